@@ -1,0 +1,3 @@
+from suppliersel.cli import main
+
+main()

@@ -1,0 +1,151 @@
+"""The commands as Python calls."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from suppliersel.algorithm import sources
+from suppliersel.algorithm.budget import Budget, whole_number
+from suppliersel.algorithm.harness import run_algorithm
+from suppliersel.algorithm.registry import Registry
+from suppliersel.algorithm.run import Run
+from suppliersel.algorithm.scaffold import scaffold
+from suppliersel.algorithm.sources import Plugin
+from suppliersel.errors import InputError
+from suppliersel.instances.catalog import Source, load, load_all
+from suppliersel.instances.plans import as_orders, read_plan
+from suppliersel.problem.evaluation import Evaluation, evaluate_plan
+from suppliersel.problem.model import Model
+from suppliersel.report.progress import progress_bar
+from suppliersel.study import conformance
+from suppliersel.study.execute import execute
+from suppliersel.study.job import STALL_LIMIT
+from suppliersel.study.results import Results
+from suppliersel.study.store import holding
+from suppliersel.study.study import DEFAULT_ALGORITHMS, DEFAULT_RUNS, REFERENCE, Study, cross
+from suppliersel.study.study_file import read_study_file
+
+PathLike = str | os.PathLike[str]
+
+
+def solve(
+    instance: Source,
+    algorithm: str = REFERENCE,
+    *,
+    rules: str | None = None,
+    seed: int = 0,
+    evaluations: int | None = None,
+    time_limit: float | None = None,
+    plugins: Iterable[Plugin] = (),
+) -> Run:
+    """One run, in this process, where a debugger can follow it.
+
+    Ctrl-C raises a `KeyboardInterrupt` whose `run` holds the best plan so far.
+    """
+    registry = Registry(sources.given(plugins))
+    spec = registry.resolve(algorithm)
+    budget = Budget(evaluations, time_limit).for_kind(spec.kind)
+    return run_algorithm(Model.compile(load(instance, rules)), spec, budget, whole_number("seed", seed, 0), registry)
+
+
+def evaluate(instance: Source, plan: PathLike | ArrayLike, *, rules: str | None = None) -> Evaluation:
+    """Cost a plan, given as a file or as orders by item, supplier and period."""
+    loaded = load(instance, rules)
+    orders = read_plan(Path(plan), loaded) if isinstance(plan, str | os.PathLike) else as_orders(plan, loaded)
+    return evaluate_plan(Model.compile(loaded), orders)
+
+
+def compare(
+    instances: Source | Iterable[Source] | None = None,
+    algorithms: str | Iterable[str] | None = None,
+    *,
+    study: PathLike | None = None,
+    out: PathLike = "results",
+    rules: str | None = None,
+    runs: int | None = None,
+    seed: int | None = None,
+    evaluations: int | None = None,
+    time_limit: float | None = None,
+    stall_limit: float | None = None,
+    exact: bool | None = None,
+    diversity: bool | None = None,
+    plugins: Iterable[Plugin] = (),
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    report: bool = True,
+    progress: bool = True,
+    command: str | None = None,
+) -> Results:
+    """Run every algorithm on every instance, reusing what the folder `out` already holds.
+
+    An argument left at None takes its value from the `study` file, or else the default of the command.
+    `command` is recorded as the way to repeat the study.
+    """
+    given = {
+        "instances": _listed(instances),
+        "algorithms": _listed(algorithms),
+        "rules": rules,
+        "runs": runs,
+        "seed": seed,
+        "evaluations": evaluations,
+        "time_limit": time_limit,
+        "stall_limit": stall_limit,
+        "exact": exact,
+        "diversity": diversity,
+    }
+    settings = read_study_file(Path(study)) if study else {}
+    extra = sources.given(settings.pop("plugins", ())), sources.given(plugins)
+    settings.update({key: value for key, value in given.items() if value is not None})
+    planned = _plan(Registry([*extra[0], *(each for each in extra[1] if each not in extra[0])]), **settings)
+    if jobs is not None:
+        whole_number("jobs", jobs, 1)
+    command = command or f"suppliersel.compare({', '.join(f'{k}={v!r}' for k, v in settings.items())})"
+    with holding(Path(out)), progress_bar(show=progress) as update:
+        results = execute(planned, Path(out), jobs=jobs, scheduler=scheduler, command=command, progress=update)
+    return results
+
+
+def algorithms(*, plugins: Iterable[Plugin] = ()) -> list[dict[str, Any]]:
+    """Each registered algorithm, with its kind, package, parameters and source."""
+    return [entry.describe() for entry in Registry(sources.given(plugins)).entries.values()]
+
+
+def new_plugin(name: str, parent: PathLike = ".") -> Path:
+    """Write an installable plugin package into the folder `parent / name`."""
+    return scaffold(name, Path(parent))
+
+
+def check_plugin(algorithm: str, *, plugins: Iterable[Plugin] = ()) -> dict[str, str | None]:
+    """Each conformance check that was made, with what went wrong; None where it passed."""
+    return conformance.check(algorithm, Registry(sources.given(plugins)))
+
+
+def _plan(
+    registry: Registry,
+    instances: Iterable[Source] = (),
+    algorithms: Iterable[str] = DEFAULT_ALGORITHMS,
+    rules: str | None = None,
+    runs: int = DEFAULT_RUNS,
+    seed: int = 0,
+    evaluations: int | None = None,
+    time_limit: float | None = None,
+    stall_limit: float = STALL_LIMIT,
+    exact: bool = True,
+    diversity: bool = False,
+) -> Study:
+    specs = [registry.resolve(spec) for spec in algorithms]
+    if exact and not any(spec.canonical == REFERENCE for spec in specs):
+        specs.insert(0, registry.resolve(REFERENCE))
+    if not specs:
+        raise InputError("there is nothing to run. Name an algorithm, such as igwo.")
+    cells = cross(load_all(instances, rules), specs, runs, diversity)
+    return Study(cells, registry, Budget(evaluations, time_limit), seed, stall_limit)
+
+
+def _listed(value: Any) -> list[Any] | None:
+    if value is None:
+        return None
+    return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]

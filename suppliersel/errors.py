@@ -1,0 +1,36 @@
+"""The error for bad input, and the words that help to cure it."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+_SHOWN = 50
+
+
+class InputError(ValueError):
+    """Bad input. Each of `problems` names a place and its cure."""
+
+    def __init__(self, *problems: str) -> None:
+        super().__init__(*problems)
+        self.problems = problems
+
+    def __str__(self) -> str:
+        if len(self.problems) == 1:
+            return self.problems[0]
+        lines = [f"{len(self.problems):,} problems", *(f"- {problem}" for problem in self.problems[:_SHOWN])]
+        if len(self.problems) > _SHOWN:
+            lines.append(f"... and {len(self.problems) - _SHOWN:,} more")
+        return "\n".join(lines)
+
+    def within(self, place: object) -> "InputError":
+        """The same problems, each prefixed with where it was found."""
+        return InputError(*(f"{place}: {problem}" for problem in self.problems))
+
+
+def suggest(name: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known name, or else lists them."""
+    names = list(known)
+    if nearest := get_close_matches(name.lower(), names, n=1):
+        return f"Did you mean '{nearest[0]}'?"
+    if not names:
+        return "There are none to choose from."
+    return f"Choose from: {', '.join(names[:30])}{', ...' if len(names) > 30 else ''}."

@@ -1,0 +1,33 @@
+"""Writing files safely."""
+
+import os
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from suppliersel.errors import InputError
+
+
+@contextmanager
+def replacing(target: Path) -> Iterator[Path]:
+    """Yield a scratch path that takes the place of `target` only once it is written whole."""
+    scratch = target.with_name(f".{target.stem}-{uuid.uuid4().hex[:8]}{target.suffix}")
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        yield scratch
+        os.replace(scratch, target)
+    except OSError as error:
+        raise InputError(
+            f"cannot write {target}: {error.strerror or error}. Check the path, permissions and free space."
+        ) from error
+    finally:
+        with suppress(OSError):
+            scratch.unlink()
+
+
+def inert(cell: object) -> object:
+    """A CSV cell that no spreadsheet will run: text that could open a formula gets a leading apostrophe."""
+    if isinstance(cell, str) and cell.lstrip("'").startswith(("=", "+", "-", "@", "\t", "\r")):
+        return "'" + cell
+    return cell
