@@ -1,0 +1,1 @@
+"""Where instances come from: built in, generated, or read from files."""

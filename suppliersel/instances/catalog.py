@@ -1,0 +1,60 @@
+"""From what the user names (a file, a built-in instance or a suite) to instances."""
+
+from collections.abc import Iterable
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from suppliersel.errors import InputError, suggest
+from suppliersel.instances import paper
+from suppliersel.instances.files import read_instance
+from suppliersel.problem.fields import AXES
+from suppliersel.problem.instance import Instance
+from suppliersel.problem.rules import Rules
+
+Source = str | PathLike[str] | Instance
+
+SUITES = {"paper": paper.NAMES}
+BUILT_IN = {name: suite for suite, names in SUITES.items() for name in names}
+
+
+def load(source: Source, rules: str | Rules | None = None) -> Instance:
+    """One instance, from a file or by its built-in name. `rules` replaces the instance's own."""
+    if isinstance(source, Instance):
+        return source.with_rules(rules)
+    if isinstance(source, str) and source in BUILT_IN:
+        return paper.scenario(source).with_rules(rules)
+    if isinstance(source, str) and source in SUITES:
+        raise InputError(f"'{source}' is a suite. Name one instance of it, such as {SUITES[source][0]}.")
+    if not Path(source).exists():
+        advice = suggest(str(source), [*SUITES, *BUILT_IN])
+        raise InputError(
+            f"no file or built-in instance is called '{source}'. "
+            + (advice if advice.endswith("?") else "Check the path, or see `suppliersel instances`.")
+        )
+    return read_instance(Path(source)).with_rules(rules)
+
+
+def load_all(sources: Iterable[Source], rules: str | Rules | None = None) -> list[Instance]:
+    """Like `load`, for several sources, of which any may be a suite."""
+    return [
+        load(member, rules)
+        for source in sources
+        for member in (SUITES.get(source, [source]) if isinstance(source, str) else [source])
+    ]
+
+
+def instance_names(suite: str | None = None) -> list[str]:
+    """The names of the built-in instances, or of those in one suite."""
+    if suite is not None and suite not in SUITES:
+        raise InputError(f"unknown suite '{suite}'. {suggest(suite, SUITES)}")
+    return list(BUILT_IN if suite is None else SUITES[suite])
+
+
+def describe_built_in() -> list[dict[str, Any]]:
+    described = []
+    for name, suite in BUILT_IN.items():
+        instance = load(name)
+        sizes = dict(zip(AXES, instance.shape, strict=True))
+        described.append({"name": name, "suite": suite, "rules": str(instance.rules), **sizes})
+    return described

@@ -1,0 +1,1 @@
+"""The problem, defined once: instance and rules, the model they compile to, and its views."""

@@ -1,0 +1,135 @@
+"""The numeric fields of an instance, and how nested lists become checked arrays."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+
+AXES = ("items", "suppliers", "periods")
+MAX_ORDERS = 10_000_000
+MAX_VALUE = 1e15
+
+
+@dataclass(frozen=True)
+class Field:
+    axes: tuple[str, ...]
+    default: float | None = None
+    """None where the field is required."""
+    blank: float | None = None
+    """What a null entry stands for; None where it is an error."""
+    below: float = MAX_VALUE
+
+    def fault(self, value: float) -> str | None:
+        """What is wrong with a number in this field, with the cure; None if nothing is."""
+        if 0 <= value < self.below:
+            return None
+        if not math.isfinite(value):
+            return f"{value} is not a finite number. Give a number of 0 or more."
+        if value < 0:
+            return f"{value:g} is negative. Give a number of 0 or more."
+        if self.below == 1:
+            return f"{value:g} is not a share below 1. Write 3% as 0.03."
+        return f"{value:g} is too large. Choose units that keep it below {self.below:g}."
+
+
+FIELDS = {
+    "demand": Field(("items", "periods")),
+    "price": Field(AXES, blank=math.nan),
+    "order_cost": Field(("suppliers", "periods")),
+    "holding_cost": Field(("items",)),
+    "defect_rate": Field(("items", "suppliers"), 0.0, below=1.0),
+    "sale_price": Field(("items",), 0.0),
+    "salvage_price": Field(("items",), 0.0),
+    "screening_cost": Field(("items",), 0.0),
+    "space": Field(("items",), 0.0),
+    "initial_stock": Field(("items",), 0.0),
+    "capacity": Field(AXES, math.inf, blank=math.inf),
+    "storage_limit": Field((), math.inf, blank=math.inf),
+}
+
+
+def is_list(value: object) -> bool:
+    return isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim > 0)
+
+
+def axis_sizes(data: Mapping[str, Any]) -> dict[str, int]:
+    """The length of each axis: that of its names, else of the first field to spell it out, else 1."""
+    sizes = {axis: len(data[axis]) for axis in AXES if is_list(data.get(axis))}
+    for name, field in FIELDS.items():
+        level = [data.get(name)]
+        for axis in field.axes:
+            lists: list[Any] = [entry for entry in level if is_list(entry)]
+            if not lists or all(later in sizes for later in field.axes):
+                break
+            sizes.setdefault(axis, len(lists[0]))
+            level = [entry for inner in lists for entry in inner] if axis != field.axes[-1] else []
+    return {axis: sizes.get(axis, 1) for axis in AXES}
+
+
+def size_fault(items: int, suppliers: int, periods: int) -> str | None:
+    """Why an instance of this shape is refused; None if it is not."""
+    if min(items, suppliers, periods) < 1:
+        return "an instance needs at least one item, one supplier and one period. Fill in demand and price."
+    if (orders := items * suppliers * periods) > MAX_ORDERS:
+        return (
+            f"{items:,} items x {suppliers:,} suppliers x {periods:,} periods is {orders:,} orders, "
+            f"above the limit of {MAX_ORDERS:,} (10 million). Split the instance or merge periods."
+        )
+    return None
+
+
+def read_field(name: str, value: Any, names: Mapping[str, Sequence[str]], problems: list[str]) -> Array:
+    """The field as a read-only array with all its axes. What is wrong goes into `problems`."""
+    field = FIELDS[name]
+    array = np.zeros([len(names[axis]) for axis in field.axes])
+    is_blank = np.zeros(array.shape, dtype=bool)
+
+    def complain(index: Sequence[int], text: str) -> None:
+        steps = [f"{axis[:-1]} {names[axis][at]}" for axis, at in zip(field.axes, index, strict=False)]
+        problems.append(f"{', '.join([name, *steps])}: {text}")
+
+    def fill(index: tuple[int, ...], entry: Any) -> None:
+        depth = len(index)
+        if entry is None:
+            is_blank[index] = True
+            if field.blank is None:
+                complain(index, "a value is missing. Give a number.")
+        elif isinstance(entry, np.ndarray) and entry.dtype.kind in "iuf" and _fits(entry, array.shape[depth:]):
+            array[index] = entry.reshape(entry.shape + (1,) * (array.ndim - depth - entry.ndim))
+            if field.blank is not None:  # an array has no null, so it holds what null stands for
+                is_blank[index] = np.isnan(array[index]) if name == "price" else array[index] == field.blank
+        elif not is_list(entry):
+            if isinstance(entry, bool) or not isinstance(entry, int | float | np.integer | np.floating):
+                complain(index, f"{entry!r:.40} is not a number. Give a number, without quotes.")
+            else:
+                array[index] = math.inf if isinstance(entry, int) and abs(entry) > 1e308 else entry
+        elif depth == array.ndim:
+            complain(index, f"found a list where one number belongs. Its axes are: {_axes(field)}.")
+        elif len(entry) != array.shape[depth]:
+            axis, size = field.axes[depth], array.shape[depth]
+            complain(index, f"has {len(entry)} entries for {size} {axis}. Give one for each.")
+        elif depth == array.ndim - 1 and set(map(type, entry)) == {float}:
+            array[index] = entry
+        else:
+            for at, inner in enumerate(entry):
+                fill((*index, at), inner)
+
+    fill((), value)
+    for index in np.argwhere(~((array >= 0) & (array < field.below) | is_blank))[:1000]:
+        complain(index, str(field.fault(float(array[tuple(index)]))))
+    array[is_blank] = field.blank or 0.0
+    array.flags.writeable = False
+    return array
+
+
+def _fits(entry: np.ndarray, shape: tuple[int, ...]) -> bool:
+    return entry.shape == shape[: entry.ndim]
+
+
+def _axes(field: Field) -> str:
+    return " x ".join(field.axes) or "none"

@@ -1,0 +1,94 @@
+"""The one loop that decides stock, profit and feasibility, compiled by Numba."""
+
+import numpy as np
+from numba import njit
+
+from suppliersel.problem.bounds import TOLERANCE
+from suppliersel.problem.fields import Array
+from suppliersel.problem.model import Model
+
+
+def simulate(model: Model, plans: Array, stock: Array, space_used: Array) -> tuple[Array, Array]:
+    """Profit (n,) and violation (n,) of `plans` (n, I, J, T).
+
+    The violation is the units of shortage (Eq. 5) plus those of overflow (Eq. 7), summed over periods.
+    `stock` (n, I, T) and `space_used` (n, T) are filled in. A caller with no use for them passes one row.
+    """
+    profit, violation = _simulate(
+        plans,
+        model.margin,
+        model.good_share,
+        model.order_cost,
+        model.holding_cost,
+        model.demand,
+        model.initial_stock,
+        model.space,
+        model.storage_limit,
+        model.constant_revenue,
+        stock,
+        space_used,
+    )
+    return profit, violation
+
+
+@njit(cache=True)
+def _simulate(
+    plans: Array,
+    margin: Array,
+    good_share: Array,
+    order_cost: Array,
+    holding_cost: Array,
+    demand: Array,
+    initial_stock: Array,
+    space: Array,
+    storage_limit: float,
+    constant_revenue: float,
+    stock: Array,
+    space_used: Array,
+) -> tuple[Array, Array]:
+    count, items, suppliers, periods = plans.shape
+    profits, violations = np.empty(count), np.empty(count)
+    ordered = np.zeros((suppliers, periods), dtype=np.bool_)
+    for n in range(count):
+        row = min(n, len(stock) - 1)
+        profit, violation = constant_revenue, 0.0
+        for t in range(periods):
+            space_used[row, t] = 0.0
+        for i in range(items):
+            level, earned = initial_stock[i], 0.0
+            for t in range(periods):
+                arrived, gain = 0.0, 0.0
+                for j in range(suppliers):
+                    units = plans[n, i, j, t]
+                    arrived += units * good_share[i, j]
+                    gain += units * margin[i, j, t]
+                    ordered[j, t] |= units > 0
+                level += arrived - demand[i, t]
+                stock[row, i, t] = level
+                space_used[row, t] += space[i] * level
+                earned += gain - holding_cost[i, t] * level
+                violation -= level * (level < -TOLERANCE)
+            profit += earned
+        for t in range(periods):
+            overflow = max(space_used[row, t] - storage_limit, 0.0)
+            violation += overflow * (overflow > TOLERANCE)
+            for j in range(suppliers):
+                profit -= order_cost[j, t] * ordered[j, t]
+                ordered[j, t] = False
+        profits[n], violations[n] = profit, violation
+    return profits, violations
+
+
+@njit(cache=True)
+def snap(points: Array, upper: Array, integer: bool, mirror: bool) -> tuple[Array, bool]:
+    """Points (n, D) clipped to [0, upper], floored and mirrored as asked; and whether any was NaN."""
+    snapped, has_nan = np.empty_like(points), False
+    for n in range(len(points)):
+        for d in range(len(upper)):
+            value = points[n, d]
+            has_nan |= value != value
+            value = value if value > 0.0 else 0.0
+            value = value if value < upper[d] else upper[d]
+            value = np.floor(value) if integer else value
+            snapped[n, d] = upper[d] - value if mirror else value
+    return snapped, has_nan

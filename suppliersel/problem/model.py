@@ -1,0 +1,147 @@
+"""The model: an instance and its rules, compiled into arrays. Nothing past this file asks for a rule."""
+
+import hashlib
+from dataclasses import dataclass, fields
+from functools import cached_property
+
+import numpy as np
+
+from suppliersel.problem.bounds import TOLERANCE, largest_orders, least_stock, search_bound
+from suppliersel.problem.fields import Array
+from suppliersel.problem.instance import Instance
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Model:
+    """Read-only arrays over I items, J suppliers and T periods. Make one with `Model.compile`."""
+
+    instance: Instance
+    """Where the names in messages come from."""
+    revenue: Array
+    """(I, J) earned per unit ordered (Eq. 1)"""
+    price: Array
+    """(I, J, T) per unit ordered; 0 where not offered"""
+    screening_cost: Array
+    """(I,) per unit ordered"""
+    good_share: Array
+    """(I, J) the share of an order that goes into stock"""
+    order_cost: Array
+    """(J, T)"""
+    holding_cost: Array
+    """(I, T) per unit in stock at the end of a period"""
+    capacity: Array
+    """(I, J, T) in units ordered (Eq. 8); 0 where not offered, infinite where unlimited"""
+    order_limit: Array
+    """(I, T) in good units of one order (Eq. 6); infinite where there is none"""
+    demand: Array
+    """(I, T)"""
+    initial_stock: Array
+    """(I,)"""
+    space: Array
+    """(I,) per unit in stock"""
+    storage_limit: float
+    constant_revenue: float
+    integer: bool
+
+    @classmethod
+    def compile(cls, instance: Instance) -> "Model":
+        rules, demand = instance.rules, instance.demand
+        offered = ~np.isnan(instance.price)
+        good_share = 1 - instance.defect_rate
+
+        revenue = instance.defect_rate * instance.salvage_price[:, None]
+        constant_revenue = 0.0
+        if rules.revenue == "purchased":
+            revenue = revenue + good_share * instance.sale_price[:, None]
+        else:
+            constant_revenue = float((instance.sale_price[:, None] * demand).sum())
+
+        holding_cost = np.repeat(instance.holding_cost[:, None], demand.shape[1], axis=1)
+        if rules.holding == "final_period":
+            holding_cost[:, :-1] = 0
+
+        order_limit = {
+            "period": demand,
+            "cumulative": demand.cumsum(axis=1),
+            "remaining": demand[:, ::-1].cumsum(axis=1)[:, ::-1],
+            "horizon": np.broadcast_to(demand.sum(axis=1, keepdims=True), demand.shape),
+            "none": np.full(demand.shape, np.inf),
+        }[rules.order_limit]
+
+        max_order = np.inf if rules.max_order is None else rules.max_order
+        return cls(
+            instance=instance,
+            revenue=_frozen(revenue),
+            price=_frozen(np.where(offered, instance.price, 0)),
+            screening_cost=_frozen(instance.screening_cost),
+            good_share=_frozen(good_share),
+            order_cost=_frozen(instance.order_cost),
+            holding_cost=_frozen(holding_cost),
+            capacity=_frozen(np.where(offered, np.minimum(instance.capacity, max_order), 0)),
+            order_limit=_frozen(order_limit),
+            demand=_frozen(demand),
+            initial_stock=_frozen(instance.initial_stock),
+            space=_frozen(instance.space),
+            storage_limit=instance.storage_limit,
+            constant_revenue=constant_revenue,
+            integer=rules.quantities == "integer",
+        )
+
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        """(I, J, T), the shape of a plan."""
+        return self.instance.shape
+
+    @cached_property
+    def margin(self) -> Array:
+        """(I, J, T) revenue less price and screening, per unit ordered."""
+        return _frozen(self.revenue[:, :, None] - self.price - self.screening_cost[:, None, None])
+
+    @cached_property
+    def net_margin(self) -> Array:
+        """(I, J, T) what one more unit ordered adds to profit: its margin, less holding it to the end."""
+        holding_to_end = self.holding_cost[:, ::-1].cumsum(axis=1)[:, ::-1]
+        return _frozen(self.margin - self.good_share[:, :, None] * holding_to_end[:, None, :])
+
+    @cached_property
+    def largest_order(self) -> Array:
+        """(I, J, T) the most that capacity and the order limit allow."""
+        return _frozen(largest_orders(self))
+
+    @cached_property
+    def search_bound(self) -> Array:
+        """(I, J, T) the largest order that an optimal plan can need: the box, and the big-M.
+
+        A plan above it can be feasible, only not better. Raises `InputError` if profit is unbounded.
+        """
+        return _frozen(search_bound(self))
+
+    @cached_property
+    def least_stock(self) -> Array:
+        """(I, T) stock that every feasible plan holds: initial stock, and what must be bought early."""
+        return _frozen(least_stock(self, self.largest_order))
+
+    @cached_property
+    def tolerance_worth(self) -> float:
+        """About the most profit that a plan can gain by missing its constraints within the tolerance."""
+        unit = np.abs(self.net_margin / self.good_share[:, :, None]).max(axis=(1, 2))
+        room = np.divide(2 * unit, self.space, out=np.zeros_like(unit), where=self.space > 0)
+        return float(TOLERANCE * self.shape[2] * (2 * unit.sum() + room.max()))
+
+    @cached_property
+    def digest(self) -> str:
+        """A hash of the numbers: equal for models that pose the same problem, whatever their names."""
+        digest = hashlib.sha256(repr(self.shape).encode())
+        for field in fields(self)[1:]:
+            digest.update((np.asarray(getattr(self, field.name), dtype="<f8") + 0.0).tobytes())
+        return digest.hexdigest()[:32]
+
+    def __repr__(self) -> str:
+        return f"<Model of {self.instance!r}>"
+
+
+def _frozen(values: Array) -> Array:
+    # One memory layout for all arrays, so that each compiled kernel needs one specialisation.
+    array = np.array(values, dtype=np.float64, order="C")
+    array.flags.writeable = False
+    return array

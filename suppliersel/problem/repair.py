@@ -1,0 +1,123 @@
+"""A deterministic step from any point to a feasible plan near it."""
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+
+from suppliersel.problem.bounds import TOLERANCE
+from suppliersel.problem.fields import Array
+from suppliersel.problem.model import Model
+
+Indices = NDArray[np.int64]
+_NOISE = 1e-9
+
+
+class Repair:
+    """Mends plans in place, period by period, and leaves a feasible plan as it is.
+
+    Stock below the reserve (what later periods cannot supply themselves) is bought from suppliers that
+    are already open in the period, best margin first, and only then from others. Overflow is trimmed
+    from the orders that earn least for their space, in this period and then in earlier ones.
+    """
+
+    def __init__(self, model: Model, upper: Array) -> None:
+        """`upper` (I, J, T) is the box, which mended plans stay in."""
+        self._model = model
+        self._upper = np.array(upper)
+        self._reserve = model.least_stock
+        worth = model.net_margin / model.good_share[:, :, None]
+        self._buy_order = np.ascontiguousarray(np.argsort(-worth, axis=1, kind="stable").transpose(2, 0, 1))
+        stored = np.flatnonzero(model.space > 0)
+        per_space = (worth[stored].max(axis=1) / model.space[stored, None]).T
+        self._trim_order = np.ascontiguousarray(stored[np.argsort(per_space, axis=1, kind="stable")])
+
+    def __call__(self, plans: Array) -> None:
+        """Mend `plans` (n, I, J, T), which lie in the box and are whole where they must be."""
+        model = self._model
+        _mend(
+            plans,
+            self._upper,
+            self._reserve,
+            self._buy_order,
+            self._trim_order,
+            model.good_share,
+            model.demand,
+            model.initial_stock,
+            model.space,
+            model.storage_limit,
+            model.integer,
+        )
+
+
+@njit(cache=True, error_model="numpy")
+def _mend(
+    plans: Array,
+    upper: Array,
+    reserve: Array,
+    buy_order: Indices,
+    trim_order: Indices,
+    good_share: Array,
+    demand: Array,
+    initial_stock: Array,
+    space: Array,
+    storage_limit: float,
+    integer: bool,
+) -> None:
+    # One function, because passing arrays to helpers would cost more than the work that they do.
+    count, items, suppliers, periods = plans.shape
+    stock, spare = np.empty((periods, items)), np.empty(items)
+    is_open = np.empty(suppliers, dtype=np.bool_)
+    for n in range(count):
+        for t in range(periods):
+            for j in range(suppliers):
+                ordered = False
+                for i in range(items):
+                    ordered |= plans[n, i, j, t] > 0
+                is_open[j] = ordered
+
+            overflow = -storage_limit
+            for i in range(items):
+                level = (stock[t - 1, i] if t else initial_stock[i]) - demand[i, t]
+                for j in range(suppliers):
+                    level += plans[n, i, j, t] * good_share[i, j]
+                if level < reserve[i, t] - TOLERANCE:
+                    for step in range(2 * suppliers):  # the open suppliers, then all
+                        j = buy_order[t, i, step if step < suppliers else step - suppliers]
+                        if step < suppliers and not is_open[j]:
+                            continue
+                        units = (reserve[i, t] - level) / good_share[i, j]
+                        units = np.ceil(units - _NOISE) if integer else units
+                        units = min(units, upper[i, j, t] - plans[n, i, j, t])
+                        plans[n, i, j, t] += units
+                        level += units * good_share[i, j]
+                        is_open[j] |= units > 0
+                        if level >= reserve[i, t] - _NOISE:
+                            break
+                stock[t, i] = level
+                spare[i] = np.inf
+                overflow += space[i] * level
+
+            if overflow <= TOLERANCE:
+                continue
+            for earlier in range(t, -1, -1):
+                for place in range(trim_order.shape[1]):
+                    i = trim_order[earlier, place]
+                    spare[i] = min(spare[i], stock[earlier, i] - reserve[i, earlier])
+                    removed = 0.0
+                    for step in range(suppliers - 1, -1, -1):
+                        j = buy_order[earlier, i, step]
+                        allowed = (spare[i] - removed) / good_share[i, j]
+                        wanted = (overflow / space[i] - removed) / good_share[i, j]
+                        if integer:
+                            allowed, wanted = np.floor(allowed + _NOISE), np.ceil(wanted - _NOISE)
+                        units = max(0.0, min(plans[n, i, j, earlier], allowed, wanted))
+                        plans[n, i, j, earlier] -= units
+                        removed += units * good_share[i, j]
+                    spare[i] -= removed
+                    overflow -= removed * space[i]
+                    for k in range(earlier, t + 1):
+                        stock[k, i] -= removed
+                    if overflow <= _NOISE:
+                        break
+                if overflow <= _NOISE:
+                    break

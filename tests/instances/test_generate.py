@@ -1,0 +1,41 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import suppliersel
+from suppliersel import InputError, generate
+
+sizes = st.integers(1, 6)
+tightness = st.sampled_from([None, 0.01, 0.3, 1, 4])
+
+
+@given(st.sampled_from(["quality", "classic"]), sizes, sizes, sizes, st.integers(0, 999), tightness, tightness)
+def test_every_instance_has_a_plan(family, items, suppliers, periods, seed, capacity, storage):
+    made = generate(family, items, suppliers, periods, seed=seed, capacity=capacity, storage=storage)
+    assert made.shape == (items, suppliers, periods)
+    assert suppliersel.solve(made, "lot-for-lot").feasible
+
+
+def test_one_seed_gives_one_instance():
+    assert generate("quality", 3, 3, 3, seed=1) == generate("quality", 3, 3, 3, seed=1)
+    assert (generate("quality", 3, 3, 3, seed=1).demand != generate("quality", 3, 3, 3, seed=2).demand).any()
+
+
+def test_the_families_keep_to_their_ranges():
+    quality, classic = generate("quality", 30, 30, 9), generate("classic", 30, 30, 40)
+    assert (quality.defect_rate.min(), quality.defect_rate.max()) == (0.01, 0.05)
+    assert quality.storage_limit == pytest.approx(quality.space @ quality.demand.mean(axis=1), abs=1)
+    assert 27_000 <= quality.order_cost.min() < quality.order_cost.max() <= 35_000
+    assert (classic.demand.min(), classic.demand.max(), classic.price.min(), classic.price.max()) == (1, 200, 20, 50)
+
+
+def test_tightness_scales_the_limits():
+    usual, tight = generate("quality", 9, 9, 4), generate("quality", 9, 9, 4, capacity=0.5, storage=0.5)
+    assert tight.capacity == pytest.approx(usual.capacity / 2, abs=1)
+    assert tight.storage_limit == pytest.approx(usual.storage_limit / 2, abs=1)
+
+
+@pytest.mark.parametrize("arguments", [("qualty", 1, 1, 1), ("classic", 0, 1, 1), ("classic", 999, 999, 999)])
+def test_bad_requests_are_refused(arguments):
+    with pytest.raises(InputError):
+        generate(*arguments)

@@ -1,0 +1,75 @@
+import numpy as np
+import pyomo.environ as pyo
+import pytest
+from hypothesis import given
+from pymoo.core.problem import ElementwiseProblem
+
+from suppliersel import InputError, SupplierProblem, pyomo_model
+from suppliersel.problem.evaluation import Batch
+from suppliersel.problem.repair import Repair
+from suppliersel_baselines.exact.clock import Clock
+from suppliersel_baselines.exact.milp import plain
+from support import data, instance, model_of, models
+
+
+def some_plans(model):
+    """Within the search bound; half of them repaired, so that many are feasible."""
+    rng = np.random.default_rng(0)
+    shape = (6, *model.shape)
+    plans = rng.random(shape) * model.search_bound * (rng.random(shape) < 0.6)
+    plans = np.floor(plans) if model.integer else plans
+    Repair(model, model.search_bound)(plans[:3])
+    return plans
+
+
+@given(models())
+def test_evaluator_pymoo_and_pyomo_agree(model):
+    plans = some_plans(model)
+    batch, problem, milp = Batch(model, plans), SupplierProblem(model), plain(model, Clock(60))
+    F, G = problem.evaluate(plans.reshape(len(plans), -1))
+    for k, plan in enumerate(plans):
+        costs = batch[k].costs
+        assert 2 * costs["revenue"] - sum(costs.values()) == pytest.approx(batch.profit[k], abs=1e-7)
+        assert batch[k].feasible == (not batch[k].violations) == (G[k] <= 0).all()
+        assert -F[k, 0] == batch.profit[k]
+
+        milp.assign(plan)
+        slack = min(row.slack() for row in milp.pyomo.component_data_objects(pyo.Constraint))
+        assert (slack >= -1e-6) == batch.feasible[k]
+        assert pyo.value(milp.pyomo.profit) == pytest.approx(batch.profit[k], abs=1e-7)
+
+
+def test_pymoo_takes_a_point_or_a_batch_and_floors_it(monkeypatch):
+    problem = SupplierProblem(model_of("paper-1-1-1", "published"))
+    point = np.ravel(data("table-13-plans.json")["paper-1-1-1"]["orders"]) + 0.9
+    assert isinstance(problem, ElementwiseProblem)
+    out = {}
+    problem._evaluate(point, out)
+    assert out["F"] == pytest.approx(-18433.31, abs=0.01)
+    monkeypatch.delattr(SupplierProblem, "_evaluate")  # a batch must not go point by point
+    F, G = problem.evaluate(np.tile(point, (3, 1)))
+    assert (out["F"] == F).all()
+    assert (out["G"] == G).all()
+
+
+def test_pymoo_gets_the_models_tolerance():
+    _, G = SupplierProblem(model_of(instance())).evaluate(np.array([10, 20 - 1e-13]))
+    assert (G <= 0).all()
+
+
+def test_the_milp_names_the_papers_constraints():
+    m = pyomo_model(model_of("paper-1-1-1"))
+    sizes = {part.name: len(part) for part in m.component_objects((pyo.Var, pyo.Constraint))}
+    assert (
+        sizes.items() >= {"X": 36, "Y": 12, "no_shortage": 12, "order_limit": 36, "storage": 4, "capacity": 36}.items()
+    )
+
+
+def test_the_search_bound_is_open_demand_where_surplus_does_not_pay():
+    assert model_of(instance(initial_stock=4)).search_bound.tolist() == [[[26, 20]]]
+
+
+def test_unbounded_profit_names_the_item_and_the_cures():
+    made = instance(items=["Bolt"], rules="printed:order_limit=none", sale_price=9)
+    with pytest.raises(InputError, match=r"unbounded.*item Bolt.*capacity.*storage_limit.*order_limit"):
+        SupplierProblem(model_of(made))
