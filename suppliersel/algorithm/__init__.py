@@ -1,0 +1,1 @@
+"""The plugin contract: how algorithms are found, configured, metered and checked."""

@@ -1,0 +1,133 @@
+"""A pymoo algorithm as one of ours."""
+
+import copy
+import dataclasses
+import inspect
+import pkgutil
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from types import SimpleNamespace
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+
+from suppliersel.errors import suggest
+from suppliersel.problem.fields import Array
+
+if TYPE_CHECKING:
+    from suppliersel.algorithm.task import Task
+
+_SMALLEST_POPULATION = 4
+
+
+def from_pymoo(algorithm: Any, /, **parameters: Any) -> type:
+    """An algorithm class, ready to register, that runs a single-objective pymoo algorithm.
+
+    `algorithm` is a pymoo class, a function that makes an algorithm, an algorithm to copy, or the
+    `module:name` of one of these, which is then imported only when it runs. The keywords go to it, and
+    become the parameters that a SPEC can set.
+    """
+    name = algorithm.rpartition(":")[2] if isinstance(algorithm, str) else getattr(algorithm, "__name__", "")
+    name = name if name.isidentifier() else type(algorithm).__name__
+    if not isinstance(algorithm, str):
+        _check_keywords(algorithm, parameters)
+    fields = [
+        (key, type(value) if isinstance(value, int | float | str) else Any, _field(value))
+        for key, value in parameters.items()
+    ]
+    namespace = {"__doc__": f"pymoo's {name}.", "_target": staticmethod(lambda: algorithm)}
+    return dataclasses.make_dataclass(name, fields, bases=(_Bridge,), namespace=namespace, frozen=True)
+
+
+class _Bridge:
+    """pymoo sees an unconstrained problem whose objective is `task.fitness`.
+
+    That gives it the constraint handling of every other algorithm, and keeps clear of pymoo's own, in
+    which CMA-ES scores every infeasible point as infinity.
+    """
+
+    source = "Blank and Deb (2020), pymoo"
+    _target: ClassVar[Callable[[], Any]]
+
+    def __post_init__(self) -> None:
+        if vars(self).get("pop_size", _SMALLEST_POPULATION) < _SMALLEST_POPULATION:
+            raise ValueError(f"pop_size must be {_SMALLEST_POPULATION} or more")
+        if vars(self).get("sigma", 1) <= 0:
+            raise ValueError("sigma must be above 0")
+
+    def prepare(self) -> None:
+        self._create()
+
+    def solve(self, task: "Task") -> None:
+        problem = _problem(task)
+        with _no_unseeded_operators(task.rng):
+            while True:  # start again whenever it stops by itself, so that it spends the budget of the rest
+                self._run(task, problem)
+
+    def _run(self, task: "Task", problem: Any) -> None:
+        from pymoo.core.termination import NoTermination
+
+        algorithm = self._create()
+        stop = ("n_eval", task.evaluations_left) if task.evaluations_left else NoTermination()
+        algorithm.setup(problem, termination=stop, seed=int(task.rng.integers(1, 2**31)))
+        while algorithm.has_next():
+            algorithm.next()
+            if problem.observes and algorithm.pop is not None and len(algorithm.pop) > 1:
+                task.observe(problem.embed(algorithm.pop.get("X")))
+
+    def _create(self) -> Any:
+        target = type(self)._target()
+        target = pkgutil.resolve_name(target) if isinstance(target, str) else target
+        _check_keywords(target, vars(self))
+        return target(**vars(self)) if callable(target) else copy.deepcopy(target)
+
+
+def _problem(task: "Task") -> Any:
+    from pymoo.core.problem import Problem
+
+    # pymoo's operators divide by the width of the box, so it gets only the coordinates that have one.
+    free = np.flatnonzero(task.upper > task.lower)
+    padding = max(0, 2 - len(free))  # and CMA-ES needs two
+
+    class Fitness(Problem):
+        observes = task._ledger.records_diversity
+
+        def embed(self, X: Array) -> Array:
+            points = np.tile(task.lower, (len(X), 1))
+            points[:, free] = X[:, : len(free)]
+            return points
+
+        def _evaluate(self, X: Array, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+            out["F"] = task.fitness(self.embed(X))
+
+    lower, upper = np.r_[task.lower[free], np.zeros(padding)], np.r_[task.upper[free], np.ones(padding)]
+    return Fitness(n_var=len(lower), n_obj=1, xl=lower, xu=upper)
+
+
+@contextmanager
+def _no_unseeded_operators(rng: np.random.Generator) -> Iterator[None]:
+    """A pymoo operator that is called without `random_state` makes an unseeded one. Give it ours."""
+    import pymoo.util
+
+    def default_rng(seed: Any = None) -> np.random.Generator:
+        return rng if seed is None else np.random.default_rng(seed)
+
+    pymoo.util.np = SimpleNamespace(random=SimpleNamespace(default_rng=default_rng))
+    try:
+        yield
+    finally:
+        pymoo.util.np = np
+
+
+def _field(value: Any) -> Any:
+    return dataclasses.field(default_factory=lambda: copy.deepcopy(value))
+
+
+def _check_keywords(target: Any, keywords: dict[str, Any]) -> None:
+    """pymoo swallows keywords that it does not know."""
+    if not callable(target) and keywords:
+        raise TypeError("an algorithm that is already made takes no keywords. Pass its class.")
+    if isinstance(target, type):
+        known = {name for base in target.__mro__ for name in inspect.signature(base.__init__).parameters}  # type: ignore[misc]
+        for key in keywords.keys() - known:
+            raise TypeError(f"{target.__name__} has no parameter '{key}'. {suggest(key, sorted(known))}")

@@ -1,0 +1,30 @@
+"""The part of a SPEC that the harness reads: how points become plans, and plans one number."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from suppliersel.problem.fields import Array
+
+
+@dataclass(frozen=True)
+class Handling:
+    constraints: Literal["feasibility", "penalty", "repair"] = "feasibility"
+    penalty: float = 100.0
+    """The cost of one unit of shortage or overflow, under `constraints=penalty`."""
+    box: Literal["tight", "limits"] = "tight"
+    """`limits` widens the box from the search bound to capacity and the order limit, where they are finite."""
+    mirror: bool = False
+    """Reflect every coordinate in the box, to expose a pull toward the origin."""
+
+    def __post_init__(self) -> None:
+        if self.penalty < 0:
+            raise ValueError("penalty must be 0 or more")
+
+    def fitness(self, cost: Array, violation: Array, ceiling: float) -> Array:
+        """One number for each point. `ceiling` is positive, and no feasible point costs as much."""
+        if self.constraints == "penalty":
+            return cost + self.penalty * violation
+        # Scaled so that a small violation still shows beside a huge ceiling.
+        return np.where(violation > 0, ceiling + violation * max(1.0, ceiling * 1e-6), cost)

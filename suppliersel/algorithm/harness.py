@@ -1,0 +1,123 @@
+"""Running one algorithm on one model, and judging what it claims."""
+
+import platform
+import traceback
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache
+from importlib.metadata import version
+
+import numpy as np
+
+from suppliersel.algorithm.budget import Budget, BudgetSpent
+from suppliersel.algorithm.ledger import Ledger
+from suppliersel.algorithm.registry import Registry
+from suppliersel.algorithm.run import Interrupted, Run, closes, contradicts
+from suppliersel.algorithm.space import PlanSpace
+from suppliersel.algorithm.spec import Spec
+from suppliersel.algorithm.task import Task
+from suppliersel.problem.diagnosis import why_infeasible
+from suppliersel.problem.evaluation import evaluate_plan
+from suppliersel.problem.model import Model
+
+_LIBRARIES = ("suppliersel", "numpy", "numba", "scipy", "pymoo", "pyomo", "highspy")
+
+
+def run_algorithm(
+    model: Model,
+    spec: Spec,
+    budget: Budget,
+    seed: int,
+    registry: Registry,
+    start: Callable[[Budget], Ledger] = Ledger,
+) -> Run:
+    """`budget` is that of the algorithm's kind. `start` opens the ledger, which starts the clock."""
+    run = blank_run(model, spec, seed)
+    if reasons := why_infeasible(model):
+        return replace(run, status="infeasible", notes={"infeasible": reasons})
+    space = PlanSpace(model, spec.handling)
+    ledger, error, interrupted = None, None, False
+    try:
+        _prepare(spec, registry)
+        algorithm, rng = spec.create(), np.random.default_rng(seed)
+        ledger = start(budget)
+        algorithm.solve(Task(space, spec.handling, ledger, rng, registry.resolve))
+    except BudgetSpent:
+        pass
+    except KeyboardInterrupt:
+        interrupted = True
+    except BaseException as raised:
+        below_harness = raised.__traceback__.tb_next if raised.__traceback__ else None
+        error = "".join(traceback.format_exception(type(raised), raised, below_harness)).strip()
+    run = _judge(run, model, ledger or Ledger(budget), error)
+    if interrupted:
+        raise Interrupted(run)
+    return run
+
+
+def blank_run(model: Model, spec: Spec, seed: int) -> Run:
+    """A run that has found nothing."""
+    plugin = {spec.entry.package: spec.entry.version} if spec.entry.version else {}
+    return Run(
+        instance=model.instance.name,
+        rules=str(model.instance.rules),
+        algorithm=spec.label,
+        kind=spec.kind,
+        seed=seed,
+        status="no_solution",
+        parameters=spec.parameters,
+        versions={**_versions(), **plugin},
+        fingerprints={spec.name: spec.entry.fingerprint},
+    )
+
+
+def _prepare(spec: Spec, registry: Registry) -> None:
+    """Let the algorithm import and compile what it needs while no clock runs."""
+    getattr(spec.create(), "prepare", lambda: None)()
+    for other in map(registry.resolve, spec.delegates):
+        _prepare(other, registry)
+
+
+def _judge(run: Run, model: Model, ledger: Ledger, error: str | None) -> Run:
+    run = replace(
+        run,
+        seconds=ledger.seconds,
+        evaluations=ledger.evaluations,
+        notes=ledger.notes,
+        fingerprints={**ledger.delegates, **run.fingerprints},
+    )
+    plan = None if ledger.best is None else evaluate_plan(model, ledger.best.reshape(model.shape))
+    bound = ledger.bounds[-1][1] if ledger.bounds else None
+    if not error and ledger.fault:
+        error = f"BadPoints: {ledger.fault}"
+    if not error and plan:
+        if not plan.feasible:
+            error = f"the best plan is infeasible when it is costed again: {plan.violations[0]}"
+        elif ledger.proved_infeasible:
+            error = f"it declared the instance infeasible, but found a plan worth {plan.profit:,.6f}"
+        elif bound is not None and contradicts(bound, plan.profit, model.tolerance_worth):
+            error = f"its bound {bound:,.6f} is below its own feasible plan, worth {plan.profit:,.6f}"
+    if error:
+        return replace(run, status="error", error=error)
+
+    run = replace(
+        run,
+        bound_trace=np.array(ledger.bounds).reshape(-1, 2),
+        diversity=np.array(ledger.diversity_trace, dtype=float).reshape(-1, 2),
+    )
+    if plan is None:
+        return replace(run, status="infeasible") if ledger.proved_infeasible else replace(run, bound=bound)
+    return replace(
+        run,
+        status="optimal" if bound is not None and closes(bound, plan.profit) else "feasible",
+        profit=plan.profit,
+        bound=None if bound is None else max(bound, plan.profit),
+        orders=plan.orders + 0.0,  # no negative zeros
+        costs=plan.costs,
+        trace=np.array(ledger.trace) * [1, 1, -1],
+    )
+
+
+@cache
+def _versions() -> dict[str, str]:
+    return {"python": platform.python_version(), **{library: version(library) for library in _LIBRARIES}}

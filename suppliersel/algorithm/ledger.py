@@ -1,0 +1,88 @@
+"""What the harness keeps of a run: its spending, its best point, and its bounds."""
+
+import math
+from collections.abc import Callable
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+
+from suppliersel.algorithm.budget import Budget, BudgetSpent
+from suppliersel.problem.fields import Array
+
+
+class Ledger:
+    def __init__(
+        self,
+        budget: Budget,
+        *,
+        diversity: bool = False,
+        watch: Callable[[Array], None] | None = None,
+        parent: "Ledger | None" = None,
+    ) -> None:
+        """`watch` sees every batch that is evaluated. A delegated run also books to its `parent`."""
+        self.budget, self.records_diversity = budget, diversity
+        self.evaluations = 0
+        self.best: Array | None = None
+        self.best_cost = math.inf
+        self.trace: list[tuple[int, float, float]] = []
+        """(evaluations, seconds, cost) of each improvement"""
+        self.bounds: list[tuple[float, float]] = []
+        """(seconds, bound) of each improvement"""
+        self.proved_infeasible = False
+        self.diversity: list[tuple[int, float]] = []
+        """(evaluations, Div) of each population that was observed"""
+        self.notes: dict[str, Any] = {}
+        self.delegates: dict[str, str] = {}
+        """the fingerprint of each algorithm that was delegated to"""
+        self.refusals = 0
+        self.fault: Exception | None = None
+        self._watch, self._parent = watch, parent
+        self._batch_diversity: list[tuple[int, float]] = []
+        self._start = perf_counter()
+
+    @property
+    def seconds(self) -> float:
+        return perf_counter() - self._start
+
+    @property
+    def is_late(self) -> bool:
+        return self.budget.seconds is not None and self.seconds >= self.budget.seconds
+
+    def allow(self, wanted: int) -> int:
+        """How many of `wanted` evaluations the budget still covers; raises if it is spent."""
+        left = math.inf if self.budget.evaluations is None else self.budget.evaluations - self.evaluations
+        if left <= 0 or self.is_late:
+            raise self.refuse()
+        return int(min(wanted, left))
+
+    def refuse(self) -> BudgetSpent:
+        self.refusals += 1
+        return BudgetSpent()
+
+    def book(self, points: Array, cost: Array, violation: Array) -> None:
+        """Count a batch, and keep each point that is feasible and better than all before it."""
+        better = ((cost < self.best_cost) & (violation == 0)).nonzero()[0]
+        if len(better):
+            seconds, best_cost, best = self.seconds, self.best_cost, better[0]
+            for index, value in zip(better.tolist(), cost[better].tolist(), strict=True):
+                if value < best_cost:
+                    best_cost, best = value, index
+                    self.trace.append((self.evaluations + index + 1, seconds, value))
+            self.best, self.best_cost = points[best].copy(), best_cost
+        self.evaluations += len(cost)
+        if self._watch:
+            self._watch(points)
+        if self._parent:
+            self._parent.book(points, cost, violation)
+
+    def observe(self, population: Array, *, declared: bool) -> None:
+        """Record Eq. 21: the mean distance from the median, over individuals and coordinates."""
+        if declared or not self.diversity:
+            spread = float(np.abs(population - np.median(population, axis=0)).mean())
+            (self.diversity if declared else self._batch_diversity).append((self.evaluations, spread))
+
+    @property
+    def diversity_trace(self) -> list[tuple[int, float]]:
+        """Of the populations that the algorithm declared, else of the batches that it evaluated."""
+        return self.diversity or self._batch_diversity

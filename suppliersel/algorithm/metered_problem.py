@@ -1,0 +1,34 @@
+"""`task.problem`: the pymoo view, behind the task's meter."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from pymoo.core.problem import ElementwiseProblem
+
+from suppliersel.algorithm.space import Space
+from suppliersel.problem.fields import Array
+
+
+class MeteredProblem(ElementwiseProblem):
+    def __init__(self, space: Space, measure: Callable[[Array], Array]) -> None:
+        self._space, self._measure = space, measure
+        super().__init__(
+            n_var=space.lower.size,
+            n_obj=1,
+            n_ieq_constr=space.problem.n_ieq_constr,
+            n_eq_constr=space.problem.n_eq_constr,
+            xl=space.lower.copy(),
+            xu=space.upper.copy(),
+            vtype=int if space.integer else float,
+        )
+
+    def _evaluate(self, x: Array, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+        outputs = self._space.outputs(self._measure(np.asarray(x)[None]))
+        out.update({name: values[0] for name, values in outputs.items()})
+
+    def _evaluate_elementwise(self, X: Array, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+        out.update(self._space.outputs(self._measure(X)))
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "MeteredProblem":
+        return self  # pymoo copies freely, and a copy must not come with a meter of its own

@@ -1,0 +1,80 @@
+"""From the text of a SPEC to the checked fields of a dataclass."""
+
+import dataclasses
+import math
+import typing
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
+
+from pydantic import TypeAdapter, ValidationError
+
+from suppliersel.errors import InputError
+
+_DECLARATIONS = ("kind", "deterministic")
+
+
+def defaults(cls: type) -> dict[str, Any]:
+    """Each parameter with its default, which is None where it has none."""
+    if not dataclasses.is_dataclass(cls):
+        return {}
+    fields = [field for field in dataclasses.fields(cls) if field.init and field.name not in _DECLARATIONS]
+    return {field.name: _default(field) for field in fields}
+
+
+def convert(cls: type, settings: Mapping[str, str]) -> dict[str, Any]:
+    """The settings as values of their fields' types."""
+    hints: dict[str, Any] = {}
+    with suppress(NameError, TypeError):  # annotations that name what only a type checker imports
+        hints = typing.get_type_hints(cls, include_extras=True)
+    return {key: _value(key, text, hints.get(key, Any)) for key, text in settings.items()}
+
+
+def construct(cls: type, values: Mapping[str, Any]) -> Any:
+    """`cls(**values)`, with a refusal by the constructor as bad input."""
+    try:
+        return cls(**values)
+    except ValidationError as error:
+        places = [(" ".join(map(str, item["loc"])), item["msg"]) for item in error.errors()]
+        raise InputError(*(f"{place}: {text}." if place else f"{text}." for place, text in places)) from None
+    except Exception as error:
+        raise InputError(f"{str(error).rstrip('.') or type(error).__name__}.") from None
+
+
+def _default(field: dataclasses.Field[Any]) -> Any:
+    # Not `is MISSING`: a class that was sent to a worker holds a copy of it.
+    if callable(field.default_factory):
+        return field.default_factory()
+    return None if isinstance(field.default, type(dataclasses.MISSING)) else field.default
+
+
+def _value(key: str, text: str, hint: Any) -> Any:
+    literal = _literal(text)
+    if hint is Any:
+        value = literal
+    else:
+        try:
+            adapter: TypeAdapter[Any] = TypeAdapter(hint)
+        except Exception:
+            raise InputError(f"{key} is a {hint}, which text cannot set. Change its default instead.") from None
+        try:
+            value = adapter.validate_python(None if literal is None and _is_optional(hint) else text)
+        except ValidationError as error:
+            try:
+                value = adapter.validate_python(literal)  # 1e3 for an int, 2 for Literal[1, 2]
+            except ValidationError:
+                raise InputError(f"{key} cannot be '{text}'. {error.errors()[0]['msg']}.") from None
+    if isinstance(value, float) and not math.isfinite(value):
+        raise InputError(f"{key} cannot be '{text}'. Give a finite number.")
+    return value
+
+
+def _is_optional(hint: Any) -> bool:
+    return any(part is type(None) or _is_optional(part) for part in typing.get_args(hint))
+
+
+def _literal(text: str) -> Any:
+    for number in (int, float):
+        with suppress(ValueError):
+            return number(text)
+    return {"true": True, "false": False, "none": None}.get(text.lower(), text)

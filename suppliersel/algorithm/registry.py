@@ -1,0 +1,91 @@
+"""Finding algorithms. A plugin that misbehaves costs a warning, and the others still work."""
+
+import re
+import sys
+import warnings
+from collections.abc import Iterable, Mapping
+from contextlib import redirect_stdout
+from typing import Any
+
+import pluggy
+
+from suppliersel.algorithm import hooks
+from suppliersel.algorithm.sources import Source, hash_package, installed
+from suppliersel.algorithm.spec import Entry, Spec
+from suppliersel.errors import InputError, suggest
+from suppliersel.settings import split_settings
+
+
+class PluginWarning(UserWarning):
+    """A plugin, or one of its algorithms, was left out."""
+
+
+class Registry:
+    """The algorithms of all installed plugins, and of the `extra` ones."""
+
+    def __init__(self, extra: Iterable[Source] = ()) -> None:
+        self.extra = tuple(extra)
+        self.entries: dict[str, Entry] = {}
+        self._specs: dict[str, Spec] = {}
+        for source in (*installed(), *self.extra):
+            try:
+                with redirect_stdout(sys.stderr):
+                    offered = _offered_by(source)
+            except (Exception, SystemExit) as error:
+                _warn(source, f"was skipped, because it failed to load: {type(error).__name__}: {error}")
+                continue
+            for name, cls in offered:
+                self._add(name, cls, source)
+
+    def resolve(self, text: str, _callers: tuple[str, ...] = ()) -> Spec:
+        """Read a SPEC. Whatever is wrong with it, or with those it delegates to, is refused here."""
+        if text in _callers:
+            raise InputError(f"'{text}' would start from itself. Name another algorithm.")
+        if text not in self._specs:
+            name, settings = split_settings(text)
+            if name not in self.entries:
+                raise InputError(f"unknown algorithm '{name}'. {suggest(name, self.entries)}")
+            try:
+                spec = Spec.configure(text, self.entries[name], settings)
+                for other in spec.delegates:
+                    self.resolve(other, (*_callers, text))
+            except InputError as error:
+                raise error.within(f"algorithm '{text}'") from None
+            self._specs[text] = spec
+        return self._specs[text]
+
+    def _add(self, name: Any, cls: Any, source: Source) -> None:
+        if not isinstance(name, str) or not name.strip() or re.search(r"[:\n]|^\s|\s$", name):
+            _warn(source, f"offers the name {name!r}, which a SPEC cannot hold. Use letters, digits and dashes.")
+        elif name in self.entries:
+            owner = self.entries[name].package
+            _warn(source, f"claims the name '{name}', which {owner} has taken. Choose another name.")
+        elif not isinstance(cls, type) or not callable(getattr(cls, "solve", None)):
+            _warn(source, f"offers '{name}', which is not a class with a solve method. Register the class.")
+        elif getattr(cls, "kind", "black-box") not in hooks.KINDS:
+            _warn(source, f"gives '{name}' an unknown kind. {suggest(str(cls.kind), hooks.KINDS)}")  # type: ignore[attr-defined]
+        else:
+            self.entries[name] = Entry(name, cls, source.package, source.version, lambda: _hash(source, cls))
+
+
+def _offered_by(source: Source) -> list[tuple[Any, Any]]:
+    manager = pluggy.PluginManager(hooks.GROUP)
+    manager.add_hookspecs(hooks)
+    manager.register(source.load())
+    manager.check_pending()
+    answers = manager.hook.suppliersel_algorithms()
+    if not answers or not all(isinstance(answer, Mapping) for answer in answers):
+        raise TypeError("it needs a function suppliersel_algorithms, marked @suppliersel.hookimpl, that returns a dict")
+    return [item for answer in answers for item in answer.items()]
+
+
+def _hash(source: Source, cls: type) -> str:
+    """Of the plugin, and of any other package that the class or its bases come from."""
+    packages = {base.__module__.partition(".")[0] for base in cls.__mro__[:-1]}
+    others = packages - {"suppliersel", "__main__", *sys.stdlib_module_names}
+    hashes = {hash_package(name) for name in others if hasattr(sys.modules.get(name), "__path__")}
+    return "-".join(sorted({source.hash(), *hashes}))
+
+
+def _warn(source: Source, text: str) -> None:
+    warnings.warn(f"the plugin {source.package} {text}", PluginWarning, stacklevel=2)

@@ -1,0 +1,71 @@
+"""The record of one run."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from suppliersel.problem.fields import Array
+
+FAILURES = ("error", "timeout")
+OPTIMAL_GAP = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """What is unknown is None. Only a feasible plan has `profit`, `orders` and `costs`."""
+
+    instance: str
+    rules: str
+    algorithm: str
+    """The SPEC as it was given."""
+    kind: str
+    seed: int
+    status: str
+    """`optimal`, `feasible`, `no_solution`, `infeasible`, `error` or `timeout`"""
+    profit: float | None = None
+    bound: float | None = None
+    evaluations: int = 0
+    seconds: float = 0.0
+    orders: Array | None = field(default=None, repr=False)
+    """(items, suppliers, periods)"""
+    costs: dict[str, float] | None = field(default=None, repr=False)
+    trace: Array = field(default_factory=lambda: np.empty((0, 3)), repr=False)
+    """(n, 3) evaluations, seconds and profit at each improvement"""
+    bound_trace: Array = field(default_factory=lambda: np.empty((0, 2)), repr=False)
+    """(n, 2) seconds and bound at each improvement"""
+    diversity: Array = field(default_factory=lambda: np.empty((0, 2)), repr=False)
+    """(generations, 2) evaluations and Eq. 21, where it was asked for"""
+    parameters: dict[str, Any] = field(default_factory=dict, repr=False)
+    notes: dict[str, Any] = field(default_factory=dict, repr=False)
+    """What the algorithm recorded with `task.note`; `infeasible` holds the reasons why no plan exists."""
+    error: str | None = field(default=None, repr=False)
+    versions: dict[str, str] = field(default_factory=dict, repr=False)
+    fingerprints: dict[str, str] = field(default_factory=dict, repr=False)
+    """A hash of the source of the algorithm, and of each that it delegated to."""
+
+    @property
+    def feasible(self) -> bool:
+        return self.profit is not None
+
+    @property
+    def failed(self) -> bool:
+        return self.status in FAILURES
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C ended a run. `run` holds the best that it had found."""
+
+    def __init__(self, run: Run) -> None:
+        super().__init__()
+        self.run = run
+
+
+def closes(bound: float, profit: float) -> bool:
+    """Whether a bound proves a plan optimal."""
+    return bound - profit <= OPTIMAL_GAP * (abs(profit) or 1.0)
+
+
+def contradicts(bound: float, profit: float, tolerance_worth: float) -> bool:
+    """Whether a plan earns more than a bound allows, by more than the tolerances can explain."""
+    return profit - bound > OPTIMAL_GAP * abs(profit) + tolerance_worth

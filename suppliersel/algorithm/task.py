@@ -1,0 +1,186 @@
+"""The task: all that an algorithm sees of a run."""
+
+import json
+import math
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from suppliersel.algorithm.budget import Budget, BudgetSpent
+from suppliersel.algorithm.handling import Handling
+from suppliersel.algorithm.ledger import Ledger
+from suppliersel.algorithm.space import BadPoints, PlanSpace, Space
+from suppliersel.algorithm.spec import Spec
+from suppliersel.errors import InputError
+from suppliersel.problem.evaluation import Batch
+from suppliersel.problem.fields import Array
+from suppliersel.problem.model import Model
+
+
+class Task:
+    """One run of one algorithm. The task counts evaluations, keeps the best plan, and ends the run."""
+
+    lower: Array
+    """(D,) the box; points outside it are clipped"""
+    upper: Array
+    integer: bool
+    """Whether points are floored before they are costed."""
+    rng: np.random.Generator
+    """The run's only source of randomness."""
+
+    def __init__(
+        self,
+        space: Space,
+        handling: Handling,
+        ledger: Ledger,
+        rng: np.random.Generator,
+        resolve: Callable[[str], Spec],
+    ) -> None:
+        # Copies, so that an algorithm cannot move the box that the harness enforces.
+        self.lower, self.upper = space.lower.copy(), space.upper.copy()
+        self.integer, self.rng = space.integer, rng
+        self._space, self._handling, self._ledger, self._resolve = space, handling, ledger, resolve
+        self._had_last_word = False
+
+    # The budget
+
+    @property
+    def evaluations_left(self) -> int | None:
+        limit = self._ledger.budget.evaluations
+        return None if limit is None else max(0, limit - self._ledger.evaluations)
+
+    @property
+    def seconds_left(self) -> float | None:
+        limit = self._ledger.budget.seconds
+        return None if limit is None else max(0.0, limit - self._ledger.seconds)
+
+    @property
+    def progress(self) -> float:
+        """The share of the budget spent, from 0 to 1."""
+        ledger, budget = self._ledger, self._ledger.budget
+        by_count = ledger.evaluations / budget.evaluations if budget.evaluations else 0.0
+        by_time = ledger.seconds / budget.seconds if budget.seconds else 0.0
+        return min(1.0, max(by_count, by_time))
+
+    @property
+    def budget_is_default(self) -> bool:
+        """Whether the user gave no limit, so that a method may as well stop when it stagnates."""
+        return self._ledger.budget.is_default
+
+    # For black-box algorithms
+
+    def fitness(self, points: ArrayLike) -> Array:
+        """One number for each row of `points` (n, D), under the run's constraint handling. Lower is better."""
+        _, cost, violation = self._measure(points)
+        return self._handling.fitness(cost, violation, self._space.ceiling)
+
+    @cached_property
+    def problem(self) -> Any:
+        """The pymoo `ElementwiseProblem`. Its evaluations count like those of `fitness`."""
+        from suppliersel.algorithm.metered_problem import MeteredProblem
+
+        return MeteredProblem(self._space, lambda points: self._measure(points)[0])
+
+    def observe(self, population: ArrayLike) -> None:
+        """Show the population (n, D), once a generation, for the diversity measures."""
+        if self._ledger.records_diversity:
+            self._ledger.observe(np.asarray(population, dtype=float), declared=True)
+
+    def note(self, **facts: object) -> None:
+        """Keep facts with the run, such as a population size that had to be capped."""
+        self._ledger.notes.update(json.loads(json.dumps(facts, default=_plain), parse_constant=str))
+
+    # For problem-aware and exact methods
+
+    @property
+    def model(self) -> Model:
+        if not isinstance(self._space, PlanSpace):
+            raise InputError("this algorithm needs a supplier model. Choose a black-box one for other problems.")
+        return self._space.model
+
+    def submit(self, orders: ArrayLike) -> float | None:
+        """Have a plan (I, J, T) costed as it is, for one evaluation. Returns its profit; None if infeasible."""
+        ledger, plan = self._ledger, np.asarray(orders, dtype=float)
+        if ledger.is_late and ledger.budget.evaluations is None and not self._had_last_word:
+            self._had_last_word = True  # a solver that is told to stop at the limit returns just after it
+        else:
+            ledger.allow(1)
+        if plan.shape not in (self.model.shape, self.lower.shape):
+            raise self._fault(f"the plan has shape {plan.shape}, not {self.model.shape}")
+        if not np.isfinite(plan).all():
+            raise self._fault("the plan holds NaN or infinity")
+        batch = Batch(self.model, plan.reshape(1, *self.model.shape))
+        feasible = batch.feasible
+        ledger.book(plan.reshape(1, -1), -batch.profit, np.where(feasible, 0.0, 1.0))
+        return float(batch.profit[0]) if feasible[0] else None
+
+    def prove(self, bound: float) -> None:
+        """State that no feasible plan earns more than `bound`. The lowest one counts."""
+        if math.isnan(bound) or bound == -math.inf:
+            raise self._fault(f"the bound is {bound}; if no plan exists, call prove_infeasible()")
+        bounds = self._ledger.bounds
+        if bound < (bounds[-1][1] if bounds else math.inf):
+            bounds.append((self._ledger.seconds, float(bound)))
+
+    def prove_infeasible(self) -> None:
+        """State that no feasible plan exists."""
+        self._ledger.proved_infeasible = True
+
+    def delegate(self, spec: str, seconds: float | None = None) -> Array | None:
+        """Run another registered algorithm, and return its best plan (I, J, T) or None.
+
+        Its time, evaluations and plans count as this run's. Without `seconds` it gets its default budget.
+        """
+        other, ledger = self._resolve(spec), self._ledger
+        ledger.allow(1)
+        ledger.delegates[other.name] = other.entry.fingerprint
+        if seconds is not None and seconds <= 0:
+            return None
+        wish = Budget(seconds=seconds).for_kind(other.kind)
+        seconds_left = None if self.seconds_left is None else max(self.seconds_left, 1e-9)
+        budget = Budget(
+            _least(wish.evaluations, self.evaluations_left),
+            _least(wish.seconds, seconds_left),
+            wish.is_default,
+        )
+        space = PlanSpace(self.model, other.handling)
+        inner = Ledger(budget, parent=ledger)
+        try:
+            other.create().solve(Task(space, other.handling, inner, self.rng.spawn(1)[0], self._resolve))
+        except BudgetSpent:
+            pass
+        finally:
+            ledger.delegates.update(inner.delegates)
+        return None if inner.best is None else inner.best.reshape(self.model.shape)
+
+    def _measure(self, points: ArrayLike) -> tuple[Array, Array, Array]:
+        batch = np.ascontiguousarray(points, dtype=np.float64)
+        if batch.ndim != 2 or batch.shape[1] != len(self.lower):
+            raise self._fault(f"the points have shape {batch.shape}, not (n, {len(self.lower)})")
+        allowed = self._ledger.allow(len(batch))
+        taken = batch[:allowed] if batch.flags.writeable else batch[:allowed].copy()
+        try:
+            measured, cost, violation = self._space.measure(taken)
+        except BadPoints as error:
+            raise self._fault(str(error)) from None
+        self._ledger.book(measured, cost, violation)
+        if self._ledger.records_diversity and allowed > 1:
+            self._ledger.observe(taken, declared=False)
+        if allowed < len(batch):
+            raise self._ledger.refuse()
+        return measured, cost, violation
+
+    def _fault(self, message: str) -> Exception:
+        self._ledger.fault = BadPoints(message)  # remembered, in case the algorithm swallows it
+        return self._ledger.fault
+
+
+def _least(first: Any, second: Any) -> Any:
+    return min((limit for limit in (first, second) if limit is not None), default=None)
+
+
+def _plain(value: object) -> object:
+    return value.tolist() if isinstance(value, np.ndarray | np.generic) else str(value)
