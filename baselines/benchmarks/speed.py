@@ -1,0 +1,70 @@
+"""Black-box speed: beside the peers, with repair, and as instances grow."""
+
+import argparse
+import json
+import resource
+import subprocess
+import sys
+from pathlib import Path
+from statistics import median
+
+import common
+
+import suppliersel
+
+BLACK_BOX = ("gwo", "igwo", "mgwo", "pgwo", "tgwo", "pso", "de", "lshade", "random")
+ARRAYS = ("search_bound", "good_share", "demand", "order_cost", "margin", "holding_cost", "space", "storage_limit")
+
+
+def seconds(algorithm: str) -> float:
+    return median(suppliersel.solve("paper-1-1-1", algorithm, seed=seed).seconds for seed in range(7))
+
+
+def peers_python(environment: Path) -> Path:
+    """mealpy pins an old NumPy, so the peers have an environment of their own."""
+    python = environment / "bin" / "python"
+    if not python.exists():
+        subprocess.run([sys.executable, "-m", "venv", environment], check=True)
+        subprocess.run([python, "-m", "pip", "install", "--quiet", "mealpy", "niapy", "pymoo"], check=True)
+    return python
+
+
+def against_peers(python: Path) -> None:
+    model = suppliersel.Model.compile(suppliersel.load("paper-1-1-1"))
+    arrays = json.dumps({name: getattr(model, name) for name in ARRAYS}, default=lambda array: array.tolist())
+    ours = seconds("gwo")
+    common.header("library", "algorithm", "evaluations", "seconds", "times ours")
+    common.row("suppliersel", "GWO", "100,000", f"{ours:.3f}", 1)
+    for peer, algorithm in (("niapy", "GWO"), ("mealpy", "GWO"), ("pymoo", "DE")):
+        command = [str(python), str(Path(__file__).with_name("peers.py")), peer]
+        output = subprocess.run(command, input=arrays, text=True, capture_output=True, check=True).stdout
+        version, calls, theirs = json.loads(output.splitlines()[-1])
+        common.row(f"{peer} {version}", algorithm, f"{calls:,}", f"{theirs:.1f}", f"{theirs / ours:.0f}")
+
+
+def with_repair() -> None:
+    common.header("algorithm", "seconds", "with repair", "ratio")
+    for algorithm in BLACK_BOX:
+        plain, repaired = seconds(algorithm), seconds(f"{algorithm}:constraints=repair")
+        common.row(algorithm, f"{plain:.3f}", f"{repaired:.3f}", f"{repaired / plain:.1f}")
+
+
+def by_size() -> None:
+    common.header("size", "orders", "igwo, ns per order and evaluation", "with repair", "peak GB so far")
+    for size in ((10, 10, 8), (25, 25, 8), (50, 50, 8), (100, 100, 8), (200, 200, 8)):
+        instance, orders = suppliersel.generate("quality", *size), size[0] * size[1] * size[2]
+        evaluations = max(1000, 50_000_000 // orders)
+        runs = [suppliersel.solve(instance, a, evaluations=evaluations) for a in ("igwo", "igwo:constraints=repair")]
+        times = (f"{run.seconds / run.evaluations / orders * 1e9:.1f}" for run in runs)
+        peak = common.peak_gigabytes(resource.RUSAGE_SELF)
+        common.row(" x ".join(map(str, size)), f"{orders:,}", *times, f"{peak:.2f}")
+    run = suppliersel.solve(instance, "lshade", evaluations=1000)
+    print(f"\nlshade at the largest size: {run.notes}, peak {common.peak_gigabytes(resource.RUSAGE_SELF):.2f} GB")
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--peers", type=Path, default=common.ROOT / ".venv-peers", help="the peers' environment")
+    against_peers(peers_python(parser.parse_args().peers))
+    with_repair()
+    by_size()

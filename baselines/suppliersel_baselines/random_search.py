@@ -1,0 +1,17 @@
+import suppliersel
+
+_BATCH = 100
+
+
+class RandomSearch:
+    """Uniform samples of the box."""
+
+    source = "baseline"
+
+    def solve(self, task: suppliersel.Task) -> None:
+        width = task.upper - task.lower + task.integer  # so that flooring reaches the top value too
+        while True:
+            points = task.rng.random((_BATCH, width.size))
+            points *= width
+            points += task.lower
+            task.fitness(points)

@@ -1,0 +1,51 @@
+"""Ways to choose the three leaders (3, D) from a pack (n, D) and its scores (n,)."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+Choice = Callable[[Array, Array], Array]
+
+
+class Persistent:
+    """Leaders that last until a better wolf appears. An unfilled place is the origin, as in the author's code."""
+
+    def __init__(self, dimension: int, demote: bool) -> None:
+        self._leaders, self._scores, self._demote = np.zeros((3, dimension)), np.full(3, np.inf), demote
+
+    def __call__(self, wolves: Array, scores: Array) -> Array:
+        _challenge(self._leaders, self._scores, wolves, scores, self._demote)
+        return self._leaders
+
+
+def proportional(rng: np.random.Generator) -> Choice:
+    def choose(wolves: Array, scores: Array) -> Array:
+        wheel = np.cumsum(scores.max() - scores)
+        if not 0 < wheel[-1] < np.inf:
+            return wolves[rng.integers(len(wolves), size=3)]
+        return wolves[wheel.searchsorted(rng.random(3) * wheel[-1], side="right")]
+
+    return choose
+
+
+def tournament(rng: np.random.Generator, size: int) -> Choice:
+    def choose(wolves: Array, scores: Array) -> Array:
+        entrants = rng.integers(len(wolves), size=(3, size))
+        return wolves[entrants[(0, 1, 2), scores[entrants].argmin(axis=1)]]
+
+    return choose
+
+
+@njit("void(f8[:, ::1], f8[::1], f8[:, ::1], f8[::1], b1)", cache=True)
+def _challenge(leaders: Array, held: Array, wolves: Array, scores: Array, demote: bool) -> None:
+    for n, score in enumerate(scores):
+        for rank in range(3):
+            if score < held[rank] and (rank == 0 or score > held[rank - 1]):
+                if demote:
+                    for lower in range(2, rank, -1):
+                        leaders[lower], held[lower] = leaders[lower - 1], held[lower - 1]
+                leaders[rank], held[rank] = wolves[n], score
+                break

@@ -1,0 +1,36 @@
+import numpy as np
+import pytest
+
+import suppliersel
+
+ALL = suppliersel.algorithms()
+BLACK_BOX = [each["name"] for each in ALL if each["kind"] == "black-box"]
+
+
+@pytest.mark.parametrize("name", BLACK_BOX)
+def test_it_spends_exactly_an_odd_budget_and_one_seed_gives_one_result(name):
+    spec = f"{name}:constraints=repair"
+    first, again, other = (suppliersel.solve("paper-1-1-1", spec, evaluations=5003, seed=s) for s in (1, 1, 2))
+    assert first.evaluations == 5003
+    assert np.array_equal(first.orders, again.orders)
+    assert not np.array_equal(first.orders, other.orders)
+
+
+@pytest.mark.parametrize("name", BLACK_BOX)
+def test_with_repair_it_ends_feasible_on_every_scenario(name):
+    for scenario in suppliersel.instance_names("paper"):
+        for rules in ("printed", "published"):
+            assert suppliersel.solve(scenario, f"{name}:constraints=repair", rules=rules, evaluations=101).feasible
+
+
+@pytest.mark.parametrize("name", [each["name"] for each in ALL])
+def test_it_passes_plugin_check(name):
+    verdicts = suppliersel.check_plugin(name)
+    assert len(verdicts) >= 4
+    assert not any(verdicts.values()), verdicts
+
+
+def test_a_time_limit_lifts_the_limit_on_evaluations():
+    run = suppliersel.solve("paper-1-1-1", "igwo", time_limit=0.2)
+    assert run.seconds >= 0.2
+    assert run.status == "feasible"
