@@ -1,0 +1,95 @@
+"""Carrying a study out: run what is missing, and commit each run as it ends."""
+
+import signal
+import threading
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from itertools import compress
+from pathlib import Path
+
+from suppliersel.algorithm.harness import blank_run
+from suppliersel.algorithm.hooks import KINDS
+from suppliersel.algorithm.run import Run
+from suppliersel.algorithm.spec import Spec
+from suppliersel.errors import InputError
+from suppliersel.problem.diagnosis import why_infeasible
+from suppliersel.study.local import Executor, LocalExecutor, Outcome
+from suppliersel.study.results import Results, write_csv
+from suppliersel.study.store import Store
+from suppliersel.study.study import Study
+
+Progress = Callable[[int, int, int], None]
+"""Is told how many runs are made, how many there are to make, and how many are reused."""
+
+
+def execute(
+    study: Study, folder: Path, *, jobs: int | None, scheduler: str | None, command: str, progress: Progress
+) -> Results:
+    """The caller is `holding` the folder."""
+    for model in study.models:
+        for reason in why_infeasible(model):
+            warnings.warn(f"{model.instance.name} is infeasible: {reason}", stacklevel=2)
+    executor = _executor(study, jobs, scheduler)
+    try:
+        with Store.open(folder, study) as store:
+            budgets = {kind: str(study.budget.for_kind(kind)) for kind in KINDS}
+            to_do = store.begin({"command": command, "seed": int(study.seed), "budgets": budgets})
+            _run(study, store, to_do, executor, progress)
+    except KeyboardInterrupt:
+        with suppress(InputError):  # there may be no store yet
+            write_csv(Results(folder))
+        raise
+    finally:
+        executor.close()
+    results = Results(folder)
+    write_csv(results)
+    return results
+
+
+def _run(study: Study, store: Store, to_do: bytearray, executor: Executor, progress: Progress) -> None:
+    models = {id(model.instance): model for model in study.models}
+    made, total = 0, sum(to_do)
+
+    def commit(outcomes: list[Outcome]) -> None:
+        finished = []
+        for job, outcome in outcomes:
+            if not isinstance(outcome, Run):
+                blank = blank_run(models[id(job.instance)], study.registry.resolve(job.algorithm), job.seed)
+                outcome = outcome.applied_to(blank)
+            finished.append((job, outcome))
+        store.add(finished)
+
+    progress(made, total, len(to_do) - total)
+    with _deferred_interrupt() as interrupted:
+        for outcomes in executor.run(job for _, _, job in compress(study.jobs(), to_do)):
+            commit(outcomes)
+            made += len(outcomes)
+            progress(made, total, len(to_do) - total)
+            if interrupted.is_set():
+                commit(executor.close())
+                raise KeyboardInterrupt
+
+
+@contextmanager
+def _deferred_interrupt() -> Iterator[threading.Event]:
+    """Turn Ctrl-C into a flag, so that it cannot fall between the end of a run and its commit."""
+    interrupted = threading.Event()
+    if threading.current_thread() is not threading.main_thread():
+        yield interrupted
+        return
+    usual = signal.signal(signal.SIGINT, lambda *_: interrupted.set())
+    try:
+        yield interrupted
+    finally:
+        signal.signal(signal.SIGINT, usual)
+
+
+def _executor(study: Study, jobs: int | None, scheduler: str | None) -> Executor:
+    if scheduler is None:
+        return LocalExecutor(study.registry.extra, jobs)
+    from suppliersel.study.cluster import DaskExecutor
+
+    specs: list[Spec] = [cell.spec for cell in study.cells]
+    specs += [study.registry.resolve(other) for spec in specs for other in spec.delegates]
+    return DaskExecutor(scheduler, study.registry.extra, {spec.name: spec.entry.fingerprint for spec in specs})

@@ -1,0 +1,36 @@
+"""The value that gaps are measured from."""
+
+from dataclasses import dataclass
+
+from suppliersel.algorithm.run import closes
+
+
+@dataclass(frozen=True)
+class Reference:
+    kind: str
+    """`optimum` (proved), `bound`, `infeasible` (proved) or `none`"""
+    value: float | None = None
+    shipped: bool = False
+    """It came with the package, not from a run of the study."""
+
+    @classmethod
+    def from_bound(cls, bound: float, best_profit: float | None, *, shipped: bool = False) -> "Reference":
+        if best_profit is not None and closes(bound, best_profit):
+            return cls("optimum", min(bound, best_profit), shipped)
+        return cls("bound", bound, shipped)
+
+    def gap(self, profit: float | None) -> float | None:
+        """(reference - profit) / |reference|, or the plain difference where the reference is 0."""
+        if self.value is None or profit is None:
+            return None
+        return (self.value - profit) / (abs(self.value) or 1.0)
+
+    @property
+    def name(self) -> str:
+        names = {"optimum": "proved optimum", "bound": "best bound", "infeasible": "proved infeasible"}
+        return names.get(self.kind, "no reference") + (" (shipped)" if self.shipped else "")
+
+    def __str__(self) -> str:
+        if self.value is None:
+            return self.name
+        return f"{self.name} {self.value:,.2f}" + (", so gaps are absolute" if self.value == 0 else "")

@@ -1,0 +1,115 @@
+"""The format of study.db. It holds numbers, JSON and raw arrays, and never a pickle."""
+
+import json
+import sqlite3
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from suppliersel.algorithm.run import Run
+from suppliersel.errors import InputError
+
+FILE = "study.db"
+FORMAT = 1
+APPLICATION_ID = 0x5353454C  # "SSEL"
+
+_NUMBERS = ("kind", "seed", "status", "profit", "bound", "evaluations", "seconds", "error")
+_JSON = ("costs", "parameters", "notes", "versions", "fingerprints")
+_ARRAYS = {"trace": 3, "bound_trace": 2, "diversity": 2}
+RUN_COLUMNS = (*_NUMBERS, *_JSON, "orders", *_ARRAYS)
+
+CREATE = f"""
+BEGIN;
+-- Every run that was ever made in this folder, and the instances that they were made on.
+CREATE TABLE instances (id TEXT PRIMARY KEY, json TEXT NOT NULL);
+CREATE TABLE runs (
+    key TEXT PRIMARY KEY, instance_id TEXT NOT NULL REFERENCES instances, algorithm TEXT NOT NULL,
+    kind TEXT NOT NULL, seed INTEGER NOT NULL, status TEXT NOT NULL, profit REAL, bound REAL,
+    evaluations INTEGER NOT NULL, seconds REAL NOT NULL, error TEXT,
+    costs TEXT, parameters TEXT, notes TEXT, versions TEXT, fingerprints TEXT,
+    orders BLOB, trace BLOB, bound_trace BLOB, diversity BLOB
+);
+-- The latest study: its settings, its instances, and which of the runs belong to it.
+CREATE TABLE settings (name TEXT PRIMARY KEY, json TEXT NOT NULL);
+CREATE TABLE problems (
+    position INTEGER PRIMARY KEY, name TEXT NOT NULL, rules TEXT NOT NULL,
+    instance_id TEXT NOT NULL REFERENCES instances,
+    tolerance_worth REAL NOT NULL, shipped_profit REAL, shipped_bound REAL
+);
+CREATE TABLE members (
+    position INTEGER PRIMARY KEY, problem INTEGER NOT NULL REFERENCES problems,
+    algorithm TEXT NOT NULL, number INTEGER NOT NULL, key TEXT NOT NULL
+);
+CREATE INDEX members_by_cell ON members (problem, algorithm, position);
+PRAGMA application_id = {APPLICATION_ID};
+PRAGMA user_version = {FORMAT};
+COMMIT;
+"""
+
+
+def connect(path: Path, *, create: bool = False) -> sqlite3.Connection:
+    """Open a store, and refuse any other file without changing it."""
+    uri = f"{path.resolve().as_uri()}?mode={'rwc' if create else 'rw'}"
+    with explained(path, "open"):
+        db = sqlite3.connect(uri, uri=True, timeout=30)
+        try:
+            db.row_factory = sqlite3.Row
+            db.execute("PRAGMA trusted_schema = OFF")
+            if create and not db.execute("SELECT count(*) FROM sqlite_master").fetchone()[0]:
+                db.executescript(CREATE)
+            if db.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID:
+                raise InputError(f"{path} is not a suppliersel store. Choose another folder.")
+            if (version := db.execute("PRAGMA user_version").fetchone()[0]) > FORMAT:
+                raise InputError(
+                    f"{path} has format {version}, from a newer version of suppliersel; this one reads format "
+                    f"{FORMAT}. Upgrade suppliersel, or choose another folder."
+                )
+        except BaseException:
+            db.close()
+            raise
+    return db
+
+
+@contextmanager
+def explained(path: Path, action: str) -> Iterator[None]:
+    try:
+        yield
+    except sqlite3.OperationalError as error:
+        raise InputError(
+            f"cannot {action} {path}: {error}. Runs already stored are safe. "
+            "Check the free space and permissions, then repeat the command."
+        ) from error
+    except (sqlite3.DatabaseError, zlib.error, json.JSONDecodeError) as error:
+        raise InputError(
+            f"{path} is damaged or is not a suppliersel store ({error}). Restore it, or choose another folder."
+        ) from error
+
+
+def encode(run: Run) -> list[Any]:
+    """The values of RUN_COLUMNS. Arrays are little-endian doubles, compressed by zlib."""
+    arrays = [run.orders, *(getattr(run, name) for name in _ARRAYS)]
+    numbers = [getattr(run, name) for name in _NUMBERS]
+    return [
+        *(value.encode(errors="replace").decode() if isinstance(value, str) else value for value in numbers),
+        *(json.dumps(getattr(run, name)) for name in _JSON),
+        *(None if array is None else zlib.compress(array.astype("<f8").tobytes(), 1) for array in arrays),
+    ]
+
+
+def decode(row: sqlite3.Row, shape: tuple[int, ...] | None, **labels: str) -> Run:
+    """The run in a row. Without the `shape` of its plan, the plan is left unread."""
+
+    def array(name: str, *shape: int) -> Any:
+        return np.frombuffer(zlib.decompress(row[name]), "<f8").reshape(shape)
+
+    return Run(
+        **labels,  # type: ignore[arg-type]
+        **{name: row[name] for name in _NUMBERS},
+        **{name: json.loads(row[name]) for name in _JSON},
+        **{name: array(name, -1, width) for name, width in _ARRAYS.items()},
+        orders=array("orders", *shape) if shape and row["orders"] is not None else None,
+    )

@@ -1,0 +1,108 @@
+"""Writing a result folder. One command holds it at a time."""
+
+import json
+from collections.abc import Iterable, Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from sqlite3 import Connection
+from typing import Any
+
+from filelock import FileLock, Timeout
+
+from suppliersel.algorithm.run import FAILURES, Run
+from suppliersel.errors import InputError
+from suppliersel.study import schema
+from suppliersel.study.job import Job, identity
+from suppliersel.study.study import Study
+
+_LOCK = ".study.lock"
+_HARMLESS = {_LOCK, ".DS_Store", "Thumbs.db", ".gitkeep"}
+
+
+@contextmanager
+def holding(folder: Path) -> Iterator[None]:
+    """Make the folder if need be, and keep other commands out of it. The lock dies with its process."""
+    lock = FileLock(folder / _LOCK)
+    try:
+        if folder.exists() and not folder.is_dir():
+            raise InputError(f"{folder} is a file. Name a folder for the results.")
+        folder.mkdir(parents=True, exist_ok=True)
+        present = {path.name for path in folder.iterdir()} - _HARMLESS
+        if present and schema.FILE not in present:
+            raise InputError(
+                f"{folder} holds other files, such as {min(present)}, and no {schema.FILE}. "
+                "Choose a new or empty folder with --out."
+            )
+        if present and (folder / schema.FILE).stat().st_size:
+            schema.connect(folder / schema.FILE).close()  # refuses a stranger's file before a lock is left
+        lock.acquire(timeout=0)
+    except Timeout:
+        raise InputError(
+            f"{folder} is in use by another suppliersel command. Wait for it, or choose another folder with --out."
+        ) from None
+    except OSError as error:
+        raise InputError(f"cannot write to {folder}: {error.strerror}. Choose another folder with --out.") from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+class Store:
+    def __init__(self, db: Connection, path: Path, study: Study) -> None:
+        self._db, self._path, self._study = db, path, study
+        self._instance_ids: dict[int, str] = {}
+
+    @classmethod
+    @contextmanager
+    def open(cls, folder: Path, study: Study) -> Iterator["Store"]:
+        """The caller is `holding` the folder."""
+        # SQLite's default journal, not WAL, which fails on the network file systems of clusters.
+        with closing(schema.connect(folder / schema.FILE, create=True)) as db:
+            yield cls(db, folder / schema.FILE, study)
+
+    def begin(self, settings: dict[str, Any]) -> bytearray:
+        """Make this the folder's study. Returns a flag for each of its runs: whether it must be made."""
+        models = {model: position for position, model in enumerate(self._study.models)}
+        to_do = bytearray()
+        with schema.explained(self._path, "write"), self._db as db:
+            for table in ("members", "problems", "settings"):
+                db.execute(f"DELETE FROM {table}")
+            db.executemany("INSERT INTO settings VALUES (?, ?)", [(k, json.dumps(v)) for k, v in settings.items()])
+            for model, position in models.items():
+                instance, text = model.instance, json.dumps(model.instance.to_dict())
+                instance_id = self._instance_ids[id(instance)] = identity(text)
+                db.execute("INSERT OR IGNORE INTO instances VALUES (?, ?)", (instance_id, text))
+                problem = position, instance.name, str(instance.rules), instance_id, model.tolerance_worth
+                db.execute("INSERT INTO problems VALUES (?, ?, ?, ?, ?, ?, ?)", (*problem, None, None))
+
+            firsts: dict[str, object] = {}  # two spellings of one SPEC share their runs
+            for cell, number, job in self._study.jobs():
+                member = len(to_do), models[cell.model], job.algorithm, number, job.key
+                db.execute("INSERT INTO members VALUES (?, ?, ?, ?, ?)", member)
+                first = firsts.setdefault(job.key.partition("-")[0], cell)
+                to_do.append(first is cell and not self._is_reusable(job.key))
+        return to_do
+
+    def add(self, finished: Iterable[tuple[Job, Run]]) -> None:
+        """Commit runs: all of them, or none."""
+        columns = ("key", "instance_id", "algorithm", *schema.RUN_COLUMNS)
+        insert = f"INSERT OR REPLACE INTO runs ({', '.join(columns)}) VALUES ({', '.join('?' * len(columns))})"
+        rows = [
+            (job.key, self._instance_ids[id(job.instance)], job.algorithm, *schema.encode(run)) for job, run in finished
+        ]
+        if rows:
+            with schema.explained(self._path, "write"), self._db as db:
+                db.executemany(insert, rows)
+
+    def _is_reusable(self, key: str) -> bool:
+        row = self._db.execute("SELECT status, fingerprints FROM runs WHERE key = ?", (key,)).fetchone()
+        if row is None or row["status"] in FAILURES:
+            return False
+        entries = self._study.registry.entries
+        used = json.loads(row["fingerprints"])
+        if all(name in entries and entries[name].fingerprint == value for name, value in used.items()):
+            return True
+        # An algorithm that it delegated to has changed. The run is kept, but under a key that no study asks for.
+        self._db.execute("UPDATE OR REPLACE runs SET key = key || '-' || ? WHERE key = ?", (identity(used), key))
+        return False

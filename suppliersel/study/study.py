@@ -1,0 +1,94 @@
+"""What a study runs, and the seed and identity of each run."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+from suppliersel.algorithm.budget import Budget, duration, whole_number
+from suppliersel.algorithm.registry import Registry
+from suppliersel.algorithm.spec import Spec
+from suppliersel.errors import InputError
+from suppliersel.problem.diagnosis import why_infeasible
+from suppliersel.problem.instance import Instance
+from suppliersel.problem.model import Model
+from suppliersel.study.job import STALL_LIMIT, Job, identity
+
+REFERENCE = "highs"
+DEFAULT_ALGORITHMS = ("igwo", "gwo", "mgwo", "pgwo", "tgwo", "pso", "de", "lshade", "random", "lot-for-lot")
+DEFAULT_RUNS = 10
+
+
+@dataclass(frozen=True)
+class Cell:
+    """The runs of one algorithm on one model."""
+
+    model: Model
+    spec: Spec
+    runs: int
+    diversity: bool = False
+
+    def __len__(self) -> int:
+        return 1 if self.spec.deterministic else self.runs
+
+
+@dataclass(frozen=True)
+class Study:
+    cells: tuple[Cell, ...]
+    registry: Registry
+    budget: Budget
+    seed: int = 0
+    stall_limit: float = STALL_LIMIT
+
+    def __post_init__(self) -> None:
+        whole_number("seed", self.seed, 0)
+        duration("stall limit", self.stall_limit)
+        for cell in self.cells:
+            whole_number("runs", cell.runs, 1)
+        for model in self.models:
+            if not why_infeasible(model):
+                model.search_bound  # noqa: B018  (refuses an unbounded instance before anything runs)
+
+    @property
+    def models(self) -> list[Model]:
+        return list(dict.fromkeys(cell.model for cell in self.cells))
+
+    def __len__(self) -> int:
+        return sum(map(len, self.cells))
+
+    def jobs(self) -> Iterator[tuple[Cell, int, Job]]:
+        """Every run with its cell and its number in the cell, in a stable order."""
+        for cell in self.cells:
+            model, spec = cell.model, cell.spec
+            budget = self.budget.for_kind(spec.kind)
+            diversity = cell.diversity and spec.kind == "black-box"
+            # Seeds ignore the budget and the source, so that an edited plugin meets the same seeds again.
+            first_seed = int(identity(int(self.seed), model.digest, spec.canonical), 16)
+            limits = budget.evaluations, budget.seconds, budget.is_default and spec.kind != "black-box"
+            shared = identity(model.digest, spec.name, spec.parameters, spec.entry.fingerprint, limits, diversity)
+            problem_id = identity(model.digest, model.instance.name, str(model.instance.rules))
+            for number in range(len(cell)):
+                seed = (first_seed + number) % 2**32
+                job = Job(
+                    model.instance,
+                    problem_id,
+                    spec.label,
+                    spec.entry.fingerprint,
+                    budget,
+                    seed,
+                    key=f"{shared}-{seed}",
+                    diversity=diversity,
+                    stall_limit=self.stall_limit,
+                )
+                yield cell, number + 1, job
+
+
+def cross(instances: Sequence[Instance], specs: Iterable[Spec], runs: int, diversity: bool = False) -> tuple[Cell, ...]:
+    """Every algorithm on every instance."""
+    distinct = list(dict.fromkeys(instances))
+    if not distinct:
+        raise InputError("name at least one instance, such as paper-1-1-1. `suppliersel instances` lists them.")
+    for (name, _), count in Counter((each.name, str(each.rules)) for each in distinct).items():
+        if count > 1:
+            raise InputError(f"{count} different instances are called '{name}'. Give each a name of its own.")
+    labelled = {spec.label: spec for spec in specs}.values()
+    return tuple(Cell(model, spec, runs, diversity) for model in map(Model.compile, distinct) for spec in labelled)

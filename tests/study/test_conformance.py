@@ -1,0 +1,49 @@
+import os
+import subprocess
+import sys
+
+import pytest
+
+import suppliersel
+from suppliersel.study import conformance as check
+from support import cli, plugin_file
+
+FAULTS = {
+    "unseeded": ("while True: task.fitness(np.random.rand(9, task.lower.size) * task.upper)", check.REPEATS),
+    "keeps state": ("os.n = getattr(os, 'n', 0) + 1\nwhile True: task.fitness(sample(os.n))", check.REPEATS),
+    "ignores the seed": ("task.rng = np.random.default_rng(0)\nwhile True: task.fitness(sample())", check.VARIES),
+    "goes on": ("for _ in range(500):\n try: task.fitness(sample())\n except BaseException: pass", check.STOPS),
+    "never stops": ("while True:\n try: task.fitness(sample())\n except BaseException: time.sleep(1)", check.STOPS),
+    "nan": ("task.fitness(sample() * np.nan)", check.VALID),
+    "hidden nan": ("try: task.fitness(sample() * np.nan)\nexcept Exception: task.fitness(sample())", check.VALID),
+    "wrong shape": ("task.fitness(sample()[:, 1:])", check.VALID),
+    "raises": ("1 / 0", check.RUNS),
+    "dies": ("os._exit(3)", check.RUNS),
+    "does nothing": ("pass", check.RUNS),
+}
+
+
+@pytest.mark.parametrize("fault", FAULTS)
+def test_a_faulty_plugin_fails_the_check_for_its_fault(fault):
+    body, expected = FAULTS[fault]
+    verdicts = suppliersel.check_plugin("mine", plugins=[plugin_file(body)])
+    assert [name for name, problem in verdicts.items() if problem] == [expected]
+
+
+def test_the_command_exits_by_the_verdict_and_needs_no_feasible_plan():
+    body = "task.fitness([task.lower])"
+    assert cli("plugin", "check", "mine", "--plugin", plugin_file(body)).returncode == 1
+    done = cli("plugin", "check", "mine", "--plugin", plugin_file(body, declarations="deterministic = True"))
+    assert done.returncode == 0
+
+
+def test_a_scaffolded_plugin_installs_passes_its_test_and_joins_a_comparison(tmp_path):
+    assert cli("plugin", "new", "my-search").returncode == 0
+    pip = [sys.executable, "-m", "pip", "install", "-q", "--no-deps", "--no-build-isolation", "--no-index"]
+    subprocess.run([*pip, "--target", "site", "./my-search"], check=True)
+    env = {**os.environ, "PYTHONPATH": str(tmp_path / "site")}
+    subprocess.run([sys.executable, "-m", "pytest", "-q", "my-search"], check=True, env=env)
+    done = cli("compare", "paper-1-1-1", "-a", "my-search", "--runs", 2, "--no-exact", env=env)
+    assert done.returncode == 0
+    assert any(line.split()[:3] == ["my-search", "black-box", "2"] for line in done.stdout.splitlines())
+    assert cli("plugin", "new", "my-search").returncode == 2
