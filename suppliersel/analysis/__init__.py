@@ -1,0 +1,1 @@
+"""Numbers computed from the runs of a study."""

@@ -1,0 +1,106 @@
+"""The paper's indicators for one algorithm on one instance."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from statistics import fmean, median, stdev
+
+from suppliersel.algorithm.run import Run
+from suppliersel.study.reference import Reference
+from suppliersel.study.results import Results
+
+HIT = 1e-6
+"""A run within this gap of a proved optimum has hit it."""
+
+
+@dataclass(frozen=True)
+class Summary:
+    """The statistics of profit are over the feasible runs, and None where there are too few."""
+
+    algorithm: str
+    kind: str
+    reference: Reference
+    profits: tuple[float, ...]
+    """Of the feasible runs."""
+    statuses: Counter[str]
+    seconds: float
+    """The mean over all runs."""
+
+    @classmethod
+    def of(cls, runs: Iterable[Run], reference: Reference) -> "Summary | None":
+        profits, statuses, seconds, run = [], Counter[str](), 0.0, None
+        for run in runs:
+            statuses[run.status] += 1
+            seconds += run.seconds
+            if run.profit is not None:
+                profits.append(run.profit)
+        if run is None:
+            return None
+        return cls(run.algorithm, run.kind, reference, tuple(profits), statuses, seconds / statuses.total())
+
+    @property
+    def runs(self) -> int:
+        return self.statuses.total()
+
+    @property
+    def failures(self) -> int:
+        return self.statuses["error"] + self.statuses["timeout"]
+
+    @property
+    def share_feasible(self) -> float:
+        return len(self.profits) / self.runs
+
+    @property
+    def best(self) -> float | None:
+        return max(self.profits, default=None)
+
+    @property
+    def worst(self) -> float | None:
+        return min(self.profits, default=None)
+
+    @property
+    def mean(self) -> float | None:
+        return fmean(self.profits) if self.profits else None
+
+    @property
+    def median(self) -> float | None:
+        return median(self.profits) if self.profits else None
+
+    @property
+    def deviation(self) -> float | None:
+        """The sample standard deviation."""
+        return stdev(self.profits) if len(self.profits) > 1 else None
+
+    @property
+    def gap(self) -> float | None:
+        """Of the mean profit."""
+        return self.reference.gap(self.mean)
+
+    @property
+    def hits(self) -> int | None:
+        """How many runs reached the optimum; None where it is not proved."""
+        if self.reference.kind != "optimum":
+            return None
+        return sum((self.reference.gap(profit) or 0) <= HIT for profit in self.profits)
+
+    @property
+    def scores(self) -> list[float]:
+        """One for every run, to be ranked: a run without a feasible plan comes last.
+
+        Profits are rounded to ten digits, so that the order of a sum cannot separate equal plans.
+        """
+        missing = self.runs - len(self.profits)
+        return [float(f"{profit:.9e}") for profit in self.profits] + [float("-inf")] * missing
+
+
+def summarise(results: Results) -> dict[str, list[Summary]]:
+    """By instance, for each algorithm that has runs on it."""
+    algorithms = results.algorithms
+    return {
+        instance: [
+            summary
+            for algorithm in algorithms
+            if (summary := Summary.of(results.runs(instance, algorithm, plans=False), results.reference(instance)))
+        ]
+        for instance in results.instances
+    }

@@ -1,0 +1,90 @@
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Exit, Option
+
+from suppliersel.cli import options
+
+if TYPE_CHECKING:
+    from suppliersel.study.results import Results
+
+
+def compare(
+    instances: Annotated[
+        list[str] | None,
+        Argument(metavar="INSTANCE...", help="Files, built-in names, or suites such as paper."),
+    ] = None,
+    algorithm: Annotated[
+        list[str] | None,
+        Option(
+            "--algorithm",
+            "-a",
+            metavar="SPEC",
+            help="name or name:parameter=value,... May be repeated. Default: the paper's eight and the baselines.",
+        ),
+    ] = None,
+    runs: Annotated[int | None, Option(help="Runs of each algorithm on each instance. Default: 10.")] = None,
+    out: options.Out = Path("results"),
+    study: Annotated[Path | None, Option(metavar="FILE", help="A TOML study file. Options override it.")] = None,
+    rules: options.Rules = None,
+    seed: Annotated[int | None, Option(help="The seed from which each run's own derives. Default: 0.")] = None,
+    evaluations: options.Evaluations = None,
+    time_limit: options.TimeLimit = None,
+    stall_limit: options.StallLimit = None,
+    no_exact: Annotated[bool, Option("--no-exact", help="Do not add highs as the reference.")] = False,
+    diversity: Annotated[bool, Option("--diversity", help="Record exploration and exploitation.")] = False,
+    no_report: Annotated[bool, Option("--no-report", help="Do not write report.html.")] = False,
+    plugin: options.Plugins = None,
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
+) -> None:
+    """Run algorithms beside the exact optimum."""
+    from suppliersel import api
+    from suppliersel.analysis.summary import summarise
+    from suppliersel.report import terminal
+
+    with resumable(out):
+        results = api.compare(
+            instances or None,
+            algorithm or None,
+            study=study,
+            out=out,
+            rules=rules,
+            runs=runs,
+            seed=seed,
+            evaluations=evaluations,
+            time_limit=time_limit,
+            stall_limit=stall_limit,
+            exact=False if no_exact else None,
+            diversity=diversity or None,
+            plugins=plugin or (),
+            jobs=jobs,
+            scheduler=scheduler,
+            report=not no_report,
+            command=options.command_line(),
+        )
+    terminal.show_study(results, summarise(results))
+    terminal.say(f"Every run is in {out / 'runs.csv'}.")
+    exit_on_failures(results)
+
+
+@contextmanager
+def resumable(out: Path) -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt:
+        options.warn(f"\nFinished runs are kept in {out}. To resume, run the same command:\n  {options.command_line()}")
+        raise Exit(130) from None
+
+
+def exit_on_failures(results: "Results") -> None:
+    failed = (run for run in results.runs(plans=False) if run.failed)
+    causes = Counter((run.algorithm, run.status, (run.error or "").splitlines()[-1]) for run in failed)
+    for (algorithm, status, error), count in causes.most_common(10):
+        options.warn(f"{status}: {algorithm}, {count} of its runs: {error}")
+    if causes:
+        options.warn("The same command repeats the failed runs alone.")
+        raise Exit(1)

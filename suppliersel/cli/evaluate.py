@@ -1,0 +1,29 @@
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit
+
+from suppliersel.cli import options
+
+
+def evaluate(
+    instance: options.Instance,
+    plan: Annotated[Path, Argument(metavar="PLAN", help="A plan file, such as the output of solve --json.")],
+    rules: options.Rules = None,
+    as_json: options.Json = False,
+) -> None:
+    """Cost a plan, and name each constraint that it breaks."""
+    from suppliersel.instances.catalog import load
+    from suppliersel.instances.plans import read_plan
+    from suppliersel.problem.evaluation import evaluate_plan
+    from suppliersel.problem.model import Model
+    from suppliersel.report import terminal
+    from suppliersel.report.plan_data import evaluation_data
+
+    model = Model.compile(load(instance, rules))
+    evaluation = evaluate_plan(model, read_plan(plan, model.instance))
+    if as_json:
+        options.print_json(evaluation_data(model.instance, evaluation))
+    else:
+        terminal.show_evaluation(model, evaluation)
+    raise Exit(0 if evaluation.feasible else 1)

@@ -1,0 +1,36 @@
+import re
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from suppliersel.cli import options
+from suppliersel.errors import InputError
+
+
+def generate(
+    family: Annotated[str, Argument(metavar="FAMILY", help="quality (the paper's model) or classic (lot sizing).")],
+    size: Annotated[str, Argument(metavar="SIZE", help="Items x suppliers x periods, such as 10x10x12.")],
+    seed: Annotated[int, Option(help="One seed gives one instance, in every release.")] = 0,
+    capacity: Annotated[
+        float | None, Option(help="Scales capacities of 0.5-2.5 mean demands. Smaller is tighter.")
+    ] = None,
+    storage: Annotated[
+        float | None, Option(help="The storage limit, in periods of mean demand. Smaller is tighter.")
+    ] = None,
+    out: Annotated[Path | None, Option(metavar="FILE", help="Default: JSON on standard output.")] = None,
+) -> None:
+    """Make a random instance that has a feasible plan."""
+    from suppliersel.instances.files import save
+    from suppliersel.instances.generate import generate as make
+    from suppliersel.instances.json_format import json_text
+
+    if not (match := re.fullmatch(r"(\d+)x(\d+)x(\d+)", size.lower())):
+        raise InputError(f"cannot read the size '{size}'. Write items x suppliers x periods as 10x10x12.")
+    items, suppliers, periods = map(int, match.groups())
+    instance = make(family, items, suppliers, periods, seed=seed, capacity=capacity, storage=storage)
+    if out is None:
+        print(json_text(instance.to_dict()), end="")
+    else:
+        save(instance, out)
+        options.warn(f"Wrote {instance.name}, rules {instance.rules}, to {out}.")

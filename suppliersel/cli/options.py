@@ -1,0 +1,50 @@
+"""What several commands share."""
+
+import json
+import shlex
+import sys
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+Instance = Annotated[str, Argument(metavar="INSTANCE", help="A file, or a built-in name such as paper-1-1-1.")]
+Rules = Annotated[
+    str | None,
+    Option(
+        metavar="PRESET[:RULE=VALUE,...]",
+        help="printed, published, lingo or classic; for example published:max_order=380. Default: the instance's own.",
+    ),
+]
+Evaluations = Annotated[int | None, Option(help="Budget of a black-box run. Default: 100,000.")]
+TimeLimit = Annotated[
+    float | None,
+    Option(metavar="SECONDS", help="Budget of every run. Default: 60 for all but black-box runs."),
+]
+StallLimit = Annotated[
+    float | None,
+    Option(
+        metavar="SECONDS",
+        help="End a run with no time limit after so long without an evaluation. Default: 600.",
+    ),
+]
+Plugins = Annotated[
+    list[Path] | None,
+    Option("--plugin", metavar="FILE.py", help="Load a plugin from a file. May be repeated."),
+]
+Jobs = Annotated[int | None, Option(help="Worker processes. Default: one for each core.")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on a Dask cluster: tcp://HOST:PORT.")]
+Out = Annotated[Path, Option(metavar="DIR", help="The result folder. The runs that it holds are reused.")]
+Json = Annotated[bool, Option("--json", help="Print JSON.")]
+
+
+def print_json(data: object) -> None:
+    print(json.dumps(data, allow_nan=False))
+
+
+def command_line() -> str:
+    return shlex.join(["suppliersel", *sys.argv[1:]])
+
+
+def warn(text: str) -> None:
+    print(text, file=sys.stderr)

@@ -1,0 +1,39 @@
+from typing import Annotated
+
+from typer import Exit, Option
+
+from suppliersel.cli import options
+
+
+def solve(
+    instance: options.Instance,
+    algorithm: Annotated[
+        str, Option("--algorithm", "-a", metavar="SPEC", help="name or name:parameter=value,...")
+    ] = "highs",
+    rules: options.Rules = None,
+    seed: Annotated[int, Option(help="A seed from runs.csv repeats that run.")] = 0,
+    evaluations: options.Evaluations = None,
+    time_limit: options.TimeLimit = None,
+    stall_limit: options.StallLimit = None,
+    plugin: options.Plugins = None,
+    as_json: options.Json = False,
+) -> None:
+    """Make one run, and print its plan and costs."""
+    from suppliersel.algorithm import sources
+    from suppliersel.algorithm.budget import Budget
+    from suppliersel.algorithm.registry import Registry
+    from suppliersel.instances.catalog import load
+    from suppliersel.problem.model import Model
+    from suppliersel.report import terminal
+    from suppliersel.report.plan_data import run_data
+    from suppliersel.study.single import run_once
+
+    model, registry = Model.compile(load(instance, rules)), Registry(sources.given(plugin or ()))
+    run, interrupted = run_once(model, algorithm, registry, Budget(evaluations, time_limit), seed, stall_limit)
+    if as_json:
+        options.print_json(run_data(run))
+        if note := terminal.order_limit_note(model, run) if run.feasible else terminal.why_no_plan(run):
+            options.warn(note)
+    else:
+        terminal.show_run(model, run)
+    raise Exit(130 if interrupted else 0 if run.feasible else 1)

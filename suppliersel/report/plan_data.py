@@ -1,0 +1,31 @@
+"""A run and an evaluation as plain data, for JSON."""
+
+from dataclasses import asdict
+from typing import Any
+
+from suppliersel.algorithm.run import Run
+from suppliersel.instances.plans import FORMAT
+from suppliersel.problem.evaluation import Evaluation
+from suppliersel.problem.instance import Instance, plain
+
+_OF_RUN = (
+    *("instance", "rules", "algorithm", "status", "feasible", "profit", "bound", "evaluations", "seconds"),
+    *("seed", "costs", "notes", "error"),
+)
+
+
+def run_data(run: Run) -> dict[str, Any]:
+    """Also a plan file."""
+    orders = None if run.orders is None else plain(run.orders)
+    return {"format": FORMAT, **{name: getattr(run, name) for name in _OF_RUN}, "orders": orders}
+
+
+def evaluation_data(instance: Instance, plan: Evaluation) -> dict[str, Any]:
+    return {
+        "instance": instance.name,
+        "rules": str(instance.rules),
+        "feasible": plan.feasible,
+        "profit": plan.profit,
+        "costs": plan.costs,
+        "violations": [{**asdict(violation), "message": str(violation)} for violation in plan.violations],
+    }

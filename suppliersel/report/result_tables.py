@@ -1,0 +1,66 @@
+"""The tables that the terminal and the report share."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from suppliersel.algorithm.hooks import KINDS
+from suppliersel.analysis.summary import Summary
+from suppliersel.problem.evaluation import Evaluation
+from suppliersel.problem.instance import Instance
+from suppliersel.report.table import MISSING, Table, gap, money, quantity, seconds, share
+
+
+def in_order(summaries: Sequence[Summary]) -> list[Summary]:
+    """Exact methods first, then each other kind, by share feasible and mean profit."""
+    return sorted(summaries, key=lambda s: (-KINDS.index(s.kind), -s.share_feasible, -(s.mean or 0)))
+
+
+def summary_table(title: str, summaries: Sequence[Summary], *, hits: bool = False) -> Table:
+    header = [
+        "algorithm",
+        "kind",
+        "runs",
+        "feasible",
+        "best",
+        "mean",
+        "median",
+        "worst",
+        "std",
+        "gap",
+        "time (s)",
+    ]
+    rows = [
+        [
+            *(s.algorithm, s.kind, f"{s.runs:,}", share(s.share_feasible)),
+            *map(money, (s.best, s.mean, s.median, s.worst, s.deviation)),
+            *(gap(s.gap, s.reference), seconds(s.seconds)),
+            *([MISSING if s.hits is None else f"{s.hits:,}"] if hits else []),
+        ]
+        for s in in_order(summaries)
+    ]
+    note = "Profits are those of the feasible runs. "
+    if summaries and summaries[0].reference.value is not None:
+        note += f"The gap is from their mean to the {summaries[0].reference}."
+    else:
+        note += f"There is no gap: {summaries[0].reference if summaries else 'no runs'}."
+    for s in summaries:
+        if s.failures:
+            note += f" {s.algorithm}: {s.failures} of {s.runs} failed."
+    return Table(title, header + ["optimum hit"] * hits, rows, note, text_columns=2)
+
+
+def orders_table(instance: Instance, plan: Evaluation, most: int) -> Table:
+    placed = np.argwhere(plan.orders.transpose(2, 1, 0) != 0)
+    rows = [
+        [instance.periods[t], instance.suppliers[j], instance.items[i], quantity(plan.orders[i, j, t])]
+        for t, j, i in placed[:most]
+    ]
+    note = f"The first {most:,} of {len(placed):,} orders." if len(placed) > most else ""
+    return Table("Orders", ["period", "supplier", "item", "units"], rows, note, text_columns=3)
+
+
+def costs_table(plan: Evaluation) -> Table:
+    rows = [[line, money(value)] for line, value in plan.costs.items()]
+    rows.append(["profit" if plan.feasible else "profit (NOT FEASIBLE)", money(plan.profit)])
+    return Table("Costs", ["line", "amount"], rows)

@@ -1,0 +1,43 @@
+"""A table of text, which the terminal, HTML and LaTeX each set in their own way."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from suppliersel.study.reference import Reference
+
+MISSING = "-"
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    note: str = ""
+    text_columns: int = 1
+    """So many columns at the left hold words; the rest hold numbers."""
+
+
+def money(value: float | None) -> str:
+    return MISSING if value is None else f"{value:z,.2f}"
+
+
+def quantity(value: float) -> str:
+    return f"{value:z,.3f}".rstrip("0").rstrip(".")
+
+
+def percent(share: float | None, digits: int = 2) -> str:
+    return MISSING if share is None else f"{share:z,.{digits}%}"
+
+
+def share(value: float) -> str:
+    """Never rounded up to all, or down to none."""
+    return ">99%" if 0.99 < value < 1 else "<1%" if 0 < value < 0.01 else percent(value, 0)
+
+
+def gap(value: float | None, reference: Reference) -> str:
+    return money(value) if reference.value == 0 else percent(value)
+
+
+def seconds(value: float | None) -> str:
+    return MISSING if value is None else f"{value:,.3f}" if value < 1 else f"{value:,.1f}"

@@ -1,0 +1,117 @@
+"""Results on standard output."""
+
+import re
+import sys
+
+from rich import box
+from rich.cells import cell_len
+from rich.console import Console
+from rich.table import Table as RichTable
+from rich.text import Text
+
+from suppliersel.algorithm.run import Run
+from suppliersel.analysis.summary import Summary
+from suppliersel.problem.evaluation import Evaluation, evaluate_plan, order_limit_binds
+from suppliersel.problem.model import Model
+from suppliersel.problem.rules import Rules
+from suppliersel.report.result_tables import costs_table, orders_table, summary_table
+from suppliersel.report.table import Table, money, percent, seconds
+from suppliersel.study.results import Results
+
+_MOST_ROWS = 500
+_NO_PLAN = {
+    "infeasible": "The instance is infeasible: no plan meets every constraint.",
+    "no_solution": "No feasible plan was found within the budget. Give it a larger one"
+    " (--time-limit, --evaluations), or a black-box algorithm constraints=repair.",
+    "error": "The run failed.",
+    "timeout": "The run hung and was ended.",
+}
+
+
+def say(text: str = "") -> None:
+    print(_printable(text))
+
+
+def show(table: Table) -> None:
+    """Never narrower than its content, since a cut number is a wrong one."""
+    drawn = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for at, heading in enumerate(table.header):
+        drawn.add_column(Text(_printable(heading)), justify="left" if at < table.text_columns else "right")
+    for row in table.rows:
+        drawn.add_row(*(Text(_printable(cell)) for cell in row))
+    width = sum(max(map(cell_len, column)) + 3 for column in zip(table.header, *table.rows, strict=True))
+    if table.title:
+        say(table.title)
+    Console(file=sys.stdout, width=width, height=25, force_jupyter=False).print(drawn)
+    if table.note:
+        say(table.note)
+    say()
+
+
+def show_study(results: Results, summaries: dict[str, list[Summary]]) -> None:
+    for label, of_instance in summaries.items():
+        rules = Rules.parse(results.rules(label)).describe()
+        show(summary_table(f"{label}, rules {rules}", of_instance))
+    say(budget_sentence(results, {s.kind for of_instance in summaries.values() for s in of_instance}))
+
+
+def budget_sentence(results: Results, kinds: set[str]) -> str:
+    budgets = [f"{kind} {budget}" for kind, budget in results.settings["budgets"].items() if kind in kinds]
+    return f"Budget of a run: {'; '.join(budgets)}."
+
+
+def show_run(model: Model, run: Run) -> None:
+    _heading(model)
+    spent = f"{seconds(run.seconds)} s and {run.evaluations:,} evaluations"
+    say(f"{run.algorithm}: {run.status}, after {spent} (seed {run.seed})")
+    if run.bound is not None and run.status != "optimal":
+        distance = (
+            ""
+            if run.profit is None
+            else f", at most {percent((run.bound - run.profit) / (abs(run.bound) or 1))} above this plan"
+        )
+        say(f"Bound on profit: {money(run.bound)}{distance}")
+    say()
+    if run.orders is None:
+        say(why_no_plan(run))
+        return
+    plan = evaluate_plan(model, run.orders)
+    show(orders_table(model.instance, plan, _MOST_ROWS))
+    show(costs_table(plan))
+    if note := order_limit_note(model, run):
+        say(note)
+
+
+def why_no_plan(run: Run) -> str:
+    reasons = run.notes.get("infeasible", []) if run.status == "infeasible" else []
+    return "\n".join([_NO_PLAN[run.status], *(f"- {reason}" for reason in reasons), *filter(None, [run.error])])
+
+
+def order_limit_note(model: Model, run: Run) -> str | None:
+    if run.orders is None or not order_limit_binds(model, run.orders):
+        return None
+    return (
+        f"The order limit (Eq. 6, order_limit={model.instance.rules.order_limit}) binds in this plan. "
+        "For textbook lot sizing, which has no such limit, use --rules classic."
+    )
+
+
+def show_evaluation(model: Model, plan: Evaluation) -> None:
+    _heading(model)
+    count = len(plan.violations)
+    say("The plan is feasible." if plan.feasible else f"The plan is NOT FEASIBLE. Broken constraints: {count:,}")
+    for violation in plan.violations[:_MOST_ROWS]:
+        say(f"- {violation}")
+    if count > _MOST_ROWS:
+        say("... --json lists them all.")
+    say()
+    show(costs_table(plan))
+
+
+def _heading(model: Model) -> None:
+    say(f"{model.instance.name}, rules {model.instance.rules.describe()}")
+
+
+def _printable(text: str) -> str:
+    """A name must not be able to send the terminal commands."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", text)
