@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from suppliersel.algorithm.run import Run
     from suppliersel.algorithm.task import Task
     from suppliersel.algorithm.to_pymoo import to_pymoo
-    from suppliersel.api import algorithms, check_plugin, compare, evaluate, new_plugin, solve
+    from suppliersel.api import algorithms, check_plugin, compare, evaluate, new_plugin, reproduce, solve, write_report
     from suppliersel.errors import InputError
     from suppliersel.instances.catalog import instance_names, load
     from suppliersel.instances.files import save
@@ -30,7 +30,7 @@ _HOMES = {
     "algorithm.run": ["Run"],
     "algorithm.task": ["Task"],
     "algorithm.to_pymoo": ["to_pymoo"],
-    "api": ["algorithms", "check_plugin", "compare", "evaluate", "new_plugin", "solve"],
+    "api": ["algorithms", "check_plugin", "compare", "evaluate", "new_plugin", "reproduce", "solve", "write_report"],
     "errors": ["InputError"],
     "instances.catalog": ["instance_names", "load"],
     "instances.files": ["save"],
@@ -61,9 +61,11 @@ __all__ = [
     "load",
     "new_plugin",
     "pyomo_model",
+    "reproduce",
     "save",
     "solve",
     "to_pymoo",
+    "write_report",
 ]
 
 

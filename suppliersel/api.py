@@ -23,7 +23,7 @@ from suppliersel.report.progress import progress_bar
 from suppliersel.study import conformance
 from suppliersel.study.execute import execute
 from suppliersel.study.job import STALL_LIMIT
-from suppliersel.study.results import Results
+from suppliersel.study.results import Results, write_csv
 from suppliersel.study.store import holding
 from suppliersel.study.study import DEFAULT_ALGORITHMS, DEFAULT_RUNS, REFERENCE, Study, cross
 from suppliersel.study.study_file import read_study_file
@@ -103,9 +103,44 @@ def compare(
     if jobs is not None:
         whole_number("jobs", jobs, 1)
     command = command or f"suppliersel.compare({', '.join(f'{k}={v!r}' for k, v in settings.items())})"
-    with holding(Path(out)), progress_bar(show=progress) as update:
-        results = execute(planned, Path(out), jobs=jobs, scheduler=scheduler, command=command, progress=update)
+    with holding(Path(out)):
+        results = _execute(planned, Path(out), jobs, scheduler, command, progress)
+        if report:
+            _write_report(results, export=False)
     return results
+
+
+def reproduce(
+    *,
+    out: PathLike = "reproduction",
+    runs: int = DEFAULT_RUNS,
+    seed: int = 0,
+    evaluations: int | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: bool = True,
+    command: str | None = None,
+) -> Results:
+    """Re-run the paper's experiment, and write a report that holds its tables, figures and claims."""
+    from suppliersel.reproduction.experiment import experiment
+
+    planned = experiment(runs, seed, evaluations)
+    if jobs is not None:
+        whole_number("jobs", jobs, 1)
+    command = command or f"suppliersel.reproduce({runs=}, {seed=}, {evaluations=})"
+    with holding(Path(out)):
+        results = _execute(planned, Path(out), jobs, scheduler, command, progress)
+        if not any(run.failed for run in results.runs(plans=False)):
+            _write_report(results, export=True)
+    return results
+
+
+def write_report(folder: PathLike) -> Path:
+    """Rebuild report.html and runs.csv from a folder's store, and export tables, figures and IOH data."""
+    Results(folder)  # refuses a folder that has no store, before anything is made in it
+    with holding(Path(folder)):
+        write_csv(results := Results(folder))
+        return _write_report(results, export=True)
 
 
 def algorithms(*, plugins: Iterable[Plugin] = ()) -> list[dict[str, Any]]:
@@ -143,6 +178,21 @@ def _plan(
         raise InputError("there is nothing to run. Name an algorithm, such as igwo.")
     cells = cross(load_all(instances, rules), specs, runs, diversity)
     return Study(cells, registry, Budget(evaluations, time_limit), seed, stall_limit)
+
+
+def _execute(study: Study, out: Path, jobs: int | None, scheduler: str | None, command: str, show: bool) -> Results:
+    with progress_bar(show=show) as progress:
+        return execute(study, out, jobs=jobs, scheduler=scheduler, command=command, progress=progress)
+
+
+def _write_report(results: Results, *, export: bool) -> Path:
+    from suppliersel.report import sections, write
+
+    if results.settings.get("kind") == "reproduction":
+        from suppliersel.reproduction.sections import TITLE, reproduction_sections
+
+        return write.write_report(results, TITLE, reproduction_sections(results), export=export)
+    return write.write_report(results, sections.study_title(results), sections.study_sections(results), export=export)
 
 
 def _listed(value: Any) -> list[Any] | None:

@@ -79,8 +79,11 @@ class Ledger:
     def observe(self, population: Array, *, declared: bool) -> None:
         """Record Eq. 21: the mean distance from the median, over individuals and coordinates."""
         if declared or not self.diversity:
+            began = perf_counter()
             spread = float(np.abs(population - np.median(population, axis=0)).mean())
             (self.diversity if declared else self._batch_diversity).append((self.evaluations, spread))
+            if self.budget.seconds is None:  # the measuring is ours, so it is left out of the run's time
+                self._start += perf_counter() - began
 
     @property
     def diversity_trace(self) -> list[tuple[int, float]]:

@@ -1,6 +1,6 @@
 """`task.problem`: the pymoo view, behind the task's meter."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ from suppliersel.problem.fields import Array
 
 
 class MeteredProblem(ElementwiseProblem):
-    def __init__(self, space: Space, measure: Callable[[Array], Array]) -> None:
+    def __init__(self, space: Space, measure: Callable[[Array], Iterator[tuple[Array, ...]]]) -> None:
         self._space, self._measure = space, measure
         super().__init__(
             n_var=space.lower.size,
@@ -24,11 +24,14 @@ class MeteredProblem(ElementwiseProblem):
         )
 
     def _evaluate(self, x: Array, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        outputs = self._space.outputs(self._measure(np.asarray(x)[None]))
-        out.update({name: values[0] for name, values in outputs.items()})
+        out.update({name: values[0] for name, values in self._outputs(np.asarray(x)[None]).items()})
 
     def _evaluate_elementwise(self, X: Array, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        out.update(self._space.outputs(self._measure(X)))
+        out.update(self._outputs(X))
+
+    def _outputs(self, points: Array) -> dict[str, Array]:
+        pieces = [self._space.outputs(measured) for measured, *_ in self._measure(points)]
+        return {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "MeteredProblem":
         return self  # pymoo copies freely, and a copy must not come with a meter of its own

@@ -10,7 +10,7 @@ from typing import Any
 import pluggy
 
 from suppliersel.algorithm import hooks
-from suppliersel.algorithm.sources import Source, hash_package, installed
+from suppliersel.algorithm.sources import Classes, Source, hash_package, installed
 from suppliersel.algorithm.spec import Entry, Spec
 from suppliersel.errors import InputError, suggest
 from suppliersel.settings import split_settings
@@ -81,6 +81,8 @@ def _offered_by(source: Source) -> list[tuple[Any, Any]]:
 
 def _hash(source: Source, cls: type) -> str:
     """Of the plugin, and of any other package that the class or its bases come from."""
+    if isinstance(source, Classes):  # a worker rebuilds those without their modules
+        return source.hash()
     packages = {base.__module__.partition(".")[0] for base in cls.__mro__[:-1]}
     others = packages - {"suppliersel", "__main__", *sys.stdlib_module_names}
     hashes = {hash_package(name) for name in others if hasattr(sys.modules.get(name), "__path__")}

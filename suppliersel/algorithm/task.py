@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import Any
 
@@ -18,6 +18,8 @@ from suppliersel.errors import InputError
 from suppliersel.problem.evaluation import Batch
 from suppliersel.problem.fields import Array
 from suppliersel.problem.model import Model
+
+_COORDINATES_AT_ONCE = 1 << 18
 
 
 class Task:
@@ -74,15 +76,15 @@ class Task:
 
     def fitness(self, points: ArrayLike) -> Array:
         """One number for each row of `points` (n, D), under the run's constraint handling. Lower is better."""
-        _, cost, violation = self._measure(points)
-        return self._handling.fitness(cost, violation, self._space.ceiling)
+        rank, ceiling = self._handling.fitness, self._space.ceiling
+        return np.concatenate([rank(cost, violation, ceiling) for _, cost, violation in self._measure(points)])
 
     @cached_property
     def problem(self) -> Any:
         """The pymoo `ElementwiseProblem`. Its evaluations count like those of `fitness`."""
         from suppliersel.algorithm.metered_problem import MeteredProblem
 
-        return MeteredProblem(self._space, lambda points: self._measure(points)[0])
+        return MeteredProblem(self._space, self._measure)
 
     def observe(self, population: ArrayLike) -> None:
         """Show the population (n, D), once a generation, for the diversity measures."""
@@ -156,22 +158,25 @@ class Task:
             ledger.delegates.update(inner.delegates)
         return None if inner.best is None else inner.best.reshape(self.model.shape)
 
-    def _measure(self, points: ArrayLike) -> tuple[Array, Array, Array]:
+    def _measure(self, points: ArrayLike) -> Iterator[tuple[Array, Array, Array]]:
+        """Meter and cost a batch, in pieces that stay in the processor's cache and let the clock be read."""
         batch = np.ascontiguousarray(points, dtype=np.float64)
         if batch.ndim != 2 or batch.shape[1] != len(self.lower):
             raise self._fault(f"the points have shape {batch.shape}, not (n, {len(self.lower)})")
-        allowed = self._ledger.allow(len(batch))
-        taken = batch[:allowed] if batch.flags.writeable else batch[:allowed].copy()
-        try:
-            measured, cost, violation = self._space.measure(taken)
-        except BadPoints as error:
-            raise self._fault(str(error)) from None
-        self._ledger.book(measured, cost, violation)
-        if self._ledger.records_diversity and allowed > 1:
-            self._ledger.observe(taken, declared=False)
-        if allowed < len(batch):
-            raise self._ledger.refuse()
-        return measured, cost, violation
+        rows = max(1, _COORDINATES_AT_ONCE // len(self.lower))
+        for start in range(0, max(1, len(batch)), rows):
+            piece = batch[start : start + rows]
+            taken = piece[: self._ledger.allow(len(piece))]
+            try:
+                measured = self._space.measure(taken if taken.flags.writeable else taken.copy())
+            except BadPoints as error:
+                raise self._fault(str(error)) from None
+            self._ledger.book(*measured)
+            if len(taken) < len(piece):
+                raise self._ledger.refuse()
+            yield measured
+        if self._ledger.records_diversity and len(batch) > 1:
+            self._ledger.observe(batch, declared=False)
 
     def _fault(self, message: str) -> Exception:
         self._ledger.fault = BadPoints(message)  # remembered, in case the algorithm swallows it

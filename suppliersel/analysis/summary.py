@@ -1,10 +1,11 @@
 """The paper's indicators for one algorithm on one instance."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from statistics import fmean, median, stdev
 
+from suppliersel.algorithm.hooks import KINDS
 from suppliersel.algorithm.run import Run
 from suppliersel.study.reference import Reference
 from suppliersel.study.results import Results
@@ -25,18 +26,23 @@ class Summary:
     statuses: Counter[str]
     seconds: float
     """The mean over all runs."""
+    longest: float
+    most_evaluations: int
 
     @classmethod
     def of(cls, runs: Iterable[Run], reference: Reference) -> "Summary | None":
-        profits, statuses, seconds, run = [], Counter[str](), 0.0, None
+        profits, statuses, run = [], Counter[str](), None
+        seconds, longest, evaluations = 0.0, 0.0, 0
         for run in runs:
             statuses[run.status] += 1
             seconds += run.seconds
+            longest, evaluations = max(longest, run.seconds), max(evaluations, run.evaluations)
             if run.profit is not None:
                 profits.append(run.profit)
         if run is None:
             return None
-        return cls(run.algorithm, run.kind, reference, tuple(profits), statuses, seconds / statuses.total())
+        mean_seconds = seconds / statuses.total()
+        return cls(run.algorithm, run.kind, reference, tuple(profits), statuses, mean_seconds, longest, evaluations)
 
     @property
     def runs(self) -> int:
@@ -91,6 +97,11 @@ class Summary:
         """
         missing = self.runs - len(self.profits)
         return [float(f"{profit:.9e}") for profit in self.profits] + [float("-inf")] * missing
+
+
+def in_order(summaries: Sequence[Summary]) -> list[Summary]:
+    """Exact methods first, then each other kind, by share feasible and mean profit."""
+    return sorted(summaries, key=lambda s: (-KINDS.index(s.kind), -s.share_feasible, -(s.mean or 0)))
 
 
 def summarise(results: Results) -> dict[str, list[Summary]]:

@@ -7,7 +7,7 @@ from typing import Any
 
 import typer
 
-from suppliersel.cli import compare, evaluate, generate, listing, plugin, solve
+from suppliersel.cli import compare, evaluate, generate, listing, plugin, report, reproduce, solve
 from suppliersel.errors import InputError
 
 app = typer.Typer(
@@ -21,6 +21,8 @@ app = typer.Typer(
 app.command()(compare.compare)
 app.command()(solve.solve)
 app.command()(evaluate.evaluate)
+app.command()(report.report)
+app.command()(reproduce.reproduce)
 app.command()(listing.algorithms)
 app.command()(listing.instances)
 app.command()(generate.generate)

@@ -67,7 +67,8 @@ def compare(
             command=options.command_line(),
         )
     terminal.show_study(results, summarise(results))
-    terminal.say(f"Every run is in {out / 'runs.csv'}.")
+    terminal.say(f"Every run: {out / 'runs.csv'}" + ("" if no_report else f"\nThe report: {out / 'report.html'}"))
+    terminal.say(f"For LaTeX tables and PDF figures: suppliersel report {out}")
     exit_on_failures(results)
 
 

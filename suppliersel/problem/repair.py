@@ -103,14 +103,16 @@ def _mend(
                 for place in range(trim_order.shape[1]):
                     i = trim_order[earlier, place]
                     spare[i] = min(spare[i], stock[earlier, i] - reserve[i, earlier])
-                    removed = 0.0
+                    removed, excess = 0.0, overflow / space[i]
                     for step in range(suppliers - 1, -1, -1):
                         j = buy_order[earlier, i, step]
-                        allowed = (spare[i] - removed) / good_share[i, j]
-                        wanted = (overflow / space[i] - removed) / good_share[i, j]
-                        if integer:
-                            allowed, wanted = np.floor(allowed + _NOISE), np.ceil(wanted - _NOISE)
-                        units = max(0.0, min(plans[n, i, j, earlier], allowed, wanted))
+                        units = plans[n, i, j, earlier]
+                        if removed + units * good_share[i, j] > min(spare[i], excess):  # only part of it goes
+                            allowed = (spare[i] - removed) / good_share[i, j]
+                            wanted = (excess - removed) / good_share[i, j]
+                            if integer:
+                                allowed, wanted = np.floor(allowed + _NOISE), np.ceil(wanted - _NOISE)
+                            units = max(0.0, min(units, allowed, wanted))
                         plans[n, i, j, earlier] -= units
                         removed += units * good_share[i, j]
                     spare[i] -= removed

@@ -4,16 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from suppliersel.algorithm.hooks import KINDS
-from suppliersel.analysis.summary import Summary
+from suppliersel.analysis.summary import Summary, in_order
 from suppliersel.problem.evaluation import Evaluation
 from suppliersel.problem.instance import Instance
 from suppliersel.report.table import MISSING, Table, gap, money, quantity, seconds, share
-
-
-def in_order(summaries: Sequence[Summary]) -> list[Summary]:
-    """Exact methods first, then each other kind, by share feasible and mean profit."""
-    return sorted(summaries, key=lambda s: (-KINDS.index(s.kind), -s.share_feasible, -(s.mean or 0)))
 
 
 def summary_table(title: str, summaries: Sequence[Summary], *, hits: bool = False) -> Table:
@@ -57,7 +51,7 @@ def orders_table(instance: Instance, plan: Evaluation, most: int) -> Table:
         for t, j, i in placed[:most]
     ]
     note = f"The first {most:,} of {len(placed):,} orders." if len(placed) > most else ""
-    return Table("Orders", ["period", "supplier", "item", "units"], rows, note, text_columns=3)
+    return Table("Orders", ["period", "supplier", "item", "units"], rows, note, text_columns=3, for_manuscript=False)
 
 
 def costs_table(plan: Evaluation) -> Table:

@@ -16,6 +16,7 @@ class Table:
     note: str = ""
     text_columns: int = 1
     """So many columns at the left hold words; the rest hold numbers."""
+    for_manuscript: bool = True
 
 
 def money(value: float | None) -> str:
@@ -41,3 +42,11 @@ def gap(value: float | None, reference: Reference) -> str:
 
 def seconds(value: float | None) -> str:
     return MISSING if value is None else f"{value:,.3f}" if value < 1 else f"{value:,.1f}"
+
+
+def p_value(p: float) -> str:
+    return f"{p:.3f}" if p >= 0.001 else f"{p:.0e}" if p > 1e-99 else "<1e-99"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -33,9 +33,14 @@ def execute(
     executor = _executor(study, jobs, scheduler)
     try:
         with Store.open(folder, study) as store:
-            budgets = {kind: str(study.budget.for_kind(kind)) for kind in KINDS}
-            to_do = store.begin({"command": command, "seed": int(study.seed), "budgets": budgets})
-            _run(study, store, to_do, executor, progress)
+            settings = {
+                "kind": study.kind,
+                "command": command,
+                "seed": int(study.seed),
+                "budgets": {kind: str(study.budget.for_kind(kind)) for kind in KINDS},
+                "diversity": any(cell.diversity for cell in study.cells),
+            }
+            _run(study, store, store.begin(settings), executor, progress)
     except KeyboardInterrupt:
         with suppress(InputError):  # there may be no store yet
             write_csv(Results(folder))

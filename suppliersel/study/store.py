@@ -77,10 +77,11 @@ class Store:
                 db.execute("INSERT INTO problems VALUES (?, ?, ?, ?, ?, ?, ?)", (*problem, None, None))
 
             firsts: dict[str, object] = {}  # two spellings of one SPEC share their runs
+            first: object = None
             for cell, number, job in self._study.jobs():
                 member = len(to_do), models[cell.model], job.algorithm, number, job.key
                 db.execute("INSERT INTO members VALUES (?, ?, ?, ?, ?)", member)
-                first = firsts.setdefault(job.key.partition("-")[0], cell)
+                first = firsts.setdefault(job.key, cell) if number == 1 else first
                 to_do.append(first is cell and not self._is_reusable(job.key))
         return to_do
 

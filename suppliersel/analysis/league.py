@@ -1,0 +1,66 @@
+"""Heuristics that had the same budget, and can therefore be tested against each other."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from statistics import fmean
+
+from suppliersel.analysis import significance
+from suppliersel.analysis.significance import Friedman, Scores, Untestable
+from suppliersel.analysis.summary import Summary
+
+
+@dataclass(frozen=True)
+class League:
+    kinds: str
+    budget: str
+    summaries: dict[str, dict[str, Summary]]
+    """By instance and algorithm. Only the instances on which every member has run."""
+
+    @property
+    def algorithms(self) -> list[str]:
+        return list(next(iter(self.summaries.values())))
+
+    def scores(self, instance: str) -> Scores:
+        return {name: summary.scores for name, summary in self.summaries[instance].items()}
+
+    @cached_property
+    def mean_ranks(self) -> dict[str, float]:
+        """Best first."""
+        means = {name: fmean(ranks[name] for ranks in self._ranks) for name in self.algorithms}
+        return dict(sorted(means.items(), key=lambda item: item[1]))
+
+    @cached_property
+    def friedman(self) -> Friedman | Untestable:
+        return significance.friedman([list(ranks.values()) for ranks in self._ranks])
+
+    def mean_gap(self, algorithm: str) -> tuple[float | None, int]:
+        """Over the instances where it has a relative gap, and how many those are."""
+        mine = [of_instance[algorithm] for of_instance in self.summaries.values()]
+        gaps = [s.gap for s in mine if s.gap is not None and s.reference.value != 0]
+        return (fmean(gaps) if gaps else None), len(gaps)
+
+    def share_feasible(self, algorithm: str) -> float:
+        mine = [of_instance[algorithm] for of_instance in self.summaries.values()]
+        return sum(len(s.profits) for s in mine) / sum(s.runs for s in mine)
+
+    @cached_property
+    def _ranks(self) -> list[dict[str, float]]:
+        return [significance.ranks_on_instance(self.scores(instance)) for instance in self.summaries]
+
+
+def leagues(summaries: Mapping[str, Sequence[Summary]], budgets: Mapping[str, str]) -> list[League]:
+    """Black-box algorithms first. Under a time limit alone, all heuristics are one league."""
+    kinds = {s.algorithm: s.kind for of_instance in summaries.values() for s in of_instance if s.kind != "exact"}
+    found = []
+    for budget in dict.fromkeys(budgets[kind] for kind in sorted(set(kinds.values()))):
+        members = [name for name, kind in kinds.items() if budgets[kind] == budget]
+        by_name = {instance: {s.algorithm: s for s in of_instance} for instance, of_instance in summaries.items()}
+        complete = {
+            instance: {name: present[name] for name in members}
+            for instance, present in by_name.items()
+            if present.keys() >= set(members)
+        }
+        if complete:
+            found.append(League(" and ".join(sorted({kinds[name] for name in members})), budget, complete))
+    return found

@@ -1,0 +1,112 @@
+"""Rank tests. Higher scores are better, and minus infinity is a run without a feasible plan.
+
+A test that cannot be made returns an `Untestable` with the reason, never NaN.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+from scipy import stats
+
+ALPHA = 0.05
+Scores = Mapping[str, Sequence[float]]
+
+
+@dataclass(frozen=True)
+class Untestable:
+    reason: str
+
+
+@dataclass(frozen=True)
+class KruskalWallis:
+    h: float
+    """Corrected for ties."""
+    h_uncorrected: float
+    degrees_of_freedom: int
+    p: float
+
+
+@dataclass(frozen=True)
+class Pair:
+    a12: float
+    """Vargha and Delaney's A: the chance that a run of the first beats one of the second, ties counting half."""
+    p: float | Untestable
+    """Of the two-sided Mann-Whitney test, with Holm's correction over the pairs that were tested."""
+
+    @property
+    def is_significant(self) -> bool:
+        return isinstance(self.p, float) and self.p < ALPHA
+
+
+@dataclass(frozen=True)
+class Friedman:
+    chi_square: float
+    p: float
+    critical_difference: float
+    """Nemenyi's: mean ranks that lie further apart differ significantly."""
+
+
+def kruskal_wallis(scores: Scores) -> KruskalWallis | Untestable:
+    """Over the groups that have at least two runs."""
+    groups = [group for group in scores.values() if len(group) > 1]
+    if len(groups) < 2:
+        return Untestable("too few runs: it needs two algorithms with at least two runs each")
+    ranks = stats.rankdata(np.concatenate(groups))
+    if np.ptp(ranks) == 0:
+        return Untestable("all runs are tied")
+    h, p = stats.kruskal(*np.split(ranks, np.cumsum([len(group) for group in groups])[:-1]))
+    return KruskalWallis(float(h), float(h * stats.tiecorrect(ranks)), len(groups) - 1, float(p))
+
+
+def pairwise(scores: Scores) -> dict[tuple[str, str], Pair]:
+    """Every ordered pair."""
+    raw = {(a, b): _mann_whitney(scores[a], scores[b]) for a, b in combinations(scores, 2)}
+    tested = {names: pair.p for names, pair in raw.items() if isinstance(pair.p, float)}
+    corrected = dict(zip(tested, holm(list(tested.values())), strict=True))
+    pairs = {}
+    for (a, b), pair in raw.items():
+        p = corrected.get((a, b), pair.p)
+        pairs[a, b], pairs[b, a] = Pair(pair.a12, p), Pair(1 - pair.a12, p)
+    return pairs
+
+
+def holm(p_values: Sequence[float]) -> list[float]:
+    order = np.argsort(p_values, kind="stable")
+    stepped = np.maximum.accumulate(np.asarray(p_values)[order] * np.arange(len(order), 0, -1))
+    return [float(p) for p in np.minimum(stepped, 1)[np.argsort(order)]]
+
+
+def ranks_on_instance(scores: Scores) -> dict[str, float]:
+    """1 is best: by the median run, and then by the share of feasible runs."""
+    keys = [(float(np.median(group)), float(np.isfinite(group).mean())) for group in scores.values()]
+    levels = sorted(set(keys), reverse=True)
+    return dict(zip(scores, map(float, stats.rankdata([levels.index(key) for key in keys])), strict=True))
+
+
+def friedman(ranks: Sequence[Sequence[float]]) -> Friedman | Untestable:
+    """`ranks` is instances x algorithms: seeds are not instances. Unlike SciPy's, it takes two algorithms."""
+    table = np.array(ranks, dtype=float)
+    instances, algorithms = table.shape
+    if algorithms < 2 or instances < 3:
+        return Untestable("it needs at least three instances and two algorithms")
+    centred = table - (algorithms + 1) / 2
+    if not centred.any():
+        return Untestable("the algorithms are tied on every instance")
+    chi_square = float((algorithms - 1) * (centred.sum(axis=0) ** 2).sum() / (centred**2).sum())
+    q = stats.studentized_range.ppf(1 - ALPHA, algorithms, np.inf) / math.sqrt(2)
+    difference = float(q * math.sqrt(algorithms * (algorithms + 1) / (6 * instances)))
+    return Friedman(chi_square, float(stats.chi2.sf(chi_square, algorithms - 1)), difference)
+
+
+def _mann_whitney(first: Sequence[float], second: Sequence[float]) -> Pair:
+    m, n = len(first), len(second)
+    ranks = stats.rankdata([*first, *second])
+    a12 = float((ranks[:m].mean() - (m + 1) / 2) / n)
+    if min(m, n) < 2 or (m + n < 20 and 2 / math.comb(m + n, m) >= ALPHA):  # no outcome could be significant
+        return Pair(a12, Untestable("too few runs"))
+    if np.ptp(ranks) == 0:
+        return Pair(a12, Untestable("all tied"))
+    return Pair(a12, float(stats.mannwhitneyu(ranks[:m], ranks[m:]).pvalue))

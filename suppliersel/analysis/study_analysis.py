@@ -1,0 +1,77 @@
+"""All the numbers of a study that a report needs."""
+
+from collections.abc import Collection
+from functools import cached_property
+
+from suppliersel.algorithm.run import Run
+from suppliersel.analysis.anytime import Anytime, Grids
+from suppliersel.analysis.diversity import Balance
+from suppliersel.analysis.league import League, leagues
+from suppliersel.analysis.summary import Summary, in_order, summarise
+from suppliersel.study.results import Results
+
+
+class Analysis:
+    def __init__(
+        self, results: Results, instances: Collection[str] | None = None, algorithms: Collection[str] | None = None
+    ) -> None:
+        """Of the whole study, or of some of its instances and algorithms."""
+        self.results = results
+        self.summaries: dict[str, list[Summary]] = {}
+        for instance, found in summarise(results).items():
+            chosen = [s for s in found if algorithms is None or s.algorithm in algorithms]
+            if chosen and (instances is None or instance in instances):
+                self.summaries[instance] = chosen
+        everything = [s for found in self.summaries.values() for s in found]
+        self.kinds = {s.algorithm: s.kind for s in everything}
+        self.grids = Grids.up_to(
+            max((s.most_evaluations for s in everything if s.kind == "black-box"), default=0),
+            max((s.longest for s in everything), default=0),
+        )
+
+    @cached_property
+    def leagues(self) -> list[League]:
+        return leagues(self.summaries, self.results.settings["budgets"])
+
+    @cached_property
+    def anytime(self) -> dict[str, dict[str, Anytime]]:
+        """By instance and algorithm, for the instances that have a target value."""
+        return {
+            instance: {
+                s.algorithm: Anytime.of(
+                    self.results.runs(instance, s.algorithm, plans=False),
+                    s.runs,
+                    value,
+                    self.grids,
+                    self.horizon(instance),
+                )
+                for s in found
+            }
+            for instance, found in self.summaries.items()
+            if (value := self.target(instance)[0]) is not None
+        }
+
+    def target(self, instance: str) -> tuple[float | None, str]:
+        """What curves measure their gap from, and its name: the reference, or else the best plan found."""
+        reference = self.results.reference(instance)
+        if reference.value is not None:
+            return reference.value, reference.name
+        return max((s.best for s in self.summaries[instance] if s.best is not None), default=None), "best plan found"
+
+    def horizon(self, instance: str) -> float:
+        return max(s.longest for s in self.summaries[instance])
+
+    def balances(self, instance: str) -> dict[str, Balance]:
+        if not self.results.settings.get("diversity"):
+            return {}
+        names = [s.algorithm for s in self.summaries[instance]]
+        found = {name: Balance.of(self.results.runs(instance, name, plans=False)) for name in names}
+        return {name: balance for name, balance in found.items() if balance}
+
+    def best_run(self, instance: str, algorithm: str | None = None) -> Run | None:
+        """With its plan. Among equals, that of an exact method."""
+        feasible = [s for s in in_order(self.summaries[instance]) if s.profits and algorithm in (None, s.algorithm)]
+        if not feasible:
+            return None
+        best = max(feasible, key=lambda s: max(s.scores))
+        return next(run for run in self.results.runs(instance, best.algorithm) if run.profit == best.best)

@@ -1,0 +1,123 @@
+"""What the report of a study holds, in order."""
+
+import json
+from collections import Counter
+from collections.abc import Iterator
+from functools import partial
+
+from suppliersel.analysis.anytime import TARGETS
+from suppliersel.analysis.league import League
+from suppliersel.analysis.significance import Untestable
+from suppliersel.analysis.study_analysis import Analysis
+from suppliersel.report import study_figures as figures
+from suppliersel.report.answer import answer
+from suppliersel.report.document import Code, Picture, Section
+from suppliersel.report.instance_section import instance_section
+from suppliersel.report.style import Palette
+from suppliersel.report.table import MISSING, Table, counted, gap, money, p_value, percent, share
+from suppliersel.report.terminal import budget_sentence
+from suppliersel.study.results import Results
+
+_MOST_FAILURES = 30
+
+
+def study_title(results: Results) -> str:
+    first, *others = results.instances or ["no instance"]
+    where = counted(len(others) + 1, "instance") if others else first
+    return f"{counted(len(results.algorithms), 'algorithm')} on {where}"
+
+
+def study_sections(results: Results) -> list[Section]:
+    analysis = Analysis(results)
+    palette = Palette(analysis.kinds)
+    sections = [
+        Section("The answer", answer(analysis)),
+        Section("Overview", overview(analysis, palette)),
+        Section("Instances", [instance_section(analysis, label, palette) for label in analysis.summaries]),
+        *record(results),
+    ]
+    return [section for section in sections if section.blocks]
+
+
+def overview(analysis: Analysis, palette: Palette) -> list[str | Table | Picture]:
+    blocks: list[str | Table | Picture] = []
+    for league in analysis.leagues:
+        if len(league.algorithms) > 1:
+            blocks += _ranking(league, palette)
+    if len(analysis.summaries) > 1:
+        blocks.append(_gaps(analysis))
+    if analysis.anytime:
+        targets = ", ".join(f"{100 * target:g}%" for target in TARGETS[:-1])
+        caption = f"The share of all runs and targets that are reached. The targets are gaps of {targets} and 0."
+        blocks.append(Picture("Targets reached (ECDF)", caption, partial(figures.ecdf, analysis, palette)))
+    return blocks
+
+
+def record(results: Results) -> list[Section]:
+    """The failures, and what it takes to repeat the study."""
+    failures: Counter[tuple[str, str, str]] = Counter()
+    versions: dict[str, set[str]] = {}
+    settings: dict[str, tuple[str, str, set[str]]] = {}
+    for run in results.runs(plans=False):
+        if run.failed:
+            failures[run.algorithm, run.status, run.error or ""] += 1
+        for package, version in run.versions.items():
+            versions.setdefault(package, set()).add(version)
+        parameters = ", ".join(f"{key}={json.dumps(value)}" for key, value in run.parameters.items())
+        notes = settings.setdefault(run.algorithm, (run.kind, parameters.replace('"', ""), set()))[2]
+        if run.notes and len(notes) < 3 and run.status != "infeasible":
+            notes.add(", ".join(f"{key}={value}" for key, value in run.notes.items())[:200])
+
+    failed: list[str | Section] = [
+        Section(
+            f"{algorithm}: {status}",
+            [Code(error[-4000:])],
+            folded=True,
+            aside=f"{count} x {error.splitlines()[-1][:120]}",
+        )
+        for (algorithm, status, error), count in failures.most_common(_MOST_FAILURES)
+    ]
+    if len(failures) > _MOST_FAILURES:
+        failed.append("runs.csv lists the rest.")
+    rows = [[name, kind, parameters, "; ".join(sorted(notes))] for name, (kind, parameters, notes) in settings.items()]
+    budgets = budget_sentence(results, {kind for kind, _, _ in settings.values()})
+    repeat: list[str | Code | Table] = [
+        Code(results.settings.get("command", "")),
+        f"{budgets} Study seed: {results.settings['seed']}.",
+        Table("Algorithms", ["algorithm", "kind", "parameters", "notes"], rows, text_columns=4),
+        Table(
+            "Versions", ["package", "version"], [[p, ", ".join(sorted(v))] for p, v in versions.items()], text_columns=2
+        ),
+    ]
+    return [Section("Failures", failed or ["No run failed."]), Section("Command and versions", repeat)]
+
+
+def _ranking(league: League, palette: Palette) -> Iterator[str | Table | Picture]:
+    rows = [
+        [name, f"{rank:.2f}", percent(league.mean_gap(name)[0]), share(league.share_feasible(name))]
+        for name, rank in league.mean_ranks.items()
+    ]
+    note = (
+        f"At {league.budget} a run. Algorithms are ranked on each instance by their median run, with runs "
+        "that have no feasible plan last. The gap is that of the feasible runs."
+    )
+    yield Table(f"Ranking, {league.kinds}", ["algorithm", "mean rank", "mean gap", "feasible"], rows, note)
+    if isinstance(test := league.friedman, Untestable):
+        yield f"Friedman's test across instances is not made: {test.reason}."
+        return
+    caption = (
+        f"Friedman's test over {len(league.summaries)} instances: chi-square = {test.chi_square:.2f}, "
+        f"p = {p_value(test.p)}. A bar joins algorithms that Nemenyi's test does not tell apart."
+    )
+    draw = partial(figures.critical_difference, league.mean_ranks, test.critical_difference, palette)
+    yield Picture(f"Critical difference, {league.kinds}", caption, draw)
+
+
+def _gaps(analysis: Analysis) -> Table:
+    rows = []
+    for label, summaries in analysis.summaries.items():
+        reference = summaries[0].reference
+        cells = {s.algorithm: gap(s.gap, reference) + "*" * (0 < s.share_feasible < 1) for s in summaries}
+        rows.append([label, reference.name, money(reference.value), *(cells.get(n, MISSING) for n in analysis.kinds)])
+    note = "The gap of the mean feasible profit; absolute where the reference is 0. * Some runs found no feasible plan."
+    return Table("Gap by instance", ["instance", "reference", "value", *analysis.kinds], rows, note, text_columns=2)

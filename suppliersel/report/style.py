@@ -1,0 +1,115 @@
+"""How figures look, and how they become files."""
+
+import io
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
+
+from suppliersel.problem.fields import Array
+from suppliersel.report.document import Picture
+
+# Okabe and Ito's colours, then Paul Tol's. No twenty colours are all distinct to a colour-blind reader,
+# so each algorithm also has its own marker and dashes.
+_COLOURS = (
+    *("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#332288", "#999933", "#882255", "#777777"),
+    *("#117733", "#AA4499", "#44AA99", "#CC6677", "#663333", "#77AADD", "#EE8866", "#225555", "#BBCC33", "#222255"),
+)
+_MARKERS = "osD^vPX<>ph*d"
+_DASHES = ("-", (0, (5, 1.5)), (0, (1, 1)))
+_RC: Any = {
+    "font.size": 9,
+    "axes.titlesize": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.titley": 1.0,
+    "grid.color": "#e6e6e6",
+    "legend.frameon": False,
+    "text.parse_math": False,  # a name with two dollar signs is not a formula
+    "pdf.fonttype": 42,  # journals refuse Type 3 fonts
+    "svg.fonttype": "none",
+    "svg.hashsalt": "suppliersel",
+}
+
+
+class Palette:
+    """One look for each algorithm, throughout a report. The first exact method is black."""
+
+    def __init__(self, kinds: dict[str, str]) -> None:
+        exact = next((name for name, kind in kinds.items() if kind == "exact"), None)
+        self._styles = {
+            name: {"color": _COLOURS[at % 20], "marker": _MARKERS[at % 13], "linestyle": _DASHES[at // 7 % 3]}
+            for at, name in enumerate(name for name in kinds if name != exact)
+        }
+        if exact:
+            self._styles[exact] = {"color": "#000000", "marker": "*", "linestyle": "-"}
+
+    def colour(self, algorithm: str) -> Any:
+        return self._styles[algorithm]["color"]
+
+    def line(self, algorithm: str) -> dict[str, Any]:
+        return {**self._styles[algorithm], "markersize": 4, "linewidth": 1.3}
+
+    def curve(self, axes: Axes, algorithm: str, x: Array, y: Array, drawstyle: str = "steps-post") -> None:
+        """With a few markers, staggered between algorithms, and one on the last point."""
+        spacing = max(1, len(x) // 6)
+        marked = [*range(list(self._styles).index(algorithm) * 5 % spacing, len(x), spacing), len(x) - 1]
+        axes.plot(x, y, drawstyle=drawstyle, markevery=marked, **self.line(algorithm))
+
+    def legend(self, axes: Axes, algorithms: Iterable[str], *more: tuple[str, Line2D]) -> None:
+        legend_beside(axes, [*((name, Line2D([], [], **self.line(name))) for name in algorithms), *more])
+
+
+def legend_beside(axes: Axes, entries: Sequence[tuple[str, Any]]) -> None:
+    labels, handles = [shortened(label) for label, _ in entries], [handle for _, handle in entries]
+    axes.legend(handles, labels, loc="upper left", bbox_to_anchor=(1.02, 1.02), fontsize=8, labelspacing=0.3)
+
+
+def panels(count: int, height: float = 3.0, width: float = 3.9, **options: Any) -> tuple[Figure, list[Axes]]:
+    figure = Figure(figsize=(width * count, height))
+    spacing = {"wspace": 0.1 if options.get("sharey") else 0.3, "left": 0.05, "right": 0.99}
+    return figure, list(figure.subplots(1, count, squeeze=False, gridspec_kw=spacing, **options)[0])
+
+
+def log_x(axes: Axes, label: str) -> None:
+    axes.set_xscale("log")
+    axes.xaxis.set_major_locator(LogLocator(numticks=7))
+    axes.xaxis.set_major_formatter(PLAIN)
+    axes.xaxis.set_minor_locator(NullLocator())
+    axes.set_xlabel(label)
+
+
+def shortened(name: str) -> str:
+    name = "".join(letter if letter.isprintable() else " " for letter in name)
+    return name if len(name) <= 48 else f"{name[:20]}...{name[-25:]}"
+
+
+PLAIN = FuncFormatter(lambda value, _: f"{value:,.0f}" if abs(value) >= 1000 else f"{value:zg}")
+
+
+def render(picture: Picture, formats: Sequence[str]) -> dict[str, bytes]:
+    with _styled():
+        figure = picture.draw()
+        box = figure.get_tightbbox(FigureCanvasAgg(figure).get_renderer()).padded(0.08)  # once, for all formats
+        files = {}
+        for kind in formats:
+            buffer = io.BytesIO()
+            figure.savefig(buffer, format=kind, bbox_inches=box, dpi=200)
+            files[kind] = buffer.getvalue()
+    return files
+
+
+@contextmanager
+def _styled() -> Iterator[None]:
+    with matplotlib.rc_context(_RC), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield

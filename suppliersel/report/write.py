@@ -1,0 +1,80 @@
+"""Writing a report: one HTML file, and on request the files for a manuscript."""
+
+import base64
+import shutil
+from collections.abc import Sequence
+from importlib.resources import files
+from pathlib import Path
+
+from jinja2 import Environment, StrictUndefined
+
+from suppliersel.files import replacing
+from suppliersel.report import ioh, manuscript
+from suppliersel.report.document import Picture, Section, named_blocks, slug
+from suppliersel.report.style import render
+from suppliersel.report.table import Table
+from suppliersel.study.results import Results
+
+EXPORT = "export"
+_LIST = ".written"
+
+
+def write_report(results: Results, title: str, sections: Sequence[Section], *, export: bool) -> Path:
+    """An export that is already there is rewritten too, so that it never lags behind the report."""
+    blocks, folder = list(named_blocks(sections)), results.folder / EXPORT
+    export = export or (folder / _LIST).exists()
+    formats = ("svg", "pdf", "png") if export else ("svg",)
+    rendered = {name: render(block, formats) for name, block in blocks if isinstance(block, Picture)}
+
+    images = {id(block): base64.b64encode(rendered[name]["svg"]).decode() for name, block in blocks if name in rendered}
+    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
+    template = environment.from_string((files(__package__) / "report.html.jinja").read_text(encoding="utf-8"))
+    page = template.render(
+        title=title,
+        sections=sections,
+        slug=slug,
+        image=lambda block: images[id(block)],
+        kind=lambda block: type(block).__name__,
+    )
+    with replacing(results.folder / "report.html") as scratch:
+        scratch.write_text(page, encoding="utf-8", errors="replace")
+
+    if export:
+        tables = {name: block for name, block in blocks if isinstance(block, Table) and block.for_manuscript}
+        _export(results, tables, rendered, folder)
+    return results.folder / "report.html"
+
+
+def _export(results: Results, tables: dict[str, Table], rendered: dict[str, dict[str, bytes]], folder: Path) -> None:
+    """Replace the files of the last export, and leave any that the user has put beside them."""
+    with replacing(folder / _LIST) as new_list:
+        draft = new_list.with_name(f"{new_list.name}-draft")
+        try:
+            _write_files(results, tables, rendered, draft)
+            written = [path.relative_to(draft).as_posix() for path in draft.rglob("*") if path.is_file()]
+            earlier = (folder / _LIST).read_text(encoding="utf-8").splitlines() if (folder / _LIST).exists() else []
+            for name in set(earlier) - set(written):
+                if (stale := (folder / name).resolve()).is_relative_to(folder.resolve()):
+                    stale.unlink(missing_ok=True)
+            for name in written:
+                (folder / name).parent.mkdir(parents=True, exist_ok=True)
+                (draft / name).replace(folder / name)
+            new_list.write_text("\n".join(written), encoding="utf-8")
+        finally:
+            shutil.rmtree(draft, ignore_errors=True)
+
+
+def _write_files(
+    results: Results, tables: dict[str, Table], rendered: dict[str, dict[str, bytes]], folder: Path
+) -> None:
+    for part in ("tables", "figures"):
+        (folder / part).mkdir(parents=True)
+    for name, table in tables.items():
+        (folder / "tables" / f"{name}.tex").write_text(manuscript.latex(table, name), encoding="utf-8")
+        manuscript.write_table_csv(table, folder / "tables" / f"{name}.csv")
+    (folder / "tables" / "all-tables.tex").write_text(manuscript.latex_document(tables), encoding="utf-8")
+    manuscript.write_summary_csv(results, folder / "summary.csv")
+    for name, formats in rendered.items():
+        for kind in ("pdf", "png"):
+            (folder / "figures" / f"{name}.{kind}").write_bytes(formats[kind])
+    ioh.export(results, folder / "ioh")

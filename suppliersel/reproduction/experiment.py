@@ -1,0 +1,48 @@
+"""The paper's experiment as a study, with the optima, the ablation and the mirror test that it lacks."""
+
+import json
+from importlib.resources import files
+from typing import Any
+
+from suppliersel.algorithm.budget import Budget
+from suppliersel.algorithm.registry import Registry
+from suppliersel.instances import paper
+from suppliersel.problem.model import Model
+from suppliersel.study.study import REFERENCE, Cell, Study
+
+PUBLISHED: dict[str, Any] = json.loads((files(__package__) / "published.json").read_text(encoding="utf-8"))
+SEVEN = tuple(PUBLISHED["table_12"])
+BOXED, UNBOXED, LINGO = "published:max_order=380", "published", "lingo"
+NAMES = {
+    **{"igwo": "iGWO", "gwo": "GWO", "mgwo": "mGWO", "pgwo": "PGWO", "tgwo": "TGWO"},
+    **{"pso": "PSO", "de": "DE", "lshade": "L-SHADE"},
+}
+ABLATIONS = {
+    "weights only": "displacement=0",
+    "displacement only": "weighted=false",
+    "neither": "weighted=false,displacement=0",
+}
+MIRROR = "mirror=true"
+FIGURE_4 = "paper-1-2-2"
+
+
+def spec(algorithm: str, variant: str = "") -> str:
+    """The paper searched the whole of [0, 380], not the tighter box that the model allows."""
+    return f"{algorithm}:constraints=penalty,penalty=100,box=limits" + (f",{variant}" if variant else "")
+
+
+def experiment(runs: int, seed: int, evaluations: int | None) -> Study:
+    registry, cells = Registry(), []
+    exact = registry.resolve(REFERENCE)
+    for name in paper.NAMES:
+        boxed = Model.compile(paper.scenario(name).with_rules(BOXED))
+        specs = [spec(algorithm) for algorithm in NAMES]
+        if name in SEVEN:
+            specs += [spec("igwo", variant) for variant in ABLATIONS.values()]
+            specs += [spec(algorithm, MIRROR) for algorithm in NAMES]
+        cells.append(Cell(boxed, exact, 1))
+        for text in specs:
+            diversity = name == FIGURE_4 and text in (spec("igwo"), spec("gwo"))
+            cells.append(Cell(boxed, registry.resolve(text), runs, diversity))
+        cells += [Cell(Model.compile(paper.scenario(name).with_rules(rules)), exact, 1) for rules in (UNBOXED, LINGO)]
+    return Study(tuple(cells), registry, Budget(evaluations), seed, kind="reproduction")

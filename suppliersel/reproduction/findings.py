@@ -1,0 +1,109 @@
+"""The results of the experiment, in the paper's terms."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from statistics import fmean
+
+from numpy.typing import ArrayLike
+
+from suppliersel.analysis.diversity import Balance
+from suppliersel.analysis.significance import KruskalWallis, Pair, Untestable, kruskal_wallis, pairwise
+from suppliersel.analysis.study_analysis import Analysis
+from suppliersel.analysis.summary import Summary
+from suppliersel.errors import InputError
+from suppliersel.instances import paper
+from suppliersel.problem.evaluation import Evaluation, evaluate_plan
+from suppliersel.problem.model import Model
+from suppliersel.reproduction.experiment import ABLATIONS, BOXED, FIGURE_4, LINGO, MIRROR, NAMES, spec
+from suppliersel.study.results import Results
+from suppliersel.study.study import REFERENCE
+
+FACTORS = ("demand", "storage", "capacity")
+
+
+class Findings:
+    def __init__(self, results: Results) -> None:
+        self.results, self._all = results, Analysis(results)
+        failures = sum(s.failures for found in self._all.summaries.values() for s in found)
+        if results.missing or failures:
+            raise InputError(
+                f"the reproduction in {results.folder} lacks {results.missing + failures:,} runs, which are missing "
+                f"or failed (see runs.csv). Complete it with: {results.settings['command']}"
+            )
+
+    def summary(self, scenario: str, algorithm: str, variant: str = "") -> Summary:
+        wanted = spec(algorithm, variant)
+        return next(s for s in self._all.summaries[label(scenario)] if s.algorithm == wanted)
+
+    def optimum(self, scenario: str, rules: str = BOXED) -> float:
+        reference = self.results.reference(label(scenario, rules))
+        if reference.kind != "optimum" or reference.value is None:
+            raise InputError(f"the optimum of {label(scenario, rules)} was not proved in time. Use a new folder.")
+        return reference.value
+
+    def best_plan(self, scenario: str, algorithm: str, rules: str = BOXED) -> Evaluation | None:
+        run = self._all.best_run(label(scenario, rules), algorithm if algorithm == REFERENCE else spec(algorithm))
+        return None if run is None or run.orders is None else recost(scenario, rules, run.orders)
+
+    def winner(self, scenario: str) -> Summary | None:
+        """The metaheuristic with the best single plan."""
+        found = [s for algorithm in NAMES if (s := self.summary(scenario, algorithm)).profits]
+        return max(found, key=lambda s: max(s.profits), default=None)
+
+    def groups(self, scenario: str) -> dict[str, list[float]]:
+        """The paper's nine: LINGO's one value as often as the others ran, and each metaheuristic."""
+        scores = {algorithm: self.summary(scenario, algorithm).scores for algorithm in NAMES}
+        return {"lingo": [self.optimum(scenario, LINGO)] * len(scores["igwo"]), **scores}
+
+    def kruskal_wallis(self, scenario: str) -> KruskalWallis | Untestable:
+        return kruskal_wallis(self.groups(scenario))
+
+    def ablation(self, scenario: str) -> dict[str, Pair]:
+        """iGWO against each of its reduced forms."""
+        scores = {name: self.summary(scenario, "igwo", v).scores for name, v in {"iGWO": "", **ABLATIONS}.items()}
+        pairs = pairwise(scores)
+        return {name: pairs["iGWO", name] for name in ABLATIONS}
+
+    def mirror(self, scenario: str, algorithm: str) -> Pair:
+        """An algorithm against itself in the mirrored box."""
+        return pairwise({v: self.summary(scenario, algorithm, v).scores for v in ("", MIRROR)})["", MIRROR]
+
+    @cached_property
+    def balances(self) -> dict[str, Balance]:
+        found = self._all.balances(label(FIGURE_4))
+        return {name: found[spec(name)] for name in ("gwo", "igwo") if spec(name) in found}
+
+    @cached_property
+    def best_profits(self) -> dict[str, float]:
+        """Of iGWO, on the scenarios where it found a plan."""
+        return {name: best for name in paper.NAMES if (best := self.summary(name, "igwo").best) is not None}
+
+    @cached_property
+    def seconds(self) -> dict[str, float]:
+        return {name: self.summary(name, "igwo").seconds for name in paper.NAMES}
+
+
+def label(scenario: str, rules: str = BOXED) -> str:
+    return f"{scenario} ({rules})"
+
+
+def triple(scenario: str) -> str:
+    """`paper-1-2-3` as the paper writes it."""
+    return f"({','.join(scenario.split('-')[1:])})"
+
+
+def recost(scenario: str, rules: str, orders: ArrayLike) -> Evaluation:
+    return evaluate_plan(Model.compile(paper.scenario(scenario).with_rules(rules)), orders)
+
+
+def main_effects(values: Mapping[str, float]) -> dict[str, list[float]]:
+    """For each factor, the mean at each of its three cases; NaN where no scenario has a value."""
+    return {
+        factor: [fmean([v for n, v in values.items() if n.split("-")[at] == case] or [float("nan")]) for case in "123"]
+        for at, factor in enumerate(FACTORS, 1)
+    }
+
+
+def constraint_count(items: int, suppliers: int, periods: int) -> int:
+    """Eq. 9."""
+    return items * periods + items * suppliers * periods + 1 + 2 * items * suppliers * periods
