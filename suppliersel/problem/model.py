@@ -122,6 +122,29 @@ class Model:
         return _frozen(least_stock(self, self.largest_order))
 
     @cached_property
+    def net_demand(self) -> Array:
+        """(I, T) the demand that initial stock does not cover."""
+        uncovered = self.demand.cumsum(axis=1) - self.initial_stock[:, None]
+        return _frozen(np.minimum(self.demand, np.maximum(uncovered, 0)))
+
+    @cached_property
+    def is_uncapacitated(self) -> bool:
+        """Whether an optimal plan meets each net demand, exactly, from the best pair that is open by then.
+
+        That holds if surplus never pays, no limit can bind, and rounding has nothing to do.
+        """
+        offered = self.largest_order > 0
+        to_come = self.net_demand[:, ::-1].cumsum(axis=1)[:, ::-1]
+        fullest = self.initial_stock[:, None] + to_come[:, :1] - self.demand.cumsum(axis=1)
+        is_whole = (self.net_demand % 1 == 0).all() and (self.good_share[offered.any(axis=2)] == 1).all()
+        return bool(
+            (self.net_margin[offered] <= 0).all()
+            and (self.largest_order * self.good_share[:, :, None] >= to_come[:, None, :] * (1 - 1e-12))[offered].all()
+            and (self.space @ fullest <= self.storage_limit).all()
+            and (is_whole or not self.integer)
+        )
+
+    @cached_property
     def tolerance_worth(self) -> float:
         """About the most profit that a plan can gain by missing its constraints within the tolerance."""
         unit = np.abs(self.net_margin / self.good_share[:, :, None]).max(axis=(1, 2))

@@ -14,7 +14,19 @@ from suppliersel.problem.model import Model
 from suppliersel.study.job import STALL_LIMIT, Job, identity
 
 REFERENCE = "highs"
-DEFAULT_ALGORITHMS = ("igwo", "gwo", "mgwo", "pgwo", "tgwo", "pso", "de", "lshade", "random", "lot-for-lot")
+DEFAULT_ALGORITHMS = (
+    "igwo",
+    "gwo",
+    "mgwo",
+    "pgwo",
+    "tgwo",
+    "pso",
+    "de",
+    "lshade",
+    "random",
+    "lot-for-lot",
+    "lp-search",
+)
 DEFAULT_RUNS = 10
 
 
@@ -38,6 +50,8 @@ class Study:
     budget: Budget
     seed: int = 0
     stall_limit: float = STALL_LIMIT
+    kind: str = "comparison"
+    """Or `reproduction`, which has a report of its own."""
 
     def __post_init__(self) -> None:
         whole_number("seed", self.seed, 0)
@@ -62,7 +76,7 @@ class Study:
             budget = self.budget.for_kind(spec.kind)
             diversity = cell.diversity and spec.kind == "black-box"
             # Seeds ignore the budget and the source, so that an edited plugin meets the same seeds again.
-            first_seed = int(identity(int(self.seed), model.digest, spec.canonical), 16)
+            first_seed = int(identity(int(self.seed), model.instance.name, model.digest, spec.canonical), 16)
             limits = budget.evaluations, budget.seconds, budget.is_default and spec.kind != "black-box"
             shared = identity(model.digest, spec.name, spec.parameters, spec.entry.fingerprint, limits, diversity)
             problem_id = identity(model.digest, model.instance.name, str(model.instance.rules))

@@ -1,0 +1,34 @@
+"""lp-search: anneal over which suppliers are open when, and price each choice by linear programming."""
+
+from typing import Annotated
+
+from pydantic import Field
+from pydantic.dataclasses import dataclass
+
+import suppliersel
+
+
+@dataclass(frozen=True)
+class LpSearch:
+    """Simulated annealing over the open (supplier, period) pairs, each set priced by its LP."""
+
+    kind = "problem-aware"
+    source = "this package"
+
+    steps: Annotated[int, Field(ge=1)] | None = None
+    """Stop after so many proposed changes to the open pairs. One seed then gives one result."""
+
+    def prepare(self) -> None:
+        from suppliersel_lpsearch.search import compile_kernels
+
+        compile_kernels()
+
+    def solve(self, task: suppliersel.Task) -> None:
+        from suppliersel_lpsearch.search import Search
+
+        Search(task, self.steps).run()
+
+
+@suppliersel.hookimpl
+def suppliersel_algorithms() -> dict[str, type]:
+    return {"lp-search": LpSearch}

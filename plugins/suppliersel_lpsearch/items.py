@@ -1,0 +1,127 @@
+"""Pricing a set of open pairs item by item, with a price on storage in place of its limit.
+
+For any prices, the result is an upper bound on the set's LP value (a Lagrangian relaxation of Eq. 7),
+and each item's part of it is solved exactly by a greedy pass.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+
+from suppliersel_lpsearch.moves import OpenPairs
+from suppliersel_lpsearch.offers import NOISE, Array, Indices, Offers
+
+_PASSES = 30
+
+
+class Workspace(NamedTuple):
+    bought: Array
+    """(pairs, I) good units, valid for the open pairs"""
+    overflow: Array
+    """(T,)"""
+    rent: Array
+    """(T,) the price of a unit of space from each period to the end"""
+    stack_pair: Indices
+    stack_value: Array
+    direction: Array
+    prices: Array
+
+    @classmethod
+    def of(cls, offers: Offers) -> "Workspace":
+        pairs, periods = len(offers.fee), len(offers.room)
+        stack = np.zeros(pairs, dtype=np.int64), np.zeros(pairs)
+        return cls(np.zeros(offers.size.shape), np.zeros(periods), np.zeros(periods), *stack, *np.zeros((2, periods)))
+
+
+@njit(cache=True, _nrt=False)
+def relaxed_value(offers: Offers, state: OpenPairs, prices: Array, work: Workspace) -> float:
+    """The bound at storage `prices` (T,); minus infinity if the open pairs cannot meet demand."""
+    periods, items = offers.need.shape
+    total, rent = offers.base, 0.0
+    for t in range(periods - 1, -1, -1):
+        rent += prices[t]
+        work.rent[t], work.overflow[t] = rent, 0.0
+        total += prices[t] * offers.room[t] if prices[t] else 0.0
+        for at in range(state.filled[t]):
+            total -= offers.fee[state.members[t, at]]
+
+    for i in range(items):
+        space, ahead, top = offers.space[i], 0.0, 0
+        for t in range(periods):
+            # An offer that pays is taken whole. The others wait on a stack, with the best on top.
+            for at in range(state.filled[t]):
+                pair = state.members[t, at]
+                value, size = offers.value[pair, i] - space * work.rent[t], offers.size[pair, i]
+                work.bought[pair, i] = size if value > 0 else 0.0
+                if value > 0:
+                    ahead += size
+                    total += value * size
+                elif size > 0:
+                    place = top
+                    while place and work.stack_value[place - 1] > value:
+                        work.stack_value[place] = work.stack_value[place - 1]
+                        work.stack_pair[place] = work.stack_pair[place - 1]
+                        place -= 1
+                    work.stack_value[place], work.stack_pair[place] = value, pair
+                    top += 1
+            ahead -= offers.need[t, i]
+            while ahead < -NOISE:
+                if top == 0:
+                    return -np.inf
+                pair = work.stack_pair[top - 1]
+                units = offers.size[pair, i] - work.bought[pair, i]
+                total += work.stack_value[top - 1] * min(units, -ahead)
+                work.bought[pair, i] += min(units, -ahead)
+                top -= units <= -ahead
+                ahead += min(units, -ahead)
+
+    taken = 0.0
+    for t in range(periods):
+        for at in range(state.filled[t] if offers.room[t] < np.inf else 0):
+            for i in range(items):
+                taken += offers.space[i] * work.bought[state.members[t, at], i]
+        work.overflow[t] = taken - offers.room[t]
+    return total
+
+
+@njit(cache=True, _nrt=False)
+def bound_towards(
+    offers: Offers, state: OpenPairs, prices: Array, work: Workspace, target: float
+) -> tuple[float, bool, int]:
+    """Move `prices` so as to push the bound below `target`, by subgradient steps of Polyak's length.
+
+    Returns the lowest bound, whether it is the LP value itself, and the number of passes.
+    """
+    lowest, passes, reach = np.inf, 0, 1.0
+    for t in range(len(prices)):
+        work.direction[t], work.prices[t] = 0.0, prices[t]
+    while passes < _PASSES:
+        value = relaxed_value(offers, state, work.prices, work)
+        passes += 1
+        if value == -np.inf:
+            return value, True, passes
+        if value < lowest:
+            lowest = value
+            for t in range(len(prices)):
+                prices[t] = work.prices[t]
+        elif passes > 4:  # the target seems out of reach, so aim less far below the lowest bound
+            reach *= 0.6
+        is_exact, agreement, previous = True, 0.0, 0.0
+        for t in range(len(prices)):
+            if work.prices[t] == 0 and work.overflow[t] < 0:
+                work.overflow[t] = 0.0
+            is_exact &= abs(work.overflow[t]) <= NOISE
+            agreement += work.overflow[t] * work.direction[t]
+            previous += work.direction[t] ** 2
+        if is_exact or lowest < target or target == -np.inf:
+            return lowest, is_exact, passes
+        # Camerini, Fratta and Maffioli's deflection keeps the steps from zigzagging.
+        keep, length = (-1.5 * agreement / previous if agreement < 0 else 0.0), 0.0
+        for t in range(len(prices)):
+            work.direction[t] = work.overflow[t] + keep * work.direction[t]
+            length += work.direction[t] ** 2
+        step = 1.3 * (value - lowest + reach * (lowest - target)) / (length + 1e-300)
+        for t in range(len(prices)):
+            work.prices[t] = max(0.0, work.prices[t] + step * work.direction[t])
+    return lowest, False, passes

@@ -1,0 +1,95 @@
+"""The best continuous orders for a set of open pairs."""
+
+from collections.abc import Callable
+
+import highspy
+import numpy as np
+
+from suppliersel_lpsearch.items import Workspace, relaxed_value
+from suppliersel_lpsearch.moves import OpenPairs
+from suppliersel_lpsearch.offers import NOISE, Array, Indices, Offers
+
+Allocation = tuple[float, Array, Array]
+"""The profit (minus infinity if the set is infeasible), the good units (pairs, I), and the storage prices (T,)."""
+
+
+class Allocator:
+    """Keeps one warm LP, with columns for only the pairs that were open lately."""
+
+    def __init__(self, offers: Offers, seconds_left: Callable[[], float | None]) -> None:
+        self._offers, self._seconds_left, self._space = offers, seconds_left, Workspace.of(offers)
+        self._periods, self._items = offers.need.shape
+        self._suppliers = len(offers.fee) // self._periods
+        self._highs = highspy.Highs()
+        for option, value in (("output_flag", False), ("presolve", "off"), ("simplex_dual_edge_weight_strategy", 1)):
+            self._highs.setOptionValue(option, value)
+        self._block: dict[int, int] = {}
+        self._open: set[int] = set()
+        self.work = 0.0
+
+    def solve(self, pairs: Indices) -> Allocation:
+        """Without the LP, if storage turns out not to bind."""
+        free = np.zeros(self._periods)
+        value = relaxed_value(self._offers, OpenPairs.of(pairs, self._suppliers, self._periods), free, self._space)
+        self.work += 1e-4 + 2e-8 * len(self._offers.fee) + 1e-8 * self._items * (len(pairs) + self._periods)
+        if value == -np.inf or (self._space.overflow <= NOISE).all():
+            return value, self._space.bought[pairs], free
+        return self.solve_lp(pairs)
+
+    def solve_lp(self, pairs: Indices) -> Allocation:
+        highs, wanted, cells = self._highs, set(pairs.tolist()), self._periods * self._items
+        if not self._block or len(self._block) > 2 * len(pairs) + 8:
+            self._reset()
+        for pair in sorted(wanted ^ self._open):
+            self._set(pair, pair in wanted)
+        self._open = wanted
+        if (left := self._seconds_left()) is not None:
+            highs.setOptionValue("time_limit", highs.getRunTime() + left)
+        highs.run()
+        self.work += 2e-4 + 1e-6 * cells + highs.getInfoValue("simplex_iteration_count")[1] * (2e-6 + 5e-9 * cells)
+        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            return -np.inf, np.zeros((len(pairs), self._items)), np.zeros(self._periods)
+        solution = highs.getSolution()
+        bought = np.array(solution.col_value[cells:]).reshape(-1, self._items)[[self._block[p] for p in pairs.tolist()]]
+        value = self._offers.base - highs.getObjectiveValue() - float(self._offers.fee[pairs].sum())
+        return value, bought, np.maximum(-np.array(solution.row_dual[cells:]), 0)
+
+    def _reset(self) -> None:
+        """Rows: a balance for each period and item, then storage. Columns: what is held beyond the need."""
+        offers, highs, items = self._offers, self._highs, self._items
+        cells, none = offers.need.size, np.zeros(0, dtype=np.int32)
+        highs.clearModel()
+        self._block, self._open = {}, set()
+        spare_room = offers.room - offers.need.cumsum(axis=0) @ offers.space
+        lower, upper = (
+            np.r_[offers.need.ravel(), np.full(self._periods, -np.inf)],
+            np.r_[offers.need.ravel(), spare_room],
+        )
+        highs.addRows(len(lower), lower, upper, 0, none, none, np.zeros(0))
+
+        cell = np.arange(cells)
+        rows = np.column_stack([cell, cell + items, cells + cell // items])
+        entries = np.column_stack([np.full(cells, -1.0), cell + items < cells, offers.space[cell % items]])
+        used = entries != 0
+        starts = np.r_[0, used.sum(axis=1).cumsum()[:-1]]
+        highs.addCols(
+            cells,
+            np.zeros(cells),
+            np.zeros(cells),
+            np.full(cells, np.inf),
+            used.sum(),
+            starts,
+            rows[used],
+            entries[used],
+        )
+
+    def _set(self, pair: int, is_open: bool) -> None:
+        items, each = self._items, np.arange(self._items, dtype=np.int32)
+        lower = np.zeros(items)
+        upper = self._offers.size[pair] if is_open else lower
+        if pair in self._block:
+            self._highs.changeColsBounds(items, each + (self._periods + self._block[pair]) * items, lower, upper)
+        else:
+            self._block[pair] = len(self._block)
+            rows = each + pair // self._suppliers * items
+            self._highs.addCols(items, -self._offers.value[pair], lower, upper, items, each, rows, np.ones(items))

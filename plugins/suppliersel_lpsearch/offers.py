@@ -1,0 +1,84 @@
+"""The model as the search sees it: offers of good units, with holding already charged to the end.
+
+A pair is a supplier in a period, numbered `period * suppliers + supplier`.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+import suppliersel
+
+Array = NDArray[np.float64]
+Indices = NDArray[np.int64]
+Mask = NDArray[np.bool_]
+
+NOISE = 1e-7
+
+
+class Offers(NamedTuple):
+    value: Array
+    """(pairs, I) what one more good unit adds to profit"""
+    size: Array
+    """(pairs, I) the most good units on offer"""
+    fee: Array
+    """(pairs,) the order cost"""
+    need: Array
+    """(T, I) demand, with initial stock netted off"""
+    space: Array
+    """(I,)"""
+    room: Array
+    """(T,) the space that all the good units bought up to a period may take"""
+    base: float
+    """The profit of buying nothing, were that allowed."""
+
+    @classmethod
+    def of(cls, model: suppliersel.Model) -> "Offers":
+        good = model.good_share[:, :, None]
+        idle_stock = model.initial_stock[:, None] - model.demand.cumsum(axis=1)
+        return cls(
+            value=by_pair(model.net_margin / good),
+            size=by_pair(model.search_bound * good),
+            fee=model.order_cost.T.flatten(),
+            need=model.net_demand.T.copy(),
+            space=model.space.copy(),
+            room=model.storage_limit - model.space @ idle_stock,
+            base=float(model.constant_revenue - (model.holding_cost * idle_stock).sum()),
+        )
+
+
+def by_pair(array: Array) -> Array:
+    """(I, J, T) as (pairs, I)."""
+    return array.transpose(2, 1, 0).reshape(-1, len(array)).copy()
+
+
+def as_plan(model: suppliersel.Model, pairs: Indices, units: Array) -> Array:
+    """The plan (I, J, T) that orders `units` (len(pairs), I)."""
+    plan = np.zeros(model.shape)
+    periods, suppliers = np.divmod(pairs, model.shape[1])
+    plan[:, suppliers, periods] = units.T
+    return plan
+
+
+def covering_pairs(model: suppliersel.Model, offers: Offers) -> Indices:
+    """A feasible start: in each period, open the pairs that cover most for their cost, until all is covered."""
+    _, suppliers, periods = model.shape
+    stock, chosen = model.initial_stock.copy(), []
+    for t in range(periods):
+        here = slice(t * suppliers, (t + 1) * suppliers)
+        size, value = offers.size[here].copy(), offers.value[here]
+        regret = np.where(size > 0, value, -np.inf).max(axis=0).clip(min=value.min()) - value
+        stock -= model.demand[:, t]
+        while True:
+            missing = model.least_stock[:, t] - stock
+            covered = np.minimum(size, np.where(missing > NOISE, missing, 0))
+            total = covered.sum(axis=1)
+            if not total.any():
+                break
+            cost = offers.fee[here] + (covered * regret).sum(axis=1)
+            best = int(np.divide(cost, total, out=np.full(suppliers, np.inf), where=total > 0).argmin())
+            chosen.append(t * suppliers + best)
+            stock += covered[best]
+            size[best] = 0
+    return np.sort(np.array(chosen, dtype=np.int64))

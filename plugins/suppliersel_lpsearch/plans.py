@@ -1,0 +1,103 @@
+"""Turning the best sets of open pairs into plans, and submitting them."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+import suppliersel
+from suppliersel_lpsearch.lp import Allocator
+from suppliersel_lpsearch.offers import Array, Indices, as_plan
+from suppliersel_lpsearch.whole import WholePlan
+
+_SHORTLIST = 12
+_SECONDS_A_STEP = 7e-8
+_STEPS_A_SLICE = 50_000
+_QUICK_STEPS_AN_ORDER = 150
+_HOT, _COLD = 1.0, 0.05
+
+
+class Plans:
+    def __init__(self, task: suppliersel.Task, allocator: Allocator) -> None:
+        self._task, self._model, self._allocator = task, task.model, allocator
+        self._shortlist: dict[bytes, tuple[float, Indices]] = {}
+        self._losses: dict[bytes, float] = {}
+        self.profit, self.work = -np.inf, 0.0
+        self.least_loss = 0.0
+        """What whole units cost the best set, against its LP."""
+
+    def consider(self, found: list[tuple[float, Indices]]) -> None:
+        """Keep the sets with the highest LP values, as long as they could beat the best plan."""
+        self._shortlist.update({pairs.tobytes(): (value, pairs) for value, pairs in found})
+        ranked = sorted(self._shortlist.items(), key=lambda entry: -entry[1][0])[:_SHORTLIST]
+        self._shortlist = {key: entry for key, entry in ranked if entry[0] > self.profit + 1e-10 * abs(entry[0])}
+        found.clear()
+
+    def floor(self, best_value: float) -> float:
+        """The LP value that a set needs to be worth a look. Rounding can favour one that is not the best."""
+        if not self._model.integer:
+            return np.inf
+        last = min(value for value, _ in self._shortlist.values()) if len(self._shortlist) >= _SHORTLIST else -np.inf
+        return max(last, best_value - self.least_loss)
+
+    def submit_best(self) -> None:
+        """Quickly."""
+        for key, (_, pairs) in list(self._shortlist.items())[:1]:
+            if key not in self._losses:
+                self.realise(pairs)
+
+    def refine(self, seconds: float, is_over: Callable[[], bool]) -> None:
+        """Spend about `seconds` of work on whole units: half on all the shortlist, half on its best."""
+        if not self._model.integer:
+            return self.submit_best()
+        for value, pairs in (listed := list(self._shortlist.values())):
+            if value > self.profit and not is_over():
+                self.realise(pairs, 0.5 * seconds / len(listed), is_over)
+        self.consider([])
+        if self._shortlist and not is_over():
+            # Most of a set's loss cannot be avoided, so the one that is ahead now is the one to work on.
+            best = max(self._shortlist, key=lambda key: self._shortlist[key][0] - self._losses.get(key, np.inf))
+            self.realise(self._shortlist[best][1], 0.5 * seconds, is_over)
+
+    def realise(self, pairs: Indices, seconds: float = 0.0, is_over: Callable[[], bool] = bool) -> None:
+        model, key = self._model, pairs.tobytes()
+        value, bought, _ = self._allocator.solve(pairs)
+        self._losses.setdefault(key, np.inf)
+        if value == -np.inf:
+            return
+        units = np.where(bought > 1e-9, bought, 0) / model.good_share.T[pairs % model.shape[1]]
+        if not model.integer:
+            return self._submit(np.minimum(as_plan(model, pairs, units), model.search_bound))
+
+        whole = WholePlan(model, units, pairs, self._task.rng)
+        for steps, _ in _slices(_QUICK_STEPS_AN_ORDER * whole.size + 1000):
+            self._walk(whole, steps, 0.0)
+            if self._task.seconds_left == 0:
+                break
+        loss = min(whole.loss, self._losses[key])
+        typical = loss / model.demand.size if loss < np.inf else float(np.abs(model.net_margin).mean())
+        for steps, progress in _slices(int(seconds / _SECONDS_A_STEP) if loss > 1e-9 * abs(value) else 0):
+            self._walk(whole, steps, typical * _HOT * (_COLD / _HOT) ** progress)
+            if is_over():
+                break
+        self._losses[key] = min(whole.loss, self._losses[key])
+        if value >= max((entry[0] for entry in self._shortlist.values()), default=value) - 1e-9 * abs(value):
+            self.least_loss = self._losses[key]
+        # A pair that rounding leaves unused saves its order cost, so only the evaluator knows the profit.
+        if whole.loss < np.inf and (value - whole.loss > self.profit or seconds == 0):
+            self._submit(whole.plan())
+
+    def _walk(self, whole: WholePlan, steps: int, temperature: float) -> None:
+        whole.walk(steps, temperature)
+        self.work += 5e-5 + steps * _SECONDS_A_STEP
+
+    def _submit(self, plan: Array) -> None:
+        profit = self._task.submit(plan)
+        self.work += 1e-4 + 2e-8 * plan.size
+        self.profit = max(self.profit, -np.inf if profit is None else profit)
+
+
+def _slices(steps: int) -> Iterator[tuple[int, float]]:
+    """Short runs that add up to `steps`, each with how far along it is."""
+    count = max(8, steps // _STEPS_A_SLICE) if steps else 0
+    for at in range(count):
+        yield steps // count + 1, at / (count - 1)

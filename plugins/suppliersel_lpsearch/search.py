@@ -1,0 +1,109 @@
+"""The search as a whole: rounds of annealing that double in length, each followed by work on whole units."""
+
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+
+import suppliersel
+from suppliersel_lpsearch.lp import Allocator
+from suppliersel_lpsearch.offers import Offers, covering_pairs
+from suppliersel_lpsearch.plans import Plans
+from suppliersel_lpsearch.priced import PricedWalk
+from suppliersel_lpsearch.uncapacitated import UncapacitatedWalk
+from suppliersel_lpsearch.whole import WholePlan
+
+_COOLING = 0.08
+"""The last temperature of a round, as a share of its first."""
+_FIRST_ROUND = 0.005
+"""Seconds of work. Work is estimated from counts, so a run that the clock does not end repeats exactly."""
+_IDLE_ROUNDS = 3
+_SHARE_FOR_WHOLE_UNITS = 0.08
+
+
+class Search:
+    def __init__(self, task: suppliersel.Task, step_limit: int | None) -> None:
+        self._task, self._step_limit, self._steps = task, step_limit, 0
+        self._offers = offers = Offers.of(task.model)
+        self._allocator = Allocator(offers, lambda: task.seconds_left)
+        self._plans = Plans(task, self._allocator)
+        start = covering_pairs(task.model, offers)
+        self._walk: PricedWalk | UncapacitatedWalk
+        if task.model.is_uncapacitated:
+            self._walk = UncapacitatedWalk(offers, start, task.rng)
+        else:
+            self._walk = PricedWalk(offers, start, task.rng, self._allocator)
+        # A millisecond of the compiled walk at most, or little more, between two looks at the clock.
+        self._slice = max(
+            1, min(2000, 200_000 // (len(offers.space) * (1 if task.model.is_uncapacitated else 3 * len(offers.room))))
+        )
+
+    def run(self) -> None:
+        task, plans = self._task, self._plans
+        self._report()
+        stops_when_idle = task.budget_is_default and self._step_limit is None
+        seconds = max(_FIRST_ROUND, 2e-8 * self._offers.size.size * 50)
+        idle, cost_of_round = 0, 0.0
+        while self._spent < 1 and not self._is_over() and not (stops_when_idle and idle >= _IDLE_ROUNDS):
+            before, value, spent, work = plans.profit, self._walk.best_value, self._spent, self._work
+            if is_last := spent + 5 * cost_of_round > 1:  # two more doublings would not fit, so take all that is left
+                kept = _SHARE_FOR_WHOLE_UNITS if task.model.integer and self._step_limit is None else 0.0
+                self._anneal(lambda: (self._spent - spent) / ((1 - spent) * (1 - kept)))  # noqa: B023
+            else:
+                self._anneal(lambda: (self._work - work) / seconds)  # noqa: B023
+            # Once rounds stop finding better sets, whole units are all that is left to gain.
+            effort = (self._work - work) * (_SHARE_FOR_WHOLE_UNITS if self._walk.best_value > value else 0.3)
+            if self._step_limit is None:
+                effort = min(effort, 0.6 * (task.seconds_left or 0))
+            plans.refine(effort, self._is_over)
+            if plans.profit == -np.inf:  # whole units may need more suppliers than the LP does
+                plans.realise(np.arange(len(self._offers.fee)), effort, self._is_over)
+            idle = 0 if plans.profit > before + 1e-6 * abs(plans.profit) else idle + 1
+            seconds, cost_of_round = 2 * seconds, 1.0 if is_last else self._spent - spent
+
+    def _anneal(self, progress: Callable[[], float]) -> None:
+        walk, fees = self._walk, self._offers.fee
+        walk.restart(walk.best)
+        scale = float(np.median(fees[fees > 0])) if fees.any() else 0.0
+        while (done := progress()) < 1 and self._spent < 1 and not self._is_over():
+            steps = min(self._slice, self._step_limit - self._steps) if self._step_limit else self._slice
+            self._steps += walk.walk(steps, scale * walk.heat * _COOLING**done)
+            if walk.found:
+                self._plans.consider(walk.found)
+                walk.wanted_above = self._plans.floor(walk.best_value)
+            if self._work > self._next_report:
+                self._report()
+        self._report()
+
+    def _report(self) -> None:
+        """Submit the best set as a plan, and do so again once that has become a small part of the work."""
+        before = self._work
+        self._plans.consider(self._walk.found)
+        self._plans.submit_best()
+        self._walk.wanted_above = self._plans.floor(self._walk.best_value)
+        self._next_report = self._work + 10 * (self._work - before) + 1e-3
+
+    @property
+    def _work(self) -> float:
+        return self._walk.work + self._allocator.work + self._plans.work
+
+    @property
+    def _spent(self) -> float:
+        """The share of the budget. A step limit is the whole budget unless the user gave a time too."""
+        by_steps = self._steps / self._step_limit if self._step_limit else 0.0
+        return by_steps if self._step_limit and self._task.budget_is_default else max(by_steps, self._task.progress)
+
+    def _is_over(self) -> bool:
+        return self._task.progress > 0.995 or self._task.evaluations_left == 0
+
+
+@cache
+def compile_kernels() -> None:
+    """Call each kernel once on a toy model, which compiles it or loads it from Numba's cache."""
+    toy = {"demand": [[2.5, 3]], "price": 1, "order_cost": 1, "holding_cost": 1, "rules": "classic"}
+    model = suppliersel.Model.compile(suppliersel.Instance.from_dict(toy))
+    offers, rng = Offers.of(model), np.random.default_rng(0)
+    start = covering_pairs(model, offers)
+    UncapacitatedWalk(offers, start, rng).walk(1, 1.0)
+    PricedWalk(offers, start, rng, Allocator(offers, lambda: None)).walk(1, 1.0)
+    WholePlan(model, np.full((len(start), 1), 3.0), start, rng).walk(1, 1.0)

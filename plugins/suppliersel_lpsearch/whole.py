@@ -1,0 +1,169 @@
+"""From continuous orders to whole ones: round, then anneal over small exchanges of units."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+
+import suppliersel
+from suppliersel_lpsearch.offers import NOISE, Array, Indices
+
+
+class Orders(NamedTuple):
+    """The orders that the open pairs allow, sorted by item and then period."""
+
+    item: Indices
+    period: Indices
+    good: Array
+    gain: Array
+    largest: Array
+    by_period: Indices
+    """Their numbers again, sorted by period alone."""
+    place: Indices
+    """Where each stands in `by_period`."""
+
+
+class WholePlan:
+    def __init__(self, model: suppliersel.Model, continuous: Array, pairs: Indices, rng: np.random.Generator) -> None:
+        """`continuous` (len(pairs), I) is the LP's plan, in units ordered."""
+        self._model, self._rng = model, rng
+        periods, suppliers = np.divmod(pairs, model.shape[1])
+        item, at = np.nonzero(model.search_bound[:, suppliers, periods])
+        self._cells = item, suppliers[at], periods[at]
+        by_period = np.argsort(periods[at], kind="stable")
+        self._orders = Orders(
+            item.copy(),
+            periods[at],
+            model.good_share[item, suppliers[at]],
+            model.net_margin[self._cells],
+            model.search_bound[self._cells],
+            by_period,
+            np.argsort(by_period),
+        )
+        wanted = continuous[at, item]
+        self._units = _round(self._orders, wanted, model.net_demand)
+        self._best = self._units.copy()
+        self._best_gain = -np.inf
+        self._ceiling = float(self._orders.gain @ wanted)
+        # Overflow is allowed on the way, at a price above anything that the space could earn.
+        worth = np.abs(self._orders.gain / self._orders.good).max(initial=1.0)
+        self._fine = 10 * worth / model.space[model.space > 0].min(initial=1.0)
+        self.size = len(item)
+
+    @property
+    def loss(self) -> float:
+        """Of the best feasible plan so far, against the LP's."""
+        return self._ceiling - self._best_gain
+
+    def plan(self) -> Array:
+        plan = np.zeros(self._model.shape)
+        plan[self._cells] = self._best
+        return plan
+
+    def walk(self, steps: int, temperature: float) -> None:
+        model, orders = self._model, self._orders
+        arrived = np.zeros(model.demand.shape)
+        np.add.at(arrived, (orders.item, orders.period), self._units * orders.good)
+        stock = model.initial_stock[:, None] + (arrived - model.demand).cumsum(axis=1)
+        overflow = model.space @ stock - model.storage_limit
+        arrays = orders, self._units, self._best, stock, overflow, model.space
+        self._best_gain = _walk(*arrays, self._rng, steps if self.size else 0, temperature, self._fine, self._best_gain)
+
+
+@njit(cache=True)
+def _round(orders: Orders, wanted: Array, need: Array) -> Array:
+    """Round down, and then up again only where stock runs out: first the latest orders that were fractional."""
+    units, end = np.floor(wanted + NOISE), 0
+    for i in range(len(need)):
+        start, ahead = end, 0.0
+        for t in range(need.shape[1]):
+            while end < len(units) and orders.item[end] == i and orders.period[end] == t:
+                ahead += units[end] * orders.good[end]
+                end += 1
+            ahead -= need[i, t]
+            for k in range(end - 1, start - 1, -1):
+                if ahead >= -NOISE:
+                    break
+                if units[k] < min(wanted[k], orders.largest[k]):
+                    units[k] += 1
+                    ahead += orders.good[k]
+    return units
+
+
+@njit(cache=True, _nrt=False, error_model="numpy")
+def _walk(
+    orders: Orders,
+    units: Array,
+    best: Array,
+    stock: Array,
+    overflow: Array,
+    space: Array,
+    rng: np.random.Generator,
+    steps: int,
+    temperature: float,
+    fine: float,
+    best_gain: float,
+) -> float:
+    """Each step changes order a, and mostly also an order b that makes up for it in stock or in space."""
+    count, periods = len(units), len(overflow)
+    gain, excess = 0.0, 0.0
+    for k in range(count):
+        gain += units[k] * orders.gain[k]
+    for t in range(periods):
+        excess += overflow[t] if overflow[t] > NOISE else 0.0
+
+    for _ in range(steps):
+        a, kind, draw = int(rng.random() * count), rng.random(), 2 * rng.random() - 1
+        more_a = np.floor(min(abs(draw), 1.0) ** -0.8) if draw else 1.0  # mostly one unit, now and then many
+        more_a = min(more_a, orders.largest[a] - units[a]) if draw > 0 else -min(more_a, units[a])
+        if more_a == 0:
+            continue
+        b, more_b, draw = a, 0.0, 2 * rng.random() - 1
+        if kind < 0.65:
+            b = min(max(a + int(np.sign(draw) * (abs(draw) + 1e-9) ** -0.7), 0), count - 1)
+            if orders.item[b] != orders.item[a]:
+                continue
+            more_b = -more_a + (np.sign(more_a) if kind < 0.05 else -np.sign(more_a) if kind < 0.1 else 0.0)
+        elif kind < 0.85:
+            b = orders.by_period[min(max(orders.place[a] + int(draw * (count / periods + 2)), 0), count - 1)]
+            ratio = space[orders.item[a]] * orders.good[a] / (space[orders.item[b]] * orders.good[b])
+            more_b = np.floor(rng.random() - more_a * ratio)
+        if (b == a and more_b != 0) or not 0 <= units[b] + more_b <= orders.largest[b]:
+            continue
+        change = more_a * orders.gain[a] + more_b * orders.gain[b]
+        level = temperature * np.log(1 - rng.random()) if change < 0 or excess > 0 else 0.0
+        if change + fine * excess < level:
+            continue
+
+        i, k, is_short, new_excess = orders.item[a], orders.item[b], False, excess
+        first = min(orders.period[a], orders.period[b])
+        for t in range(first, periods):
+            of_a = more_a * orders.good[a] if t >= orders.period[a] else 0.0
+            of_b = more_b * orders.good[b] if t >= orders.period[b] else 0.0
+            is_short = min(stock[i, t] + of_a + of_b * (i == k), stock[k, t] + of_b + of_a * (i == k)) < -NOISE
+            if is_short:
+                break
+            after = overflow[t] + space[i] * of_a + space[k] * of_b
+            new_excess += (after if after > NOISE else 0.0) - (overflow[t] if overflow[t] > NOISE else 0.0)
+        if is_short or change + fine * (excess - new_excess) < level:
+            continue
+
+        if excess == 0 and gain > best_gain and (change < 0 or new_excess > 0):  # leaving the best so far
+            best_gain = gain
+            for at in range(count):
+                best[at] = units[at]
+        for t in range(first, periods):
+            of_a = more_a * orders.good[a] if t >= orders.period[a] else 0.0
+            of_b = more_b * orders.good[b] if t >= orders.period[b] else 0.0
+            stock[i, t] += of_a
+            stock[k, t] += of_b
+            overflow[t] += space[i] * of_a + space[k] * of_b
+        units[a] += more_a
+        units[b] += more_b
+        gain, excess = gain + change, new_excess if new_excess > NOISE / 2 else 0.0
+
+    if excess == 0 and gain > best_gain:
+        best_gain = gain
+        for at in range(count):
+            best[at] = units[at]
+    return best_gain
