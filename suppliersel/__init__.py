@@ -13,11 +13,23 @@ if TYPE_CHECKING:
     from suppliersel.algorithm.run import Run
     from suppliersel.algorithm.task import Task
     from suppliersel.algorithm.to_pymoo import to_pymoo
-    from suppliersel.api import algorithms, check_plugin, compare, evaluate, new_plugin, reproduce, solve, write_report
+    from suppliersel.api import (
+        algorithms,
+        check_plugin,
+        compare,
+        evaluate,
+        new_plugin,
+        reproduce,
+        save_plan,
+        solve,
+        write_report,
+    )
     from suppliersel.errors import InputError
     from suppliersel.instances.catalog import instance_names, load
+    from suppliersel.instances.convert import convert
     from suppliersel.instances.files import save
     from suppliersel.instances.generate import generate
+    from suppliersel.instances.suites import best_known
     from suppliersel.problem.instance import Instance
     from suppliersel.problem.model import Model
     from suppliersel.problem.pymoo_view import SupplierProblem
@@ -30,9 +42,21 @@ _HOMES = {
     "algorithm.run": ["Run"],
     "algorithm.task": ["Task"],
     "algorithm.to_pymoo": ["to_pymoo"],
-    "api": ["algorithms", "check_plugin", "compare", "evaluate", "new_plugin", "reproduce", "solve", "write_report"],
+    "api": [
+        "algorithms",
+        "check_plugin",
+        "compare",
+        "evaluate",
+        "new_plugin",
+        "reproduce",
+        "save_plan",
+        "solve",
+        "write_report",
+    ],
     "errors": ["InputError"],
     "instances.catalog": ["instance_names", "load"],
+    "instances.convert": ["convert"],
+    "instances.suites": ["best_known"],
     "instances.files": ["save"],
     "instances.generate": ["generate"],
     "problem.instance": ["Instance"],
@@ -51,8 +75,10 @@ __all__ = [
     "SupplierProblem",
     "Task",
     "algorithms",
+    "best_known",
     "check_plugin",
     "compare",
+    "convert",
     "evaluate",
     "from_pymoo",
     "generate",
@@ -63,6 +89,7 @@ __all__ = [
     "pyomo_model",
     "reproduce",
     "save",
+    "save_plan",
     "solve",
     "to_pymoo",
     "write_report",

@@ -16,7 +16,8 @@ from suppliersel.algorithm.scaffold import scaffold
 from suppliersel.algorithm.sources import Plugin
 from suppliersel.errors import InputError
 from suppliersel.instances.catalog import Source, load, load_all
-from suppliersel.instances.plans import as_orders, read_plan
+from suppliersel.instances.convert import refuse_input_as_target
+from suppliersel.instances.plans import as_orders, read_plan, write_plan
 from suppliersel.problem.evaluation import Evaluation, evaluate_plan
 from suppliersel.problem.model import Model
 from suppliersel.report.progress import progress_bar
@@ -56,6 +57,16 @@ def evaluate(instance: Source, plan: PathLike | ArrayLike, *, rules: str | None 
     loaded = load(instance, rules)
     orders = read_plan(Path(plan), loaded) if isinstance(plan, str | os.PathLike) else as_orders(plan, loaded)
     return evaluate_plan(Model.compile(loaded), orders)
+
+
+def save_plan(instance: Source, run: Run, target: PathLike) -> None:
+    """Write the plan of a run as .json, .csv or .xlsx, with the instance's names, its stock and its costs."""
+    if run.orders is None:
+        raise InputError(f"the run ended as {run.status} and has no plan. Check run.feasible first.")
+    refuse_input_as_target(instance, Path(target))
+    loaded = load(instance, run.rules)
+    about = {"algorithm": run.algorithm, "status": run.status, "bound": run.bound, "seed": run.seed}
+    write_plan(loaded, evaluate_plan(Model.compile(loaded), run.orders), about, Path(target))
 
 
 def compare(

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
-_SHOWN = 50
+_SHOWN = 200
 
 
 class InputError(ValueError):
@@ -29,8 +29,9 @@ class InputError(ValueError):
 def suggest(name: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known name, or else lists them."""
     names = list(known)
-    if nearest := get_close_matches(name.lower(), names, n=1):
-        return f"Did you mean '{nearest[0]}'?"
+    spellings = {each.lower(): each for each in names}
+    if nearest := get_close_matches(name.lower(), spellings, n=1):
+        return f"Did you mean '{spellings[nearest[0]]}'?"
     if not names:
         return "There are none to choose from."
     return f"Choose from: {', '.join(names[:30])}{', ...' if len(names) > 30 else ''}."

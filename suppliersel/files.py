@@ -1,12 +1,15 @@
 """Writing files safely."""
 
 import os
+import shutil
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from suppliersel.errors import InputError
+
+FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 @contextmanager
@@ -22,12 +25,13 @@ def replacing(target: Path) -> Iterator[Path]:
             f"cannot write {target}: {error.strerror or error}. Check the path, permissions and free space."
         ) from error
     finally:
+        shutil.rmtree(scratch, ignore_errors=True)
         with suppress(OSError):
             scratch.unlink()
 
 
 def inert(cell: object) -> object:
     """A CSV cell that no spreadsheet will run: text that could open a formula gets a leading apostrophe."""
-    if isinstance(cell, str) and cell.lstrip("'").startswith(("=", "+", "-", "@", "\t", "\r")):
+    if isinstance(cell, str) and cell.lstrip("'").startswith(FORMULA_STARTS):
         return "'" + cell
     return cell

@@ -7,7 +7,7 @@ from typing import Any
 
 import typer
 
-from suppliersel.cli import compare, evaluate, generate, listing, plugin, report, reproduce, solve
+from suppliersel.cli import compare, convert, evaluate, generate, listing, plugin, report, reproduce, solve
 from suppliersel.errors import InputError
 
 app = typer.Typer(
@@ -26,6 +26,7 @@ app.command()(reproduce.reproduce)
 app.command()(listing.algorithms)
 app.command()(listing.instances)
 app.command()(generate.generate)
+app.command()(convert.convert)
 app.add_typer(plugin.app, name="plugin")
 
 

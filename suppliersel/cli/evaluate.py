@@ -8,7 +8,7 @@ from suppliersel.cli import options
 
 def evaluate(
     instance: options.Instance,
-    plan: Annotated[Path, Argument(metavar="PLAN", help="A plan file, such as the output of solve --json.")],
+    plan: Annotated[Path, Argument(metavar="PLAN", help="A .json, .csv or .xlsx file, as solve --out writes.")],
     rules: options.Rules = None,
     as_json: options.Json = False,
 ) -> None:

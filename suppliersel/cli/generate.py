@@ -18,12 +18,15 @@ def generate(
     storage: Annotated[
         float | None, Option(help="The storage limit, in periods of mean demand. Smaller is tighter.")
     ] = None,
-    out: Annotated[Path | None, Option(metavar="FILE", help="Default: JSON on standard output.")] = None,
+    out: Annotated[
+        Path | None, Option(metavar="FILE", help="In any format of convert. Default: JSON on standard output.")
+    ] = None,
+    force: options.Force = False,
 ) -> None:
     """Make a random instance that has a feasible plan."""
-    from suppliersel.instances.files import save
+    from suppliersel.instances.convert import convert
+    from suppliersel.instances.documents import json_text
     from suppliersel.instances.generate import generate as make
-    from suppliersel.instances.json_format import json_text
 
     if not (match := re.fullmatch(r"(\d+)x(\d+)x(\d+)", size.lower())):
         raise InputError(f"cannot read the size '{size}'. Write items x suppliers x periods as 10x10x12.")
@@ -32,5 +35,5 @@ def generate(
     if out is None:
         print(json_text(instance.to_dict()), end="")
     else:
-        save(instance, out)
+        convert(instance, out, force=force)
         options.warn(f"Wrote {instance.name}, rules {instance.rules}, to {out}.")

@@ -8,7 +8,9 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-Instance = Annotated[str, Argument(metavar="INSTANCE", help="A file, or a built-in name such as paper-1-1-1.")]
+Instance = Annotated[
+    str, Argument(metavar="INSTANCE", help="A file, a folder of CSV files, or a built-in name such as paper-1-1-1.")
+]
 Rules = Annotated[
     str | None,
     Option(
@@ -35,6 +37,7 @@ Plugins = Annotated[
 Jobs = Annotated[int | None, Option(help="Worker processes. Default: one for each core.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on a Dask cluster: tcp://HOST:PORT.")]
 Out = Annotated[Path, Option(metavar="DIR", help="The result folder. The runs that it holds are reused.")]
+Force = Annotated[bool, Option("--force", help="Replace a target that holds other data.")]
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
 
 

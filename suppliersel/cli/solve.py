@@ -1,3 +1,4 @@
+from pathlib import Path
 from typing import Annotated
 
 from typer import Exit, Option
@@ -16,19 +17,26 @@ def solve(
     time_limit: options.TimeLimit = None,
     stall_limit: options.StallLimit = None,
     plugin: options.Plugins = None,
+    out: Annotated[Path | None, Option(metavar="FILE", help="Write the plan as .json, .csv or .xlsx.")] = None,
     as_json: options.Json = False,
 ) -> None:
     """Make one run, and print its plan and costs."""
+    from suppliersel import api
     from suppliersel.algorithm import sources
     from suppliersel.algorithm.budget import Budget
     from suppliersel.algorithm.registry import Registry
     from suppliersel.instances.catalog import load
+    from suppliersel.instances.convert import refuse_input_as_target
+    from suppliersel.instances.plans import check_plan_target
     from suppliersel.problem.model import Model
     from suppliersel.report import terminal
     from suppliersel.report.plan_data import run_data
     from suppliersel.study.single import run_once
 
     model, registry = Model.compile(load(instance, rules)), Registry(sources.given(plugin or ()))
+    if out:
+        check_plan_target(out)
+        refuse_input_as_target(instance, out)
     run, interrupted = run_once(model, algorithm, registry, Budget(evaluations, time_limit), seed, stall_limit)
     if as_json:
         options.print_json(run_data(run))
@@ -36,4 +44,7 @@ def solve(
             options.warn(note)
     else:
         terminal.show_run(model, run)
+    if out and run.feasible:
+        api.save_plan(model.instance, run, out)
+        options.warn(f"Wrote the plan to {out}.")
     raise Exit(130 if interrupted else 0 if run.feasible else 1)

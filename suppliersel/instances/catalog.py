@@ -1,12 +1,13 @@
 """From what the user names (a file, a built-in instance or a suite) to instances."""
 
+import os
 from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from suppliersel.errors import InputError, suggest
-from suppliersel.instances import paper
+from suppliersel.instances import paper, suites
 from suppliersel.instances.files import read_instance
 from suppliersel.problem.fields import AXES
 from suppliersel.problem.instance import Instance
@@ -14,7 +15,7 @@ from suppliersel.problem.rules import Rules
 
 Source = str | PathLike[str] | Instance
 
-SUITES = {"paper": paper.NAMES}
+SUITES = {"paper": paper.NAMES, **suites.SUITES}
 BUILT_IN = {name: suite for suite, names in SUITES.items() for name in names}
 
 
@@ -23,10 +24,10 @@ def load(source: Source, rules: str | Rules | None = None) -> Instance:
     if isinstance(source, Instance):
         return source.with_rules(rules)
     if isinstance(source, str) and source in BUILT_IN:
-        return paper.scenario(source).with_rules(rules)
+        return (paper.scenario if source in paper.NAMES else suites.member)(source).with_rules(rules)
     if isinstance(source, str) and source in SUITES:
         raise InputError(f"'{source}' is a suite. Name one instance of it, such as {SUITES[source][0]}.")
-    if not Path(source).exists():
+    if not source or not os.path.exists(source):
         advice = suggest(str(source), [*SUITES, *BUILT_IN])
         raise InputError(
             f"no file or built-in instance is called '{source}'. "

@@ -1,28 +1,43 @@
-"""Plan files."""
+"""Plan files: JSON, CSV and xlsx."""
 
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from suppliersel.errors import InputError
-from suppliersel.instances.json_format import read_json
-from suppliersel.problem.fields import Array
-from suppliersel.problem.instance import Instance
+from suppliersel.files import replacing
+from suppliersel.instances.documents import json_text, read_json
+from suppliersel.instances.tables import csv_files, plan_tables, workbook
+from suppliersel.problem.evaluation import Evaluation
+from suppliersel.problem.fields import AXES, Array
+from suppliersel.problem.instance import Instance, plain
 
-FORMAT = 1
+FORMAT = plan_tables.FORMAT
 
 
 def read_plan(path: Path, instance: Instance) -> Array:
     """The orders (I, J, T) in a plan file."""
+    if path.suffix.lower() in csv_files.SUFFIXES:
+        return plan_tables.read_orders({"orders": lambda: csv_files.read(path)}, instance)
+    if path.suffix.lower() in workbook.SUFFIXES:
+        with workbook.opened(path) as sheets:
+            return plan_tables.read_orders(sheets, instance)
     try:
         data = read_json(path)
         if not isinstance(data, dict) or data.get("orders") is None:
             raise InputError("a plan file is an object with 'orders', by item x supplier x period. Add them.")
-        if data.get("format", FORMAT) != FORMAT:
-            raise InputError(f"this release reads plans of format {FORMAT}. Upgrade suppliersel.")
-        return as_orders(data["orders"], instance)
+        plan_tables.check_format(data.get("format", FORMAT))
+        orders = as_orders(data["orders"], instance)
     except InputError as error:
         raise error.within(path) from None
+    for at, axis in enumerate(AXES):  # a plan that names the same items in another order is matched by name
+        ours, theirs = getattr(instance, axis), data.get(axis)
+        if isinstance(theirs, list) and sorted(map(str, theirs)) == sorted(ours):
+            places = {str(name): place for place, name in enumerate(theirs)}
+            orders = orders.take([places[name] for name in ours], axis=at)
+    return orders
 
 
 def as_orders(values: object, instance: Instance) -> Array:
@@ -35,9 +50,34 @@ def as_orders(values: object, instance: Instance) -> Array:
         raise wrong_shape from None
     if entries.shape != instance.shape:
         raise wrong_shape
+    problems = []
     for at, entry in enumerate(entries.flat):
-        if isinstance(entry, bool) or not isinstance(entry, int | float | np.number) or not -1e300 < entry < 1e300:
+        if isinstance(entry, bool) or not isinstance(entry, int | float | np.number) or not -1e100 < entry < 1e100:
             i, j, t = np.unravel_index(at, instance.shape)
             place = f"item {instance.items[i]}, supplier {instance.suppliers[j]}, period {instance.periods[t]}"
-            raise InputError(f"orders, {place}: {entry!r:.40} is not a finite number. Write 0 for no order.")
+            problems.append(f"orders, {place}: {entry!r:.40} is not a finite number. Write 0 for no order.")
+    if problems:
+        raise InputError(*problems)
     return entries.astype(float)
+
+
+def check_plan_target(path: Path) -> None:
+    if path.suffix.lower() not in (".json", ".csv", ".xlsx") or path.is_dir():
+        raise InputError(f"{path}: a plan is written as one file. End its name in .json, .csv or .xlsx.")
+
+
+def write_plan(instance: Instance, plan: Evaluation, about: Mapping[str, Any], path: Path) -> None:
+    """`about` says where the plan came from."""
+    check_plan_target(path)
+    about = {"format": FORMAT, "instance": instance.name, "rules": str(instance.rules), **about}
+    if path.suffix.lower() == ".json":
+        names = {axis: list(getattr(instance, axis)) for axis in AXES}
+        arrays = {"orders": plain(plan.orders), "stock": plain(plan_tables.shown_stock(plan))}
+        data = {**about, "feasible": plan.feasible, "profit": plan.profit, "costs": plan.costs, **names, **arrays}
+        with replacing(path) as scratch:
+            scratch.write_text(json_text(data), encoding="utf-8")
+    elif path.suffix.lower() == ".csv":
+        with replacing(path) as scratch:
+            csv_files.write(plan_tables.as_records(instance, plan, about), scratch)
+    else:
+        workbook.write(plan_tables.as_sheets(instance, plan, about), path)

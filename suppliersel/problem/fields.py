@@ -33,7 +33,7 @@ class Field:
         if value < 0:
             return f"{value:g} is negative. Give a number of 0 or more."
         if self.below == 1:
-            return f"{value:g} is not a share below 1. Write 3% as 0.03."
+            return f"{value:g} is not a share below 1, and a bare percentage is ambiguous. Write 3% as 0.03."
         return f"{value:g} is too large. Choose units that keep it below {self.below:g}."
 
 

@@ -1,6 +1,5 @@
 """An instance: the user's data, checked, with the rules that it is read under."""
 
-from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -8,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from suppliersel.errors import InputError, suggest
-from suppliersel.problem.fields import AXES, FIELDS, Array, axis_sizes, is_list, read_field, size_fault
+from suppliersel.problem.fields import AXES, FIELDS, Array, axis_sizes, read_field, size_fault
+from suppliersel.problem.names import read_names, text_fault
 from suppliersel.problem.rules import Rules
 
 FORMAT = 1
@@ -50,19 +50,23 @@ class Instance:
             raise InputError("an instance is one object of fields, such as demand and price. Wrap them in {}.")
         version = data.get("format", FORMAT)
         if isinstance(version, bool) or version != FORMAT:
-            raise InputError(f"format: this release reads format {FORMAT}, not {version!r:.20}. Upgrade suppliersel.")
+            cure = "Upgrade suppliersel." if isinstance(version, int) else "Give a whole number, without quotes."
+            raise InputError(f"format: this release reads format {FORMAT}, not {version!r:.20}. {cure}")
         sizes = axis_sizes(data)
         if fault := size_fault(*sizes.values()):
             raise InputError(fault)
 
         problems = [f"unknown field '{key}'. {suggest(str(key), _KEYS)}" for key in data if key not in _KEYS]
-        names = {axis: _names(axis, data.get(axis), size, problems) for axis, size in sizes.items()}
+        names = {axis: read_names(axis, data.get(axis), size, problems) for axis, size in sizes.items()}
         values: dict[str, Any] = {}
         for key, default in (("name", "instance"), ("source", ""), ("rules", "printed")):
             values[key] = default if data.get(key) in (None, "") else data[key]
             if not isinstance(values[key], str):
                 problems.append(f"{key}: {values[key]!r:.40} is not text. Put it in quotes.")
                 values[key] = default
+            elif fault := text_fault(values[key]):
+                problems.append(f"{key}: {fault}")
+            values[key] = values[key].strip() or default
         try:
             values["rules"] = Rules.parse(values["rules"])
         except InputError as error:
@@ -89,7 +93,7 @@ class Instance:
             array = np.asarray(getattr(self, key))
             if field.default is not None and (array == field.default).all():
                 continue
-            if key != "demand" and "periods" in field.axes and _is_steady(array):
+            if key != "demand" and "periods" in field.axes and is_steady(array):
                 array = array[..., 0]
             data[key] = plain(array)
         return data
@@ -113,18 +117,8 @@ class Instance:
         return f"<Instance {self.name}, {' x '.join(map(str, self.shape))}, rules {self.rules}>"
 
 
-def _names(axis: str, given: Any, size: int, problems: list[str]) -> tuple[str, ...]:
-    if is_list(given) and all(isinstance(name, str | int) and str(name).strip() for name in given):
-        names = tuple(map(str, given))
-        repeated = [name for name, count in Counter(names).items() if count > 1]
-        problems += [f"{axis}: duplicate name '{name}'. Give each a name of its own." for name in repeated]
-        return names
-    if given is not None:
-        problems.append(f'{axis}: expected a list of names, none empty, such as ["A", "B"].')
-    return tuple(str(number + 1) for number in range(size))
-
-
-def _is_steady(array: Array) -> bool:
+def is_steady(array: Array) -> bool:
+    """Whether it is the same in every period."""
     return np.array_equal(array, np.broadcast_to(array[..., :1], array.shape), equal_nan=True)
 
 

@@ -11,6 +11,7 @@ from filelock import FileLock, Timeout
 
 from suppliersel.algorithm.run import FAILURES, Run
 from suppliersel.errors import InputError
+from suppliersel.instances.suites import best_known
 from suppliersel.study import schema
 from suppliersel.study.job import Job, identity
 from suppliersel.study.study import Study
@@ -74,7 +75,8 @@ class Store:
                 instance_id = self._instance_ids[id(instance)] = identity(text)
                 db.execute("INSERT OR IGNORE INTO instances VALUES (?, ?)", (instance_id, text))
                 problem = position, instance.name, str(instance.rules), instance_id, model.tolerance_worth
-                db.execute("INSERT INTO problems VALUES (?, ?, ?, ?, ?, ?, ?)", (*problem, None, None))
+                shipped = (known.profit, known.bound) if (known := best_known(model)) else (None, None)
+                db.execute("INSERT INTO problems VALUES (?, ?, ?, ?, ?, ?, ?)", (*problem, *shipped))
 
             firsts: dict[str, object] = {}  # two spellings of one SPEC share their runs
             first: object = None

@@ -1,6 +1,5 @@
 """A study as a TOML file."""
 
-import tomllib
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -9,6 +8,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from suppliersel.errors import InputError, suggest
 from suppliersel.instances.catalog import BUILT_IN, SUITES
+from suppliersel.instances.documents import read_toml
 from suppliersel.settings import join_settings, split_settings
 
 
@@ -32,14 +32,10 @@ class _StudyFile(BaseModel):
 def read_study_file(path: Path) -> dict[str, Any]:
     """The arguments of `compare` that the file sets. Its paths count from its own folder."""
     try:
-        study = _StudyFile.model_validate(tomllib.loads(path.read_text(encoding="utf-8-sig")))
+        study = _StudyFile.model_validate(read_toml(path))
         settings = study.model_dump(exclude_none=True, exclude={"format"})
         if study.algorithms is not None:
             settings["algorithms"] = [spec for entry in study.algorithms for spec in _expand(entry)]
-    except OSError as error:
-        raise InputError(f"{path}: cannot read it: {error.strerror}. Check the path.") from None
-    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
-        raise InputError(f"{path}: not valid TOML: {error}. Mend the text there.") from None
     except ValidationError as error:
         raise InputError(*map(_explain, error.errors())).within(path) from None
     except InputError as error:

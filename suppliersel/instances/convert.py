@@ -1,0 +1,63 @@
+"""Changing an instance's format, without ever losing what the user typed."""
+
+import warnings
+from contextlib import suppress
+from os import PathLike
+from pathlib import Path
+
+from suppliersel.errors import InputError
+from suppliersel.files import replacing
+from suppliersel.instances.catalog import BUILT_IN, Source, load
+from suppliersel.instances.files import save
+from suppliersel.instances.tables.csv_files import table_name
+from suppliersel.problem.instance import Instance
+from suppliersel.problem.model import Model
+
+
+def convert(source: Source, target: str | PathLike[str], *, rules: str | None = None, force: bool = False) -> Instance:
+    """Write an instance in the format that `target` names; .lp and .mps export the paper's MILP.
+
+    A target that holds other data is replaced only with `force`, and the source itself never.
+    """
+    path, instance = Path(target), load(source, rules)
+    refuse_input_as_target(source, path)
+    if path.suffix.lower() in (".lp", ".mps"):
+        _export_milp(instance, path)
+    elif force or _loses_nothing(path, instance):
+        save(instance, path)
+    else:
+        raise InputError(f"{path} already holds other data. Choose another name, or add --force to replace it.")
+    return instance
+
+
+def refuse_input_as_target(source: Source, target: Path) -> None:
+    if isinstance(source, Instance) or (isinstance(source, str) and source in BUILT_IN):
+        return
+    origin = Path(source)
+    inputs = [origin, *(origin.iterdir() if origin.is_dir() else ())]
+    is_input = target.exists() and any(
+        table_name(each) is not None or each is origin for each in inputs if each.exists() and target.samefile(each)
+    )
+    if is_input or (table_name(target) and target.resolve().parent == origin.resolve()):
+        raise InputError(f"{target} is the input, or part of it, and is never overwritten. Choose another name.")
+
+
+def _loses_nothing(path: Path, instance: Instance) -> bool:
+    """Whether the target is empty, or holds this very instance or a built-in one that was not edited."""
+    if not path.exists() or (not any(map(table_name, path.iterdir())) if path.is_dir() else not path.stat().st_size):
+        return True
+    with suppress(InputError), warnings.catch_warnings(record=True) as ignored_parts:
+        warnings.simplefilter("always")
+        held = load(path)
+        is_known = held == instance or (held.name in BUILT_IN and held == load(held.name, held.rules))
+        return is_known and not ignored_parts
+    return False
+
+
+def _export_milp(instance: Instance, path: Path) -> None:
+    from suppliersel.problem.pyomo_view import pyomo_model
+
+    milp = pyomo_model(Model.compile(instance))
+    milp.name = f"suppliersel_{instance.rules}"
+    with replacing(path) as scratch:
+        milp.write(str(scratch), format=path.suffix.lower()[1:], io_options={"symbolic_solver_labels": True})

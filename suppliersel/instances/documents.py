@@ -1,0 +1,73 @@
+"""JSON and TOML: the formats that hold an instance as nested lists."""
+
+import datetime
+import json
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from suppliersel.errors import InputError
+from suppliersel.instances.limits import check_nesting
+from suppliersel.instances.text import read_text
+from suppliersel.problem.fields import FIELDS
+
+_TOML_NULL = "none"
+
+
+def read_json(path: Path) -> Any:
+    check_nesting(text := read_text(path))
+    try:
+        return json.loads(text, object_pairs_hook=_without_duplicates)
+    except json.JSONDecodeError as error:
+        place = f"line {error.lineno}, column {error.colno}"
+        raise InputError(f"{place}: not valid JSON ({error.msg}). Mend the text there.") from None
+    except InputError:
+        raise
+    except (ValueError, RecursionError):
+        raise InputError("a number has thousands of digits, or lists are nested too deeply. Mend it.") from None
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    check_nesting(text := read_text(path))
+    try:
+        data = tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"not valid TOML: {str(error)[:200]}. Mend the text there.") from None
+    if isinstance(periods := data.get("periods"), list):
+        data["periods"] = [str(name) if isinstance(name, datetime.date) else name for name in periods]
+    return {key: _with_nulls(value) if key in FIELDS else value for key, value in data.items()}
+
+
+def json_text(data: dict[str, Any]) -> str:
+    """One field a line, and one item a line in the tables."""
+    return "{\n" + ",\n".join(f'  "{key}": {_spelt(value, "  ")}' for key, value in data.items()) + "\n}\n"
+
+
+def toml_text(data: dict[str, Any]) -> str:
+    """JSON's strings and lists are TOML's too, but TOML has no null."""
+    lines = [
+        f"{key} = {_spelt(value, '').replace('null', json.dumps(_TOML_NULL)) if key in FIELDS else _spelt(value, '')}\n"
+        for key, value in data.items()
+    ]
+    return "".join(lines)
+
+
+def _spelt(value: Any, indent: str) -> str:
+    if isinstance(value, list) and value and isinstance(value[0], list):
+        return "[\n" + ",\n".join(f"{indent}  {json.dumps(row)}" for row in value) + f"\n{indent}]"
+    return json.dumps(value, ensure_ascii=False)
+
+
+def _with_nulls(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_with_nulls(entry) for entry in value]
+    return None if value == _TOML_NULL else value
+
+
+def _without_duplicates(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    data: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in data:
+            raise InputError(f"duplicate field '{key}'. Keep one.")
+        data[key] = value
+    return data

@@ -1,0 +1,53 @@
+"""The benchmark suites, and the best plans and bounds that are shipped with them."""
+
+import json
+from dataclasses import dataclass
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+import numpy as np
+
+from suppliersel.instances.generate import generate
+from suppliersel.problem.fields import Array
+from suppliersel.problem.instance import Instance
+from suppliersel.problem.model import Model
+
+_SIZES = {
+    "small": ("quality-3x3x6", "quality-4x4x4", "quality-5x5x8", "classic-5x5x12", "classic-10x10x12"),
+    "medium": ("quality-10x10x12", "quality-20x20x12", "quality-30x30x8", "classic-10x10x50", "classic-15x15x100"),
+    "large": ("quality-50x50x8", "quality-100x100x8", "quality-200x200x8", "classic-20x20x100", "classic-50x50x50"),
+}
+SUITES = {suite: tuple(f"{size}-s1" for size in sizes) for suite, sizes in _SIZES.items()}
+
+
+@dataclass(frozen=True, eq=False)
+class BestKnown:
+    profit: float
+    bound: float
+    """Equal to the profit where that is proved optimal."""
+    orders: Array
+    command: str
+    """The run that they come from."""
+
+
+def member(name: str) -> Instance:
+    family, size, seed = name.split("-")
+    items, suppliers, periods = map(int, size.split("x"))
+    return generate(family, items, suppliers, periods, seed=int(seed[1:]))
+
+
+def best_known(instance: Instance | Model) -> BestKnown | None:
+    """What is shipped for exactly these numbers and rules, under whatever name; None if nothing is."""
+    model = instance if isinstance(instance, Model) else Model.compile(instance)
+    if (entry := _shipped().get(model.digest)) is None:
+        return None
+    orders = np.zeros(model.shape)
+    orders.flat[entry["cells"]] = entry["units"]
+    return BestKnown(entry["profit"], entry["bound"], orders, entry["command"])
+
+
+@cache
+def _shipped() -> dict[str, Any]:
+    data = json.loads((files(__package__) / "best_known.json").read_text(encoding="utf-8"))
+    return {entry["digest"]: entry for entry in data["instances"]}

@@ -1,0 +1,107 @@
+"""Tables as CSV files."""
+
+import csv
+import io
+import re
+import shutil
+from collections.abc import Iterable, Mapping
+from functools import partial
+from itertools import islice
+from pathlib import Path
+
+from suppliersel.errors import InputError
+from suppliersel.files import FORMULA_STARTS, inert, replacing
+from suppliersel.instances.tables.sheet import INSTANCE_TABLES, Rows, Sheet, Tables, word
+from suppliersel.instances.text import read_text
+
+SUFFIXES = (".csv", ".tsv", ".txt")
+_DELIMITERS = "\t;,|"
+_SAMPLE_ROWS = 60
+
+
+def table_name(path: Path) -> str | None:
+    """The table of an instance that a file stands for, if any."""
+    return name if path.suffix.lower() in SUFFIXES and (name := word(path.stem)) in INSTANCE_TABLES else None
+
+
+def folder_tables(folder: Path) -> Tables:
+    paths = [p for p in sorted(folder.iterdir()) if p.suffix.lower() in SUFFIXES and not p.name.startswith((".", "~"))]
+    siblings, found = list(filter(table_name, paths)), dict[str, Path]()
+    for path in paths:
+        if (other := found.setdefault(word(path.stem), path)) != path and table_name(path):
+            raise InputError(f"{folder}: {other.name} and {path.name} are the same table. Keep one.")
+    return {name: partial(read, path, siblings) for name, path in found.items()}
+
+
+def read(path: Path, siblings: Iterable[Path] = ()) -> Sheet:
+    try:
+        text = read_text(path, siblings)
+    except InputError as error:
+        raise error.within(path) from None
+    if declared := re.match(r'"?sep=(.)"?[ ,;\t]*(?=[\r\n])', text, re.IGNORECASE):  # Excel's own hint
+        text = text[declared.end() :]
+    delimiter = declared[1] if declared else _delimiter(text[:500_000])
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
+    known: dict[str, str] = {}  # names repeat on every row of a long table, so one copy of each is kept
+    try:
+        rows = [tuple([known.get(cell) or known.setdefault(cell, _unquoted(cell)) for cell in row]) for row in reader]
+    except csv.Error as error:
+        raise InputError(f"{path}, row {reader.line_num}: not valid CSV ({error}). Check the quotes.") from None
+    return Sheet(str(path), list(rows), delimiter)
+
+
+def write(rows: Rows, path: Path) -> None:
+    with path.open("w", encoding="utf-8", newline="") as file:
+        text = io.StringIO()
+        csv.writer(text).writerows(map(inert, row) for row in rows)
+        # Excel reads UTF-8 only after a byte-order mark, which plain ASCII is better off without.
+        file.write(("" if text.getvalue().isascii() else "\ufeff") + text.getvalue())
+
+
+def write_folder(tables: Mapping[str, Rows], folder: Path) -> None:
+    """All the tables are written before any of them takes its place. Other files in the folder stay."""
+    with replacing(folder.resolve() / "settings.csv" if folder.is_dir() else folder) as scratch:
+        draft = scratch.with_name(f"{scratch.name}-draft")
+        try:
+            draft.mkdir()
+            for name, rows in tables.items():
+                write(rows, draft / f"{name}.csv")
+            if not folder.is_dir():
+                draft.rename(scratch)
+                return
+            written = {path.name for path in draft.iterdir()}
+            for stale in [path for path in folder.iterdir() if table_name(path) and path.name not in written]:
+                stale.unlink()
+            (draft / "settings.csv").rename(scratch)
+            for path in list(draft.iterdir()):
+                path.replace(folder / path.name)
+        finally:
+            shutil.rmtree(draft, ignore_errors=True)
+
+
+def _delimiter(sample: str) -> str:
+    """The one that splits the most rows. Among equals a comma comes last, since it may be a decimal mark."""
+
+    def rows_split(delimiter: str) -> int:
+        reader = csv.reader(io.StringIO(sample, newline=""), delimiter=delimiter, skipinitialspace=True)
+        try:
+            rows = list(islice(reader, _SAMPLE_ROWS))
+        except csv.Error:
+            return 0
+        # A quote inside a cell is a sign that the row was split at the wrong character.
+        return sum(len(row) > 1 and not any(cell.count('"') % 2 for cell in row) for row in rows)
+
+    counts = {delimiter: rows_split(delimiter) for delimiter in _DELIMITERS}
+    first_lines = sample.lstrip().splitlines()[:_SAMPLE_ROWS]
+    for line in first_lines:  # a header that begins with a known heading settles it
+        heading = re.match(r'\s*"?(?:item|supplier|period|setting|record)s?"? *([\t;,|])(?!\s*$)', line, re.IGNORECASE)
+        if heading:
+            return heading[1]
+    return max(counts, key=counts.__getitem__) if any(counts.values()) else ","
+
+
+def _unquoted(cell: str) -> str:
+    """Undo `inert`, and Excel's own way to keep text, which is ="007"."""
+    if cell.startswith("'") and cell.lstrip("'").startswith(FORMULA_STARTS):
+        return cell[1:]
+    return cell[2:-1] if re.fullmatch(r'="[^"]*"', cell) else cell

@@ -1,0 +1,112 @@
+"""Numbers as people type them. The mark in `1,000` is read only where other numbers show what it means."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from contextlib import suppress
+from decimal import Decimal
+from functools import cached_property
+from typing import Any
+
+from suppliersel.instances.tables.sheet import Sheet, UnsavedFormula
+
+_CURRENCY = (
+    r"(?:US|CA|AU|NZ|HK|MX|[ACR])?\$|[\u00a2-\u00a5\u20a0-\u20c0]|z\u0142|K\u010d|kr\.?|Fr\.|Rs\.?"
+    r"|USD|EUR|GBP|MXN|CHF|JPY|CNY|INR|CAD|AUD|BRL|SEK|NOK|DKK|PLN|CZK"
+)
+_TYPED = re.compile(
+    rf"(?P<bracket>\()?(?P<sign>[-+]?) ?(?P<before>{_CURRENCY})? ?(?P<inner_sign>-?)"
+    rf"(?P<digits>[.,]?\d(?:[\d.,' ]*\d)?[.,]?)(?P<exponent>[eE][-+]?\d{{1,3}})?"
+    rf" ?(?P<after>%|{_CURRENCY})?(?P<last_sign>-?)(?(bracket)\))"
+)
+_PLAIN = re.compile(r"\d{1,18}|\d+\.(?:\d{1,2}|\d{4,})|0\.\d+", re.ASCII)
+_LOOKALIKES = str.maketrans(
+    {"\u2212": "-", "\u2013": "-", "\u2019": "'", "\uff0e": ".", "\uff0c": ",", "\u200b": None, "\ufeff": None}
+)
+
+
+class Unreadable(ValueError):
+    pass
+
+
+class Numbers:
+    """Reads the cells of one sheet. `peers` are the other sheets of the same instance."""
+
+    def __init__(self, sheet: Sheet, cells: Iterable[Any], peers: list["Numbers"]) -> None:
+        self._delimiter, self._peers = sheet.delimiter, peers
+        self._texts = {cell for cell in cells if isinstance(cell, str)}
+        self.currencies: set[str] = set()
+        peers.append(self)
+
+    def read(self, cell: Any, *, is_share: bool = False) -> float | None:
+        """None for an empty cell."""
+        if isinstance(cell, str):
+            return float(cell) if _PLAIN.fullmatch(cell) else self._read_text(cell, is_share)
+        if isinstance(cell, UnsavedFormula):
+            raise Unreadable("the formula has no saved value. Open the workbook in a spreadsheet, and save it.")
+        if isinstance(cell, int | float) and not isinstance(cell, bool):
+            return float(min(cell, 1e308))
+        if cell is None:
+            return None
+        kind = "a truth value" if isinstance(cell, bool) else "a date or time"
+        raise Unreadable(f"{cell} is {kind}, not a number. Format the cell as a number, and type it again.")
+
+    def _read_text(self, cell: str, is_share: bool) -> float | None:
+        if not (text := _normal(cell)):
+            return None
+        match = _TYPED.fullmatch(text)
+        readings = _readings(match["digits"]) if match else {}
+        if not match or not readings:
+            raise Unreadable(f"'{cell.strip()[:40]}' is not a number. Type a finite number, or leave the cell empty.")
+        if match["after"] == "%" and not is_share:
+            raise Unreadable(f"'{text}' is a percentage, and this is no share. Type a plain number.")
+        self.currencies.update(sign for sign in (match["before"], match["after"]) if sign and sign != "%")
+
+        if len(set(readings.values())) > 1:
+            # A share cannot be thousands of percent, so there the mark is a decimal one.
+            mark = min(readings, key=readings.__getitem__) if is_share else self._decimal_mark(match["digits"])
+            if mark is None:
+                small, large = sorted(readings.values())
+                raise Unreadable(
+                    f"'{text}' is ambiguous: it could be {large} or {small.normalize()}, and no other number shows "
+                    f"which mark separates thousands. Type {large}, or add a fourth decimal."
+                )
+            readings = {mark: readings[mark]}
+        value = next(iter(readings.values())).scaleb(int((match["exponent"] or "e0")[1:]) - 2 * (match["after"] == "%"))
+        is_negative = match["bracket"] or "-" in match["sign"] + match["inner_sign"] + match["last_sign"]
+        return -float(value) + 0.0 if is_negative else float(value)
+
+    def _decimal_mark(self, digits: str) -> str | None:
+        """By this sheet; else by others that were saved the same way; else a point, where that is the custom."""
+        marks = self._marks or {
+            mark for peer in self._peers if peer._delimiter == self._delimiter for mark in peer._marks
+        }
+        if not self._marks and self._delimiter == "," and "." in digits and not digits.endswith("0"):
+            return "."
+        if len(marks) == 1:
+            return next(iter(marks))
+        return "." if not marks and self._delimiter != ";" and "." in digits and not digits.endswith("0") else None
+
+    @cached_property
+    def _marks(self) -> set[str]:
+        """The decimal marks that its numbers prove."""
+        matches = (_TYPED.fullmatch(_normal(text)) for text in self._texts if "." in text or "," in text)
+        readings = (_readings(match["digits"]) for match in matches if match)
+        return {mark for reading in readings if len(reading) == 1 for mark in reading}
+
+
+def _normal(text: str) -> str:
+    if not text.isascii():
+        text = "".join(" " if each.isspace() else str(unicodedata.decimal(each, each)) for each in text)
+    return " ".join(text.translate(_LOOKALIKES).split()).removeprefix("'")
+
+
+def _readings(digits: str) -> dict[str, Decimal]:
+    """The value under each decimal mark with which the digits make sense."""
+    readings = {}
+    for mark, other in (".,", ",."):
+        grouped = rf"[1-9]\d{{0,2}}(?P<by>[{other}' ])(?:\d{{3}}(?P=by))*\d{{3}}|[1-9]\d?(?:,\d\d)+,\d{{3}}"
+        if re.fullmatch(rf"(?:\d*|{grouped})(?:[{mark}]\d*)?", digits):
+            with suppress(ArithmeticError):
+                readings[mark] = Decimal(re.sub(f"[{other}' ]", "", digits).replace(mark, "."))
+    return readings

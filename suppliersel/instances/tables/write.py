@@ -1,0 +1,64 @@
+"""From an instance to tables."""
+
+from collections.abc import Iterator, Sequence
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from suppliersel.instances.tables.periods import in_time_order
+from suppliersel.instances.tables.read import ITEM_COLUMNS
+from suppliersel.instances.tables.sheet import REMARKS, Rows, axis_of, word
+from suppliersel.problem.fields import FIELDS, Array
+from suppliersel.problem.instance import FORMAT, Instance, is_steady
+
+
+def instance_tables(instance: Instance) -> dict[str, Rows]:
+    """Every table, also where it holds only defaults, so that the result serves as a template."""
+    columns = np.column_stack([getattr(instance, name) for name in ITEM_COLUMNS])
+    tables: dict[str, Rows] = {name: _field(instance, name) for name in ("demand", "price", "defect_rate", "capacity")}
+    tables["items"] = wide("item", instance.items, ITEM_COLUMNS, columns)
+    if is_steady(instance.order_cost):
+        tables["suppliers"] = wide("supplier", instance.suppliers, ["order_cost"], instance.order_cost[:, :1])
+    else:
+        tables["suppliers"] = _long(instance, "order_cost", instance.order_cost)
+    tables["settings"] = [
+        ("setting", "value"),
+        ("format", FORMAT),
+        ("name", instance.name),
+        ("source", instance.source or None),
+        ("rules", str(instance.rules)),
+        ("storage_limit", number(instance.storage_limit)),
+    ]
+    if in_time_order(instance.periods) != list(instance.periods):
+        tables["periods"] = [("period",), *((name,) for name in instance.periods)]
+    return tables
+
+
+def wide(corner: str, rows: Sequence[str], columns: Sequence[str], values: Array) -> Iterator[Sequence[Any]]:
+    yield corner, *columns
+    for name, row in zip(rows, values.tolist(), strict=True):
+        yield name, *map(number, row)
+
+
+def number(value: float) -> float | None:
+    """None for what is not offered or unlimited, and no '.0' on a whole number."""
+    return None if value != value or value == np.inf else int(value) if value % 1 == 0 else value
+
+
+def _field(instance: Instance, name: str) -> Rows:
+    values = getattr(instance, name)
+    values = values[..., 0] if values.ndim == 3 and is_steady(values) else values
+    across = getattr(instance, FIELDS[name].axes[1])
+    if values.ndim == 3 or any(
+        axis_of(each) or word(each) in REMARKS for each in across
+    ):  # a supplier called "Period" would pass for a heading
+        return _long(instance, name, values)
+    return wide("item", instance.items, across, values)
+
+
+def _long(instance: Instance, name: str, values: Array) -> Iterator[Sequence[Any]]:
+    axes = FIELDS[name].axes[: values.ndim]
+    yield *(axis[:-1] for axis in axes), name
+    for names, value in zip(product(*(getattr(instance, axis) for axis in axes)), values.ravel().tolist(), strict=True):
+        yield *names, number(value)
