@@ -2,8 +2,9 @@
 
 import os
 import platform
-from collections.abc import Iterable
+import tempfile
 from pathlib import Path
+from typing import Any
 
 for _name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ[_name] = "1"
@@ -29,5 +30,10 @@ def peak_gigabytes(who: int) -> float:
     return resource.getrusage(who).ru_maxrss / (1e9 if platform.system() == "Darwin" else 1e6)
 
 
-def files(folders: Iterable[Path]) -> list[Path]:
-    return [path for folder in folders for path in sorted(folder.glob("*.json"))]
+def side_by_side(instances: list[Any], algorithms: list[str], **options: Any) -> Any:
+    """The runs as a DataFrame. Each has one thread, and they share the machine's cores."""
+    import suppliersel
+
+    with tempfile.TemporaryDirectory() as folder:
+        fixed = {"out": folder, "exact": False, "report": False, "progress": False}
+        return suppliersel.compare(instances, algorithms, **fixed, **options).to_pandas()

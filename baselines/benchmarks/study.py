@@ -29,11 +29,12 @@ def timed(*arguments: str) -> tuple[float, float, float]:
 
 if __name__ == "__main__":
     timed("paper-1-1-1", *EIGHT, "--runs", "1", "--evaluations", "200", "--no-exact")  # compiles the kernels
-    common.header("the paper's study, 2,160 runs", "seconds", "speed against one job")
-    one, two = (timed("paper", *EIGHT, "--no-exact", "--jobs", jobs)[0] for jobs in "12")
-    common.row("one job", f"{one:.0f}", "1.00")
-    common.row("two jobs", f"{two:.0f}", f"{one / two:.2f}")
-    common.row("two jobs, with highs", f"{timed('paper', *EIGHT, '--jobs', '2')[0]:.0f}", "")
+    common.header("study", "jobs", "seconds", "speed against one job")
+    whole = timed("paper", *EIGHT, "--no-exact", "--jobs", "2")[0]
+    common.row("the paper's 2,160 runs, with the report", 2, f"{whole:.0f}", "")
+    one, two = (timed("paper", *EIGHT, "--runs", "2", "--no-exact", "--no-report", "--jobs", jobs)[0] for jobs in "12")
+    common.row("432 of them", 1, f"{one:.0f}", "1.00")
+    common.row("432 of them", 2, f"{two:.0f}", f"{one / two:.2f}")
 
     common.header("tiny runs, one job", "seconds", "overhead per run, ms", "peak MB")
     for runs in (2_000, 20_000):

@@ -49,7 +49,7 @@ class PricedWalk:
         self.found: list[tuple[float, Indices]] = []
         self.heat = 0.05
         """The temperature at the start of a round, as a share of a typical order cost."""
-        self._passes = 0
+        self._passes, self._values = 0, np.zeros(4)
         self.restart(start)
         self.best, self.best_value = start, float(self._values[_CURRENT])
         self.found.append((self.best_value, start))

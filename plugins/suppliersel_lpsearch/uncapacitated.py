@@ -89,7 +89,7 @@ def _walk(
                 pair = state.members[t, at]
                 for i in range(items):
                     trial[t, i] = max(trial[t, i], value[pair, i])
-            rows += state.filled[t] + 2
+            rows += int(state.filled[t]) + 2
             moved = 0.0
             for i in range(items):
                 change += (trial[t, i] - source[t, i]) * need[t, i]

@@ -131,21 +131,22 @@ class Task:
         """State that no feasible plan exists."""
         self._ledger.proved_infeasible = True
 
-    def delegate(self, spec: str, seconds: float | None = None) -> Array | None:
+    def delegate(self, spec: str, seconds: float | None = None, *, at_most: bool = False) -> Array | None:
         """Run another registered algorithm, and return its best plan (I, J, T) or None.
 
         Its time, evaluations and plans count as this run's. Without `seconds` it gets its default budget.
+        With `at_most` it gets that too, and may stop when it stagnates, but not later than `seconds`.
         """
         other, ledger = self._resolve(spec), self._ledger
         ledger.allow(1)
         ledger.delegates[other.name] = other.entry.fingerprint
         if seconds is not None and seconds <= 0:
             return None
-        wish = Budget(seconds=seconds).for_kind(other.kind)
+        wish = Budget(seconds=None if at_most else seconds).for_kind(other.kind)
         seconds_left = None if self.seconds_left is None else max(self.seconds_left, 1e-9)
         budget = Budget(
             _least(wish.evaluations, self.evaluations_left),
-            _least(wish.seconds, seconds_left),
+            _least(seconds or wish.seconds, seconds_left),
             wish.is_default,
         )
         space = PlanSpace(self.model, other.handling)

@@ -5,7 +5,7 @@ import suppliersel
 from support import DATA, PUBLISHED, brute_force, instance, models, needs_published, rows
 
 OPTIMA = rows(DATA / "optima.csv")
-SPECS = ["highs"]
+SPECS = ["highs", "highs:formulation=tight,start=none", "highs:formulation=plain"]
 
 
 @pytest.mark.parametrize(
@@ -47,7 +47,7 @@ def test_the_traps(spec):
 
 
 @pytest.mark.parametrize("spec", SPECS)
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(model=models(most=(2, 2, 3), most_demand=3, integer=True))
 def test_the_optimum_is_that_of_brute_force(spec, model):
     optimum, run = brute_force(model), suppliersel.solve(model.instance, spec)

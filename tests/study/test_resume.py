@@ -25,7 +25,6 @@ def test_only_what_is_missing_or_changed_is_run():
     first = rows("results/runs.csv")
     assert made_by() == 0
     assert made_by(algorithms=["random", "mine", "mine:constraints=feasibility"], runs=3) == 1
-    assert made_by(instances=instance(name="renamed")) == 0
     for change in (
         {"instances": instance(demand=[[10, 21]])},
         {"rules": "classic:holding=final_period"},

@@ -26,6 +26,10 @@ _OPTIONS = {
     "mip_abs_gap": 1e-9,
     "mip_feasibility_tolerance": 1e-9,  # the default lets orders through a big-M, and overflows storage
 }
+_NO_HEURISTICS = {
+    "mip_heuristic_effort": 0.0,
+    **{f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")},
+}
 _CHUNK = 2000
 _PATIENCE = 0.03
 
@@ -42,7 +46,8 @@ def solve_with_highs(
     interface.set_instance(milp.pyomo)
     highs, column = interface._solver_model, interface._pyomo_var_to_solver_var_map
     flows, opened = ([column[id(each)] for each in group] for group in (milp.flows, milp.pyomo.Y.values()))
-    for option, value in {**_OPTIONS, "time_limit": clock.left}.items():
+    options = {**_OPTIONS, "time_limit": clock.left, "presolve": "choose" if milp.presolve else "off"}
+    for option, value in {**options, **(_NO_HEURISTICS if warm and not milp.heuristics else {})}.items():
         if highs.setOptionValue(option, value) != highspy.HighsStatus.kOk:  # it raises nothing by itself
             raise ValueError(f"HiGHS does not accept {option} = {value}")
     if warm:

@@ -25,6 +25,10 @@ class Milp:
     """For each flow, the units ordered per unit of it."""
     assign: Callable[[Array], None]
     """Gives every variable its value under a feasible plan."""
+    presolve: bool = True
+    """False where presolve would remove variables that are there to be branched on."""
+    heuristics: bool = True
+    """False where a solver's own heuristics take much of its time and do not improve on a warm start."""
 
     def orders(self, flows: Array, shape: tuple[int, int, int]) -> Array:
         return np.bincount(self.cells, flows * self.units, int(np.prod(shape))).reshape(shape).astype(float)

@@ -28,36 +28,40 @@ class Proof:
         profit = self._task.submit(orders)
         if profit is not None and profit > self.profit:
             self.plan, self.profit = orders, profit
-            self.limit(self.bound)
+            if self._is_reached(self.bound):
+                self.limit(self.bound)
         return profit
 
     def limit(self, bound: float) -> None:
         """State a bound. One that differs from the best plan only by rounding error is that plan's profit."""
-        if bound == -math.inf and self.plan is None:
+        if bound < self.profit - self._slack - self.model.tolerance_worth:
+            self._task.note(discarded_bound=bound)  # the solver is wrong, as the plan shows
+            return
+        if bound == -math.inf:
             self._task.prove_infeasible()
         elif math.isfinite(bound):
-            bound = self.profit if self._is_reached(bound) and bound > self.profit - self._slack else bound
+            bound = self.profit if self._is_reached(bound) else bound
             self._task.prove(bound)
         self.bound = min(self.bound, bound)
 
-    def solve(self, milp: Milp, solver: Solver, clock: Clock, *, warm: bool) -> None:
-        """Solve a MILP whose optimum is the model's."""
-        self.limit(max(self._search(milp, solver, clock, warm=warm, is_root=True), self.profit))
+    def solve(self, milp: Milp, solver: Solver, clock: Clock) -> None:
+        """Solve a MILP, from the best plan so far. No plan of the model may be better than its optimum."""
+        self.limit(self._search(milp, solver, clock, is_root=True))
 
-    def _search(self, milp: Milp, solver: Solver, clock: Clock, *, warm: bool, is_root: bool) -> float:
+    def _search(self, milp: Milp, solver: Solver, clock: Clock, *, is_root: bool) -> float:
         """A bound on the MILP as it stands.
 
         A solver takes a Y of 1e-10 for 0, and through a large enough big-M that pays for a real order.
         The evaluator then disagrees with it, so the two values of that Y are searched apart.
         """
-        if warm and self.plan is not None:
+        if is_root and self.plan is not None:
             milp.assign(self.plan)
         outcome = solver(
             milp,
             clock,
-            warm=warm and self.plan is not None,
+            warm=is_root and self.plan is not None,
             on_point=lambda point: self._offer_point(milp, point),
-            on_bound=lambda bound: self.limit(max(bound, self.profit)) if is_root else None,
+            on_bound=lambda bound: self.limit(bound) if is_root else None,
         )
         if outcome.point is None:
             return outcome.bound
@@ -77,13 +81,15 @@ class Proof:
             before = [variable.bounds for variable in variables]
             for variable in variables:
                 variable.bounds = value, value
-            bounds.append(self._search(milp, solver, clock, warm=False, is_root=False))
+            bounds.append(self._search(milp, solver, clock, is_root=False))
             for variable, limits in zip(variables, before, strict=True):
                 variable.bounds = limits
         return min(outcome.bound, max(bounds))
 
     def _offer_point(self, milp: Milp, point: Point) -> None:
         orders = milp.orders(point.flows, self.model.shape)
+        if self.model.integer and np.abs(orders - np.round(orders)).max() > 1e-3:
+            return  # of a relaxation
         orders = np.round(orders) if self.model.integer else np.where(orders > _DUST, orders, 0)
         orders = orders.clip(0, self.model.largest_order)
         paid_for = orders * (point.opened.reshape(self.model.shape[1:]) > 0.5)

@@ -1,0 +1,154 @@
+"""The subproblem of the Lagrangian bound: the best sets of suppliers for one period.
+
+A set is worth the sum of its members' `alone` values, plus, for each item, the best way to fill `need`
+from their `size` at their `premium`. That is submodular: what a supplier adds can only shrink as the
+set grows. So the gains at a node bound all the sets below it, and few have to be seen.
+"""
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+
+Sets = NDArray[np.int64]
+"""(n, _LARGEST_SET) suppliers, padded with -1"""
+
+_LARGEST_SET = 8
+_NEAR = 10.0
+"""Sets within so many temperatures of the best one take part in the soft maximum."""
+
+
+def soft_choice(
+    alone: Array,
+    premium: Array,
+    size: Array,
+    need: Array,
+    temperature: float,
+    effort: int,
+    opened: Array,
+    filled: Array,
+) -> tuple[float, float] | None:
+    """The highest value of any set and the soft maximum; None if that takes more than `effort` gains.
+
+    `opened` (J,) and `filled` (J, I) receive the soft maximum's mix of the sets.
+    """
+    sets, values = _near_best(alone, premium, size, need, _NEAR * temperature, effort)
+    if not len(values):
+        return None
+    best = float(values.max())
+    weights = np.exp((values - best) / temperature)
+    _mix(sets, weights / weights.sum(), premium, size, need, opened, filled)
+    return best, best + temperature * float(np.log(weights.sum()))
+
+
+def regrets(alone: Array, premium: Array, size: Array, need: Array, limit: float, effort: int) -> Array:
+    """(J,) at least how far below the best set each supplier's own best set is, up to `limit`."""
+    sets, values = _near_best(alone, premium, size, need, limit, effort)
+    regret = np.full(len(alone) + 1, float(limit) if len(values) else 0.0)  # the padding lands in the last place
+    np.minimum.at(regret, sets, (values.max(initial=0) - values)[:, None])
+    return regret[:-1]
+
+
+@njit("Tuple((i8[:, ::1], f8[::1]))(f8[::1], f8[:, ::1], f8[:, ::1], f8[::1], f8, i8)", cache=True, fastmath=True)
+def _near_best(
+    alone: Array, premium: Array, size: Array, need: Array, margin: float, effort: int
+) -> tuple[Sets, Array]:
+    """Every set within `margin` of the best, and some below that, by depth-first search. None if it gives up."""
+    suppliers, items = size.shape
+    # For the set at each depth: its fill of each item, as layers from the lowest premium up.
+    height, width = np.zeros((2, _LARGEST_SET + 1, _LARGEST_SET + 1, items))
+    candidates = np.zeros((_LARGEST_SET + 1, suppliers), dtype=np.int64)
+    gains, rest = np.zeros((2, _LARGEST_SET + 1, suppliers + 1))
+    count, cursor, members = np.zeros((3, _LARGEST_SET + 1), dtype=np.int64)
+    value, separate = np.zeros((2, _LARGEST_SET + 1))
+    kept, kept_values = np.empty((effort + 1, _LARGEST_SET), dtype=np.int64), np.empty(effort + 1)
+    kept[0], kept_values[0] = -1, 0.0
+    left = np.empty(items)
+
+    fullest = 0.0
+    for i in range(items):
+        width[0, 0, i] = need[i]
+        fullest += need[i] * premium[:, i].max()
+    headroom = fullest + (np.maximum(alone, 0).sum() if alone.max() > 0 else alone.max())
+    best, total, depth, is_new = 0.0, 1, 0, True  # the empty set is the first that is kept
+    count[0] = suppliers
+    for j in range(suppliers):
+        candidates[0, j] = j
+    while depth >= 0:
+        if is_new:
+            effort -= count[depth]
+            if effort < 0:
+                return kept[:0], kept_values[:0]
+            for at in range(count[depth]):
+                j = candidates[depth, at]
+                gain = alone[j]
+                for i in range(items):
+                    left[i] = size[j, i]
+                for layer in range(depth + 1):
+                    for i in range(items):
+                        taken = min(left[i], width[depth, layer, i])
+                        gain += taken * max(premium[j, i] - height[depth, layer, i], 0.0)
+                        left[i] -= taken
+                gains[depth, at] = gain
+            order = np.argsort(-gains[depth, : count[depth]])
+            sorted_candidates, sorted_gains = candidates[depth][order], gains[depth][order]
+            for at in range(len(order)):
+                candidates[depth, at], gains[depth, at] = sorted_candidates[at], sorted_gains[at]
+            rest[depth, count[depth]] = 0.0
+            for at in range(count[depth] - 1, -1, -1):
+                rest[depth, at] = rest[depth, at + 1] + max(gains[depth, at], 0.0)
+            cursor[depth], is_new = 0, False
+
+        at, floor = cursor[depth], best - margin
+        if at == count[depth] or value[depth] + gains[depth, at] + rest[depth, at + 1] < floor:
+            depth -= 1
+            continue
+        cursor[depth] += 1
+        j = members[depth] = candidates[depth, at]
+        child = value[depth] + gains[depth, at]
+        if depth == _LARGEST_SET:
+            return kept[:0], kept_values[:0]
+        if child >= floor:
+            for place in range(_LARGEST_SET):
+                kept[total, place] = members[place] if place <= depth else -1
+            kept_values[total], total = child, total + 1
+            best = max(best, child)
+
+        later = count[depth] - at - 1
+        reach = rest[depth, at + 1] if rest[depth, at + 1] > 0 else gains[depth, at + 1]
+        if later and min(child + reach, separate[depth] + alone[j] + headroom) >= best - margin:
+            for i in range(items):  # the newcomer displaces the lowest layers, as far as it beats them
+                taken, place = 0.0, 0
+                for layer in range(depth + 1):
+                    is_lower = height[depth, layer, i] < premium[j, i]
+                    moved = min(size[j, i] - taken, width[depth, layer, i]) if is_lower else 0.0
+                    taken, place = taken + moved, place + is_lower
+                    height[depth + 1, layer + 1 - is_lower, i] = height[depth, layer, i]
+                    width[depth + 1, layer + 1 - is_lower, i] = width[depth, layer, i] - moved
+                height[depth + 1, place, i], width[depth + 1, place, i] = premium[j, i], taken
+            for place in range(later):
+                candidates[depth + 1, place] = candidates[depth, at + 1 + place]
+            count[depth + 1] = later
+            value[depth + 1], separate[depth + 1] = child, separate[depth] + alone[j]
+            depth, is_new = depth + 1, True
+    return kept[:total], kept_values[:total]
+
+
+@njit("void(i8[:, ::1], f8[::1], f8[:, ::1], f8[:, ::1], f8[::1], f8[::1], f8[:, ::1])", cache=True, fastmath=True)
+def _mix(sets: Sets, weights: Array, premium: Array, size: Array, need: Array, opened: Array, filled: Array) -> None:
+    items, left = len(need), np.empty(len(need))
+    opened[:], filled[:] = 0.0, 0.0
+    for at, weight in enumerate(weights):
+        for j in sets[at]:
+            if j < 0 or weight < 1e-6:
+                break
+            opened[j] += weight
+            for i in range(items):
+                left[i] = need[i]
+            for other in sets[at]:
+                for i in range(items if other >= 0 and other != j else 0):
+                    is_ahead = premium[other, i] > premium[j, i] or (premium[other, i] == premium[j, i] and other < j)
+                    left[i] -= size[other, i] * is_ahead
+            for i in range(items):
+                filled[j, i] += weight * min(size[j, i], max(left[i], 0.0))
