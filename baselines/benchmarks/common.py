@@ -35,5 +35,5 @@ def side_by_side(instances: list[Any], algorithms: list[str], **options: Any) ->
     import suppliersel
 
     with tempfile.TemporaryDirectory() as folder:
-        fixed = {"out": folder, "exact": False, "report": False, "progress": False}
+        fixed: dict[str, Any] = {"out": folder, "exact": False, "report": False, "progress": False}
         return suppliersel.compare(instances, algorithms, **fixed, **options).to_pandas()

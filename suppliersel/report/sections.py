@@ -120,4 +120,15 @@ def _gaps(analysis: Analysis) -> Table:
         cells = {s.algorithm: gap(s.gap, reference) + "*" * (0 < s.share_feasible < 1) for s in summaries}
         rows.append([label, reference.name, money(reference.value), *(cells.get(n, MISSING) for n in analysis.kinds)])
     note = "The gap of the mean feasible profit; absolute where the reference is 0. * Some runs found no feasible plan."
-    return Table("Gap by instance", ["instance", "reference", "value", *analysis.kinds], rows, note, text_columns=2)
+    headings = _short_names(list(analysis.kinds))
+    note += "".join(f" {short} is {name}." for short, name in zip(headings, analysis.kinds, strict=True) if short != name)
+    return Table("Gap by instance", ["instance", "reference", "value", *headings], rows, note, text_columns=2)
+
+
+def _short_names(specs: list[str]) -> list[str]:
+    """Without their settings, and numbered where that would make two alike."""
+    names = [spec.partition(":")[0] for spec in specs]
+    return [
+        name if names.count(name) == 1 or name == spec else f"{name} ({names[: at + 1].count(name)})"
+        for at, (name, spec) in enumerate(zip(names, specs, strict=True))
+    ]

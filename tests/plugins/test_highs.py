@@ -61,9 +61,10 @@ def test_infeasibility_that_only_whole_units_cause_is_proved(spec):
     assert suppliersel.solve(made, spec).status == "infeasible"
 
 
-def test_running_out_of_time_while_building_is_no_solution():
+def test_running_out_of_time_while_building_is_no_solution(caplog):
     run = suppliersel.solve(suppliersel.generate("quality", 100, 100, 8), SPECS[-1], time_limit=0.2)
     assert (run.status, run.profit) == ("no_solution", None)
+    assert not caplog.records
 
 
 def test_a_stopped_search_is_not_called_optimal():

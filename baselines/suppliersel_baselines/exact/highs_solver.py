@@ -17,7 +17,7 @@ import pyomo.environ as pyo
 from pyomo.contrib.solver.solvers.highs import Highs
 
 from suppliersel_baselines.exact.clock import Clock
-from suppliersel_baselines.exact.milp import Array, Milp, Outcome, Point
+from suppliersel_baselines.exact.milp import Array, Milp, Outcome, Point, SolverFailure
 
 _OPTIONS = {
     "output_flag": False,
@@ -78,7 +78,7 @@ def solve_with_highs(
     if status in (highspy.HighsModelStatus.kInfeasible, highspy.HighsModelStatus.kUnboundedOrInfeasible):
         return Outcome(True, None, -math.inf)  # every variable that earns is bounded
     if status not in (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kTimeLimit):
-        raise RuntimeError(f"HiGHS ended with '{highs.modelStatusToString(status)}'. Try rescaling the data")
+        raise SolverFailure(f"HiGHS ended with '{highs.modelStatusToString(status)}'. Try rescaling the data")
     if info.primal_solution_status == highspy.kSolutionStatusFeasible:
         latest = point(np.array(highs.getSolution().col_value))
     finished = status == highspy.HighsModelStatus.kOptimal

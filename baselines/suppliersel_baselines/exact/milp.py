@@ -1,6 +1,8 @@
 """A Pyomo model, with the way from its variables to a plan and back."""
 
-from collections.abc import Callable
+import logging
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -52,6 +54,10 @@ class Outcome:
     """Infinite if there is none; minus infinity if the MILP is infeasible."""
 
 
+class SolverFailure(RuntimeError):
+    """The solver gave up, usually for numerical reasons."""
+
+
 class Solver(Protocol):
     def __call__(
         self,
@@ -81,3 +87,15 @@ def plain(model: suppliersel.Model, clock: Clock) -> Milp:
 def set_values(variables: Any, values: ArrayLike) -> None:
     for variable, value in zip(variables, np.asarray(values, dtype=float).ravel().tolist(), strict=True):
         variable.set_value(value, skip_validation=True)
+
+
+@contextmanager
+def quiet_pyomo() -> Iterator[None]:
+    """Pyomo logs to standard output, for a missing solver and for every stopped build or search."""
+    logger = logging.getLogger("pyomo")
+    level = logger.level
+    logger.setLevel(logging.CRITICAL)
+    try:
+        yield
+    finally:
+        logger.setLevel(level)

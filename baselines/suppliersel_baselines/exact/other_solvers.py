@@ -1,6 +1,5 @@
 """Any other MILP solver that Pyomo can reach. These show no incumbents until they end."""
 
-import logging
 import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -12,7 +11,7 @@ import pyomo.environ as pyo
 
 from suppliersel_baselines.exact.clock import Clock
 from suppliersel_baselines.exact.highs_solver import solve_with_highs
-from suppliersel_baselines.exact.milp import Milp, Outcome, Point, Solver
+from suppliersel_baselines.exact.milp import Milp, Outcome, Point, Solver, quiet_pyomo
 
 # For each solver: its Pyomo interfaces, its option for the time limit, the options that make it exact, its source.
 _SOLVERS: dict[str, tuple[tuple[str, ...], str, dict[str, float], str]] = {
@@ -32,7 +31,7 @@ _AGREEMENT = 1e-7
 @cache
 def find_solver(name: str) -> Solver:
     interfaces, _, _, cure = _SOLVERS[name]
-    with _quiet():
+    with quiet_pyomo():
         for interface in interfaces:
             if pyo.SolverFactory(interface).available(exception_flag=False):
                 return partial(_solve, name, interface)
@@ -53,13 +52,12 @@ def _solve(
     m, solver = milp.pyomo, pyo.SolverFactory(interface)
     solver.options.update({**options, time_option: max(0.01, 0.9 * clock.left - 2e-4 * len(milp.flows))})
     clock.check()
-    with _quiet():
-        results = solver.solve(m, load_solutions=False)
-        ending = results.solver.termination_condition
-        if ending == pyo.TerminationCondition.infeasible:
-            return Outcome(True, None, -math.inf)
-        if len(results.solution):
-            m.solutions.load_from(results)
+    results = solver.solve(m, load_solutions=False)
+    ending = results.solver.termination_condition
+    if ending == pyo.TerminationCondition.infeasible:
+        return Outcome(True, None, -math.inf)
+    if len(results.solution):
+        m.solutions.load_from(results)
     finished = ending == pyo.TerminationCondition.optimal
     bound = results.problem.upper_bound
     # CBC reports the bound of a stopped maximisation with a sign that depends on its version.
@@ -91,15 +89,3 @@ def _whole_part_fixed(m: Any) -> Iterator[None]:
     finally:
         for variable, bounds in whole:
             variable.bounds = bounds
-
-
-@contextmanager
-def _quiet() -> Iterator[None]:
-    """Pyomo logs to standard output, for a missing solver and for every stopped search."""
-    logger = logging.getLogger("pyomo")
-    level = logger.level
-    logger.setLevel(logging.CRITICAL)
-    try:
-        yield
-    finally:
-        logger.setLevel(level)

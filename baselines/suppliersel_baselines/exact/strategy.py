@@ -9,12 +9,12 @@ import suppliersel
 from suppliersel_baselines.exact.clock import Clock, OutOfTime
 from suppliersel_baselines.exact.facility import Routes, facility_bound, facility_location
 from suppliersel_baselines.exact.lagrangian import lagrangian_bound
-from suppliersel_baselines.exact.milp import Milp, Solver, plain
+from suppliersel_baselines.exact.milp import Milp, Solver, SolverFailure, plain, quiet_pyomo
 from suppliersel_baselines.exact.proof import Proof
 from suppliersel_baselines.exact.tight import tight
 
 _SMALL = 100
-"""Up to so many orders, the MILP needs no help but a first plan."""
+"""Up to so many orders, the MILP is always tried, and with whole quantities at once."""
 _ORDERS_A_SECOND, _ROUTES_A_SECOND = 150, 4000
 """A MILP with more than this for each second that is left would not get past its root."""
 
@@ -26,10 +26,10 @@ class Strategy:
         self._proof = Proof(task)
 
     def run(self, formulation: str) -> None:
-        with suppress(OutOfTime):
+        with quiet_pyomo(), suppress(OutOfTime):
             if formulation == "plain":
                 self._find_plan(0.2, at_most=True)
-                self._solve(plain(self._model, self._clock), self._clock)
+                self._solve(plain(self._model, self._clock))
             elif formulation == "auto" and self._model.is_uncapacitated and self._model.net_demand.any():
                 self._uncapacitated()
             else:
@@ -46,7 +46,7 @@ class Strategy:
         fits = len(routes.pair) <= _ROUTES_A_SECOND * max(clock.left, 0.1)
         proof.limit(facility_bound(model, routes, proof.profit, clock.part(0.05 if fits else 0.5)))
         if fits and not proof.is_complete:
-            self._solve(facility_location(model, routes, clock), clock)
+            self._solve(facility_location(model, routes, clock))
         elif not proof.is_complete:
             self._find_plan(1.0)
 
@@ -64,16 +64,23 @@ class Strategy:
         if not may_fit or (~closed).sum() * model.shape[0] > max(_SMALL, _ORDERS_A_SECOND * clock.left):
             return self._find_plan(1.0)
 
-        for integer in (False, True)[orders <= _SMALL and model.integer : 1 + model.integer]:
+        # Whole quantities stall the solver far more than the binaries do, so the relaxation comes first.
+        stages = [False] if not model.integer else [True] if orders <= _SMALL else [False, True]
+        for integer in stages:
             milp = tight(model, clock, integer=integer)
             for j, t in np.argwhere(closed).tolist():
                 milp.pyomo.Y[j, t].setub(0)
-            self._solve(milp, clock)
+            self._solve(milp)
             if proof.is_complete:
                 return
 
-    def _solve(self, milp: Milp, clock: Clock) -> None:
-        self._proof.solve(milp, self._solver, clock)
+    def _solve(self, milp: Milp) -> None:
+        try:
+            self._proof.solve(milp, self._solver, self._clock)
+        except SolverFailure as failure:
+            if self._proof.plan is None:
+                raise
+            self._task.note(solver_failure=str(failure))  # the plan and the bound so far still hold
 
     def _find_plan(self, share: float, *, at_most: bool = False) -> None:
         if self._start and self._clock.left:

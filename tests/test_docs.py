@@ -1,0 +1,41 @@
+"""The docs' code runs, and their links lead somewhere."""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+import suppliersel
+from support import ROOT, cli
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCKS = {
+    f"{page.stem}-{at}": code
+    for page in PAGES
+    for at, code in enumerate(re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.DOTALL))
+}
+
+
+@pytest.mark.parametrize("name", BLOCKS)
+def test_the_python_runs_and_its_plugins_conform(name):
+    code = BLOCKS[name]
+    if "hookimpl" not in code:
+        exec(code, {})
+        return
+    Path("example.py").write_text(code)
+    algorithm = suppliersel.algorithms(plugins=["example.py"])[-1]
+    assert algorithm["package"] == "example.py"
+    assert not any(suppliersel.check_plugin(algorithm["name"], plugins=["example.py"]).values())
+
+
+def test_the_walk_from_the_template_to_a_comparison():
+    commands = re.findall(r"^    suppliersel (.*)", (ROOT / "docs" / "your-data.md").read_text("utf-8"), re.MULTILINE)
+    assert [cli(*shlex.split(command)).returncode for command in commands] == [0] * 4
+    assert "23,942.4" in Path("results/report.html").read_text()
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links(page):
+    targets = re.findall(r"\]\(([^)#]+)", page.read_text("utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
