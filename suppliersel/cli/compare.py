@@ -87,5 +87,5 @@ def exit_on_failures(results: "Results") -> None:
     for (algorithm, status, error), count in causes.most_common(10):
         options.warn(f"{status}: {algorithm}, {count} of its runs: {error}")
     if causes:
-        options.warn("The same command repeats the failed runs alone.")
+        options.warn("Mend the cause and repeat the command. The other runs are reused.")
         raise Exit(1)

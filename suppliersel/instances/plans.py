@@ -1,5 +1,6 @@
 """Plan files: JSON, CSV and xlsx."""
 
+import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,7 @@ from suppliersel.instances.tables import csv_files, plan_tables, workbook
 from suppliersel.problem.evaluation import Evaluation
 from suppliersel.problem.fields import AXES, Array
 from suppliersel.problem.instance import Instance, plain
+from suppliersel.problem.names import name_key
 
 FORMAT = plan_tables.FORMAT
 
@@ -33,10 +35,14 @@ def read_plan(path: Path, instance: Instance) -> Array:
     except InputError as error:
         raise error.within(path) from None
     for at, axis in enumerate(AXES):  # a plan that names the same items in another order is matched by name
-        ours, theirs = getattr(instance, axis), data.get(axis)
-        if isinstance(theirs, list) and sorted(map(str, theirs)) == sorted(ours):
-            places = {str(name): place for place, name in enumerate(theirs)}
+        if not isinstance(theirs := data.get(axis), list):
+            continue
+        ours = [name_key(name) for name in getattr(instance, axis)]
+        places = {name_key(str(name)): place for place, name in enumerate(theirs)}
+        if len(theirs) == len(ours) and places.keys() == set(ours):
             orders = orders.take([places[name] for name in ours], axis=at)
+        else:
+            warnings.warn(f"{path}: its {axis} are not those of the instance, and are read by position", stacklevel=2)
     return orders
 
 

@@ -76,7 +76,7 @@ def convergence(
 def _band(axes: Axes, grid: Array, curve: Curve, name: str, palette: Palette, among: int) -> None:
     low, middle, high = 100 * curve.quartiles.astype(float)
     palette.curve(axes, name, grid, middle)
-    if (high > low).any():
+    if (np.isfinite(high) & (high > low)).any():
         shade = {"color": palette.colour(name), "alpha": min(0.2, 1 / among), "linewidth": 0}
         axes.fill_between(grid, low, high, where=np.isfinite(high).tolist(), step="post", **shade)
 

@@ -121,7 +121,9 @@ def _gaps(analysis: Analysis) -> Table:
         rows.append([label, reference.name, money(reference.value), *(cells.get(n, MISSING) for n in analysis.kinds)])
     note = "The gap of the mean feasible profit; absolute where the reference is 0. * Some runs found no feasible plan."
     headings = _short_names(list(analysis.kinds))
-    note += "".join(f" {short} is {name}." for short, name in zip(headings, analysis.kinds, strict=True) if short != name)
+    note += "".join(
+        f" {short} is {name}." for short, name in zip(headings, analysis.kinds, strict=True) if short != name
+    )
     return Table("Gap by instance", ["instance", "reference", "value", *headings], rows, note, text_columns=2)
 
 

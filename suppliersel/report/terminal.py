@@ -68,7 +68,7 @@ def show_run(model: Model, run: Run) -> None:
         distance = (
             ""
             if run.profit is None
-            else f", at most {percent((run.bound - run.profit) / (abs(run.bound) or 1))} above this plan"
+            else f"; this plan is at most {percent((run.bound - run.profit) / (abs(run.bound) or 1))} below it"
         )
         say(f"Bound on profit: {money(run.bound)}{distance}")
     say()

@@ -54,6 +54,8 @@ class Results:
             raise InputError(f"{self.folder} has no {schema.FILE}. Name a folder that `compare` has written.")
         self.settings = {row["name"]: json.loads(row["json"]) for row in self._query("SELECT * FROM settings")}
         """`command`, `seed`, `budgets` and so on"""
+        if not self.settings:
+            raise InputError(f"{self.folder} holds no study yet. Repeat the command that was to write it.")
         rows = self._query("SELECT * FROM problems ORDER BY position")
         uses = Counter(row["name"] for row in rows)
         self._problems = [self._problem(row, is_unique=uses[row["name"]] == 1) for row in rows]

@@ -27,6 +27,8 @@ AWKWARD = [
         "\u6771\u4eac",
         "2024-01-31",
         "none",
+        "Total",
+        "Notes",
     ),
     *('="x"', "7.0", "12", "2", "a\tb", "_x000D_"),
 ]
@@ -151,3 +153,11 @@ def test_a_store_of_format_1_still_opens_whole():
         assert suppliersel.evaluate(results.instance("sample"), run.orders).profit == pytest.approx(run.trace[-1, 2])
     assert (len(runs[1].diversity), runs[1].parameters["population"]) == (3, 100)
     assert suppliersel.write_report("results").exists()
+
+
+def test_a_json_plan_is_matched_by_name_or_warns():
+    made = instance(suppliers=["A", "B"], price=[[1, 2]])
+    Path("plan.json").write_text('{"suppliers": ["b", "a"], "orders": [[[0, 0], [10, 20]]]}')
+    assert suppliersel.evaluate(made, "plan.json").costs["purchasing"] == 30
+    with pytest.warns(UserWarning, match="read by position"):
+        suppliersel.evaluate(instance(price=[[1, 2]]), "plan.json")

@@ -104,6 +104,8 @@ def test_a_code_page_is_inferred_and_named(name, encoding):
         ("price", PRICE.removesuffix(",3\n"), "row 3.*ends early"),
         ("price", "", "the table is empty"),
         ("capacity", "", "the table is empty"),
+        ("demand", "item,1,2,Total\nBolt,1,2,3\nNut,1,1,2\n", "column D: 'Total' is no period"),
+        ("demand", "item\t1\t2\nBolt\t1.234\t2\nNut\t1\t1\n", "'1.234' is ambiguous"),
         ("price", "item,supplier,price\nBolt,Acme,1\nNut,Acme,1\n", "supplier 'M.ller' has no row"),
         ("settings", "setting,value\nname,M\u00fcller\nsource,\u00e9".encode() + b"\xe9", "line 3.*encoding is broken"),
         (
@@ -136,6 +138,8 @@ def test_the_problems_of_all_tables_come_at_once():
         ("Mar Jan Feb", "Jan Feb Mar"),
         ("Nov Dec Jan", None),
         ("51 52 1", None),
+        ("Q3 Q4 Q1 Q2", None),
+        ("Jan-22 Jan-29 Feb-05", None),
         ("b a", None),
     ],
 )

@@ -131,3 +131,10 @@ def test_a_later_study_rewrites_the_export_and_keeps_the_users_files():
 def test_a_folder_without_a_store_is_refused():
     assert cli("report", "nowhere").returncode == 2
     assert not Path("nowhere").exists()
+
+
+def test_a_study_whose_runs_are_mostly_infeasible_has_a_report():
+    body = "task.fitness([[10, 20]] if task.rng.random() < 0.4 else [[0, 0]]); task.fitness([[0, 0]])"
+    results = suppliersel.compare(instance(), "mine", plugins=[plugin_file(body)], runs=200)
+    assert 0.25 < results.to_pandas().profit.notna().mean() < 0.5
+    assert "Convergence" in page("results")

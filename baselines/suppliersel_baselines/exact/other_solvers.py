@@ -11,7 +11,7 @@ import pyomo.environ as pyo
 
 from suppliersel_baselines.exact.clock import Clock
 from suppliersel_baselines.exact.highs_solver import solve_with_highs
-from suppliersel_baselines.exact.milp import Milp, Outcome, Point, Solver, quiet_pyomo
+from suppliersel_baselines.exact.milp import Milp, Outcome, Point, Solver, SolverFailure, quiet_pyomo
 
 # For each solver: its Pyomo interfaces, its option for the time limit, the options that make it exact, its source.
 _SOLVERS: dict[str, tuple[tuple[str, ...], str, dict[str, float], str]] = {
@@ -52,7 +52,10 @@ def _solve(
     m, solver = milp.pyomo, pyo.SolverFactory(interface)
     solver.options.update({**options, time_option: max(0.01, 0.9 * clock.left - 2e-4 * len(milp.flows))})
     clock.check()
-    results = solver.solve(m, load_solutions=False)
+    try:
+        results = solver.solve(m, load_solutions=False)
+    except Exception as error:  # each has errors of its own, such as for a licence that limits the size
+        raise SolverFailure(f"{name}: {error}") from error
     ending = results.solver.termination_condition
     if ending == pyo.TerminationCondition.infeasible:
         return Outcome(True, None, -math.inf)

@@ -45,7 +45,7 @@ class Strategy:
             return self._general()
         fits = len(routes.pair) <= _ROUTES_A_SECOND * max(clock.left, 0.1)
         proof.limit(facility_bound(model, routes, proof.profit, clock.part(0.05 if fits else 0.5)))
-        if fits and not proof.is_complete:
+        if (fits or not self._start) and not proof.is_complete:
             self._solve(facility_location(model, routes, clock))
         elif not proof.is_complete:
             self._find_plan(1.0)
@@ -61,7 +61,8 @@ class Strategy:
             return
         # A pair that no better plan can use is closed. The best plan so far still stands beside what is left.
         closed = with_pair < proof.profit
-        if not may_fit or (~closed).sum() * model.shape[0] > max(_SMALL, _ORDERS_A_SECOND * clock.left):
+        fits = may_fit and (~closed).sum() * model.shape[0] <= max(_SMALL, _ORDERS_A_SECOND * clock.left)
+        if not fits and self._start:  # without a start, the MILP is the only source of a plan
             return self._find_plan(1.0)
 
         # Whole quantities stall the solver far more than the binaries do, so the relaxation comes first.

@@ -77,15 +77,13 @@ class Numbers:
         return -float(value) + 0.0 if is_negative else float(value)
 
     def _decimal_mark(self, digits: str) -> str | None:
-        """By this sheet; else by others that were saved the same way; else a point, where that is the custom."""
+        """By this sheet; else a point, where commas separate the cells; else by sheets saved the same way."""
         marks = self._marks or {
             mark for peer in self._peers if peer._delimiter == self._delimiter for mark in peer._marks
         }
         if not self._marks and self._delimiter == "," and "." in digits and not digits.endswith("0"):
             return "."
-        if len(marks) == 1:
-            return next(iter(marks))
-        return "." if not marks and self._delimiter != ";" and "." in digits and not digits.endswith("0") else None
+        return next(iter(marks)) if len(marks) == 1 else None
 
     @cached_property
     def _marks(self) -> set[str]:

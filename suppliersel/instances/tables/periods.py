@@ -23,7 +23,6 @@ _UNAMBIGUOUS = (
     "%b %d, %Y",
     "%b %Y",
     "%B %Y",
-    "%b-%y",
 )
 
 
@@ -46,7 +45,8 @@ def in_time_order(names: Sequence[str]) -> list[str]:
         return list(names)
     wraps_once = sum(a > b for a, b in pairwise(ranks)) == 1 and ranks[-1] < ranks[0]
     is_all_from_one = sorted(ranks) == list(range(1, len(ranks) + 1))
-    if wraps_once and max(ranks) <= 53 and (len(ranks) in (12, 52, 53) or not is_all_from_one):
+    is_a_year = len(ranks) in (12, 52, 53) or name_key(names[0]).startswith("q")
+    if wraps_once and max(ranks) <= 53 and (is_a_year or not is_all_from_one):
         return list(names)
     return [name for _, name in sorted(zip(ranks, names, strict=True))]
 

@@ -12,7 +12,7 @@ from suppliersel.instances.tables.entries import Entries, EntryReader, Layout, n
 from suppliersel.instances.tables.numbers import Numbers
 from suppliersel.instances.tables.periods import in_time_order
 from suppliersel.instances.tables.settings import read_settings, settings_cells
-from suppliersel.instances.tables.sheet import INSTANCE_TABLES, Grid, Sheet, Tables, axis_of, text_of, word
+from suppliersel.instances.tables.sheet import INSTANCE_TABLES, SUMS, Grid, Sheet, Tables, axis_of, text_of, word
 from suppliersel.problem.fields import AXES, FIELDS, size_fault
 from suppliersel.problem.instance import Instance
 from suppliersel.problem.names import name_key
@@ -141,7 +141,11 @@ class _Reader:
         if layout is None:
             return []
         firsts: dict[str, str] = {}
-        for name, _ in layout.names(axis):  # a repeated one is reported where its numbers are read
+        for name, where in layout.names(axis):  # a repeated one is reported where its numbers are read
+            if axis not in self._layouts and word(name) in SUMS:
+                self.problems.append(
+                    f"{where}: '{name}' is no period. Delete it, or list it in a table called periods."
+                )
             firsts.setdefault(name_key(name), name)
         names = list(firsts.values())
         if not names:

@@ -24,6 +24,7 @@ INSTANCE_TABLES = (
     "order_cost",
 )
 REMARKS = ("note", "notes", "remark", "remarks", "comment", "comments", "description")
+SUMS = ("total", "totals", "grand_total", "sum", "average", "mean")
 _PLURALS = {"demands": "demand", "prices": "price", "defect_rates": "defect_rate", "capacities": "capacity"}
 _AXIS_WORDS = {"item": "items", "product": "items", "supplier": "suppliers", "period": "periods"}
 _TITLE_ROWS = 30

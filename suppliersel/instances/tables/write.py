@@ -8,7 +8,7 @@ import numpy as np
 
 from suppliersel.instances.tables.periods import in_time_order
 from suppliersel.instances.tables.read import ITEM_COLUMNS
-from suppliersel.instances.tables.sheet import REMARKS, Rows, axis_of, word
+from suppliersel.instances.tables.sheet import REMARKS, SUMS, Rows, axis_of, word
 from suppliersel.problem.fields import FIELDS, Array
 from suppliersel.problem.instance import FORMAT, Instance, is_steady
 
@@ -30,7 +30,9 @@ def instance_tables(instance: Instance) -> dict[str, Rows]:
         ("rules", str(instance.rules)),
         ("storage_limit", number(instance.storage_limit)),
     ]
-    if in_time_order(instance.periods) != list(instance.periods):
+    if in_time_order(instance.periods) != list(instance.periods) or any(
+        word(name) in SUMS for name in instance.periods
+    ):
         tables["periods"] = [("period",), *((name,) for name in instance.periods)]
     return tables
 
