@@ -15,6 +15,7 @@ class Picture:
     caption: str
     draw: Callable[[], Figure]
     """Called when it is needed, so that only one figure is in memory at a time."""
+    for_manuscript: bool = True
 
 
 @dataclass(frozen=True)

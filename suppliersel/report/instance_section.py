@@ -36,17 +36,18 @@ def instance_section(analysis: Analysis, label: str, palette: Palette) -> Sectio
         blocks += _anytime(analysis, label, palette)
     blocks += _balance(analysis, label, palette)
 
+    few = len(analysis.summaries) <= 3
     if best := analysis.best_run(label):
         assert best.orders is not None
         plan = evaluate_plan(Model.compile(instance), best.orders)
         caption = f"The best plan, by {best.algorithm} with seed {best.seed}: profit {money(best.profit)}."
-        blocks.append(Picture("Best plan", caption, partial(figures.stock_and_storage, instance, plan)))
+        blocks.append(Picture("Best plan", caption, partial(figures.stock_and_storage, instance, plan), few))
         tables = [costs_table(plan), orders_table(instance, plan, _MOST_ORDERS)]
         blocks.append(Section("Its costs and orders", tables, folded=True))
     else:
         first = next(analysis.results.runs(label, plans=False))
         blocks += ["No run found a feasible plan.", *first.notes.get("infeasible", [])]
-    return Section(label, blocks, folded=len(analysis.summaries) > 3, aside=str(summaries[0].reference))
+    return Section(label, blocks, folded=not few, aside=str(summaries[0].reference))
 
 
 def _tests(league: League, label: str) -> Iterator[str | Table]:

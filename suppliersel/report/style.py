@@ -25,8 +25,11 @@ _COLOURS = (
 _MARKERS = "osD^vPX<>ph*d"
 _DASHES = ("-", (0, (5, 1.5)), (0, (1, 1)))
 _RC: Any = {
-    "font.size": 9,
-    "axes.titlesize": 9,
+    # STIX embeds in a PDF far faster than the default font, and browsers without it have a Times of its widths.
+    "font.family": ["STIXGeneral", "serif"],
+    "font.serif": ["Times New Roman", "Liberation Serif", "Times", "DejaVu Serif"],
+    "font.size": 10,
+    "axes.titlesize": 10,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.grid": True,
@@ -71,7 +74,7 @@ class Palette:
 
 def legend_beside(axes: Axes, entries: Sequence[tuple[str, Any]]) -> None:
     labels, handles = [shortened(label) for label, _ in entries], [handle for _, handle in entries]
-    axes.legend(handles, labels, loc="upper left", bbox_to_anchor=(1.02, 1.02), fontsize=8, labelspacing=0.3)
+    axes.legend(handles, labels, loc="upper left", bbox_to_anchor=(1.02, 1.02), fontsize=9, labelspacing=0.3)
 
 
 def panels(count: int, height: float = 3.0, width: float = 3.9, **options: Any) -> tuple[Figure, list[Axes]]:

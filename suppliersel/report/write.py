@@ -23,8 +23,11 @@ def write_report(results: Results, title: str, sections: Sequence[Section], *, e
     """An export that is already there is rewritten too, so that it never lags behind the report."""
     blocks, folder = list(named_blocks(sections)), results.folder / EXPORT
     export = export or (folder / _LIST).exists()
-    formats = ("svg", "pdf", "png") if export else ("svg",)
-    rendered = {name: render(block, formats) for name, block in blocks if isinstance(block, Picture)}
+    rendered = {
+        name: render(block, ("svg", "pdf", "png") if export and block.for_manuscript else ("svg",))
+        for name, block in blocks
+        if isinstance(block, Picture)
+    }
 
     images = {id(block): base64.b64encode(rendered[name]["svg"]).decode() for name, block in blocks if name in rendered}
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
@@ -75,6 +78,6 @@ def _write_files(
     (folder / "tables" / "all-tables.tex").write_text(manuscript.latex_document(tables), encoding="utf-8")
     manuscript.write_summary_csv(results, folder / "summary.csv")
     for name, formats in rendered.items():
-        for kind in ("pdf", "png"):
+        for kind in formats.keys() - {"svg"}:
             (folder / "figures" / f"{name}.{kind}").write_bytes(formats[kind])
     ioh.export(results, folder / "ioh")

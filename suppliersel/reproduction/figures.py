@@ -27,7 +27,7 @@ def best_profits(findings: Findings, palette: Palette) -> Figure:
         entries.append((NAMES.get(method, "LINGO"), bars))
     for panel, title in zip(axes, ("paper", "ours"), strict=True):
         optimum = panel.hlines([findings.optimum(n) for n in SEVEN], x - 0.42, x + 0.42, color="black")
-        panel.set_xticks(x, list(map(triple, SEVEN)), fontsize=8)
+        panel.set_xticks(x, list(map(triple, SEVEN)), fontsize=9)
         panel.set_title(title)
     axes[0].set_ylabel("best profit")
     axes[0].yaxis.set_major_formatter(PLAIN)
@@ -87,7 +87,7 @@ def against_the_optimum(findings: Findings, palette: Palette) -> Figure:
         ),
     }
     entries = [(name, axes.plot(x, values, linestyle="", **style)[0]) for name, (values, style) in series.items()]  # type: ignore[arg-type]
-    axes.set_xticks(x, list(map(triple, names)), rotation=90, fontsize=8)
+    axes.set_xticks(x, list(map(triple, names)), rotation=90, fontsize=9)
     axes.set(xlabel="scenario (demand, storage, capacity)", ylabel="profit", ylim=(0, None))
     axes.yaxis.set_major_formatter(PLAIN)
     legend_beside(axes, entries)
