@@ -21,6 +21,7 @@ _MOST_ORDERS = 400
 
 def instance_section(analysis: Analysis, label: str, palette: Palette) -> Section:
     instance, summaries = analysis.results.instance(label), analysis.summaries[label]
+    few = len(analysis.summaries) <= 3  # a manuscript on more has no room for every figure of each
     size = "{} items x {} suppliers x {} periods".format(*instance.shape)
     blocks: list[str | Table | Picture | Section] = [
         f"{size}, under rules {instance.rules.describe()}.",
@@ -28,7 +29,7 @@ def instance_section(analysis: Analysis, label: str, palette: Palette) -> Sectio
     ]
     if any(s.profits for s in summaries):
         caption = "Each feasible run, with the median and the quartiles. In brackets: feasible runs of all runs."
-        blocks.append(Picture("Profits", caption, partial(figures.profits, summaries, palette)))
+        blocks.append(Picture("Profits", caption, partial(figures.profits, summaries, palette), few))
     for league in analysis.leagues:
         if label in league.summaries and len(league.algorithms) > 1:
             blocks += _tests(league, label)
@@ -36,7 +37,6 @@ def instance_section(analysis: Analysis, label: str, palette: Palette) -> Sectio
         blocks += _anytime(analysis, label, palette)
     blocks += _balance(analysis, label, palette)
 
-    few = len(analysis.summaries) <= 3
     if best := analysis.best_run(label):
         assert best.orders is not None
         plan = evaluate_plan(Model.compile(instance), best.orders)

@@ -106,7 +106,8 @@ def render(picture: Picture, formats: Sequence[str]) -> dict[str, bytes]:
         files = {}
         for kind in formats:
             buffer = io.BytesIO()
-            figure.savefig(buffer, format=kind, bbox_inches=box, dpi=200)
+            options: dict[str, Any] = {"pil_kwargs": {"compress_level": 1}} if kind == "png" else {}
+            figure.savefig(buffer, format=kind, bbox_inches=box, dpi=200, **options)
             files[kind] = buffer.getvalue()
     return files
 
