@@ -1,0 +1,48 @@
+"""A program written against a release keeps working, and a folder that it wrote resumes."""
+
+import json
+import shutil
+from pathlib import Path
+
+import suppliersel
+from support import SAMPLES, rows
+from surface import surface
+
+RELEASE = SAMPLES / "release-1"
+
+
+def differences(then, now, place=""):
+    """What is gone or has moved, and what a caller must newly pass. Other additions are fine."""
+    if isinstance(then, list):
+        then, now = dict(enumerate(then)), dict(enumerate(now))
+    if not isinstance(then, dict):
+        return [] if then == now else [f"{place} was {then!r} and is {now!r}"]
+    found = [f"{place}/{key} is gone" for key in then if key not in now and key != "required"]
+    added = {key: value for key, value in now.items() if key not in then and isinstance(value, dict)}
+    found += [f"{place}/{key} is new and required" for key, value in added.items() if value.get("required") is True]
+    return found + [line for key in then if key in now for line in differences(then[key], now[key], f"{place}/{key}")]
+
+
+def test_nothing_that_was_released_has_moved():
+    assert differences(json.loads((RELEASE / "surface.json").read_text()), surface()) == []
+
+
+def test_a_removal_a_move_and_a_new_required_parameter_are_noticed():
+    then = {"gone": {}, "solve": {"seed": {"position": 1}}}
+    now = {"solve": {"seed": {"position": 2}, "extra": {"required": True}, "optional": {"default": 1}}}
+    assert differences(then, now) == [
+        "/gone is gone",
+        "/solve/extra is new and required",
+        "/solve/seed/position was 1 and is 2",
+    ]
+
+
+def test_a_released_folder_resumes_without_rerunning_an_unchanged_plugin():
+    shutil.copytree(RELEASE / "study", ".", dirs_exist_ok=True)
+    before = rows("results/runs.csv")
+    suppliersel.compare(study="study.toml", report=False)
+    assert not Path("made").exists()
+    assert rows("results/runs.csv") == before
+
+    suppliersel.compare(study="study.toml", runs=3, report=False)
+    assert len(Path("made").read_text()) == len(before) // 2
