@@ -22,9 +22,9 @@ class LotForLot:
             ranking = np.argsort(-model.margin[:, :, t] / model.good_share, axis=1, kind="stable")
             for supplier in ranking.T:
                 good = model.good_share[items, supplier]
-                missing = model.least_stock[:, t] - stock
-                units = np.where(missing > 1e-9, missing / good, 0)
-                units = np.ceil(units - 1e-9) if model.integer else units
+                missing, allowed = model.least_stock[:, t] - stock, model.stock_tolerance[:, t]
+                units = np.ceil((missing - allowed) / good) if model.integer else missing / good
+                units = np.where(missing > allowed, units, 0)
                 orders[items, supplier, t] = np.minimum(units, model.largest_order[items, supplier, t])
                 stock += orders[items, supplier, t] * good
         task.submit(orders)

@@ -6,20 +6,20 @@ import numpy as np
 
 from suppliersel.errors import InputError
 from suppliersel.problem.fields import Array
+from suppliersel.problem.tolerance import at_most
 
 if TYPE_CHECKING:
     from suppliersel.problem.model import Model
-
-TOLERANCE = 1e-6
-"""A plan is feasible when every constraint holds within this, absolute."""
 
 _NOISE = 1e-9
 
 
 def largest_orders(model: "Model") -> Array:
     """(I, J, T) the most that Eq. 6 and Eq. 8 allow."""
-    by_limit = _units(model, model.order_limit)
-    return np.minimum(by_limit, np.floor(model.capacity + TOLERANCE) if model.integer else model.capacity)
+    if not model.integer:
+        return np.minimum(model.order_limit[:, None, :] / model.good_share[:, :, None], model.capacity)
+    by_limit = at_most(model.order_limit)[:, None, :] / model.good_share[:, :, None]
+    return np.floor(np.minimum(by_limit, at_most(model.capacity)))
 
 
 def least_stock(model: "Model", largest: Array) -> Array:
@@ -28,7 +28,7 @@ def least_stock(model: "Model", largest: Array) -> Array:
     reserve = np.zeros(model.demand.shape)
     for t in reversed(range(1, model.shape[2])):
         reserve[:, t - 1] = np.maximum(0, reserve[:, t] + model.demand[:, t] - supply[:, t])
-    return np.maximum(reserve, model.initial_stock[:, None] - model.demand.cumsum(axis=1))
+    return np.maximum(reserve, model.idle_stock)
 
 
 def search_bound(model: "Model") -> Array:
@@ -38,10 +38,14 @@ def search_bound(model: "Model") -> Array:
 
     # An order has to fit in the store, beside the least that the other items can hold.
     room = model.storage_limit - model.space @ floor
+    if model.integer:  # the tolerance can be worth a whole unit
+        room = room + model.storage_tolerance + model.space @ model.stock_tolerance
     takes_space = model.space > 0
     highest = np.full(floor.shape, np.inf)
     highest[takes_space] = floor[takes_space] + room / model.space[takes_space, None]
-    bound = np.minimum(model.largest_order, _units(model, highest + model.demand - opening))
+    fits = (highest + model.demand - opening + model.integer * model.stock_tolerance)[:, None, :]
+    fits = fits / model.good_share[:, :, None]
+    bound = np.minimum(model.largest_order, np.floor(fits) if model.integer else fits)
 
     # Where a surplus unit earns nothing, an order need not exceed the demand that is still open.
     still_open = model.demand[:, ::-1].cumsum(axis=1)[:, ::-1] - opening
@@ -53,13 +57,6 @@ def search_bound(model: "Model") -> Array:
     if np.isinf(bound).any():
         raise InputError(*_unbounded(model, bound))
     return np.maximum(bound, 0)
-
-
-def _units(model: "Model", good_units: Array) -> Array:
-    """(I, J, T) the largest order that delivers at most `good_units` (I, T)."""
-    if model.integer:
-        return np.floor((good_units[:, None, :] + TOLERANCE) / model.good_share[:, :, None])
-    return good_units[:, None, :] / model.good_share[:, :, None]
 
 
 def _unbounded(model: "Model", bound: Array) -> list[str]:

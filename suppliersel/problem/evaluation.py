@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from suppliersel.errors import InputError
-from suppliersel.problem.bounds import TOLERANCE
 from suppliersel.problem.fields import Array
 from suppliersel.problem.model import Model
+from suppliersel.problem.tolerance import ABSOLUTE, at_most, tolerance
 
 
 @dataclass(frozen=True)
@@ -74,6 +74,7 @@ class Batch:
             )
         if not np.isfinite(self._plans).all():
             raise InputError("orders: the plan holds NaN or infinity. Give finite numbers.")
+        _read_as_meant(model, self._plans)
         items, _, periods = model.shape
         self.stock = np.empty((len(self._plans), items, periods))
         self.space_used = np.empty((len(self._plans), periods))
@@ -92,13 +93,13 @@ class Batch:
 
     @cached_property
     def order_excess(self) -> Array:
-        """(n,) the most by which any single order breaks a constraint of its own."""
+        """(n,) the most by which any single order breaks a constraint of its own, beyond the tolerance."""
         excesses = _order_excesses(self._model, self._plans).values()
-        return np.max([excess.max(axis=(1, 2, 3)) for excess in excesses], axis=0)
+        return np.max([(excess - allowed).max(axis=(1, 2, 3)) for excess, allowed in excesses], axis=0)
 
     @property
     def feasible(self) -> NDArray[np.bool_]:
-        return (self._violation == 0) & (self.order_excess <= TOLERANCE)
+        return (self._violation == 0) & (self.order_excess <= 0)
 
     def __len__(self) -> int:
         return len(self._plans)
@@ -119,13 +120,13 @@ class Batch:
         names = self._model.instance
         found = [
             Violation("shortage", names.items[i], None, names.periods[t], float(-self.stock[k, i, t]))
-            for i, t in np.argwhere(self.stock[k] < -TOLERANCE)
+            for i, t in np.argwhere(self.stock[k] < -self._model.stock_tolerance)
         ]
         overflow = self.space_used[k] - self._model.storage_limit
-        for t in np.flatnonzero(overflow > TOLERANCE):
+        for t in np.flatnonzero(overflow > self._model.storage_tolerance):
             found.append(Violation("storage", None, None, names.periods[t], float(overflow[t])))
-        for constraint, excess in _order_excesses(self._model, self._plans[k]).items():
-            for i, j, t in np.argwhere(excess > TOLERANCE):
+        for constraint, (excess, allowed) in _order_excesses(self._model, self._plans[k]).items():
+            for i, j, t in np.argwhere(excess > allowed):
                 place = names.items[i], names.suppliers[j], names.periods[t]
                 name = "not_offered" if constraint == "capacity" and np.isnan(names.price[i, j, t]) else constraint
                 found.append(Violation(name, *place, float(excess[i, j, t])))
@@ -139,18 +140,27 @@ def evaluate_plan(model: Model, orders: ArrayLike) -> Evaluation:
 
 def order_limit_binds(model: Model, orders: Array) -> bool:
     """Whether Eq. 6 keeps some order of the plan from growing."""
-    step = 1.0 if model.integer else 10 * TOLERANCE
+    step = 1.0 if model.integer else 10 * tolerance(orders)
     grown = (orders + step) * model.good_share[:, :, None]
-    return bool(((orders > 0) & (grown > model.order_limit[:, None, :] + TOLERANCE)).any())
+    return bool(((orders > 0) & (grown > at_most(model.order_limit)[:, None, :])).any())
 
 
-def _order_excesses(model: Model, plans: Array) -> dict[str, Array]:
-    """By how much each order breaks each constraint on single orders; positive is broken."""
-    excesses = {
-        "order_limit": plans * model.good_share[:, :, None] - model.order_limit[:, None, :],
-        "capacity": plans - model.capacity,
-        "negative": -plans,
+def _read_as_meant(model: Model, plans: Array) -> None:
+    """Round away, in place, the traces that a solver leaves, so that no plan gains by adding them up."""
+    if model.integer:
+        np.copyto(plans, np.round(plans), where=np.abs(plans - np.round(plans)) <= ABSOLUTE)
+    else:
+        plans[(np.abs(plans) <= ABSOLUTE) & ((plans < 0) | (model.largest_order == 0))] = 0
+
+
+def _order_excesses(model: Model, plans: Array) -> dict[str, tuple[Array, Array | float]]:
+    """By how much each order breaks each constraint on single orders, and by how much it may."""
+    good_units = plans * model.good_share[:, :, None]
+    excesses: dict[str, tuple[Array, Array | float]] = {
+        "order_limit": (good_units - model.order_limit[:, None, :], tolerance(good_units)),
+        "capacity": (plans - model.capacity, tolerance(plans)),
+        "negative": (-plans, ABSOLUTE),
     }
     if model.integer:
-        excesses["integer"] = np.abs(plans - np.round(plans))
+        excesses["integer"] = np.abs(plans - np.round(plans)), ABSOLUTE
     return excesses

@@ -3,7 +3,6 @@
 import numpy as np
 from numba import njit
 
-from suppliersel.problem.bounds import TOLERANCE
 from suppliersel.problem.fields import Array
 from suppliersel.problem.model import Model
 
@@ -24,6 +23,8 @@ def simulate(model: Model, plans: Array, stock: Array, space_used: Array) -> tup
         model.initial_stock,
         model.space,
         model.storage_limit,
+        model.stock_tolerance,
+        model.storage_tolerance,
         model.constant_revenue,
         stock,
         space_used,
@@ -42,6 +43,8 @@ def _simulate(
     initial_stock: Array,
     space: Array,
     storage_limit: float,
+    stock_tolerance: Array,
+    storage_tolerance: float,
     constant_revenue: float,
     stock: Array,
     space_used: Array,
@@ -67,11 +70,11 @@ def _simulate(
                 stock[row, i, t] = level
                 space_used[row, t] += space[i] * level
                 earned += gain - holding_cost[i, t] * level
-                violation -= level * (level < -TOLERANCE)
+                violation -= level * (level < -stock_tolerance[i, t])
             profit += earned
         for t in range(periods):
             overflow = max(space_used[row, t] - storage_limit, 0.0)
-            violation += overflow * (overflow > TOLERANCE)
+            violation += overflow * (overflow > storage_tolerance)
             for j in range(suppliers):
                 profit -= order_cost[j, t] * ordered[j, t]
                 ordered[j, t] = False

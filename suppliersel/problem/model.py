@@ -1,14 +1,16 @@
 """The model: an instance and its rules, compiled into arrays. Nothing past this file asks for a rule."""
 
 import hashlib
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
 
-from suppliersel.problem.bounds import TOLERANCE, largest_orders, least_stock, search_bound
+from suppliersel.problem.bounds import largest_orders, least_stock, search_bound
 from suppliersel.problem.fields import Array
 from suppliersel.problem.instance import Instance
+from suppliersel.problem.tolerance import at_most, tolerance
+from suppliersel.problem.units import Units
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -124,8 +126,17 @@ class Model:
     @cached_property
     def net_demand(self) -> Array:
         """(I, T) the demand that initial stock does not cover."""
-        uncovered = self.demand.cumsum(axis=1) - self.initial_stock[:, None]
-        return _frozen(np.minimum(self.demand, np.maximum(uncovered, 0)))
+        return _frozen(np.minimum(self.demand, np.maximum(-self.idle_stock, 0)))
+
+    @cached_property
+    def idle_stock(self) -> Array:
+        """(I, T) the stock if nothing is bought; negative where that falls short."""
+        return _frozen(self.initial_stock[:, None] - self.demand.cumsum(axis=1))
+
+    @cached_property
+    def idle_profit(self) -> float:
+        """The profit if nothing is bought. A plan earns this plus its `net_margin`, less its order costs."""
+        return float(self.constant_revenue - (self.holding_cost * self.idle_stock).sum())
 
     @cached_property
     def is_uncapacitated(self) -> bool:
@@ -145,11 +156,51 @@ class Model:
         )
 
     @cached_property
+    def stock_tolerance(self) -> Array:
+        """(I, T) how far below 0 the stock of a feasible plan may be."""
+        return _frozen(tolerance(self.initial_stock[:, None] + self.demand.cumsum(axis=1)))
+
+    @cached_property
+    def storage_tolerance(self) -> float:
+        """How far above the storage limit a feasible plan may be."""
+        limit = self.storage_limit if np.isfinite(self.storage_limit) else 0
+        return float(tolerance(limit + self.space @ (self.initial_stock + self.demand.sum(axis=1))))
+
+    def loosened(self, share: float = 1.0) -> "Model":
+        """The model with its limits widened by `share` of the tolerance, and the same profit for every plan.
+
+        Every plan that the evaluator accepts meets the limits of `loosened()` exactly. So a bound that is
+        proved on it holds for all of them.
+        """
+        extra = share * self.stock_tolerance
+
+        def widened(limit: Array) -> Array:  # the largest whole order allows for the tolerance already
+            return limit if self.integer else _frozen(np.minimum(at_most(limit), limit + share * tolerance(limit)))
+
+        return replace(
+            self,
+            initial_stock=_frozen(self.initial_stock + extra[:, 0]),
+            demand=_frozen(np.maximum(self.demand - np.diff(extra, prepend=extra[:, :1]), 0)),
+            constant_revenue=self.constant_revenue + float((self.holding_cost * extra).sum()),
+            storage_limit=self.storage_limit + share * self.storage_tolerance + float(self.space @ extra[:, -1]),
+            capacity=widened(self.capacity),
+            order_limit=widened(self.order_limit),
+        )
+
+    @cached_property
+    def units(self) -> Units:
+        """`item` (I,), `space` and `money`: what to divide by before a solver sees the numbers."""
+        return Units.fitting(
+            self.demand, self.search_bound, self.margin, self.holding_cost, self.order_cost, self.space
+        )
+
+    @cached_property
     def tolerance_worth(self) -> float:
         """About the most profit that a plan can gain by missing its constraints within the tolerance."""
         unit = np.abs(self.net_margin / self.good_share[:, :, None]).max(axis=(1, 2))
         room = np.divide(2 * unit, self.space, out=np.zeros_like(unit), where=self.space > 0)
-        return float(TOLERANCE * self.shape[2] * (2 * unit.sum() + room.max()))
+        by_stock = (2 * unit + self.holding_cost.max(axis=1)) @ self.stock_tolerance.sum(axis=1)
+        return float(by_stock + self.shape[2] * self.storage_tolerance * room.max())
 
     @cached_property
     def digest(self) -> str:

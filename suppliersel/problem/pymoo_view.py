@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 from pymoo.core.problem import ElementwiseProblem
 
-from suppliersel.problem.bounds import TOLERANCE
 from suppliersel.problem.evaluation import Batch
 from suppliersel.problem.fields import Array
 from suppliersel.problem.model import Model
@@ -45,7 +44,7 @@ class SupplierProblem(ElementwiseProblem):
     def _evaluate_elementwise(self, X: Array, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
         # pymoo would call `_evaluate` once for each row, which is some forty times slower.
         batch = Batch(self.model, self.orders(X))
-        shortage = -batch.stock.reshape(len(batch), -1)
-        overflow = (batch.space_used - self.model.storage_limit)[:, : self._storage_columns]
+        shortage = (-batch.stock - self.model.stock_tolerance).reshape(len(batch), -1)
+        overflow = batch.space_used - self.model.storage_limit - self.model.storage_tolerance
         out["F"] = -batch.profit
-        out["G"] = np.column_stack([shortage, overflow, batch.order_excess]) - TOLERANCE
+        out["G"] = np.column_stack([shortage, overflow[:, : self._storage_columns], batch.order_excess])

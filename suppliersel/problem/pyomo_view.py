@@ -7,6 +7,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from suppliersel.problem.model import Model
+from suppliersel.problem.tolerance import at_most
 
 
 def pyomo_model(model: Model, checkpoint: Callable[[], object] = lambda: None) -> pyo.ConcreteModel:
@@ -18,6 +19,11 @@ def pyomo_model(model: Model, checkpoint: Callable[[], object] = lambda: None) -
     margin, good, bound = model.margin.tolist(), model.good_share.tolist(), model.search_bound.tolist()
     demand, holding_cost, space = model.demand.tolist(), model.holding_cost.tolist(), model.space.tolist()
     order_cost, initial_stock = model.order_cost.tolist(), model.initial_stock.tolist()
+
+    # Whole units can meet a limit only within the tolerance. Continuous ones would just be shaved by it.
+    least = (-model.stock_tolerance if model.integer else np.zeros(model.demand.shape)).tolist()
+    storage_limit = model.storage_limit + model.integer * model.storage_tolerance
+    capacity_of = np.floor(at_most(model.capacity)) if model.integer else model.capacity
 
     def order_range(m: Any, i: int, j: int, t: int) -> tuple[float, float]:
         checkpoint()
@@ -49,7 +55,7 @@ def pyomo_model(model: Model, checkpoint: Callable[[], object] = lambda: None) -
     @m.Constraint(m.I, m.T)
     def no_shortage(m: Any, i: int, t: int) -> Any:
         """Eq. 5."""
-        return m.stock[i, t] >= 0
+        return m.stock[i, t] >= least[i][t]
 
     @m.Constraint(m.I, m.J, m.T)
     def order_limit(m: Any, i: int, j: int, t: int) -> Any:
@@ -62,13 +68,13 @@ def pyomo_model(model: Model, checkpoint: Callable[[], object] = lambda: None) -
         """Eq. 7."""
         if np.isinf(model.storage_limit):
             return pyo.Constraint.Skip
-        return sum(space[i] * m.stock[i, t] for i in m.I) <= model.storage_limit
+        return sum(space[i] * m.stock[i, t] for i in m.I) <= storage_limit
 
     @m.Constraint(m.I, m.J, m.T)
     def capacity(m: Any, i: int, j: int, t: int) -> Any:
         """Eq. 8."""
         checkpoint()
-        limit = float(model.capacity[i, j, t])
+        limit = float(capacity_of[i, j, t])
         return m.X[i, j, t] <= limit if limit < np.inf else pyo.Constraint.Skip
 
     return m

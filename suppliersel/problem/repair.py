@@ -4,7 +4,6 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from suppliersel.problem.bounds import TOLERANCE
 from suppliersel.problem.fields import Array
 from suppliersel.problem.model import Model
 
@@ -45,6 +44,8 @@ class Repair:
             model.initial_stock,
             model.space,
             model.storage_limit,
+            model.stock_tolerance,
+            model.storage_tolerance,
             model.integer,
         )
 
@@ -61,6 +62,8 @@ def _mend(
     initial_stock: Array,
     space: Array,
     storage_limit: float,
+    stock_tolerance: Array,
+    storage_tolerance: float,
     integer: bool,
 ) -> None:
     # One function, because passing arrays to helpers would cost more than the work that they do.
@@ -80,24 +83,25 @@ def _mend(
                 level = (stock[t - 1, i] if t else initial_stock[i]) - demand[i, t]
                 for j in range(suppliers):
                     level += plans[n, i, j, t] * good_share[i, j]
-                if level < reserve[i, t] - TOLERANCE:
+                enough = reserve[i, t] - stock_tolerance[i, t]
+                if level < enough:
                     for step in range(2 * suppliers):  # the open suppliers, then all
                         j = buy_order[t, i, step if step < suppliers else step - suppliers]
                         if step < suppliers and not is_open[j]:
                             continue
-                        units = (reserve[i, t] - level) / good_share[i, j]
-                        units = np.ceil(units - _NOISE) if integer else units
+                        units = ((enough if integer else reserve[i, t]) - level) / good_share[i, j]
+                        units = np.ceil(units) if integer else units
                         units = min(units, upper[i, j, t] - plans[n, i, j, t])
                         plans[n, i, j, t] += units
                         level += units * good_share[i, j]
                         is_open[j] |= units > 0
-                        if level >= reserve[i, t] - _NOISE:
+                        if level >= enough:
                             break
                 stock[t, i] = level
                 spare[i] = np.inf
                 overflow += space[i] * level
 
-            if overflow <= TOLERANCE:
+            if overflow <= storage_tolerance:
                 continue
             for earlier in range(t, -1, -1):
                 for place in range(trim_order.shape[1]):
@@ -111,7 +115,8 @@ def _mend(
                             allowed = (spare[i] - removed) / good_share[i, j]
                             wanted = (excess - removed) / good_share[i, j]
                             if integer:
-                                allowed, wanted = np.floor(allowed + _NOISE), np.ceil(wanted - _NOISE)
+                                allowed = np.floor(allowed + stock_tolerance[i, earlier] / good_share[i, j])
+                                wanted = np.ceil(wanted - _NOISE)
                             units = max(0.0, min(units, allowed, wanted))
                         plans[n, i, j, earlier] -= units
                         removed += units * good_share[i, j]
@@ -119,7 +124,7 @@ def _mend(
                     overflow -= removed * space[i]
                     for k in range(earlier, t + 1):
                         stock[k, i] -= removed
-                    if overflow <= _NOISE:
+                    if overflow <= storage_tolerance:
                         break
-                if overflow <= _NOISE:
+                if overflow <= storage_tolerance:
                     break
