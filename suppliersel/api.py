@@ -14,12 +14,14 @@ from suppliersel.algorithm.registry import Registry
 from suppliersel.algorithm.run import Run
 from suppliersel.algorithm.scaffold import scaffold
 from suppliersel.algorithm.sources import Plugin
+from suppliersel.analysis.summary import summarise
 from suppliersel.errors import InputError
 from suppliersel.instances.catalog import Source, load, load_all
 from suppliersel.instances.convert import refuse_input_as_target
 from suppliersel.instances.plans import as_orders, read_plan, write_plan
 from suppliersel.problem.evaluation import Evaluation, evaluate_plan
 from suppliersel.problem.model import Model
+from suppliersel.report.doubts import warn_of_run, warn_of_study
 from suppliersel.report.progress import progress_bar
 from suppliersel.study import conformance
 from suppliersel.study.execute import execute
@@ -49,7 +51,9 @@ def solve(
     registry = Registry(sources.given(plugins))
     spec = registry.resolve(algorithm)
     budget = Budget(evaluations, time_limit).for_kind(spec.kind)
-    return run_algorithm(Model.compile(load(instance, rules)), spec, budget, whole_number("seed", seed, 0), registry)
+    run = run_algorithm(Model.compile(load(instance, rules)), spec, budget, whole_number("seed", seed, 0), registry)
+    warn_of_run(run)
+    return run
 
 
 def evaluate(instance: Source, plan: PathLike | ArrayLike, *, rules: str | None = None) -> Evaluation:
@@ -193,7 +197,9 @@ def _plan(
 
 def _execute(study: Study, out: Path, jobs: int | None, scheduler: str | None, command: str, show: bool) -> Results:
     with progress_bar(show=show) as progress:
-        return execute(study, out, jobs=jobs, scheduler=scheduler, command=command, progress=progress)
+        results = execute(study, out, jobs=jobs, scheduler=scheduler, command=command, progress=progress)
+    warn_of_study(summarise(results))
+    return results
 
 
 def _write_report(results: Results, *, export: bool) -> Path:

@@ -1,5 +1,6 @@
 """The error for bad input, and the words that help to cure it."""
 
+import re
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -24,6 +25,11 @@ class InputError(ValueError):
     def within(self, place: object) -> "InputError":
         """The same problems, each prefixed with where it was found."""
         return InputError(*(f"{place}: {problem}" for problem in self.problems))
+
+
+def printable(text: str) -> str:
+    """A name must not be able to send the terminal commands."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", text)
 
 
 def suggest(name: str, known: Iterable[str]) -> str:

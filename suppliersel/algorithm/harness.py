@@ -12,7 +12,7 @@ import numpy as np
 from suppliersel.algorithm.budget import Budget, BudgetSpent
 from suppliersel.algorithm.ledger import Ledger
 from suppliersel.algorithm.registry import Registry
-from suppliersel.algorithm.run import Interrupted, Run, closes, contradicts
+from suppliersel.algorithm.run import WARNINGS, Interrupted, Run, closes, contradicts
 from suppliersel.algorithm.space import PlanSpace
 from suppliersel.algorithm.spec import Spec
 from suppliersel.algorithm.task import Task
@@ -83,7 +83,7 @@ def _judge(run: Run, model: Model, ledger: Ledger, error: str | None) -> Run:
         run,
         seconds=ledger.seconds,
         evaluations=ledger.evaluations,
-        notes=ledger.notes,
+        notes={**ledger.notes, **({WARNINGS: ledger.warnings} if ledger.warnings else {})},
         fingerprints={**ledger.delegates, **run.fingerprints},
     )
     plan = None if ledger.best is None else evaluate_plan(model, ledger.best.reshape(model.shape))

@@ -33,6 +33,7 @@ class Ledger:
         self.diversity: list[tuple[int, float]] = []
         """(evaluations, Div) of each population that was observed"""
         self.notes: dict[str, Any] = {}
+        self.warnings: list[str] = []
         self.delegates: dict[str, str] = {}
         """the fingerprint of each algorithm that was delegated to"""
         self.refusals = 0
@@ -75,6 +76,10 @@ class Ledger:
             self._watch(points)
         if self._parent:
             self._parent.book(points, cost, violation)
+
+    def warn(self, text: str) -> None:
+        if text not in self.warnings:
+            self.warnings.append(text)
 
     def observe(self, population: Array, *, declared: bool) -> None:
         """Record Eq. 21: the mean distance from the median, over individuals and coordinates."""

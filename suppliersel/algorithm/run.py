@@ -9,6 +9,8 @@ from suppliersel.problem.fields import Array
 
 FAILURES = ("error", "timeout")
 OPTIMAL_GAP = 1e-9
+WARNINGS = "run_warnings"
+"""Their key in a run's notes."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +53,11 @@ class Run:
     @property
     def failed(self) -> bool:
         return self.status in FAILURES
+
+    @property
+    def warnings(self) -> list[str]:
+        """What puts the result in doubt."""
+        return list(self.notes.get(WARNINGS, ()))
 
 
 class Interrupted(KeyboardInterrupt):

@@ -95,6 +95,10 @@ class Task:
         """Keep facts with the run, such as a population size that had to be capped."""
         self._ledger.notes.update(json.loads(json.dumps(facts, default=_plain), parse_constant=str))
 
+    def warn(self, text: str) -> None:
+        """Put the run's result in doubt. The text goes to standard error, and into the report beside the result."""
+        self._ledger.warn(str(text))
+
     # For problem-aware and exact methods
 
     @property
@@ -130,6 +134,11 @@ class Task:
     def prove_infeasible(self) -> None:
         """State that no feasible plan exists."""
         self._ledger.proved_infeasible = True
+
+    def withdraw(self) -> None:
+        """Take back every bound, and the claim that no plan exists. Plans stay."""
+        self._ledger.bounds.clear()
+        self._ledger.proved_infeasible = False
 
     def delegate(self, spec: str, seconds: float | None = None, *, at_most: bool = False) -> Array | None:
         """Run another registered algorithm, and return its best plan (I, J, T) or None.

@@ -28,21 +28,24 @@ class Summary:
     """The mean over all runs."""
     longest: float
     most_evaluations: int
+    warnings: Counter[str]
+    """What puts the result in doubt, with how many runs each concerns."""
 
     @classmethod
     def of(cls, runs: Iterable[Run], reference: Reference) -> "Summary | None":
-        profits, statuses, run = [], Counter[str](), None
+        profits, statuses, warnings, run = [], Counter[str](), Counter[str](), None
         seconds, longest, evaluations = 0.0, 0.0, 0
         for run in runs:
             statuses[run.status] += 1
+            warnings.update(run.warnings)
             seconds += run.seconds
             longest, evaluations = max(longest, run.seconds), max(evaluations, run.evaluations)
             if run.profit is not None:
                 profits.append(run.profit)
         if run is None:
             return None
-        mean_seconds = seconds / statuses.total()
-        return cls(run.algorithm, run.kind, reference, tuple(profits), statuses, mean_seconds, longest, evaluations)
+        spent = seconds / statuses.total(), longest, evaluations
+        return cls(run.algorithm, run.kind, reference, tuple(profits), statuses, *spent, warnings)
 
     @property
     def runs(self) -> int:
@@ -51,6 +54,14 @@ class Summary:
     @property
     def failures(self) -> int:
         return self.statuses["error"] + self.statuses["timeout"]
+
+    @property
+    def doubts(self) -> list[str]:
+        """The warnings as they are shown."""
+        return [
+            text if count == self.runs else f"in {count:,} of {self.runs:,} runs, {text}"
+            for text, count in self.warnings.most_common()
+        ]
 
     @property
     def share_feasible(self) -> float:

@@ -8,7 +8,7 @@ from typing import Any
 import typer
 
 from suppliersel.cli import compare, convert, evaluate, generate, listing, plugin, report, reproduce, solve
-from suppliersel.errors import InputError
+from suppliersel.errors import InputError, printable
 
 app = typer.Typer(
     help="Benchmark metaheuristics against the exact optimum on supplier selection and order allocation.",
@@ -63,4 +63,4 @@ def main() -> None:
 
 
 def _show_warning(message: Warning | str, *details: Any, **more: Any) -> None:
-    print(f"warning: {message}", file=sys.stderr)
+    print(printable(f"warning: {message}"), file=sys.stderr)

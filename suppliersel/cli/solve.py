@@ -30,6 +30,7 @@ def solve(
     from suppliersel.instances.plans import check_plan_target
     from suppliersel.problem.model import Model
     from suppliersel.report import terminal
+    from suppliersel.report.doubts import warn_of_run
     from suppliersel.report.plan_data import run_data
     from suppliersel.study.single import run_once
 
@@ -44,6 +45,7 @@ def solve(
             options.warn(note)
     else:
         terminal.show_run(model, run)
+    warn_of_run(run)
     if out and run.feasible:
         api.save_plan(model.instance, run, out)
         options.warn(f"Wrote the plan to {out}.")

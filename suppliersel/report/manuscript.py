@@ -60,10 +60,11 @@ def latex(table: Table, name: str) -> str:
     columns = "".join(
         "r" if at >= table.text_columns else wrapped if width > _LONG_TEXT else "l" for at, width in enumerate(widths)
     )
+    caption = " ".join([f"{table.title}.", table.note, *table.warnings]).strip()
     lines = [
         r"\begin{table}[htbp]",
         r"\centering\footnotesize\setlength{\tabcolsep}{4pt}",
-        rf"\caption{{{escape(f'{table.title}. {table.note}'.strip())}}}\label{{tab:{name}}}",
+        rf"\caption{{{escape(caption)}}}\label{{tab:{name}}}",
         rf"\begin{{tabular}}{{{columns}}}",
         *(r"\toprule", line(table.header), r"\midrule", *map(line, table.rows), r"\bottomrule"),
         r"\end{tabular}",

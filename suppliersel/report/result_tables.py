@@ -9,6 +9,8 @@ from suppliersel.problem.evaluation import Evaluation
 from suppliersel.problem.instance import Instance
 from suppliersel.report.table import MISSING, Table, gap, money, quantity, seconds, share
 
+_MOST_WARNINGS = 5
+
 
 def summary_table(title: str, summaries: Sequence[Summary], *, hits: bool = False) -> Table:
     header = [
@@ -24,12 +26,15 @@ def summary_table(title: str, summaries: Sequence[Summary], *, hits: bool = Fals
         "gap",
         "time (s)",
     ]
+    warnings = [f"(!) {s.algorithm}: {text}" for s in in_order(summaries) for text in s.doubts[:_MOST_WARNINGS]]
+    header += ["optimum hit"] * hits + ["warning"] * bool(warnings)
     rows = [
         [
             *(s.algorithm, s.kind, f"{s.runs:,}", share(s.share_feasible)),
             *map(money, (s.best, s.mean, s.median, s.worst, s.deviation)),
             *(gap(s.gap, s.reference), seconds(s.seconds)),
             *([MISSING if s.hits is None else f"{s.hits:,}"] if hits else []),
+            *(["(!)" * bool(s.warnings)] if warnings else []),
         ]
         for s in in_order(summaries)
     ]
@@ -41,7 +46,7 @@ def summary_table(title: str, summaries: Sequence[Summary], *, hits: bool = Fals
     for s in summaries:
         if s.failures:
             note += f" {s.algorithm}: {s.failures} of {s.runs} failed."
-    return Table(title, header + ["optimum hit"] * hits, rows, note, text_columns=2)
+    return Table(title, header, rows, note, text_columns=2, warnings=warnings)
 
 
 def orders_table(instance: Instance, plan: Evaluation, most: int) -> Table:

@@ -17,6 +17,8 @@ class Table:
     text_columns: int = 1
     """So many columns at the left hold words; the rest hold numbers."""
     for_manuscript: bool = True
+    warnings: Sequence[str] = ()
+    """Shown under the rows."""
 
 
 def money(value: float | None) -> str:

@@ -1,6 +1,5 @@
 """Results on standard output."""
 
-import re
 import sys
 
 from rich import box
@@ -11,6 +10,7 @@ from rich.text import Text
 
 from suppliersel.algorithm.run import Run
 from suppliersel.analysis.summary import Summary
+from suppliersel.errors import printable
 from suppliersel.problem.evaluation import Evaluation, evaluate_plan, order_limit_binds
 from suppliersel.problem.model import Model
 from suppliersel.problem.rules import Rules
@@ -29,22 +29,24 @@ _NO_PLAN = {
 
 
 def say(text: str = "") -> None:
-    print(_printable(text))
+    print(printable(text))
 
 
 def show(table: Table) -> None:
     """Never narrower than its content, since a cut number is a wrong one."""
     drawn = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for at, heading in enumerate(table.header):
-        drawn.add_column(Text(_printable(heading)), justify="left" if at < table.text_columns else "right")
+        drawn.add_column(Text(printable(heading)), justify="left" if at < table.text_columns else "right")
     for row in table.rows:
-        drawn.add_row(*(Text(_printable(cell)) for cell in row))
+        drawn.add_row(*(Text(printable(cell)) for cell in row))
     width = sum(max(map(cell_len, column)) + 3 for column in zip(table.header, *table.rows, strict=True))
     if table.title:
         say(table.title)
     Console(file=sys.stdout, width=width, height=25, force_jupyter=False).print(drawn)
     if table.note:
         say(table.note)
+    for warning in table.warnings:
+        say(warning)
     say()
 
 
@@ -110,8 +112,3 @@ def show_evaluation(model: Model, plan: Evaluation) -> None:
 
 def _heading(model: Model) -> None:
     say(f"{model.instance.name}, rules {model.instance.rules.describe()}")
-
-
-def _printable(text: str) -> str:
-    """A name must not be able to send the terminal commands."""
-    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", text)
