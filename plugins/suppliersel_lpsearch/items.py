@@ -10,7 +10,7 @@ import numpy as np
 from numba import njit
 
 from suppliersel_lpsearch.moves import OpenPairs
-from suppliersel_lpsearch.offers import NOISE, Array, Indices, Offers
+from suppliersel_lpsearch.offers import Array, Indices, Offers
 
 _PASSES = 30
 
@@ -66,7 +66,7 @@ def relaxed_value(offers: Offers, state: OpenPairs, prices: Array, work: Workspa
                     work.stack_value[place], work.stack_pair[place] = value, pair
                     top += 1
             ahead -= offers.need[t, i]
-            while ahead < -NOISE:
+            while ahead < -offers.noise[t, i]:
                 if top == 0:
                     return -np.inf
                 pair = work.stack_pair[top - 1]
@@ -111,7 +111,7 @@ def bound_towards(
         for t in range(len(prices)):
             if work.prices[t] == 0 and work.overflow[t] < 0:
                 work.overflow[t] = 0.0
-            is_exact &= abs(work.overflow[t]) <= NOISE
+            is_exact &= abs(work.overflow[t]) <= offers.room_noise
             agreement += work.overflow[t] * work.direction[t]
             previous += work.direction[t] ** 2
         if is_exact or lowest < target or target == -np.inf:

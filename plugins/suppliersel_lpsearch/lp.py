@@ -5,23 +5,31 @@ from collections.abc import Callable
 import highspy
 import numpy as np
 
+import suppliersel
 from suppliersel_lpsearch.items import Workspace, relaxed_value
 from suppliersel_lpsearch.moves import OpenPairs
-from suppliersel_lpsearch.offers import NOISE, Array, Indices, Offers
+from suppliersel_lpsearch.offers import Array, Indices, Offers
 
 Allocation = tuple[float, Array, Array]
 """The profit (minus infinity if the set is infeasible), the good units (pairs, I), and the storage prices (T,)."""
+_OPTIONS = {
+    "output_flag": False,
+    "presolve": "off",
+    "simplex_dual_edge_weight_strategy": 1,
+    "primal_feasibility_tolerance": 1e-9,
+}
 
 
 class Allocator:
-    """Keeps one warm LP, with columns for only the pairs that were open lately."""
+    """Keeps one warm LP, with columns for only the pairs that were open lately. It is stated in the model's `units`."""
 
-    def __init__(self, offers: Offers, seconds_left: Callable[[], float | None]) -> None:
+    def __init__(self, model: suppliersel.Model, offers: Offers, seconds_left: Callable[[], float | None]) -> None:
         self._offers, self._seconds_left, self._space = offers, seconds_left, Workspace.of(offers)
+        self._units = model.units
         self._periods, self._items = offers.need.shape
         self._suppliers = len(offers.fee) // self._periods
         self._highs = highspy.Highs()
-        for option, value in (("output_flag", False), ("presolve", "off"), ("simplex_dual_edge_weight_strategy", 1)):
+        for option, value in _OPTIONS.items():
             self._highs.setOptionValue(option, value)
         self._block: dict[int, int] = {}
         self._open: set[int] = set()
@@ -32,7 +40,7 @@ class Allocator:
         free = np.zeros(self._periods)
         value = relaxed_value(self._offers, OpenPairs.of(pairs, self._suppliers, self._periods), free, self._space)
         self.work += 1e-4 + 2e-8 * len(self._offers.fee) + 1e-8 * self._items * (len(pairs) + self._periods)
-        if value == -np.inf or (self._space.overflow <= NOISE).all():
+        if value == -np.inf or (self._space.overflow <= self._offers.room_noise).all():
             return value, self._space.bought[pairs], free
         return self.solve_lp(pairs)
 
@@ -51,8 +59,9 @@ class Allocator:
             return -np.inf, np.zeros((len(pairs), self._items)), np.zeros(self._periods)
         solution = highs.getSolution()
         bought = np.array(solution.col_value[cells:]).reshape(-1, self._items)[[self._block[p] for p in pairs.tolist()]]
-        value = self._offers.base - highs.getObjectiveValue() - float(self._offers.fee[pairs].sum())
-        return value, bought, np.maximum(-np.array(solution.row_dual[cells:]), 0)
+        item, space, money = self._units
+        value = self._offers.base - highs.getObjectiveValue() * money - float(self._offers.fee[pairs].sum())
+        return value, bought * item, np.maximum(-np.array(solution.row_dual[cells:]), 0) * (money / space)
 
     def _reset(self) -> None:
         """Rows: a balance for each period and item, then storage. Columns: what is held beyond the need."""
@@ -60,16 +69,14 @@ class Allocator:
         cells, none = offers.need.size, np.zeros(0, dtype=np.int32)
         highs.clearModel()
         self._block, self._open = {}, set()
-        spare_room = offers.room - offers.need.cumsum(axis=0) @ offers.space
-        lower, upper = (
-            np.r_[offers.need.ravel(), np.full(self._periods, -np.inf)],
-            np.r_[offers.need.ravel(), spare_room],
-        )
+        spare_room = np.maximum(offers.room - offers.need.cumsum(axis=0) @ offers.space, 0)
+        need, space = (offers.need / self._units.item).ravel(), offers.space * self._units.item / self._units.space
+        lower, upper = np.r_[need, np.full(self._periods, -np.inf)], np.r_[need, spare_room / self._units.space]
         highs.addRows(len(lower), lower, upper, 0, none, none, np.zeros(0))
 
         cell = np.arange(cells)
         rows = np.column_stack([cell, cell + items, cells + cell // items])
-        entries = np.column_stack([np.full(cells, -1.0), cell + items < cells, offers.space[cell % items]])
+        entries = np.column_stack([np.full(cells, -1.0), cell + items < cells, space[cell % items]])
         used = entries != 0
         starts = np.r_[0, used.sum(axis=1).cumsum()[:-1]]
         highs.addCols(
@@ -86,10 +93,11 @@ class Allocator:
     def _set(self, pair: int, is_open: bool) -> None:
         items, each = self._items, np.arange(self._items, dtype=np.int32)
         lower = np.zeros(items)
-        upper = self._offers.size[pair] if is_open else lower
+        upper = self._offers.size[pair] / self._units.item if is_open else lower
         if pair in self._block:
             self._highs.changeColsBounds(items, each + (self._periods + self._block[pair]) * items, lower, upper)
         else:
             self._block[pair] = len(self._block)
             rows = each + pair // self._suppliers * items
-            self._highs.addCols(items, -self._offers.value[pair], lower, upper, items, each, rows, np.ones(items))
+            costs = -self._offers.value[pair] * self._units.item / self._units.money
+            self._highs.addCols(items, costs, lower, upper, items, each, rows, np.ones(items))

@@ -14,7 +14,8 @@ Array = NDArray[np.float64]
 Indices = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 
-NOISE = 1e-7
+_NOISE = 0.1
+"""The share of the model's tolerance that the search keeps for its own rounding error."""
 
 
 class Offers(NamedTuple):
@@ -32,19 +33,23 @@ class Offers(NamedTuple):
     """(T,) the space that all the good units bought up to a period may take"""
     base: float
     """The profit of buying nothing, were that allowed."""
+    noise: Array
+    """(T, I) a shortage of no more than this is rounding error"""
+    room_noise: float
 
     @classmethod
     def of(cls, model: suppliersel.Model) -> "Offers":
         good = model.good_share[:, :, None]
-        idle_stock = model.initial_stock[:, None] - model.demand.cumsum(axis=1)
         return cls(
             value=by_pair(model.net_margin / good),
             size=by_pair(model.search_bound * good),
             fee=model.order_cost.T.flatten(),
             need=model.net_demand.T.copy(),
             space=model.space.copy(),
-            room=model.storage_limit - model.space @ idle_stock,
-            base=float(model.constant_revenue - (model.holding_cost * idle_stock).sum()),
+            room=model.storage_limit - model.space @ model.idle_stock,
+            base=model.idle_profit,
+            noise=_NOISE * model.stock_tolerance.T.copy(),
+            room_noise=_NOISE * model.storage_tolerance,
         )
 
 
@@ -72,7 +77,7 @@ def covering_pairs(model: suppliersel.Model, offers: Offers) -> Indices:
         stock -= model.demand[:, t]
         while True:
             missing = model.least_stock[:, t] - stock
-            covered = np.minimum(size, np.where(missing > NOISE, missing, 0))
+            covered = np.minimum(size, np.where(missing > offers.noise[t], missing, 0))
             total = covered.sum(axis=1)
             if not total.any():
                 break

@@ -6,19 +6,22 @@ import numpy as np
 
 import suppliersel
 from suppliersel_lpsearch.lp import Allocator
-from suppliersel_lpsearch.offers import Array, Indices, as_plan
+from suppliersel_lpsearch.offers import Array, Indices, as_plan, by_pair
 from suppliersel_lpsearch.whole import WholePlan
 
 _SHORTLIST = 12
 _SECONDS_A_STEP = 7e-8
 _STEPS_A_SLICE = 50_000
 _QUICK_STEPS_AN_ORDER = 150
+_FEW_UNITS = 0.1
 _HOT, _COLD = 1.0, 0.05
 
 
 class Plans:
-    def __init__(self, task: suppliersel.Task, allocator: Allocator) -> None:
-        self._task, self._model, self._allocator = task, task.model, allocator
+    def __init__(self, task: suppliersel.Task, model: suppliersel.Model, allocator: Allocator) -> None:
+        """`model` is the task's, perhaps loosened."""
+        self._task, self._model, self._allocator = task, model, allocator
+        self._best: Array | None = None
         self._shortlist: dict[bytes, tuple[float, Indices]] = {}
         self._losses: dict[bytes, float] = {}
         self.profit, self.work = -np.inf, 0.0
@@ -68,7 +71,7 @@ class Plans:
         if not model.integer:
             return self._submit(np.minimum(as_plan(model, pairs, units), model.search_bound))
 
-        whole = WholePlan(model, units, pairs, self._task.rng)
+        whole = WholePlan(self._task.model, units, pairs, self._task.rng)
         for steps, _ in _slices(_QUICK_STEPS_AN_ORDER * whole.size + 1000):
             self._walk(whole, steps, 0.0)
             if self._task.seconds_left == 0:
@@ -86,6 +89,23 @@ class Plans:
         if whole.loss < np.inf and (value - whole.loss > self.profit or seconds == 0):
             self._submit(whole.plan())
 
+    def reorder(self, best_value: float, seconds: float, is_over: Callable[[], bool]) -> None:
+        """Anneal the best plan's whole units over all pairs, order costs included.
+
+        It is for instances on which rounding costs about as much as opening a pair. LP values then rank sets wrongly.
+        """
+        model, fees = self._task.model, self._model.order_cost
+        loss = best_value - self.profit
+        if self._best is None or not model.integer or loss <= _FEW_UNITS * np.median(fees) * model.shape[2]:
+            return
+        whole = WholePlan(model, by_pair(self._best), np.arange(fees.size), self._task.rng, pays_fees=True)
+        for steps, progress in _slices(int(seconds / _SECONDS_A_STEP)):
+            if is_over():
+                break
+            self._walk(whole, steps, loss / model.demand.size * _HOT * (_COLD / _HOT) ** progress)
+        if whole.loss < 0:
+            self._submit(whole.plan())
+
     def _walk(self, whole: WholePlan, steps: int, temperature: float) -> None:
         whole.walk(steps, temperature)
         self.work += 5e-5 + steps * _SECONDS_A_STEP
@@ -93,7 +113,8 @@ class Plans:
     def _submit(self, plan: Array) -> None:
         profit = self._task.submit(plan)
         self.work += 1e-4 + 2e-8 * plan.size
-        self.profit = max(self.profit, -np.inf if profit is None else profit)
+        if profit is not None and profit > self.profit:
+            self._best, self.profit = plan, profit
 
 
 def _slices(steps: int) -> Iterator[tuple[int, float]]:

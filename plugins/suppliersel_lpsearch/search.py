@@ -24,12 +24,17 @@ _SHARE_FOR_WHOLE_UNITS = 0.08
 class Search:
     def __init__(self, task: suppliersel.Task, step_limit: int | None) -> None:
         self._task, self._step_limit, self._steps = task, step_limit, 0
-        self._offers = offers = Offers.of(task.model)
-        self._allocator = Allocator(offers, lambda: task.seconds_left)
-        self._plans = Plans(task, self._allocator)
-        start = covering_pairs(task.model, offers)
+        # Continuous orders use the tolerance only if there is no plan without it, since they would all be shaved.
+        for share in (1,) if task.model.integer else (0, 0.85):
+            model = task.model.loosened(share) if share else task.model
+            self._offers = offers = Offers.of(model)
+            self._allocator = Allocator(model, offers, lambda: task.seconds_left)
+            start = covering_pairs(model, offers)
+            if self._allocator.solve(start)[0] > -np.inf:
+                break
+        self._plans = Plans(task, model, self._allocator)
         self._walk: PricedWalk | UncapacitatedWalk
-        if task.model.is_uncapacitated:
+        if model.is_uncapacitated:
             self._walk = UncapacitatedWalk(offers, start, task.rng)
         else:
             self._walk = PricedWalk(offers, start, task.rng, self._allocator)
@@ -58,6 +63,7 @@ class Search:
             plans.refine(effort, self._is_over)
             if plans.profit == -np.inf:  # whole units may need more suppliers than the LP does
                 plans.realise(np.arange(len(self._offers.fee)), effort, self._is_over)
+            plans.reorder(self._walk.best_value, self._work - work, self._is_over)
             idle = 0 if plans.profit > before + 1e-6 * abs(plans.profit) else idle + 1
             seconds, cost_of_round = 2 * seconds, 1.0 if is_last else self._spent - spent
 
@@ -105,5 +111,5 @@ def compile_kernels() -> None:
     offers, rng = Offers.of(model), np.random.default_rng(0)
     start = covering_pairs(model, offers)
     UncapacitatedWalk(offers, start, rng).walk(1, 1.0)
-    PricedWalk(offers, start, rng, Allocator(offers, lambda: None)).walk(1, 1.0)
+    PricedWalk(offers, start, rng, Allocator(model, offers, lambda: None)).walk(1, 1.0)
     WholePlan(model, np.full((len(start), 1), 3.0), start, rng).walk(1, 1.0)

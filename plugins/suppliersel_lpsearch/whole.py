@@ -6,7 +6,7 @@ import numpy as np
 from numba import njit
 
 import suppliersel
-from suppliersel_lpsearch.offers import NOISE, Array, Indices
+from suppliersel_lpsearch.offers import Array, Indices
 
 
 class Orders(NamedTuple):
@@ -17,15 +17,38 @@ class Orders(NamedTuple):
     good: Array
     gain: Array
     largest: Array
+    pair: Indices
     by_period: Indices
     """Their numbers again, sorted by period alone."""
     place: Indices
     """Where each stands in `by_period`."""
 
 
+class Store(NamedTuple):
+    """What the orders so far leave. Both amounts allow for the model's tolerance."""
+
+    stock: Array
+    """(I, T) it must not be negative"""
+    overflow: Array
+    """(T,) it is allowed on the way, at the price `fine`"""
+    space: Array
+    fine: float
+    lines: Indices
+    """For each pair, how many of its orders are above 0."""
+    fee: Array
+
+
 class WholePlan:
-    def __init__(self, model: suppliersel.Model, continuous: Array, pairs: Indices, rng: np.random.Generator) -> None:
-        """`continuous` (len(pairs), I) is the LP's plan, in units ordered."""
+    def __init__(
+        self,
+        model: suppliersel.Model,
+        continuous: Array,
+        pairs: Indices,
+        rng: np.random.Generator,
+        *,
+        pays_fees: bool = False,
+    ) -> None:
+        """`continuous` (len(pairs), I) is the plan to begin at. Without `pays_fees`, all `pairs` are paid for."""
         self._model, self._rng = model, rng
         periods, suppliers = np.divmod(pairs, model.shape[1])
         item, at = np.nonzero(model.search_bound[:, suppliers, periods])
@@ -37,22 +60,24 @@ class WholePlan:
             model.good_share[item, suppliers[at]],
             model.net_margin[self._cells],
             model.search_bound[self._cells],
+            at.copy(),
             by_period,
             np.argsort(by_period),
         )
         wanted = continuous[at, item]
-        self._units = _round(self._orders, wanted, model.net_demand)
+        self._units = _round(self._orders, wanted, model.net_demand, model.stock_tolerance)
         self._best = self._units.copy()
         self._best_gain = -np.inf
-        self._ceiling = float(self._orders.gain @ wanted)
-        # Overflow is allowed on the way, at a price above anything that the space could earn.
+        self._fee = model.order_cost[suppliers, periods] * pays_fees
+        self._ceiling = float(self._orders.gain @ wanted - self._fee @ continuous.any(axis=1))
+        # Above anything that the space could earn.
         worth = np.abs(self._orders.gain / self._orders.good).max(initial=1.0)
         self._fine = 10 * worth / model.space[model.space > 0].min(initial=1.0)
         self.size = len(item)
 
     @property
     def loss(self) -> float:
-        """Of the best feasible plan so far, against the LP's."""
+        """Of the best feasible plan so far, against the one that it began at."""
         return self._ceiling - self._best_gain
 
     def plan(self) -> Array:
@@ -65,15 +90,17 @@ class WholePlan:
         arrived = np.zeros(model.demand.shape)
         np.add.at(arrived, (orders.item, orders.period), self._units * orders.good)
         stock = model.initial_stock[:, None] + (arrived - model.demand).cumsum(axis=1)
-        overflow = model.space @ stock - model.storage_limit
-        arrays = orders, self._units, self._best, stock, overflow, model.space
-        self._best_gain = _walk(*arrays, self._rng, steps if self.size else 0, temperature, self._fine, self._best_gain)
+        overflow = model.space @ stock - model.storage_limit - model.storage_tolerance
+        lines = np.bincount(orders.pair[self._units > 0], minlength=len(self._fee))
+        store = Store(stock + model.stock_tolerance, overflow, model.space, self._fine, lines, self._fee)
+        steps = steps if self.size else 0
+        self._best_gain = _walk(orders, self._units, self._best, store, self._rng, steps, temperature, self._best_gain)
 
 
 @njit(cache=True)
-def _round(orders: Orders, wanted: Array, need: Array) -> Array:
+def _round(orders: Orders, wanted: Array, need: Array, tolerance: Array) -> Array:
     """Round down, and then up again only where stock runs out: first the latest orders that were fractional."""
-    units, end = np.floor(wanted + NOISE), 0
+    units, end = np.floor(wanted + 1e-7), 0
     for i in range(len(need)):
         start, ahead = end, 0.0
         for t in range(need.shape[1]):
@@ -82,7 +109,7 @@ def _round(orders: Orders, wanted: Array, need: Array) -> Array:
                 end += 1
             ahead -= need[i, t]
             for k in range(end - 1, start - 1, -1):
-                if ahead >= -NOISE:
+                if ahead >= -tolerance[i, t]:
                     break
                 if units[k] < min(wanted[k], orders.largest[k]):
                     units[k] += 1
@@ -95,27 +122,30 @@ def _walk(
     orders: Orders,
     units: Array,
     best: Array,
-    stock: Array,
-    overflow: Array,
-    space: Array,
+    store: Store,
     rng: np.random.Generator,
     steps: int,
     temperature: float,
-    fine: float,
     best_gain: float,
 ) -> float:
     """Each step changes order a, and mostly also an order b that makes up for it in stock or in space."""
+    stock, overflow, space, fine, lines, fee = store
     count, periods = len(units), len(overflow)
-    gain, excess = 0.0, 0.0
+    gain, excess, overflows = 0.0, 0.0, 0
+    for pair in range(len(fee)):
+        gain -= fee[pair] * (lines[pair] > 0)
     for k in range(count):
         gain += units[k] * orders.gain[k]
     for t in range(periods):
-        excess += overflow[t] if overflow[t] > NOISE else 0.0
+        excess += max(overflow[t], 0.0)
+        overflows += overflow[t] > 0
 
     for _ in range(steps):
         a, kind, draw = int(rng.random() * count), rng.random(), 2 * rng.random() - 1
         more_a = np.floor(min(abs(draw), 1.0) ** -0.8) if draw else 1.0  # mostly one unit, now and then many
         more_a = min(more_a, orders.largest[a] - units[a]) if draw > 0 else -min(more_a, units[a])
+        if draw < 0 and fee[orders.pair[a]] > 0 and rng.random() < 0.3:  # only a whole order can save its fee
+            more_a = -units[a]
         if more_a == 0:
             continue
         b, more_b, draw = a, 0.0, 2 * rng.random() - 1
@@ -131,24 +161,30 @@ def _walk(
         if (b == a and more_b != 0) or not 0 <= units[b] + more_b <= orders.largest[b]:
             continue
         change = more_a * orders.gain[a] + more_b * orders.gain[b]
+        p, q = orders.pair[a], orders.pair[b]
+        lines_a = int(units[a] + more_a > 0) - int(units[a] > 0)
+        lines_b = int(units[b] + more_b > 0) - int(units[b] > 0)
+        change -= fee[p] * (int(lines[p] + lines_a + lines_b * (p == q) > 0) - int(lines[p] > 0))
+        change -= fee[q] * (int(lines[q] + lines_b > 0) - int(lines[q] > 0)) * (p != q)
         level = temperature * np.log(1 - rng.random()) if change < 0 or excess > 0 else 0.0
         if change + fine * excess < level:
             continue
 
-        i, k, is_short, new_excess = orders.item[a], orders.item[b], False, excess
+        i, k, is_short, new_excess, new_overflows = orders.item[a], orders.item[b], False, excess, overflows
         first = min(orders.period[a], orders.period[b])
         for t in range(first, periods):
             of_a = more_a * orders.good[a] if t >= orders.period[a] else 0.0
             of_b = more_b * orders.good[b] if t >= orders.period[b] else 0.0
-            is_short = min(stock[i, t] + of_a + of_b * (i == k), stock[k, t] + of_b + of_a * (i == k)) < -NOISE
+            is_short = min(stock[i, t] + of_a + of_b * (i == k), stock[k, t] + of_b + of_a * (i == k)) < 0
             if is_short:
                 break
             after = overflow[t] + space[i] * of_a + space[k] * of_b
-            new_excess += (after if after > NOISE else 0.0) - (overflow[t] if overflow[t] > NOISE else 0.0)
+            new_excess += max(after, 0.0) - max(overflow[t], 0.0)
+            new_overflows += int(after > 0) - int(overflow[t] > 0)
         if is_short or change + fine * (excess - new_excess) < level:
             continue
 
-        if excess == 0 and gain > best_gain and (change < 0 or new_excess > 0):  # leaving the best so far
+        if not overflows and gain > best_gain and (change < 0 or new_overflows):  # leaving the best so far
             best_gain = gain
             for at in range(count):
                 best[at] = units[at]
@@ -160,9 +196,11 @@ def _walk(
             overflow[t] += space[i] * of_a + space[k] * of_b
         units[a] += more_a
         units[b] += more_b
-        gain, excess = gain + change, new_excess if new_excess > NOISE / 2 else 0.0
+        lines[p] += lines_a
+        lines[q] += lines_b
+        gain, excess, overflows = gain + change, new_excess if new_overflows else 0.0, new_overflows
 
-    if excess == 0 and gain > best_gain:
+    if not overflows and gain > best_gain:
         best_gain = gain
         for at in range(count):
             best[at] = units[at]

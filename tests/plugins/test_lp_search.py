@@ -28,7 +28,7 @@ def test_it_handles_every_rule_and_field(model):
 def test_the_item_by_item_value_bounds_the_lp_and_meets_it_at_its_prices(model):
     assume(not why_infeasible(model))
     offers, rng = Offers.of(model), np.random.default_rng(0)
-    allocator = Allocator(offers, lambda: None)
+    allocator = Allocator(model, offers, lambda: None)
     for _ in range(4):
         pairs = np.flatnonzero(rng.random(len(offers.fee)) < 0.8)
         value, _, prices = allocator.solve_lp(pairs)
@@ -60,3 +60,8 @@ def test_a_step_limit_gives_one_result_for_one_seed_and_improvements_come_as_fou
     assert np.array_equal(first.trace[:, 2], again.trace[:, 2])
     assert not np.array_equal(first.trace[:, 2], other.trace[:, 2])
     assert len(first.trace) > 2
+
+
+def test_a_few_whole_units_with_defects_where_the_lp_prefers_another_supplier():
+    run = suppliersel.solve(DATA / "proofs" / "lp-search-few-units.json", "lp-search:steps=20000")
+    assert run.profit == pytest.approx(-627_890_000)
