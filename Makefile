@@ -11,6 +11,7 @@ test: lint
 
 test-long: .venv/.dev
 	$(BIN)/pytest -n 2 -m long
+	$(BIN)/python baselines/benchmarks/cross_check.py
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

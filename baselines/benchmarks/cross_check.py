@@ -1,0 +1,89 @@
+"""Hold `highs` against SCIP on an independent plain model, and its speed against its own plain model.
+
+It exits 1 if a status, bound or optimum is refuted, or if the default needs more than 3t + 3 seconds for what
+`formulation=plain` proves in t.
+"""
+
+import argparse
+import sys
+import warnings
+from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+
+import common  # noqa: F401
+from independent import Answer, Case
+from user_cases import draw
+
+import suppliersel
+
+_PROVED = ("optimal", "infeasible")
+_FAULTS = ("REFUTED", "SLOW")
+
+
+def check(seed: int, seconds: float) -> tuple[list[str], list[str]]:
+    """What there is to count, and what there is to tell."""
+    data = draw(seed)
+    case, instance = Case(data), suppliersel.Instance.from_dict(data)
+    with warnings.catch_warnings(action="ignore"):
+        plain = suppliersel.solve(instance, "highs:formulation=plain", time_limit=seconds)
+        default = suppliersel.solve(instance, time_limit=None if plain.status in _PROVED else seconds)
+        search = suppliersel.solve(instance, "lp-search", time_limit=0.1)
+    scip = case.solve(seconds)
+    plans = [orders for orders in (scip.orders, plain.orders, default.orders, search.orders) if orders is not None]
+    best = max((profit for profit in map(case.profit, plans) if profit is not None), default=None)
+
+    told = [
+        f"REFUTED {run.algorithm}: {fault}" for run in (plain, default, search) if (fault := _fault(run, case, best))
+    ]
+    if plain.status in _PROVED and (default.status not in _PROVED or default.seconds > 3 * plain.seconds + 3):
+        told.append(f"SLOW {default.status} in {default.seconds:.1f} s, and plain in {plain.seconds:.1f} s")
+    told += [f"warned {run.algorithm}: {text}" for run in (plain, default) for text in run.warnings]
+    told += _differences(default, scip, case)
+    counted = [f"default {default.status}", f"plain {plain.status}", f"SCIP {scip.status}"]
+    counted += ["proved by both the default and SCIP"] * (default.status in _PROVED and scip.status in _PROVED)
+    return counted + [line.split()[0] for line in told], [f"{line} [{seed}: {data['source']}]" for line in told]
+
+
+def _fault(run: suppliersel.Run, case: Case, best: float | None) -> str | None:
+    if run.failed:
+        return (run.error or "").splitlines()[-1]
+    if run.profit is not None and ((again := case.profit(run.orders)) is None or _differ(again, run.profit, 1e-9)):
+        return f"its plan is worth {again}, not {run.profit}"
+    if best is not None and run.status == "infeasible":
+        return f"infeasible, but a plan is worth {best}"
+    if best is not None and run.bound is not None and run.bound < best and _differ(run.bound, best, 1e-8):
+        return f"its bound is {run.bound}, but a plan is worth {best}"
+    return None
+
+
+def _differences(run: suppliersel.Run, scip: Answer, case: Case) -> list[str]:
+    """Where SCIP claims something else, and has no feasible plan to show for it."""
+    if scip.status == "infeasible" and run.feasible:
+        return ["SCIP-wrong: infeasible"]
+    if scip.objective is None or run.status not in _PROVED:
+        return []
+    if run.profit is None or (scip.objective > run.profit and _differ(scip.objective, run.profit, 1e-6)):
+        return [f"SCIP-higher: {scip.objective} for {run.profit}, with a plan worth {case.profit(scip.orders)}"]
+    if scip.status == "optimal" and _differ(scip.objective, run.profit, 1e-6):
+        return [f"SCIP-wrong: optimal {scip.objective}, but our plan is worth {run.profit}"]
+    return []
+
+
+def _differ(a: float, b: float, share: float) -> bool:
+    return abs(a - b) > share * max(abs(a), abs(b)) + 1e-6
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--instances", type=int, default=500)
+    parser.add_argument("--first-seed", type=int, default=0)
+    parser.add_argument("--seconds", type=float, default=3, help="for SCIP and for the plain model")
+    options = parser.parse_args()
+    seeds, counts = range(options.first_seed, options.first_seed + options.instances), Counter[str]()
+    with ProcessPoolExecutor() as pool:
+        for counted, told in pool.map(partial(check, seconds=options.seconds), seeds):
+            counts.update(counted)
+            print(*told, sep="\n", end="\n" * bool(told), flush=True)
+    print(*(f"{count:5} {what}" for what, count in sorted((dict.fromkeys(_FAULTS, 0) | counts).items())), sep="\n")
+    sys.exit(any(counts[fault] for fault in _FAULTS))
