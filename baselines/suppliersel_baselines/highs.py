@@ -5,12 +5,12 @@ from pydantic.dataclasses import dataclass
 import suppliersel
 
 if TYPE_CHECKING:
-    from suppliersel_baselines.exact.milp import Solver
+    from suppliersel_baselines.exact.solvers.contract import Solver
 
 
 @dataclass(frozen=True)
 class Highs:
-    """The exact reference: Pyomo MILPs solved by HiGHS, with a Lagrangian bound where they are too large."""
+    """The exact reference: MILPs solved by HiGHS, with a Lagrangian bound where they are too large."""
 
     kind = "exact"
     deterministic = True
@@ -21,10 +21,14 @@ class Highs:
     start: str | None = "auto"
     """The algorithm that gives the first plan. `auto` is lp-search, or none for the plain model."""
     solver: Literal["highs", "gurobi", "cplex", "scip", "cbc"] = "highs"
+    verify: Literal["highs", "gurobi", "cplex", "scip", "cbc"] | None = None
+    """A second solver, which has to make the proof again before it counts."""
 
     def __post_init__(self) -> None:
-        if self.solver != "highs":
-            self._solver()  # refuses a missing one before anything runs
+        if self.verify == self.solver:
+            raise ValueError(f"{self.solver} cannot verify itself. Name another solver, such as verify=scip")
+        if self.solver != "highs" or self.verify:
+            self._solvers()  # refuses a missing one before anything runs
 
     @property
     def delegates(self) -> tuple[str, ...]:
@@ -35,18 +39,14 @@ class Highs:
     def prepare(self) -> None:
         import suppliersel_baselines.exact.strategy  # noqa: F401
 
-        self._solver()
+        self._solvers()
 
     def solve(self, task: suppliersel.Task) -> None:
         from suppliersel_baselines.exact.strategy import Strategy
 
-        Strategy(task, self._solver(), next(iter(self.delegates), None)).run(self.formulation)
+        Strategy(task, self.formulation, next(iter(self.delegates), None)).run(*self._solvers())
 
-    def _solver(self) -> "Solver":
-        if self.solver == "highs":
-            from suppliersel_baselines.exact.highs_solver import solve_with_highs
+    def _solvers(self) -> tuple["Solver", "Solver | None"]:
+        from suppliersel_baselines.exact.solvers import find_solver
 
-            return solve_with_highs
-        from suppliersel_baselines.exact.other_solvers import find_solver
-
-        return find_solver(self.solver)
+        return find_solver(self.solver), find_solver(self.verify) if self.verify else None

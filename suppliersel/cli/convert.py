@@ -20,3 +20,5 @@ def convert(
 
     instance = write(source, target, rules=rules, force=force)
     print(f"Wrote {instance.name}, rules {instance.rules}, to {target}.")
+    if target.suffix.lower() == ".mps":
+        print("It minimises minus profit, since not every solver reads a .mps file that maximises.")

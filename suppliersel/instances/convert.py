@@ -17,6 +17,7 @@ from suppliersel.problem.model import Model
 def convert(source: Source, target: str | PathLike[str], *, rules: str | None = None, force: bool = False) -> Instance:
     """Write an instance in the format that `target` names; .lp and .mps export the paper's MILP.
 
+    A .lp file maximises profit, and a .mps file minimises minus profit.
     A target that holds other data is replaced only with `force`, and the source itself never.
     """
     path, instance = Path(target), load(source, rules)
@@ -55,9 +56,17 @@ def _loses_nothing(path: Path, instance: Instance) -> bool:
 
 
 def _export_milp(instance: Instance, path: Path) -> None:
+    from pyomo.environ import Objective
+    from pyomo.opt import ProblemFormat
+
     from suppliersel.problem.pyomo_view import pyomo_model
 
-    milp = pyomo_model(Model.compile(instance))
+    milp, is_mps = pyomo_model(Model.compile(instance)), path.suffix.lower() == ".mps"
     milp.name = f"suppliersel_{instance.rules}"
+    options = {"symbolic_solver_labels": True}
+    if is_mps:  # the format's way to say "maximise" is an extension, which CBC ignores
+        milp.profit.deactivate()
+        milp.minus_profit = Objective(expr=-milp.profit.expr)
+        options["skip_objective_sense"] = True
     with replacing(path) as scratch:
-        milp.write(str(scratch), format=path.suffix.lower()[1:], io_options={"symbolic_solver_labels": True})
+        milp.write(str(scratch), format=ProblemFormat.mps if is_mps else ProblemFormat.cpxlp, io_options=options)

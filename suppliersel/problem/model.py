@@ -9,7 +9,7 @@ import numpy as np
 from suppliersel.problem.bounds import largest_orders, least_stock, search_bound
 from suppliersel.problem.fields import Array
 from suppliersel.problem.instance import Instance
-from suppliersel.problem.tolerance import at_most, tolerance
+from suppliersel.problem.tolerance import at_most, decimal_step, is_usable, tolerance
 from suppliersel.problem.units import Units
 
 
@@ -169,10 +169,18 @@ class Model:
     def loosened(self, share: float = 1.0) -> "Model":
         """The model with its limits widened by `share` of the tolerance, and the same profit for every plan.
 
-        Every plan that the evaluator accepts meets the limits of `loosened()` exactly. So a bound that is
-        proved on it holds for all of them.
+        Every plan that the evaluator accepts meets the limits of `loosened()`, up to rounding error. So a bound
+        that is proved on it holds for all of them.
         """
-        extra = share * self.stock_tolerance
+        extra, room = share * self.stock_tolerance, share * self.storage_tolerance
+        if self.integer:  # whole units of round numbers cannot use it, and a solver errs on numbers such as 9.999999
+            flow, offered = self.initial_stock + self.demand.sum(axis=1), self.capacity.any(axis=2)
+            step = decimal_step(np.column_stack([self.good_share * offered, self.demand, self.initial_stock]))
+            extra *= is_usable(step, flow)[:, None]
+            limit = np.nan_to_num(self.storage_limit, posinf=0)
+            *of_space, of_limit = decimal_step(np.append(self.space, limit)[:, None])
+            step = (step * of_space).min(initial=of_limit, where=self.space > 0)
+            room *= bool(is_usable(step, limit + self.space @ flow))
 
         def widened(limit: Array) -> Array:  # the largest whole order allows for the tolerance already
             return limit if self.integer else _frozen(np.minimum(at_most(limit), limit + share * tolerance(limit)))
@@ -182,7 +190,7 @@ class Model:
             initial_stock=_frozen(self.initial_stock + extra[:, 0]),
             demand=_frozen(np.maximum(self.demand - np.diff(extra, prepend=extra[:, :1]), 0)),
             constant_revenue=self.constant_revenue + float((self.holding_cost * extra).sum()),
-            storage_limit=self.storage_limit + share * self.storage_tolerance + float(self.space @ extra[:, -1]),
+            storage_limit=self.storage_limit + room + float(self.space @ extra[:, -1]),
             capacity=widened(self.capacity),
             order_limit=widened(self.order_limit),
         )

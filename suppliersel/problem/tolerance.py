@@ -1,7 +1,7 @@
 """The one meaning of feasible: by how much a plan may miss a constraint."""
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from suppliersel.problem.fields import Array
 
@@ -19,3 +19,18 @@ def tolerance(size: ArrayLike) -> Array:
 def at_most(limit: Array) -> Array:
     """The most that still passes for `limit`. A limit of 0 stays 0, since a trace above it is read as no order."""
     return np.where(limit > 0, limit + tolerance(limit), 0)
+
+
+def decimal_step(values: Array) -> Array:
+    """(n,) the coarsest of 1, 0.1 ... 1e-5 of which all in a row of `values` (n, m) are multiples; else 0."""
+    step = np.zeros(len(values))
+    for decimals in reversed(range(6)):
+        is_multiple = np.abs(values - values.round(decimals)) <= 1e-15 * np.maximum(1, np.abs(values))
+        step[is_multiple.all(axis=1)] = 10.0**-decimals
+    return step
+
+
+def is_usable(step: Array, size: ArrayLike) -> NDArray[np.bool_]:
+    """Whether a sum of this size, which moves by this step, can miss a limit by less than the tolerance."""
+    is_exact = (step == 1) & (tolerance(size) < 1)
+    return ~is_exact & ((step < 5 * ABSOLUTE) | np.greater(size, 1e6))  # above that, rounding error uses it

@@ -7,8 +7,6 @@ from pymoo.core.problem import ElementwiseProblem
 from suppliersel import InputError, SupplierProblem, pyomo_model
 from suppliersel.problem.evaluation import Batch
 from suppliersel.problem.repair import Repair
-from suppliersel_baselines.exact.clock import Clock
-from suppliersel_baselines.exact.milp import plain
 from support import data, instance, model_of, models
 
 
@@ -25,7 +23,7 @@ def some_plans(model):
 @given(models())
 def test_evaluator_pymoo_and_pyomo_agree(model):
     plans = some_plans(model)
-    batch, problem, milp = Batch(model, plans), SupplierProblem(model), plain(model, Clock(60))
+    batch, problem, milp = Batch(model, plans), SupplierProblem(model), pyomo_model(model)
     F, G = problem.evaluate(plans.reshape(len(plans), -1))
     for k, plan in enumerate(plans):
         costs = batch[k].costs
@@ -33,10 +31,11 @@ def test_evaluator_pymoo_and_pyomo_agree(model):
         assert batch[k].feasible == (not batch[k].violations) == (G[k] <= 0).all()
         assert -F[k, 0] == batch.profit[k]
 
-        milp.assign(plan)
-        slack = min(row.slack() for row in milp.pyomo.component_data_objects(pyo.Constraint))
+        for variables, values in ((milp.X, plan), (milp.Y, plan.any(axis=0) * 1.0), (milp.stock, batch.stock[k])):
+            variables.set_values(dict(np.ndenumerate(values)), skip_validation=True)
+        slack = min(row.slack() for row in milp.component_data_objects(pyo.Constraint))
         assert (slack >= -1e-6) == batch.feasible[k]
-        assert pyo.value(milp.pyomo.profit) == pytest.approx(batch.profit[k], abs=1e-7)
+        assert pyo.value(milp.profit) == pytest.approx(batch.profit[k], abs=1e-7)
 
 
 def test_pymoo_takes_a_point_or_a_batch_and_floors_it(monkeypatch):

@@ -1,1 +1,1 @@
-"""The exact reference: Pyomo models of the one model, and what it takes to trust their solvers."""
+"""The exact reference: MILPs of the one model, and what it takes to trust their solvers."""

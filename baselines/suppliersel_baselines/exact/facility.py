@@ -1,17 +1,13 @@
 """The facility-location form, for models that are uncapacitated: which open pair meets which demand."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-import pyomo.environ as pyo
-from numpy.typing import NDArray
 
 import suppliersel
 from suppliersel_baselines.exact.clock import Clock
-from suppliersel_baselines.exact.milp import Array, Milp, set_values
-
-Indices = NDArray[np.int64]
+from suppliersel_baselines.exact.milp import Milp, Scope
+from suppliersel_baselines.exact.program import Array, Indices
 
 
 @dataclass(frozen=True)
@@ -25,7 +21,7 @@ class Routes:
     units: Array
     """To be ordered, if the route meets all of its demand."""
     gain: Array
-    """What those units add to profit."""
+    """What those units add to profit, with their holding until they are used."""
     base: float
 
     @classmethod
@@ -36,21 +32,22 @@ class Routes:
         if opening another pair would pay for itself on the item's demands from that pair's period until now.
         """
         periods = model.shape[2]
-        value = np.where(model.largest_order > 0, model.net_margin / model.good_share[:, :, None], -np.inf)
+        value = np.where(model.largest_order > 0, model.margin / model.good_share[:, :, None], -np.inf)
+        held = np.zeros(model.demand.shape)  # what it costs to hold a unit from each period until t
         parts, demands = [], 0
         for t in range(periods):
             clock.check()
             items = np.flatnonzero(model.net_demand[:, t] > 0)
             need = model.net_demand[items, t]
-            offered = value[items, :, : t + 1]
+            offered = value[items, :, : t + 1] - held[items, None, : t + 1]
             since = model.net_demand[items, t::-1].cumsum(axis=1)[:, None, ::-1]
             worth_opening = (offered - model.order_cost[:, : t + 1] / since).max(axis=(1, 2), keepdims=True)
             row, j, s = np.nonzero((offered >= worth_opening) & (offered > -np.inf))
             units = need[row] / model.good_share[items[row], j]
             parts.append((demands + row, items[row], j * periods + s, units, offered[row, j, s] * need[row]))
             demands += len(items)
-        idle_stock = model.initial_stock[:, None] - model.demand.cumsum(axis=1)
-        base = float(model.constant_revenue - (model.holding_cost * idle_stock).sum())
+            held[:, : t + 1] += model.holding_cost[:, t, None]
+        base = float(model.constant_revenue - (model.holding_cost * np.maximum(model.idle_stock, 0)).sum())
         demand, item, pair, units, gain = map(np.concatenate, zip(*parts, strict=True))
         return cls(demand, item, pair, units, gain, base)
 
@@ -60,37 +57,25 @@ class Routes:
         return np.flatnonzero(np.diff(self.demand, prepend=-1))
 
 
-def facility_location(model: suppliersel.Model, routes: Routes, clock: Clock) -> Milp:
-    _, suppliers, periods = model.shape
-    m = pyo.ConcreteModel(name="suppliersel")
-    m.Y = pyo.Var(range(suppliers), range(periods), domain=pyo.Binary)
-    m.share = pyo.Var(range(len(routes.pair)), bounds=(0, 1))
-    opened, shares, pairs = list(m.Y.values()), list(m.share.values()), routes.pair.tolist()
-    edges = [*routes.starts.tolist(), len(shares)]
+class FacilityLocation(Milp):
+    def __init__(self, scope: Scope, routes: Routes) -> None:
+        super().__init__(scope, routes.base)
+        self.add_pairs()
+        self._routes, self.units_per_flow = routes, routes.units
+        self.cells = routes.item * self.opened.size + routes.pair
+        self.flows = self.add_columns(np.ones(len(routes.pair)), routes.gain)  # the share of its demand
+        self.add_entries(self.add_rows(np.ones(len(routes.starts)), 1)[routes.demand], self.flows)
+        only_if_open = self.add_rows(-np.inf, np.zeros(len(routes.pair)))
+        self.add_entries(only_if_open, self.flows)
+        self.add_entries(only_if_open, self.opened.ravel()[routes.pair], -1)
 
-    @m.Constraint(range(len(edges) - 1))
-    def no_shortage(m: Any, demand: int) -> Any:
-        return sum(shares[edges[demand] : edges[demand + 1]]) == 1
-
-    @m.Constraint(m.share.index_set())
-    def only_if_open(m: Any, route: int) -> Any:
-        clock.check()
-        return shares[route] <= opened[pairs[route]]
-
-    earned = sum(gain * share for gain, share in zip(routes.gain.tolist(), shares, strict=True))
-    fees = sum(fee * y for fee, y in zip(model.order_cost.ravel().tolist(), opened, strict=True))
-    m.profit = pyo.Objective(expr=routes.base + earned - fees, sense=pyo.maximize)
-
-    def assign(orders: Array) -> None:
+    def values(self, orders: Array) -> Array:
         """Each demand takes its best open route. If all of those were left out, it opens its own."""
-        is_open = (orders > 0).any(axis=0).ravel()
-        worth = routes.gain - np.where(is_open, 0, model.order_cost.ravel())[routes.pair]
+        routes, values, opened = self._routes, super().values(orders), self.opened.ravel()
+        worth = routes.gain + (self.gain * (1 - values))[opened[routes.pair]]
         chosen = np.lexsort((-worth, routes.demand))[routes.starts]
-        is_open[routes.pair[chosen]] = True
-        set_values(opened, is_open)
-        set_values(shares, np.isin(np.arange(len(shares)), chosen))
-
-    return Milp(m, shares, routes.item * suppliers * periods + routes.pair, routes.units, assign)
+        values[self.flows[chosen]] = values[opened[routes.pair[chosen]]] = 1
+        return values
 
 
 def facility_bound(model: suppliersel.Model, routes: Routes, target: float, clock: Clock) -> float:

@@ -23,7 +23,7 @@ from scipy.special import expit
 
 import suppliersel
 from suppliersel_baselines.exact.clock import Clock, OutOfTime
-from suppliersel_baselines.exact.milp import Array
+from suppliersel_baselines.exact.program import Array
 from suppliersel_baselines.exact.supplier_sets import regrets, soft_choice
 
 _STAGES = ((False, 1.0, 60), (False, 0.2, 100), (True, 1.0, 80), (True, 0.3, 120), (True, 0.1, 200), (True, 0.03, 300))
@@ -80,10 +80,9 @@ class _Dual:
         self._value = np.ascontiguousarray((model.net_margin / good).T)  # (T, J, I)
         self._size = np.ascontiguousarray((model.search_bound * good).T)
         self._fee, self._need, self._space = model.order_cost.T, model.net_demand.T.copy(), model.space
-        idle_stock = model.initial_stock[:, None] - model.demand.cumsum(axis=1)
-        self._base = float(model.constant_revenue - (model.holding_cost * idle_stock).sum())
+        self._base = model.idle_profit
         limited = np.isfinite(model.storage_limit) and model.space.any()
-        self._spare = model.storage_limit - model.space @ np.maximum(idle_stock, 0) if limited else None
+        self._spare = model.storage_limit - model.space @ np.maximum(model.idle_stock, 0) if limited else None
         self._on_bound, self._bound = on_bound, np.inf
 
         # Scales that make the multipliers comparable, and the smoothing independent of the units.

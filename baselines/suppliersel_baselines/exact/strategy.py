@@ -1,90 +1,76 @@
-"""How `highs` spends its time: a first plan, a bound that is cheap at any size, and then the MILP."""
+"""Whom `highs` trusts: a solver gets further attempts after a failure, and a second solver may have to agree."""
 
 import math
-from contextlib import suppress
-
-import numpy as np
 
 import suppliersel
-from suppliersel_baselines.exact.clock import Clock, OutOfTime
-from suppliersel_baselines.exact.facility import Routes, facility_bound, facility_location
-from suppliersel_baselines.exact.lagrangian import lagrangian_bound
-from suppliersel_baselines.exact.milp import Milp, Solver, SolverFailure, plain, quiet_pyomo
+from suppliersel_baselines.exact.attempt import Attempt
+from suppliersel_baselines.exact.clock import Clock
+from suppliersel_baselines.exact.milp import Plain
 from suppliersel_baselines.exact.proof import Proof
-from suppliersel_baselines.exact.tight import tight
+from suppliersel_baselines.exact.solvers.contract import Settings, Solver, SolverFailure
+from suppliersel_baselines.exact.start import Start
+from suppliersel_baselines.exact.tight import Tight
 
-_SMALL = 100
-"""Up to so many orders, the MILP is always tried, and with whole quantities at once."""
-_ORDERS_A_SECOND, _ROUTES_A_SECOND = 150, 4000
-"""A MILP with more than this for each second that is left would not get past its root."""
+_ATTEMPTS = (Settings(), Settings(presolve=False, seed=1), Settings(1e-6, presolve=False, seed=2))
+"""Presolve is where solvers err most, and their usual tolerance is the one that they are tested with."""
 
 
 class Strategy:
-    def __init__(self, task: suppliersel.Task, solver: Solver, start: str | None) -> None:
-        self._task, self._model, self._solver, self._start = task, task.model, solver, start
+    def __init__(self, task: suppliersel.Task, formulation: str, start: str | None) -> None:
+        self._task, self._formulation = task, formulation
         self._clock = Clock(0.98 * (task.seconds_left or 0) - 0.02)
-        self._proof = Proof(task)
+        self._proof = proof = Proof(task)
+        self._start = Start(task, start, proof)
+        self._by_routes = formulation == "auto" and proof.loose.is_uncapacitated and bool(proof.loose.net_demand.any())
+        self._failures: list[tuple[str, str]] = []
+        if formulation != "plain":
+            task.note(formulation="facility-location" if self._by_routes else "tight")
 
-    def run(self, formulation: str) -> None:
-        with quiet_pyomo(), suppress(OutOfTime):
-            if formulation == "plain":
-                self._find_plan(0.2, at_most=True)
-                self._solve(plain(self._model, self._clock))
-            elif formulation == "auto" and self._model.is_uncapacitated and self._model.net_demand.any():
-                self._uncapacitated()
-            else:
-                self._general()
-
-    def _uncapacitated(self) -> None:
-        model, clock, proof = self._model, self._clock, self._proof
-        self._task.note(formulation="facility-location")
-        self._find_plan(0.1, at_most=True)
+    def run(self, solver: Solver, verifier: Solver | None) -> None:
         try:
-            routes = Routes.of(model, clock.part(0.5))
-        except OutOfTime:
-            return self._general()
-        fits = len(routes.pair) <= _ROUTES_A_SECOND * max(clock.left, 0.1)
-        proof.limit(facility_bound(model, routes, proof.profit, clock.part(0.05 if fits else 0.5)))
-        if (fits or not self._start) and not proof.is_complete:
-            self._solve(facility_location(model, routes, clock))
-        elif not proof.is_complete:
-            self._find_plan(1.0)
+            self._prove(solver)
+            if verifier and self._proof.is_complete:
+                self._verify(solver, verifier)
+        finally:
+            for name, failure in self._failures[:1]:
+                sequel = "The proof is from a later attempt" if self._proof.is_complete else "No proof is trusted"
+                cure = "" if self._proof.is_complete else "; try another solver=NAME, or more time"
+                self._task.warn(f"{name} was not to be trusted: {failure}. Its claims were withdrawn. {sequel}{cure}.")
 
-    def _general(self) -> None:
-        model, clock, proof = self._model, self._clock, self._proof
-        self._task.note(formulation="tight")
-        self._find_plan(0.2, at_most=True)
-        orders = math.prod(model.shape)
-        may_fit = orders <= max(_SMALL, 3 * _ORDERS_A_SECOND * clock.left)
-        with_pair = lagrangian_bound(model, clock.part(0.3 if may_fit else 0.7), proof.limit, proof.profit)
-        if proof.is_complete:
-            return
-        # A pair that no better plan can use is closed. The best plan so far still stands beside what is left.
-        closed = with_pair < proof.profit
-        fits = may_fit and (~closed).sum() * model.shape[0] <= max(_SMALL, _ORDERS_A_SECOND * clock.left)
-        if not fits and self._start:  # without a start, the MILP is the only source of a plan
-            return self._find_plan(1.0)
+    def _prove(self, solver: Solver, *, is_check: bool = False) -> None:
+        """With `is_check`, all rests on this solver: none of our own bounds takes part."""
+        clock = self._clock
+        while (failed := sum(name == solver.name for name, _ in self._failures)) < len(_ATTEMPTS):
+            attempt = Attempt(self._proof, solver, _ATTEMPTS[failed], self._start, clock)
+            try:
+                if self._formulation == "plain" or failed == len(_ATTEMPTS) - 1:
+                    attempt.alone(Plain)
+                elif failed or is_check:
+                    attempt.alone(attempt.facility_location if self._by_routes else Tight)
+                else:
+                    attempt.with_bounds(by_routes=self._by_routes, against_plain=self._formulation == "auto")
+                return self._start.find_plan(clock.left, all_of_it=not attempt.is_stuck and not is_check)
+            except SolverFailure as failure:
+                self._distrust(solver, str(failure))
+        self._start.find_plan(clock.left)
 
-        # Whole quantities stall the solver far more than the binaries do, so the relaxation comes first.
-        stages = [False] if not model.integer else [True] if orders <= _SMALL else [False, True]
-        for integer in stages:
-            milp = tight(model, clock, integer=integer)
-            for j, t in np.argwhere(closed).tolist():
-                milp.pyomo.Y[j, t].setub(0)
-            self._solve(milp)
-            if proof.is_complete:
-                return
+    def _verify(self, solver: Solver, verifier: Solver) -> None:
+        """The proof counts once both solvers have made it, one after the other, for the same plan."""
+        proof = self._proof
+        while proof.is_complete:
+            claimed, slack = proof.profit, proof.slack
+            proof.withdraw(own_too=True)
+            self._prove(verifier, is_check=True)
+            if proof.profit > claimed + slack:
+                claim = "no plan exists" if claimed == -math.inf else f"{claimed:,.10g} is optimal"
+                self._distrust(solver, f"{verifier.name} refuted the claim that {claim}", withdraw=False)
+            elif proof.is_complete:
+                return self._task.note(verified_by=verifier.name)
+            solver, verifier = verifier, solver
+        self._task.warn(f"{solver.name} did not confirm the proof of {verifier.name}, so it does not count.")
 
-    def _solve(self, milp: Milp) -> None:
-        try:
-            self._proof.solve(milp, self._solver, self._clock)
-        except SolverFailure as failure:
-            if self._proof.plan is None:
-                raise
-            self._task.note(solver_failure=str(failure))  # the plan and the bound so far still hold
-
-    def _find_plan(self, share: float, *, at_most: bool = False) -> None:
-        if self._start and self._clock.left:
-            plan = self._task.delegate(self._start, share * self._clock.left, at_most=at_most)
-            if plan is not None:
-                self._proof.offer(plan)
+    def _distrust(self, solver: Solver, failure: str, *, withdraw: bool = True) -> None:
+        self._failures.append((solver.name, failure))
+        self._task.note(solver_failure=f"{solver.name}: {failure}")
+        if withdraw:
+            self._proof.withdraw()

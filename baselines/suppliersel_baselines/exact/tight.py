@@ -1,69 +1,62 @@
 """The paper's model, with inequalities that no plan breaks but fractional Y do."""
 
 from collections.abc import Iterator
-from dataclasses import replace
-from typing import Any
 
 import numpy as np
-import pyomo.environ as pyo
 
-import suppliersel
-from suppliersel_baselines.exact.clock import Clock
-from suppliersel_baselines.exact.milp import Array, Milp, plain, set_values
+from suppliersel_baselines.exact.milp import Plain, Scope
 
 
-def tight(model: suppliersel.Model, clock: Clock, *, integer: bool) -> Milp:
-    """With `integer` false, quantities are continuous but their bounds stay whole: a relaxation."""
-    milp = plain(model, clock)
-    m, good, need = milp.pyomo, model.good_share.tolist(), model.net_demand.tolist()
-    m.capacity.deactivate()  # the search bound is never above it
-    if not integer:
-        m.X.domain = pyo.NonNegativeReals
-    leftover = np.maximum(0, model.initial_stock[:, None] - model.demand.cumsum(axis=1))
-    can_exceed = model.search_bound * model.good_share[:, :, None] > model.net_demand[:, None, :]
-    m.excess = pyo.Var([tuple(cell) for cell in np.argwhere(can_exceed).tolist()], domain=pyo.NonNegativeReals)
+class Tight(Plain):
+    heuristics = False
 
-    @m.Constraint(m.excess.index_set())
-    def beyond_demand(m: Any, i: int, j: int, t: int) -> Any:
-        """What an order delivers beyond its period's demand ..."""
-        clock.check()
-        return m.excess[i, j, t] >= good[i][j] * m.X[i, j, t] - need[i][t] * m.Y[j, t]
+    def __init__(self, scope: Scope) -> None:
+        super().__init__(scope)
+        if not scope.is_fixed:
+            self._keep_excess_in_stock()
+            for last, fewest in _fewest_pairs(scope):
+                self.add_entries(self.add_rows(fewest, np.inf), self.opened[:, : last + 1])
+        if scope.whole.any():
+            self._count_units()
 
-    @m.Constraint(m.I, m.T)
-    def stays_in_stock(m: Any, i: int, t: int) -> Any:
-        """... is still in stock at the end of it."""
-        excesses = [m.excess[i, j, t] for j in m.J if can_exceed[i, j, t]]
-        return sum(excesses) + float(leftover[i, t]) <= m.stock[i, t] if excesses else pyo.Constraint.Skip
+    def _keep_excess_in_stock(self) -> None:
+        """What an order delivers beyond its period's demand is still in stock at the end of that period."""
+        model, unit, (i, j, t) = self.scope.model, self.scope.item_unit, self.offers
+        can_exceed = self.upper[self.flows] * model.good_share[i, j] > model.net_demand[i, t]
+        i, j, t = i[can_exceed], j[can_exceed], t[can_exceed]
+        good, need = model.good_share[i, j], model.net_demand[i, t]
+        excess = self.add_columns(np.full(len(i), np.inf), unit=unit[i])
+        self.define(excess, lambda orders: np.maximum(orders[i, j, t] * good - need, 0))
 
-    m.enough_suppliers = pyo.ConstraintList()
-    for last, fewest in _fewest_pairs(model):
-        m.enough_suppliers.add(sum(m.Y[j, t] for j in m.J for t in range(last + 1)) >= fewest)
+        beyond_demand = self.add_rows(-np.inf, 0, unit[i])
+        self.add_entries(beyond_demand, self.flows[can_exceed], good)
+        self.add_entries(beyond_demand, self.opened[j, t], -need)
+        self.add_entries(beyond_demand, excess, -1)
+        stays_in_stock = self.add_rows(np.maximum(model.idle_stock, 0), np.inf, unit[:, None])
+        self.add_entries(stays_in_stock, self.stock)
+        self.add_entries(stays_in_stock[i, t], excess, -1)
 
-    if integer:
-        # Good shares are nearly equal, so stock follows from these totals. Branching on single orders
-        # instead only moves the fraction from one order to the next.
-        m.total = pyo.Var(m.I, m.T, domain=pyo.NonNegativeIntegers)
+    def _count_units(self) -> None:
+        """Good shares are nearly equal, so stock follows from each item's units so far.
 
-        @m.Constraint(m.I, m.T)
-        def units_so_far(m: Any, i: int, t: int) -> Any:
-            return m.total[i, t] == (m.total[i, t - 1] if t else 0) + sum(m.X[i, j, t] for j in m.J)
-
-    def assign(orders: Array) -> None:
-        milp.assign(orders)
-        beyond = orders * model.good_share[:, :, None] - model.net_demand[:, None, :]
-        set_values(m.excess.values(), np.maximum(beyond, 0)[can_exceed])
-        if integer:
-            set_values(m.total.values(), orders.sum(axis=1).cumsum(axis=1))
-
-    return replace(milp, assign=assign, presolve=not integer, heuristics=False)
+        Branching on single orders instead only moves the fraction from one order to the next.
+        """
+        whole, (i, _, t) = self.scope.whole, self.offers
+        total = self.add_columns(self.scope.sizes[whole].sum(axis=1).cumsum(axis=1), whole=True)
+        self.define(total, lambda orders: orders[whole].sum(axis=1).cumsum(axis=1))
+        so_far = self.add_rows(np.zeros(total.shape), 0)
+        self.add_entries(so_far, total, -1)
+        self.add_entries(so_far[:, 1:], total[:, :-1])
+        self.add_entries(so_far[(whole.cumsum() - 1)[i], t][whole[i]], self.flows[whole[i]])
+        self.presolve = False
 
 
-def _fewest_pairs(model: suppliersel.Model) -> Iterator[tuple[int, int]]:
+def _fewest_pairs(scope: Scope) -> Iterator[tuple[int, int]]:
     """Each period by which more pairs must have been open than by the one before, and how many."""
-    sizes = model.search_bound * model.good_share[:, :, None]
-    needed = model.net_demand.cumsum(axis=1) - 1e-6
+    sizes = scope.sizes * scope.model.good_share[:, :, None]
+    needed = scope.model.net_demand.cumsum(axis=1) * (1 - 1e-12)  # rounding error must not ask for one more
     most = 0
-    for t in range(model.shape[2]):
+    for t in range(sizes.shape[2]):
         offers = sizes[:, :, : t + 1].reshape(len(sizes), -1)
         supply = np.sort(offers)[:, ::-1].cumsum(axis=1)
         fewest = int(((supply < needed[:, t, None]).sum(axis=1) + (needed[:, t] > 0)).max())

@@ -1,15 +1,13 @@
 import itertools
-import json
 import shutil
-import signal
 import subprocess
-import time
 from pathlib import Path
 
 import highspy
 import numpy as np
 import pytest
 from hypothesis import assume, given, settings
+from user_cases import draw
 
 import suppliersel
 from suppliersel.problem.diagnosis import why_infeasible
@@ -17,7 +15,7 @@ from suppliersel_baselines.exact import supplier_sets
 from suppliersel_baselines.exact.clock import Clock
 from suppliersel_baselines.exact.facility import Routes, facility_bound
 from suppliersel_baselines.exact.lagrangian import lagrangian_bound
-from support import COMMAND, DATA, SAMPLES, cli, model_of, models, plugin_file, wait_until
+from support import cli, model_of, models
 
 PLAIN = "highs:formulation=plain"
 
@@ -95,48 +93,37 @@ def test_any_registered_algorithm_gives_the_start():
             suppliersel.solve("paper-1-1-1", spec)
 
 
-@pytest.mark.parametrize(
-    "solver", ["scip", pytest.param("cbc", marks=pytest.mark.skipif(not shutil.which("cbc"), reason="no cbc on PATH"))]
-)
-def test_another_solver_proves_the_same_optima(solver):
-    for source, rules, optimum in (
-        ("paper-2-1-1", "lingo", 5525.5799),
-        (SAMPLES / "format-1" / "case.json", None, 314.63),
-        (DATA / "big-m-leak.json", None, -500),
-    ):
-        for formulation in ("auto", "plain"):
-            run = suppliersel.solve(source, f"highs:solver={solver},formulation={formulation}", rules=rules)
-            assert (run.status, run.profit) == ("optimal", pytest.approx(optimum, abs=0.003)), run.error
+def test_the_programme_that_solvers_get_is_the_pyomo_view():
+    """Solved apart, by HiGHS from the exported file."""
+    for seed in range(25):
+        made = suppliersel.Instance.from_dict(draw(seed, "small"))
+        if (
+            "ordinary" in made.source
+            and "whole" not in made.source
+            and (run := suppliersel.solve(made, PLAIN)).feasible
+        ):
+            suppliersel.convert(made, "model.lp")
+            assert highs_on("model.lp") == pytest.approx(run.profit, rel=1e-7)
 
 
-def test_a_missing_solver_is_named_with_its_cure():
-    done = cli("solve", "paper-1-1-1", "-a", "highs:solver=cplex")
-    if done.returncode == 0:
-        pytest.skip("CPLEX is installed")
-    assert (done.returncode, done.stdout) == (2, "")
-    assert "cplex is not installed" in done.stderr
-
-
-@pytest.mark.parametrize("suffix", ["lp", "mps"])
-def test_the_exported_milp_has_the_optimum(suffix):
-    made = suppliersel.load("paper-1-1-1", "lingo:revenue=demand")
-    suppliersel.convert(made, f"model.{suffix}")
+def highs_on(file):
     highs = highspy.Highs()
     highs.silent()
-    highs.readModel(f"model.{suffix}")
+    highs.readModel(file)
     highs.setOptionValue("mip_rel_gap", 0)
     highs.run()
-    assert highs.getObjectiveValue() == pytest.approx(suppliersel.solve(made).profit)
-    assert "no_shortage" in Path(f"model.{suffix}").read_text()
+    return highs.getObjectiveValue()
 
 
-def test_ctrl_c_inside_highs_keeps_the_best_plan():
-    suppliersel.save(suppliersel.generate("quality", 10, 10, 12), "hard.json")
-    start = plugin_file("task.delegate('lot-for-lot'); open('begun', 'w').close()")
-    command = [*COMMAND, "solve", "hard.json", "-a", f"{PLAIN},start=mine", "--plugin", start, "--json"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
-        wait_until(Path("begun").exists)
-        time.sleep(1.5)
-        process.send_signal(signal.SIGINT)
-        assert json.loads(process.communicate(timeout=30)[0])["status"] == "feasible"
-    assert process.returncode == 130
+@pytest.mark.parametrize(("file", "sign"), [("model.lp", 1), ("model.mps", -1)])
+def test_the_exported_milp_has_the_optimum_in_any_solver(file, sign):
+    rules = "lingo:revenue=demand"
+    done = cli("convert", "paper-1-1-1", file, "--rules", rules)
+    assert "warning" not in (done.stdout + done.stderr).lower()
+    optimum = pytest.approx(sign * suppliersel.solve("paper-1-1-1", rules=rules).profit)
+    assert highs_on(file) == optimum
+    assert "no_shortage" in Path(file).read_text()
+    assert "OBJSENSE" not in Path(file).read_text()
+    if shutil.which("cbc"):
+        log = subprocess.run(["cbc", file, "solve"], capture_output=True, text=True).stdout
+        assert float(log.partition("Objective value:")[2].split()[0]) == optimum

@@ -1,0 +1,27 @@
+"""The MILP solvers, behind one contract."""
+
+from functools import cache
+from importlib import import_module
+from importlib.util import find_spec
+
+from suppliersel_baselines.exact.solvers.contract import Solver
+
+_LIBRARIES = {"highs": "highspy", "scip": "pyscipopt", "gurobi": "gurobipy", "cplex": "cplex"}
+_CURES = {
+    "scip": 'run pip install ".[scip]" in the clone, or pip install pyscipopt',
+    "gurobi": "pip install gurobipy",
+    "cplex": "pip install cplex",
+    "cbc": "put the program cbc on PATH",
+}
+
+
+@cache
+def find_solver(name: str) -> Solver:
+    """Its Python library if that is installed, else its program."""
+    if name in _LIBRARIES and find_spec(_LIBRARIES[name]):
+        return Solver(name, import_module(f"{__name__}.with_{name}").solve, in_thread=True)
+    from suppliersel_baselines.exact.solvers.with_program import find_program
+
+    if solve := find_program(name):
+        return Solver(name, solve, in_thread=False)
+    raise ValueError(f"the solver {name} is not installed, or has no licence. To get it, {_CURES[name]}")

@@ -1,0 +1,75 @@
+"""What every solver is given, and what it gives back. All of it is about a `Scaled` programme."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from queue import SimpleQueue
+from threading import Event
+from typing import NamedTuple
+
+from suppliersel_baselines.exact.clock import Clock
+from suppliersel_baselines.exact.program import Array, Scaled
+
+
+@dataclass(frozen=True)
+class Settings:
+    tolerance: float = 1e-7
+    """Of rows and of whole numbers. A looser one lets more through that is no plan, and a tighter one makes solvers
+    cut off plans, which is worse: nothing would show it."""
+    presolve: bool = True
+    heuristics: bool = True
+    seed: int = 0
+    gap: float = 1e-9
+    """Absolute. The relative gap is 0, since solvers call their usual 1e-4 optimal too."""
+
+
+@dataclass
+class Call:
+    """One solve. The solver reports through it from its own thread."""
+
+    program: Scaled
+    settings: Settings
+    clock: Clock
+    start: Array | None
+    cutoff: float
+    """Values that cost more are of no interest."""
+    incumbents: SimpleQueue[Array | None] = field(default_factory=SimpleQueue)
+    bound: float = -math.inf
+    is_cancelled: bool = False
+    may_go_on: Event = field(default_factory=Event)
+    is_paused: bool = False
+
+    def should_stop(self) -> bool:
+        """To be asked often. The solver is paused in here."""
+        if not self.may_go_on.is_set():
+            self.is_paused = True
+            self.may_go_on.wait()
+            self.is_paused = False
+        return self.is_cancelled
+
+    def report_bound(self, bound: float) -> None:
+        if abs(bound) < 1e19:  # each solver has its own large number for none
+            self.bound = max(self.bound, bound)
+
+
+class Outcome(NamedTuple):
+    finished: bool
+    """The search ended by itself, not by a limit."""
+    values: Array | None
+    """Of the columns. They are only nearly feasible."""
+    bound: float
+
+
+INFEASIBLE = Outcome(True, None, math.inf)
+"""Or all is beyond the cutoff. No programme is unbounded, since every column that earns has a limit."""
+
+
+class SolverFailure(RuntimeError):
+    """The solver gave up, or was shown to be wrong."""
+
+
+class Solver(NamedTuple):
+    name: str
+    solve: Callable[[Call], Outcome]
+    in_thread: bool
+    """False for one that shows nothing until it ends, and cannot be told to stop."""

@@ -1,0 +1,28 @@
+"""The algorithm that gives the exact method its plans."""
+
+import suppliersel
+from suppliersel_baselines.exact.clock import Clock
+from suppliersel_baselines.exact.proof import Proof
+from suppliersel_baselines.exact.settle import Settler
+from suppliersel_baselines.exact.solvers import find_solver
+from suppliersel_baselines.exact.solvers.contract import Settings
+
+
+class Start:
+    def __init__(self, task: suppliersel.Task, spec: str | None, proof: Proof) -> None:
+        self._task, self._spec, self._proof = task, spec, proof
+        self.exists = spec is not None
+        self._longest, self._stopped_by_itself = 0.0, False
+
+    def find_plan(self, seconds: float, *, all_of_it: bool = False) -> None:
+        """It begins anew each time, so it is called again only if it was cut short and can now run much longer."""
+        proof, is_worth_it = self._proof, all_of_it or not (self._stopped_by_itself or seconds < 2 * self._longest)
+        if self._spec is None or proof.is_complete or seconds <= 0 or not is_worth_it:
+            return
+        clock = Clock(seconds)
+        plan = self._task.delegate(self._spec, seconds, at_most=not all_of_it)
+        self._longest, self._stopped_by_itself = seconds, clock.left > 0.2 * seconds
+        if plan is not None and proof.offer(plan) == proof.profit and not proof.model.integer:
+            Settler(proof, find_solver("highs"), Settings()).settle(
+                plan.max(axis=0) > 0, Clock(self._task.seconds_left or 0)
+            )

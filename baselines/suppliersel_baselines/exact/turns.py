@@ -1,0 +1,34 @@
+"""Two lines of work on one core: each pauses in turn, and keeps its solver's search tree meanwhile."""
+
+from collections.abc import Callable
+from time import perf_counter
+
+from greenlet import getcurrent, greenlet
+
+
+class Contender(greenlet):
+    def __init__(self, work: Callable[[], object]) -> None:
+        super().__init__(work)
+        self.spent, self.turn_ends = 0.0, 0.0
+
+    def take_turn(self, seconds: float) -> None:
+        """Go on until the work ends, or gives way after about `seconds`. What it raises is raised here."""
+        if seconds > 0 and not self.dead:
+            began = perf_counter()
+            self.turn_ends = began + seconds
+            self.switch()
+            self.spent += perf_counter() - began
+
+    def close(self) -> None:
+        self.throw()
+
+
+def turn_is_over() -> bool:
+    current = getcurrent()
+    return isinstance(current, Contender) and perf_counter() >= current.turn_ends
+
+
+def give_way() -> None:
+    """Pause, if this is a contender whose turn is over."""
+    if turn_is_over() and (parent := getcurrent().parent) is not None:
+        parent.switch()
