@@ -35,7 +35,9 @@ def construct(cls: type, values: Mapping[str, Any]) -> Any:
     try:
         return cls(**values)
     except ValidationError as error:
-        places = [(" ".join(map(str, item["loc"])), item["msg"]) for item in error.errors()]
+        places = [
+            (" ".join(map(str, item["loc"])), item["msg"].removeprefix("Value error, ")) for item in error.errors()
+        ]
         raise InputError(*(f"{place}: {text}." if place else f"{text}." for place, text in places)) from None
     except Exception as error:
         raise InputError(f"{str(error).rstrip('.') or type(error).__name__}.") from None

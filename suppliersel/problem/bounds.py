@@ -52,7 +52,8 @@ def search_bound(model: "Model") -> Array:
     need = still_open[:, None, :] / model.good_share[:, :, None]
     if model.integer:
         need = np.ceil(need - _NOISE)
-    bound = np.where(model.net_margin > _NOISE, bound, np.minimum(bound, need))
+    pays = model.net_margin > 1e-14 * model.revenue[:, :, None]  # by more than rounding error, in any currency
+    bound = np.where(pays, bound, np.minimum(bound, need))
 
     if np.isinf(bound).any():
         raise InputError(*_unbounded(model, bound))

@@ -13,7 +13,7 @@ from suppliersel.report import instance_figures as figures
 from suppliersel.report.document import Picture, Section
 from suppliersel.report.result_tables import costs_table, orders_table, summary_table
 from suppliersel.report.style import Palette
-from suppliersel.report.table import MISSING, Table, money, p_value, seconds
+from suppliersel.report.table import MISSING, Table, counted, money, p_value, seconds
 
 _TARGETS = {0.5: "50%", 0.2: "20%", 0.1: "10%", 0.01: "1%", 0.001: "0.1%", HIT: "0%"}
 _MOST_ORDERS = 400
@@ -22,7 +22,7 @@ _MOST_ORDERS = 400
 def instance_section(analysis: Analysis, label: str, palette: Palette) -> Section:
     instance, summaries = analysis.results.instance(label), analysis.summaries[label]
     few = len(analysis.summaries) <= 3  # a manuscript on more has no room for every figure of each
-    size = "{} items x {} suppliers x {} periods".format(*instance.shape)
+    size = " x ".join(map(counted, instance.shape, ("item", "supplier", "period")))
     blocks: list[str | Table | Picture | Section] = [
         f"{size}, under rules {instance.rules.describe()}.",
         summary_table(f"{label}: results under rules {instance.rules}", summaries, hits=True),

@@ -27,11 +27,12 @@ def summary_table(title: str, summaries: Sequence[Summary], *, hits: bool = Fals
         "time (s)",
     ]
     warnings = [f"(!) {s.algorithm}: {text}" for s in in_order(summaries) for text in s.doubts[:_MOST_WARNINGS]]
+    largest = max((abs(profit) for s in summaries for profit in s.profits), default=0)
     header += ["optimum hit"] * hits + ["warning"] * bool(warnings)
     rows = [
         [
             *(s.algorithm, s.kind, f"{s.runs:,}", share(s.share_feasible)),
-            *map(money, (s.best, s.mean, s.median, s.worst, s.deviation)),
+            *(money(value, largest) for value in (s.best, s.mean, s.median, s.worst, s.deviation)),
             *(gap(s.gap, s.reference), seconds(s.seconds)),
             *([MISSING if s.hits is None else f"{s.hits:,}"] if hits else []),
             *(["(!)" * bool(s.warnings)] if warnings else []),
@@ -60,6 +61,7 @@ def orders_table(instance: Instance, plan: Evaluation, most: int) -> Table:
 
 
 def costs_table(plan: Evaluation) -> Table:
-    rows = [[line, money(value)] for line, value in plan.costs.items()]
-    rows.append(["profit" if plan.feasible else "profit (NOT FEASIBLE)", money(plan.profit)])
+    largest = max(map(abs, plan.costs.values()))
+    rows = [[line, money(value, largest)] for line, value in plan.costs.items()]
+    rows.append(["profit" if plan.feasible else "profit (NOT FEASIBLE)", money(plan.profit, largest)])
     return Table("Costs", ["line", "amount"], rows)

@@ -93,15 +93,18 @@ def record(results: Results) -> list[Section]:
 
 
 def _ranking(league: League, palette: Palette) -> Iterator[str | Table | Picture]:
+    doubted = {name for found in league.summaries.values() for name, summary in found.items() if summary.warnings}
     rows = [
         [name, f"{rank:.2f}", percent(league.mean_gap(name)[0]), share(league.share_feasible(name))]
+        + ["(!)" * (name in doubted)] * bool(doubted)
         for name, rank in league.mean_ranks.items()
     ]
     note = (
         f"At {league.budget} a run. Algorithms are ranked on each instance by their median run, with runs "
         "that have no feasible plan last. The gap is that of the feasible runs."
     )
-    yield Table(f"Ranking, {league.kinds}", ["algorithm", "mean rank", "mean gap", "feasible"], rows, note)
+    header = ["algorithm", "mean rank", "mean gap", "feasible"] + ["warning"] * bool(doubted)
+    yield Table(f"Ranking, {league.kinds}", header, rows, note)
     if isinstance(test := league.friedman, Untestable):
         yield f"Friedman's test across instances is not made: {test.reason}."
         return
@@ -118,6 +121,7 @@ def _gaps(analysis: Analysis) -> Table:
     for label, summaries in analysis.summaries.items():
         reference = summaries[0].reference
         cells = {s.algorithm: gap(s.gap, reference) + "*" * (0 < s.share_feasible < 1) for s in summaries}
+        cells |= {s.algorithm: f"{cells[s.algorithm]} (!)" for s in summaries if s.warnings}
         rows.append([label, reference.name, money(reference.value), *(cells.get(n, MISSING) for n in analysis.kinds)])
     note = "The gap of the mean feasible profit; absolute where the reference is 0. * Some runs found no feasible plan."
     headings = _short_names(list(analysis.kinds))

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from suppliersel.study.reference import Reference
+from suppliersel.study.reference import Reference, amount
 
 MISSING = "-"
 
@@ -21,8 +21,9 @@ class Table:
     """Shown under the rows."""
 
 
-def money(value: float | None) -> str:
-    return MISSING if value is None else f"{value:z,.2f}"
+def money(value: float | None, beside: float | None = None) -> str:
+    """With the decimals that an amount like `beside` needs; by default, like itself."""
+    return MISSING if value is None else amount(value, beside)
 
 
 def quantity(value: float) -> str:
@@ -39,7 +40,7 @@ def share(value: float) -> str:
 
 
 def gap(value: float | None, reference: Reference) -> str:
-    return money(value) if reference.value == 0 else percent(value)
+    return money(value, 1) if reference.value == 0 else percent(value)
 
 
 def seconds(value: float | None) -> str:

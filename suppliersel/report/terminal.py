@@ -21,10 +21,13 @@ from suppliersel.study.results import Results
 _MOST_ROWS = 500
 _NO_PLAN = {
     "infeasible": "The instance is infeasible: no plan meets every constraint.",
-    "no_solution": "No feasible plan was found within the budget. Give it a larger one"
-    " (--time-limit, --evaluations), or a black-box algorithm constraints=repair.",
+    "no_solution": "No feasible plan was found within the budget. ",
     "error": "The run failed.",
     "timeout": "The run hung and was ended.",
+}
+_MORE = {
+    True: "Give it a larger one (--time-limit, --evaluations), or add constraints=repair.",
+    False: "A longer --time-limit may help.",
 }
 
 
@@ -86,7 +89,10 @@ def show_run(model: Model, run: Run) -> None:
 
 def why_no_plan(run: Run) -> str:
     reasons = run.notes.get("infeasible", []) if run.status == "infeasible" else []
-    return "\n".join([_NO_PLAN[run.status], *(f"- {reason}" for reason in reasons), *filter(None, [run.error])])
+    opening = _NO_PLAN[run.status]
+    if run.status == "no_solution":
+        opening += "See the warning." if run.warnings else _MORE[run.kind == "black-box"]
+    return "\n".join([opening, *(f"- {reason}" for reason in reasons), *filter(None, [run.error])])
 
 
 def order_limit_note(model: Model, run: Run) -> str | None:

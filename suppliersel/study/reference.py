@@ -1,5 +1,6 @@
 """The value that gaps are measured from."""
 
+import math
 from dataclasses import dataclass
 
 from suppliersel.algorithm.run import closes
@@ -33,4 +34,10 @@ class Reference:
     def __str__(self) -> str:
         if self.value is None:
             return self.name
-        return f"{self.name} {self.value:,.2f}" + (", so gaps are absolute" if self.value == 0 else "")
+        return f"{self.name} {amount(self.value)}" + (", so gaps are absolute" if self.value == 0 else "")
+
+
+def amount(value: float, beside: float | None = None) -> str:
+    """Two decimals, or four digits where money is given in so large a unit that all amounts are below 1."""
+    size = abs(value if beside is None else beside)
+    return f"{value:z,.{3 - math.floor(math.log10(size)) if 1e-12 < size < 1 else 2}f}"

@@ -92,7 +92,8 @@ def test_a_bound_shown_before_a_crash_is_withdrawn_and_our_own_stays(erring):
 def test_infeasible_takes_two_different_solves(erring):
     made = instance(rules="classic:quantities=integer", demand=[[0.7, 0.7]], price=[[1, 1]], space=1, storage_limit=0.4)
     calls = erring(crash, times=0)
-    assert suppliersel.solve(made, "highs:solver=cbc,formulation=plain").status == "infeasible"
+    run = suppliersel.solve(made, "highs:solver=cbc,formulation=plain")
+    assert (run.status, "quantities=continuous" in run.notes["infeasible"][0]) == ("infeasible", True)
     assert len(set(calls)) == 2
 
 
@@ -117,4 +118,5 @@ def test_a_proof_that_the_second_solver_cannot_repeat_does_not_count(erring):
     erring(crash)
     run = suppliersel.solve(CASE, "highs:verify=cbc")
     assert (run.status, run.profit) == ("feasible", OPTIMUM)
+    assert run.bound is None or run.bound > run.profit
     assert any("cbc did not confirm" in warning for warning in run.warnings)

@@ -6,7 +6,7 @@ from independent import Case
 from user_cases import draw
 
 import suppliersel
-from support import DATA, instance
+from support import DATA, instance, model_of
 
 SPECS = ["highs", "highs:start=none", "highs:start=lot-for-lot", "highs:formulation=plain"]
 RIGHT = {
@@ -104,6 +104,15 @@ def test_whole_units_at_the_edge_of_the_tolerance(spec, demand, units):
     made = instance(rules="classic:quantities=integer", demand=[[demand]], defect_rate=0.0666667)
     run = suppliersel.solve(made, spec)
     assert (run.status, run.orders.item()) == ("optimal", units)
+
+
+@pytest.mark.parametrize("spec", SPECS)
+def test_a_surplus_pays_however_little_each_unit_earns(spec):
+    made = instance(rules="printed", demand=[[1e10, 1e10]], price=1e-10, order_cost=1, holding_cost=0, sale_price=5e-10)
+    run = suppliersel.solve(made, spec)
+    assert (run.status, run.profit) == ("optimal", pytest.approx(10))
+    with pytest.raises(suppliersel.InputError, match="unbounded"):
+        suppliersel.SupplierProblem(model_of(made, "printed:order_limit=none"))
 
 
 def test_solvers_are_not_given_nearly_whole_numbers():

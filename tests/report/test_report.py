@@ -138,3 +138,8 @@ def test_a_study_whose_runs_are_mostly_infeasible_has_a_report():
     results = suppliersel.compare(instance(), "mine", plugins=[plugin_file(body)], runs=200)
     assert 0.25 < results.to_pandas().profit.notna().mean() < 0.5
     assert "Convergence" in page("results")
+
+
+def test_amounts_below_one_keep_their_digits():
+    suppliersel.save(instance(price=1e-6, order_cost=5e-6, holding_cost=1e-6), "small.json")
+    assert re.search(r"profit +-0.00004000\n", cli("solve", "small.json").stdout.replace(" \n", "\n"))

@@ -54,10 +54,10 @@ class Proof:
         elif self.bound < math.inf:
             self._task.prove(self.bound)
 
-    def withdraw(self, *, own_too: bool = False) -> None:
-        """Take back all that a solver claimed."""
+    def withdraw(self, *, reopen: bool = False) -> None:
+        """Take back all that a solver claimed. With `reopen`, also our own bound if that alone is a proof."""
         self._task.withdraw()
-        if own_too or self._is_refuted(self._own_bound):
+        if self._is_refuted(self._own_bound) or (reopen and self.is_reached(self._own_bound)):
             self._own_bound = math.inf
         self.bound = math.inf
         self.limit(self._own_bound)

@@ -54,23 +54,27 @@ class Search:
 
     @property
     def bound(self) -> float:
-        return self._top.bound
-
-    @property
-    def _top(self) -> _Branch | _Set:
-        parts: list[_Branch | _Set] = [*self._sets, *self._branches]
-        return max(parts, key=lambda part: part.bound)
+        return max([part.bound for part in self._sets] + [part.bound for part in self._branches])
 
     def work(self, milp: Milp, clock: Clock, *, while_few_sets: bool = False) -> None:
         """No plan of the model that beats the best so far may be better than the optimum of `milp`."""
         for taken in self._sets:
             _take_out(milp, taken.pairs)
         while clock.left and not self._proof.is_complete and not self.is_stuck:
-            if isinstance(part := self._top, _Set):
+            if (part := self._next()) is None:
+                self.is_stuck = True
+            elif isinstance(part, _Set):
                 self._settle(part, clock)
             elif (while_few_sets and self._sets_are_many) or not self._solve(milp, part, clock):
                 return
             give_way()
+
+    def _next(self) -> _Branch | _Set | None:
+        """The part with the highest bound. But a set that resists must not keep better plans from being found."""
+        parts: list[tuple[int, _Branch | _Set]] = [(s.tries // 2, s) for s in self._sets if not s.is_finished]
+        parts += [(0, branch) for branch in self._branches]
+        waiting = [(-round_, part.bound, part) for round_, part in parts if not self._proof.is_reached(part.bound)]
+        return max(waiting, key=lambda entry: entry[:2])[2] if waiting else None
 
     @property
     def _sets_are_many(self) -> bool:
@@ -82,9 +86,6 @@ class Search:
 
     def _settle(self, part: _Set, clock: Clock) -> None:
         """At first briefly, since another set may turn out better. Presolve helps on some sets and stalls others."""
-        if part.is_finished:
-            self.is_stuck = True
-            return
         seconds = _FIRST_TRY * 3 ** (part.tries // 2)
         outcome = self._settler.settle(part.pairs, clock.part(1, seconds), presolve=part.tries % 2 == 1)
         part.tries, part.is_finished = part.tries + 1, outcome.finished

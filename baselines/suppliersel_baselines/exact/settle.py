@@ -81,7 +81,7 @@ class Settler:
             return relaxed
         near, bound = np.round(lp.orders(relaxed.values)), relaxed.bound
         gap = 1e-2 * abs(bound) if roughly else proof.slack / 10
-        for share, settings in ((1, self._settings), (1, self._strict), (_NEARLY_ALL, self._strict)):
+        for share, settings in ((1, self._settings), *((share, self._strict) for share in (1, _NEARLY_ALL, 0.1, 0))):
             scope = Scope.of(proof.loose if share == 1 else proof.model.loosened(share), pairs, whole=True)
             milp = Tight(_zoomed(scope._replace(is_fixed=True), scope.item_unit))
             outcome = maximise(

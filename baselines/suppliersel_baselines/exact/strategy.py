@@ -13,6 +13,10 @@ from suppliersel_baselines.exact.tight import Tight
 
 _ATTEMPTS = (Settings(), Settings(presolve=False, seed=1), Settings(1e-6, presolve=False, seed=2))
 """Presolve is where solvers err most, and their usual tolerance is the one that they are tested with."""
+_WHOLE_UNITS = (
+    "Fractions of units would do, but whole units leave more stock than the store holds. "
+    "Raise storage_limit, or set the rule quantities=continuous."
+)
 
 
 class Strategy:
@@ -23,6 +27,7 @@ class Strategy:
         self._start = Start(task, start, proof)
         self._by_routes = formulation == "auto" and proof.loose.is_uncapacitated and bool(proof.loose.net_demand.any())
         self._failures: list[tuple[str, str]] = []
+        self._is_stuck = False
         if formulation != "plain":
             task.note(formulation="facility-location" if self._by_routes else "tight")
 
@@ -32,13 +37,21 @@ class Strategy:
             if verifier and self._proof.is_complete:
                 self._verify(solver, verifier)
         finally:
-            for name, failure in self._failures[:1]:
-                sequel = "The proof is from a later attempt" if self._proof.is_complete else "No proof is trusted"
-                cure = "" if self._proof.is_complete else "; try another solver=NAME, or more time"
-                self._task.warn(f"{name} was not to be trusted: {failure}. Its claims were withdrawn. {sequel}{cure}.")
+            self._explain()
+
+    def _explain(self) -> None:
+        proof = self._proof
+        for name, failure in self._failures[:1]:
+            sequel = "The proof is from a later attempt" if proof.is_complete else "No proof is trusted"
+            cure = "" if proof.is_complete else "; another solver=NAME may do better"
+            self._task.warn(f"{name} failed, and all that it claimed was withdrawn: {failure}. {sequel}{cure}.")
+        if self._is_stuck and not proof.is_complete:
+            self._task.warn("it stopped early: the solver's best values miss a constraint by just over the tolerance.")
+        if proof.bound == -math.inf and proof.model.integer:
+            self._task.note(infeasible=[_WHOLE_UNITS])
 
     def _prove(self, solver: Solver, *, is_check: bool = False) -> None:
-        """With `is_check`, all rests on this solver: none of our own bounds takes part."""
+        """With `is_check`, no bound of our own is computed, so the proof rests on this solver."""
         clock = self._clock
         while (failed := sum(name == solver.name for name, _ in self._failures)) < len(_ATTEMPTS):
             attempt = Attempt(self._proof, solver, _ATTEMPTS[failed], self._start, clock)
@@ -49,6 +62,7 @@ class Strategy:
                     attempt.alone(attempt.facility_location if self._by_routes else Tight)
                 else:
                     attempt.with_bounds(by_routes=self._by_routes, against_plain=self._formulation == "auto")
+                self._is_stuck = attempt.is_stuck and clock.left > 0
                 return self._start.find_plan(clock.left, all_of_it=not attempt.is_stuck and not is_check)
             except SolverFailure as failure:
                 self._distrust(solver, str(failure))
@@ -59,7 +73,7 @@ class Strategy:
         proof = self._proof
         while proof.is_complete:
             claimed, slack = proof.profit, proof.slack
-            proof.withdraw(own_too=True)
+            proof.withdraw(reopen=True)
             self._prove(verifier, is_check=True)
             if proof.profit > claimed + slack:
                 claim = "no plan exists" if claimed == -math.inf else f"{claimed:,.10g} is optimal"

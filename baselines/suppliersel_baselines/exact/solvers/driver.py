@@ -65,7 +65,7 @@ def maximise(
         call.may_go_on.set()
 
     if isinstance(job.ending, Exception) and not isinstance(job.ending, OutOfTime):
-        raise SolverFailure(str(job.ending).strip().rstrip(".")) from job.ending
+        raise SolverFailure(str(job.ending).strip().rstrip(".") or type(job.ending).__name__) from job.ending
     finished, values, bound = job.ending if isinstance(job.ending, Outcome) else (False, latest, call.bound)
     values = None if values is None else zero + values * program.unit
     return Outcome(finished, values, max(base - bound * program.money, cutoff))

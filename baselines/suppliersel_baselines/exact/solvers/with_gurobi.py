@@ -8,6 +8,16 @@ from suppliersel_baselines.exact.solvers.contract import INFEASIBLE, Call, Outco
 
 
 def solve(call: Call) -> Outcome:
+    try:
+        return _solve(call)
+    except gurobipy.GurobiError as error:  # its text is often empty
+        is_licence = error.errno == GRB.Error.SIZE_LIMIT_EXCEEDED
+        raise SolverFailure(
+            "the model is too large for its licence" if is_licence else f"{error.errno} {error}"
+        ) from None
+
+
+def _solve(call: Call) -> Outcome:
     program, settings = call.program, call.settings
     parameters = {
         "OutputFlag": 0,
