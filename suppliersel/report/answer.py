@@ -45,7 +45,7 @@ def _distance(league: League, algorithm: str) -> str:
     if len(summaries) == 1:
         (only,) = summaries
         below = "" if only.gap is None else f", {gap(only.gap, only.reference)} below the {only.reference.name}"
-        return f"mean profit is {money(only.mean)}{below}"
+        return f"mean profit is {money(only.mean, None)}{below}"
     mean, count = league.mean_gap(algorithm)
     if mean is None:
         return "gap is unknown, for want of a reference"

@@ -122,7 +122,9 @@ def _gaps(analysis: Analysis) -> Table:
         reference = summaries[0].reference
         cells = {s.algorithm: gap(s.gap, reference) + "*" * (0 < s.share_feasible < 1) for s in summaries}
         cells |= {s.algorithm: f"{cells[s.algorithm]} (!)" for s in summaries if s.warnings}
-        rows.append([label, reference.name, money(reference.value), *(cells.get(n, MISSING) for n in analysis.kinds)])
+        rows.append(
+            [label, reference.name, money(reference.value, None), *(cells.get(n, MISSING) for n in analysis.kinds)]
+        )
     note = "The gap of the mean feasible profit; absolute where the reference is 0. * Some runs found no feasible plan."
     headings = _short_names(list(analysis.kinds))
     note += "".join(

@@ -21,8 +21,8 @@ class Table:
     """Shown under the rows."""
 
 
-def money(value: float | None, beside: float | None = None) -> str:
-    """With the decimals that an amount like `beside` needs; by default, like itself."""
+def money(value: float | None, beside: float | None = 1) -> str:
+    """With the decimals that an amount like `beside` needs; None is like itself."""
     return MISSING if value is None else amount(value, beside)
 
 
@@ -40,7 +40,7 @@ def share(value: float) -> str:
 
 
 def gap(value: float | None, reference: Reference) -> str:
-    return money(value, 1) if reference.value == 0 else percent(value)
+    return money(value) if reference.value == 0 else percent(value)
 
 
 def seconds(value: float | None) -> str:

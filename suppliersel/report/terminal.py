@@ -75,7 +75,7 @@ def show_run(model: Model, run: Run) -> None:
             if run.profit is None
             else f"; this plan is at most {percent((run.bound - run.profit) / (abs(run.bound) or 1))} below it"
         )
-        say(f"Bound on profit: {money(run.bound)}{distance}")
+        say(f"Bound on profit: {money(run.bound, None)}{distance}")
     say()
     if run.orders is None:
         say(why_no_plan(run))

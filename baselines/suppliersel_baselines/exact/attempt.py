@@ -68,9 +68,11 @@ class Attempt:
                     contender.take_turn(2 * _BRIEF)
             before = proof.profit
             start.find_plan((0.1 if by_routes else 0.2) * clock.left)
+            if proof.is_complete or not clock.left:
+                return
             if proof.profit == before and self._bound_is_final:
                 contender.take_turn(math.inf)
-            elif not proof.is_complete and clock.left:
+            else:
                 contender.close()
                 strong(brief=False)
 
