@@ -30,6 +30,12 @@ COMMAND = [sys.executable, "-m", "suppliersel"]
 needs_published = pytest.mark.skipif(not PUBLISHED.is_dir(), reason="other people's instances are not in the clone")
 
 
+def some_long(cases, quick):
+    """Parameters of which only those at the places in `quick` run in `make test`."""
+    rows = [case if isinstance(case, tuple) else (case,) for case in cases]
+    return [pytest.param(*row, marks=[pytest.mark.long] * (at not in quick)) for at, row in enumerate(rows)]
+
+
 def data(name):
     return json.loads((DATA / name).read_text())
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from suppliersel.algorithm.budget import Budget
 from suppliersel.algorithm.harness import blank_run
 from suppliersel.algorithm.registry import Registry
-from suppliersel.algorithm.run import Run
+from suppliersel.algorithm.run import Run, closes
 from suppliersel.instances.catalog import load
 from suppliersel.problem.model import Model
 from suppliersel.study.job import Job
@@ -72,6 +72,8 @@ def _single_run(run: Run, *, must_evaluate: bool) -> dict[str, str | None]:
 
 
 def _same_points(one: Run, other: Run) -> bool:
+    if one.kind == "exact" and one.status == other.status == "optimal":  # its way there may follow the clock
+        return closes(one.profit or 0, other.profit or 0) and closes(other.profit or 0, one.profit or 0)
     first, second = one.notes["batches"], other.notes["batches"]
     if one.kind != "black-box" and min(one.seconds, other.seconds) >= 0.9 * _SECONDS:
         shared = min(len(first), len(second))  # the clock ended both, at different places

@@ -15,7 +15,7 @@ from suppliersel_baselines.exact import supplier_sets
 from suppliersel_baselines.exact.clock import Clock
 from suppliersel_baselines.exact.facility import Routes, facility_bound
 from suppliersel_baselines.exact.lagrangian import lagrangian_bound
-from support import cli, model_of, models
+from support import cli, model_of, models, some_long
 
 PLAIN = "highs:formulation=plain"
 
@@ -28,12 +28,16 @@ def assert_proves(spec, made, optimum):
     return run
 
 
-@settings(max_examples=150)
-@given(models())
-def test_each_formulation_has_the_plain_optimum_and_no_bound_below_it(model):
-    optimum = suppliersel.solve(model.instance, PLAIN)
-    for spec in ("highs", "highs:start=none", "highs:formulation=tight,start=lot-for-lot"):
-        assert_proves(spec, model.instance, optimum)
+@pytest.mark.parametrize("examples", some_long([50, 300], quick=[0]))
+def test_each_formulation_has_the_plain_optimum_and_no_bound_below_it(examples):
+    @settings(max_examples=examples)
+    @given(models())
+    def check(model):
+        optimum = suppliersel.solve(model.instance, PLAIN)
+        for spec in ("highs", "highs:start=none", "highs:formulation=tight,start=lot-for-lot"):
+            assert_proves(spec, model.instance, optimum)
+
+    check()
 
 
 @given(models(most=(4, 4, 6)))
@@ -47,6 +51,7 @@ def test_the_facility_location_form_wherever_the_arrays_allow_it(model):
     assert facility_bound(model, Routes.of(model, Clock(9)), -np.inf, Clock(9)) >= optimum.profit - 1e-6
 
 
+@settings(max_examples=60)
 @given(models(most=(3, 4, 4)))
 def test_the_lagrangian_never_rules_out_the_optimal_plan(model):
     assume(not why_infeasible(model))

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given, settings
 
 import suppliersel
-from support import DATA, PUBLISHED, brute_force, instance, models, needs_published, rows
+from support import DATA, PUBLISHED, brute_force, instance, models, needs_published, rows, some_long
 
 OPTIMA = rows(DATA / "optima.csv")
 SPECS = ["highs", "highs:formulation=tight,start=none", "highs:formulation=plain"]
@@ -10,7 +10,7 @@ SPECS = ["highs", "highs:formulation=tight,start=none", "highs:formulation=plain
 
 @pytest.mark.parametrize(
     "row",
-    [pytest.param(row, marks=[pytest.mark.long] * (at % 13 != 1)) for at, row in enumerate(OPTIMA)],
+    some_long(OPTIMA, quick=range(1, 108, 13)),
     ids=lambda row: f"{row['instance']}-{row['rules']}",
 )
 def test_the_papers_optima(row):

@@ -6,7 +6,7 @@ from independent import Case
 from user_cases import draw
 
 import suppliersel
-from support import DATA, instance, model_of
+from support import DATA, instance, model_of, some_long
 
 SPECS = ["highs", "highs:start=none", "highs:start=lot-for-lot", "highs:formulation=plain"]
 RIGHT = {
@@ -40,10 +40,6 @@ def small_cases(count, *, whole):
     return [next(case for case in fitting if whole or "ordinary" in case["source"]) for _ in range(count)]
 
 
-def seeds(quick, total):
-    return [pytest.param(at, marks=[pytest.mark.long] * (at >= quick)) for at in range(total)]
-
-
 CONTINUOUS, WHOLE = small_cases(200, whole=False), small_cases(100, whole=True)
 
 
@@ -59,7 +55,7 @@ def test_a_sparse_catalogue_is_sized_by_its_real_offers():
     assert (run.status, run.profit) == ("optimal", pytest.approx(-8_195_996.66, abs=0.01))
 
 
-@pytest.mark.parametrize("seed", seeds(25, 200))
+@pytest.mark.parametrize("seed", some_long(range(200), quick=range(25)))
 def test_the_optimum_of_a_continuous_instance_scales_exactly(seed):
     case, rng = CONTINUOUS[seed], np.random.default_rng(seed)
     reference = Case(case).solve(60)
@@ -79,7 +75,7 @@ def test_the_optimum_of_a_continuous_instance_scales_exactly(seed):
         assert found == pytest.approx(unscaled.profit * money, rel=1e-3)  # in any units, a few seeds end that far off
 
 
-@pytest.mark.parametrize("seed", seeds(12, 100))
+@pytest.mark.parametrize("seed", some_long(range(100), quick=range(8)))
 def test_with_whole_units_no_bound_is_below_a_plan_of_any_algorithm(seed):
     made = suppliersel.Instance.from_dict(WHOLE[seed])
     runs = [suppliersel.solve(made, spec, time_limit=1) for spec in SPECS]

@@ -2,9 +2,14 @@ import numpy as np
 import pytest
 
 import suppliersel
+from support import some_long
 
 ALL = suppliersel.algorithms()
 BLACK_BOX = [each["name"] for each in ALL if each["kind"] == "black-box"]
+
+
+def with_quick(names, *quick):
+    return some_long(names, [names.index(name) for name in quick])
 
 
 @pytest.mark.parametrize("name", BLACK_BOX)
@@ -16,14 +21,14 @@ def test_it_spends_exactly_an_odd_budget_and_one_seed_gives_one_result(name):
     assert not np.array_equal(first.orders, other.orders)
 
 
-@pytest.mark.parametrize("name", BLACK_BOX)
+@pytest.mark.parametrize("name", with_quick(BLACK_BOX, "igwo", "de"))
 def test_with_repair_it_ends_feasible_on_every_scenario(name):
     for scenario in suppliersel.instance_names("paper"):
         for rules in ("printed", "published"):
             assert suppliersel.solve(scenario, f"{name}:constraints=repair", rules=rules, evaluations=101).feasible
 
 
-@pytest.mark.parametrize("name", [each["name"] for each in ALL])
+@pytest.mark.parametrize("name", with_quick([each["name"] for each in ALL], "igwo", "de", "lp-search", "highs"))
 def test_it_passes_plugin_check(name):
     verdicts = suppliersel.check_plugin(name)
     assert len(verdicts) >= 4

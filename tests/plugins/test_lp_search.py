@@ -8,7 +8,7 @@ from suppliersel_lpsearch.items import Workspace, relaxed_value
 from suppliersel_lpsearch.lp import Allocator
 from suppliersel_lpsearch.moves import OpenPairs
 from suppliersel_lpsearch.offers import Offers
-from support import DATA, PUBLISHED, models, needs_published, rows
+from support import DATA, PUBLISHED, models, needs_published, rows, some_long
 
 
 @settings(max_examples=150)
@@ -38,7 +38,7 @@ def test_the_item_by_item_value_bounds_the_lp_and_meets_it_at_its_prices(model):
             assert relaxed_value(*arguments, prices * rng.random(len(prices)), Workspace.of(offers)) >= value - 1e-5
 
 
-@pytest.mark.parametrize("rules", ["printed", "published", "lingo"])
+@pytest.mark.parametrize("rules", some_long(["printed", "published", "lingo"], quick=[0]))
 def test_it_stops_by_itself_near_the_papers_optima(rules):
     for row in rows(DATA / "optima.csv"):
         if row["rules"] == rules:

@@ -6,6 +6,7 @@ from pymoo.optimize import minimize
 import suppliersel
 from suppliersel_rivals import lshade
 from suppliersel_rivals.operators import crossover, draw_other
+from support import some_long
 
 
 class Cec2014(Problem):
@@ -20,7 +21,8 @@ class Cec2014(Problem):
 
 
 @pytest.mark.parametrize(
-    ("number", "low", "high"), [(1, 0, 1e-8), (8, 0, 1e-8), (9, 1.3, 3.4), (13, 0.03, 0.07), (15, 0.28, 0.47)]
+    ("number", "low", "high"),
+    some_long([(1, 0, 1e-8), (8, 0, 1e-8), (9, 1.3, 3.4), (13, 0.03, 0.07), (15, 0.28, 0.47)], quick=[2]),
 )
 def test_lshade_meets_its_cec2014_results(number, low, high):
     algorithm = suppliersel.to_pymoo("lshade")

@@ -27,10 +27,10 @@ def test_solve_prints_a_warning_once_on_standard_error():
 def test_a_study_shows_a_warning_beside_its_result_also_when_it_resumes():
     command = "compare", "paper-1-1-1", "-a", "mine", "-a", "lot-for-lot", "--no-exact", "--runs", 2
     for _ in range(2):
-        done = cli(*command, "--plugin", plugin_file(DOUBTFUL))
+        done = cli(*command, "--no-report", "--plugin", plugin_file(DOUBTFUL))
         assert done.stderr.count("warning: mine on paper-1-1-1: it <b>peeked</b> 5%") == 1
-    assert '<p class="warning">(!) mine: it &lt;b&gt;peeked' in Path("results/report.html").read_text()
     cli("report", "results")
+    assert '<p class="warning">(!) mine: it &lt;b&gt;peeked' in Path("results/report.html").read_text()
     (table,) = Path("results/export/tables").glob("*results-under*.csv")
     assert {row["algorithm"]: row["warning"] for row in rows(table)} == {"mine": "(!)", "lot-for-lot": ""}
     assert r"peeked\textless{}/b\textgreater{} 5\%" in table.with_suffix(".tex").read_text()

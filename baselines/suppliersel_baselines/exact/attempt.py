@@ -120,7 +120,7 @@ class Attempt:
     def _by_tight(self, *, brief: bool) -> None:
         clock, proof = self._clock, self._proof
         offers = self._offers(self._pairs)
-        enough = 0.1 + offers / 300
+        enough = max(0.01, (offers - 100) / 300)  # seconds; a smaller MILP is done before the bound would be
         share = clock.part(0.3 if offers <= 3 * _SURE * clock.left else 0.7, min(enough, _BRIEF) if brief else enough)
         with_pair = lagrangian_bound(self._model, share, lambda bound: proof.limit(bound, is_own=True), proof.profit)
         self._bound_is_final = share.left > 0 or enough <= _BRIEF

@@ -140,7 +140,6 @@ class Search:
                 cutoff=-math.inf if is_whole_problem else proof.profit,
                 on_values=lambda values: self._offer(milp, values, clock),
                 on_bound=lambda bound: self._lower(part, bound, clock),
-                is_needless=lambda: proof.is_complete,
             )
         finally:
             milp.lower, milp.upper = limits

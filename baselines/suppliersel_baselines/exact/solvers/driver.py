@@ -32,7 +32,6 @@ def maximise(
     cutoff: float = -np.inf,
     on_values: Callable[[Array], object] = id,
     on_bound: Callable[[float], object] = id,
-    is_needless: Callable[[], bool] = bool,
 ) -> Outcome:
     """The outcome's bound is an upper one: infinite if there is none, and minus infinity if nothing is feasible.
 
@@ -48,7 +47,7 @@ def maximise(
     try:
         call.may_go_on.set()
         job.start() if solver.in_thread else job.run()
-        while job.ending is None and deadline.left and not is_needless():
+        while job.ending is None and deadline.left:
             call.may_go_on.clear() if turn_is_over() else call.may_go_on.set()
             with suppress(Empty):
                 if (values := call.incumbents.get(timeout=0.01)) is not None:
