@@ -97,6 +97,13 @@ def test_infeasible_takes_two_different_solves(erring):
     assert len(set(calls)) == 2
 
 
+def test_infeasible_that_the_second_solve_cannot_confirm_is_no_solution(erring):
+    erring(lambda call: INFEASIBLE if call.settings.presolve else Outcome(False, None, -math.inf))
+    run = suppliersel.solve(instance(rules="classic:quantities=integer"), "highs:solver=cbc,formulation=plain")
+    assert run.status == "no_solution"
+    assert "did not confirm" in run.warnings[0]
+
+
 def test_a_second_solver_confirms_a_proof():
     run = suppliersel.solve(CASE, "highs:verify=scip")
     assert (run.status, run.profit, run.notes["verified_by"], run.warnings) == ("optimal", OPTIMUM, "scip", [])

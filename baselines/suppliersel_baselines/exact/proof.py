@@ -9,7 +9,7 @@ from suppliersel_baselines.exact.solvers.contract import SolverFailure
 
 class Proof:
     def __init__(self, task: suppliersel.Task) -> None:
-        self._task, self.model = task, task.model
+        self._task, self.model, self.warn = task, task.model, task.warn
         self.loose = task.model.loosened()
         """Bounds are proved on this, so that they cover every plan that the evaluator accepts."""
         self.plan: Array | None = None

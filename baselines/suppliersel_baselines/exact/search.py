@@ -172,6 +172,8 @@ class Search:
         other = replace(self._settings, presolve=False, seed=self._settings.seed + 1)
         bound = Search(self._proof, self._solver, other, warm=False)._open_everything(clock)
         self.is_stuck = bound > -math.inf and self._proof.plan is None
+        if self.is_stuck:
+            self._proof.warn(f"{self._solver.name} found that no plan exists, but a second solve did not confirm it.")
         return not self.is_stuck
 
 
