@@ -7,18 +7,18 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from suppliersel.algorithm import sources
-from suppliersel.algorithm.budget import Budget, whole_number
-from suppliersel.algorithm.harness import run_algorithm
-from suppliersel.algorithm.registry import Registry
-from suppliersel.algorithm.run import Run
-from suppliersel.algorithm.scaffold import scaffold
-from suppliersel.algorithm.sources import Plugin
 from suppliersel.analysis.summary import summarise
 from suppliersel.errors import InputError
+from suppliersel.harness.budget import Budget, whole_number
+from suppliersel.harness.run import Run
+from suppliersel.harness.runner import run_algorithm
 from suppliersel.instances.catalog import Source, load, load_all
 from suppliersel.instances.convert import refuse_input_as_target
 from suppliersel.instances.plans import as_orders, read_plan, write_plan
+from suppliersel.plugin import sources
+from suppliersel.plugin.registry import Registry
+from suppliersel.plugin.scaffold import scaffold
+from suppliersel.plugin.sources import Plugin
 from suppliersel.problem.evaluation import Evaluation, evaluate_plan
 from suppliersel.problem.model import Model
 from suppliersel.report.doubts import warn_of_run, warn_of_study

@@ -15,10 +15,10 @@ from hypothesis import assume
 from hypothesis import strategies as st
 
 import suppliersel
-from suppliersel.algorithm.budget import Budget
-from suppliersel.algorithm.harness import run_algorithm
-from suppliersel.algorithm.registry import Registry
-from suppliersel.algorithm.spec import Entry
+from suppliersel.harness.budget import Budget
+from suppliersel.harness.runner import run_algorithm
+from suppliersel.plugin.registry import Registry
+from suppliersel.plugin.spec import Entry
 from suppliersel.problem.evaluation import Batch
 from suppliersel.problem.rules import CHOICES
 

@@ -6,7 +6,7 @@ from statistics import median
 
 import numpy as np
 
-from suppliersel.algorithm.run import Run
+from suppliersel.harness.run import Run
 from suppliersel.problem.fields import Array
 
 _POINTS = 400

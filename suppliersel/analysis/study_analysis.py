@@ -3,11 +3,11 @@
 from collections.abc import Collection
 from functools import cached_property
 
-from suppliersel.algorithm.run import Run
 from suppliersel.analysis.anytime import Anytime, Grids
 from suppliersel.analysis.diversity import Balance
 from suppliersel.analysis.league import League, leagues
 from suppliersel.analysis.summary import Summary, in_order, summarise
+from suppliersel.harness.run import Run
 from suppliersel.study.results import Results
 
 

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from statistics import fmean, median, stdev
 
-from suppliersel.algorithm.hooks import KINDS
-from suppliersel.algorithm.run import Run
+from suppliersel.harness.run import Run
+from suppliersel.plugin.hooks import KINDS
 from suppliersel.study.reference import Reference
 from suppliersel.study.results import Results
 

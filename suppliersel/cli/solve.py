@@ -22,12 +22,12 @@ def solve(
 ) -> None:
     """Make one run, and print its plan and costs."""
     from suppliersel import api
-    from suppliersel.algorithm import sources
-    from suppliersel.algorithm.budget import Budget
-    from suppliersel.algorithm.registry import Registry
+    from suppliersel.harness.budget import Budget
     from suppliersel.instances.catalog import load
     from suppliersel.instances.convert import refuse_input_as_target
     from suppliersel.instances.plans import check_plan_target
+    from suppliersel.plugin import sources
+    from suppliersel.plugin.registry import Registry
     from suppliersel.problem.model import Model
     from suppliersel.report import terminal
     from suppliersel.report.doubts import warn_of_run

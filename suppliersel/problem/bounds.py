@@ -1,20 +1,16 @@
 """What follows from the model alone: how large an order can usefully be, and how small stock."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from suppliersel.errors import InputError
+from suppliersel.problem.arrays import Arrays
 from suppliersel.problem.fields import Array
 from suppliersel.problem.tolerance import at_most
-
-if TYPE_CHECKING:
-    from suppliersel.problem.model import Model
 
 _NOISE = 1e-9
 
 
-def largest_orders(model: "Model") -> Array:
+def largest_orders(model: Arrays) -> Array:
     """(I, J, T) the most that Eq. 6 and Eq. 8 allow."""
     if not model.integer:
         return np.minimum(model.order_limit[:, None, :] / model.good_share[:, :, None], model.capacity)
@@ -22,7 +18,7 @@ def largest_orders(model: "Model") -> Array:
     return np.floor(np.minimum(by_limit, at_most(model.capacity)))
 
 
-def least_stock(model: "Model", largest: Array) -> Array:
+def least_stock(model: Arrays, largest: Array) -> Array:
     """(I, T) the lowest stock of any plan that meets demand with orders of at most `largest`."""
     supply = (largest * model.good_share[:, :, None]).sum(axis=1)
     reserve = np.zeros(model.demand.shape)
@@ -31,9 +27,8 @@ def least_stock(model: "Model", largest: Array) -> Array:
     return np.maximum(reserve, model.idle_stock)
 
 
-def search_bound(model: "Model") -> Array:
-    """(I, J, T) bounds that at least one optimal plan respects. docs/model.md has the argument."""
-    floor = model.least_stock
+def search_bound(model: Arrays, largest: Array, floor: Array) -> Array:
+    """(I, J, T) bounds that some optimal plan respects. `floor` is the least stock; docs/model.md has the argument."""
     opening = np.column_stack([model.initial_stock, floor[:, :-1]])
 
     # An order has to fit in the store, beside the least that the other items can hold.
@@ -45,7 +40,7 @@ def search_bound(model: "Model") -> Array:
     highest[takes_space] = floor[takes_space] + room / model.space[takes_space, None]
     fits = (highest + model.demand - opening + model.integer * model.stock_tolerance)[:, None, :]
     fits = fits / model.good_share[:, :, None]
-    bound = np.minimum(model.largest_order, np.floor(fits) if model.integer else fits)
+    bound = np.minimum(largest, np.floor(fits) if model.integer else fits)
 
     # Where a surplus unit earns nothing, an order need not exceed the demand that is still open.
     still_open = model.demand[:, ::-1].cumsum(axis=1)[:, ::-1] - opening
@@ -60,7 +55,7 @@ def search_bound(model: "Model") -> Array:
     return np.maximum(bound, 0)
 
 
-def _unbounded(model: "Model", bound: Array) -> list[str]:
+def _unbounded(model: Arrays, bound: Array) -> list[str]:
     names, problems = model.instance, []
     for i in np.flatnonzero(np.isinf(bound).any(axis=(1, 2))):
         j, t = np.argwhere(np.isinf(bound[i]))[0]

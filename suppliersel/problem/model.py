@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from suppliersel.problem.arrays import Arrays, frozen
 from suppliersel.problem.bounds import largest_orders, least_stock, search_bound
 from suppliersel.problem.fields import Array
 from suppliersel.problem.instance import Instance
@@ -14,36 +15,8 @@ from suppliersel.problem.units import Units
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Model:
+class Model(Arrays):
     """Read-only arrays over I items, J suppliers and T periods. Make one with `Model.compile`."""
-
-    instance: Instance
-    """Where the names in messages come from."""
-    revenue: Array
-    """(I, J) earned per unit ordered (Eq. 1)"""
-    price: Array
-    """(I, J, T) per unit ordered; 0 where not offered"""
-    screening_cost: Array
-    """(I,) per unit ordered"""
-    good_share: Array
-    """(I, J) the share of an order that goes into stock"""
-    order_cost: Array
-    """(J, T)"""
-    holding_cost: Array
-    """(I, T) per unit in stock at the end of a period"""
-    capacity: Array
-    """(I, J, T) in units ordered (Eq. 8); 0 where not offered, infinite where unlimited"""
-    order_limit: Array
-    """(I, T) in good units of one order (Eq. 6); infinite where there is none"""
-    demand: Array
-    """(I, T)"""
-    initial_stock: Array
-    """(I,)"""
-    space: Array
-    """(I,) per unit in stock"""
-    storage_limit: float
-    constant_revenue: float
-    integer: bool
 
     @classmethod
     def compile(cls, instance: Instance) -> "Model":
@@ -73,42 +46,26 @@ class Model:
         max_order = np.inf if rules.max_order is None else rules.max_order
         return cls(
             instance=instance,
-            revenue=_frozen(revenue),
-            price=_frozen(np.where(offered, instance.price, 0)),
-            screening_cost=_frozen(instance.screening_cost),
-            good_share=_frozen(good_share),
-            order_cost=_frozen(instance.order_cost),
-            holding_cost=_frozen(holding_cost),
-            capacity=_frozen(np.where(offered, np.minimum(instance.capacity, max_order), 0)),
-            order_limit=_frozen(order_limit),
-            demand=_frozen(demand),
-            initial_stock=_frozen(instance.initial_stock),
-            space=_frozen(instance.space),
+            revenue=frozen(revenue),
+            price=frozen(np.where(offered, instance.price, 0)),
+            screening_cost=frozen(instance.screening_cost),
+            good_share=frozen(good_share),
+            order_cost=frozen(instance.order_cost),
+            holding_cost=frozen(holding_cost),
+            capacity=frozen(np.where(offered, np.minimum(instance.capacity, max_order), 0)),
+            order_limit=frozen(order_limit),
+            demand=frozen(demand),
+            initial_stock=frozen(instance.initial_stock),
+            space=frozen(instance.space),
             storage_limit=instance.storage_limit,
             constant_revenue=constant_revenue,
             integer=rules.quantities == "integer",
         )
 
-    @property
-    def shape(self) -> tuple[int, int, int]:
-        """(I, J, T), the shape of a plan."""
-        return self.instance.shape
-
-    @cached_property
-    def margin(self) -> Array:
-        """(I, J, T) revenue less price and screening, per unit ordered."""
-        return _frozen(self.revenue[:, :, None] - self.price - self.screening_cost[:, None, None])
-
-    @cached_property
-    def net_margin(self) -> Array:
-        """(I, J, T) what one more unit ordered adds to profit: its margin, less holding it to the end."""
-        holding_to_end = self.holding_cost[:, ::-1].cumsum(axis=1)[:, ::-1]
-        return _frozen(self.margin - self.good_share[:, :, None] * holding_to_end[:, None, :])
-
     @cached_property
     def largest_order(self) -> Array:
         """(I, J, T) the most that capacity and the order limit allow."""
-        return _frozen(largest_orders(self))
+        return frozen(largest_orders(self))
 
     @cached_property
     def search_bound(self) -> Array:
@@ -116,27 +73,12 @@ class Model:
 
         A plan above it can be feasible, only not better. Raises `InputError` if profit is unbounded.
         """
-        return _frozen(search_bound(self))
+        return frozen(search_bound(self, self.largest_order, self.least_stock))
 
     @cached_property
     def least_stock(self) -> Array:
         """(I, T) stock that every feasible plan holds: initial stock, and what must be bought early."""
-        return _frozen(least_stock(self, self.largest_order))
-
-    @cached_property
-    def net_demand(self) -> Array:
-        """(I, T) the demand that initial stock does not cover."""
-        return _frozen(np.minimum(self.demand, np.maximum(-self.idle_stock, 0)))
-
-    @cached_property
-    def idle_stock(self) -> Array:
-        """(I, T) the stock if nothing is bought; negative where that falls short."""
-        return _frozen(self.initial_stock[:, None] - self.demand.cumsum(axis=1))
-
-    @cached_property
-    def idle_profit(self) -> float:
-        """The profit if nothing is bought. A plan earns this plus its `net_margin`, less its order costs."""
-        return float(self.constant_revenue - (self.holding_cost * self.idle_stock).sum())
+        return frozen(least_stock(self, self.largest_order))
 
     @cached_property
     def is_uncapacitated(self) -> bool:
@@ -155,17 +97,6 @@ class Model:
             and (is_whole or not self.integer)
         )
 
-    @cached_property
-    def stock_tolerance(self) -> Array:
-        """(I, T) how far below 0 the stock of a feasible plan may be."""
-        return _frozen(tolerance(self.initial_stock[:, None] + self.demand.cumsum(axis=1)))
-
-    @cached_property
-    def storage_tolerance(self) -> float:
-        """How far above the storage limit a feasible plan may be."""
-        limit = self.storage_limit if np.isfinite(self.storage_limit) else 0
-        return float(tolerance(limit + self.space @ (self.initial_stock + self.demand.sum(axis=1))))
-
     def loosened(self, share: float = 1.0) -> "Model":
         """The model with its limits widened by `share` of the tolerance, and the same profit for every plan.
 
@@ -183,12 +114,12 @@ class Model:
             room *= bool(is_usable(step, limit + self.space @ flow))
 
         def widened(limit: Array) -> Array:  # the largest whole order allows for the tolerance already
-            return limit if self.integer else _frozen(np.minimum(at_most(limit), limit + share * tolerance(limit)))
+            return limit if self.integer else frozen(np.minimum(at_most(limit), limit + share * tolerance(limit)))
 
         return replace(
             self,
-            initial_stock=_frozen(self.initial_stock + extra[:, 0]),
-            demand=_frozen(np.maximum(self.demand - np.diff(extra, prepend=extra[:, :1]), 0)),
+            initial_stock=frozen(self.initial_stock + extra[:, 0]),
+            demand=frozen(np.maximum(self.demand - np.diff(extra, prepend=extra[:, :1]), 0)),
             constant_revenue=self.constant_revenue + float((self.holding_cost * extra).sum()),
             storage_limit=self.storage_limit + room + float(self.space @ extra[:, -1]),
             capacity=widened(self.capacity),
@@ -220,10 +151,3 @@ class Model:
 
     def __repr__(self) -> str:
         return f"<Model of {self.instance!r}>"
-
-
-def _frozen(values: Array) -> Array:
-    # One memory layout for all arrays, so that each compiled kernel needs one specialisation.
-    array = np.array(values, dtype=np.float64, order="C")
-    array.flags.writeable = False
-    return array

@@ -17,7 +17,7 @@ def answer(analysis: Analysis) -> list[str]:
         sentences.append(f"{counted(failures, 'run')} failed. They stay in every table and rank last.")
     if doubted := sorted({s.algorithm for found in analysis.summaries.values() for s in found if s.warnings}):
         sentences.append(
-            f"A warning puts the results of {_listed(doubted)} in doubt. It is marked (!), and stands under the table of each instance."
+            f"A warning (!) puts the results of {_listed(doubted)} in doubt. It stands under each instance's table."
         )
     if missing := analysis.results.missing:
         sentences.append(f"The study is not complete: it lacks {counted(missing, 'run')}. Its command resumes it.")

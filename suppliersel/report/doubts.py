@@ -3,8 +3,8 @@
 import warnings
 from collections import defaultdict
 
-from suppliersel.algorithm.run import Run
 from suppliersel.analysis.summary import Summary
+from suppliersel.harness.run import Run
 from suppliersel.report.table import counted
 
 _MOST = 20

@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 from typing import Any
 
-from suppliersel.algorithm.run import Run
+from suppliersel.harness.run import Run
 from suppliersel.report.document import slug
 from suppliersel.study.results import Results
 

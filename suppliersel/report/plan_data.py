@@ -3,7 +3,7 @@
 from dataclasses import asdict
 from typing import Any
 
-from suppliersel.algorithm.run import Run
+from suppliersel.harness.run import Run
 from suppliersel.instances.plans import FORMAT
 from suppliersel.problem.evaluation import Evaluation
 from suppliersel.problem.instance import Instance, plain

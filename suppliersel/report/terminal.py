@@ -8,9 +8,9 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from suppliersel.algorithm.run import Run
 from suppliersel.analysis.summary import Summary
 from suppliersel.errors import printable
+from suppliersel.harness.run import Run
 from suppliersel.problem.evaluation import Evaluation, evaluate_plan, order_limit_binds
 from suppliersel.problem.model import Model
 from suppliersel.problem.rules import Rules

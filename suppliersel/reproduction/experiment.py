@@ -4,9 +4,9 @@ import json
 from importlib.resources import files
 from typing import Any
 
-from suppliersel.algorithm.budget import Budget
-from suppliersel.algorithm.registry import Registry
+from suppliersel.harness.budget import Budget
 from suppliersel.instances import paper
+from suppliersel.plugin.registry import Registry
 from suppliersel.problem.model import Model
 from suppliersel.study.study import REFERENCE, Cell, Study
 

@@ -10,9 +10,9 @@ from itertools import islice
 from queue import SimpleQueue
 from typing import Any
 
-from suppliersel.algorithm.run import Run
-from suppliersel.algorithm.sources import Source
 from suppliersel.errors import InputError
+from suppliersel.harness.run import Run
+from suppliersel.plugin.sources import Source
 from suppliersel.problem.instance import Instance
 from suppliersel.study.job import Job
 from suppliersel.study.local import Outcome, take_waiting

@@ -3,11 +3,11 @@
 from contextlib import closing
 from dataclasses import replace
 
-from suppliersel.algorithm.budget import Budget
-from suppliersel.algorithm.harness import blank_run
-from suppliersel.algorithm.registry import Registry
-from suppliersel.algorithm.run import Run, closes
+from suppliersel.harness.budget import Budget
+from suppliersel.harness.run import Run, closes
+from suppliersel.harness.runner import blank_run
 from suppliersel.instances.catalog import load
+from suppliersel.plugin.registry import Registry
 from suppliersel.problem.model import Model
 from suppliersel.study.job import Job
 from suppliersel.study.process import Worker

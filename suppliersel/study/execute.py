@@ -8,11 +8,11 @@ from contextlib import contextmanager, suppress
 from itertools import compress
 from pathlib import Path
 
-from suppliersel.algorithm.harness import blank_run
-from suppliersel.algorithm.hooks import KINDS
-from suppliersel.algorithm.run import Run
-from suppliersel.algorithm.spec import Spec
 from suppliersel.errors import InputError
+from suppliersel.harness.run import Run
+from suppliersel.harness.runner import blank_run
+from suppliersel.plugin.hooks import KINDS
+from suppliersel.plugin.spec import Spec
 from suppliersel.problem.diagnosis import why_infeasible
 from suppliersel.study.local import Executor, LocalExecutor, Outcome
 from suppliersel.study.results import Results, write_csv

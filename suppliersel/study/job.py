@@ -4,7 +4,7 @@ import hashlib
 import json
 from dataclasses import dataclass
 
-from suppliersel.algorithm.budget import Budget
+from suppliersel.harness.budget import Budget
 from suppliersel.problem.instance import Instance
 
 STALL_LIMIT = 600.0

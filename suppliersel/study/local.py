@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from queue import Empty, SimpleQueue
 from typing import Protocol, TypeVar
 
-from suppliersel.algorithm.run import Run
-from suppliersel.algorithm.sources import Source
+from suppliersel.harness.run import Run
+from suppliersel.plugin.sources import Source
 from suppliersel.study.job import Job
 from suppliersel.study.process import Failure, Worker
 

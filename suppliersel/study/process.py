@@ -18,8 +18,8 @@ from dataclasses import dataclass, replace
 from queue import Empty, SimpleQueue
 from typing import IO, Any
 
-from suppliersel.algorithm.run import Run
-from suppliersel.algorithm.sources import Source
+from suppliersel.harness.run import Run
+from suppliersel.plugin.sources import Source
 from suppliersel.study.job import STALL_LIMIT, Job
 
 _BOOT = "import sys, json; sys.path[:] = json.loads(sys.argv[1]); import suppliersel.study.worker as w; w.serve()"

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from suppliersel.algorithm.run import closes
+from suppliersel.harness.run import closes
 
 
 @dataclass(frozen=True)

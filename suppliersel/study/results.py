@@ -11,9 +11,9 @@ from pathlib import Path
 from sqlite3 import Row
 from typing import TYPE_CHECKING, Any
 
-from suppliersel.algorithm.run import Run, contradicts
 from suppliersel.errors import InputError, suggest
 from suppliersel.files import inert, replacing
+from suppliersel.harness.run import Run, contradicts
 from suppliersel.problem.instance import Instance
 from suppliersel.study import schema
 from suppliersel.study.reference import Reference

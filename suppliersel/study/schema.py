@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from suppliersel.algorithm.run import Run
 from suppliersel.errors import InputError
+from suppliersel.harness.run import Run
 
 FILE = "study.db"
 FORMAT = 1

@@ -4,10 +4,10 @@ import threading
 import time
 from dataclasses import replace
 
-from suppliersel.algorithm.budget import Budget
-from suppliersel.algorithm.harness import blank_run
-from suppliersel.algorithm.registry import Registry
-from suppliersel.algorithm.run import Run
+from suppliersel.harness.budget import Budget
+from suppliersel.harness.run import Run
+from suppliersel.harness.runner import blank_run
+from suppliersel.plugin.registry import Registry
 from suppliersel.problem.model import Model
 from suppliersel.study.job import STALL_LIMIT
 from suppliersel.study.process import Failure, Worker

@@ -9,8 +9,8 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
-from suppliersel.algorithm.run import FAILURES, Run
 from suppliersel.errors import InputError
+from suppliersel.harness.run import FAILURES, Run
 from suppliersel.instances.suites import best_known
 from suppliersel.study import schema
 from suppliersel.study.job import Job, identity

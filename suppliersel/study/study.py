@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from suppliersel.algorithm.budget import Budget, duration, whole_number
-from suppliersel.algorithm.registry import Registry
-from suppliersel.algorithm.spec import Spec
 from suppliersel.errors import InputError
+from suppliersel.harness.budget import Budget, duration, whole_number
+from suppliersel.plugin.registry import Registry
+from suppliersel.plugin.spec import Spec
 from suppliersel.problem.diagnosis import why_infeasible
 from suppliersel.problem.instance import Instance
 from suppliersel.problem.model import Model

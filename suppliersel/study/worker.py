@@ -13,11 +13,11 @@ from dataclasses import replace
 from queue import Empty, SimpleQueue
 from typing import IO, Any
 
-from suppliersel.algorithm.budget import Budget
-from suppliersel.algorithm.harness import run_algorithm
-from suppliersel.algorithm.ledger import Ledger
-from suppliersel.algorithm.registry import PluginWarning, Registry
-from suppliersel.algorithm.run import Interrupted, Run
+from suppliersel.harness.budget import Budget
+from suppliersel.harness.ledger import Ledger
+from suppliersel.harness.run import Interrupted, Run
+from suppliersel.harness.runner import run_algorithm
+from suppliersel.plugin.registry import PluginWarning, Registry
 from suppliersel.problem.fields import Array
 from suppliersel.problem.model import Model
 from suppliersel.study.job import Job

@@ -9,10 +9,10 @@ from typing import Any
 
 import pluggy
 
-from suppliersel.algorithm import hooks
-from suppliersel.algorithm.sources import Classes, Source, hash_package, installed
-from suppliersel.algorithm.spec import Entry, Spec
 from suppliersel.errors import InputError, suggest
+from suppliersel.plugin import hooks
+from suppliersel.plugin.sources import Classes, Source, hash_package, installed
+from suppliersel.plugin.spec import Entry, Spec
 from suppliersel.settings import split_settings
 
 

@@ -15,7 +15,7 @@ from suppliersel.errors import suggest
 from suppliersel.problem.fields import Array
 
 if TYPE_CHECKING:
-    from suppliersel.algorithm.task import Task
+    from suppliersel.harness.task import Task
 
 _SMALLEST_POPULATION = 4
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from suppliersel.algorithm.budget import Budget, BudgetSpent
+from suppliersel.harness.budget import Budget, BudgetSpent
 from suppliersel.problem.fields import Array
 
 

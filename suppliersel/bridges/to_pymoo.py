@@ -12,14 +12,14 @@ from pymoo.termination.max_gen import MaximumGenerationTermination
 from pymoo.termination.max_time import TimeBasedTermination
 from pymoo.util.display.single import SingleObjectiveOutput
 
-from suppliersel.algorithm import sources
-from suppliersel.algorithm.budget import DEFAULT_EVALUATIONS, Budget, BudgetSpent
-from suppliersel.algorithm.ledger import Ledger
-from suppliersel.algorithm.registry import Registry
-from suppliersel.algorithm.space import BadPoints, PlanSpace, Space
-from suppliersel.algorithm.spec import Spec
-from suppliersel.algorithm.task import Task
 from suppliersel.errors import InputError
+from suppliersel.harness.budget import DEFAULT_EVALUATIONS, Budget, BudgetSpent
+from suppliersel.harness.ledger import Ledger
+from suppliersel.harness.space import BadPoints, PlanSpace, Space
+from suppliersel.harness.task import Task
+from suppliersel.plugin import sources
+from suppliersel.plugin.registry import Registry
+from suppliersel.plugin.spec import Spec
 from suppliersel.problem.fields import Array
 from suppliersel.problem.pymoo_view import SupplierProblem
 

@@ -5,10 +5,10 @@ from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any
 
-from suppliersel.algorithm import parameters
-from suppliersel.algorithm.handling import Handling
-from suppliersel.algorithm.hooks import Algorithm
 from suppliersel.errors import InputError, suggest
+from suppliersel.plugin import parameters
+from suppliersel.plugin.handling import Handling
+from suppliersel.plugin.hooks import Algorithm
 from suppliersel.settings import join_settings
 
 

@@ -3,8 +3,8 @@ from pathlib import Path
 import pytest
 
 import suppliersel
-from suppliersel.algorithm import sources
-from suppliersel.algorithm.registry import PluginWarning, Registry
+from suppliersel.plugin import sources
+from suppliersel.plugin.registry import PluginWarning, Registry
 from support import plugin_file
 
 

@@ -9,13 +9,13 @@ from importlib.metadata import version
 
 import numpy as np
 
-from suppliersel.algorithm.budget import Budget, BudgetSpent
-from suppliersel.algorithm.ledger import Ledger
-from suppliersel.algorithm.registry import Registry
-from suppliersel.algorithm.run import WARNINGS, Interrupted, Run, closes, contradicts
-from suppliersel.algorithm.space import PlanSpace
-from suppliersel.algorithm.spec import Spec
-from suppliersel.algorithm.task import Task
+from suppliersel.harness.budget import Budget, BudgetSpent
+from suppliersel.harness.ledger import Ledger
+from suppliersel.harness.run import WARNINGS, Interrupted, Run, closes, contradicts
+from suppliersel.harness.space import PlanSpace
+from suppliersel.harness.task import Task
+from suppliersel.plugin.registry import Registry
+from suppliersel.plugin.spec import Spec
 from suppliersel.problem.diagnosis import why_infeasible
 from suppliersel.problem.evaluation import evaluate_plan
 from suppliersel.problem.model import Model

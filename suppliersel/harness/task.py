@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from suppliersel.algorithm.budget import Budget, BudgetSpent
-from suppliersel.algorithm.handling import Handling
-from suppliersel.algorithm.ledger import Ledger
-from suppliersel.algorithm.space import BadPoints, PlanSpace, Space
-from suppliersel.algorithm.spec import Spec
 from suppliersel.errors import InputError
+from suppliersel.harness.budget import Budget, BudgetSpent
+from suppliersel.harness.ledger import Ledger
+from suppliersel.harness.space import BadPoints, PlanSpace, Space
+from suppliersel.plugin.handling import Handling
+from suppliersel.plugin.spec import Spec
 from suppliersel.problem.evaluation import Batch
 from suppliersel.problem.fields import Array
 from suppliersel.problem.model import Model
@@ -82,7 +82,7 @@ class Task:
     @cached_property
     def problem(self) -> Any:
         """The pymoo `ElementwiseProblem`. Its evaluations count like those of `fitness`."""
-        from suppliersel.algorithm.metered_problem import MeteredProblem
+        from suppliersel.harness.metered_problem import MeteredProblem
 
         return MeteredProblem(self._space, self._measure)
 

@@ -4,7 +4,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from suppliersel.algorithm.handling import Handling
+from suppliersel.plugin.handling import Handling
 from suppliersel.problem.fields import Array
 from suppliersel.problem.model import Model
 

@@ -5,7 +5,7 @@ from contextlib import suppress
 import numpy as np
 import pytest
 
-from suppliersel.algorithm.budget import Budget
+from suppliersel.harness.budget import Budget
 from support import instance, run_function
 
 OPTIMAL, DEARER = [[[10, 20]]], [[[30, 0]]]  # worth -40 and -55

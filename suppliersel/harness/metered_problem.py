@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from pymoo.core.problem import ElementwiseProblem
 
-from suppliersel.algorithm.space import Space
+from suppliersel.harness.space import Space
 from suppliersel.problem.fields import Array
 
 

@@ -18,8 +18,8 @@ from typing import Any, Protocol
 
 import cloudpickle
 
-from suppliersel.algorithm.hooks import GROUP, hookimpl
 from suppliersel.errors import InputError
+from suppliersel.plugin.hooks import GROUP, hookimpl
 
 Plugin = str | PathLike[str] | Mapping[str, type]
 _CODE = (".py", ".so", ".pyd")
@@ -203,7 +203,14 @@ def _class_code(cls: type) -> bytes:
     with suppress(OSError, TypeError):
         if cls.__module__ != "__main__" and "<locals>" not in cls.__qualname__:
             return inspect.getsource(cls).encode() + hash_package(cls.__module__).encode()
-    return re.sub(rb"[0-9a-f]{32}", b"", cloudpickle.dumps(cls))  # less the random id that it gives a class
+    return re.sub(rb"[0-9a-f]{32}", b"", _as_released(cloudpickle.dumps(cls)))  # less the random id of a class
+
+
+def _as_released(pickled: bytes) -> bytes:
+    """With `Task` in the module that stored fingerprints name, so that annotating with it causes no rerun."""
+    spelled = pickled.replace(b"\x8c\x18suppliersel.harness.task", b"\x8c\x1asuppliersel.algorithm.task")
+    frame = int.from_bytes(pickled[3:11], "little") + len(spelled) - len(pickled)
+    return spelled[:3] + frame.to_bytes(8, "little") + spelled[11:]
 
 
 def _hash(parts: Iterable[bytes]) -> str:

@@ -6,9 +6,9 @@ from importlib.resources import files
 from pathlib import Path
 from string import Template
 
-from suppliersel.algorithm.registry import Registry
 from suppliersel.errors import InputError
 from suppliersel.files import replacing
+from suppliersel.plugin.registry import Registry
 
 _FILES = {
     "pyproject.toml": "pyproject.toml",

@@ -1,12 +1,9 @@
 """The contract between the framework and a plugin."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Protocol
+from typing import Any, Protocol
 
 import pluggy
-
-if TYPE_CHECKING:
-    from suppliersel.algorithm.task import Task
 
 GROUP = "suppliersel"
 KINDS = ("black-box", "problem-aware", "exact")
@@ -16,13 +13,13 @@ hookspec = pluggy.HookspecMarker(GROUP)
 
 
 class Algorithm(Protocol):
-    """Any class with a `solve` method. Its dataclass fields are its parameters.
+    """Any class whose `solve` method takes a `suppliersel.Task`. Its dataclass fields are its parameters.
 
     It may also declare `kind`, `deterministic`, `source`, `reconstruction`, `delegates` and `prepare()`;
     docs/plugins.md describes them.
     """
 
-    def solve(self, task: "Task") -> None: ...
+    def solve(self, task: Any) -> None: ...
 
 
 @hookspec

@@ -1,0 +1,27 @@
+# The public API. Type checkers read this, and so does `__init__.py`.
+from .api import algorithms as algorithms
+from .api import check_plugin as check_plugin
+from .api import compare as compare
+from .api import evaluate as evaluate
+from .api import new_plugin as new_plugin
+from .api import reproduce as reproduce
+from .api import save_plan as save_plan
+from .api import solve as solve
+from .api import write_report as write_report
+from .bridges.from_pymoo import from_pymoo as from_pymoo
+from .bridges.to_pymoo import to_pymoo as to_pymoo
+from .errors import InputError as InputError
+from .harness.run import Run as Run
+from .harness.task import Task as Task
+from .instances.catalog import instance_names as instance_names
+from .instances.catalog import load as load
+from .instances.convert import convert as convert
+from .instances.files import save as save
+from .instances.generate import generate as generate
+from .instances.suites import best_known as best_known
+from .plugin.hooks import hookimpl as hookimpl
+from .problem.instance import Instance as Instance
+from .problem.model import Model as Model
+from .problem.pymoo_view import SupplierProblem as SupplierProblem
+from .problem.pyomo_view import pyomo_model as pyomo_model
+from .study.results import Results as Results

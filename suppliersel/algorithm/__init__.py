@@ -1,1 +1,0 @@
-"""The plugin contract: how algorithms are found, configured, metered and checked."""

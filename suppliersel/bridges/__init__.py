@@ -1,0 +1,1 @@
+"""pymoo, both ways."""

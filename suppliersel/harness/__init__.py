@@ -1,0 +1,1 @@
+"""One run: its budget, ledger, task, search space and verdict."""

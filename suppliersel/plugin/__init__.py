@@ -1,0 +1,1 @@
+"""Finding and configuring extensions: hooks, sources, the registry, SPECs and the scaffold."""
