@@ -16,7 +16,7 @@ from suppliersel.instances.catalog import Source, load, load_all
 from suppliersel.instances.convert import refuse_input_as_target
 from suppliersel.instances.plans import as_orders, read_plan, write_plan
 from suppliersel.plugin import sources
-from suppliersel.plugin.registry import Registry
+from suppliersel.plugin.registry import Given, Registry
 from suppliersel.plugin.scaffold import scaffold
 from suppliersel.plugin.sources import Plugin
 from suppliersel.problem.evaluation import Evaluation, evaluate_plan
@@ -36,7 +36,7 @@ PathLike = str | os.PathLike[str]
 
 def solve(
     instance: Source,
-    algorithm: str = REFERENCE,
+    algorithm: Given = REFERENCE,
     *,
     rules: str | None = None,
     seed: int = 0,
@@ -48,8 +48,8 @@ def solve(
 
     Ctrl-C raises a `KeyboardInterrupt` whose `run` holds the best plan so far.
     """
-    registry = Registry(sources.given(plugins))
-    spec = registry.resolve(algorithm)
+    registry, (text,) = Registry.with_given([algorithm], sources.given(plugins))
+    spec = registry.resolve(text)
     budget = Budget(evaluations, time_limit).for_kind(spec.kind)
     run = run_algorithm(Model.compile(load(instance, rules)), spec, budget, whole_number("seed", seed, 0), registry)
     warn_of_run(run)
@@ -75,7 +75,7 @@ def save_plan(instance: Source, run: Run, target: PathLike) -> None:
 
 def compare(
     instances: Source | Iterable[Source] | None = None,
-    algorithms: str | Iterable[str] | None = None,
+    algorithms: Given | Iterable[Given] | None = None,
     *,
     study: PathLike | None = None,
     out: PathLike = "results",
@@ -96,7 +96,8 @@ def compare(
 ) -> Results:
     """Run every algorithm on every instance, reusing what the folder `out` already holds.
 
-    An argument left at None takes its value from the `study` file, or else the default of the command.
+    An algorithm is a SPEC, or a class or function, which then goes by its own name. An argument left at None
+    takes its value from the `study` file, or else the default of the command.
     `command` is recorded as the way to repeat the study.
     """
     given = {
@@ -114,7 +115,11 @@ def compare(
     settings = read_study_file(Path(study)) if study else {}
     extra = sources.given(settings.pop("plugins", ())), sources.given(plugins)
     settings.update({key: value for key, value in given.items() if value is not None})
-    planned = _plan(Registry([*extra[0], *(each for each in extra[1] if each not in extra[0])]), **settings)
+    named = [*extra[0], *(each for each in extra[1] if each not in extra[0])]
+    registry, specs = Registry.with_given(settings.get("algorithms", ()), named)
+    if "algorithms" in settings:
+        settings["algorithms"] = specs
+    planned = _plan(registry, **settings)
     if jobs is not None:
         whole_number("jobs", jobs, 1)
     command = command or f"suppliersel.compare({', '.join(f'{k}={v!r}' for k, v in settings.items())})"
@@ -168,9 +173,10 @@ def new_plugin(name: str, parent: PathLike = ".") -> Path:
     return scaffold(name, Path(parent))
 
 
-def check_plugin(algorithm: str, *, plugins: Iterable[Plugin] = ()) -> dict[str, str | None]:
+def check_plugin(algorithm: Given, *, plugins: Iterable[Plugin] = ()) -> dict[str, str | None]:
     """Each conformance check that was made, with what went wrong; None where it passed."""
-    return conformance.check(algorithm, Registry(sources.given(plugins)))
+    registry, (text,) = Registry.with_given([algorithm], sources.given(plugins))
+    return conformance.check(text, registry)
 
 
 def _plan(

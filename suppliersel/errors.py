@@ -27,6 +27,13 @@ class InputError(ValueError):
         return InputError(*(f"{place}: {problem}" for problem in self.problems))
 
 
+def error_line(text: str) -> str:
+    """The line of a traceback that names the exception. Its message may go on for more."""
+    lines = text.strip().splitlines() or [""]
+    last_frame = max((at for at, line in enumerate(lines) if line.startswith('  File "')), default=-1)
+    return next((line for line in lines[last_frame + 1 :] if line[:1].strip()), lines[-1])
+
+
 def printable(text: str) -> str:
     """A name must not be able to send the terminal commands."""
     return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", text)

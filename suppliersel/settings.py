@@ -7,20 +7,38 @@ def split_settings(text: str) -> tuple[str, dict[str, str]]:
     """Split `name:key=value,...` into the name and its settings, all still text."""
     name, _, tail = text.partition(":")
     settings: dict[str, str] = {}
-    for part in filter(str.strip, tail.split(",")):
+    for part in _split(tail):
         key, equals, value = (piece.strip() for piece in part.partition("="))
         if not (key and equals and value):
-            raise InputError(f"'{text}': cannot read '{part}'. Write it as name:key=value,key=value.")
+            raise InputError(f"'{text}': cannot read '{part}'. Write it as name:key=value,key=value, a tuple as (1,2).")
         if key in settings:
             raise InputError(f"'{text}': '{key}' is given twice. Keep one.")
         settings[key] = value
     return name.strip(), settings
 
 
+def split_tuple(text: str) -> list[str] | None:
+    """The parts of `(a,b)` or `[a,b]`; None if it is neither."""
+    return [part.strip() for part in _split(text[1:-1])] if text[:1] + text[-1:] in ("()", "[]") else None
+
+
 def join_settings(name: str, settings: dict[str, object]) -> str:
     """The inverse of `split_settings`."""
     parts = [f"{key}={_spell(value)}" for key, value in settings.items()]
     return f"{name}:{','.join(parts)}" if parts else name
+
+
+def _split(text: str) -> list[str]:
+    """At the commas that are outside brackets."""
+    parts, depth = [""], 0
+    is_balanced = all(text.count(opening) == text.count(closing) for opening, closing in ("()", "[]"))
+    for letter in text:
+        depth += is_balanced * ((letter in "([") - (letter in ")]"))
+        if letter == "," and depth <= 0:
+            parts.append("")
+        else:
+            parts[-1] += letter
+    return [part for part in parts if part.strip()]
 
 
 def _spell(value: object) -> str:

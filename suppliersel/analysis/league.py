@@ -40,6 +40,9 @@ class League:
         gaps = [s.gap for s in mine if s.gap is not None and s.reference.value != 0]
         return (fmean(gaps) if gaps else None), len(gaps)
 
+    def is_doubted(self, algorithm: str) -> bool:
+        return any(found[algorithm].warnings for found in self.summaries.values())
+
     def share_feasible(self, algorithm: str) -> float:
         mine = [of_instance[algorithm] for of_instance in self.summaries.values()]
         return sum(len(s.profits) for s in mine) / sum(s.runs for s in mine)

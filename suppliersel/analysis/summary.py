@@ -12,6 +12,10 @@ from suppliersel.study.results import Results
 
 HIT = 1e-6
 """A run within this gap of a proved optimum has hit it."""
+SAME_TRACE = (
+    "different seeds gave the same trace, so they are one run and no test on them is valid. Remove the fixed seed, "
+    "such as np.random.seed(42), or declare deterministic = True."
+)
 
 
 @dataclass(frozen=True)
@@ -34,16 +38,20 @@ class Summary:
     @classmethod
     def of(cls, runs: Iterable[Run], reference: Reference) -> "Summary | None":
         profits, statuses, warnings, run = [], Counter[str](), Counter[str](), None
-        seconds, longest, evaluations = 0.0, 0.0, 0
+        seconds, longest, evaluations, traces = 0.0, 0.0, 0, Counter[int]()
         for run in runs:
             statuses[run.status] += 1
             warnings.update(run.warnings)
+            if run.kind == "black-box" and _is_telling(run):
+                traces[hash(run.trace[:, ::2].tobytes())] += 1
             seconds += run.seconds
             longest, evaluations = max(longest, run.seconds), max(evaluations, run.evaluations)
             if run.profit is not None:
                 profits.append(run.profit)
         if run is None:
             return None
+        if (alike := max(traces.values(), default=0)) > max(1, statuses.total() / 2):
+            warnings[SAME_TRACE] = alike
         spent = seconds / statuses.total(), longest, evaluations
         return cls(run.algorithm, run.kind, reference, tuple(profits), statuses, *spent, warnings)
 
@@ -108,6 +116,11 @@ class Summary:
         """
         missing = self.runs - len(self.profits)
         return [float(f"{profit:.9e}") for profit in self.profits] + [float("-inf")] * missing
+
+
+def _is_telling(run: Run) -> bool:
+    """A plan at the first evaluation that is never beaten can be the same by chance, as under repair."""
+    return len(run.trace) > 0 and run.trace[-1, 0] > 1
 
 
 def in_order(summaries: Sequence[Summary]) -> list[Summary]:

@@ -35,15 +35,19 @@ def to_pymoo(algorithm: str, *, plugins: Iterable[sources.Plugin] = ()) -> Algor
     return _Adapter(spec, registry)
 
 
-class _ProblemSpace:
+class _ProblemSpace(Space):
     ceiling = 1e100
 
     def __init__(self, problem: Any) -> None:
         if problem.n_obj != 1 or not problem.has_bounds() or isinstance(problem.xl, dict):
             raise InputError("the problem needs one objective and numeric bounds. Set n_obj=1, xl and xu.")
-        self.problem, self.integer = problem, problem.vtype is int
+        self._problem, self.integer = problem, problem.vtype is int
         self.lower, self.upper = np.array(problem.xl, dtype=float), np.array(problem.xu, dtype=float)
         self._outputs: dict[str, Array] = {}
+
+    @property
+    def problem(self) -> Any:
+        return self._problem
 
     def measure(self, points: Array) -> tuple[Array, Array, Array]:
         if np.isnan(points).any():

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Exit, Option
 
 from suppliersel.cli import options
+from suppliersel.errors import error_line
 
 if TYPE_CHECKING:
     from suppliersel.study.results import Results
@@ -83,7 +84,7 @@ def resumable(out: Path) -> Iterator[None]:
 
 def exit_on_failures(results: "Results") -> None:
     failed = (run for run in results.runs(plans=False) if run.failed)
-    causes = Counter((run.algorithm, run.status, (run.error or "").splitlines()[-1]) for run in failed)
+    causes = Counter((run.algorithm, run.status, error_line(run.error or "")) for run in failed)
     for (algorithm, status, error), count in causes.most_common(10):
         options.warn(f"{status}: {algorithm}, {count} of its runs: {error}")
     if causes:

@@ -1,6 +1,7 @@
 """What the harness keeps of a run: its spending, its best point, and its bounds."""
 
 import math
+import os
 from collections.abc import Callable
 from time import perf_counter
 from typing import Any
@@ -9,6 +10,11 @@ import numpy as np
 
 from suppliersel.harness.budget import Budget, BudgetSpent
 from suppliersel.problem.fields import Array
+
+OTHER_PROCESS = (
+    "the task cannot be used in another process, such as a pool's: evaluations there would not be counted, and their "
+    "plans would be lost. Give task.fitness the whole population instead; a study already runs on every core"
+)
 
 
 class Ledger:
@@ -36,11 +42,15 @@ class Ledger:
         self.warnings: list[str] = []
         self.delegates: dict[str, str] = {}
         """the fingerprint of each algorithm that was delegated to"""
+        self.liberties: set[str] = set()
+        """what it did that a black-box algorithm does not"""
+        self.follows_a_plan = False
+        """it asked how many evaluations to plan for"""
         self.refusals = 0
         self.fault: Exception | None = None
         self._watch, self._parent = watch, parent
         self._batch_diversity: list[tuple[int, float]] = []
-        self._start = perf_counter()
+        self._process, self._start = os.getpid(), perf_counter()
 
     @property
     def seconds(self) -> float:
@@ -52,6 +62,8 @@ class Ledger:
 
     def allow(self, wanted: int) -> int:
         """How many of `wanted` evaluations the budget still covers; raises if it is spent."""
+        if os.getpid() != self._process:
+            raise RuntimeError(OTHER_PROCESS)
         left = math.inf if self.budget.evaluations is None else self.budget.evaluations - self.evaluations
         if left <= 0 or self.is_late:
             raise self.refuse()
@@ -76,6 +88,17 @@ class Ledger:
             self._watch(points)
         if self._parent:
             self._parent.book(points, cost, violation)
+
+    def book_point(self, point: Array, cost: float, violation: float) -> None:
+        """`book` for one point (1, D), without NumPy's overhead."""
+        self.evaluations += 1
+        if cost < self.best_cost and violation == 0:
+            self.best, self.best_cost = point[0].copy(), cost
+            self.trace.append((self.evaluations, self.seconds, cost))
+        if self._watch:
+            self._watch(point)
+        if self._parent:
+            self._parent.book_point(point, cost, violation)
 
     def warn(self, text: str) -> None:
         if text not in self.warnings:

@@ -9,11 +9,12 @@ from importlib.metadata import version
 
 import numpy as np
 
-from suppliersel.harness.budget import Budget, BudgetSpent
+from suppliersel.harness.budget import Budget
+from suppliersel.harness.fairness import NO_WIDTH, black_box_doubts, seeded_globals
 from suppliersel.harness.ledger import Ledger
 from suppliersel.harness.run import WARNINGS, Interrupted, Run, closes, contradicts
 from suppliersel.harness.space import PlanSpace
-from suppliersel.harness.task import Task
+from suppliersel.harness.task import Task, drive
 from suppliersel.plugin.registry import Registry
 from suppliersel.plugin.spec import Spec
 from suppliersel.problem.diagnosis import why_infeasible
@@ -39,16 +40,18 @@ def run_algorithm(
     ledger, error, interrupted = None, None, False
     try:
         _prepare(spec, registry)
-        algorithm, rng = spec.create(), np.random.default_rng(seed)
-        ledger = start(budget)
-        algorithm.solve(Task(space, spec.handling, ledger, rng, registry.resolve))
-    except BudgetSpent:
-        pass
+        with seeded_globals(seed):
+            ledger = start(budget)
+            drive(spec, Task(space, spec.handling, ledger, np.random.default_rng(seed), registry.resolve))
+        for doubt in black_box_doubts(ledger) if spec.kind == "black-box" else ():
+            ledger.warn(doubt)
     except KeyboardInterrupt:
         interrupted = True
     except BaseException as raised:
         below_harness = raised.__traceback__.tb_next if raised.__traceback__ else None
         error = "".join(traceback.format_exception(type(raised), raised, below_harness)).strip()
+        if ledger and spec.kind == "black-box" and (space.lower == space.upper).any():
+            ledger.warn(NO_WIDTH)
     run = _judge(run, model, ledger or Ledger(budget), error)
     if interrupted:
         raise Interrupted(run)

@@ -8,6 +8,8 @@ from suppliersel.plugin.handling import Handling
 from suppliersel.problem.fields import Array
 from suppliersel.problem.model import Model
 
+_PADDING = 0.05
+
 
 class BadPoints(ValueError):
     """An algorithm sent NaN or an array of the wrong shape."""
@@ -27,22 +29,30 @@ class Space(Protocol):
     def measure(self, points: Array) -> tuple[Array, Array, Array]:
         """For `points` (n, D): the points as they were costed, their cost, and their violation."""
 
+    def measure_point(self, point: Array) -> tuple[Array, float, float]:
+        """The same for one point (D,), which is writeable and contiguous. It comes back as (1, D)."""
+        measured, cost, violation = self.measure(point[None])
+        return measured, float(cost[0]), float(violation[0])
+
     def outputs(self, measured: Array) -> dict[str, Array]:
         """pymoo's `F`, `G` and `H` for the points that `measure` has just returned."""
 
 
-class PlanSpace:
+class PlanSpace(Space):
     """The orders of a model, flattened. Cost is minus profit."""
 
     def __init__(self, model: Model, handling: Handling) -> None:
-        from suppliersel.problem.kernel import simulate, snap
+        from suppliersel.problem.kernel import point_costing, simulate, snap
         from suppliersel.problem.repair import Repair
 
         box = model.search_bound
         if handling.box == "limits":
             box = np.where(np.isfinite(model.largest_order), model.largest_order, box)
         self.model, self.integer = model, model.integer
-        self.lower, self.upper = np.zeros(box.size), box.flatten()
+        self._largest = box.flatten()
+        margin = _margin(self._largest, model.integer) if handling.box == "padded" else np.zeros(box.size)
+        self.lower, self.upper = 0.0 - margin, self._largest + margin
+        self._cost_point = point_costing(model, self._largest, handling.mirror)
         self._simulate, self._snap, self._mirror = simulate, snap, handling.mirror
         self._repair = Repair(model, box) if handling.constraints == "repair" else None
         self._stock, self._space_used = np.empty((1, *model.demand.shape)), np.empty((1, model.shape[2]))
@@ -62,7 +72,7 @@ class PlanSpace:
         return self._problem
 
     def measure(self, points: Array) -> tuple[Array, Array, Array]:
-        snapped, has_nan = self._snap(points, self.upper, self.integer, self._mirror)
+        snapped, has_nan = self._snap(points, self._largest, self.integer, self._mirror)
         if has_nan:
             raise BadPoints("the points hold NaN")
         plans = snapped.reshape(len(points), *self.model.shape)
@@ -71,5 +81,18 @@ class PlanSpace:
         profit, violation = self._simulate(self.model, plans, self._stock, self._space_used)
         return snapped, -profit, violation
 
+    def measure_point(self, point: Array) -> tuple[Array, float, float]:
+        if self._repair:
+            return super().measure_point(point)
+        measured = self._cost_point(point)
+        if measured[2] != measured[2]:
+            raise BadPoints("the point holds NaN")
+        return measured
+
     def outputs(self, measured: Array) -> dict[str, Array]:
         return dict(self.problem.evaluate(measured, return_as_dictionary=True))
+
+
+def _margin(largest: Array, integer: bool) -> Array:
+    """At least one unit where that is what it takes to reach the largest whole order, or to have a width at all."""
+    return np.ceil(np.maximum(_PADDING * largest, 1)) if integer else np.where(largest > 0, _PADDING * largest, 1)

@@ -3,15 +3,16 @@
 import json
 import math
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import cached_property
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from suppliersel.errors import InputError
 from suppliersel.harness.budget import Budget, BudgetSpent
-from suppliersel.harness.ledger import Ledger
+from suppliersel.harness.ledger import OTHER_PROCESS, Ledger
 from suppliersel.harness.space import BadPoints, PlanSpace, Space
 from suppliersel.plugin.handling import Handling
 from suppliersel.plugin.spec import Spec
@@ -20,6 +21,7 @@ from suppliersel.problem.fields import Array
 from suppliersel.problem.model import Model
 
 _COORDINATES_AT_ONCE = 1 << 18
+_PILOT = 1000
 
 
 class Task:
@@ -31,7 +33,7 @@ class Task:
     integer: bool
     """Whether points are floored before they are costed."""
     rng: np.random.Generator
-    """The run's only source of randomness."""
+    """Seeded by the run, as are the global generators of `np.random` and `random`."""
 
     def __init__(
         self,
@@ -45,7 +47,13 @@ class Task:
         self.lower, self.upper = space.lower.copy(), space.upper.copy()
         self.integer, self.rng = space.integer, rng
         self._space, self._handling, self._ledger, self._resolve = space, handling, ledger, resolve
-        self._had_last_word = False
+        self._shape, self._had_last_word = self.lower.shape, False
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "Task":
+        return self  # libraries copy their objective freely, and a copy must not come with a meter of its own
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError(OTHER_PROCESS)
 
     # The budget
 
@@ -53,6 +61,22 @@ class Task:
     def evaluations_left(self) -> int | None:
         limit = self._ledger.budget.evaluations
         return None if limit is None else max(0, limit - self._ledger.evaluations)
+
+    @property
+    def planned_evaluations(self) -> int:
+        """How many more evaluations to plan for, in code that needs `max_iter` up front.
+
+        Under a time limit alone it is an estimate from the run's speed so far. The first answers are small, so as to
+        measure that speed, and the algorithm is started again for as long as it returns with time left.
+        """
+        ledger = self._ledger
+        if (left := self.evaluations_left) is not None:
+            return left
+        ledger.follows_a_plan = True
+        if not ledger.evaluations:
+            return _PILOT
+        fitting = int(ledger.evaluations * (self.seconds_left or 0) / ledger.seconds)
+        return max(_PILOT, min(fitting, 5 * ledger.evaluations) if self.progress < 0.02 else fitting)
 
     @property
     def seconds_left(self) -> float | None:
@@ -79,6 +103,26 @@ class Task:
         rank, ceiling = self._handling.fitness, self._space.ceiling
         return np.concatenate([rank(cost, violation, ceiling) for _, cost, violation in self._measure(points)])
 
+    def objective(self, point: ArrayLike) -> float:
+        """The `fitness` of one point, given as a list or an array."""
+        x = np.array(point, dtype=np.float64)
+        if x.shape != self._shape:
+            if x.size != len(self.lower) or x.squeeze().ndim > 1:  # a row or a column will do
+                raise self._fault(f"the point has shape {x.shape}, not {self._shape}; task.fitness takes several")
+            x = x.ravel()
+        self._ledger.allow(1)
+        try:
+            measured, cost, violation = self._space.measure_point(x)
+        except BadPoints as error:
+            raise self._fault(str(error)) from None
+        self._ledger.book_point(measured, cost, violation)
+        return self._handling.objective(cost, violation, self._space.ceiling)
+
+    def evaluate(self, points: ArrayLike) -> tuple[Array, Array]:
+        """The cost (n,) and the violation (n,) of `points` (n, D). Cost is minus profit; feasible is violation 0."""
+        _, costs, violations = zip(*self._measure(points), strict=True)
+        return np.concatenate(costs), np.concatenate(violations)
+
     @cached_property
     def problem(self) -> Any:
         """The pymoo `ElementwiseProblem`. Its evaluations count like those of `fitness`."""
@@ -103,6 +147,11 @@ class Task:
 
     @property
     def model(self) -> Model:
+        self._ledger.liberties.add("read task.model")
+        return self._model
+
+    @property
+    def _model(self) -> Model:
         if not isinstance(self._space, PlanSpace):
             raise InputError("this algorithm needs a supplier model. Choose a black-box one for other problems.")
         return self._space.model
@@ -110,15 +159,16 @@ class Task:
     def submit(self, orders: ArrayLike) -> float | None:
         """Have a plan (I, J, T) costed as it is, for one evaluation. Returns its profit; None if infeasible."""
         ledger, plan = self._ledger, np.asarray(orders, dtype=float)
+        ledger.liberties.add("submitted plans")
         if ledger.is_late and ledger.budget.evaluations is None and not self._had_last_word:
             self._had_last_word = True  # a solver that is told to stop at the limit returns just after it
         else:
             ledger.allow(1)
-        if plan.shape not in (self.model.shape, self.lower.shape):
-            raise self._fault(f"the plan has shape {plan.shape}, not {self.model.shape}")
+        if plan.shape not in (self._model.shape, self.lower.shape):
+            raise self._fault(f"the plan has shape {plan.shape}, not {self._model.shape}")
         if not np.isfinite(plan).all():
             raise self._fault("the plan holds NaN or infinity")
-        batch = Batch(self.model, plan.reshape(1, *self.model.shape))
+        batch = Batch(self._model, plan.reshape(1, *self._model.shape))
         feasible = batch.feasible
         ledger.book(plan.reshape(1, -1), -batch.profit, np.where(feasible, 0.0, 1.0))
         return float(batch.profit[0]) if feasible[0] else None
@@ -149,6 +199,8 @@ class Task:
         other, ledger = self._resolve(spec), self._ledger
         ledger.allow(1)
         ledger.delegates[other.name] = other.entry.fingerprint
+        if other.kind != "black-box":
+            ledger.liberties.add(f"delegated to {other.name}")
         if seconds is not None and seconds <= 0:
             return None
         wish = Budget(seconds=None if at_most else seconds).for_kind(other.kind)
@@ -158,15 +210,15 @@ class Task:
             _least(seconds or wish.seconds, seconds_left),
             wish.is_default,
         )
-        space = PlanSpace(self.model, other.handling)
+        space = PlanSpace(self._model, other.handling)
         inner = Ledger(budget, parent=ledger)
         try:
-            other.create().solve(Task(space, other.handling, inner, self.rng.spawn(1)[0], self._resolve))
-        except BudgetSpent:
-            pass
+            drive(other, Task(space, other.handling, inner, self.rng.spawn(1)[0], self._resolve))
         finally:
             ledger.delegates.update(inner.delegates)
-        return None if inner.best is None else inner.best.reshape(self.model.shape)
+            if other.kind == "black-box":
+                ledger.liberties |= inner.liberties
+        return None if inner.best is None else inner.best.reshape(self._model.shape)
 
     def _measure(self, points: ArrayLike) -> Iterator[tuple[Array, Array, Array]]:
         """Meter and cost a batch, in pieces that stay in the processor's cache and let the clock be read."""
@@ -191,6 +243,17 @@ class Task:
     def _fault(self, message: str) -> Exception:
         self._ledger.fault = BadPoints(message)  # remembered, in case the algorithm swallows it
         return self._ledger.fault
+
+
+def drive(spec: Spec, task: Task) -> None:
+    """Run an algorithm until it returns or its budget is spent. See `planned_evaluations` for the repeats."""
+    ledger = task._ledger
+    with suppress(BudgetSpent):
+        while True:
+            before, ledger.follows_a_plan = ledger.evaluations, False
+            spec.create().solve(task)
+            if not ledger.follows_a_plan or ledger.evaluations == before or ledger.is_late:
+                return
 
 
 def _least(first: Any, second: Any) -> Any:

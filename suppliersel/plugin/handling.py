@@ -13,8 +13,11 @@ class Handling:
     constraints: Literal["feasibility", "penalty", "repair"] = "feasibility"
     penalty: float = 100.0
     """The cost of one unit of shortage or overflow, under `constraints=penalty`."""
-    box: Literal["tight", "limits"] = "tight"
-    """`limits` widens the box from the search bound to capacity and the order limit, where they are finite."""
+    box: Literal["tight", "limits", "padded"] = "tight"
+    """`limits` widens the box from the search bound to capacity and the order limit, where they are finite.
+
+    `padded` adds a margin at both ends, in which a coordinate stands for no order or for the largest.
+    """
     mirror: bool = False
     """Reflect every coordinate in the box, to expose a pull toward the origin."""
 
@@ -28,3 +31,9 @@ class Handling:
             return cost + self.penalty * violation
         # Scaled so that a small violation still shows beside a huge ceiling.
         return np.where(violation > 0, ceiling + violation * max(1.0, ceiling * 1e-6), cost)
+
+    def objective(self, cost: float, violation: float, ceiling: float) -> float:
+        """`fitness` for one point, without NumPy's overhead."""
+        if self.constraints == "penalty":
+            return cost + self.penalty * violation
+        return ceiling + violation * max(1.0, ceiling * 1e-6) if violation > 0 else cost

@@ -1,6 +1,7 @@
-"""From the text of a SPEC to the checked fields of a dataclass."""
+"""From the text of a SPEC to the checked parameters of a dataclass, a plain class or a function."""
 
 import dataclasses
+import inspect
 import math
 import typing
 from collections.abc import Mapping
@@ -10,6 +11,8 @@ from typing import Any
 from pydantic import TypeAdapter, ValidationError
 
 from suppliersel.errors import InputError
+from suppliersel.plugin.handling import Handling
+from suppliersel.settings import split_tuple
 
 _DECLARATIONS = ("kind", "deterministic")
 
@@ -17,7 +20,11 @@ _DECLARATIONS = ("kind", "deterministic")
 def defaults(cls: type) -> dict[str, Any]:
     """Each parameter with its default, which is None where it has none."""
     if not dataclasses.is_dataclass(cls):
-        return {}
+        keywords = list(inspect.signature(_declaration(cls)).parameters.values())[1:]  # less `self` or the task
+        named = (each for each in keywords if each.kind in (each.POSITIONAL_OR_KEYWORD, each.KEYWORD_ONLY))
+        # A SPEC's `box=` has always reached the harness, whatever a plain `__init__` calls its keywords.
+        taken = () if hasattr(cls, "wrapped") else defaults(Handling)
+        return {p.name: None if p.default is p.empty else p.default for p in named if p.name not in taken}
     fields = [field for field in dataclasses.fields(cls) if field.init and field.name not in _DECLARATIONS]
     return {field.name: _default(field) for field in fields}
 
@@ -26,7 +33,7 @@ def convert(cls: type, settings: Mapping[str, str]) -> dict[str, Any]:
     """The settings as values of their fields' types."""
     hints: dict[str, Any] = {}
     with suppress(NameError, TypeError):  # annotations that name what only a type checker imports
-        hints = typing.get_type_hints(cls, include_extras=True)
+        hints = typing.get_type_hints(_declaration(cls), include_extras=True)
     return {key: _value(key, text, hints.get(key, Any)) for key, text in settings.items()}
 
 
@@ -41,6 +48,10 @@ def construct(cls: type, values: Mapping[str, Any]) -> Any:
         raise InputError(*(f"{place}: {text}." if place else f"{text}." for place, text in places)) from None
     except Exception as error:
         raise InputError(f"{str(error).rstrip('.') or type(error).__name__}.") from None
+
+
+def _declaration(cls: Any) -> Any:
+    return cls if dataclasses.is_dataclass(cls) else getattr(cls, "wrapped", cls.__init__)
 
 
 def _default(field: dataclasses.Field[Any]) -> Any:
@@ -66,7 +77,8 @@ def _value(key: str, text: str, hint: Any) -> Any:
                 value = adapter.validate_python(literal)  # 1e3 for an int, 2 for Literal[1, 2]
             except ValidationError:
                 raise InputError(f"{key} cannot be '{text}'. {error.errors()[0]['msg']}.") from None
-    if isinstance(value, float) and not math.isfinite(value):
+    parts = value if isinstance(value, tuple | list) else [value]
+    if any(isinstance(part, float) and not math.isfinite(part) for part in parts):
         raise InputError(f"{key} cannot be '{text}'. Give a finite number.")
     return value
 
@@ -76,6 +88,8 @@ def _is_optional(hint: Any) -> bool:
 
 
 def _literal(text: str) -> Any:
+    if (parts := split_tuple(text)) is not None:
+        return tuple(map(_literal, parts))
     for number in (int, float):
         with suppress(ValueError):
             return number(text)

@@ -3,7 +3,7 @@
 import re
 import sys
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import redirect_stdout
 from typing import Any
 
@@ -11,9 +11,14 @@ import pluggy
 
 from suppliersel.errors import InputError, suggest
 from suppliersel.plugin import hooks
+from suppliersel.plugin.functions import as_class, is_function
 from suppliersel.plugin.sources import Classes, Source, hash_package, installed
 from suppliersel.plugin.spec import Entry, Spec
 from suppliersel.settings import split_settings
+
+Given = str | Callable[..., object]
+"""A SPEC, a class or a function."""
+_NAME_IT = 'Give it a name of its own: plugins=[{"my-name": ...}], and "my-name" among the algorithms.'
 
 
 class PluginWarning(UserWarning):
@@ -37,6 +42,23 @@ class Registry:
             for name, cls in offered:
                 self._add(name, cls, source)
 
+    @classmethod
+    def with_given(cls, algorithms: Iterable[Given], extra: Iterable[Source]) -> tuple["Registry", list[str]]:
+        """Also of the classes and functions among `algorithms`, under their own names; and each as a SPEC."""
+        specs, direct = [], dict[str, Any]()
+        for each in algorithms:
+            specs.append(name := each if isinstance(each, str) else _name_of(each))
+            if not isinstance(each, str) and direct.setdefault(name, each) is not each:
+                raise InputError(f"two algorithms are called '{name}'. {_NAME_IT}")
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", r".*defined in Python.* claims the name" if direct else "$^")
+            registry = cls((*extra, *(Classes.pack({name: each}) for name, each in direct.items())))
+        for name, each in direct.items():
+            held = registry.entries.get(name)
+            if held and getattr(held.cls, "wrapped", held.cls) is not each:
+                raise InputError(f"the name '{name}' is taken by {held.package}. {_NAME_IT}")
+        return registry, specs
+
     def resolve(self, text: str, _callers: tuple[str, ...] = ()) -> Spec:
         """Read a SPEC. Whatever is wrong with it, or with those it delegates to, is refused here."""
         if text in _callers:
@@ -55,17 +77,29 @@ class Registry:
         return self._specs[text]
 
     def _add(self, name: Any, cls: Any, source: Source) -> None:
+        cls = as_class(cls) if is_function(cls) else cls
         if not isinstance(name, str) or not name.strip() or re.search(r"[:\n]|^\s|\s$", name):
             _warn(source, f"offers the name {name!r}, which a SPEC cannot hold. Use letters, digits and dashes.")
         elif name in self.entries:
             owner = self.entries[name].package
             _warn(source, f"claims the name '{name}', which {owner} has taken. Choose another name.")
         elif not isinstance(cls, type) or not callable(getattr(cls, "solve", None)):
-            _warn(source, f"offers '{name}', which is not a class with a solve method. Register the class.")
+            _warn(source, f"offers '{name}', which is not a class with a solve method, nor a function of a task.")
         elif getattr(cls, "kind", "black-box") not in hooks.KINDS:
             _warn(source, f"gives '{name}' an unknown kind. {suggest(str(cls.kind), hooks.KINDS)}")  # type: ignore[attr-defined]
         else:
             self.entries[name] = Entry(name, cls, source.package, source.version, lambda: _hash(source, cls))
+
+
+def _name_of(algorithm: object) -> str:
+    if not is_function(algorithm) and not (isinstance(algorithm, type) and hasattr(algorithm, "solve")):
+        raise InputError(
+            f"{algorithm!r} is no algorithm. Give a SPEC such as 'igwo:population=30', a class with a solve method, "
+            "or a function whose first argument is the task."
+        )
+    if not (name := getattr(algorithm, "__name__", "")).isidentifier():
+        raise InputError(f"{algorithm!r} has no name. {_NAME_IT}")
+    return str(name)
 
 
 def _offered_by(source: Source) -> list[tuple[Any, Any]]:

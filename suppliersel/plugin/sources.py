@@ -21,7 +21,7 @@ import cloudpickle
 from suppliersel.errors import InputError
 from suppliersel.plugin.hooks import GROUP, hookimpl
 
-Plugin = str | PathLike[str] | Mapping[str, type]
+Plugin = str | PathLike[str] | Mapping[str, Any]
 _CODE = (".py", ".so", ".pyd")
 
 

@@ -1,7 +1,7 @@
 """A registered algorithm, and a SPEC: that algorithm with its settings."""
 
 from collections.abc import Callable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, is_dataclass
 from functools import cached_property
 from typing import Any
 
@@ -93,8 +93,18 @@ class Spec:
     @cached_property
     def parameters(self) -> dict[str, Any]:
         """Every setting in force, defaults included."""
-        handling = asdict(self.handling) if self.kind == "black-box" or self.handling != Handling() else {}
-        return _plain({**handling, **parameters.defaults(self.entry.cls), **self.arguments})
+        return _plain({**self._handling_in_force, **parameters.defaults(self.entry.cls), **self.arguments})
+
+    @cached_property
+    def identity(self) -> dict[str, Any]:
+        """The settings by which a store knows its runs. A setting that a release adds is in it only once changed."""
+        usual = _plain(parameters.defaults(self.entry.cls))
+        added = getattr(self.entry.cls, "_added_parameters", ()) if is_dataclass(self.entry.cls) else usual
+        return {key: value for key, value in self.parameters.items() if key not in added or value != usual[key]}
+
+    @property
+    def _handling_in_force(self) -> dict[str, Any]:
+        return asdict(self.handling) if self.kind == "black-box" or self.handling != Handling() else {}
 
     @cached_property
     def canonical(self) -> str:

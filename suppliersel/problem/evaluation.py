@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from suppliersel.errors import InputError
 from suppliersel.problem.fields import Array
 from suppliersel.problem.model import Model
-from suppliersel.problem.tolerance import ABSOLUTE, at_most, tolerance
+from suppliersel.problem.tolerance import ABSOLUTE, DUST, at_most, tolerance
 
 
 @dataclass(frozen=True)
@@ -150,7 +150,7 @@ def _read_as_meant(model: Model, plans: Array) -> None:
     if model.integer:
         np.copyto(plans, np.round(plans), where=np.abs(plans - np.round(plans)) <= ABSOLUTE)
     else:
-        plans[(np.abs(plans) <= ABSOLUTE) & ((plans < 0) | (model.largest_order == 0))] = 0
+        plans[(np.abs(plans) <= ABSOLUTE) & ((model.largest_order == 0) | (plans <= DUST))] = 0
 
 
 def _order_excesses(model: Model, plans: Array) -> dict[str, tuple[Array, Array | float]]:

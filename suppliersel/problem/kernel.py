@@ -1,10 +1,14 @@
 """The one loop that decides stock, profit and feasibility, compiled by Numba."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
-from numba import njit
+from numba import njit, typeof
 
 from suppliersel.problem.fields import Array
 from suppliersel.problem.model import Model
+from suppliersel.problem.tolerance import DUST
 
 
 def simulate(model: Model, plans: Array, stock: Array, space_used: Array) -> tuple[Array, Array]:
@@ -13,41 +17,44 @@ def simulate(model: Model, plans: Array, stock: Array, space_used: Array) -> tup
     The violation is the units of shortage (Eq. 5) plus those of overflow (Eq. 7), summed over periods.
     `stock` (n, I, T) and `space_used` (n, T) are filled in. A caller with no use for them passes one row.
     """
-    profit, violation = _simulate(
-        plans,
-        model.margin,
-        model.good_share,
-        model.order_cost,
-        model.holding_cost,
-        model.demand,
-        model.initial_stock,
-        model.space,
-        model.storage_limit,
-        model.stock_tolerance,
-        model.storage_tolerance,
-        model.constant_revenue,
-        stock,
-        space_used,
-    )
+    profit, violation = _simulate(plans, stock, space_used, *_numbers(model))
     return profit, violation
+
+
+def point_costing(model: Model, upper: Array, mirror: bool) -> Callable[[Array], tuple[Array, float, float]]:
+    """A function from one point (D,) to the point as `snap` leaves it (1, D), its cost and its violation.
+
+    The violation is NaN if the point holds NaN. It is one compiled call, since a call costs more than the work.
+    """
+    stock, space_used = np.empty((1, *model.demand.shape)), np.empty((1, model.shape[2]))
+    arguments = (upper, model.integer, mirror, stock, space_used, _numbers(model))
+    _cost_point(upper.copy(), *arguments)
+    compiled = _cost_point.get_overload(tuple(map(typeof, (upper.copy(), *arguments))))  # skips the type checks
+    return lambda point: compiled(point, *arguments)
+
+
+def _numbers(model: Model) -> tuple[Array | float, ...]:
+    costs = model.margin, model.good_share, model.order_cost, model.holding_cost, model.constant_revenue
+    limits = model.storage_limit, model.stock_tolerance, model.storage_tolerance
+    return *costs, model.demand, model.initial_stock, model.space, *limits
 
 
 @njit(cache=True)
 def _simulate(
     plans: Array,
+    stock: Array,
+    space_used: Array,
     margin: Array,
     good_share: Array,
     order_cost: Array,
     holding_cost: Array,
+    constant_revenue: float,
     demand: Array,
     initial_stock: Array,
     space: Array,
     storage_limit: float,
     stock_tolerance: Array,
     storage_tolerance: float,
-    constant_revenue: float,
-    stock: Array,
-    space_used: Array,
 ) -> tuple[Array, Array]:
     count, items, suppliers, periods = plans.shape
     profits, violations = np.empty(count), np.empty(count)
@@ -93,5 +100,21 @@ def snap(points: Array, upper: Array, integer: bool, mirror: bool) -> tuple[Arra
             value = value if value > 0.0 else 0.0
             value = value if value < upper[d] else upper[d]
             value = np.floor(value) if integer else value
-            snapped[n, d] = upper[d] - value if mirror else value
+            value = upper[d] - value if mirror else value
+            snapped[n, d] = value if value > DUST else 0.0
     return snapped, has_nan
+
+
+@njit(cache=True)
+def _cost_point(
+    point: Array, upper: Array, integer: bool, mirror: bool, stock: Array, space_used: Array, numbers: Any
+) -> tuple[Array, float, float]:
+    snapped, has_nan = snap(point.reshape(1, len(point)), upper, integer, mirror)
+    profit, violation = _simulate(snapped.reshape((1, *numbers[0].shape)), stock, space_used, *numbers)
+    return snapped, -profit[0], np.nan if has_nan else violation[0]
+
+
+@njit(cache=True)
+def seed_numba(seed: int) -> None:
+    """Compiled code draws from a global generator of its own."""
+    np.random.seed(seed)

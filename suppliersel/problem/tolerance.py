@@ -9,6 +9,8 @@ ABSOLUTE = 1e-6 + 5e-10
 """A hair above a millionth, so that a miss of exactly that much passes however its sum is rounded."""
 RELATIVE = 1e-13
 """Some 450 times the rounding error of one sum, so that a year of daily stock levels stays within it."""
+DUST = 1e-9
+"""An order of no more than this is no order, and pays no order cost."""
 
 
 def tolerance(size: ArrayLike) -> Array:

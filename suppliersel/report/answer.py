@@ -31,12 +31,14 @@ def _best(league: League) -> str:
         return f"No {league.kinds} algorithm found a feasible plan in {league.budget}."
     tied = [name for name, other in league.mean_ranks.items() if other == rank]
     by = "median profit" if len(league.summaries) == 1 else f"mean rank over {len(league.summaries)} instances"
+    mark = " (!)" * league.is_doubted(best)
     if len(league.algorithms) == 1:
-        opening = f"{best} is the only {league.kinds} algorithm, at {league.budget} a run. Its"
+        opening = f"{best}{mark} is the only {league.kinds} algorithm, at {league.budget} a run. Its"
     elif len(tied) > 1:
-        opening = f"{_listed(tied)} tie for best of {field}, by {by}. For {best}, the"
+        marked = [name + " (!)" * league.is_doubted(name) for name in tied]
+        opening = f"{_listed(marked)} tie for best of {field}, by {by}. For {best}, the"
     else:
-        opening = f"{best} is the best of {field}, by {by}. Its"
+        opening = f"{best}{mark} is the best of {field}, by {by}. Its"
     return f"{opening} {_distance(league, best)}; {share(league.share_feasible(best))} of its runs are feasible."
 
 
@@ -58,6 +60,8 @@ def _significance(league: League) -> str:
     best, *others = league.mean_ranks
     if not others or not league.share_feasible(best):
         return ""
+    if league.is_doubted(best):
+        return "No lead is claimed for it, because of its warning."
     if len(league.summaries) >= 3:
         test = league.friedman
         if isinstance(test, Untestable):

@@ -9,6 +9,7 @@ from suppliersel.analysis.anytime import TARGETS
 from suppliersel.analysis.league import League
 from suppliersel.analysis.significance import Untestable
 from suppliersel.analysis.study_analysis import Analysis
+from suppliersel.errors import error_line
 from suppliersel.report import study_figures as figures
 from suppliersel.report.answer import answer
 from suppliersel.report.document import Code, Picture, Section
@@ -73,7 +74,7 @@ def record(results: Results) -> list[Section]:
             f"{algorithm}: {status}",
             [Code(error[-4000:])],
             folded=True,
-            aside=f"{count} x {error.splitlines()[-1][:120]}",
+            aside=f"{count} x {error_line(error)[:120]}",
         )
         for (algorithm, status, error), count in failures.most_common(_MOST_FAILURES)
     ]
@@ -93,7 +94,7 @@ def record(results: Results) -> list[Section]:
 
 
 def _ranking(league: League, palette: Palette) -> Iterator[str | Table | Picture]:
-    doubted = {name for found in league.summaries.values() for name, summary in found.items() if summary.warnings}
+    doubted = set(filter(league.is_doubted, league.algorithms))
     rows = [
         [name, f"{rank:.2f}", percent(league.mean_gap(name)[0]), share(league.share_feasible(name))]
         + ["(!)" * (name in doubted)] * bool(doubted)

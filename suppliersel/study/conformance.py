@@ -3,11 +3,15 @@
 from contextlib import closing
 from dataclasses import replace
 
+import numpy as np
+
+from suppliersel.errors import error_line
 from suppliersel.harness.budget import Budget
 from suppliersel.harness.run import Run, closes
 from suppliersel.harness.runner import blank_run
 from suppliersel.instances.catalog import load
 from suppliersel.plugin.registry import Registry
+from suppliersel.problem.instance import Instance
 from suppliersel.problem.model import Model
 from suppliersel.study.job import Job
 from suppliersel.study.process import Worker
@@ -17,6 +21,7 @@ VALID = "sends no NaN or wrong shape"
 STOPS = "stops at the budget"
 REPEATS = "evaluates the same points for one seed"
 VARIES = "evaluates other points for another seed"
+NARROW = "runs where an offer is missing"
 
 _EVALUATIONS = 1003  # odd, so that the budget ends inside a batch
 _SECONDS = 5.0
@@ -30,7 +35,7 @@ def check(algorithm: str, registry: Registry) -> dict[str, str | None]:
     budget = Budget(_EVALUATIONS) if spec.kind == "black-box" else Budget(_EVALUATIONS, _SECONDS, is_default=True)
     job = Job(model.instance, "check", algorithm, spec.entry.fingerprint, budget, 1, stall_limit=10, audit=True)
 
-    def run(worker: Worker, seed: int) -> Run:
+    def run(worker: Worker, seed: int, job: Job = job) -> Run:
         outcome = worker.run(replace(job, seed=seed))
         return outcome if isinstance(outcome, Run) else outcome.applied_to(blank_run(model, spec, seed))
 
@@ -45,13 +50,26 @@ def check(algorithm: str, registry: Registry) -> dict[str, str | None]:
         for later in (*repeats, *others):
             if any((faults := _single_run(later, must_evaluate=False)).values()):
                 return faults
+        narrow = _without_an_offer(job)
+        broken = _single_run(run(worker, 1, narrow), must_evaluate=False) if spec.kind == "black-box" else None
 
     differs = not all(_same_points(first, again) for again in repeats)
-    verdicts[REPEATS] = "it did not. Draw from task.rng alone, and keep no state between runs" if differs else None
+    verdicts[REPEATS] = (
+        "it did not. Seed every generator from task.rng, and keep no state between runs" if differs else None
+    )
     if others:
         same = all(_same_points(first, other) for other in others)
-        verdicts[VARIES] = "it did not. Draw from task.rng, or declare deterministic = True" if same else None
+        verdicts[VARIES] = "it did not. Remove its fixed seed, or declare deterministic = True" if same else None
+    if broken is not None:
+        fault = next(filter(None, broken.values()), None)
+        verdicts[NARROW] = fault and f"it did not, since lower == upper there ({error_line(fault)}). Add box=padded"
     return verdicts
+
+
+def _without_an_offer(job: Job) -> Job:
+    price = job.instance.price.copy()
+    price[0, 0] = np.nan
+    return replace(job, instance=Instance.from_dict({**job.instance.to_dict(), "price": price}), problem_id="narrow")
 
 
 def _single_run(run: Run, *, must_evaluate: bool) -> dict[str, str | None]:
@@ -62,7 +80,7 @@ def _single_run(run: Run, *, must_evaluate: bool) -> dict[str, str | None]:
     if run.status == "timeout":
         return {RUNS: None, VALID: None, STOPS: "it hung, or swallowed the stop. Do not catch BaseException"}
     if must_evaluate and not run.evaluations:
-        return {RUNS: "it evaluated nothing. Call task.fitness or task.submit"}
+        return {RUNS: "it evaluated nothing. Call task.fitness, task.objective or task.submit"}
     went_on = run.notes.get("refusals", 0) > 1
     return {
         RUNS: None,

@@ -11,7 +11,7 @@ from pathlib import Path
 from sqlite3 import Row
 from typing import TYPE_CHECKING, Any
 
-from suppliersel.errors import InputError, suggest
+from suppliersel.errors import InputError, error_line, suggest
 from suppliersel.files import inert, replacing
 from suppliersel.harness.run import Run, contradicts
 from suppliersel.problem.instance import Instance
@@ -114,7 +114,7 @@ class Results:
                     "gap": reference.gap(run.profit),
                     "reference": reference.value,
                     "reference_kind": reference.name,
-                    "error": run.error and run.error.splitlines()[-1],
+                    "error": run.error and error_line(run.error),
                 }
                 yield {column: derived[column] if column in derived else getattr(run, column) for column in COLUMNS}
 

@@ -78,7 +78,7 @@ class Study:
             # Seeds ignore the budget and the source, so that an edited plugin meets the same seeds again.
             first_seed = int(identity(int(self.seed), model.instance.name, model.digest, spec.canonical), 16)
             limits = budget.evaluations, budget.seconds, budget.is_default and spec.kind != "black-box"
-            shared = identity(model.digest, spec.name, spec.parameters, spec.entry.fingerprint, limits, diversity)
+            shared = identity(model.digest, spec.name, spec.identity, spec.entry.fingerprint, limits, diversity)
             problem_id = identity(model.digest, model.instance.name, str(model.instance.rules))
             for number in range(len(cell)):
                 seed = (first_seed + number) % 2**32

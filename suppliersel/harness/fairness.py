@@ -1,0 +1,45 @@
+"""What makes one run comparable with the others, and the warnings where it is not."""
+
+import random
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from suppliersel.harness.ledger import Ledger
+
+_ENOUGH = 0.8
+"""Of the budget. A last generation that does not fit leaves less than the rest unspent."""
+NO_WIDTH = "some coordinates have lower == upper, as for a missing offer, which many optimisers refuse. Try box=padded."
+
+
+@contextmanager
+def seeded_globals(seed: int) -> Iterator[None]:
+    """Seed the global generators, which most existing code draws from, and leave the caller's as they were."""
+    from suppliersel.problem.kernel import seed_numba
+
+    states = np.random.get_state(), random.getstate()
+    of_numpy, of_python, of_numba = np.random.SeedSequence([seed, 1]).generate_state(3).tolist()
+    np.random.seed(of_numpy)
+    random.seed(of_python)
+    seed_numba(of_numba)
+    try:
+        yield
+    finally:
+        np.random.set_state(states[0])
+        random.setstate(states[1])
+
+
+def black_box_doubts(ledger: Ledger) -> Iterator[str]:
+    """About a black-box run that has ended by itself."""
+    if ledger.liberties:
+        yield (
+            f"it is ranked as black-box, but it {' and '.join(sorted(ledger.liberties))}, which its rivals cannot. "
+            'Declare kind = "problem-aware".'
+        )
+    budget = ledger.budget
+    by_count = ledger.evaluations / budget.evaluations if budget.evaluations else 0
+    by_time = ledger.seconds / budget.seconds if budget.seconds else 0
+    if max(by_count, by_time) < _ENOUGH:
+        spent = f"only {ledger.evaluations:,} of its {budget}" if budget.evaluations else f"far less than its {budget}"
+        yield f"it used {spent}. Size its loop by task.planned_evaluations, or start it again until the task ends it."

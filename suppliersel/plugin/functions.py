@@ -1,0 +1,39 @@
+"""A plain function as an algorithm."""
+
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+_DECLARATIONS = ("kind", "deterministic", "source", "reconstruction", "delegates")
+
+
+def is_function(candidate: object) -> bool:
+    """Whether it can be called with a task, and is no class."""
+    if isinstance(candidate, type) or not callable(candidate):
+        return False
+    try:
+        inspect.signature(candidate).bind_partial(None)
+    except (TypeError, ValueError):
+        return False
+    return True
+
+
+def as_class(function: Callable[..., object]) -> type:
+    """Its first argument is the task, its keywords are the parameters, and its attributes the declarations."""
+
+    class Function:
+        wrapped = staticmethod(function)
+
+        def __init__(self, **arguments: Any) -> None:
+            inspect.signature(function).bind(None, **arguments)
+            self._arguments = arguments
+
+        def solve(self, task: Any) -> None:
+            function(task, **self._arguments)
+
+    inner = getattr(function, "func", function)  # of a `functools.partial`
+    Function.__doc__, Function.__module__ = inner.__doc__, inner.__module__
+    for name in _DECLARATIONS:
+        if hasattr(function, name):
+            setattr(Function, name, getattr(function, name))
+    return Function
