@@ -25,8 +25,10 @@ def from_pymoo(algorithm: Any, /, **parameters: Any) -> type:
 
     `algorithm` is a pymoo class, a function that makes an algorithm, an algorithm to copy, or the
     `module:name` of one of these, which is then imported only when it runs. The keywords go to it, and
-    become the parameters that a SPEC can set.
+    become the parameters that a SPEC can set. One is ours: with `native=True`, pymoo sees the constraints and
+    handles them in its own way, as SRES must.
     """
+    native = parameters.pop("native", False)
     name = algorithm.rpartition(":")[2] if isinstance(algorithm, str) else getattr(algorithm, "__name__", "")
     name = name if name.isidentifier() else type(algorithm).__name__
     if not isinstance(algorithm, str):
@@ -35,6 +37,7 @@ def from_pymoo(algorithm: Any, /, **parameters: Any) -> type:
         (key, type(value) if isinstance(value, int | float | str) else Any, _field(value))
         for key, value in parameters.items()
     ]
+    fields.append(("native", bool, _field(native)))
     namespace = {"__doc__": f"pymoo's {name}.", "_target": staticmethod(lambda: algorithm)}
     return dataclasses.make_dataclass(name, fields, bases=(_Bridge,), namespace=namespace, frozen=True)
 
@@ -43,10 +46,12 @@ class _Bridge:
     """pymoo sees an unconstrained problem whose objective is `task.fitness`.
 
     That gives it the constraint handling of every other algorithm, and keeps clear of pymoo's own, in
-    which CMA-ES scores every infeasible point as infinity.
+    which CMA-ES scores every infeasible point as infinity. Under `native` it sees `task.problem` instead.
     """
 
     source = "Blank and Deb (2020), pymoo"
+    native: bool
+    _added_parameters = ("native",)
     _target: ClassVar[Callable[[], Any]]
 
     def __post_init__(self) -> None:
@@ -59,7 +64,7 @@ class _Bridge:
         self._create()
 
     def solve(self, task: "Task") -> None:
-        problem = _problem(task)
+        problem = _problem(task, self.native)
         with _no_unseeded_operators(task.rng):
             while True:  # start again whenever it stops by itself, so that it spends the budget of the rest
                 self._run(task, problem)
@@ -78,11 +83,12 @@ class _Bridge:
     def _create(self) -> Any:
         target = type(self)._target()
         target = pkgutil.resolve_name(target) if isinstance(target, str) else target
-        _check_keywords(target, vars(self))
-        return target(**vars(self)) if callable(target) else copy.deepcopy(target)
+        keywords = {key: value for key, value in vars(self).items() if key != "native"}
+        _check_keywords(target, keywords)
+        return target(**keywords) if callable(target) else copy.deepcopy(target)
 
 
-def _problem(task: "Task") -> Any:
+def _problem(task: "Task", native: bool) -> Any:
     from pymoo.core.problem import Problem
 
     # pymoo's operators divide by the width of the box, so it gets only the coordinates that have one.
@@ -98,10 +104,14 @@ def _problem(task: "Task") -> Any:
             return points
 
         def _evaluate(self, X: Array, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-            out["F"] = task.fitness(self.embed(X))
+            if native:
+                out.update(task.problem.evaluate(self.embed(X), return_as_dictionary=True))
+            else:
+                out["F"] = task.fitness(self.embed(X))
 
     lower, upper = np.r_[task.lower[free], np.zeros(padding)], np.r_[task.upper[free], np.ones(padding)]
-    return Fitness(n_var=len(lower), n_obj=1, xl=lower, xu=upper)
+    counts = {name: getattr(task.problem, name) for name in ("n_ieq_constr", "n_eq_constr") if native}
+    return Fitness(n_var=len(lower), n_obj=1, **counts, xl=lower, xu=upper)
 
 
 @contextmanager
@@ -128,6 +138,10 @@ def _check_keywords(target: Any, keywords: dict[str, Any]) -> None:
     if not callable(target) and keywords:
         raise TypeError("an algorithm that is already made takes no keywords. Pass its class.")
     if isinstance(target, type):
-        known = {name for base in target.__mro__ for name in inspect.signature(base.__init__).parameters}  # type: ignore[misc]
+        # It hands keywords on to its bases, and to the operators that are defined beside it, such as DE's `Variant`.
+        modules = {inspect.getmodule(base) for base in target.__mro__ if base.__module__.startswith("pymoo.algorithms")}
+        beside = [c for m in modules for _, c in inspect.getmembers(m, inspect.isclass) if inspect.getmodule(c) is m]
+        makers = [vars(cls)["__init__"] for cls in (*target.__mro__, *beside) if "__init__" in vars(cls)]
+        known = {name for maker in makers for name in inspect.signature(maker).parameters}
         for key in keywords.keys() - known:
             raise TypeError(f"{target.__name__} has no parameter '{key}'. {suggest(key, sorted(known))}")

@@ -1,25 +1,23 @@
 """One of our black-box algorithms as a pymoo algorithm, on any single-objective pymoo problem."""
 
 from collections.abc import Iterable
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
 from pymoo.core.algorithm import Algorithm
+from pymoo.core.callback import Callback
 from pymoo.core.population import Population
-from pymoo.termination.max_eval import MaximumFunctionCallTermination
-from pymoo.termination.max_gen import MaximumGenerationTermination
-from pymoo.termination.max_time import TimeBasedTermination
 from pymoo.util.display.single import SingleObjectiveOutput
 
+from suppliersel.bridges.limits import budget_of
 from suppliersel.errors import InputError
-from suppliersel.harness.budget import DEFAULT_EVALUATIONS, Budget, BudgetSpent
+from suppliersel.harness.budget import DEFAULT_EVALUATIONS, BudgetSpent
+from suppliersel.harness.fairness import seeded_globals
 from suppliersel.harness.ledger import Ledger
 from suppliersel.harness.space import BadPoints, PlanSpace, Space
-from suppliersel.harness.task import Task
+from suppliersel.harness.task import Task, drive
 from suppliersel.plugin import sources
 from suppliersel.plugin.registry import Registry
-from suppliersel.plugin.spec import Spec
 from suppliersel.problem.fields import Array
 from suppliersel.problem.pymoo_view import SupplierProblem
 
@@ -28,11 +26,10 @@ _EQUALITY_TOLERANCE = 1e-4  # pymoo's own
 
 def to_pymoo(algorithm: str, *, plugins: Iterable[sources.Plugin] = ()) -> Algorithm:
     """The black-box algorithm that a SPEC names, for `pymoo.optimize.minimize`."""
-    registry = Registry(sources.given(plugins))
-    spec = registry.resolve(algorithm)
-    if spec.kind != "black-box":
-        raise InputError(f"'{algorithm}' is {spec.kind} and needs a supplier model. Choose a black-box one.")
-    return _Adapter(spec, registry)
+    choice = _Choice(algorithm, sources.given(plugins))
+    if choice.spec.kind != "black-box":
+        raise InputError(f"'{algorithm}' is {choice.spec.kind} and needs a supplier model. Choose a black-box one.")
+    return _Adapter(choice)
 
 
 class _ProblemSpace(Space):
@@ -64,62 +61,81 @@ class _ProblemSpace(Space):
         return self._outputs
 
 
+class _Choice:
+    """The algorithm to run. pymoo deep-copies algorithms, and its users pickle results."""
+
+    def __init__(self, algorithm: str, plugins: tuple[sources.Source, ...]) -> None:
+        self.registry = Registry(plugins)
+        self.spec = self.registry.resolve(algorithm)
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "_Choice":
+        return self
+
+    def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
+        return _Choice, (self.spec.label, self.registry.extra)
+
+
+class _WholeBatches(Task):
+    _coordinates_at_once = 1 << 62
+
+
 class _Adapter(Algorithm):
     """Our algorithms own their loop, so `run` is replaced and each evaluated batch is a generation."""
 
     opt: Any
 
-    def __init__(self, spec: Spec, registry: Registry) -> None:
+    def __init__(self, choice: _Choice) -> None:
         super().__init__(termination=("n_eval", DEFAULT_EVALUATIONS), output=SingleObjectiveOutput())
-        self._parts = lambda: (spec, registry)  # pymoo deep-copies algorithms, but not functions
+        self._choice = choice
 
     def run(self) -> Any:
-        spec, registry = self._parts()
-        space: Space
-        if isinstance(self.problem, SupplierProblem):
-            space = PlanSpace(self.problem.model, spec.handling)
-        elif spec.handling.constraints == "repair" or spec.handling.mirror:
-            raise InputError("repair and mirror need a supplier model. Leave them out for other problems.")
-        else:
-            space = _ProblemSpace(self.problem)
+        spec, space = self._choice.spec, self._space()
+        population = size if isinstance(size := spec.parameters.get("population"), int) else None
+        waiting: list[dict[str, Array]] = []
 
         def advance(points: Array) -> None:
             self.evaluator.n_eval += len(points)
-            self._show(points, space.outputs(points))
+            waiting.append({"X": points, **space.outputs(points)})
+            if len(points) > 1 or len(waiting) >= (population or 1):  # single points add up to a generation
+                self._show(waiting)
             if not self.has_next():
                 raise BudgetSpent
 
         self._initialize()
         self._best = (np.inf, np.inf)
-        ledger = Ledger(self._budget(spec), watch=advance)
-        with suppress(BudgetSpent):
-            spec.create().solve(Task(space, spec.handling, ledger, self.random_state, registry.resolve))
+        with seeded_globals(self.seed if self.seed is not None else int(np.random.default_rng().integers(2**32))):
+            while self.has_next():  # the termination has the last word, also where it outlasts the budget
+                ledger = Ledger(budget_of(self.termination, population), watch=advance)
+                drive(
+                    spec, _WholeBatches(space, spec.handling, ledger, self.random_state, self._choice.registry.resolve)
+                )
+                if waiting:
+                    self._show(waiting)
+                if not ledger.evaluations or not (ledger.refusals or ledger.evaluations == ledger.budget.evaluations):
+                    break  # it ended by itself
         self.finalize()
         self._build_population()
         return self.result()
 
-    def _budget(self, spec: Spec) -> Budget:
-        """What the schedules follow. Any other kind of termination may still end the run sooner."""
-        evaluations = seconds = None
-        for stop in getattr(self.termination, "terminations", [self.termination]):
-            if isinstance(stop, MaximumFunctionCallTermination):
-                evaluations = int(stop.n_max_evals)
-            elif isinstance(stop, MaximumGenerationTermination) and "population" in spec.parameters:
-                evaluations = int(stop.n_max_gen * spec.parameters["population"])
-            elif isinstance(stop, TimeBasedTermination):
-                seconds = stop.max_time
-        return Budget(evaluations, seconds).for_kind("black-box")
+    def _space(self) -> Space:
+        handling = self._choice.spec.handling
+        if isinstance(self.problem, SupplierProblem) and not self.problem._is_extended:
+            return PlanSpace(self.problem.model, handling)
+        if handling.constraints == "repair" or handling.mirror:
+            raise InputError("repair and mirror need a supplier model as it is. Leave them out for other problems.")
+        return _ProblemSpace(self.problem)
 
-    def _show(self, points: Array, outputs: dict[str, Array]) -> None:
+    def _show(self, waiting: list[dict[str, Array]]) -> None:
         """Update what pymoo's termination, display, history and callback read."""
-        self._latest = {"X": points, **outputs}
+        self._latest = outputs = {key: np.concatenate([part[key] for part in waiting]) for key in waiting[0]}
+        waiting.clear()
         cost, violation = outputs["F"][:, 0], _violation(outputs)
         best = int(np.lexsort((cost, violation))[0])
         if self.opt is None or (violation[best], cost[best]) < self._best:
             self._best = violation[best], cost[best]
             self.opt = Population.new(**{key: rows[[best]] for key, rows in self._latest.items()})
         # A whole Population costs far more than the evaluations, so it is built only for an audience.
-        if self.display.verbose or self.save_history or type(self.callback).__module__ != "pymoo.core.callback":
+        if self.display.verbose or self.save_history or type(self.callback) is not Callback:
             self._build_population()
         self._post_advance()
 

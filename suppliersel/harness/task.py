@@ -20,7 +20,6 @@ from suppliersel.problem.evaluation import Batch
 from suppliersel.problem.fields import Array
 from suppliersel.problem.model import Model
 
-_COORDINATES_AT_ONCE = 1 << 18
 _PILOT = 1000
 
 
@@ -34,6 +33,8 @@ class Task:
     """Whether points are floored before they are costed."""
     rng: np.random.Generator
     """Seeded by the run, as are the global generators of `np.random` and `random`."""
+
+    _coordinates_at_once = 1 << 18
 
     def __init__(
         self,
@@ -225,7 +226,7 @@ class Task:
         batch = np.ascontiguousarray(points, dtype=np.float64)
         if batch.ndim != 2 or batch.shape[1] != len(self.lower):
             raise self._fault(f"the points have shape {batch.shape}, not (n, {len(self.lower)})")
-        rows = max(1, _COORDINATES_AT_ONCE // len(self.lower))
+        rows = max(1, self._coordinates_at_once // len(self.lower))
         for start in range(0, max(1, len(batch)), rows):
             piece = batch[start : start + rows]
             taken = piece[: self._ledger.allow(len(piece))]

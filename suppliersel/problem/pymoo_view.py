@@ -37,12 +37,22 @@ class SupplierProblem(ElementwiseProblem):
         plans = points.reshape(*points.shape[:-1], *self.model.shape)
         return np.floor(plans) if self.model.integer else plans
 
+    @property
+    def _is_extended(self) -> bool:
+        """Whether `_evaluate` is overridden, which is how pymoo's users add a constraint or a cost."""
+        return getattr(self._evaluate, "__func__", None) is not SupplierProblem._evaluate
+
     def _evaluate(self, x: Array, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        self._evaluate_elementwise(np.asarray(x)[None], out)
+        self._evaluate_batch(np.asarray(x)[None], out)
         out["F"], out["G"] = out["F"][0], out["G"][0]
 
     def _evaluate_elementwise(self, X: Array, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        # pymoo would call `_evaluate` once for each row, which is some forty times slower.
+        if self._is_extended:
+            super()._evaluate_elementwise(X, out, *args, **kwargs)
+        else:  # pymoo would call `_evaluate` once for each row, which is some forty times slower
+            self._evaluate_batch(X, out)
+
+    def _evaluate_batch(self, X: Array, out: dict[str, Any]) -> None:
         batch = Batch(self.model, self.orders(X))
         shortage = (-batch.stock - self.model.stock_tolerance).reshape(len(batch), -1)
         overflow = batch.space_used - self.model.storage_limit - self.model.storage_tolerance

@@ -45,7 +45,7 @@ def test_pymoo_takes_a_point_or_a_batch_and_floors_it(monkeypatch):
     out = {}
     problem._evaluate(point, out)
     assert out["F"] == pytest.approx(-18433.31, abs=0.01)
-    monkeypatch.delattr(SupplierProblem, "_evaluate")  # a batch must not go point by point
+    monkeypatch.delattr(ElementwiseProblem.__mro__[1], "_evaluate_elementwise")  # a batch must not go point by point
     F, G = problem.evaluate(np.tile(point, (3, 1)))
     assert (out["F"] == F).all()
     assert (out["G"] == G).all()
