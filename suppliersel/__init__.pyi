@@ -13,12 +13,12 @@ from .bridges.to_pymoo import to_pymoo as to_pymoo
 from .errors import InputError as InputError
 from .harness.run import Run as Run
 from .harness.task import Task as Task
+from .instances.catalog import best_known as best_known
 from .instances.catalog import instance_names as instance_names
 from .instances.catalog import load as load
 from .instances.convert import convert as convert
 from .instances.files import save as save
 from .instances.generate import generate as generate
-from .instances.suites import best_known as best_known
 from .plugin.hooks import hookimpl as hookimpl
 from .problem.instance import Instance as Instance
 from .problem.model import Model as Model

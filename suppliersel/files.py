@@ -2,9 +2,12 @@
 
 import os
 import shutil
+import sys
+import tempfile
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 
 from suppliersel.errors import InputError
@@ -35,3 +38,18 @@ def inert(cell: object) -> object:
     if isinstance(cell, str) and cell.lstrip("'").startswith(FORMULA_STARTS):
         return "'" + cell
     return cell
+
+
+@cache
+def has_locks(folder: Path) -> bool:
+    """False on a file system without `flock`, as some clusters have."""
+    if sys.platform == "win32":
+        return True
+    import fcntl
+
+    with suppress(OSError), tempfile.TemporaryFile(dir=folder) as file:
+        try:
+            fcntl.flock(file.fileno(), fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except OSError:
+            return False
+    return True

@@ -1,6 +1,7 @@
 """What several commands share."""
 
 import json
+import re
 import shlex
 import sys
 from pathlib import Path
@@ -46,7 +47,17 @@ def print_json(data: object) -> None:
 
 
 def command_line() -> str:
-    return shlex.join(["suppliersel", *sys.argv[1:]])
+    return quoted(["suppliersel", *sys.argv[1:]], for_windows=sys.platform == "win32")
+
+
+def quoted(words: list[str], *, for_windows: bool) -> str:
+    """On Windows in double quotes, which cmd and PowerShell both read; the latter would split a SPEC at its commas."""
+    if not for_windows:
+        return shlex.join(words)
+    escaped = (re.sub(r'(\\*)("|$)', lambda found: 2 * found[1] + 2 * found[2], word) for word in words)
+    return " ".join(
+        word if re.fullmatch(r"[\w.:/\\=+-]+", word) else f'"{text}"' for word, text in zip(words, escaped, strict=True)
+    )
 
 
 def warn(text: str) -> None:

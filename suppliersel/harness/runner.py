@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
 from importlib.metadata import version
+from types import ModuleType
 
 import numpy as np
 
@@ -15,7 +16,10 @@ from suppliersel.harness.ledger import Ledger
 from suppliersel.harness.run import WARNINGS, Interrupted, Run, closes, contradicts
 from suppliersel.harness.space import PlanSpace
 from suppliersel.harness.task import Task, drive
+from suppliersel.plugin import imports
+from suppliersel.plugin.hooks import GROUP
 from suppliersel.plugin.registry import Registry
+from suppliersel.plugin.sources import IN_PYTHON, SET_UP_IS_MISSING
 from suppliersel.plugin.spec import Spec
 from suppliersel.problem.diagnosis import why_infeasible
 from suppliersel.problem.evaluation import evaluate_plan
@@ -39,10 +43,11 @@ def run_algorithm(
     space = PlanSpace(model, spec.handling)
     ledger, error, interrupted = None, None, False
     try:
-        _prepare(spec, registry)
-        with seeded_globals(seed):
-            ledger = start(budget)
-            drive(spec, Task(space, spec.handling, ledger, np.random.default_rng(seed), registry.resolve))
+        with imports.recording(spec.entry.imports):
+            _prepare(spec, registry)
+            with seeded_globals(seed):
+                ledger = start(budget)
+                drive(spec, Task(space, spec.handling, ledger, np.random.default_rng(seed), registry.resolve))
         for doubt in black_box_doubts(ledger) if spec.kind == "black-box" else ():
             ledger.warn(doubt)
     except KeyboardInterrupt:
@@ -50,9 +55,18 @@ def run_algorithm(
     except BaseException as raised:
         below_harness = raised.__traceback__.tb_next if raised.__traceback__ else None
         error = "".join(traceback.format_exception(type(raised), raised, below_harness)).strip()
-        if ledger and spec.kind == "black-box" and (space.lower == space.upper).any():
+        if (
+            isinstance(raised, AttributeError)
+            and isinstance(raised.obj, ModuleType)
+            and spec.entry.package == IN_PYTHON
+        ):
+            error += f". {SET_UP_IS_MISSING}"
+        elif ledger and spec.kind == "black-box" and (space.lower == space.upper).any():
             ledger.warn(NO_WIDTH)
     run = _judge(run, model, ledger or Ledger(budget), error)
+    entries = [registry.entries[name] for name in run.fingerprints if name in registry.entries]
+    modules = imports.fingerprints(name for entry in entries if entry.package != GROUP for name in entry.imports)
+    run = replace(run, fingerprints={**run.fingerprints, **modules})
     if interrupted:
         raise Interrupted(run)
     return run

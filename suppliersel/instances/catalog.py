@@ -9,8 +9,10 @@ from typing import Any
 from suppliersel.errors import InputError, suggest
 from suppliersel.instances import paper, suites
 from suppliersel.instances.files import read_instance
+from suppliersel.instances.suites import BestKnown, shipped_for
 from suppliersel.problem.fields import AXES
 from suppliersel.problem.instance import Instance
+from suppliersel.problem.model import Model
 from suppliersel.problem.rules import Rules
 
 Source = str | PathLike[str] | Instance
@@ -59,3 +61,8 @@ def describe_built_in() -> list[dict[str, Any]]:
         sizes = dict(zip(AXES, instance.shape, strict=True))
         described.append({"name": name, "suite": suite, "rules": str(instance.rules), **sizes})
     return described
+
+
+def best_known(instance: Source | Model) -> BestKnown | None:
+    """What is shipped for exactly these numbers and rules, under whatever name; None if nothing is."""
+    return shipped_for(instance if isinstance(instance, Model) else Model.compile(load(instance)))

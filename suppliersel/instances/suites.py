@@ -37,9 +37,7 @@ def member(name: str) -> Instance:
     return generate(family, items, suppliers, periods, seed=int(seed[1:]))
 
 
-def best_known(instance: Instance | Model) -> BestKnown | None:
-    """What is shipped for exactly these numbers and rules, under whatever name; None if nothing is."""
-    model = instance if isinstance(instance, Model) else Model.compile(instance)
+def shipped_for(model: Model) -> BestKnown | None:
     if (entry := _shipped().get(model.digest)) is None:
         return None
     orders = np.zeros(model.shape)

@@ -12,6 +12,7 @@ import pluggy
 from suppliersel.errors import InputError, suggest
 from suppliersel.plugin import hooks
 from suppliersel.plugin.functions import as_class, is_function
+from suppliersel.plugin.imports import recording
 from suppliersel.plugin.sources import Classes, Source, hash_package, installed
 from suppliersel.plugin.spec import Entry, Spec
 from suppliersel.settings import split_settings
@@ -31,16 +32,20 @@ class Registry:
     def __init__(self, extra: Iterable[Source] = ()) -> None:
         self.extra = tuple(extra)
         self.entries: dict[str, Entry] = {}
+        self.failures: list[str] = []
+        """Why plugins did not load."""
         self._specs: dict[str, Spec] = {}
         for source in (*installed(), *self.extra):
+            imports: set[str] = set()
             try:
-                with redirect_stdout(sys.stderr):
+                with redirect_stdout(sys.stderr), recording(imports):
                     offered = _offered_by(source)
             except (Exception, SystemExit) as error:
-                _warn(source, f"was skipped, because it failed to load: {type(error).__name__}: {error}")
+                self.failures.append(f"{type(error).__name__}: {error}")
+                _warn(source, f"was skipped, because it failed to load: {self.failures[-1]}")
                 continue
             for name, cls in offered:
-                self._add(name, cls, source)
+                self._add(name, cls, source, imports)
 
     @classmethod
     def with_given(cls, algorithms: Iterable[Given], extra: Iterable[Source]) -> tuple["Registry", list[str]]:
@@ -76,7 +81,7 @@ class Registry:
             self._specs[text] = spec
         return self._specs[text]
 
-    def _add(self, name: Any, cls: Any, source: Source) -> None:
+    def _add(self, name: Any, cls: Any, source: Source, imports: set[str]) -> None:
         cls = as_class(cls) if is_function(cls) else cls
         if not isinstance(name, str) or not name.strip() or re.search(r"[:\n]|^\s|\s$", name):
             _warn(source, f"offers the name {name!r}, which a SPEC cannot hold. Use letters, digits and dashes.")
@@ -88,7 +93,9 @@ class Registry:
         elif getattr(cls, "kind", "black-box") not in hooks.KINDS:
             _warn(source, f"gives '{name}' an unknown kind. {suggest(str(cls.kind), hooks.KINDS)}")  # type: ignore[attr-defined]
         else:
-            self.entries[name] = Entry(name, cls, source.package, source.version, lambda: _hash(source, cls))
+            self.entries[name] = Entry(
+                name, cls, source.package, source.version, lambda: _hash(source, cls), set(imports)
+            )
 
 
 def _name_of(algorithm: object) -> str:

@@ -1,10 +1,7 @@
 """Where plugins come from: installed packages, single files, and classes defined in a notebook."""
 
-import ast
-import hashlib
 import importlib.util
 import inspect
-import linecache
 import re
 import sys
 from collections.abc import Iterable, Mapping
@@ -13,16 +10,22 @@ from dataclasses import dataclass, field
 from importlib.metadata import EntryPoint, entry_points
 from os import PathLike
 from pathlib import Path
-from types import ModuleType, SimpleNamespace
+from types import SimpleNamespace
 from typing import Any, Protocol
 
 import cloudpickle
 
 from suppliersel.errors import InputError
+from suppliersel.plugin.file import File
 from suppliersel.plugin.hooks import GROUP, hookimpl
+from suppliersel.stamps import code_in, hash_files, hash_parts, stamp_package
 
 Plugin = str | PathLike[str] | Mapping[str, Any]
-_CODE = (".py", ".so", ".pyd")
+IN_PYTHON = "(defined in Python)"
+SET_UP_IS_MISSING = (
+    "A worker gets the algorithm, but does not run the rest of your script. Move set-up such as DEAP's creator.create "
+    "into the algorithm, or put both in a plugin file"
+)
 
 
 class Source(Protocol):
@@ -52,55 +55,13 @@ class Installed:
         return self.entry_point.dist.version if self.entry_point.dist else ""
 
     def load(self) -> object:
+        spec = importlib.util.find_spec(self.entry_point.module.partition(".")[0])
+        for folder in (spec and spec.submodule_search_locations) or ():
+            stamp_package(Path(folder))
         return self.entry_point.load()
 
     def hash(self) -> str:
         return hash_package(self.entry_point.module)
-
-
-@dataclass(frozen=True)
-class File:
-    """A file as it was when the study began. Workers run this text, so they need no copy of their own."""
-
-    path: Path
-    text: str
-    neighbours: Mapping[str, str]
-    """The text of each module beside it that it imports."""
-    version: str = ""
-
-    @classmethod
-    def read(cls, path: Path) -> "File":
-        try:
-            text, neighbours = _read_code(path), {}
-            pending = [text]
-            while pending:
-                for name in _imports(pending.pop()):
-                    beside = path.with_name(f"{name}.py")
-                    if name not in neighbours and name != path.stem and beside.is_file():
-                        neighbours[name] = _read_code(beside)
-                        pending.append(neighbours[name])
-        except (OSError, UnicodeDecodeError, SyntaxError) as error:
-            reason = getattr(error, "strerror", None) or "it is not Python text"
-            raise InputError(f"cannot read the plugin {path}: {reason}. Name a Python file.") from None
-        return cls(path.resolve(), text, neighbours)
-
-    @property
-    def package(self) -> str:
-        return self.path.name
-
-    def load(self) -> object:
-        finder = _Neighbours(self)
-        for name in self.neighbours:
-            if isinstance(getattr(sys.modules.get(name), "__loader__", None), _Neighbours):
-                del sys.modules[name]  # from an earlier study in this process, and perhaps edited since
-        sys.meta_path[:] = [*(other for other in sys.meta_path if not finder.replaces(other)), finder]
-        module = ModuleType(f"suppliersel_plugin_{self.hash()[:12]}")
-        sys.modules[module.__name__] = module
-        _execute(module, self.path, self.text)
-        return module
-
-    def hash(self) -> str:
-        return _hash(text.encode() for text in (self.text, *self.neighbours.values()))
 
 
 @dataclass(frozen=True)
@@ -110,7 +71,7 @@ class Classes:
     packed: bytes
     digest: str
     originals: Mapping[str, type] | None = field(default=None, compare=False)
-    package: str = "(defined in Python)"
+    package: str = IN_PYTHON
     version: str = ""
 
     @classmethod
@@ -119,7 +80,7 @@ class Classes:
             packed = cloudpickle.dumps(dict(classes))
         except Exception as error:
             raise InputError(f"cannot send {', '.join(classes)} to workers: {error}. Use a file.") from None
-        return cls(packed, _hash(_class_code(each) for each in classes.values()), dict(classes))
+        return cls(packed, hash_parts(_class_code(each) for each in classes.values()), dict(classes))
 
     def load(self) -> object:
         return SimpleNamespace(
@@ -152,50 +113,8 @@ def hash_package(module: str) -> str:
     top = sys.modules.get(module.partition(".")[0])
     files = [Path(file)] if (file := getattr(top, "__file__", None)) else []
     for folder in getattr(top, "__path__", ()):
-        files += sorted(path for path in Path(folder).rglob("*") if path.suffix in _CODE)
-    return _hash(path.read_bytes().replace(b"\r\n", b"\n") for path in files if path.is_file())
-
-
-class _Neighbours:
-    """Lets a plugin file import the modules that were beside it, from their captured text."""
-
-    def __init__(self, file: File) -> None:
-        self._file = file
-
-    def replaces(self, other: object) -> bool:
-        return isinstance(other, _Neighbours) and other._file.path == self._file.path
-
-    def find_spec(self, name: str, path: Any = None, target: Any = None) -> Any:
-        loader: Any = self
-        return importlib.util.spec_from_loader(name, loader) if name in self._file.neighbours else None
-
-    def create_module(self, spec: Any) -> None:
-        return None
-
-    def exec_module(self, module: ModuleType) -> None:
-        name = module.__name__
-        _execute(module, self._file.path.with_name(f"{name}.py"), self._file.neighbours[name])
-
-
-def _execute(module: ModuleType, path: Path, text: str) -> None:
-    module.__file__ = str(path)
-    linecache.cache[str(path)] = (len(text), None, text.splitlines(keepends=True), str(path))
-    exec(compile(text, path, "exec"), module.__dict__)
-
-
-def _read_code(path: Path) -> str:
-    return importlib.util.decode_source(path.read_bytes())
-
-
-def _imports(text: str) -> list[str]:
-    names: list[str] = []
-    with suppress(SyntaxError, ValueError):  # reported when the plugin is loaded
-        for node in ast.walk(ast.parse(text)):
-            if isinstance(node, ast.Import):
-                names += [alias.name for alias in node.names]
-            elif isinstance(node, ast.ImportFrom) and node.module:
-                names.append(node.module)
-    return names
+        files += code_in(Path(folder))
+    return hash_files(files)
 
 
 def _class_code(cls: type) -> bytes:
@@ -211,10 +130,3 @@ def _as_released(pickled: bytes) -> bytes:
     spelled = pickled.replace(b"\x8c\x18suppliersel.harness.task", b"\x8c\x1asuppliersel.algorithm.task")
     frame = int.from_bytes(pickled[3:11], "little") + len(spelled) - len(pickled)
     return spelled[:3] + frame.to_bytes(8, "little") + spelled[11:]
-
-
-def _hash(parts: Iterable[bytes]) -> str:
-    digest = hashlib.sha256()
-    for part in parts:
-        digest.update(hashlib.sha256(part).digest())
-    return digest.hexdigest()[:32]

@@ -1,7 +1,7 @@
 """A registered algorithm, and a SPEC: that algorithm with its settings."""
 
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, is_dataclass
+from dataclasses import asdict, dataclass, field, is_dataclass
 from functools import cached_property
 from typing import Any
 
@@ -21,6 +21,8 @@ class Entry:
     package: str
     version: str
     hash_source: Callable[[], str]
+    imports: set[str] = field(default_factory=set, compare=False)
+    """The modules that loading and running it have imported so far."""
 
     @cached_property
     def fingerprint(self) -> str:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numba import njit, typeof
 
+import suppliersel.numba_cache  # noqa: F401
 from suppliersel.problem.fields import Array
 from suppliersel.problem.model import Model
 from suppliersel.problem.tolerance import DUST

@@ -4,6 +4,7 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
+import suppliersel.numba_cache  # noqa: F401
 from suppliersel.problem.fields import Array
 from suppliersel.problem.model import Model
 

@@ -19,7 +19,7 @@ from queue import Empty, SimpleQueue
 from typing import IO, Any
 
 from suppliersel.harness.run import Run
-from suppliersel.plugin.sources import Source
+from suppliersel.plugin.sources import SET_UP_IS_MISSING, Source
 from suppliersel.study.job import STALL_LIMIT, Job
 
 _BOOT = "import sys, json; sys.path[:] = json.loads(sys.argv[1]); import suppliersel.study.worker as w; w.serve()"
@@ -61,6 +61,7 @@ class Worker:
         self._lock, self._closed = threading.Lock(), False
         self._problem_id: str | None = None
         self._fingerprints: dict[str, str] = {}
+        self._load_failures: list[str] = []
 
     def fingerprints(self) -> dict[str, str]:
         """Of each algorithm that the process can run."""
@@ -71,7 +72,7 @@ class Worker:
     def run(self, job: Job) -> Run | Failure:
         try:
             if job.fingerprint not in self.fingerprints().values():
-                raise Failure("error", "the worker lacks this plugin, or its source changed during the study")
+                raise Failure("error", self._why_it_is_missing())
             if job.problem_id != self._problem_id:
                 self._send("instance", job.instance)
                 self._problem_id = job.problem_id
@@ -90,6 +91,14 @@ class Worker:
         self._closed = True
         self._kill()
 
+    def _why_it_is_missing(self) -> str:
+        if not self._load_failures:
+            return "the worker lacks this plugin, or its source changed during the study"
+        failure = self._load_failures[-1]
+        return f"the worker could not load it: {failure}" + f". {SET_UP_IS_MISSING}" * failure.startswith(
+            "AttributeError"
+        )
+
     def _start(self) -> None:
         self._kill()
         with self._lock:
@@ -99,7 +108,7 @@ class Worker:
                 [sys.executable, "-P", "-c", _BOOT, json.dumps(list(map(str, sys.path)))],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
-                env={**os.environ, **_ONE_THREAD},
+                env=_environment(),
                 start_new_session=True,  # Ctrl-C reaches the parent alone, which decides
                 creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
             )
@@ -107,7 +116,9 @@ class Worker:
             self._problem_id = None
             threading.Thread(target=_relay, args=(self._process.stdout, self._events), daemon=True).start()
         self._send("plugins", self._plugins)
-        _, self._fingerprints = self._receive(time.monotonic() + STALL_LIMIT, "the worker did not start")
+        _, (self._fingerprints, self._load_failures) = self._receive(
+            time.monotonic() + STALL_LIMIT, "the worker did not start"
+        )
 
     def _await(self, job: Job) -> Run:
         limit, started, evaluations = job.budget.seconds, None, 0
@@ -169,6 +180,11 @@ class Worker:
             process.wait()
             with suppress(OSError):
                 process.stdin and process.stdin.close()
+
+
+def _environment() -> dict[str, str]:
+    """Dask has its workers give freed memory back at once, which makes a run take 1.7 times as long."""
+    return {name: value for name, value in os.environ.items() if name != "MALLOC_TRIM_THRESHOLD_"} | _ONE_THREAD
 
 
 def _relay(pipe: IO[bytes], events: SimpleQueue[tuple[str, Any]]) -> None:

@@ -5,12 +5,13 @@ import sqlite3
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any
 
 import numpy as np
 
 from suppliersel.errors import InputError
+from suppliersel.files import has_locks
 from suppliersel.harness.run import Run
 
 FILE = "study.db"
@@ -53,7 +54,8 @@ COMMIT;
 
 def connect(path: Path, *, create: bool = False) -> sqlite3.Connection:
     """Open a store, and refuse any other file without changing it."""
-    uri = f"{path.resolve().as_uri()}?mode={'rwc' if create else 'rw'}"
+    uri = f"{sqlite_uri(path.resolve())}?mode={'rwc' if create else 'rw'}"
+    uri += "" if has_locks(path.resolve().parent) else "&nolock=1"  # the folder's own lock keeps other writers out
     with explained(path, "open"):
         db = sqlite3.connect(uri, uri=True, timeout=30)
         try:
@@ -72,6 +74,12 @@ def connect(path: Path, *, create: bool = False) -> sqlite3.Connection:
             db.close()
             raise
     return db
+
+
+def sqlite_uri(path: PurePath) -> str:
+    """SQLite refuses a host name in its usual place, so that of a Windows network path goes into the path."""
+    uri = path.as_uri()
+    return uri if uri.startswith("file:///") else f"file:////{uri.removeprefix('file://')}"
 
 
 @contextmanager

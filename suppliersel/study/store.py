@@ -3,27 +3,33 @@
 import json
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
+from functools import cache
 from pathlib import Path
 from sqlite3 import Connection
 from typing import Any
 
-from filelock import FileLock, Timeout
+from filelock import BaseFileLock, FileLock, SoftFileLock, Timeout
 
 from suppliersel.errors import InputError
+from suppliersel.files import has_locks
 from suppliersel.harness.run import FAILURES, Run
-from suppliersel.instances.suites import best_known
+from suppliersel.instances.suites import shipped_for
+from suppliersel.plugin import imports
 from suppliersel.study import schema
 from suppliersel.study.job import Job, identity
 from suppliersel.study.study import Study
 
-_LOCK = ".study.lock"
-_HARMLESS = {_LOCK, ".DS_Store", "Thumbs.db", ".gitkeep"}
+_LOCK, _MARK = ".study.lock", ".study.held"
+_HARMLESS = {_LOCK, _MARK, ".DS_Store", "Thumbs.db", ".gitkeep"}
 
 
 @contextmanager
 def holding(folder: Path) -> Iterator[None]:
-    """Make the folder if need be, and keep other commands out of it. The lock dies with its process."""
-    lock = FileLock(folder / _LOCK)
+    """Make the folder if need be, and keep other commands out of it. The lock dies with its process.
+
+    Where the file system has no locks, a file stands for one.
+    """
+    lock: BaseFileLock = FileLock(folder / _LOCK)
     try:
         if folder.exists() and not folder.is_dir():
             raise InputError(f"{folder} is a file. Name a folder for the results.")
@@ -36,10 +42,13 @@ def holding(folder: Path) -> Iterator[None]:
             )
         if present and (folder / schema.FILE).stat().st_size:
             schema.connect(folder / schema.FILE).close()  # refuses a stranger's file before a lock is left
+        if not has_locks(folder.resolve()):
+            lock = SoftFileLock(folder / _MARK)
         lock.acquire(timeout=0)
     except Timeout:
         raise InputError(
             f"{folder} is in use by another suppliersel command. Wait for it, or choose another folder with --out."
+            + f" If none is running, delete {folder / _MARK}." * (folder / _MARK).exists()
         ) from None
     except OSError as error:
         raise InputError(f"cannot write to {folder}: {error.strerror}. Choose another folder with --out.") from None
@@ -53,6 +62,7 @@ class Store:
     def __init__(self, db: Connection, path: Path, study: Study) -> None:
         self._db, self._path, self._study = db, path, study
         self._instance_ids: dict[int, str] = {}
+        self._of_module = cache(imports.present_fingerprint)
 
     @classmethod
     @contextmanager
@@ -75,7 +85,7 @@ class Store:
                 instance_id = self._instance_ids[id(instance)] = identity(text)
                 db.execute("INSERT OR IGNORE INTO instances VALUES (?, ?)", (instance_id, text))
                 problem = position, instance.name, str(instance.rules), instance_id, model.tolerance_worth
-                shipped = (known.profit, known.bound) if (known := best_known(model)) else (None, None)
+                shipped = (known.profit, known.bound) if (known := shipped_for(model)) else (None, None)
                 db.execute("INSERT INTO problems VALUES (?, ?, ?, ?, ?, ?, ?)", (*problem, *shipped))
 
             firsts: dict[str, object] = {}  # two spellings of one SPEC share their runs
@@ -98,14 +108,18 @@ class Store:
             with schema.explained(self._path, "write"), self._db as db:
                 db.executemany(insert, rows)
 
+    def _fingerprint(self, name: str) -> str | None:
+        if entry := self._study.registry.entries.get(name):
+            return entry.fingerprint
+        return self._of_module(name) if imports.is_module(name) else None
+
     def _is_reusable(self, key: str) -> bool:
         row = self._db.execute("SELECT status, fingerprints FROM runs WHERE key = ?", (key,)).fetchone()
         if row is None or row["status"] in FAILURES:
             return False
-        entries = self._study.registry.entries
         used = json.loads(row["fingerprints"])
-        if all(name in entries and entries[name].fingerprint == value for name, value in used.items()):
+        if all(self._fingerprint(name) == value for name, value in used.items()):
             return True
-        # An algorithm that it delegated to has changed. The run is kept, but under a key that no study asks for.
+        # What it imported or delegated to has changed. The run is kept, but under a key that no study asks for.
         self._db.execute("UPDATE OR REPLACE runs SET key = key || '-' || ? WHERE key = ?", (identity(used), key))
         return False

@@ -50,7 +50,8 @@ class _Server:
 
     def plugins(self, sources: Any) -> None:
         self._registry = Registry(sources)
-        self._send("ready", {name: entry.fingerprint for name, entry in self._registry.entries.items()})
+        fingerprints = {name: entry.fingerprint for name, entry in self._registry.entries.items()}
+        self._send("ready", (fingerprints, self._registry.failures))
 
     def instance(self, instance: Any) -> None:
         self._model = Model.compile(instance)
