@@ -5,10 +5,12 @@ import json
 import resource
 import subprocess
 import sys
+import timeit
 from pathlib import Path
 from statistics import median
 
 import common
+import numpy as np
 
 import suppliersel
 
@@ -42,6 +44,23 @@ def against_peers(python: Path) -> None:
         common.row(f"{peer} {version}", algorithm, f"{calls:,}", f"{theirs:.1f}", f"{theirs / ours:.0f}")
 
 
+def one_point() -> None:
+    def calls(task: suppliersel.Task) -> None:
+        point = task.upper / 2
+        row, batch = point[None], np.tile(point, (100, 1))
+        ways = {
+            "objective(point)": lambda: task.objective(point),
+            "fitness(one row)": lambda: task.fitness(row),
+            "fitness(100 rows)": lambda: task.fitness(batch),
+        }
+        times = {name: min(timeit.repeat(way, number=2000, repeat=9)) / 2000 for name, way in ways.items()}
+        common.header("call on paper-1-1-1", "microseconds", "times one row")
+        for name, each in times.items():
+            common.row(name, f"{each * 1e6:.1f}", f"{each / times['fitness(one row)']:.2f}")
+
+    suppliersel.solve("paper-1-1-1", calls, evaluations=102 * 18_000)
+
+
 def with_repair() -> None:
     common.header("algorithm", "seconds", "with repair", "ratio")
     for algorithm in BLACK_BOX:
@@ -66,5 +85,6 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--peers", type=Path, default=common.ROOT / ".venv-peers", help="the peers' environment")
     against_peers(peers_python(parser.parse_args().peers))
+    one_point()
     with_repair()
     by_size()

@@ -114,12 +114,17 @@ class Store:
         return self._of_module(name) if imports.is_module(name) else None
 
     def _is_reusable(self, key: str) -> bool:
-        row = self._db.execute("SELECT status, fingerprints FROM runs WHERE key = ?", (key,)).fetchone()
-        if row is None or row["status"] in FAILURES:
-            return False
-        used = json.loads(row["fingerprints"])
-        if all(self._fingerprint(name) == value for name, value in used.items()):
-            return True
-        # What it imported or delegated to has changed. The run is kept, but under a key that no study asks for.
-        self._db.execute("UPDATE OR REPLACE runs SET key = key || '-' || ? WHERE key = ?", (identity(used), key))
+        """A run whose helpers or delegates have changed is set aside under a longer key, until the change is undone."""
+        sql = "SELECT key, status, fingerprints FROM runs WHERE key BETWEEN ? AND ? ORDER BY key"
+        move = "UPDATE OR REPLACE runs SET key = ? WHERE key = ?"
+        for row in self._db.execute(sql, (key, f"{key}.")).fetchall():
+            used = json.loads(row["fingerprints"])
+            if row["status"] in FAILURES:
+                continue
+            if all(self._fingerprint(name) == value for name, value in used.items()):
+                if row["key"] != key:
+                    self._db.execute(move, (key, row["key"]))
+                return True
+            if row["key"] == key:
+                self._db.execute(move, (f"{key}-{identity(used)}", key))
         return False

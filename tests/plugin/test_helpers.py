@@ -47,6 +47,8 @@ def test_a_script_is_rerun_when_a_helper_of_its_helper_changes_and_only_then():
     assert script_output() == first
     write("lib/deeper.py", "POINT = [10, 20]")
     assert script_output().startswith("-40.0 ")
+    write("lib/deeper.py", "POINT = [30, 0]")
+    assert script_output() == first
 
 
 def test_set_up_that_only_the_script_ran_is_named_with_its_cure():
