@@ -46,7 +46,7 @@ def test_the_traps(spec):
     assert suppliersel.solve("paper-1-2-2", spec, rules="published").profit == pytest.approx(46242.15, abs=0.003)
 
 
-@pytest.mark.parametrize("spec", SPECS)
+@pytest.mark.parametrize("spec", some_long(SPECS, quick=[0]))
 @settings(max_examples=100)
 @given(model=models(most=(2, 2, 3), most_demand=3, integer=True))
 def test_the_optimum_is_that_of_brute_force(spec, model):

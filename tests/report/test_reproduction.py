@@ -9,6 +9,7 @@ from suppliersel.reproduction.findings import main_effects
 from support import DATA, cli, rows
 
 
+@pytest.mark.long
 def test_reproduce_rebuilds_every_table_and_ends_with_computed_verdicts():
     done = cli("reproduce", "--runs", 2, "--evaluations", 300, "--out", "r")
     assert done.returncode == 0, done.stderr

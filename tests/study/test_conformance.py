@@ -6,10 +6,10 @@ import pytest
 
 import suppliersel
 from suppliersel.study import conformance as check
-from support import cli, plugin_file
+from support import cli, plugin_file, some_long
 
 FAULTS = {
-    "unseeded": ("while True: task.fitness(np.random.rand(9, task.lower.size) * task.upper)", check.REPEATS),
+    "unseeded": ("while True: task.fitness(np.random.default_rng().random((9, 36)) * task.upper)", check.REPEATS),
     "keeps state": ("os.n = getattr(os, 'n', 0) + 1\nwhile True: task.fitness(sample(os.n))", check.REPEATS),
     "ignores the seed": ("task.rng = np.random.default_rng(0)\nwhile True: task.fitness(sample())", check.VARIES),
     "goes on": ("for _ in range(500):\n try: task.fitness(sample())\n except BaseException: pass", check.STOPS),
@@ -23,7 +23,7 @@ FAULTS = {
 }
 
 
-@pytest.mark.parametrize("fault", FAULTS)
+@pytest.mark.parametrize("fault", some_long(FAULTS, quick=[0, 2, 3, 6, 9]))
 def test_a_faulty_plugin_fails_the_check_for_its_fault(fault):
     body, expected = FAULTS[fault]
     verdicts = suppliersel.check_plugin("mine", plugins=[plugin_file(body)])
@@ -37,6 +37,7 @@ def test_the_command_exits_by_the_verdict_and_needs_no_feasible_plan():
     assert done.returncode == 0
 
 
+@pytest.mark.long
 def test_a_scaffolded_plugin_installs_passes_its_test_and_joins_a_comparison(tmp_path):
     assert cli("plugin", "new", "my-search").returncode == 0
     pip = [sys.executable, "-m", "pip", "install", "-q", "--no-deps", "--no-build-isolation", "--no-index"]

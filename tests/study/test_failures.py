@@ -10,7 +10,7 @@ import psutil
 import pytest
 
 import suppliersel
-from support import COMMAND, cli, plugin_file, rows, wait_until
+from support import COMMAND, cli, plugin_file, rows, some_long, wait_until
 
 SLOW = "time.sleep(0.1)\nwhile True: task.fitness(sample())"
 STUDY = ["compare", "paper-1-1-1", "--no-exact", "--no-report", "--evaluations", "300"]
@@ -77,7 +77,7 @@ def test_without_a_time_limit_only_silence_is_a_timeout():
     assert [run.status for run in results.runs()] == ["no_solution", "timeout"]
 
 
-@pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGINT])
+@pytest.mark.parametrize("how", some_long([signal.SIGKILL, signal.SIGINT], quick=[1]))
 def test_a_stopped_study_leaves_no_process_and_resumes_to_the_same_results(how, expected):
     with started(*COMMAND, *SLOW_STUDY, "--jobs", "2", stderr=subprocess.PIPE) as study:
         wait_until(lambda: stored() >= 3)
