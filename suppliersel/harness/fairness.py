@@ -37,9 +37,7 @@ def black_box_doubts(ledger: Ledger) -> Iterator[str]:
             f"it is ranked as black-box, but it {' and '.join(sorted(ledger.liberties))}, which its rivals cannot. "
             'Declare kind = "problem-aware".'
         )
-    budget = ledger.budget
-    by_count = ledger.evaluations / budget.evaluations if budget.evaluations else 0
-    by_time = ledger.seconds / budget.seconds if budget.seconds else 0
-    if max(by_count, by_time) < _ENOUGH:
+    if ledger.progress < _ENOUGH:
+        budget = ledger.budget
         spent = f"only {ledger.evaluations:,} of its {budget}" if budget.evaluations else f"far less than its {budget}"
         yield f"it used {spent}. Size its loop by task.planned_evaluations, or start it again until the task ends it."

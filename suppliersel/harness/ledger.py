@@ -60,6 +60,13 @@ class Ledger:
     def is_late(self) -> bool:
         return self.budget.seconds is not None and self.seconds >= self.budget.seconds
 
+    @property
+    def progress(self) -> float:
+        """The share of the budget spent, from 0 to 1."""
+        by_count = self.evaluations / self.budget.evaluations if self.budget.evaluations else 0.0
+        by_time = self.seconds / self.budget.seconds if self.budget.seconds else 0.0
+        return min(1.0, max(by_count, by_time))
+
     def allow(self, wanted: int) -> int:
         """How many of `wanted` evaluations the budget still covers; raises if it is spent."""
         if os.getpid() != self._process:

@@ -87,10 +87,7 @@ class Task:
     @property
     def progress(self) -> float:
         """The share of the budget spent, from 0 to 1."""
-        ledger, budget = self._ledger, self._ledger.budget
-        by_count = ledger.evaluations / budget.evaluations if budget.evaluations else 0.0
-        by_time = ledger.seconds / budget.seconds if budget.seconds else 0.0
-        return min(1.0, max(by_count, by_time))
+        return self._ledger.progress
 
     @property
     def budget_is_default(self) -> bool:

@@ -95,7 +95,8 @@ class Spec:
     @cached_property
     def parameters(self) -> dict[str, Any]:
         """Every setting in force, defaults included."""
-        return _plain({**self._handling_in_force, **parameters.defaults(self.entry.cls), **self.arguments})
+        handling = asdict(self.handling) if self.kind == "black-box" or self.handling != Handling() else {}
+        return _plain({**handling, **parameters.defaults(self.entry.cls), **self.arguments})
 
     @cached_property
     def identity(self) -> dict[str, Any]:
@@ -103,10 +104,6 @@ class Spec:
         usual = _plain(parameters.defaults(self.entry.cls))
         added = getattr(self.entry.cls, "_added_parameters", ()) if is_dataclass(self.entry.cls) else usual
         return {key: value for key, value in self.parameters.items() if key not in added or value != usual[key]}
-
-    @property
-    def _handling_in_force(self) -> dict[str, Any]:
-        return asdict(self.handling) if self.kind == "black-box" or self.handling != Handling() else {}
 
     @cached_property
     def canonical(self) -> str:

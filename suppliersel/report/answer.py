@@ -31,14 +31,13 @@ def _best(league: League) -> str:
         return f"No {league.kinds} algorithm found a feasible plan in {league.budget}."
     tied = [name for name, other in league.mean_ranks.items() if other == rank]
     by = "median profit" if len(league.summaries) == 1 else f"mean rank over {len(league.summaries)} instances"
-    mark = " (!)" * league.is_doubted(best)
+    marked = [name + " (!)" * league.is_doubted(name) for name in tied]  # the best comes first
     if len(league.algorithms) == 1:
-        opening = f"{best}{mark} is the only {league.kinds} algorithm, at {league.budget} a run. Its"
+        opening = f"{marked[0]} is the only {league.kinds} algorithm, at {league.budget} a run. Its"
     elif len(tied) > 1:
-        marked = [name + " (!)" * league.is_doubted(name) for name in tied]
         opening = f"{_listed(marked)} tie for best of {field}, by {by}. For {best}, the"
     else:
-        opening = f"{best}{mark} is the best of {field}, by {by}. Its"
+        opening = f"{marked[0]} is the best of {field}, by {by}. Its"
     return f"{opening} {_distance(league, best)}; {share(league.share_feasible(best))} of its runs are feasible."
 
 

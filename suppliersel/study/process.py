@@ -95,9 +95,8 @@ class Worker:
         if not self._load_failures:
             return "the worker lacks this plugin, or its source changed during the study"
         failure = self._load_failures[-1]
-        return f"the worker could not load it: {failure}" + f". {SET_UP_IS_MISSING}" * failure.startswith(
-            "AttributeError"
-        )
+        cure = f". {SET_UP_IS_MISSING}" if failure.startswith("AttributeError") else ""
+        return f"the worker could not load it: {failure}{cure}"
 
     def _start(self) -> None:
         self._kill()

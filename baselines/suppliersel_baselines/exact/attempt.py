@@ -6,7 +6,7 @@ finishes or the plain one falls far behind. Only then are a longer search for pl
 
 import math
 from collections.abc import Callable
-from contextlib import ExitStack, closing, suppress
+from contextlib import closing, suppress
 from functools import cached_property
 
 import numpy as np
@@ -58,8 +58,7 @@ class Attempt:
         """A strong formulation, after a bound of our own."""
         proof, clock, start = self._proof, self._clock, self._start
         strong = self._by_routes if by_routes else self._by_tight
-        with ExitStack() as stack:
-            contender = stack.enter_context(closing(Contender(lambda: strong(brief=True))))
+        with closing(Contender(lambda: strong(brief=True))) as contender:
             if self._offers(self._pairs) <= _POSSIBLE * max(clock.left, 1):
                 start.find_plan(min(_BRIEF, 0.2 * clock.left))
                 if against_plain:
