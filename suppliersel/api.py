@@ -7,7 +7,6 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from suppliersel.analysis.summary import summarise
 from suppliersel.errors import InputError
 from suppliersel.harness.budget import Budget, whole_number
 from suppliersel.harness.run import Run
@@ -204,7 +203,7 @@ def _plan(
 def _execute(study: Study, out: Path, jobs: int | None, scheduler: str | None, command: str, show: bool) -> Results:
     with progress_bar(show=show) as progress:
         results = execute(study, out, jobs=jobs, scheduler=scheduler, command=command, progress=progress)
-    warn_of_study(summarise(results))
+    warn_of_study(results)
     return results
 
 

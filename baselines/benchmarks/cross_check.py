@@ -16,6 +16,7 @@ from independent import Answer, Case
 from user_cases import draw
 
 import suppliersel
+from suppliersel.errors import error_line
 
 _PROVED = ("optimal", "infeasible")
 _FAULTS = ("REFUTED", "SLOW")
@@ -47,7 +48,7 @@ def check(seed: int, seconds: float) -> tuple[list[str], list[str]]:
 
 def _fault(run: suppliersel.Run, case: Case, best: float | None) -> str | None:
     if run.failed:
-        return (run.error or "").splitlines()[-1]
+        return error_line(run.error or "")
     if run.profit is not None and ((again := case.profit(run.orders)) is None or _differ(again, run.profit, 1e-9)):
         return f"its plan is worth {again}, not {run.profit}"
     if best is not None and run.status == "infeasible":

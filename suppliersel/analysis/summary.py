@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from statistics import fmean, median, stdev
 
 from suppliersel.harness.run import Run
@@ -128,6 +129,7 @@ def in_order(summaries: Sequence[Summary]) -> list[Summary]:
     return sorted(summaries, key=lambda s: (-KINDS.index(s.kind), -s.share_feasible, -(s.mean or 0)))
 
 
+@lru_cache(maxsize=1)  # the warnings, the report and the terminal each ask, and it reads every run
 def summarise(results: Results) -> dict[str, list[Summary]]:
     """By instance, for each algorithm that has runs on it."""
     algorithms = results.algorithms

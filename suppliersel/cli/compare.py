@@ -1,4 +1,4 @@
-from collections import Counter
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Exit, Option
 
 from suppliersel.cli import options
-from suppliersel.errors import error_line
 
 if TYPE_CHECKING:
     from suppliersel.study.results import Results
@@ -75,6 +74,9 @@ def compare(
 
 @contextmanager
 def resumable(out: Path) -> Iterator[None]:
+    from suppliersel.report.doubts import FailureWarning
+
+    warnings.simplefilter("ignore", FailureWarning)
     try:
         yield
     except KeyboardInterrupt:
@@ -83,10 +85,9 @@ def resumable(out: Path) -> Iterator[None]:
 
 
 def exit_on_failures(results: "Results") -> None:
-    failed = (run for run in results.runs(plans=False) if run.failed)
-    causes = Counter((run.algorithm, run.status, error_line(run.error or "")) for run in failed)
-    for (algorithm, status, error), count in causes.most_common(10):
-        options.warn(f"{status}: {algorithm}, {count} of its runs: {error}")
-    if causes:
+    from suppliersel.report.doubts import failures
+
+    if causes := failures(results):
+        options.warn("\n".join(causes))
         options.warn("Mend the cause and repeat the command. The other runs are reused.")
         raise Exit(1)

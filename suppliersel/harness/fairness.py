@@ -7,10 +7,16 @@ from contextlib import contextmanager
 import numpy as np
 
 from suppliersel.harness.ledger import Ledger
+from suppliersel.plugin.handling import Handling
 
 _ENOUGH = 0.8
 """Of the budget. A last generation that does not fit leaves less than the rest unspent."""
-NO_WIDTH = "some coordinates have lower == upper, as for a missing offer, which many optimisers refuse. Try box=padded."
+NO_WIDTH = (
+    "it may have failed because some coordinates have lower == upper, as for a missing offer, which many optimisers "
+    "refuse. If so, give it and its rivals box=padded."
+)
+NO_WIDTH_RAISES = (ValueError, ArithmeticError, AssertionError)
+"""How libraries refuse such a box, or divide by its width."""
 
 
 @contextmanager
@@ -30,7 +36,7 @@ def seeded_globals(seed: int) -> Iterator[None]:
         random.setstate(states[1])
 
 
-def black_box_doubts(ledger: Ledger) -> Iterator[str]:
+def black_box_doubts(ledger: Ledger, handling: Handling) -> Iterator[str]:
     """About a black-box run that has ended by itself."""
     if ledger.liberties:
         yield (
@@ -41,3 +47,10 @@ def black_box_doubts(ledger: Ledger) -> Iterator[str]:
         budget = ledger.budget
         spent = f"only {ledger.evaluations:,} of its {budget}" if budget.evaluations else f"far less than its {budget}"
         yield f"it used {spent}. Size its loop by task.planned_evaluations, or start it again until the task ends it."
+    elif ledger.was_told_the_count and ledger.evaluations < _ENOUGH * (ledger.budget.evaluations or 0):
+        yield (
+            "it planned for the limit on evaluations, but the clock cut its schedule short. Give one limit, "
+            "or a time limit that does not bind."
+        )
+    if handling.constraints == "penalty" and ledger.evaluations and not ledger.used_fitness:
+        yield "constraints=penalty had no effect, because it handles constraints itself. Leave that setting out."

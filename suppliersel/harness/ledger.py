@@ -45,7 +45,11 @@ class Ledger:
         self.liberties: set[str] = set()
         """what it did that a black-box algorithm does not"""
         self.follows_a_plan = False
-        """it asked how many evaluations to plan for"""
+        """it asked how many evaluations to plan for, and got an estimate"""
+        self.was_told_the_count = False
+        """it asked, and got the limit on evaluations"""
+        self.used_fitness = False
+        """it had the harness rank some points"""
         self.refusals = 0
         self.fault: Exception | None = None
         self._watch, self._parent = watch, parent

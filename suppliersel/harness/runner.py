@@ -11,7 +11,7 @@ from types import ModuleType
 import numpy as np
 
 from suppliersel.harness.budget import Budget
-from suppliersel.harness.fairness import NO_WIDTH, black_box_doubts, seeded_globals
+from suppliersel.harness.fairness import NO_WIDTH, NO_WIDTH_RAISES, black_box_doubts, seeded_globals
 from suppliersel.harness.ledger import Ledger
 from suppliersel.harness.run import WARNINGS, Interrupted, Run, closes, contradicts
 from suppliersel.harness.space import PlanSpace
@@ -48,7 +48,7 @@ def run_algorithm(
             with seeded_globals(seed):
                 ledger = start(budget)
                 drive(spec, Task(space, spec.handling, ledger, np.random.default_rng(seed), registry.resolve))
-        for doubt in black_box_doubts(ledger) if spec.kind == "black-box" else ():
+        for doubt in black_box_doubts(ledger, spec.handling) if spec.kind == "black-box" else ():
             ledger.warn(doubt)
     except KeyboardInterrupt:
         interrupted = True
@@ -61,7 +61,7 @@ def run_algorithm(
             and spec.entry.package == IN_PYTHON
         ):
             error += f". {SET_UP_IS_MISSING}"
-        elif ledger and spec.kind == "black-box" and (space.lower == space.upper).any():
+        elif ledger and spec.kind == "black-box" and isinstance(raised, NO_WIDTH_RAISES) and not space.has_width:
             ledger.warn(NO_WIDTH)
     run = _judge(run, model, ledger or Ledger(budget), error)
     entries = [registry.entries[name] for name in run.fingerprints if name in registry.entries]

@@ -23,6 +23,11 @@ class Space(Protocol):
     """Positive, and above the cost of every feasible point."""
 
     @property
+    def has_width(self) -> bool:
+        """In every coordinate."""
+        return bool((self.lower < self.upper).all())
+
+    @property
     def problem(self) -> Any:
         """The pymoo problem, not metered."""
 

@@ -72,6 +72,7 @@ class Task:
         """
         ledger = self._ledger
         if (left := self.evaluations_left) is not None:
+            ledger.was_told_the_count = True
             return left
         ledger.follows_a_plan = True
         if not ledger.evaluations:
@@ -98,6 +99,7 @@ class Task:
 
     def fitness(self, points: ArrayLike) -> Array:
         """One number for each row of `points` (n, D), under the run's constraint handling. Lower is better."""
+        self._ledger.used_fitness = True
         rank, ceiling = self._handling.fitness, self._space.ceiling
         return np.concatenate([rank(cost, violation, ceiling) for _, cost, violation in self._measure(points)])
 
@@ -109,6 +111,7 @@ class Task:
                 raise self._fault(f"the point has shape {x.shape}, not {self._shape}; task.fitness takes several")
             x = x.ravel()
         self._ledger.allow(1)
+        self._ledger.used_fitness = True
         try:
             measured, cost, violation = self._space.measure_point(x)
         except BadPoints as error:

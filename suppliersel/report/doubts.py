@@ -1,11 +1,13 @@
 """Telling the user what puts a result in doubt."""
 
 import warnings
-from collections import defaultdict
+from collections import Counter, defaultdict
 
-from suppliersel.analysis.summary import Summary
+from suppliersel.analysis.summary import summarise
+from suppliersel.errors import error_line
 from suppliersel.harness.run import Run
 from suppliersel.report.table import counted
+from suppliersel.study.results import Results
 
 _MOST = 20
 
@@ -14,14 +16,29 @@ class ResultWarning(UserWarning):
     pass
 
 
+class FailureWarning(ResultWarning):
+    """Runs failed. The command line says so in its own way, at the end."""
+
+
+def failures(results: Results) -> list[str]:
+    """The commonest causes, a line each."""
+    failed = (run for run in results.runs(plans=False) if run.failed)
+    causes = Counter((run.algorithm, run.status, error_line(run.error or "")) for run in failed)
+    return [
+        f"{status}: {name}, {count} of its runs: {error}" for (name, status, error), count in causes.most_common(10)
+    ]
+
+
 def warn_of_run(run: Run) -> None:
     for text in run.warnings:
         warnings.warn(f"{run.algorithm}: {text}", ResultWarning, stacklevel=3)
 
 
-def warn_of_study(summaries: dict[str, list[Summary]]) -> None:
+def warn_of_study(results: Results) -> None:
     """Each doubt once, however many instances it concerns."""
-    places = defaultdict(list)
+    places, summaries = defaultdict(list), summarise(results)
+    if any(summary.failures for found in summaries.values() for summary in found):
+        warnings.warn("\n".join(failures(results)), FailureWarning, stacklevel=4)
     for instance, found in summaries.items():
         for summary in found:
             for text in summary.doubts:

@@ -1,5 +1,6 @@
 """`plugin check`: whether an algorithm can take part in a fair comparison."""
 
+import warnings
 from contextlib import closing
 from dataclasses import replace
 
@@ -53,6 +54,8 @@ def check(algorithm: str, registry: Registry) -> dict[str, str | None]:
         narrow = _without_an_offer(job)
         broken = _single_run(run(worker, 1, narrow), must_evaluate=False) if spec.kind == "black-box" else None
 
+    for text in first.warnings:
+        warnings.warn(f"a comparison would mark {algorithm}: {text}", stacklevel=3)
     differs = not all(_same_points(first, again) for again in repeats)
     verdicts[REPEATS] = (
         "it did not. Seed every generator from task.rng, and keep no state between runs" if differs else None

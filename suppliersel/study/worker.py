@@ -15,7 +15,7 @@ from typing import IO, Any
 
 from suppliersel.harness.budget import Budget
 from suppliersel.harness.ledger import Ledger
-from suppliersel.harness.run import Interrupted, Run
+from suppliersel.harness.run import WARNINGS, Interrupted, Run
 from suppliersel.harness.runner import run_algorithm
 from suppliersel.plugin.registry import PluginWarning, Registry
 from suppliersel.problem.fields import Array
@@ -83,7 +83,8 @@ class _Server:
             run = interrupted.run
         if job.audit and ledgers:
             fault = ledgers[0].fault and str(ledgers[0].fault)
-            run = replace(run, notes={"batches": batches, "refusals": ledgers[0].refusals, "fault": fault})
+            notes = {"batches": batches, "refusals": ledgers[0].refusals, "fault": fault, WARNINGS: run.warnings}
+            run = replace(run, notes=notes)
         self._send("done", (run, threading.active_count() > threads and _is_busy()))
 
     def _send(self, event: str, payload: Any) -> None:

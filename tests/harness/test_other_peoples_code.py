@@ -182,3 +182,27 @@ def test_evaluations_in_another_process_are_refused():
 
 def test_a_copy_of_the_objective_is_counted():
     assert run_function(lambda task: copy.deepcopy(task.objective)(task.upper), instance()).evaluations == 1
+
+
+def test_a_typo_is_not_blamed_on_the_box():
+    run = run_function(lambda task: task.objectiv, SPARSE)
+    assert (run.status, run.warnings) == ("error", [])
+
+
+def test_a_schedule_that_the_clock_cuts_short_is_marked():
+    def solve(task):
+        for _ in range(task.planned_evaluations):
+            task.objective(task.lower)
+
+    assert "the clock cut" in run_function(solve, evaluations=10**9, time_limit=0.05).warnings[0]
+    assert run_function(solve, evaluations=100, time_limit=60).warnings == []
+
+
+def test_a_penalty_that_has_no_effect_is_marked():
+    def marks(use):
+        return run_function(
+            lambda task: use(task)([task.lower]), settings="constraints=penalty", evaluations=1
+        ).warnings
+
+    assert "had no effect" in marks(lambda task: task.evaluate)[0]
+    assert marks(lambda task: task.fitness) == []

@@ -2,6 +2,7 @@ from pathlib import Path
 
 import pytest
 
+import suppliersel
 from suppliersel.report.doubts import warn_of_run
 from support import cli, instance, plugin_file, rows, run_function
 
@@ -34,3 +35,11 @@ def test_a_study_shows_a_warning_beside_its_result_also_when_it_resumes():
     (table,) = Path("results/export/tables").glob("*results-under*.csv")
     assert {row["algorithm"]: row["warning"] for row in rows(table)} == {"mine": "(!)", "lot-for-lot": ""}
     assert r"peeked\textless{}/b\textgreater{} 5\%" in table.with_suffix(".tex").read_text()
+
+
+def test_a_script_is_told_of_runs_that_failed():
+    def typo(task):
+        return task.objectiv
+
+    with pytest.warns(match="error: typo, 1 of its runs: AttributeError"):
+        suppliersel.compare(instance(), typo, runs=1, exact=False, report=False)

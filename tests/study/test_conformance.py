@@ -35,6 +35,7 @@ def test_the_command_exits_by_the_verdict_and_needs_no_feasible_plan():
     assert cli("plugin", "check", "mine", "--plugin", plugin_file(body)).returncode == 1
     done = cli("plugin", "check", "mine", "--plugin", plugin_file(body, declarations="deterministic = True"))
     assert done.returncode == 0
+    assert "a comparison would mark mine: it used only 1 of" in done.stderr
 
 
 @pytest.mark.long
