@@ -10,7 +10,7 @@ test: lint
 	$(BIN)/pytest -n 2
 
 test-long: .venv/.dev
-	$(BIN)/pytest -n 2 -m long
+	$(BIN)/pytest -n 2 -m "long or hypothesis" --hypothesis-profile=thorough
 	$(BIN)/python baselines/benchmarks/cross_check.py
 
 lint: .venv/.dev

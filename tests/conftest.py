@@ -1,9 +1,9 @@
 import pytest
 from hypothesis import HealthCheck, settings
 
-settings.register_profile(
-    "quick", derandomize=True, deadline=None, database=None, max_examples=100, suppress_health_check=list(HealthCheck)
-)
+SEEDED = settings(derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck))
+settings.register_profile("quick", SEEDED, max_examples=50)
+settings.register_profile("thorough", SEEDED, max_examples=400)
 settings.load_profile("quick")
 
 

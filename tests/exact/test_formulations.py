@@ -28,7 +28,7 @@ def assert_proves(spec, made, optimum):
     return run
 
 
-@pytest.mark.parametrize("examples", some_long([50, 300], quick=[0]))
+@pytest.mark.parametrize("examples", some_long([25, 300], quick=[0]))
 def test_each_formulation_has_the_plain_optimum_and_no_bound_below_it(examples):
     @settings(max_examples=examples)
     @given(models())
@@ -51,7 +51,6 @@ def test_the_facility_location_form_wherever_the_arrays_allow_it(model):
     assert facility_bound(model, Routes.of(model, Clock(9)), -np.inf, Clock(9)) >= optimum.profit - 1e-6
 
 
-@settings(max_examples=60)
 @given(models(most=(3, 4, 4)))
 def test_the_lagrangian_never_rules_out_the_optimal_plan(model):
     assume(not why_infeasible(model))

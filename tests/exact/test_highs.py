@@ -1,5 +1,5 @@
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 
 import suppliersel
 from support import DATA, PUBLISHED, brute_force, instance, models, needs_published, rows, some_long
@@ -47,7 +47,6 @@ def test_the_traps(spec):
 
 
 @pytest.mark.parametrize("spec", some_long(SPECS, quick=[0]))
-@settings(max_examples=100)
 @given(model=models(most=(2, 2, 3), most_demand=3, integer=True))
 def test_the_optimum_is_that_of_brute_force(spec, model):
     optimum, run = brute_force(model), suppliersel.solve(model.instance, spec)

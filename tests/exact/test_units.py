@@ -111,6 +111,7 @@ def test_a_surplus_pays_however_little_each_unit_earns(spec):
         suppliersel.SupplierProblem(model_of(made, "printed:order_limit=none"))
 
 
+@pytest.mark.long
 def test_solvers_are_not_given_nearly_whole_numbers():
     """With its limits widened by a millionth, HiGHS calls a plan optimal that is worse by 4.91. SCIP has this value."""
     run = suppliersel.solve(suppliersel.Instance.from_dict(draw(1020)))

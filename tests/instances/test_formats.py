@@ -4,7 +4,7 @@ from pathlib import Path
 import numpy as np
 import openpyxl
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import suppliersel
@@ -50,7 +50,6 @@ def test_the_largest_built_in_instance_round_trips():
     assert_round_trips(load("quality-200x200x8-s1"))
 
 
-@settings(max_examples=150)
 @given(models(), st.data())
 def test_every_field_and_name_round_trips(model, data):
     fields = model.instance.to_dict()

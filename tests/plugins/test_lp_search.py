@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 
 import suppliersel
 from suppliersel.problem.diagnosis import why_infeasible
@@ -11,7 +11,6 @@ from suppliersel_lpsearch.offers import Offers
 from support import DATA, PUBLISHED, models, needs_published, rows, some_long
 
 
-@settings(max_examples=150)
 @given(models())
 def test_it_handles_every_rule_and_field(model):
     run = suppliersel.solve(model.instance, "lp-search:steps=4000")
