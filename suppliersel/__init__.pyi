@@ -9,6 +9,7 @@ from .api import save_plan as save_plan
 from .api import solve as solve
 from .api import write_report as write_report
 from .bridges.from_pymoo import from_pymoo as from_pymoo
+from .bridges.problem import SupplierProblem as SupplierProblem
 from .bridges.to_pymoo import to_pymoo as to_pymoo
 from .errors import InputError as InputError
 from .harness.run import Run as Run
@@ -22,6 +23,5 @@ from .instances.generate import generate as generate
 from .plugin.hooks import hookimpl as hookimpl
 from .problem.instance import Instance as Instance
 from .problem.model import Model as Model
-from .problem.pymoo_view import SupplierProblem as SupplierProblem
 from .problem.pyomo_view import pyomo_model as pyomo_model
 from .study.results import Results as Results

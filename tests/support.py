@@ -17,8 +17,8 @@ from hypothesis import strategies as st
 import suppliersel
 from suppliersel.harness.budget import Budget
 from suppliersel.harness.runner import run_algorithm
+from suppliersel.plugin.entry import Entry
 from suppliersel.plugin.registry import Registry
-from suppliersel.plugin.spec import Entry
 from suppliersel.problem.evaluation import Batch
 from suppliersel.problem.rules import CHOICES
 

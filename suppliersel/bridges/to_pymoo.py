@@ -14,12 +14,12 @@ from suppliersel.errors import InputError
 from suppliersel.harness.budget import DEFAULT_EVALUATIONS, BudgetSpent
 from suppliersel.harness.fairness import seeded_globals
 from suppliersel.harness.ledger import Ledger
-from suppliersel.harness.space import BadPoints, PlanSpace, Space
+from suppliersel.harness.space import BadPoints, Measured, PlanSpace, Space
 from suppliersel.harness.task import Task, drive
 from suppliersel.plugin import sources
 from suppliersel.plugin.registry import Registry
 from suppliersel.problem.fields import Array
-from suppliersel.problem.pymoo_view import SupplierProblem
+from suppliersel.problem.pymoo_view import PymooView
 
 _EQUALITY_TOLERANCE = 1e-4  # pymoo's own
 
@@ -29,6 +29,11 @@ def to_pymoo(algorithm: str, *, plugins: Iterable[sources.Plugin] = ()) -> Algor
     choice = _Choice(algorithm, sources.given(plugins))
     if choice.spec.kind != "black-box":
         raise InputError(f"'{algorithm}' is {choice.spec.kind} and needs a supplier model. Choose a black-box one.")
+    if encoding := choice.spec.encoding:
+        raise InputError(
+            f"'{algorithm}': under pymoo the problem owns the box. Leave the encoding out here, and minimise "
+            f'SupplierProblem(model, encoding="{encoding.canonical}").'
+        )
     return _Adapter(choice)
 
 
@@ -46,7 +51,7 @@ class _ProblemSpace(Space):
     def problem(self) -> Any:
         return self._problem
 
-    def measure(self, points: Array) -> tuple[Array, Array, Array]:
+    def measure(self, points: Array) -> Measured:
         if np.isnan(points).any():
             raise BadPoints("the points hold NaN")
         points = points.clip(self.lower, self.upper)
@@ -55,7 +60,7 @@ class _ProblemSpace(Space):
         given = points.astype(int) if self.integer else points
         self._outputs = self.problem.evaluate(given, return_as_dictionary=True)
         cost = self._outputs["F"][:, 0]
-        return points, np.where(np.isnan(cost), np.inf, cost), _violation(self._outputs)
+        return Measured(points, np.where(np.isnan(cost), np.inf, cost), _violation(self._outputs))
 
     def outputs(self, measured: Array) -> dict[str, Array]:
         return self._outputs
@@ -106,9 +111,7 @@ class _Adapter(Algorithm):
         with seeded_globals(self.seed if self.seed is not None else int(np.random.default_rng().integers(2**32))):
             while self.has_next():  # the termination has the last word, also where it outlasts the budget
                 ledger = Ledger(budget_of(self.termination, population), watch=advance)
-                drive(
-                    spec, _WholeBatches(space, spec.handling, ledger, self.random_state, self._choice.registry.resolve)
-                )
+                drive(spec, _WholeBatches(space, spec.handling, ledger, self.random_state, self._choice.registry))
                 if waiting:
                     self._show(waiting)
                 if not ledger.evaluations or not (ledger.refusals or ledger.evaluations == ledger.budget.evaluations):
@@ -119,7 +122,7 @@ class _Adapter(Algorithm):
 
     def _space(self) -> Space:
         handling = self._choice.spec.handling
-        if isinstance(self.problem, SupplierProblem) and not self.problem._is_extended:
+        if isinstance(self.problem, PymooView) and not (self.problem._is_extended or self.problem._decoder):
             return PlanSpace(self.problem.model, handling)
         if handling.constraints == "repair" or handling.mirror:
             raise InputError("repair and mirror need a supplier model as it is. Leave them out for other problems.")

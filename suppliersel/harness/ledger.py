@@ -1,4 +1,4 @@
-"""What the harness keeps of a run: its spending, its best point, and its bounds."""
+"""What the harness keeps of a run: its spending, its best plan, and its bounds."""
 
 import math
 import os
@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from suppliersel.harness.budget import Budget, BudgetSpent
+from suppliersel.harness.space import Plans
 from suppliersel.problem.fields import Array
 
 OTHER_PROCESS = (
@@ -41,7 +42,7 @@ class Ledger:
         self.notes: dict[str, Any] = {}
         self.warnings: list[str] = []
         self.delegates: dict[str, str] = {}
-        """the fingerprint of each algorithm that was delegated to"""
+        """the fingerprint of each algorithm that was delegated to, and each encoding that was called on"""
         self.liberties: set[str] = set()
         """what it did that a black-box algorithm does not"""
         self.follows_a_plan = False
@@ -84,8 +85,8 @@ class Ledger:
         self.refusals += 1
         return BudgetSpent()
 
-    def book(self, points: Array, cost: Array, violation: Array) -> None:
-        """Count a batch, and keep each point that is feasible and better than all before it."""
+    def book(self, points: Array, cost: Array, violation: Array, plans: Plans | None = None) -> None:
+        """Count a batch, and keep the plan of each point that is feasible and better than all before it."""
         better = ((cost < self.best_cost) & (violation == 0)).nonzero()[0]
         if len(better):
             seconds, best_cost, best = self.seconds, self.best_cost, better[0]
@@ -93,23 +94,23 @@ class Ledger:
                 if value < best_cost:
                     best_cost, best = value, index
                     self.trace.append((self.evaluations + index + 1, seconds, value))
-            self.best, self.best_cost = points[best].copy(), best_cost
+            self.best, self.best_cost = points[best].copy() if plans is None else plans[best], best_cost
         self.evaluations += len(cost)
         if self._watch:
             self._watch(points)
         if self._parent:
-            self._parent.book(points, cost, violation)
+            self._parent.book(points, cost, violation, plans)
 
-    def book_point(self, point: Array, cost: float, violation: float) -> None:
+    def book_point(self, point: Array, cost: float, violation: float, plans: Plans | None) -> None:
         """`book` for one point (1, D), without NumPy's overhead."""
         self.evaluations += 1
         if cost < self.best_cost and violation == 0:
-            self.best, self.best_cost = point[0].copy(), cost
+            self.best, self.best_cost = point[0].copy() if plans is None else plans[0], cost
             self.trace.append((self.evaluations, self.seconds, cost))
         if self._watch:
             self._watch(point)
         if self._parent:
-            self._parent.book_point(point, cost, violation)
+            self._parent.book_point(point, cost, violation, plans)
 
     def warn(self, text: str) -> None:
         if text not in self.warnings:

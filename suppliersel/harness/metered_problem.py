@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from pymoo.core.problem import ElementwiseProblem
 
-from suppliersel.harness.space import Space
+from suppliersel.harness.space import Measured, Space
 from suppliersel.problem.fields import Array
 
 
 class MeteredProblem(ElementwiseProblem):
-    def __init__(self, space: Space, measure: Callable[[Array], Iterator[tuple[Array, ...]]]) -> None:
+    def __init__(self, space: Space, measure: Callable[[Array], Iterator[Measured]]) -> None:
         self._space, self._measure = space, measure
         super().__init__(
             n_var=space.lower.size,

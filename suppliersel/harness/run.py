@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from suppliersel.plugin.encoding import ORDERS
 from suppliersel.problem.fields import Array
 
 FAILURES = ("error", "timeout")
@@ -44,7 +45,15 @@ class Run:
     error: str | None = field(default=None, repr=False)
     versions: dict[str, str] = field(default_factory=dict, repr=False)
     fingerprints: dict[str, str] = field(default_factory=dict, repr=False)
-    """A hash of the source of the algorithm, and of each that it delegated to."""
+    """A hash of the source of the algorithm, of its encoding, and of each that it delegated to."""
+
+    @property
+    def encoding(self) -> str | None:
+        """What its points stood for, such as `orders` or `pairs`. None where it did not search points."""
+        chosen = str(self.parameters.get("encoding"))  # which may also be a parameter of the algorithm's own
+        if f"encoding:{chosen.partition(':')[0]}" in self.fingerprints:
+            return chosen
+        return ORDERS if self.kind == "black-box" else None
 
     @property
     def feasible(self) -> bool:

@@ -14,8 +14,7 @@ from suppliersel.harness.budget import Budget
 from suppliersel.harness.fairness import NO_WIDTH, NO_WIDTH_RAISES, black_box_doubts, seeded_globals
 from suppliersel.harness.ledger import Ledger
 from suppliersel.harness.run import WARNINGS, Interrupted, Run, closes, contradicts
-from suppliersel.harness.space import PlanSpace
-from suppliersel.harness.task import Task, drive
+from suppliersel.harness.task import Task, drive, space_of
 from suppliersel.plugin import imports
 from suppliersel.plugin.hooks import GROUP
 from suppliersel.plugin.registry import Registry
@@ -40,14 +39,15 @@ def run_algorithm(
     run = blank_run(model, spec, seed)
     if reasons := why_infeasible(model):
         return replace(run, status="infeasible", notes={"infeasible": reasons})
-    space = PlanSpace(model, spec.handling)
-    ledger, error, interrupted = None, None, False
+    model.search_bound  # noqa: B018  (an unbounded instance is bad input, not a failed run)
+    space, ledger, error, interrupted = None, None, None, False
     try:
         with imports.recording(spec.entry.imports):
-            _prepare(spec, registry)
+            space = space_of(model, spec)
+            _prepare(model, spec, registry)
             with seeded_globals(seed):
                 ledger = start(budget)
-                drive(spec, Task(space, spec.handling, ledger, np.random.default_rng(seed), registry.resolve))
+                drive(spec, Task(space, spec.handling, ledger, np.random.default_rng(seed), registry))
         for doubt in black_box_doubts(ledger, spec.handling) if spec.kind == "black-box" else ():
             ledger.warn(doubt)
     except KeyboardInterrupt:
@@ -61,11 +61,18 @@ def run_algorithm(
             and spec.entry.package == IN_PYTHON
         ):
             error += f". {SET_UP_IS_MISSING}"
-        elif ledger and spec.kind == "black-box" and isinstance(raised, NO_WIDTH_RAISES) and not space.has_width:
+        elif (
+            spec.kind == "black-box"
+            and ledger
+            and space
+            and not space.has_width
+            and isinstance(raised, NO_WIDTH_RAISES)
+        ):
             ledger.warn(NO_WIDTH)
     run = _judge(run, model, ledger or Ledger(budget), error)
-    entries = [registry.entries[name] for name in run.fingerprints if name in registry.entries]
-    modules = imports.fingerprints(name for entry in entries if entry.package != GROUP for name in entry.imports)
+    theirs = [entry for key, entry in registry.by_key.items() if key in run.fingerprints and entry.package != GROUP]
+    used = [name for entry in theirs for name in entry.imports]
+    modules = imports.fingerprints([*used, *spec.entry.imports] if theirs else ())
     run = replace(run, fingerprints={**run.fingerprints, **modules})
     if interrupted:
         raise Interrupted(run)
@@ -74,7 +81,7 @@ def run_algorithm(
 
 def blank_run(model: Model, spec: Spec, seed: int) -> Run:
     """A run that has found nothing."""
-    plugin = {spec.entry.package: spec.entry.version} if spec.entry.version else {}
+    plugin = {entry.package: entry.version for entry in spec.entries if entry.version}
     return Run(
         instance=model.instance.name,
         rules=str(model.instance.rules),
@@ -84,15 +91,17 @@ def blank_run(model: Model, spec: Spec, seed: int) -> Run:
         status="no_solution",
         parameters=spec.parameters,
         versions={**_versions(), **plugin},
-        fingerprints={spec.name: spec.entry.fingerprint},
+        fingerprints=spec.fingerprints,
     )
 
 
-def _prepare(spec: Spec, registry: Registry) -> None:
+def _prepare(model: Model, spec: Spec, registry: Registry) -> None:
     """Let the algorithm import and compile what it needs while no clock runs."""
     getattr(spec.create(), "prepare", lambda: None)()
     for other in map(registry.resolve, spec.delegates):
-        _prepare(other, registry)
+        if other.encoding:
+            space_of(model, other)
+        _prepare(model, other, registry)
 
 
 def _judge(run: Run, model: Model, ledger: Ledger, error: str | None) -> Run:

@@ -1,6 +1,6 @@
 """What a black-box algorithm searches: a box, and the cost and violation of its points."""
 
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -15,12 +15,32 @@ class BadPoints(ValueError):
     """An algorithm sent NaN or an array of the wrong shape."""
 
 
+class Plans(Protocol):
+    def __getitem__(self, n: int, /) -> Array:
+        """The flat plan of the n-th point."""
+
+
+class Measured(NamedTuple):
+    points: Array
+    """(n, D) as they were costed"""
+    cost: Array
+    violation: Array
+    plans: Plans | None = None
+    """None where the points are the plans."""
+
+
 class Space(Protocol):
+    model: Model | None = None
     lower: Array
     upper: Array
     integer: bool
     ceiling: float
     """Positive, and above the cost of every feasible point."""
+
+    @property
+    def work(self) -> int:
+        """About how many numbers it takes to cost one point."""
+        return self.lower.size
 
     @property
     def has_width(self) -> bool:
@@ -31,20 +51,23 @@ class Space(Protocol):
     def problem(self) -> Any:
         """The pymoo problem, not metered."""
 
-    def measure(self, points: Array) -> tuple[Array, Array, Array]:
-        """For `points` (n, D): the points as they were costed, their cost, and their violation."""
+    def measure(self, points: Array) -> Measured:
+        """For `points` (n, D), which stay as they are."""
 
-    def measure_point(self, point: Array) -> tuple[Array, float, float]:
+    def measure_point(self, point: Array) -> tuple[Array, float, float, Plans | None]:
         """The same for one point (D,), which is writeable and contiguous. It comes back as (1, D)."""
-        measured, cost, violation = self.measure(point[None])
-        return measured, float(cost[0]), float(violation[0])
+        measured, cost, violation, plans = self.measure(point[None])
+        return measured, float(cost[0]), float(violation[0]), plans
 
     def outputs(self, measured: Array) -> dict[str, Array]:
         """pymoo's `F`, `G` and `H` for the points that `measure` has just returned."""
+        return dict(self.problem.evaluate(measured, return_as_dictionary=True))
 
 
 class PlanSpace(Space):
     """The orders of a model, flattened. Cost is minus profit."""
+
+    model: Model
 
     def __init__(self, model: Model, handling: Handling) -> None:
         from suppliersel.problem.kernel import point_costing, simulate, snap
@@ -55,28 +78,25 @@ class PlanSpace(Space):
             box = np.where(np.isfinite(model.largest_order), model.largest_order, box)
         self.model, self.integer = model, model.integer
         self._largest = box.flatten()
-        margin = _margin(self._largest, model.integer) if handling.box == "padded" else np.zeros(box.size)
+        margin = padding(self._largest, model.integer) if handling.box == "padded" else np.zeros(box.size)
         self.lower, self.upper = 0.0 - margin, self._largest + margin
         self._cost_point = point_costing(model, self._largest, handling.mirror)
         self._simulate, self._snap, self._mirror = simulate, snap, handling.mirror
         self._repair = Repair(model, box) if handling.constraints == "repair" else None
         self._stock, self._space_used = np.empty((1, *model.demand.shape)), np.empty((1, model.shape[2]))
         self._problem: Any = None
-
-        worst = np.maximum(-model.net_margin, 0) * box
-        idle = model.holding_cost * model.initial_stock[:, None]
-        self.ceiling = 2 * float(worst.sum() + model.order_cost.sum() + idle.sum()) + 1
+        self.ceiling = ceiling_within(model, box)
         self.measure(self.lower[None].copy())  # compiles or loads the kernels before any clock starts
 
     @property
     def problem(self) -> Any:
         if self._problem is None:
-            from suppliersel.problem.pymoo_view import SupplierProblem
+            from suppliersel.problem.pymoo_view import PymooView
 
-            self._problem = SupplierProblem(self.model)
+            self._problem = PymooView(self.model)
         return self._problem
 
-    def measure(self, points: Array) -> tuple[Array, Array, Array]:
+    def measure(self, points: Array) -> Measured:
         snapped, has_nan = self._snap(points, self._largest, self.integer, self._mirror)
         if has_nan:
             raise BadPoints("the points hold NaN")
@@ -84,20 +104,24 @@ class PlanSpace(Space):
         if self._repair:
             self._repair(plans)
         profit, violation = self._simulate(self.model, plans, self._stock, self._space_used)
-        return snapped, -profit, violation
+        return Measured(snapped, -profit, violation)
 
-    def measure_point(self, point: Array) -> tuple[Array, float, float]:
+    def measure_point(self, point: Array) -> tuple[Array, float, float, Plans | None]:
         if self._repair:
             return super().measure_point(point)
-        measured = self._cost_point(point)
-        if measured[2] != measured[2]:
+        snapped, cost, violation = self._cost_point(point)
+        if violation != violation:
             raise BadPoints("the point holds NaN")
-        return measured
-
-    def outputs(self, measured: Array) -> dict[str, Array]:
-        return dict(self.problem.evaluate(measured, return_as_dictionary=True))
+        return snapped, cost, violation, None
 
 
-def _margin(largest: Array, integer: bool) -> Array:
+def ceiling_within(model: Model, box: Array) -> float:
+    """Positive, and above the cost of every feasible plan with orders of at most `box` (I, J, T)."""
+    worst = np.maximum(-model.net_margin, 0) * box
+    idle = model.holding_cost * model.initial_stock[:, None]
+    return 2 * float(worst.sum() + model.order_cost.sum() + idle.sum()) + 1
+
+
+def padding(largest: Array, integer: bool) -> Array:
     """At least one unit where that is what it takes to reach the largest whole order, or to have a width at all."""
     return np.ceil(np.maximum(_PADDING * largest, 1)) if integer else np.where(largest > 0, _PADDING * largest, 1)

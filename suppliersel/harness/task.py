@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import cached_property
 from typing import Any, NoReturn
@@ -13,10 +13,12 @@ from numpy.typing import ArrayLike
 from suppliersel.errors import InputError
 from suppliersel.harness.budget import Budget, BudgetSpent
 from suppliersel.harness.ledger import OTHER_PROCESS, Ledger
-from suppliersel.harness.space import BadPoints, PlanSpace, Space
+from suppliersel.harness.space import BadPoints, Measured, PlanSpace, Space
+from suppliersel.plugin.encoding import PAIRS
 from suppliersel.plugin.handling import Handling
+from suppliersel.plugin.registry import Registry
 from suppliersel.plugin.spec import Spec
-from suppliersel.problem.evaluation import Batch
+from suppliersel.problem.evaluation import Batch, Evaluation, evaluate_plan
 from suppliersel.problem.fields import Array
 from suppliersel.problem.model import Model
 
@@ -42,12 +44,12 @@ class Task:
         handling: Handling,
         ledger: Ledger,
         rng: np.random.Generator,
-        resolve: Callable[[str], Spec],
+        registry: Registry,
     ) -> None:
         # Copies, so that an algorithm cannot move the box that the harness enforces.
         self.lower, self.upper = space.lower.copy(), space.upper.copy()
         self.integer, self.rng = space.integer, rng
-        self._space, self._handling, self._ledger, self._resolve = space, handling, ledger, resolve
+        self._space, self._handling, self._ledger, self._registry = space, handling, ledger, registry
         self._shape, self._had_last_word = self.lower.shape, False
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "Task":
@@ -101,7 +103,7 @@ class Task:
         """One number for each row of `points` (n, D), under the run's constraint handling. Lower is better."""
         self._ledger.used_fitness = True
         rank, ceiling = self._handling.fitness, self._space.ceiling
-        return np.concatenate([rank(cost, violation, ceiling) for _, cost, violation in self._measure(points)])
+        return np.concatenate([rank(cost, violation, ceiling) for _, cost, violation, _ in self._measure(points)])
 
     def objective(self, point: ArrayLike) -> float:
         """The `fitness` of one point, given as a list or an array."""
@@ -113,15 +115,15 @@ class Task:
         self._ledger.allow(1)
         self._ledger.used_fitness = True
         try:
-            measured, cost, violation = self._space.measure_point(x)
+            measured, cost, violation, plans = self._space.measure_point(x)
         except BadPoints as error:
             raise self._fault(str(error)) from None
-        self._ledger.book_point(measured, cost, violation)
+        self._ledger.book_point(measured, cost, violation, plans)
         return self._handling.objective(cost, violation, self._space.ceiling)
 
     def evaluate(self, points: ArrayLike) -> tuple[Array, Array]:
         """The cost (n,) and the violation (n,) of `points` (n, D). Cost is minus profit; feasible is violation 0."""
-        _, costs, violations = zip(*self._measure(points), strict=True)
+        _, costs, violations, _ = zip(*self._measure(points), strict=True)
         return np.concatenate(costs), np.concatenate(violations)
 
     @cached_property
@@ -153,7 +155,7 @@ class Task:
 
     @property
     def _model(self) -> Model:
-        if not isinstance(self._space, PlanSpace):
+        if self._space.model is None:
             raise InputError("this algorithm needs a supplier model. Choose a black-box one for other problems.")
         return self._space.model
 
@@ -165,7 +167,7 @@ class Task:
             self._had_last_word = True  # a solver that is told to stop at the limit returns just after it
         else:
             ledger.allow(1)
-        if plan.shape not in (self._model.shape, self.lower.shape):
+        if plan.shape not in (self._model.shape, (self._model.price.size,)):
             raise self._fault(f"the plan has shape {plan.shape}, not {self._model.shape}")
         if not np.isfinite(plan).all():
             raise self._fault("the plan holds NaN or infinity")
@@ -173,6 +175,32 @@ class Task:
         feasible = batch.feasible
         ledger.book(plan.reshape(1, -1), -batch.profit, np.where(feasible, 0.0, 1.0))
         return float(batch.profit[0]) if feasible[0] else None
+
+    def decode_pairs(self, is_open: ArrayLike) -> Evaluation:
+        """The plan that the encoding `pairs` makes of a set of open pairs (J, T), for one evaluation.
+
+        It opens more where those cannot meet demand, and pays for none that it does not use.
+        """
+        pairs, shape = self._pairs, self._model.shape
+        self._ledger.allow(1)
+        chosen = np.asarray(is_open, dtype=float)
+        if chosen.shape not in (shape[1:], pairs.lower.shape) or not np.isin(chosen, (0, 1)).all():
+            raise self._fault(f"the open pairs must be True or False for each supplier and period, {shape[1:]}")
+        measured = pairs.measure(np.where(chosen.ravel(), pairs.upper, pairs.lower)[None])
+        self._ledger.book(*measured)
+        assert measured.plans is not None
+        return evaluate_plan(self._model, measured.plans[0].reshape(shape))
+
+    @cached_property
+    def _pairs(self) -> Space:
+        from suppliersel.harness.encoded import EncodedSpace
+
+        spec = self._registry.encoding(PAIRS)
+        assert spec is not None
+        self._ledger.delegates[spec.entry.key] = spec.entry.fingerprint
+        if getattr(self._space, "name", None) != PAIRS:
+            self._ledger.liberties.add(f"called decode_pairs without encoding={PAIRS}")
+        return EncodedSpace(self._model, spec, Handling())
 
     def prove(self, bound: float) -> None:
         """State that no feasible plan earns more than `bound`. The lowest one counts."""
@@ -197,9 +225,9 @@ class Task:
         Its time, evaluations and plans count as this run's. Without `seconds` it gets its default budget.
         With `at_most` it gets that too, and may stop when it stagnates, but not later than `seconds`.
         """
-        other, ledger = self._resolve(spec), self._ledger
+        other, ledger = self._registry.resolve(spec), self._ledger
         ledger.allow(1)
-        ledger.delegates[other.name] = other.entry.fingerprint
+        ledger.delegates.update(other.fingerprints)
         if other.kind != "black-box":
             ledger.liberties.add(f"delegated to {other.name}")
         if seconds is not None and seconds <= 0:
@@ -211,22 +239,22 @@ class Task:
             _least(seconds or wish.seconds, seconds_left),
             wish.is_default,
         )
-        space = PlanSpace(self._model, other.handling)
+        space = space_of(self._model, other)
         inner = Ledger(budget, parent=ledger)
         try:
-            drive(other, Task(space, other.handling, inner, self.rng.spawn(1)[0], self._resolve))
+            drive(other, Task(space, other.handling, inner, self.rng.spawn(1)[0], self._registry))
         finally:
             ledger.delegates.update(inner.delegates)
             if other.kind == "black-box":
                 ledger.liberties |= inner.liberties
         return None if inner.best is None else inner.best.reshape(self._model.shape)
 
-    def _measure(self, points: ArrayLike) -> Iterator[tuple[Array, Array, Array]]:
+    def _measure(self, points: ArrayLike) -> Iterator[Measured]:
         """Meter and cost a batch, in pieces that stay in the processor's cache and let the clock be read."""
         batch = np.ascontiguousarray(points, dtype=np.float64)
         if batch.ndim != 2 or batch.shape[1] != len(self.lower):
             raise self._fault(f"the points have shape {batch.shape}, not (n, {len(self.lower)})")
-        rows = max(1, self._coordinates_at_once // len(self.lower))
+        rows = max(1, self._coordinates_at_once // self._space.work)
         for start in range(0, max(1, len(batch)), rows):
             piece = batch[start : start + rows]
             taken = piece[: self._ledger.allow(len(piece))]
@@ -244,6 +272,12 @@ class Task:
     def _fault(self, message: str) -> Exception:
         self._ledger.fault = BadPoints(message)  # remembered, in case the algorithm swallows it
         return self._ledger.fault
+
+
+def space_of(model: Model, spec: Spec) -> Space:
+    from suppliersel.harness.encoded import EncodedSpace
+
+    return EncodedSpace(model, spec.encoding, spec.handling) if spec.encoding else PlanSpace(model, spec.handling)
 
 
 def drive(spec: Spec, task: Task) -> None:

@@ -15,7 +15,7 @@ from typing import Any
 from suppliersel.stamps import hash_files, hash_parts
 
 _KEY = "module "
-_OURS = {"suppliersel", *(f"suppliersel_{name}" for name in ("baselines", "wolves", "rivals", "lpsearch"))}
+_OURS = {"suppliersel", *(f"suppliersel_{name}" for name in ("baselines", "wolves", "rivals", "lpsearch", "pairs"))}
 
 
 @contextmanager

@@ -17,16 +17,16 @@ from suppliersel.settings import split_tuple
 _DECLARATIONS = ("kind", "deterministic")
 
 
-def defaults(cls: type) -> dict[str, Any]:
-    """Each parameter with its default, which is None where it has none."""
+def defaults(cls: type, supplied: int = 0) -> dict[str, Any]:
+    """Each parameter with its default, which is None where it has none. The harness passes the first `supplied`."""
     if not dataclasses.is_dataclass(cls):
-        keywords = list(inspect.signature(_declaration(cls)).parameters.values())[1:]  # less `self` or the task
+        keywords = list(inspect.signature(_declaration(cls)).parameters.values())[1 + supplied :]  # less `self`
         named = (each for each in keywords if each.kind in (each.POSITIONAL_OR_KEYWORD, each.KEYWORD_ONLY))
         # A SPEC's `box=` has always reached the harness, whatever a plain `__init__` calls its keywords.
-        taken = () if hasattr(cls, "wrapped") else defaults(Handling)
+        taken = () if supplied or hasattr(cls, "wrapped") else [*defaults(Handling), "encoding"]
         return {p.name: None if p.default is p.empty else p.default for p in named if p.name not in taken}
     fields = [field for field in dataclasses.fields(cls) if field.init and field.name not in _DECLARATIONS]
-    return {field.name: _default(field) for field in fields}
+    return {field.name: _default(field) for field in fields[supplied:]}
 
 
 def convert(cls: type, settings: Mapping[str, str]) -> dict[str, Any]:
@@ -48,6 +48,22 @@ def construct(cls: type, values: Mapping[str, Any]) -> Any:
         raise InputError(*(f"{place}: {text}." if place else f"{text}." for place, text in places)) from None
     except Exception as error:
         raise InputError(f"{str(error).rstrip('.') or type(error).__name__}.") from None
+
+
+def plain(values: Mapping[str, Any]) -> dict[str, Any]:
+    """Values that JSON can hold, and that read the same in every process."""
+    return {key: _plain(value) for key, value in values.items()}
+
+
+def _plain(value: Any) -> Any:
+    if value is None or isinstance(value, bool | int | str):
+        return value
+    if isinstance(value, float):
+        return value if abs(value) < float("inf") else str(value)
+    if isinstance(value, list | tuple):
+        return [_plain(part) for part in value]
+    text = getattr(value, "__qualname__", str(value))
+    return type(value).__qualname__ if " at 0x" in text else text
 
 
 def _declaration(cls: Any) -> Any:

@@ -1,4 +1,4 @@
-"""Finding algorithms. A plugin that misbehaves costs a warning, and the others still work."""
+"""Finding algorithms and encodings. A plugin that misbehaves costs a warning, and the others still work."""
 
 import re
 import sys
@@ -11,10 +11,12 @@ import pluggy
 
 from suppliersel.errors import InputError, suggest
 from suppliersel.plugin import hooks
+from suppliersel.plugin.encoding import ORDERS, EncodingSpec
+from suppliersel.plugin.entry import Entry
 from suppliersel.plugin.functions import as_class, is_function
 from suppliersel.plugin.imports import recording
 from suppliersel.plugin.sources import Classes, Source, hash_package, installed
-from suppliersel.plugin.spec import Entry, Spec
+from suppliersel.plugin.spec import Spec
 from suppliersel.settings import split_settings
 
 Given = str | Callable[..., object]
@@ -23,15 +25,17 @@ _NAME_IT = 'Give it a name of its own: plugins=[{"my-name": ...}], and "my-name"
 
 
 class PluginWarning(UserWarning):
-    """A plugin, or one of its algorithms, was left out."""
+    """A plugin, or one of its extensions, was left out."""
 
 
 class Registry:
-    """The algorithms of all installed plugins, and of the `extra` ones."""
+    """The extensions of all installed plugins, and of the `extra` ones."""
 
     def __init__(self, extra: Iterable[Source] = ()) -> None:
         self.extra = tuple(extra)
         self.entries: dict[str, Entry] = {}
+        """The algorithms."""
+        self.encodings: dict[str, Entry] = {}
         self.failures: list[str] = []
         """Why plugins did not load."""
         self._specs: dict[str, Spec] = {}
@@ -44,8 +48,8 @@ class Registry:
                 self.failures.append(f"{type(error).__name__}: {error}")
                 _warn(source, f"was skipped, because it failed to load: {self.failures[-1]}")
                 continue
-            for name, cls in offered:
-                self._add(name, cls, source, imports)
+            for role, name, cls in offered:
+                self._add(role, name, cls, source, imports)
 
     @classmethod
     def with_given(cls, algorithms: Iterable[Given], extra: Iterable[Source]) -> tuple["Registry", list[str]]:
@@ -73,7 +77,7 @@ class Registry:
             if name not in self.entries:
                 raise InputError(f"unknown algorithm '{name}'. {suggest(name, self.entries)}")
             try:
-                spec = Spec.configure(text, self.entries[name], settings)
+                spec = Spec.configure(text, self.entries[name], settings, self.encodings)
                 for other in spec.delegates:
                     self.resolve(other, (*_callers, text))
             except InputError as error:
@@ -81,21 +85,39 @@ class Registry:
             self._specs[text] = spec
         return self._specs[text]
 
-    def _add(self, name: Any, cls: Any, source: Source, imports: set[str]) -> None:
-        cls = as_class(cls) if is_function(cls) else cls
+    def encoding(self, text: str) -> EncodingSpec | None:
+        """Read `name` or `name:parameter=value,...`. None is `orders`."""
+        return EncodingSpec.choose(text, self.encodings, {})
+
+    @property
+    def by_key(self) -> dict[str, Entry]:
+        """Every extension, by its name among the fingerprints of a run."""
+        return {entry.key: entry for entry in (*self.entries.values(), *self.encodings.values())}
+
+    def _add(self, role: str, name: Any, cls: Any, source: Source, imports: set[str]) -> None:
+        held = {"algorithm": self.entries, "encoding": self.encodings}[role]
+        cls = as_class(cls) if role == "algorithm" and is_function(cls) else cls
         if not isinstance(name, str) or not name.strip() or re.search(r"[:\n]|^\s|\s$", name):
             _warn(source, f"offers the name {name!r}, which a SPEC cannot hold. Use letters, digits and dashes.")
-        elif name in self.entries:
-            owner = self.entries[name].package
+        elif name in held or (role, name) == ("encoding", ORDERS):
+            owner = held[name].package if name in held else hooks.GROUP
             _warn(source, f"claims the name '{name}', which {owner} has taken. Choose another name.")
-        elif not isinstance(cls, type) or not callable(getattr(cls, "solve", None)):
-            _warn(source, f"offers '{name}', which is not a class with a solve method, nor a function of a task.")
-        elif getattr(cls, "kind", "black-box") not in hooks.KINDS:
-            _warn(source, f"gives '{name}' an unknown kind. {suggest(str(cls.kind), hooks.KINDS)}")  # type: ignore[attr-defined]
+        elif fault := _fault(role, name, cls):
+            _warn(source, fault)
         else:
-            self.entries[name] = Entry(
-                name, cls, source.package, source.version, lambda: _hash(source, cls), set(imports)
+            held[name] = Entry(
+                name, cls, source.package, source.version, lambda: _hash(source, cls), set(imports), role
             )
+
+
+def _fault(role: str, name: str, cls: Any) -> str | None:
+    if role == "encoding":
+        return None if hooks.is_encoding(cls) else f"offers '{name}', which is not a class with a decode method."
+    if not isinstance(cls, type) or not callable(getattr(cls, "solve", None)):
+        return f"offers '{name}', which is not a class with a solve method, nor a function of a task."
+    if (kind := getattr(cls, "kind", "black-box")) not in hooks.KINDS:
+        return f"gives '{name}' an unknown kind. {suggest(str(kind), hooks.KINDS)}"
+    return None
 
 
 def _name_of(algorithm: object) -> str:
@@ -109,15 +131,17 @@ def _name_of(algorithm: object) -> str:
     return str(name)
 
 
-def _offered_by(source: Source) -> list[tuple[Any, Any]]:
+def _offered_by(source: Source) -> list[tuple[str, Any, Any]]:
+    """The role, name and class of each extension."""
     manager = pluggy.PluginManager(hooks.GROUP)
     manager.add_hookspecs(hooks)
     manager.register(source.load())
     manager.check_pending()
-    answers = manager.hook.suppliersel_algorithms()
-    if not answers or not all(isinstance(answer, Mapping) for answer in answers):
-        raise TypeError("it needs a function suppliersel_algorithms, marked @suppliersel.hookimpl, that returns a dict")
-    return [item for answer in answers for item in answer.items()]
+    answers = [(role, each) for role in hooks.ROLES for each in getattr(manager.hook, f"suppliersel_{role}s")()]
+    if not answers or not all(isinstance(answer, Mapping) for _, answer in answers):
+        names = " or ".join(f"suppliersel_{role}s" for role in hooks.ROLES)
+        raise TypeError(f"it needs a function {names}, marked @suppliersel.hookimpl, that returns a dict")
+    return [(role, name, cls) for role, answer in answers for name, cls in answer.items()]
 
 
 def _hash(source: Source, cls: type) -> str:

@@ -17,7 +17,7 @@ import cloudpickle
 
 from suppliersel.errors import InputError
 from suppliersel.plugin.file import File
-from suppliersel.plugin.hooks import GROUP, hookimpl
+from suppliersel.plugin.hooks import GROUP, ROLES, hookimpl, role_of
 from suppliersel.stamps import code_in, hash_files, hash_parts, stamp_package
 
 Plugin = str | PathLike[str] | Mapping[str, Any]
@@ -83,9 +83,12 @@ class Classes:
         return cls(packed, hash_parts(_class_code(each) for each in classes.values()), dict(classes))
 
     def load(self) -> object:
-        return SimpleNamespace(
-            suppliersel_algorithms=hookimpl(lambda: self.originals or cloudpickle.loads(self.packed))
-        )
+        classes = self.originals or cloudpickle.loads(self.packed)
+
+        def hook(role: str) -> object:
+            return hookimpl(lambda: {name: cls for name, cls in classes.items() if role_of(cls) == role})
+
+        return SimpleNamespace(**{f"suppliersel_{role}s": hook(role) for role in ROLES})
 
     def __reduce__(self) -> tuple[type, tuple[bytes, str]]:
         return Classes, (self.packed, self.digest)

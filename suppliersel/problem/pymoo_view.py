@@ -1,6 +1,6 @@
 """The model as a pymoo problem."""
 
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from pymoo.core.problem import ElementwiseProblem
@@ -10,37 +10,44 @@ from suppliersel.problem.fields import Array
 from suppliersel.problem.model import Model
 
 
-class SupplierProblem(ElementwiseProblem):
-    """Minimise minus profit over the I x J x T orders, flattened, between 0 and the search bound.
+class Decoder(Protocol):
+    lower: Array
+    upper: Array
+    integer: bool
 
-    Points are floored where quantities are whole. `G` has I x T columns for shortage (Eq. 5), T for
-    storage (Eq. 7; none if it is unlimited) and one for the worst breach of Eq. 6 and 8, which no point
-    in the box breaks. pymoo has no tolerance, so the model's is already subtracted.
-    """
+    def orders(self, points: Array) -> Array:
+        """The plans (n, I, J, T) of points (n, D)."""
 
-    def __init__(self, model: Model) -> None:
-        self.model = model
+
+class PymooView(ElementwiseProblem):
+    """`suppliersel.SupplierProblem`, which has the contract, less the finding of an encoding by its name."""
+
+    def __init__(self, model: Model, decoder: Decoder | None = None) -> None:
+        self.model, self._decoder = model, decoder
         items, _, periods = model.shape
         self._storage_columns = periods if np.isfinite(model.storage_limit) else 0
+        upper = decoder.upper.copy() if decoder else model.search_bound.flatten()
         super().__init__(
-            n_var=model.search_bound.size,
+            n_var=upper.size,
             n_obj=1,
             n_ieq_constr=items * periods + self._storage_columns + 1,
-            xl=np.zeros(model.search_bound.size),
-            xu=model.search_bound.flatten(),
-            vtype=int if model.integer else float,
+            xl=decoder.lower.copy() if decoder else np.zeros(upper.size),
+            xu=upper,
+            vtype=int if (decoder or model).integer else float,
         )
 
     def orders(self, points: Array) -> Array:
         """The plans (..., I, J, T) that points (..., n_var) stand for."""
         points = np.asarray(points, dtype=float)
-        plans = points.reshape(*points.shape[:-1], *self.model.shape)
-        return np.floor(plans) if self.model.integer else plans
+        shape = *points.shape[:-1], *self.model.shape
+        if self._decoder:
+            return self._decoder.orders(points.reshape(-1, self._decoder.lower.size)).reshape(shape)
+        return np.floor(points.reshape(shape)) if self.model.integer else points.reshape(shape)
 
     @property
     def _is_extended(self) -> bool:
         """Whether `_evaluate` is overridden, which is how pymoo's users add a constraint or a cost."""
-        return getattr(self._evaluate, "__func__", None) is not SupplierProblem._evaluate
+        return getattr(self._evaluate, "__func__", None) is not PymooView._evaluate
 
     def _evaluate(self, x: Array, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
         self._evaluate_batch(np.asarray(x)[None], out)

@@ -97,4 +97,5 @@ def _executor(study: Study, jobs: int | None, scheduler: str | None) -> Executor
 
     specs: list[Spec] = [cell.spec for cell in study.cells]
     specs += [study.registry.resolve(other) for spec in specs for other in spec.delegates]
-    return DaskExecutor(scheduler, study.registry.extra, {spec.name: spec.entry.fingerprint for spec in specs})
+    needed = {key: fingerprint for spec in specs for key, fingerprint in spec.fingerprints.items()}
+    return DaskExecutor(scheduler, study.registry.extra, needed)

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 COLUMNS = (
     *("instance", "rules", "algorithm", "kind", "run", "seed", "status", "profit", "gap", "reference"),
-    *("reference_kind", "bound", "evaluations", "seconds", "error"),
+    *("reference_kind", "bound", "evaluations", "seconds", "error", "encoding"),
 )
 _PAGE = 200
 _MEMBERS = "members JOIN runs USING (key)"

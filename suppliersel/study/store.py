@@ -62,6 +62,7 @@ class Store:
     def __init__(self, db: Connection, path: Path, study: Study) -> None:
         self._db, self._path, self._study = db, path, study
         self._instance_ids: dict[int, str] = {}
+        self._entries = study.registry.by_key
         self._of_module = cache(imports.present_fingerprint)
 
     @classmethod
@@ -109,7 +110,7 @@ class Store:
                 db.executemany(insert, rows)
 
     def _fingerprint(self, name: str) -> str | None:
-        if entry := self._study.registry.entries.get(name):
+        if entry := self._entries.get(name):
             return entry.fingerprint
         return self._of_module(name) if imports.is_module(name) else None
 

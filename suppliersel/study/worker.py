@@ -50,7 +50,7 @@ class _Server:
 
     def plugins(self, sources: Any) -> None:
         self._registry = Registry(sources)
-        fingerprints = {name: entry.fingerprint for name, entry in self._registry.entries.items()}
+        fingerprints = {name: entry.fingerprint for name, entry in self._registry.by_key.items()}
         self._send("ready", (fingerprints, self._registry.failures))
 
     def instance(self, instance: Any) -> None:

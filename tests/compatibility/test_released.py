@@ -42,7 +42,8 @@ def test_a_released_folder_resumes_without_rerunning_an_unchanged_plugin():
     before = rows("results/runs.csv")
     suppliersel.compare(study="study.toml", report=False)
     assert not Path("made").exists()
-    assert rows("results/runs.csv") == before
+    after = rows("results/runs.csv")
+    assert [list(row.items())[: len(before[0])] for row in after] == [list(row.items()) for row in before]
 
     suppliersel.compare(study="study.toml", runs=3, report=False)
     assert len(Path("made").read_text()) == len(before) // 2

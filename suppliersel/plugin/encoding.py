@@ -1,0 +1,56 @@
+"""The part of a SPEC that chooses an encoding."""
+
+import inspect
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from suppliersel.errors import InputError, suggest
+from suppliersel.plugin import parameters
+from suppliersel.plugin.entry import Entry
+from suppliersel.plugin.hooks import Encoding
+from suppliersel.problem.model import Model
+from suppliersel.settings import join_settings, split_settings
+
+ORDERS = "orders"
+"""The harness's own encoding: one coordinate for each order."""
+PAIRS = "pairs"
+PREFIX = "encoding."
+
+
+@dataclass(frozen=True)
+class EncodingSpec:
+    entry: Entry
+    arguments: dict[str, object]
+
+    @classmethod
+    def choose(cls, text: str, encodings: Mapping[str, Entry], more: Mapping[str, str]) -> "EncodingSpec | None":
+        """From `name` or `name:parameter=value`, and those of `more` that are its parameters. None is `orders`."""
+        name, settings = split_settings(text)
+        if name == ORDERS and not settings:
+            return None
+        if name not in encodings:
+            if name == ORDERS:
+                raise InputError(f"the encoding {ORDERS} has no parameters. Leave them out.")
+            raise InputError(f"unknown encoding '{name}'. {suggest(name, [ORDERS, *encodings])}")
+        entry = encodings[name]
+        known = entry.defaults
+        for key, value in more.items():
+            if (own := key.removeprefix(PREFIX)) in known and settings.setdefault(own, value) != value:
+                raise InputError(f"'{own}' is given twice. Keep one.")
+        for key in settings.keys() - known.keys():
+            raise InputError(f"the encoding {name} has no parameter '{key}'. {suggest(key, known)}")
+        arguments = parameters.convert(entry.cls, settings)
+        try:
+            inspect.signature(entry.cls).bind(None, **arguments)
+        except TypeError as error:
+            raise InputError(f"the encoding {name} cannot be made from a model: {error}. Set or mend that.") from None
+        return cls(entry, arguments)
+
+    def create(self, model: Model) -> Encoding:
+        encoding: Encoding = self.entry.cls(model, **self.arguments)
+        return encoding
+
+    @property
+    def canonical(self) -> str:
+        usual, given = parameters.plain(self.entry.defaults), parameters.plain(self.arguments)
+        return join_settings(self.entry.name, {key: given[key] for key in sorted(given) if given[key] != usual[key]})
