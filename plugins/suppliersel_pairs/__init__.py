@@ -1,0 +1,38 @@
+"""The encoding `pairs`: search which supplier delivers when, and let a decoder choose the quantities."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import numpy as np
+from pydantic import Field
+
+import suppliersel
+
+if TYPE_CHECKING:
+    from suppliersel_pairs.offers import Array, Indices
+
+_WIDTH = 1000.0
+"""About that of the paper's own box, so that iGWO's displacement of 50 is a step and not a leap."""
+
+
+class Pairs:
+    """One key for each supplier and period. High keys open their pair, and a greedy decoder fills the orders."""
+
+    source = "docs/encodings.md"
+    repair = True
+
+    def __init__(self, model: suppliersel.Model, share: Annotated[float, Field(gt=0, lt=1)] | None = None) -> None:
+        """`share` is the part of the box in which a key is open. By default it is fitted to the instance."""
+        from suppliersel_pairs.decoder import Decoder
+        from suppliersel_pairs.share import fitting_share
+
+        self._decoder = Decoder(model)
+        self.lower, self.upper = np.zeros(model.order_cost.size), np.full(model.order_cost.size, _WIDTH)
+        self._threshold = _WIDTH * (1 - (share or fitting_share(model)))
+
+    def decode_sparse(self, points: "Array") -> "tuple[Array, Indices, Indices]":
+        return self._decoder(points, self._threshold)
+
+
+@suppliersel.hookimpl
+def suppliersel_encodings() -> dict[str, type]:
+    return {"pairs": Pairs}

@@ -1,0 +1,61 @@
+"""From keys to plans, a batch at a time."""
+
+import numpy as np
+from numba import njit
+
+import suppliersel
+from suppliersel_pairs.offers import Array, Indices, Needs, Offers, Work
+from suppliersel_pairs.opening import open_pairs
+from suppliersel_pairs.quantities import add_surplus, meet_demand
+from suppliersel_pairs.unlimited import list_best_offers
+
+
+class Decoder:
+    def __init__(self, model: suppliersel.Model) -> None:
+        self._needs = Needs.of(model)
+        self._offers, self._work = Offers.of(model, self._needs.space), Work.of(model)
+
+    def __call__(self, keys: Array, threshold: float) -> tuple[Array, Indices, Indices]:
+        """The plans of `keys` (n, pairs), as units, cells and starts."""
+        # Numba checks the types of plain tuples much faster than those of named ones.
+        plans: tuple[Array, Indices, Indices] = _decode(
+            keys, threshold, *map(tuple, (self._offers, self._needs, self._work))
+        )
+        return plans
+
+
+@njit(cache=True, error_model="numpy")
+def _decode(
+    keys: Array, threshold: float, of_offers: tuple, of_needs: tuple, of_work: tuple
+) -> tuple[Array, Indices, Indices]:
+    offers, needs, work = Offers(*of_offers), Needs(*of_needs), Work(*of_work)
+    (periods, items), starts = needs.demand.shape, np.zeros(len(keys) + 1, dtype=np.int64)
+    units, cells = np.empty(len(keys) * items * (periods + 4)), np.empty(len(keys) * items * (periods + 4), np.int64)
+    for n in range(len(keys)):
+        total = open_pairs(keys[n], threshold, 0.0, offers, needs, work)
+        if not offers.is_unlimited:
+            if not meet_demand(total, offers, needs, work) and offers.integer:  # again, with room for rounding up
+                total = open_pairs(keys[n], threshold, needs.space.sum(), offers, needs, work)
+                meet_demand(total, offers, needs, work)
+            add_surplus(total, offers, needs, work)
+        if starts[n] + total * items >= len(units):
+            more = total * items + len(units)
+            units, cells = np.concatenate((units, np.empty(more))), np.concatenate((cells, np.empty(more, np.int64)))
+        if offers.is_unlimited:
+            starts[n + 1] = list_best_offers(offers, needs, work, units, cells, starts[n])
+        else:
+            starts[n + 1] = _list_orders(total, offers, work, units, cells, starts[n])
+    return units[: starts[-1]], cells[: starts[-1]], starts
+
+
+@njit(cache=True, error_model="numpy")
+def _list_orders(total: int, offers: Offers, work: Work, units: Array, cells: Indices, end: int) -> int:
+    pairs, items = offers.worth.shape
+    for k in range(total):
+        pair, j = work.pairs[k], work.suppliers[k]
+        for i in range(items):
+            if work.bought[k, i] > 0:
+                amount = work.bought[k, i] / offers.good_share[j, i]
+                units[end], cells[end] = np.rint(amount) if offers.integer else amount, i * pairs + pair
+                end += 1
+    return end

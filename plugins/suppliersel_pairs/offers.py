@@ -1,0 +1,117 @@
+"""A model as the decoder reads it. Items come last in every array, and a pair is `supplier * periods + period`."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+import suppliersel
+
+Array = NDArray[np.float64]
+Indices = NDArray[np.int64]
+
+_SAFELY = 0.9
+"""Of a tolerance. The rest is left to the rounding error of the evaluator, which adds up in another order."""
+
+
+class Offers(NamedTuple):
+    worth: Array
+    """(pairs, I) what one more good unit adds to profit, if it is held to the end"""
+    supply: Array
+    """(pairs, I) the good units of the largest order"""
+    good_share: Array
+    """(J, I)"""
+    by_merit: Indices
+    """(T, J) the suppliers of each period, the most promising first"""
+    paying: NDArray[np.int32]
+    """(pairs, I) the stored items whose surplus pays, the most for its space first; then -1"""
+    integer: bool
+    is_unlimited: bool
+
+    @classmethod
+    def of(cls, model: suppliersel.Model, space: Array) -> "Offers":
+        good = model.good_share[:, :, None]
+        worth, supply = model.net_margin / good, model.search_bound * good
+        worst = worth.min(axis=1, keepdims=True, where=supply > 0, initial=worth.max())
+        useful = np.minimum(supply, model.net_demand.mean(axis=1)[:, None, None])
+        merit = (useful * (worth - worst)).sum(axis=0) - model.order_cost
+        by_merit = np.ascontiguousarray(np.argsort(-merit.T, axis=1, kind="stable"))
+
+        worth, supply = (_items_last(each.reshape(len(space), -1)) for each in (worth, supply))
+        pays = (worth > 0) & (supply > 0) & (space > 0)
+        paying = np.full(worth.shape, -1, dtype=np.int32)
+        for pair in np.flatnonzero(pays.any(axis=1)):
+            items = np.flatnonzero(pays[pair])
+            paying[pair, : len(items)] = items[np.argsort(-worth[pair, items] / space[items], kind="stable")]
+        return cls(
+            worth, supply, _items_last(model.good_share), by_merit, paying, model.integer, model.is_uncapacitated
+        )
+
+
+class Needs(NamedTuple):
+    demand: Array
+    """(T, I) what initial stock does not cover"""
+    to_come: Array
+    """(T, I) the same from each period to the end"""
+    tolerance: Array
+    """(T, I) the shortage that may be left"""
+    space: Array
+    """(I,) 0 where storage is unlimited"""
+    room: Array
+    """(T,) what is left of the store beside initial stock"""
+    room_tolerance: float
+    least_space: float
+    """Less free space than this holds no order."""
+
+    @classmethod
+    def of(cls, model: suppliersel.Model) -> "Needs":
+        space = model.space * np.isfinite(model.storage_limit).any()
+        room = model.storage_limit - space @ np.maximum(model.idle_stock, 0)
+        to_come = model.net_demand[:, ::-1].cumsum(axis=1)[:, ::-1]
+        by_period = map(_items_last, (model.net_demand, to_come, _SAFELY * model.stock_tolerance))
+        demand, to_come, tolerance = by_period
+        room_tolerance = _SAFELY * model.storage_tolerance
+        unit = (space * model.good_share.min(axis=1)).min(where=space > 0, initial=np.inf)
+        least_space = float(unit) - room_tolerance if model.integer else room_tolerance
+        return cls(demand, to_come, tolerance, space, room, room_tolerance, least_space)
+
+
+class Work(NamedTuple):
+    """The state of one decoding."""
+
+    is_open: NDArray[np.bool_]
+    """(pairs,)"""
+    opened: Indices
+    """(T, J) the open suppliers of each period"""
+    opened_in: Indices
+    """(T,) how many those are"""
+    reserve: Array
+    """(T + 1, I) the stock that each period must start with, because its open pairs and later ones fall short"""
+    room: Array
+    """(T,) the space that is still free"""
+    pairs: Indices
+    """(K,) the open pairs, by period; there is room for all"""
+    periods: Indices
+    """(K,) of each of them"""
+    suppliers: Indices
+    bought: Array
+    """(K, I) the good units that each of them delivers"""
+    stack: Indices
+
+    @classmethod
+    def of(cls, model: suppliersel.Model) -> "Work":
+        items, suppliers, periods = model.shape
+        pairs = suppliers * periods
+        return cls(
+            is_open=np.zeros(pairs, dtype=np.bool_),
+            opened=np.zeros((periods, suppliers), dtype=np.int64),
+            opened_in=np.zeros(periods, dtype=np.int64),
+            reserve=np.zeros((periods + 1, items)),
+            room=np.zeros(periods),
+            bought=np.zeros((pairs, items)),
+            **{name: np.zeros(pairs, dtype=np.int64) for name in ("pairs", "periods", "suppliers", "stack")},
+        )
+
+
+def _items_last(values: Array) -> Array:
+    return np.array(values.T, order="C")

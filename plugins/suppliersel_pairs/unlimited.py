@@ -1,0 +1,31 @@
+"""The second step of a decoding where no limit can bind and no surplus pays: the same plan, sooner."""
+
+import numpy as np
+from numba import njit
+
+from suppliersel_pairs.offers import Array, Indices, Needs, Offers, Work
+
+
+@njit(cache=True, error_model="numpy")
+def list_best_offers(offers: Offers, needs: Needs, work: Work, units: Array, cells: Indices, end: int) -> int:
+    """Give each demand to the best open offer so far. The orders are listed from `end`; returns where they stop."""
+    worth, supply, demand, of_pairs = offers.worth, offers.supply, needs.demand, work.pairs
+    (pairs, items), k = worth.shape, 0
+    best, source = np.full(items, -np.inf), np.full(items, -1)
+    listed, place = np.full(items, -1), np.zeros(items, dtype=np.uint64)  # the last order of each item
+    for t in range(len(demand)):
+        for _ in range(work.opened_in[t]):
+            pair = np.uint64(of_pairs[k])
+            for i in range(items):
+                is_better = (worth[pair, i] >= best[i]) & (supply[pair, i] > 0)
+                best[i], source[i] = worth[pair, i] if is_better else best[i], k if is_better else source[i]
+            k += 1
+        for i in range(items):
+            if demand[t, i] > 0 and source[i] >= 0:
+                chosen, is_new = np.uint64(source[i]), source[i] != listed[i]
+                units[end] = 0.0
+                place[i], listed[i] = np.uint64(end) if is_new else place[i], source[i]
+                units[place[i]] += demand[t, i] / offers.good_share[np.uint64(work.suppliers[chosen]), i]
+                cells[place[i]] = i * pairs + of_pairs[chosen]
+                end += is_new
+    return end
