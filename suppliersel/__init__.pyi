@@ -2,6 +2,7 @@
 from .api import algorithms as algorithms
 from .api import check_plugin as check_plugin
 from .api import compare as compare
+from .api import encodings as encodings
 from .api import evaluate as evaluate
 from .api import new_plugin as new_plugin
 from .api import reproduce as reproduce

@@ -1,13 +1,13 @@
 """The commands as Python calls."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 from numpy.typing import ArrayLike
 
-from suppliersel.errors import InputError
+from suppliersel.errors import InputError, suggest
 from suppliersel.harness.budget import Budget, whole_number
 from suppliersel.harness.run import Run
 from suppliersel.harness.runner import run_algorithm
@@ -15,6 +15,8 @@ from suppliersel.instances.catalog import Source, load, load_all
 from suppliersel.instances.convert import refuse_input_as_target
 from suppliersel.instances.plans import as_orders, read_plan, write_plan
 from suppliersel.plugin import sources
+from suppliersel.plugin.encoding import describe_orders
+from suppliersel.plugin.hooks import role_of
 from suppliersel.plugin.registry import Given, Registry
 from suppliersel.plugin.scaffold import scaffold
 from suppliersel.plugin.sources import Plugin
@@ -23,7 +25,9 @@ from suppliersel.problem.model import Model
 from suppliersel.report.doubts import warn_of_run, warn_of_study
 from suppliersel.report.progress import progress_bar
 from suppliersel.study import conformance
+from suppliersel.study.encoding_check import check_encoding
 from suppliersel.study.execute import execute
+from suppliersel.study.grid import with_settings
 from suppliersel.study.job import STALL_LIMIT
 from suppliersel.study.results import Results, write_csv
 from suppliersel.study.store import holding
@@ -79,6 +83,7 @@ def compare(
     study: PathLike | None = None,
     out: PathLike = "results",
     rules: str | None = None,
+    settings: Mapping[str, object] | None = None,
     runs: int | None = None,
     seed: int | None = None,
     evaluations: int | None = None,
@@ -97,12 +102,14 @@ def compare(
 
     An algorithm is a SPEC, or a class or function, which then goes by its own name. An argument left at None
     takes its value from the `study` file, or else the default of the command.
+    `settings` of the harness, such as `{"encoding": "pairs"}`, go to every black-box algorithm; a list runs each value.
     `command` is recorded as the way to repeat the study.
     """
     given = {
         "instances": _listed(instances),
         "algorithms": _listed(algorithms),
         "rules": rules,
+        "settings": settings,
         "runs": runs,
         "seed": seed,
         "evaluations": evaluations,
@@ -111,17 +118,19 @@ def compare(
         "exact": exact,
         "diversity": diversity,
     }
-    settings = read_study_file(Path(study)) if study else {}
-    extra = sources.given(settings.pop("plugins", ())), sources.given(plugins)
-    settings.update({key: value for key, value in given.items() if value is not None})
+    chosen = read_study_file(Path(study)) if study else {}
+    extra = sources.given(chosen.pop("plugins", ())), sources.given(plugins)
+    if isinstance(settings, Mapping):
+        given["settings"] = {**chosen.get("settings", {}), **settings}
+    chosen.update({key: value for key, value in given.items() if value is not None})
     named = [*extra[0], *(each for each in extra[1] if each not in extra[0])]
-    registry, specs = Registry.with_given(settings.get("algorithms", ()), named)
-    if "algorithms" in settings:
-        settings["algorithms"] = specs
-    planned = _plan(registry, **settings)
+    registry, specs = Registry.with_given(chosen.get("algorithms", ()), named)
+    if "algorithms" in chosen:
+        chosen["algorithms"] = specs
+    planned = _plan(registry, **chosen)
     if jobs is not None:
         whole_number("jobs", jobs, 1)
-    command = command or f"suppliersel.compare({', '.join(f'{k}={v!r}' for k, v in settings.items())})"
+    command = command or f"suppliersel.compare({', '.join(f'{k}={v!r}' for k, v in chosen.items())})"
     with holding(Path(out)):
         results = _execute(planned, Path(out), jobs, scheduler, command, progress)
         if report:
@@ -167,14 +176,28 @@ def algorithms(*, plugins: Iterable[Plugin] = ()) -> list[dict[str, Any]]:
     return [entry.describe() for entry in Registry(sources.given(plugins)).entries.values()]
 
 
-def new_plugin(name: str, parent: PathLike = ".") -> Path:
-    """Write an installable plugin package into the folder `parent / name`."""
-    return scaffold(name, Path(parent))
+def encodings(*, plugins: Iterable[Plugin] = ()) -> list[dict[str, Any]]:
+    """Each encoding, with its package, parameters and source."""
+    return [describe_orders(), *(entry.describe() for entry in Registry(sources.given(plugins)).encodings.values())]
+
+
+def new_plugin(name: str, parent: PathLike = ".", *, kind: str = "algorithm") -> Path:
+    """Write an installable plugin package, with an `algorithm` or an `encoding`, into the folder `parent / name`."""
+    return scaffold(name, Path(parent), kind)
 
 
 def check_plugin(algorithm: Given, *, plugins: Iterable[Plugin] = ()) -> dict[str, str | None]:
-    """Each conformance check that was made, with what went wrong; None where it passed."""
+    """Each conformance check of an algorithm or an encoding, with what went wrong; None where it passed."""
+    if isinstance(algorithm, type) and role_of(algorithm) != "algorithm":
+        plugins = [*plugins, {algorithm.__name__: algorithm}]
+        algorithm = algorithm.__name__
     registry, (text,) = Registry.with_given([algorithm], sources.given(plugins))
+    name = text.partition(":")[0].strip()
+    if name in registry.encodings and name not in registry.entries:
+        return check_encoding(text, registry)
+    if name not in registry.entries:
+        known = [*registry.entries, *registry.encodings]
+        raise InputError(f"unknown algorithm or encoding '{name}'. {suggest(name, known)}")
     return conformance.check(text, registry)
 
 
@@ -183,6 +206,7 @@ def _plan(
     instances: Iterable[Source] = (),
     algorithms: Iterable[str] = DEFAULT_ALGORITHMS,
     rules: str | None = None,
+    settings: Mapping[str, object] | None = None,
     runs: int = DEFAULT_RUNS,
     seed: int = 0,
     evaluations: int | None = None,
@@ -191,7 +215,7 @@ def _plan(
     exact: bool = True,
     diversity: bool = False,
 ) -> Study:
-    specs = [registry.resolve(spec) for spec in algorithms]
+    specs = [registry.resolve(spec) for spec in with_settings(algorithms, settings or {}, registry)]
     if exact and not any(spec.canonical == REFERENCE for spec in specs):
         specs.insert(0, registry.resolve(REFERENCE))
     if not specs:

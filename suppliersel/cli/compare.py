@@ -26,6 +26,14 @@ def compare(
             help="name or name:parameter=value,... May be repeated. Default: the paper's eight and the baselines.",
         ),
     ] = None,
+    setting: Annotated[
+        list[str] | None,
+        Option(
+            "--set",
+            metavar="KEY=VALUE",
+            help="A setting for every black-box algorithm, such as encoding=pairs. Repeat a key to run each value.",
+        ),
+    ] = None,
     runs: Annotated[int | None, Option(help="Runs of each algorithm on each instance. Default: 10.")] = None,
     out: options.Out = Path("results"),
     study: Annotated[Path | None, Option(metavar="FILE", help="A TOML study file. Options override it.")] = None,
@@ -53,6 +61,7 @@ def compare(
             study=study,
             out=out,
             rules=rules,
+            settings=_settings(setting) if setting else None,
             runs=runs,
             seed=seed,
             evaluations=evaluations,
@@ -70,6 +79,20 @@ def compare(
     terminal.say(f"Every run: {out / 'runs.csv'}" + ("" if no_report else f"\nThe report: {out / 'report.html'}"))
     terminal.say(f"For LaTeX tables and PDF figures: suppliersel report {out}")
     exit_on_failures(results)
+
+
+def _settings(texts: list[str]) -> dict[str, list[str]]:
+    from suppliersel.errors import InputError
+    from suppliersel.settings import split_settings
+
+    found: dict[str, list[str]] = {}
+    for text in texts:
+        try:
+            for key, value in split_settings(f":{text}")[1].items():
+                found.setdefault(key, []).append(value)
+        except InputError:
+            raise InputError(f"cannot read --set {text}. Write --set KEY=VALUE, once for each value.") from None
+    return found
 
 
 @contextmanager

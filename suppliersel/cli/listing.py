@@ -1,28 +1,27 @@
+from typing import Any
+
 from suppliersel.cli import options
 
 
 def algorithms(plugin: options.Plugins = None, as_json: options.Json = False) -> None:
     """List the algorithms and their parameters."""
     from suppliersel import api
-    from suppliersel.report.terminal import say
-    from suppliersel.settings import join_settings
 
-    found = api.algorithms(plugins=plugin or ())
-    if as_json:
-        options.print_json(found)
-        return
-    for each in found:
-        marks = [each["kind"], *(mark for mark in ("deterministic", "reconstruction") if each[mark])]
-        say(f"{each['name']}  ({', '.join(marks)}; package {each['package']})")
-        parameters = join_settings("", each["parameters"]).removeprefix(":").replace(",", ", ")
-        for label, text in (
-            ("", each["summary"]),
-            ("parameters: ", parameters),
-            ("source: ", each["source"]),
-        ):
-            if text:
-                say(f"    {label}{text}")
-    say("\nA black-box algorithm also takes constraints=feasibility (the default), penalty or repair.")
+    footer = (
+        "A black-box algorithm also takes constraints=feasibility (the default), penalty or repair, "
+        "and encoding=NAME; `suppliersel encodings` lists those."
+    )
+    _list(api.algorithms(plugins=plugin or ()), footer, as_json)
+
+
+def encodings(plugin: options.Plugins = None, as_json: options.Json = False) -> None:
+    """List the encodings and their parameters."""
+    from suppliersel import api
+
+    footer = (
+        "Choose one in a SPEC, as in igwo:encoding=pairs,share=0.1, or for a whole study with --set encoding=pairs."
+    )
+    _list(api.encodings(plugins=plugin or ()), footer, as_json)
 
 
 def instances(as_json: options.Json = False) -> None:
@@ -37,3 +36,21 @@ def instances(as_json: options.Json = False) -> None:
         return
     rows = [[str(value) for value in each.values()] for each in found]
     show(Table("", list(found[0]), rows, "The name of a suite stands for all its instances.", text_columns=3))
+
+
+def _list(found: list[dict[str, Any]], footer: str, as_json: bool) -> None:
+    from suppliersel.report.terminal import say
+    from suppliersel.settings import join_settings
+
+    if as_json:
+        options.print_json(found)
+        return
+    for each in found:
+        marks = [each.get("kind"), *(mark for mark in ("deterministic", "reconstruction") if each.get(mark))]
+        about = filter(None, [", ".join(filter(None, marks)), f"package {each['package']}"])
+        say(f"{each['name']}  ({'; '.join(about)})")
+        parameters = join_settings("", each["parameters"]).removeprefix(":").replace(",", ", ")
+        for label, text in (("", each["summary"]), ("parameters: ", parameters), ("source: ", each["source"])):
+            if text:
+                say(f"    {label}{text}")
+    say(f"\n{footer}")

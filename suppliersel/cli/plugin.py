@@ -1,6 +1,6 @@
 from typing import Annotated
 
-from typer import Argument, Exit, Typer
+from typer import Argument, Exit, Option, Typer
 
 from suppliersel.cli import options
 
@@ -9,25 +9,27 @@ app = Typer(help="Start a plugin of your own, or check one.", no_args_is_help=Tr
 
 @app.command()
 def new(
-    name: Annotated[str, Argument(metavar="NAME", help="Of the algorithm, and of the new folder.")],
+    name: Annotated[str, Argument(metavar="NAME", help="Of the extension, and of the new folder.")],
+    kind: Annotated[str, Option(help="algorithm or encoding")] = "algorithm",
 ) -> None:
-    """Write an installable package with a working algorithm and a test."""
+    """Write an installable package with a working extension and a test."""
     from suppliersel import api
+    from suppliersel.plugin.scaffold import TRIALS
 
-    folder = api.new_plugin(name)
+    folder = api.new_plugin(name, kind=kind)
     code = next(folder.glob("*/__init__.py"))
-    print(f"Wrote {folder}. The algorithm is in {code}. Next:")
+    print(f"Wrote {folder}. The {kind} is in {code}. Next:")
     print(f"  pip install --editable ./{folder}")
     print(f"  suppliersel plugin check {name}")
-    print(f"  suppliersel compare paper-1-1-1 -a {name} -a igwo")
+    print(f"  {TRIALS[kind].format(name)}")
 
 
 @app.command()
 def check(
-    name: Annotated[str, Argument(metavar="NAME", help="An algorithm, with parameters if you like.")],
+    name: Annotated[str, Argument(metavar="NAME", help="An algorithm or encoding, with parameters if you like.")],
     plugin: options.Plugins = None,
 ) -> None:
-    """Test that an algorithm can take part in a fair comparison."""
+    """Test that an extension can take part in a fair comparison."""
     from suppliersel import api
 
     verdicts = api.check_plugin(name, plugins=plugin or ())

@@ -31,6 +31,7 @@ def solve(
     from suppliersel.problem.model import Model
     from suppliersel.report import terminal
     from suppliersel.report.doubts import warn_of_run
+    from suppliersel.report.hints import hint_for_run
     from suppliersel.report.plan_data import run_data
     from suppliersel.study.single import run_once
 
@@ -45,6 +46,8 @@ def solve(
             options.warn(note)
     else:
         terminal.show_run(model, run)
+    if hint := hint_for_run(model, run):
+        (options.warn if as_json else terminal.say)(hint)
     warn_of_run(run)
     if out and run.feasible:
         api.save_plan(model.instance, run, out)

@@ -3,11 +3,12 @@
 import inspect
 from collections.abc import Mapping
 from dataclasses import dataclass
+from importlib.metadata import version
 
 from suppliersel.errors import InputError, suggest
 from suppliersel.plugin import parameters
 from suppliersel.plugin.entry import Entry
-from suppliersel.plugin.hooks import Encoding
+from suppliersel.plugin.hooks import GROUP, Encoding
 from suppliersel.problem.model import Model
 from suppliersel.settings import join_settings, split_settings
 
@@ -54,3 +55,9 @@ class EncodingSpec:
     def canonical(self) -> str:
         usual, given = parameters.plain(self.entry.defaults), parameters.plain(self.arguments)
         return join_settings(self.entry.name, {key: given[key] for key in sorted(given) if given[key] != usual[key]})
+
+
+def describe_orders() -> dict[str, object]:
+    """As `Entry.describe` does the others."""
+    about = {"parameters": {}, "source": "", "summary": "One coordinate for each order. The default."}
+    return {"name": ORDERS, "package": GROUP, "version": version(GROUP), **about}

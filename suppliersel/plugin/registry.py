@@ -36,6 +36,7 @@ class Registry:
         self.entries: dict[str, Entry] = {}
         """The algorithms."""
         self.encodings: dict[str, Entry] = {}
+        self._held = {"algorithm": self.entries, "encoding": self.encodings}
         self.failures: list[str] = []
         """Why plugins did not load."""
         self._specs: dict[str, Spec] = {}
@@ -92,20 +93,24 @@ class Registry:
     @property
     def by_key(self) -> dict[str, Entry]:
         """Every extension, by its name among the fingerprints of a run."""
-        return {entry.key: entry for entry in (*self.entries.values(), *self.encodings.values())}
+        return {entry.key: entry for held in self._held.values() for entry in held.values()}
+
+    def owner(self, role: str, name: str) -> str | None:
+        """The package that has taken a name."""
+        if entry := self._held[role].get(name):
+            return entry.package
+        return hooks.GROUP if (role, name) == ("encoding", ORDERS) else None
 
     def _add(self, role: str, name: Any, cls: Any, source: Source, imports: set[str]) -> None:
-        held = {"algorithm": self.entries, "encoding": self.encodings}[role]
         cls = as_class(cls) if role == "algorithm" and is_function(cls) else cls
         if not isinstance(name, str) or not name.strip() or re.search(r"[:\n]|^\s|\s$", name):
             _warn(source, f"offers the name {name!r}, which a SPEC cannot hold. Use letters, digits and dashes.")
-        elif name in held or (role, name) == ("encoding", ORDERS):
-            owner = held[name].package if name in held else hooks.GROUP
+        elif owner := self.owner(role, name):
             _warn(source, f"claims the name '{name}', which {owner} has taken. Choose another name.")
         elif fault := _fault(role, name, cls):
             _warn(source, fault)
         else:
-            held[name] = Entry(
+            self._held[role][name] = Entry(
                 name, cls, source.package, source.version, lambda: _hash(source, cls), set(imports), role
             )
 

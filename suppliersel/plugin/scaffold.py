@@ -1,4 +1,4 @@
-"""`plugin new`: an installable package with a working algorithm and a test."""
+"""`plugin new`: an installable package with a working extension and a test."""
 
 import keyword
 import re
@@ -6,24 +6,31 @@ from importlib.resources import files
 from pathlib import Path
 from string import Template
 
-from suppliersel.errors import InputError
+from suppliersel.errors import InputError, suggest
 from suppliersel.files import replacing
 from suppliersel.plugin.registry import Registry
 
 _FILES = {
     "pyproject.toml": "pyproject.toml",
     "README.md": "README.md",
-    "algorithm.py": "$module/__init__.py",
-    "test.py": "tests/test_$module.py",
+    "$kind/code.py": "$module/__init__.py",
+    "$kind/test.py": "tests/test_$module.py",
 }
+TRIALS = {
+    "algorithm": "suppliersel compare paper-1-1-1 -a {} -a igwo",
+    "encoding": "suppliersel compare paper-1-1-1 -a de -a random --evaluations 5000 --set encoding={}",
+}
+"""A first command for each kind of extension."""
 
 
-def scaffold(name: str, parent: Path) -> Path:
+def scaffold(name: str, parent: Path, kind: str) -> Path:
     """Write the package into a new folder, `parent / name`."""
     if not re.fullmatch(r"[A-Za-z][A-Za-z0-9]*([-_][A-Za-z0-9]+)*", name):
         raise InputError(f"'{name}' cannot name a plugin. Use letters, digits and dashes, such as my-search.")
-    if taken := Registry().entries.get(name):
-        raise InputError(f"the name '{name}' is taken by {taken.package}. Choose another.")
+    if kind not in TRIALS:
+        raise InputError(f"unknown kind '{kind}'. {suggest(kind, TRIALS)}")
+    if owner := Registry().owner(kind, name):
+        raise InputError(f"the name '{name}' is taken by {owner}. Choose another.")
     folder = parent / name
     if folder.exists() and (folder.is_file() or any(folder.iterdir())):
         raise InputError(f"{folder} already exists. Choose another name, or move it away.")
@@ -32,11 +39,15 @@ def scaffold(name: str, parent: Path) -> Path:
     class_name = "".join(map(str.capitalize, words))
     values = {
         "name": name,
+        "kind": kind,
+        "trial": TRIALS[kind].format(name),
         "module": "_".join(["suppliersel", "plugin", *words]),
         "class_name": f"{class_name}Search" if keyword.iskeyword(class_name) else class_name,
     }
     for template, target in _FILES.items():
-        text = (files(__package__) / "templates" / f"{template}.txt").read_text(encoding="utf-8")
+        text = (files(__package__) / f"templates/{Template(template).substitute(values)}.txt").read_text(
+            encoding="utf-8"
+        )
         with replacing(folder / Template(target).substitute(values)) as scratch:
             scratch.write_text(Template(text).substitute(values), encoding="utf-8")
     return folder

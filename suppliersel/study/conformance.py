@@ -34,7 +34,7 @@ def check(algorithm: str, registry: Registry) -> dict[str, str | None]:
     model = Model.compile(load("paper-1-1-1"))
     # Schedules that follow the clock cannot repeat, so a black-box algorithm gets none.
     budget = Budget(_EVALUATIONS) if spec.kind == "black-box" else Budget(_EVALUATIONS, _SECONDS, is_default=True)
-    job = Job(model.instance, "check", algorithm, spec.entry.fingerprint, budget, 1, stall_limit=10, audit=True)
+    job = Job(model.instance, "check", algorithm, spec.fingerprints, budget, 1, stall_limit=10, audit=True)
 
     def run(worker: Worker, seed: int, job: Job = job) -> Run:
         outcome = worker.run(replace(job, seed=seed))
@@ -51,7 +51,7 @@ def check(algorithm: str, registry: Registry) -> dict[str, str | None]:
         for later in (*repeats, *others):
             if any((faults := _single_run(later, must_evaluate=False)).values()):
                 return faults
-        narrow = _without_an_offer(job)
+        narrow = replace(job, instance=without_an_offer(job.instance), problem_id="narrow")
         broken = _single_run(run(worker, 1, narrow), must_evaluate=False) if spec.kind == "black-box" else None
 
     for text in first.warnings:
@@ -69,10 +69,10 @@ def check(algorithm: str, registry: Registry) -> dict[str, str | None]:
     return verdicts
 
 
-def _without_an_offer(job: Job) -> Job:
-    price = job.instance.price.copy()
+def without_an_offer(instance: Instance) -> Instance:
+    price = instance.price.copy()
     price[0, 0] = np.nan
-    return replace(job, instance=Instance.from_dict({**job.instance.to_dict(), "price": price}), problem_id="narrow")
+    return Instance.from_dict({**instance.to_dict(), "price": price})
 
 
 def _single_run(run: Run, *, must_evaluate: bool) -> dict[str, str | None]:

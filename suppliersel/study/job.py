@@ -16,7 +16,8 @@ class Job:
     problem_id: str
     """Equal for jobs with the same instance and rules, so that a worker is sent them once."""
     algorithm: str
-    fingerprint: str
+    fingerprints: dict[str, str]
+    """Of the extensions that it needs."""
     budget: Budget
     seed: int
     key: str = ""

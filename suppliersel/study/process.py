@@ -64,14 +64,14 @@ class Worker:
         self._load_failures: list[str] = []
 
     def fingerprints(self) -> dict[str, str]:
-        """Of each algorithm that the process can run."""
+        """Of each extension that the process can run."""
         if self._process is None or self._process.poll() is not None:
             self._start()
         return self._fingerprints
 
     def run(self, job: Job) -> Run | Failure:
         try:
-            if job.fingerprint not in self.fingerprints().values():
+            if not job.fingerprints.items() <= self.fingerprints().items():
                 raise Failure("error", self._why_it_is_missing())
             if job.problem_id != self._problem_id:
                 self._send("instance", job.instance)

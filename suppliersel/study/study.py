@@ -86,7 +86,7 @@ class Study:
                     model.instance,
                     problem_id,
                     spec.label,
-                    spec.entry.fingerprint,
+                    spec.fingerprints,
                     budget,
                     seed,
                     key=f"{shared}-{seed}",

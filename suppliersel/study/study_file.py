@@ -1,6 +1,5 @@
 """A study as a TOML file."""
 
-from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +8,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from suppliersel.errors import InputError, suggest
 from suppliersel.instances.catalog import BUILT_IN, SUITES
 from suppliersel.instances.documents import read_toml
-from suppliersel.settings import join_settings, split_settings
+from suppliersel.study.grid import expand
 
 
 class _StudyFile(BaseModel):
@@ -18,6 +17,7 @@ class _StudyFile(BaseModel):
     format: int = Field(1, ge=1, le=1)
     instances: list[str] | None = None
     algorithms: list[Any] | None = None
+    settings: dict[str, Any] | None = None
     plugins: list[str] = []
     rules: str | None = None
     runs: int | None = Field(None, ge=1)
@@ -54,12 +54,10 @@ def _expand(entry: Any) -> list[str]:
         return [entry]
     if not isinstance(entry, dict) or not isinstance(entry.get("name"), str):
         raise InputError('algorithms: each is a SPEC such as "igwo", or a table with a name. Add name = "...".')
-    name, fixed = split_settings(entry["name"])
-    grid = {key: value if isinstance(value, list) else [value] for key, value in entry.items() if key != "name"}
-    for key, values in grid.items():
-        if not values or any(isinstance(value, list | dict) for value in values):
-            raise InputError(f"algorithms, {name}, {key}: give a value, or a list of one or more values.")
-    return [join_settings(name, {**fixed, **dict(zip(grid, point, strict=True))}) for point in product(*grid.values())]
+    try:
+        return expand(entry["name"], {key: value for key, value in entry.items() if key != "name"})
+    except InputError as error:
+        raise error.within("algorithms") from None
 
 
 def _explain(error: Any) -> str:

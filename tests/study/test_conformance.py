@@ -49,3 +49,12 @@ def test_a_scaffolded_plugin_installs_passes_its_test_and_joins_a_comparison(tmp
     assert done.returncode == 0
     assert any(line.split()[:3] == ["my-search", "black-box", "2"] for line in done.stdout.splitlines())
     assert cli("plugin", "new", "my-search").returncode == 2
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("kind", ["encoding"])
+def test_other_scaffolds_install_and_pass_their_tests(tmp_path, kind):
+    assert cli("plugin", "new", "mine", "--kind", kind).returncode == 0
+    subprocess.run([*PIP, "--target", "site", "./mine"], check=True)
+    env = {**os.environ, "PYTHONPATH": str(tmp_path / "site")}
+    subprocess.run([sys.executable, "-m", "pytest", "-q", "mine"], check=True, env=env)
