@@ -4,7 +4,7 @@ A test that cannot be made returns an `Untestable` with the reason, never NaN.
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
@@ -63,12 +63,17 @@ def kruskal_wallis(scores: Scores) -> KruskalWallis | Untestable:
 
 def pairwise(scores: Scores) -> dict[tuple[str, str], Pair]:
     """Every ordered pair."""
-    raw = {(a, b): _mann_whitney(scores[a], scores[b]) for a, b in combinations(scores, 2)}
+    return corrected(scores, combinations(scores, 2))
+
+
+def corrected(scores: Scores, family: Iterable[tuple[str, str]]) -> dict[tuple[str, str], Pair]:
+    """The pairs of `family`, each both ways round."""
+    raw = {(a, b): _mann_whitney(scores[a], scores[b]) for a, b in family}
     tested = {names: pair.p for names, pair in raw.items() if isinstance(pair.p, float)}
-    corrected = dict(zip(tested, holm(list(tested.values())), strict=True))
+    adjusted = dict(zip(tested, holm(list(tested.values())), strict=True))
     pairs = {}
     for (a, b), pair in raw.items():
-        p = corrected.get((a, b), pair.p)
+        p = adjusted.get((a, b), pair.p)
         pairs[a, b], pairs[b, a] = Pair(pair.a12, p), Pair(1 - pair.a12, p)
     return pairs
 

@@ -5,7 +5,9 @@ from functools import cached_property
 
 from suppliersel.analysis.anytime import Anytime, Grids
 from suppliersel.analysis.diversity import Balance
+from suppliersel.analysis.encodings import AgainstRandom, Spread, against_random, spread
 from suppliersel.analysis.league import League, leagues
+from suppliersel.analysis.significance import Untestable
 from suppliersel.analysis.summary import Summary, in_order, summarise
 from suppliersel.harness.run import Run
 from suppliersel.study.results import Results
@@ -24,6 +26,7 @@ class Analysis:
                 self.summaries[instance] = chosen
         everything = [s for found in self.summaries.values() for s in found]
         self.kinds = {s.algorithm: s.kind for s in everything}
+        self.encodings = {s.algorithm: s.encoding for s in everything if s.encoding}
         self.grids = Grids.up_to(
             max((s.most_evaluations for s in everything if s.kind == "black-box"), default=0),
             max((s.longest for s in everything), default=0),
@@ -32,6 +35,14 @@ class Analysis:
     @cached_property
     def leagues(self) -> list[League]:
         return leagues(self.summaries, self.results.settings["budgets"])
+
+    @cached_property
+    def against_random(self) -> dict[str, AgainstRandom]:
+        return {name: each for league in self.leagues for name, each in against_random(league).items()}
+
+    @cached_property
+    def spreads(self) -> dict[str, Spread | Untestable]:
+        return {instance: spread(found) for instance, found in self.summaries.items()}
 
     @cached_property
     def anytime(self) -> dict[str, dict[str, Anytime]]:

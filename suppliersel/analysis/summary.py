@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from statistics import fmean, median, stdev
+from typing import Any
 
 from suppliersel.harness.run import Run
 from suppliersel.plugin.hooks import KINDS
@@ -35,6 +36,8 @@ class Summary:
     most_evaluations: int
     warnings: Counter[str]
     """What puts the result in doubt, with how many runs each concerns."""
+    encoding: str | None
+    parameters: dict[str, Any]
 
     @classmethod
     def of(cls, runs: Iterable[Run], reference: Reference) -> "Summary | None":
@@ -54,7 +57,20 @@ class Summary:
         if (alike := max(traces.values(), default=0)) > max(1, statuses.total() / 2):
             warnings[SAME_TRACE] = alike
         spent = seconds / statuses.total(), longest, evaluations
-        return cls(run.algorithm, run.kind, reference, tuple(profits), statuses, *spent, warnings)
+        return cls(
+            run.algorithm, run.kind, reference, tuple(profits), statuses, *spent, warnings, run.encoding, run.parameters
+        )
+
+    @property
+    def name(self) -> str:
+        return self.algorithm.partition(":")[0].strip()
+
+    @property
+    def method(self) -> str:
+        """Equal for SPECs that differ in their encoding alone."""
+        return repr(
+            (self.name, sorted(item for item in self.parameters.items() if item != ("encoding", self.encoding)))
+        )
 
     @property
     def runs(self) -> int:

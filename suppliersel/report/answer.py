@@ -6,18 +6,23 @@ from collections.abc import Sequence
 from suppliersel.analysis.league import League
 from suppliersel.analysis.significance import ALPHA, Untestable, pairwise
 from suppliersel.analysis.study_analysis import Analysis
-from suppliersel.report.table import counted, gap, money, p_value, percent, share
+from suppliersel.report.encoding_section import encoding_sentences
+from suppliersel.report.hints import hint_for_study
+from suppliersel.report.table import counted, gap, listed, money, p_value, percent, share
 
 
 def answer(analysis: Analysis) -> list[str]:
     sentences = [f"{_best(league)} {_significance(league)}".strip() for league in analysis.leagues]
+    sentences += encoding_sentences(analysis)
+    if hint := hint_for_study(analysis.results, analysis.summaries):
+        sentences.append(hint)
     if analysis.summaries:
         sentences.append(_references(analysis))
     if failures := sum(s.failures for found in analysis.summaries.values() for s in found):
         sentences.append(f"{counted(failures, 'run')} failed. They stay in every table and rank last.")
     if doubted := sorted({s.algorithm for found in analysis.summaries.values() for s in found if s.warnings}):
         sentences.append(
-            f"A warning (!) puts the results of {_listed(doubted)} in doubt. It stands under each instance's table."
+            f"A warning (!) puts the results of {listed(doubted)} in doubt. It stands under each instance's table."
         )
     if missing := analysis.results.missing:
         sentences.append(f"The study is not complete: it lacks {counted(missing, 'run')}. Its command resumes it.")
@@ -35,7 +40,7 @@ def _best(league: League) -> str:
     if len(league.algorithms) == 1:
         opening = f"{marked[0]} is the only {league.kinds} algorithm, at {league.budget} a run. Its"
     elif len(tied) > 1:
-        opening = f"{_listed(marked)} tie for best of {field}, by {by}. For {best}, the"
+        opening = f"{listed(marked)} tie for best of {field}, by {by}. For {best}, the"
     else:
         opening = f"{marked[0]} is the best of {field}, by {by}. Its"
     return f"{opening} {_distance(league, best)}; {share(league.share_feasible(best))} of its runs are feasible."
@@ -73,7 +78,7 @@ def _significance(league: League) -> str:
     tests = [pairwise(league.scores(instance)) for instance in league.summaries]
     reasons = [p.reason for t in tests for n in others if isinstance(p := t[best, n].p, Untestable)]
     if len(reasons) == len(others) * len(tests):
-        return f"Significance is not tested: {_listed(sorted(set(reasons)))}."
+        return f"Significance is not tested: {listed(sorted(set(reasons)))}."
     close = [n for n in others if not all(t[best, n].is_significant and t[best, n].a12 > 0.5 for t in tests)]
     return _lead(
         others, close, f"Mann-Whitney with Holm's correction, at {ALPHA:.0%}" + ", on both instances" * (len(tests) - 1)
@@ -85,7 +90,7 @@ def _lead(others: Sequence[str], close: Sequence[str], method: str) -> str:
         return f"Its lead over {others[0] if len(others) == 1 else 'every other'} is significant ({method})."
     if len(close) == len(others):
         return f"Its lead is not significant ({method})."
-    return f"Its lead is not significant over {_listed(close)}, and is significant over the rest ({method})."
+    return f"Its lead is not significant over {listed(close)}, and is significant over the rest ({method})."
 
 
 def _references(analysis: Analysis) -> str:
@@ -93,11 +98,7 @@ def _references(analysis: Analysis) -> str:
     if len(references) == 1:
         ((instance, reference),) = references.items()
         return f"Reference for {instance}, under rules {analysis.results.rules(instance)}: {reference}."
-    rules = _listed(sorted(set(map(analysis.results.rules, references))))
+    rules = listed(sorted(set(map(analysis.results.rules, references))))
     counts = Counter(reference.name for reference in references.values())
-    kinds = _listed([f"{name} on {counted(count, 'instance')}" for name, count in counts.items()])
+    kinds = listed([f"{name} on {counted(count, 'instance')}" for name, count in counts.items()])
     return f"References, under rules {rules}: {kinds}."
-
-
-def _listed(names: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))

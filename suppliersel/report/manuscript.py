@@ -98,12 +98,12 @@ def write_table_csv(table: Table, path: Path) -> None:
 def write_summary_csv(results: Results, path: Path) -> None:
     """Every indicator, unrounded."""
     rows: list[Iterable[object]] = [
-        ("instance", "rules", "algorithm", "kind", "reference_kind", "reference", *_INDICATORS)
+        ("instance", "rules", "algorithm", "kind", "reference_kind", "reference", *_INDICATORS, "encoding")
     ]
     for label, summaries in summarise(results).items():
         for s in summaries:
             names = label, results.rules(label), s.algorithm, s.kind, s.reference.name, s.reference.value
-            rows.append([*map(inert, names), *(getattr(s, indicator) for indicator in _INDICATORS)])
+            rows.append([*map(inert, names), *(getattr(s, indicator) for indicator in _INDICATORS), inert(s.encoding)])
     _write_csv(path, rows)
 
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from suppliersel.analysis.summary import Summary, in_order
+from suppliersel.plugin.encoding import ORDERS
 from suppliersel.problem.evaluation import Evaluation
 from suppliersel.problem.instance import Instance
 from suppliersel.report.table import MISSING, Table, gap, money, quantity, seconds, share
@@ -13,25 +14,15 @@ _MOST_WARNINGS = 5
 
 
 def summary_table(title: str, summaries: Sequence[Summary], *, hits: bool = False) -> Table:
-    header = [
-        "algorithm",
-        "kind",
-        "runs",
-        "feasible",
-        "best",
-        "mean",
-        "median",
-        "worst",
-        "std",
-        "gap",
-        "time (s)",
-    ]
+    encoded = any(s.encoding not in (None, ORDERS) for s in summaries)
+    header = ["algorithm", "kind", *["encoding"] * encoded, "runs", "feasible"]
+    header += ["best", "mean", "median", "worst", "std", "gap", "time (s)"]
     warnings = [f"(!) {s.algorithm}: {text}" for s in in_order(summaries) for text in s.doubts[:_MOST_WARNINGS]]
     largest = max((abs(profit) for s in summaries for profit in s.profits), default=0)
     header += ["optimum hit"] * hits + ["warning"] * bool(warnings)
     rows = [
         [
-            *(s.algorithm, s.kind, f"{s.runs:,}", share(s.share_feasible)),
+            *(s.algorithm, s.kind, *[s.encoding or MISSING] * encoded, f"{s.runs:,}", share(s.share_feasible)),
             *(money(value, largest) for value in (s.best, s.mean, s.median, s.worst, s.deviation)),
             *(gap(s.gap, s.reference), seconds(s.seconds)),
             *([MISSING if s.hits is None else f"{s.hits:,}"] if hits else []),
@@ -47,7 +38,7 @@ def summary_table(title: str, summaries: Sequence[Summary], *, hits: bool = Fals
     for s in summaries:
         if s.failures:
             note += f" {s.algorithm}: {s.failures} of {s.runs} failed."
-    return Table(title, header, rows, note, text_columns=2, warnings=warnings)
+    return Table(title, header, rows, note, text_columns=2 + encoded, warnings=warnings)
 
 
 def orders_table(instance: Instance, plan: Evaluation, most: int) -> Table:

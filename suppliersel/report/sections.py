@@ -13,6 +13,7 @@ from suppliersel.errors import error_line
 from suppliersel.report import study_figures as figures
 from suppliersel.report.answer import answer
 from suppliersel.report.document import Code, Picture, Section
+from suppliersel.report.encoding_section import encoding_blocks
 from suppliersel.report.instance_section import instance_section
 from suppliersel.report.style import Palette
 from suppliersel.report.table import MISSING, Table, counted, gap, money, p_value, percent, share
@@ -45,6 +46,7 @@ def overview(analysis: Analysis, palette: Palette) -> list[str | Table | Picture
     for league in analysis.leagues:
         if len(league.algorithms) > 1:
             blocks += _ranking(league, palette)
+    blocks += encoding_blocks(analysis)
     if len(analysis.summaries) > 1:
         blocks.append(_gaps(analysis))
     if analysis.anytime:

@@ -14,6 +14,7 @@ from suppliersel.harness.run import Run
 from suppliersel.problem.evaluation import Evaluation, evaluate_plan, order_limit_binds
 from suppliersel.problem.model import Model
 from suppliersel.problem.rules import Rules
+from suppliersel.report.hints import hint_for_study
 from suppliersel.report.result_tables import costs_table, orders_table, summary_table
 from suppliersel.report.table import Table, money, percent, seconds
 from suppliersel.study.results import Results
@@ -58,6 +59,8 @@ def show_study(results: Results, summaries: dict[str, list[Summary]]) -> None:
         rules = Rules.parse(results.rules(label)).describe()
         show(summary_table(f"{label}, rules {rules}", of_instance))
     say(budget_sentence(results, {s.kind for of_instance in summaries.values() for s in of_instance}))
+    if hint := hint_for_study(results, summaries):
+        say(hint)
 
 
 def budget_sentence(results: Results, kinds: set[str]) -> str:

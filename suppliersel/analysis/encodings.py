@@ -1,0 +1,81 @@
+"""What an algorithm adds to its encoding. Both measures use ranks, so runs without a plan stay in, and come last."""
+
+from collections import Counter
+from collections.abc import Collection
+from dataclasses import astuple, dataclass
+from statistics import fmean
+
+import numpy as np
+from scipy.stats import rankdata
+
+from suppliersel.analysis.league import League
+from suppliersel.analysis.significance import Pair, Untestable, corrected
+from suppliersel.analysis.summary import Summary
+
+RANDOM = "random"
+
+
+@dataclass(frozen=True)
+class AgainstRandom:
+    encoding: str
+    pairs: list[Pair]
+    """One for each instance; none where the study lacks random search under that encoding."""
+
+    @property
+    def verdicts(self) -> Counter[str]:
+        return Counter(map(_verdict, self.pairs))
+
+
+@dataclass(frozen=True)
+class Spread:
+    """Shares of the variance of the runs' ranks on an instance: a two-way analysis of variance."""
+
+    encoding: float
+    algorithm: float
+    interaction: float
+    seeds: float
+
+    @classmethod
+    def mean(cls, spreads: Collection["Spread"]) -> "Spread":
+        return cls(*map(fmean, zip(*map(astuple, spreads), strict=True)))
+
+
+def against_random(league: League) -> dict[str, AgainstRandom]:
+    """By black-box algorithm. Holm's correction is over the algorithms of an instance."""
+    members = [s for s in next(iter(league.summaries.values())).values() if s.kind == "black-box"]
+    rivals = {s.algorithm: s for s in members if s.name != RANDOM}
+    family = {name: baseline for name, s in rivals.items() if (baseline := _baseline(s, members))}
+    tests = [corrected(league.scores(instance), family.items()) for instance in league.summaries]
+    return {
+        name: AgainstRandom(str(s.encoding), [test[name, family[name]] for test in tests if name in family])
+        for name, s in rivals.items()
+    }
+
+
+def spread(summaries: Collection[Summary]) -> Spread | Untestable:
+    """Over the algorithms that ran under every encoding."""
+    cells = {(s.method, s.encoding): s.scores for s in summaries if s.kind == "black-box"}
+    methods, encodings = dict.fromkeys(m for m, _ in cells), dict.fromkeys(e for _, e in cells)
+    grid = [[cells[m, e] for e in encodings] for m in methods if all((m, e) in cells for e in encodings)]
+    if len(grid) < 2 or len(encodings) < 2:
+        return Untestable("it needs two algorithms that each ran under every one of two or more encodings")
+    runs = max(len(cell) for row in grid for cell in row)  # a deterministic algorithm's one run stands for all
+    scores = np.array([[np.resize(cell, runs) for cell in row] for row in grid])
+    ranks = rankdata(scores).reshape(scores.shape)
+    if not (total := ranks.var()):
+        return Untestable("all runs are tied")
+    by_encoding, by_method, by_cell = (ranks.mean(axis=axes).var() / total for axes in ((0, 2), (1, 2), 2))
+    return Spread(by_encoding, by_method, max(0.0, by_cell - by_encoding - by_method), 1 - by_cell)
+
+
+def _baseline(summary: Summary, members: list[Summary]) -> str | None:
+    """Random search under the same encoding, and if possible with the same constraint handling."""
+    found = [s for s in members if s.name == RANDOM and s.encoding == summary.encoding]
+    found.sort(key=lambda s: s.parameters.get("constraints") != summary.parameters.get("constraints"))
+    return found[0].algorithm if found else None
+
+
+def _verdict(pair: Pair) -> str:
+    if pair.is_significant:
+        return "better" if pair.a12 > 0.5 else "worse"
+    return "untested" if pair.p == Untestable("too few runs") else "alike"

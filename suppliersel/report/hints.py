@@ -1,0 +1,64 @@
+"""Pointing to the encoding `pairs`, where one coordinate for each order gets nowhere."""
+
+import numpy as np
+
+from suppliersel.analysis.summary import Summary
+from suppliersel.harness.run import Run
+from suppliersel.instances.suites import shipped_for
+from suppliersel.plugin.encoding import ORDERS, PAIRS
+from suppliersel.problem.evaluation import evaluate_plan
+from suppliersel.problem.model import Model
+from suppliersel.report.table import counted
+from suppliersel.study.reference import Reference
+from suppliersel.study.results import Results
+
+_CURE = (
+    f"With encoding={PAIRS} an algorithm searches which supplier delivers when, and a decoder chooses the quantities"
+)
+
+
+def hint_for_run(model: Model, run: Run) -> str | None:
+    if run.encoding != ORDERS or run.status not in ("no_solution", "feasible"):
+        return None
+    if run.profit is None:
+        return f"{_CURE}: add it to the SPEC."
+    return f"This plan is over 100% off. {_CURE}: add it to the SPEC." if _is_far(run.profit, _known(model)) else None
+
+
+def hint_for_study(results: Results, summaries: dict[str, list[Summary]]) -> str | None:
+    lost = [label for label, found in summaries.items() if _needs_it(results, label, found)]
+    if not lost:
+        return None
+    where = lost[0] if len(lost) == 1 else counted(len(lost), "instance")
+    return f"On {where}, some black-box runs ended infeasible or over 100% off. {_CURE}: add --set encoding={PAIRS}."
+
+
+def _needs_it(results: Results, label: str, summaries: list[Summary]) -> bool:
+    plain = [s for s in summaries if s.encoding == ORDERS]
+    reference = results.reference(label)
+    if not plain or reference.kind == "infeasible" or any(str(s.encoding).startswith(PAIRS) for s in summaries):
+        return False
+    if any(s.statuses["no_solution"] for s in plain):
+        return True
+    if not (profits := [profit for s in plain for profit in s.profits]):
+        return False
+    if reference.kind == "optimum":
+        return _is_far(min(profits), reference.value)
+    known = [_known(Model.compile(results.instance(label))), *(s.best for s in summaries)]
+    return _is_far(min(profits), max(profit for profit in known if profit is not None))
+
+
+def _is_far(profit: float, known: float | None) -> bool:
+    return bool(known) and (Reference("optimum", known).gap(profit) or 0) > 1
+
+
+def _known(model: Model) -> float | None:
+    """The profit of a plan that is to be had at once: the shipped one, or what repair makes of no orders."""
+    from suppliersel.problem.repair import Repair
+
+    if shipped := shipped_for(model):
+        return shipped.profit
+    orders = np.zeros((1, *model.shape))
+    Repair(model, model.search_bound)(orders)
+    plan = evaluate_plan(model, orders[0])
+    return plan.profit if plan.feasible else None
