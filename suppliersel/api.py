@@ -189,7 +189,7 @@ def new_plugin(name: str, parent: PathLike = ".", *, kind: str = "algorithm") ->
 def check_plugin(algorithm: Given, *, plugins: Iterable[Plugin] = ()) -> dict[str, str | None]:
     """Each conformance check of an algorithm or an encoding, with what went wrong; None where it passed."""
     if isinstance(algorithm, type) and role_of(algorithm) != "algorithm":
-        plugins = [*plugins, {algorithm.__name__: algorithm}]
+        plugins = [*plugins, algorithm]
         algorithm = algorithm.__name__
     registry, (text,) = Registry.with_given([algorithm], sources.given(plugins))
     name = text.partition(":")[0].strip()

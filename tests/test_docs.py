@@ -10,6 +10,7 @@ import suppliersel
 from support import ROOT, cli
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+LISTINGS = suppliersel.algorithms, suppliersel.encodings
 BLOCKS = {
     f"{page.stem}-{at}": code
     for page in PAGES
@@ -25,9 +26,9 @@ def test_the_python_runs_and_its_plugins_conform(name):
         exec(code, {})
         return
     Path("example.py").write_text(code)
-    algorithm = suppliersel.algorithms(plugins=["example.py"])[-1]
-    assert algorithm["package"] == "example.py"
-    assert not any(suppliersel.check_plugin(algorithm["name"], plugins=["example.py"]).values())
+    offered = [each for listing in LISTINGS for each in listing(plugins=["example.py"])]
+    (name,) = [each["name"] for each in offered if each["package"] == "example.py"]
+    assert not any(suppliersel.check_plugin(name, plugins=["example.py"]).values())
 
 
 def test_the_walk_from_the_template_to_a_comparison():

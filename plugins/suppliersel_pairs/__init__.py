@@ -27,7 +27,8 @@ class Pairs:
 
         self._decoder = Decoder(model)
         self.lower, self.upper = np.zeros(model.order_cost.size), np.full(model.order_cost.size, _WIDTH)
-        self._threshold = _WIDTH * (1 - (share or fitting_share(model)))
+        self.notes = {"share": share or fitting_share(model)}
+        self._threshold = _WIDTH * (1 - self.notes["share"])
 
     def decode_sparse(self, points: "Array") -> "tuple[Array, Indices, Indices]":
         return self._decoder(points, self._threshold)

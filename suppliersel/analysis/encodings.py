@@ -2,24 +2,28 @@
 
 from collections import Counter
 from collections.abc import Collection
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, replace
 from statistics import fmean
 
 import numpy as np
 from scipy.stats import rankdata
 
 from suppliersel.analysis.league import League
-from suppliersel.analysis.significance import Pair, Untestable, corrected
+from suppliersel.analysis.significance import Pair, Untestable, can_pass, corrected
 from suppliersel.analysis.summary import Summary
+from suppliersel.plugin.spec import HARNESS_SETTINGS
 
 RANDOM = "random"
+_UNTESTED = Untestable("too few runs, or failed ones")
 
 
 @dataclass(frozen=True)
 class AgainstRandom:
     encoding: str
+    baseline: str | None
+    """The SPEC of random search; None where the study has none that fits."""
     pairs: list[Pair]
-    """One for each instance; none where the study lacks random search under that encoding."""
+    """One for each instance, if there is a baseline."""
 
     @property
     def verdicts(self) -> Counter[str]:
@@ -45,21 +49,27 @@ def against_random(league: League) -> dict[str, AgainstRandom]:
     members = [s for s in next(iter(league.summaries.values())).values() if s.kind == "black-box"]
     rivals = {s.algorithm: s for s in members if s.name != RANDOM}
     family = {name: baseline for name, s in rivals.items() if (baseline := _baseline(s, members))}
-    tests = [corrected(league.scores(instance), family.items()) for instance in league.summaries]
+    tests = [_tests(league, instance, family) for instance in league.summaries]
     return {
-        name: AgainstRandom(str(s.encoding), [test[name, family[name]] for test in tests if name in family])
+        name: AgainstRandom(str(s.encoding), family.get(name), [test[name] for test in tests if name in family])
         for name, s in rivals.items()
     }
 
 
 def spread(summaries: Collection[Summary]) -> Spread | Untestable:
-    """Over the algorithms that ran under every encoding."""
-    cells = {(s.method, s.encoding): s.scores for s in summaries if s.kind == "black-box"}
+    """Over the algorithms that ran under every encoding, with no failure or warning."""
+    cells = {
+        (s.method, s.encoding): s.scores for s in summaries if s.kind == "black-box" and not (s.failures or s.warnings)
+    }
     methods, encodings = dict.fromkeys(m for m, _ in cells), dict.fromkeys(e for _, e in cells)
     grid = [[cells[m, e] for e in encodings] for m in methods if all((m, e) in cells for e in encodings)]
     if len(grid) < 2 or len(encodings) < 2:
-        return Untestable("it needs two algorithms that each ran under every one of two or more encodings")
+        return Untestable(
+            "it needs two algorithms that ran under each of two or more encodings, with no failure or warning"
+        )
     runs = max(len(cell) for row in grid for cell in row)  # a deterministic algorithm's one run stands for all
+    if runs < 2:
+        return Untestable("it needs at least two runs")
     scores = np.array([[np.resize(cell, runs) for cell in row] for row in grid])
     ranks = rankdata(scores).reshape(scores.shape)
     if not (total := ranks.var()):
@@ -69,13 +79,29 @@ def spread(summaries: Collection[Summary]) -> Spread | Untestable:
 
 
 def _baseline(summary: Summary, members: list[Summary]) -> str | None:
-    """Random search under the same encoding, and if possible with the same constraint handling."""
-    found = [s for s in members if s.name == RANDOM and s.encoding == summary.encoding]
-    found.sort(key=lambda s: s.parameters.get("constraints") != summary.parameters.get("constraints"))
-    return found[0].algorithm if found else None
+    """Random search under the same encoding and repair, with the most other settings of the harness in common."""
+
+    def decoder(s: Summary) -> tuple[str | None, bool]:
+        return s.encoding, s.parameters.get("constraints") == "repair"
+
+    def differences(s: Summary) -> tuple[int, str]:
+        return sum(s.parameters.get(key) != summary.parameters.get(key) for key in HARNESS_SETTINGS), s.algorithm
+
+    found = [s for s in members if s.name == RANDOM and decoder(s) == decoder(summary)]
+    return min(found, key=differences).algorithm if found else None
+
+
+def _tests(league: League, instance: str, family: dict[str, str]) -> dict[str, Pair]:
+    pairs, found = corrected(league.scores(instance), family.items()), league.summaries[instance]
+    tests = {}
+    for name, baseline in family.items():
+        one, other = found[name], found[baseline]
+        is_valid = can_pass(one.runs, other.runs, len(family)) and not (one.failures or other.failures)
+        tests[name] = pairs[name, baseline] if is_valid else replace(pairs[name, baseline], p=_UNTESTED)
+    return tests
 
 
 def _verdict(pair: Pair) -> str:
     if pair.is_significant:
         return "better" if pair.a12 > 0.5 else "worse"
-    return "untested" if pair.p == Untestable("too few runs") else "alike"
+    return "untested" if pair.p == _UNTESTED else "neither"

@@ -78,6 +78,11 @@ def corrected(scores: Scores, family: Iterable[tuple[str, str]]) -> dict[tuple[s
     return pairs
 
 
+def can_pass(m: int, n: int, family: int = 1) -> bool:
+    """Whether any outcome of m runs against n is significant, in a family of so many tests."""
+    return min(m, n) >= 2 and 2 * family / math.comb(m + n, m) < ALPHA
+
+
 def holm(p_values: Sequence[float]) -> list[float]:
     order = np.argsort(p_values, kind="stable")
     stepped = np.maximum.accumulate(np.asarray(p_values)[order] * np.arange(len(order), 0, -1))
@@ -110,7 +115,7 @@ def _mann_whitney(first: Sequence[float], second: Sequence[float]) -> Pair:
     m, n = len(first), len(second)
     ranks = stats.rankdata([*first, *second])
     a12 = float((ranks[:m].mean() - (m + 1) / 2) / n)
-    if min(m, n) < 2 or (m + n < 20 and 2 / math.comb(m + n, m) >= ALPHA):  # no outcome could be significant
+    if not can_pass(m, n):
         return Pair(a12, Untestable("too few runs"))
     if np.ptp(ranks) == 0:
         return Pair(a12, Untestable("all tied"))

@@ -12,15 +12,17 @@ from suppliersel.problem.pymoo_view import PymooView
 
 class SupplierProblem(PymooView):
     """Minimise minus profit over the I x J x T orders, flattened, between 0 and the search bound; or over the box of
-    an `encoding`, such as "pairs". `orders(points)` gives the plans.
+    an `encoding`, such as "pairs" or a class. `orders(points)` gives the plans.
 
     Points are floored where quantities are whole. `G` has I x T columns for shortage (Eq. 5), T for
     storage (Eq. 7; none if it is unlimited) and one for the worst breach of Eq. 6 and 8, which no point
     in the box breaks. pymoo has no tolerance, so the model's is already subtracted.
     """
 
-    def __init__(self, model: Model, encoding: str = ORDERS, *, plugins: Iterable[sources.Plugin] = ()) -> None:
+    def __init__(self, model: Model, encoding: str | type = ORDERS, *, plugins: Iterable[sources.Plugin] = ()) -> None:
         from suppliersel.harness.encoded import EncodedSpace
 
-        spec = None if encoding == ORDERS else Registry(sources.given(plugins)).encoding(encoding)
+        if isinstance(encoding, type):
+            encoding, plugins = encoding.__name__, [*plugins, encoding]
+        spec = None if encoding == ORDERS else Registry(sources.given(plugins)).encoding(str(encoding))
         super().__init__(model, EncodedSpace(model, spec, Handling()) if spec else None)

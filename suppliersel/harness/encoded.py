@@ -36,7 +36,11 @@ class EncodedSpace(Space):
         self.lower, self.upper = self._lowest - margin, self._highest + margin
         # An encoding may order more than any optimal plan does, and without limit where the model has none.
         self.ceiling = 1e3 * ceiling_within(model, model.search_bound)
-        self.measure((self.lower + self.upper)[None] / 2)  # compiles or loads the kernels before any clock starts
+        self.notes = dict(getattr(encoding, "notes", {}))
+        # This also compiles or loads the kernels before any clock starts.
+        trial = self.measure(np.array([self._highest, (self._lowest + self._highest) / 2])).plans
+        if isinstance(trial, SparsePlans) and trial.repeats_a_cell:
+            raise self._fault("lists a cell twice in one plan. Add its units up")
         if self._repairs:
             self._repair(np.empty((0, *model.shape)))
 
@@ -72,9 +76,12 @@ class EncodedSpace(Space):
     def _box(self) -> tuple[Array, Array]:
         try:
             ends = (np.array(getattr(self.encoding, end), dtype=float) for end in ("lower", "upper"))
-            lower, upper = (end.flatten() for end in np.broadcast_arrays(*ends))
+            lower, upper = np.broadcast_arrays(*ends)
         except (AttributeError, TypeError, ValueError) as error:
             raise self._fault(f"has no usable box ({error}). Set self.lower and self.upper, of one length") from None
+        if not lower.ndim:
+            raise self._fault("has no usable box. Make lower or upper an array, with one entry for each coordinate")
+        lower, upper = lower.flatten(), upper.flatten()
         if self.integer:
             lower, upper = np.ceil(lower), np.floor(upper)
         if not (lower.size and np.isfinite([lower, upper]).all() and (lower <= upper).all()):
@@ -93,7 +100,9 @@ class EncodedSpace(Space):
         return plans
 
     def _decode_one(self, point: Array) -> Array:
-        plan = np.asarray(self.encoding.decode(point.copy()), dtype=float)
+        if (decoded := self.encoding.decode(point.copy())) is None:
+            raise self._fault("returned None from decode. Return the plan")
+        plan = np.asarray(decoded, dtype=float)
         if plan.shape not in (self.model.shape, (self.model.price.size,)):
             raise self._fault(
                 f"gave a plan of shape {plan.shape}. Return items x suppliers x periods, {self.model.shape}"

@@ -11,6 +11,7 @@ from types import ModuleType
 import numpy as np
 
 from suppliersel.harness.budget import Budget
+from suppliersel.harness.encoded import BadEncoding
 from suppliersel.harness.fairness import NO_WIDTH, NO_WIDTH_RAISES, black_box_doubts, seeded_globals
 from suppliersel.harness.ledger import Ledger
 from suppliersel.harness.run import WARNINGS, Interrupted, Run, closes, contradicts
@@ -50,8 +51,12 @@ def run_algorithm(
                 drive(spec, Task(space, spec.handling, ledger, np.random.default_rng(seed), registry))
         for doubt in black_box_doubts(ledger, spec.handling) if spec.kind == "black-box" else ():
             ledger.warn(doubt)
+        if spec.encoding and "submitted plans" in ledger.liberties and not ledger.used_fitness:
+            ledger.warn("its encoding had no effect, since it submits plans. Leave the setting out.")
     except KeyboardInterrupt:
         interrupted = True
+    except BadEncoding as raised:
+        error = f"BadPoints: {raised}"
     except BaseException as raised:
         below_harness = raised.__traceback__.tb_next if raised.__traceback__ else None
         error = "".join(traceback.format_exception(type(raised), raised, below_harness)).strip()

@@ -1,5 +1,7 @@
 """What a black-box algorithm searches: a box, and the cost and violation of its points."""
 
+from collections.abc import Mapping
+from types import MappingProxyType
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -36,6 +38,8 @@ class Space(Protocol):
     integer: bool
     ceiling: float
     """Positive, and above the cost of every feasible point."""
+    notes: Mapping[str, object] = MappingProxyType({})
+    """Facts to keep with the run."""
 
     @property
     def work(self) -> int:

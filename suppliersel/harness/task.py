@@ -51,6 +51,7 @@ class Task:
         self.integer, self.rng = space.integer, rng
         self._space, self._handling, self._ledger, self._registry = space, handling, ledger, registry
         self._shape, self._had_last_word = self.lower.shape, False
+        self.note(**space.notes)
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "Task":
         return self  # libraries copy their objective freely, and a copy must not come with a meter of its own
@@ -185,7 +186,9 @@ class Task:
         self._ledger.allow(1)
         chosen = np.asarray(is_open, dtype=float)
         if chosen.shape not in (shape[1:], pairs.lower.shape) or not np.isin(chosen, (0, 1)).all():
-            raise self._fault(f"the open pairs must be True or False for each supplier and period, {shape[1:]}")
+            raise self._fault(
+                f"the open pairs must be True or False, in the shape {shape[1:]}; theirs is {chosen.shape}"
+            )
         measured = pairs.measure(np.where(chosen.ravel(), pairs.upper, pairs.lower)[None])
         self._ledger.book(*measured)
         assert measured.plans is not None

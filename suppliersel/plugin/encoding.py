@@ -16,6 +16,7 @@ ORDERS = "orders"
 """The harness's own encoding: one coordinate for each order."""
 PAIRS = "pairs"
 PREFIX = "encoding."
+_CURE = "Write __init__(self, model, ...), and give each parameter a default or a value."
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,7 @@ class EncodingSpec:
     @classmethod
     def choose(cls, text: str, encodings: Mapping[str, Entry], more: Mapping[str, str]) -> "EncodingSpec | None":
         """From `name` or `name:parameter=value`, and those of `more` that are its parameters. None is `orders`."""
-        name, settings = split_settings(text)
+        name, settings = split_settings(text if ":" in text else text.replace(",", ":", 1))
         if name == ORDERS and not settings:
             return None
         if name not in encodings:
@@ -44,7 +45,7 @@ class EncodingSpec:
         try:
             inspect.signature(entry.cls).bind(None, **arguments)
         except TypeError as error:
-            raise InputError(f"the encoding {name} cannot be made from a model: {error}. Set or mend that.") from None
+            raise InputError(f"the encoding {name} cannot be made from a model: {error}. {_CURE}") from None
         return cls(entry, arguments)
 
     def create(self, model: Model) -> Encoding:

@@ -20,7 +20,7 @@ from suppliersel.plugin.file import File
 from suppliersel.plugin.hooks import GROUP, ROLES, hookimpl, role_of
 from suppliersel.stamps import code_in, hash_files, hash_parts, stamp_package
 
-Plugin = str | PathLike[str] | Mapping[str, Any]
+Plugin = str | PathLike[str] | Mapping[str, Any] | type
 IN_PYTHON = "(defined in Python)"
 SET_UP_IS_MISSING = (
     "A worker gets the algorithm, but does not run the rest of your script. Move set-up such as DEAP's creator.create "
@@ -104,11 +104,21 @@ def installed() -> list[Source]:
 
 
 def given(plugins: Iterable[Plugin]) -> tuple[Source, ...]:
-    """The plugins that a user passes by hand: files, or mappings from name to class."""
-    if isinstance(plugins, str | PathLike | Mapping):
+    """The plugins that a user passes by hand: files, mappings from name to class, or classes under their own names."""
+    if isinstance(plugins, str | PathLike | Mapping | type):
         plugins = [plugins]
-    sources = [Classes.pack(each) if isinstance(each, Mapping) else File.read(Path(each)) for each in plugins]
+    sources = list(map(_source_of, plugins))
     return tuple(source for at, source in enumerate(sources) if source not in sources[:at])
+
+
+def _source_of(plugin: Plugin) -> Source:
+    if isinstance(plugin, str | PathLike):
+        return File.read(Path(plugin))
+    if not isinstance(plugin, Mapping | type):
+        raise InputError(
+            f'{plugin!r:.60} is no plugin. Give a file, a class, or a dict such as {{"my-name": MyClass}}.'
+        )
+    return Classes.pack(plugin if isinstance(plugin, Mapping) else {plugin.__name__: plugin})
 
 
 def hash_package(module: str) -> str:

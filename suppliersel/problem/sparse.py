@@ -34,6 +34,10 @@ class SparsePlans:
             units.append(plan[cells[-1]])
         return cls(np.concatenate(units), np.concatenate(cells), np.cumsum([len(each) for each in cells]), size)
 
+    @property
+    def repeats_a_cell(self) -> bool:
+        return any(len(np.unique(mine)) < len(mine) for mine in np.split(self.cells, self.starts)[1:-1])
+
     def __len__(self) -> int:
         return len(self.starts) - 1
 

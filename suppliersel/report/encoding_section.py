@@ -10,7 +10,7 @@ from suppliersel.analysis.study_analysis import Analysis
 from suppliersel.plugin.encoding import ORDERS
 from suppliersel.report.table import Table, listed, percent
 
-_VERDICTS = ("better", "alike", "worse", "untested")
+_VERDICTS = ("better", "neither", "worse", "untested")
 
 
 def encoding_sentences(analysis: Analysis) -> Iterator[str]:
@@ -36,7 +36,12 @@ def encoding_blocks(analysis: Analysis) -> Iterator[str | Table]:
     if tested := {name: each for name, each in analysis.against_random.items() if each.pairs}:
         shown = [v for v in _VERDICTS if v != "untested" or any(each.verdicts[v] for each in tested.values())]
         rows = [
-            [name, each.encoding, *(str(each.verdicts[v]) for v in shown), f"{fmean(p.a12 for p in each.pairs):.2f}"]
+            [
+                name,
+                str(each.baseline),
+                *(str(each.verdicts[v]) for v in shown),
+                f"{fmean(p.a12 for p in each.pairs):.2f}",
+            ]
             for name, each in tested.items()
         ]
         note = (
@@ -44,7 +49,7 @@ def encoding_blocks(analysis: Analysis) -> Iterator[str | Table]:
             f"encoding (Mann-Whitney at {ALPHA:.0%}, with Holm's correction over the algorithms), and the mean chance "
             "that its run beats a random one (Vargha-Delaney A)."
         )
-        yield Table("Against random search", ["algorithm", "encoding", *shown, "A"], rows, note, text_columns=2)
+        yield Table("Against random search", ["algorithm", "against", *shown, "A"], rows, note, text_columns=2)
     if spreads := _spreads(analysis):
         mean = {"mean": Spread.mean(spreads.values())} if len(spreads) > 1 else {}
         rows = [[name, *(percent(x, 0) for x in astuple(each))] for name, each in (*spreads.items(), *mean.items())]
@@ -62,12 +67,12 @@ def _spreads(analysis: Analysis) -> dict[str, Spread]:
 def _verdict(found: dict[str, AgainstRandom]) -> str:
     groups: dict[str, list[str]] = {}
     for name, each in found.items():
-        wins, instances = each.verdicts["better"], len(each.pairs)
-        if each.verdicts["untested"] == instances:
-            verdict = "too few runs to tell"
-        elif instances == 1:
-            verdict = "significantly better" if wins else "not significantly better"
-        else:
-            verdict = f"significantly better on {wins} of {instances} instances"
+        counts, instances = each.verdicts, len(each.pairs)
+        where = {v: f" on {counts[v]} of {instances} instances" * (instances > 1) for v in ("better", "worse")}
+        verdict = " and ".join(f"significantly {v}{where[v]}" for v in where if counts[v]) or "not significantly better"
+        if counts["untested"] == instances:
+            verdict = (
+                "not tested, for too few or failed runs" if instances else "no random search with its repair setting"
+            )
         groups.setdefault(verdict, []).append(name)
     return "; ".join(f"{listed(names)}, {verdict}" for verdict, names in groups.items())

@@ -9,6 +9,7 @@ from suppliersel.plugin.encoding import ORDERS, PAIRS
 from suppliersel.problem.evaluation import evaluate_plan
 from suppliersel.problem.model import Model
 from suppliersel.report.table import counted
+from suppliersel.settings import join_settings, split_settings
 from suppliersel.study.reference import Reference
 from suppliersel.study.results import Results
 
@@ -20,9 +21,11 @@ _CURE = (
 def hint_for_run(model: Model, run: Run) -> str | None:
     if run.encoding != ORDERS or run.status not in ("no_solution", "feasible"):
         return None
+    name, settings = split_settings(run.algorithm)
+    cure = f"{_CURE}: -a {join_settings(name, {**settings, 'encoding': PAIRS})}"
     if run.profit is None:
-        return f"{_CURE}: add it to the SPEC."
-    return f"This plan is over 100% off. {_CURE}: add it to the SPEC." if _is_far(run.profit, _known(model)) else None
+        return cure
+    return f"This plan is over 100% off a known one. {cure}" if _is_far(run.profit, _known(model)) else None
 
 
 def hint_for_study(results: Results, summaries: dict[str, list[Summary]]) -> str | None:
@@ -30,7 +33,8 @@ def hint_for_study(results: Results, summaries: dict[str, list[Summary]]) -> str
     if not lost:
         return None
     where = lost[0] if len(lost) == 1 else counted(len(lost), "instance")
-    return f"On {where}, some black-box runs ended infeasible or over 100% off. {_CURE}: add --set encoding={PAIRS}."
+    finding = f"On {where}, some black-box runs ended infeasible or over 100% off a known plan."
+    return f"{finding} {_CURE}: add --set encoding={PAIRS}."
 
 
 def _needs_it(results: Results, label: str, summaries: list[Summary]) -> bool:

@@ -17,6 +17,8 @@ def expand(spec: str, grid: Mapping[str, object]) -> list[str]:
     for key, values in axes.items():
         if not values or any(isinstance(value, list | dict) for value in values):
             raise InputError(f"{name}, {key}: give a value, or a list of one or more values.")
+        if any(isinstance(value, type) for value in values):
+            raise InputError(f"{name}, {key}: give a name here, and pass the class as plugins=[{{name: class}}].")
     return [join_settings(name, {**fixed, **dict(zip(axes, point, strict=True))}) for point in product(*axes.values())]
 
 
@@ -24,9 +26,11 @@ def with_settings(specs: Iterable[str], settings: Mapping[str, object], registry
     """Give the harness's `settings` to each black-box algorithm whose SPEC does not have its own."""
     if not isinstance(settings, Mapping):
         raise InputError(f'settings cannot be {settings!r:.40}. Give a dict, such as {{"encoding": "pairs"}}.')
+    of_encodings = {key for entry in registry.encodings.values() for key in entry.defaults} - set(HARNESS_SETTINGS)
+    settings = {PREFIX * (key in of_encodings) + str(key): value for key, value in settings.items()}
     for key in settings:
-        if key not in HARNESS_SETTINGS and not str(key).startswith(PREFIX):
-            raise InputError(f"'{key}' is no setting of the harness. {suggest(str(key), HARNESS_SETTINGS)}")
+        if key not in HARNESS_SETTINGS and not key.startswith(PREFIX):
+            raise InputError(f"'{key}' is no setting of the harness. {suggest(key, HARNESS_SETTINGS)}")
     found, is_used = [], not settings
     for spec in specs:
         name, own = split_settings(spec)

@@ -59,8 +59,10 @@ def test_an_encoding_has_parameters(settings):
     [
         ({"decode": lambda self, point: [1, 2, 3]}, "a plan of shape (3,)"),
         ({"decode": lambda self, point: [np.nan, 1]}, "NaN"),
-        ({"decode_sparse": lambda self, points: ([1.0], [2], [0, 1])}, "a cell that does not exist"),
-        ({"decode_sparse": lambda self, points: ([1.0], [0], [0, 2])}, "a cell that does not exist"),
+        ({"decode_sparse": lambda self, points: ([1.0], [2], [0, 1, 1])}, "a cell that does not exist"),
+        ({"decode_sparse": lambda self, points: ([1.0], [0], [0, 2, 2])}, "a cell that does not exist"),
+        ({"decode_sparse": lambda self, points: ([1.0] * 2, [0, 0], [0, 2, 2])}, "a cell twice"),
+        ({"decode": lambda self, point: None}, "returned None"),
         ({"__init__": lambda self, model: None}, "no usable box"),
     ],
 )
@@ -74,6 +76,7 @@ def test_a_broken_contract_is_named(members, words):
         ("de:encoding=pair", "Did you mean 'pairs'"),
         ("de:encoding=pairs,share=2", "share"),
         ("de:encoding=pairs,shar=0.1", "Did you mean 'share'"),
+        ("de:share=0.1", "needs encoding=pairs"),
         ("de:encoding=pairs,box=limits", "has its own"),
         ("highs:encoding=pairs", "no effect on an exact method"),
     ],
@@ -122,7 +125,7 @@ def test_pymoo_algorithms_get_the_encoding(native):
 
 
 def test_the_pymoo_view_takes_an_encoding():
-    problem = suppliersel.SupplierProblem(model_of(instance()), "lots", plugins=variant())
+    problem = suppliersel.SupplierProblem(model_of(instance()), Lots)
     cost, limits = problem.evaluate(np.array([[10.0], [4.0]]))
     assert cost.ravel().tolist() == [40, 34]
     assert (limits.max(axis=1) > 0).tolist() == [False, True]

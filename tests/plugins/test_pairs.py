@@ -93,7 +93,7 @@ def test_the_best_set_of_pairs_is_near_the_optimum(name):
 def test_a_random_point_opens_fewer_pairs_where_orders_cost_more(order_cost, least, most):
     price = np.random.default_rng(0).uniform(20, 50, (10, 20))
     model = model_of(instance(demand=np.full((10, 30), 100), price=price, order_cost=order_cost))
-    assert least <= 1 - Pairs(model)._threshold / 1000 <= most + 1e-9
+    assert least <= Pairs(model).notes["share"] <= most
 
 
 @pytest.mark.parametrize("algorithm", ["igwo", "gwo", "mgwo", "pgwo", "tgwo", "pso", "de", "lshade", "random"])

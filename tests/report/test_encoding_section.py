@@ -17,7 +17,7 @@ from support import cli, instance, model_of, run_function
 
 def cells(scores):
     return [
-        SimpleNamespace(method=m, encoding=e, kind="black-box", scores=list(runs))
+        SimpleNamespace(method=m, encoding=e, kind="black-box", scores=list(runs), failures=0, warnings=[])
         for m, row in enumerate(scores)
         for e, runs in enumerate(row)
     ]
@@ -37,7 +37,9 @@ def test_the_shares_are_those_of_a_linear_model_of_the_ranks():
     assert found.encoding + found.algorithm + found.interaction + found.seeds == pytest.approx(1)
 
 
-@pytest.mark.parametrize("scores", [[[[1], [2]]], [[[1]], [[2]]], [[[1], [1]], [[1], [1]]], [[[1], [2]], [[3]]]])
+@pytest.mark.parametrize(
+    "scores", [[[[1], [2]]], [[[1]], [[2]]], [[[1, 1]] * 2] * 2, [[[1], [2]]] * 2, [[[1], [2]], [[3]]]]
+)
 def test_the_spread_needs_a_grid_and_a_difference(scores):
     assert isinstance(spread(cells(scores)), Untestable)
 
@@ -64,3 +66,10 @@ def test_a_run_without_a_reference_is_held_against_a_simple_plan(point, is_hinte
     case = instance(price=[[1, 9]])
     run = run_function(lambda task: task.objective(point), case)
     assert bool(hint_for_run(model_of(case), run)) == is_hinted
+
+
+def test_the_baseline_is_the_random_search_that_is_most_alike_and_needs_enough_runs():
+    algorithms = ["random:mirror=true", "random", "de", "gwo", "de:constraints=repair"]
+    found = Analysis(suppliersel.compare(instance(), algorithms, runs=4, evaluations=100, exact=False, report=False))
+    assert [each.baseline for each in found.against_random.values()] == ["random", "random", None]
+    assert found.against_random["de"].verdicts == {"untested": 1}

@@ -8,6 +8,8 @@ import suppliersel
 from suppliersel.study import conformance as check
 from support import cli, plugin_file, some_long
 
+PIP = [sys.executable, "-m", "pip", "install", "-q", "--no-deps", "--no-build-isolation", "--no-index"]
+
 FAULTS = {
     "unseeded": ("while True: task.fitness(np.random.default_rng().random((9, 36)) * task.upper)", check.REPEATS),
     "keeps state": ("os.n = getattr(os, 'n', 0) + 1\nwhile True: task.fitness(sample(os.n))", check.REPEATS),
@@ -41,8 +43,7 @@ def test_the_command_exits_by_the_verdict_and_needs_no_feasible_plan():
 @pytest.mark.long
 def test_a_scaffolded_plugin_installs_passes_its_test_and_joins_a_comparison(tmp_path):
     assert cli("plugin", "new", "my-search").returncode == 0
-    pip = [sys.executable, "-m", "pip", "install", "-q", "--no-deps", "--no-build-isolation", "--no-index"]
-    subprocess.run([*pip, "--target", "site", "./my-search"], check=True)
+    subprocess.run([*PIP, "--target", "site", "./my-search"], check=True)
     env = {**os.environ, "PYTHONPATH": str(tmp_path / "site")}
     subprocess.run([sys.executable, "-m", "pytest", "-q", "my-search"], check=True, env=env)
     done = cli("compare", "paper-1-1-1", "-a", "my-search", "--runs", 2, "--no-exact", env=env)
