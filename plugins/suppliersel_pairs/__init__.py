@@ -25,13 +25,12 @@ class Pairs:
         from suppliersel_pairs.decoder import Decoder
         from suppliersel_pairs.share import fitting_share
 
-        self._decoder = Decoder(model)
-        self.lower, self.upper = np.zeros(model.order_cost.size), np.full(model.order_cost.size, _WIDTH)
         self.notes = {"share": share or fitting_share(model)}
-        self._threshold = _WIDTH * (1 - self.notes["share"])
+        self.lower, self.upper = np.zeros(model.order_cost.size), np.full(model.order_cost.size, _WIDTH)
+        self._decoder = Decoder(model, _WIDTH, self.notes["share"])
 
     def decode_sparse(self, points: "Array") -> "tuple[Array, Indices, Indices]":
-        return self._decoder(points, self._threshold)
+        return self._decoder(points)
 
 
 @suppliersel.hookimpl

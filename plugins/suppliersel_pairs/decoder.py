@@ -7,19 +7,25 @@ import suppliersel
 from suppliersel_pairs.offers import Array, Indices, Needs, Offers, Work
 from suppliersel_pairs.opening import open_pairs
 from suppliersel_pairs.quantities import add_surplus, meet_demand
+from suppliersel_pairs.share import favour
 from suppliersel_pairs.unlimited import list_best_offers
 
 
 class Decoder:
-    def __init__(self, model: suppliersel.Model) -> None:
+    def __init__(self, model: suppliersel.Model, width: float, share: float) -> None:
+        """Keys lie between 0 and `width`."""
         self._needs = Needs.of(model)
         self._offers, self._work = Offers.of(model, self._needs.space), Work.of(model)
+        self._threshold, self._stretch = width * (1 - share), 1 / favour(self._offers.by_merit, share)
+        self._shift = width * (1 - self._stretch)
 
-    def __call__(self, keys: Array, threshold: float) -> tuple[Array, Indices, Indices]:
+    def __call__(self, keys: Array) -> tuple[Array, Indices, Indices]:
         """The plans of `keys` (n, pairs), as units, cells and starts."""
+        if self._shift.any():  # so that one threshold serves all pairs
+            keys = keys * self._stretch + self._shift
         # Numba checks the types of plain tuples much faster than those of named ones.
         plans: tuple[Array, Indices, Indices] = _decode(
-            keys, threshold, *map(tuple, (self._offers, self._needs, self._work))
+            keys, self._threshold, *map(tuple, (self._offers, self._needs, self._work))
         )
         return plans
 

@@ -1,8 +1,11 @@
-"""How many pairs a random point should open."""
+"""How many pairs a random point should open, and which."""
 
 import numpy as np
 
 import suppliersel
+from suppliersel_pairs.offers import Array, Indices
+
+_FEW_SUPPLIERS = 30
 
 
 def fitting_share(model: suppliersel.Model) -> float:
@@ -25,3 +28,14 @@ def fitting_share(model: suppliersel.Model) -> float:
     n = n[(n - 1) * (model.space @ demand) <= model.storage_limit, None]
     gain = choice - k * model.order_cost.mean() / n - holding * (n - 1) / 2
     return min(0.5, float((k / n).flat[gain.argmax()]) / suppliers)
+
+
+def favour(by_merit: Indices, share: float) -> Array:
+    """(pairs,) how much likelier than `share` each pair is to be open. `by_merit` (T, J) ranks each period's suppliers.
+
+    Among a few suppliers a search finds the good ones itself, so all are alike. Among hundreds it cannot, and the
+    chance falls with the rank: from twice `_FEW_SUPPLIERS` on, as 1 / rank.
+    """
+    strength = np.clip(np.log2(by_merit.shape[1] / _FEW_SUPPLIERS), 0, 1)
+    weights = (np.argsort(by_merit, axis=1).T + 1.0) ** -strength
+    return np.minimum(weights / weights.mean(), max(1, 0.5 / share)).ravel()

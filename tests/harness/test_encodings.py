@@ -154,11 +154,6 @@ def test_a_setting_that_would_do_nothing_is_refused(algorithm, settings, words):
         suppliersel.compare(instance(), algorithm, settings=settings, plugins=plugins, **QUICK)
 
 
-def test_the_example_study_crosses_algorithms_and_encodings():
-    study = ROOT / "examples" / "encodings.toml"
-    assert len(suppliersel.compare(instance(), study=study, **QUICK).algorithms) == 12
-
-
 def test_the_example_of_the_manual_is_short():
     code = re.search(r"```python\n(.*?)```", (ROOT / "docs" / "encodings.md").read_text(), re.DOTALL)[1]
     assert "suppliersel_encodings" in code

@@ -96,6 +96,14 @@ def test_a_random_point_opens_fewer_pairs_where_orders_cost_more(order_cost, lea
     assert least <= Pairs(model).notes["share"] <= most
 
 
+def test_among_many_suppliers_the_better_ones_open_more_often_and_every_one_can():
+    case = instance(demand=[[10]], price=[np.arange(1.0, 81)], order_cost=1000)
+    problem = suppliersel.SupplierProblem(model_of(case), "pairs")
+    chosen = problem.orders(np.random.default_rng(0).uniform(0, 1000, (400, 80))).argmax(axis=2)
+    assert np.median(chosen) < 10
+    assert problem.orders(1000 * np.eye(80)).argmax(axis=2).ravel().tolist() == list(range(80))
+
+
 @pytest.mark.parametrize("algorithm", ["igwo", "gwo", "mgwo", "pgwo", "tgwo", "pso", "de", "lshade", "random"])
 def test_every_algorithm_comes_near_where_orders_give_no_plan(algorithm):
     name = "quality-10x10x12-s1"

@@ -101,7 +101,8 @@ def test_two_instances_with_one_name_are_refused():
 @pytest.mark.parametrize("path", sorted((ROOT / "examples").glob("*.toml")), ids=lambda path: path.name)
 def test_the_example_studies_run(path):
     results = suppliersel.compare("paper-1-1-1", study=path, runs=1, evaluations=100, exact=False, report=False)
-    assert results.algorithms == read_study_file(path)["algorithms"]
+    study = read_study_file(path)
+    assert len(results.algorithms) == len(study["algorithms"]) * len(study.get("settings", {}).get("encoding", [1]))
     assert not any(run.failed for run in results.runs())
 
 
