@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from suppliersel.errors import InputError
+
 Array = NDArray[np.float64]
 
 AXES = ("items", "suppliers", "periods")
@@ -16,18 +18,19 @@ MAX_VALUE = 1e15
 
 
 @dataclass(frozen=True)
-class Field:
+class Declaration:
     axes: tuple[str, ...]
     default: float | None = None
     """None where the field is required."""
     blank: float | None = None
     """What a null entry stands for; None where it is an error."""
     below: float = MAX_VALUE
+    whole: bool = False
 
     def fault(self, value: float) -> str | None:
         """What is wrong with a number in this field, with the cure; None if nothing is."""
         if 0 <= value < self.below:
-            return None
+            return f"{value:g} is not a whole number. Round it." if self.whole and value % 1 else None
         if not math.isfinite(value):
             return f"{value} is not a finite number. Give a number of 0 or more."
         if value < 0:
@@ -37,30 +40,57 @@ class Field:
         return f"{value:g} is too large. Choose units that keep it below {self.below:g}."
 
 
+class Field(Declaration):
+    """Numbers of 0 or more that a term reads from the instance, by any of "items", "suppliers" and "periods".
+
+    Without a `default` the term needs it. With one, it and any of its entries may be left out.
+    """
+
+    def __init__(self, *axes: str, default: float | None = None, below: float = MAX_VALUE, whole: bool = False) -> None:
+        if axes != tuple(axis for axis in AXES if axis in axes):
+            raise InputError(f"a Field cannot have the axes {axes}. Choose from {AXES}, in that order.")
+        default = None if default is None else float(default)
+        super().__init__(axes, default, default, float(below), bool(whole))
+
+    def __repr__(self) -> str:
+        options = {"default": self.default, "below": self.below < MAX_VALUE and self.below, "whole": self.whole}
+        given = [f"{key}={value}" for key, value in options.items() if value is not None and value is not False]
+        return f"Field({', '.join([*map(repr, self.axes), *given])})"
+
+
 FIELDS = {
-    "demand": Field(("items", "periods")),
-    "price": Field(AXES, blank=math.nan),
-    "order_cost": Field(("suppliers", "periods")),
-    "holding_cost": Field(("items",)),
-    "defect_rate": Field(("items", "suppliers"), 0.0, below=1.0),
-    "sale_price": Field(("items",), 0.0),
-    "salvage_price": Field(("items",), 0.0),
-    "screening_cost": Field(("items",), 0.0),
-    "space": Field(("items",), 0.0),
-    "initial_stock": Field(("items",), 0.0),
-    "capacity": Field(AXES, math.inf, blank=math.inf),
-    "storage_limit": Field((), math.inf, blank=math.inf),
+    "demand": Declaration(("items", "periods")),
+    "price": Declaration(AXES, blank=math.nan),
+    "order_cost": Declaration(("suppliers", "periods")),
+    "holding_cost": Declaration(("items",)),
+    "defect_rate": Declaration(("items", "suppliers"), 0.0, below=1.0),
+    "sale_price": Declaration(("items",), 0.0),
+    "salvage_price": Declaration(("items",), 0.0),
+    "screening_cost": Declaration(("items",), 0.0),
+    "space": Declaration(("items",), 0.0),
+    "initial_stock": Declaration(("items",), 0.0),
+    "capacity": Declaration(AXES, math.inf, blank=math.inf),
+    "storage_limit": Declaration(("periods",), math.inf, blank=math.inf),
 }
+PURCHASING = {
+    "lead_time": Field("items", "suppliers", default=0, whole=True),
+    "receipts": Field("items", "periods", default=0),
+    "min_stock": Field("items", "periods", default=0),
+    "backlog_cost": Field("items", default=math.inf),
+    "min_order": Field("items", "suppliers", default=0),
+    "pack_size": Field("items", "suppliers", default=0),
+}
+"""Those that change the stock balance, or what one order may be. The other purchasing fields are terms."""
 
 
 def is_list(value: object) -> bool:
     return isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim > 0)
 
 
-def axis_sizes(data: Mapping[str, Any]) -> dict[str, int]:
+def axis_sizes(data: Mapping[str, Any], fields: Mapping[str, Declaration]) -> dict[str, int]:
     """The length of each axis: that of its names, else of the first field to spell it out, else 1."""
     sizes = {axis: len(data[axis]) for axis in AXES if is_list(data.get(axis))}
-    for name, field in FIELDS.items():
+    for name, field in fields.items():
         level = [data.get(name)]
         for axis in field.axes:
             lists: list[Any] = [entry for entry in level if is_list(entry)]
@@ -83,9 +113,10 @@ def size_fault(items: int, suppliers: int, periods: int) -> str | None:
     return None
 
 
-def read_field(name: str, value: Any, names: Mapping[str, Sequence[str]], problems: list[str]) -> Array:
+def read_field(
+    name: str, field: Declaration, value: Any, names: Mapping[str, Sequence[str]], problems: list[str]
+) -> Array:
     """The field as a read-only array with all its axes. What is wrong goes into `problems`."""
-    field = FIELDS[name]
     array = np.zeros([len(names[axis]) for axis in field.axes])
     is_blank = np.zeros(array.shape, dtype=bool)
 
@@ -120,7 +151,8 @@ def read_field(name: str, value: Any, names: Mapping[str, Sequence[str]], proble
                 fill((*index, at), inner)
 
     fill((), value)
-    for index in np.argwhere(~((array >= 0) & (array < field.below) | is_blank))[:1000]:
+    is_fine = (array >= 0) & (array < field.below) & (array == array.round() if field.whole else True)
+    for index in np.argwhere(~(is_fine | is_blank))[:1000]:
         complain(index, str(field.fault(float(array[tuple(index)]))))
     array[is_blank] = field.blank or 0.0
     array.flags.writeable = False
@@ -131,5 +163,5 @@ def _fits(entry: np.ndarray, shape: tuple[int, ...]) -> bool:
     return entry.shape == shape[: entry.ndim]
 
 
-def _axes(field: Field) -> str:
+def _axes(field: Declaration) -> str:
     return " x ".join(field.axes) or "none"

@@ -11,6 +11,8 @@ RELATIVE = 1e-13
 """Some 450 times the rounding error of one sum, so that a year of daily stock levels stays within it."""
 DUST = 1e-9
 """An order of no more than this is no order, and pays no order cost."""
+CLEARLY = 10
+"""So many tolerances beyond an edge, such as above 0 or below a price break, a MILP takes a value to have left it."""
 
 
 def tolerance(size: ArrayLike) -> Array:

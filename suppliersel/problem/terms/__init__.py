@@ -1,0 +1,1 @@
+"""Terms: costs and limits that plugins state once, on arrays, and that compile into sparse rows."""

@@ -1,0 +1,159 @@
+"""Calling each term's `define` once, on a symbolic plan, and keeping what it states."""
+
+import re
+import traceback
+from collections.abc import Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from suppliersel.errors import InputError
+from suppliersel.problem.terms.compiled import Terms
+from suppliersel.problem.terms.rows import Rows, Unsupported
+from suppliersel.problem.terms.symbolic import Condition, Symbolic
+from suppliersel.problem.terms.tape import Tape
+from suppliersel.problem.terms.variables import MIXED, Indices, places
+
+_TAKEN = (
+    *("revenue", "purchasing", "ordering", "screening", "holding", "backlog_cost", "profit", "order", "format"),
+    *("shortage", "storage", "order_limit", "capacity", "not_offered", "negative", "integer"),
+    *("lead_time", "min_stock", "min_order", "pack_size", "storage_limit"),
+)
+_LIBRARIES = (Path(__file__).parent, Path(np.__file__).parent, Path(np.__file__).parents[1] / "scipy")
+
+
+class Plan:
+    """What a term's `define` is given. Its arrays work as NumPy's do, as far as a MILP can state the result."""
+
+    def __init__(self, shape: tuple[int, int, int]) -> None:
+        self._tape, self._shape = Tape(shape), shape
+        self._limits: list[tuple[str, Rows, tuple[int, ...]]] = []
+        self._costs: list[tuple[str, Rows]] = []
+
+    @cached_property
+    def orders(self) -> Symbolic:
+        """(I, J, T) the units ordered, defective ones included, by period of delivery"""
+        return self._block(self._tape.variables.orders, self._shape)
+
+    @cached_property
+    def spend(self) -> Symbolic:
+        """(I, J, T) what is paid for them, after discounts"""
+        return self._block(self._tape.variables.spend, self._shape)
+
+    @cached_property
+    def open(self) -> Symbolic:
+        """(J, T) 1 where the supplier delivers anything, else 0"""
+        return self._block(self._tape.variables.open, self._shape[1:])
+
+    @cached_property
+    def stock(self) -> Symbolic:
+        """(I, T) at the end of each period; a backlog is negative"""
+        return self._block(self._tape.variables.stock, self._shape[::2])
+
+    def require(self, name: str, condition: Any) -> None:
+        """A limit, written with <=, >= or ==, on every entry. `name` is that of its violations."""
+        if not isinstance(condition, Condition):
+            raise Unsupported("require takes a name, and a quantity of the plan compared by <=, >= or ==")
+        for excess in condition.excesses:
+            rows = Rows(excess.rows.matrix.copy(), excess.rows.constant)
+            rows.matrix.eliminate_zeros()
+            always_holds = np.isneginf(rows.constant) | ((rows.lengths == 0) & (rows.constant <= 0))
+            if not always_holds.all():
+                self._limits.append((_checked(name), _finite(rows.take(np.flatnonzero(~always_holds))), excess.shape))
+
+    def pay(self, name: str, amount: Any) -> None:
+        """A cost: the sum of all entries of `amount`. `name` is that of its line."""
+        rows = _finite((self.open[0, 0] * 0 + amount).sum().rows)
+        if rows.matrix.count_nonzero() or rows.constant.any():
+            self._costs.append((_checked(name), rows))
+
+    def _block(self, numbers: slice, shape: tuple[int, ...]) -> Symbolic:
+        return Symbolic(self._tape, Rows.of_variables(np.arange(numbers.start, numbers.stop)), shape)
+
+    def _compiled(self, fields: list[str]) -> Terms:
+        steps = [(step, rows) for step, rows in self._tape.steps if len(rows.constant)]
+        costs: dict[str, Rows] = {}
+        for name, rows in self._costs:
+            costs[name] = costs[name] + rows if name in costs else rows
+        parts = [*(rows for _, rows in steps), *(rows for _, rows, _ in self._limits), *costs.values()]
+        whole = Rows.stack(parts, self._tape.width)
+        whole.matrix.sum_duplicates()
+        whole.matrix.eliminate_zeros()
+        return Terms(
+            whole.matrix,
+            whole.constant,
+            self._places([rows for _, rows in steps], len(costs)),
+            tuple((int(step), len(rows.constant)) for step, rows in steps),
+            tuple((name, len(rows.constant)) for name, rows, _ in self._limits),
+            tuple(costs),
+            tuple(sorted(set(fields))),
+        )
+
+    def _places(self, steps: list[Rows], costs: int) -> Indices:
+        first, of_steps = self._tape.variables.size, self._tape.width - self._tape.variables.size
+        known = np.vstack([places(self._shape), np.full((of_steps, 3), MIXED)])
+        for rows in steps:
+            known[first : first + len(rows.constant)] = _shared_places(rows, known)
+            first += len(rows.constant)
+        found = [known[self._tape.variables.size :]]
+        for _, rows, shape in self._limits:
+            found.append(_shared_places(rows, known))
+            # Where an axis has one entry, all rows share it. It counts only if the limit's own shape has room for it.
+            single = [axis for axis in (2, 1, 0) if self._shape[axis] == 1]
+            found[-1][:, single[shape.count(1) :]] = MIXED
+        return np.vstack([*found, np.full((costs, 3), MIXED)])
+
+
+def compile_terms(shape: tuple[int, int, int], terms: Mapping[str, tuple[type, Any, list[str]]]) -> Terms | None:
+    """By name: each term's class, its data, and those of its fields that are given. None if they state nothing."""
+    plan, fields = Plan(shape), []
+    for name, (cls, data, given) in sorted(terms.items()):
+        before = len(plan._limits) + len(plan._costs)
+        try:
+            with np.errstate(all="ignore"):
+                cls().define(plan, data)
+        except InputError:
+            raise
+        except Exception as error:
+            kind = "" if isinstance(error, Unsupported) else f"{type(error).__name__}: "
+            raise InputError(f"the term {name}{_line_of(error)}: {kind}{str(error).rstrip('. ')}.") from None
+        fields += given * (len(plan._limits) + len(plan._costs) > before)
+    return plan._compiled(fields) if fields else None
+
+
+def _line_of(error: Exception) -> str:
+    frames = traceback.extract_tb(error.__traceback__)
+    theirs = [frame for frame in frames if not any(map(Path(frame.filename).is_relative_to, _LIBRARIES))]
+    if not theirs:
+        return ""
+    return f", {Path(theirs[-1].filename).name}, line {theirs[-1].lineno}" + f" (`{theirs[-1].line}`)" * bool(
+        theirs[-1].line
+    )
+
+
+def _checked(name: object) -> str:
+    if not isinstance(name, str) or not re.fullmatch(r"[A-Za-z][A-Za-z0-9_ -]{0,59}", name):
+        raise Unsupported(f"{name!r:.40} cannot name a cost or a limit. Use letters, digits and _, and put it first")
+    if name in _TAKEN:
+        raise Unsupported(f"the name '{name}' is the model's own. Choose another")
+    return name
+
+
+def _finite(rows: Rows) -> Rows:
+    if not (np.isfinite(rows.matrix.data).all() and np.isfinite(rows.constant).all()):
+        raise Unsupported("it gives NaN or infinity. Look for a division by 0, or a product with an unlimited value")
+    return rows
+
+
+def _shared_places(rows: Rows, known: Indices) -> Indices:
+    """What all the variables of a row have in common. A running total or a change belongs to its last period."""
+    found, has_any = np.full((len(rows.constant), 3), MIXED), rows.lengths > 0
+    if has_any.any():
+        of_entries, starts = known[rows.matrix.indices], rows.matrix.indptr[:-1][has_any]
+        most = np.maximum.reduceat(of_entries, starts)
+        is_shared = np.minimum.reduceat(of_entries, starts) == most
+        is_shared[:, 2] |= np.ptp(most[:, 2]) > 0
+        found[has_any] = np.where(is_shared, most, MIXED)
+    return found

@@ -1,0 +1,102 @@
+"""What follows from the signs and sizes of the terms' rows: ranges, and which way each variable would like to go."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from suppliersel.problem.fields import Array
+from suppliersel.problem.terms.compiled import Terms
+from suppliersel.problem.terms.variables import Mask, Step
+from suppliersel.problem.tolerance import CLEARLY, decimal_step
+
+
+class Ranges(NamedTuple):
+    lower: Array
+    upper: Array
+
+    def of_rows(self, matrix: csr_array, constant: Array) -> "Ranges":
+        rising, falling = matrix.maximum(0), matrix.minimum(0)
+        return Ranges(
+            constant + rising @ self.lower + falling @ self.upper, constant + rising @ self.upper + falling @ self.lower
+        )
+
+    def with_steps(self, terms: Terms) -> "Ranges":
+        """These are of the variables before the steps. Returns those of all."""
+        found = Ranges(*(np.append(ends, np.zeros(terms.step_rows.stop)) for ends in self))
+        for step, rows, made in terms.step_runs():
+            least, most = found.of_rows(terms.matrix[rows], terms.constant[rows])
+            if step == Step.POSITIVE_PART:
+                found.lower[made], found.upper[made] = np.maximum(least, 0), np.maximum(most, 0)
+            elif step == Step.ROUND_UP:
+                found.lower[made], found.upper[made] = np.floor(least), np.ceil(most)
+            else:
+                found.upper[made] = most > 0
+        return found
+
+
+class Signs(NamedTuple):
+    """For each variable: whether a lower value, and whether a higher one, can save a cost or help to meet a limit."""
+
+    lower_helps: Mask
+    higher_helps: Mask
+
+    @classmethod
+    def of(cls, terms: Terms) -> "Signs":
+        signs = cls(*np.zeros((2, terms.matrix.shape[1]), dtype=bool))
+
+        def pass_on(rows: slice, lower: Mask | bool, higher: Mask | bool) -> None:
+            entries = terms.matrix[rows].tocoo()
+            lower, higher = (np.broadcast_to(each, entries.shape[0])[entries.row] for each in (lower, higher))
+            signs.lower_helps[entries.col[np.where(entries.data > 0, lower, higher)]] = True
+            signs.higher_helps[entries.col[np.where(entries.data > 0, higher, lower)]] = True
+
+        pass_on(slice(terms.step_rows.stop, None), True, False)
+        for _, rows, made in reversed(list(terms.step_runs())):
+            pass_on(rows, signs.lower_helps[made], signs.higher_helps[made])
+        return signs
+
+
+def most_allowed(terms: Terms, ranges: Ranges, tolerance: Array) -> Array:
+    """For each variable, the most that the limits allow, whatever the others are."""
+    rows, most = terms.limit_rows, np.full(terms.matrix.shape[1], np.inf)
+    spare = tolerance[rows] - ranges.of_rows(terms.matrix[rows], terms.constant[rows]).lower
+    entries = terms.matrix[rows].maximum(0).tocoo()
+    np.minimum.at(most, entries.col, ranges.lower[entries.col] + spare[entries.row] / entries.data)
+    return most
+
+
+def enough(terms: Terms, ranges: Ranges, signs: Signs, tolerance: Array) -> Array:
+    """For each variable, a value above which more of it cannot help any limit or step.
+
+    That is where it alone meets every limit that it helps, and settles every step. Minus infinity if it helps none.
+    """
+    found = np.full(terms.matrix.shape[1], -np.inf)
+
+    def consider(matrix: csr_array, constant: Array, settles: bool) -> None:
+        """Rows that had better be small, and that gain nothing below 0 if they `settle` there."""
+        worst, entries = ranges.of_rows(matrix, constant).upper, matrix.minimum(0).tocoo()
+        needed = ranges.lower[entries.col] - worst[entries.row] / entries.data
+        np.maximum.at(found, entries.col, np.nan_to_num(needed, nan=np.inf, posinf=np.inf) if settles else np.inf)
+
+    consider(terms.matrix[terms.limit_rows], terms.constant[terms.limit_rows], True)
+    for step, rows, made in terms.step_runs():
+        matrix, constant, low, high = terms.matrix[rows], terms.constant[rows], *(each[made] for each in signs)
+        consider(matrix[low], constant[low], step != Step.ROUND_UP)
+        consider(-matrix[high], (2 * CLEARLY * tolerance[rows] - constant)[high], step in (Step.IS_ABOVE_0, Step.ANY))
+    return found
+
+
+def grains(terms: Terms, of_variables: Array) -> Array:
+    """For each row, a power of ten of which it is always a multiple, else 0; given the same of the variables."""
+    of_variables, found = np.append(of_variables, np.ones(terms.step_rows.stop)), decimal_step(terms.constant[:, None])
+
+    def work_out(rows: slice) -> None:
+        entries = terms.matrix[rows].tocoo()
+        np.minimum.at(found[rows], entries.row, decimal_step(entries.data[:, None]) * of_variables[entries.col])
+
+    for step, rows, made in terms.step_runs():
+        work_out(rows)
+        of_variables[made] = found[rows] if step == Step.POSITIVE_PART else 1
+    work_out(terms.limit_rows)
+    return found

@@ -1,0 +1,92 @@
+"""Arrays of linear sums, as sparse matrices with a row for each entry."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.sparse import csr_array, vstack
+
+from suppliersel.problem.fields import Array
+from suppliersel.problem.terms.variables import Indices, Mask
+
+_MOST_ENTRIES = 100_000_000
+
+
+class Unsupported(TypeError):
+    """A term does what a MILP cannot state."""
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """`matrix @ variables + constant`. A matrix may be narrower than the variables that exist by now."""
+
+    matrix: csr_array
+    constant: Array
+
+    @classmethod
+    def of_variables(cls, numbers: Indices) -> "Rows":
+        count, width = numbers.size, int(numbers.max(initial=0)) + 1
+        matrix = csr_array((np.ones(count), numbers.ravel(), np.arange(count + 1)), (count, width))
+        return cls(matrix, np.zeros(count))
+
+    @classmethod
+    def of_numbers(cls, values: Array) -> "Rows":
+        return cls(csr_array((values.size, 1)), values.ravel())
+
+    @classmethod
+    def stack(cls, parts: list["Rows"], width: int = 0) -> "Rows":
+        width = max([width, *(part.matrix.shape[1] for part in parts)])
+        matrices = [csr_array((0, width)), *(part.widened(width) for part in parts)]
+        return cls(vstack(matrices, format="csr"), np.concatenate([[], *(part.constant for part in parts)]))
+
+    @property
+    def lengths(self) -> Indices:
+        """How many variables each row has."""
+        return np.diff(self.matrix.indptr)
+
+    @property
+    def row_of_entry(self) -> Indices:
+        return np.repeat(np.arange(len(self.constant)), self.lengths)
+
+    def widened(self, width: int) -> csr_array:
+        return csr_array((self.matrix.data, self.matrix.indices, self.matrix.indptr), (len(self.constant), width))
+
+    def take(self, rows: ArrayLike) -> "Rows":
+        rows = np.ravel(rows)
+        if self.lengths[rows].sum() > _MOST_ENTRIES:
+            raise Unsupported("this repeats long sums too often to fit in memory. Sum before you broadcast")
+        return Rows(self.matrix[rows], self.constant[rows])
+
+    def gathered(self, rows: ArrayLike, groups: ArrayLike, count: int) -> "Rows":
+        """`count` sums: `rows[k]` goes into the sum `groups[k]`."""
+        taken, groups = self.take(rows), np.ravel(groups)
+        entries = taken.matrix.data, (groups[taken.row_of_entry], taken.matrix.indices)
+        return Rows(
+            csr_array(entries, (count, self.matrix.shape[1])), np.bincount(groups, taken.constant, count).astype(float)
+        )
+
+    def times(self, factors: NDArray[Any]) -> "Rows":
+        """By one factor a row."""
+        matrix = self.matrix.copy()
+        matrix.data *= np.repeat(factors, self.lengths)
+        matrix.eliminate_zeros()
+        return Rows(matrix, np.where((factors == 0) | (self.constant == 0), 0, self.constant * factors))
+
+    def summed(self, groups: Indices, count: int) -> "Rows":
+        """`count` sums: row k goes into the sum `groups[k]`."""
+        return self.gathered(np.arange(len(groups)), groups, count)
+
+    def placed(self, where: Mask) -> "Rows":
+        """These rows where it is true, and 0 elsewhere."""
+        return self.summed(np.flatnonzero(where), len(where))
+
+    def __neg__(self) -> "Rows":
+        return Rows(-self.matrix, -self.constant)
+
+    def __sub__(self, other: "Rows") -> "Rows":
+        return self + -other
+
+    def __add__(self, other: "Rows") -> "Rows":
+        width = max(self.matrix.shape[1], other.matrix.shape[1])
+        return Rows(self.widened(width) + other.widened(width), self.constant + other.constant)

@@ -1,0 +1,218 @@
+"""Arrays whose entries are linear in the plan. They take that part of NumPy which a MILP can state exactly."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import reduce
+from typing import Any, NoReturn
+
+import numpy as np
+from numpy.lib.array_utils import normalize_axis_index, normalize_axis_tuple
+from numpy.lib.mixins import NDArrayOperatorsMixin
+
+from suppliersel.problem.fields import Array
+from suppliersel.problem.terms.rows import Rows, Unsupported
+from suppliersel.problem.terms.tape import Tape
+from suppliersel.problem.terms.variables import Indices, Step
+
+Axis = int | tuple[int, ...] | None
+_WHAT_WORKS = "Use sums, slices, products with data, x > 0, np.maximum, np.minimum, abs, np.ceil and np.floor"
+_NO_VALUE = "a quantity of the plan has no value yet, so `if`, `and`, max() and float() cannot use it"
+
+
+@dataclass(frozen=True, eq=False)
+class Condition:
+    """What <=, >= and == give: each of `excesses` must be at most 0."""
+
+    excesses: tuple["Symbolic", ...]
+
+    def _refuse(self, *args: object, **kwargs: object) -> NoReturn:
+        raise Unsupported(
+            "<=, >= and == make a limit, for plan.require alone, and one at a time. For 0 or 1, use > or <"
+        )
+
+    __bool__ = __array__ = __mul__ = __rmul__ = __add__ = __radd__ = __and__ = __or__ = sum = any = _refuse
+
+
+class Symbolic(NDArrayOperatorsMixin):
+    def __init__(self, tape: Tape, rows: Rows, shape: tuple[int, ...]) -> None:
+        self.tape, self.rows, self.shape = tape, rows, shape
+
+    @property
+    def ndim(self) -> int:
+        return len(self.shape)
+
+    @property
+    def size(self) -> int:
+        return len(self.rows.constant)
+
+    # Rearranging
+
+    def __len__(self) -> int:
+        return len(self._numbers)
+
+    def __iter__(self) -> Iterator["Symbolic"]:
+        return map(self._take, self._numbers)
+
+    def __getitem__(self, key: Any) -> "Symbolic":
+        return self._take(self._numbers[key])
+
+    def reshape(self, *shape: Any) -> "Symbolic":
+        return self._take(self._numbers.reshape(*shape))
+
+    def ravel(self) -> "Symbolic":
+        return self.reshape(-1)
+
+    def transpose(self, *axes: Any) -> "Symbolic":
+        return self._take(self._numbers.transpose(*axes))
+
+    @property
+    def T(self) -> "Symbolic":
+        return self.transpose()
+
+    # Adding up
+
+    def sum(self, axis: Axis = None, keepdims: bool = False) -> "Symbolic":
+        axes = range(self.ndim) if axis is None else normalize_axis_tuple(axis, self.ndim)
+        kept = [1 if at in axes else size for at, size in enumerate(self.shape)]
+        groups = np.arange(np.prod(kept, dtype=int)).reshape(kept)
+        rows = self.rows.gathered(self._numbers, np.broadcast_to(groups, self.shape), groups.size)
+        return Symbolic(self.tape, rows, groups.shape if keepdims else groups.squeeze(tuple(axes)).shape)
+
+    def mean(self, axis: Axis = None, keepdims: bool = False) -> "Symbolic":
+        total = self.sum(axis, keepdims)
+        return total._times(total.size / self.size)
+
+    def cumsum(self, axis: int | None = None) -> "Symbolic":
+        if axis is None:
+            return self.ravel().cumsum(0)
+        numbers = np.moveaxis(self._numbers, axis, -1)
+        later, earlier = np.tril_indices(numbers.shape[-1])
+        return Symbolic(
+            self.tape, self.rows.gathered(numbers[..., earlier], numbers[..., later], self.size), self.shape
+        )
+
+    def any(self, axis: Axis = None, keepdims: bool = False) -> "Symbolic":
+        """Whether any entry is above 0."""
+        return self._step(Step.IS_ABOVE_0).sum(axis, keepdims)._step(Step.IS_ABOVE_0)
+
+    def max(self, axis: int | None = None) -> Any:
+        entries = self.ravel() if axis is None else self._take(np.moveaxis(self._numbers, axis, 0))
+        return reduce(_maximum, entries)
+
+    def min(self, axis: int | None = None) -> Any:
+        return -self._times(-1).max(axis)
+
+    def clip(self, min: Any = None, max: Any = None) -> Any:
+        raised = self if min is None else np.maximum(self, min)
+        return raised if max is None else np.minimum(raised, max)
+
+    # NumPy's protocols, through which the operators come too
+
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
+        options.pop("out", None)  # x += y makes a new array
+        if method != "__call__" or options or ufunc not in _UFUNCS:
+            raise Unsupported(f"a MILP cannot state {ufunc.__name__}. {_WHAT_WORKS}")
+        return _UFUNCS[ufunc](*map(self._lifted, inputs))
+
+    def __array_function__(self, function: Callable[..., Any], types: Any, args: Any, options: Any) -> Any:
+        name = {"amax": "max", "amin": "min", "dot": "__matmul__"}.get(function.__name__, function.__name__)
+        if name in ("stack", "concatenate"):
+            return self._joined(function, *args, **options)
+        if name == "where" and len(args) == 3:
+            chosen = np.asarray(args[0], dtype=bool)
+            return self._lifted(args[1])._times(chosen)._plus(self._lifted(args[2])._times(~chosen))
+        if name == "diff" and len(args) == 1 and options.keys() <= {"axis"}:
+            before = (slice(None),) * normalize_axis_index(options.get("axis", -1), self.ndim)
+            return self[(*before, slice(1, None))] - self[(*before, slice(-1))]
+        if not callable(getattr(Symbolic, name, None)):
+            raise Unsupported(f"a MILP cannot state np.{name}, or not on a plan. {_WHAT_WORKS}")
+        return getattr(self._lifted(args[0]), name)(*args[1:], **options)
+
+    def _no_value(self, *args: object, **kwargs: object) -> NoReturn:
+        raise Unsupported(f"{_NO_VALUE}. {_WHAT_WORKS}")
+
+    __bool__ = __float__ = __int__ = __array__ = __setitem__ = _no_value
+
+    def __repr__(self) -> str:
+        return f"<a quantity of the plan, of shape {self.shape}>"
+
+    @property
+    def _numbers(self) -> Indices:
+        return np.arange(self.size).reshape(self.shape)
+
+    def _take(self, numbers: Any) -> "Symbolic":
+        return Symbolic(self.tape, self.rows.take(numbers), np.shape(numbers))
+
+    def _lifted(self, value: Any) -> "Symbolic":
+        if isinstance(value, Symbolic):
+            return value
+        data = np.asarray(value, dtype=float)
+        return Symbolic(self.tape, Rows.of_numbers(data), data.shape)
+
+    def _spread(self, shape: tuple[int, ...]) -> Rows:
+        return self.rows if shape == self.shape else self.rows.take(np.broadcast_to(self._numbers, shape))
+
+    def _plus(self, other: "Symbolic") -> "Symbolic":
+        shape = np.broadcast_shapes(self.shape, other.shape)
+        return Symbolic(self.tape, self._spread(shape) + other._spread(shape), shape)
+
+    def _minus(self, other: "Symbolic") -> "Symbolic":
+        return self._plus(other._times(-1))
+
+    def _times(self, factors: Any) -> "Symbolic":
+        shape = np.broadcast_shapes(self.shape, np.shape(factors))
+        return Symbolic(self.tape, self._spread(shape).times(np.broadcast_to(factors, shape).ravel() * 1.0), shape)
+
+    def _step(self, step: Step) -> "Symbolic":
+        return Symbolic(self.tape, self.tape.apply(step, self.rows), self.shape)
+
+    def _joined(self, function: Callable[..., Any], arrays: Any, axis: int = 0) -> "Symbolic":
+        parts = [self._lifted(each) for each in arrays]
+        firsts = np.cumsum([0, *(part.size for part in parts)])
+        numbers = function([part._numbers + first for part, first in zip(parts, firsts, strict=False)], axis)
+        return Symbolic(self.tape, Rows.stack([part.rows for part in parts]).take(numbers), numbers.shape)
+
+
+def _data(x: Symbolic) -> Array:
+    if x.rows.matrix.nnz:
+        raise Unsupported(
+            "a product or ratio of two quantities of the plan is not linear. For a ratio, multiply out: a <= cap * b"
+        )
+    return x.rows.constant.reshape(x.shape)
+
+
+def _product(a: Symbolic, b: Symbolic) -> Symbolic:
+    return a._times(_data(b)) if a.rows.matrix.nnz else b._times(_data(a))
+
+
+def _matrix_product(a: Symbolic, b: Symbolic) -> Symbolic:
+    if b.ndim == 1:
+        return _product(a, b).sum(-1)
+    return _product(a[..., None], b if a.ndim == 1 else b[..., None, :, :]).sum(-2)
+
+
+def _maximum(a: Symbolic, b: Symbolic) -> Symbolic:
+    """One of them, plus the other's lead. Data is the better base, unless it is unlimited somewhere."""
+    base, other = sorted((a, b), key=lambda x: (not np.isfinite(x.rows.constant).all(), x.rows.matrix.nnz))
+    return base._plus(other._minus(base)._step(Step.POSITIVE_PART))
+
+
+_UFUNCS: dict[np.ufunc, Callable[..., Any]] = {
+    np.add: Symbolic._plus,
+    np.subtract: Symbolic._minus,
+    np.positive: lambda a: a,
+    np.negative: lambda a: a._times(-1),
+    np.multiply: _product,
+    np.true_divide: lambda a, b: a._times(1 / _data(b)),
+    np.matmul: _matrix_product,
+    np.maximum: _maximum,
+    np.minimum: lambda a, b: -_maximum(-a, -b),
+    np.absolute: lambda a: 2 * a._step(Step.POSITIVE_PART) - a,
+    np.ceil: lambda a: a._step(Step.ROUND_UP),
+    np.floor: lambda a: -(-a)._step(Step.ROUND_UP),
+    np.greater: lambda a, b: (a - b)._step(Step.IS_ABOVE_0),
+    np.less: lambda a, b: (b - a)._step(Step.IS_ABOVE_0),
+    np.less_equal: lambda a, b: Condition((a - b,)),
+    np.greater_equal: lambda a, b: Condition((b - a,)),
+    np.equal: lambda a, b: Condition((a - b, b - a)),
+}

@@ -1,0 +1,60 @@
+"""The steps that terms have taken so far, each of which made new variables."""
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from suppliersel.problem.terms.rows import Rows, Unsupported
+from suppliersel.problem.terms.variables import Step, Variables
+
+
+class Tape:
+    def __init__(self, shape: tuple[int, int, int]) -> None:
+        self.shape, self.variables = shape, Variables.of(shape)
+        self.steps: list[tuple[Step, Rows]] = []
+        self._is_switch = np.zeros(self.variables.size, dtype=bool)
+        """For each variable, whether it is 0 or 1."""
+        self._is_switch[self.variables.is_ordered] = self._is_switch[self.variables.open] = True
+
+    @property
+    def width(self) -> int:
+        return len(self._is_switch)
+
+    def apply(self, step: Step, x: Rows) -> Rows:
+        """A row of data alone is worked out at once, and gets no variable."""
+        if np.isnan(x.constant).any():
+            raise Unsupported("the data holds NaN here. Replace it, as with np.where")
+        x = Rows(x.matrix.copy(), x.constant)
+        x.matrix.eliminate_zeros()
+        if step == Step.IS_ABOVE_0 and (switches := self._as_switches(x)):
+            if (switches.lengths <= 1).all():
+                return switches
+            step, x = Step.ANY, switches
+        varies = (x.lengths > 0) & np.isfinite(x.constant)
+        known = {Step.POSITIVE_PART: np.maximum(x.constant, 0), Step.ROUND_UP: np.ceil(x.constant)}
+        count, first = int(varies.sum()), self.width
+        self.steps.append((step, x.take(np.flatnonzero(varies))))
+        self._is_switch = np.append(self._is_switch, np.full(count, step not in known))
+        matrix = csr_array(
+            (np.ones(count), first + np.arange(count), np.r_[0, varies.cumsum()]), (len(varies), self.width)
+        )
+        return Rows(matrix, np.where(varies, 0.0, known.get(step, x.constant > 0)))
+
+    def _as_switches(self, x: Rows) -> Rows | None:
+        """Where x only adds up orders and switches: the fewest switches of which one is on exactly if x is above 0."""
+        v, items = self.variables, self.shape[0]
+        rows, columns = x.row_of_entry, x.matrix.indices.astype(np.int64)
+        is_order = columns < v.orders.stop
+        if x.constant.any() or (x.matrix.data < 0).any() or not (is_order | self._is_switch[columns]).all():
+            return None
+        columns[is_order] += v.is_ordered.start
+        rows, columns = np.divmod(np.unique(rows * self.width + columns), self.width)
+
+        # All the items of a pair stand for the pair.
+        pair_count, of_cell = v.open.stop - v.open.start, np.flatnonzero(columns < v.is_ordered.stop)
+        pair = (columns[of_cell] - v.is_ordered.start) % pair_count
+        _, group, sizes = np.unique(rows[of_cell] * pair_count + pair, return_inverse=True, return_counts=True)
+        is_whole = sizes[group] == items
+        columns[of_cell[is_whole]] = v.open.start + pair[is_whole]
+        matrix = csr_array((np.ones(len(rows)), (rows, columns)), (len(x.constant), self.width))
+        matrix.data[:] = 1
+        return Rows(matrix, x.constant)
