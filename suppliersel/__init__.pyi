@@ -22,7 +22,9 @@ from .instances.convert import convert as convert
 from .instances.files import save as save
 from .instances.generate import generate as generate
 from .plugin.hooks import hookimpl as hookimpl
+from .problem.fields import Field as Field
 from .problem.instance import Instance as Instance
+from .problem.matrix_view import matrix_model as matrix_model
 from .problem.model import Model as Model
 from .problem.pyomo_view import pyomo_model as pyomo_model
 from .study.results import Results as Results

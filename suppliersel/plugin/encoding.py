@@ -9,7 +9,6 @@ from suppliersel.errors import InputError, suggest
 from suppliersel.plugin import parameters
 from suppliersel.plugin.entry import Entry
 from suppliersel.plugin.hooks import GROUP, Encoding
-from suppliersel.problem.model import Model
 from suppliersel.settings import join_settings, split_settings
 
 ORDERS = "orders"
@@ -48,7 +47,7 @@ class EncodingSpec:
             raise InputError(f"the encoding {name} cannot be made from a model: {error}. {_CURE}") from None
         return cls(entry, arguments)
 
-    def create(self, model: Model) -> Encoding:
+    def create(self, model: object) -> Encoding:
         encoding: Encoding = self.entry.cls(model, **self.arguments)
         return encoding
 

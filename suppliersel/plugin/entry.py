@@ -18,7 +18,7 @@ class Entry:
     imports: set[str] = field(default_factory=set, compare=False)
     """The modules that loading and running it have imported so far."""
     role: str = "algorithm"
-    """Or `encoding`."""
+    """Or `encoding` or `term`."""
 
     @cached_property
     def fingerprint(self) -> str:

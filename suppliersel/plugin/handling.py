@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
-from suppliersel.problem.fields import Array
+Array = NDArray[np.float64]
 
 
 @dataclass(frozen=True)

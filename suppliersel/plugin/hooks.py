@@ -4,12 +4,11 @@ from collections.abc import Mapping
 from typing import Any, Protocol
 
 import pluggy
-
-from suppliersel.problem.fields import Array
+from numpy.typing import ArrayLike
 
 GROUP = "suppliersel"
 KINDS = ("black-box", "problem-aware", "exact")
-ROLES = ("algorithm", "encoding")
+ROLES = ("algorithm", "encoding", "term")
 
 hookimpl = pluggy.HookimplMarker(GROUP)
 hookspec = pluggy.HookspecMarker(GROUP)
@@ -31,11 +30,23 @@ class Encoding(Protocol):
     It may also declare `integer`, `repair`, `source` and `decode_sparse()`; docs/encodings.md describes them.
     """
 
-    lower: Array
-    upper: Array
+    lower: ArrayLike
+    upper: ArrayLike
 
-    def decode(self, point: Array) -> Array:
+    def decode(self, point: Any) -> ArrayLike:
         """The plan (I, J, T) that a point (D,) of the box stands for."""
+
+
+class Term(Protocol):
+    """Any class that declares the `fields` that it reads, and states costs and limits; see docs/terms.md."""
+
+    fields: Mapping[str, Any]
+
+    def define(self, plan: Any, data: Any) -> None: ...
+
+
+def is_term(cls: object) -> bool:
+    return isinstance(cls, type) and callable(getattr(cls, "define", None))
 
 
 def is_encoding(cls: object) -> bool:
@@ -44,7 +55,9 @@ def is_encoding(cls: object) -> bool:
 
 def role_of(extension: object) -> str:
     """Of what a user passes in Python, where no hook says it."""
-    return "encoding" if is_encoding(extension) and not hasattr(extension, "solve") else "algorithm"
+    if hasattr(extension, "solve"):
+        return "algorithm"
+    return "encoding" if is_encoding(extension) else "term" if is_term(extension) else "algorithm"
 
 
 @hookspec
@@ -56,4 +69,10 @@ def suppliersel_algorithms() -> Mapping[str, type[Algorithm]]:
 @hookspec
 def suppliersel_encodings() -> Mapping[str, type[Encoding]]:
     """The encodings that a plugin offers, by name."""
+    raise NotImplementedError
+
+
+@hookspec
+def suppliersel_terms() -> Mapping[str, type[Term]]:
+    """The terms that a plugin offers, by name."""
     raise NotImplementedError

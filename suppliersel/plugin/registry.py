@@ -1,4 +1,4 @@
-"""Finding algorithms and encodings. A plugin that misbehaves costs a warning, and the others still work."""
+"""Finding extensions. A plugin that misbehaves costs a warning, and the others still work."""
 
 import re
 import sys
@@ -36,7 +36,8 @@ class Registry:
         self.entries: dict[str, Entry] = {}
         """The algorithms."""
         self.encodings: dict[str, Entry] = {}
-        self._held = {"algorithm": self.entries, "encoding": self.encodings}
+        self.terms: dict[str, Entry] = {}
+        self._held = {"algorithm": self.entries, "encoding": self.encodings, "term": self.terms}
         self.failures: list[str] = []
         """Why plugins did not load."""
         self._specs: dict[str, Spec] = {}
@@ -116,6 +117,8 @@ class Registry:
 
 
 def _fault(role: str, name: str, cls: Any) -> str | None:
+    if role == "term":
+        return None if hooks.is_term(cls) else f"offers '{name}', which is not a class with a define method."
     if role == "encoding":
         return None if hooks.is_encoding(cls) else f"offers '{name}', which is not a class with a decode method."
     if not isinstance(cls, type) or not callable(getattr(cls, "solve", None)):

@@ -19,6 +19,7 @@ _FILES = {
 TRIALS = {
     "algorithm": "suppliersel compare paper-1-1-1 -a {} -a igwo",
     "encoding": "suppliersel compare paper-1-1-1 -a de -a random --evaluations 5000 --set encoding={}",
+    "term": "suppliersel solve CASE.json  # an instance that has its fields",
 }
 """A first command for each kind of extension."""
 

@@ -1,6 +1,6 @@
 """A SPEC: an algorithm with its settings, and those that the harness reads."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import asdict, dataclass, is_dataclass
 from functools import cached_property
 from typing import Any
@@ -72,6 +72,15 @@ class Spec:
     @cached_property
     def delegates(self) -> tuple[str, ...]:
         return tuple(getattr(self.create(), "delegates", ()))
+
+    def undeclared(self, extensions: Collection[str]) -> list[str]:
+        """Those of a model's `extensions` that the algorithm does not say it `understands`."""
+        known = getattr(self.create(), "understands", ()) if extensions else ()
+        return [] if known == "all" else sorted(set(extensions) - ({known} if isinstance(known, str) else set(known)))
+
+    def beyond(self, extensions: Collection[str]) -> list[str]:
+        """Those that keep it from running. A black-box algorithm needs to understand none."""
+        return [] if self.kind == "black-box" else self.undeclared(extensions)
 
     @property
     def entries(self) -> list[Entry]:
