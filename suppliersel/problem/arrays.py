@@ -1,13 +1,27 @@
 """The numbers of a model, and what follows from them by plain arithmetic."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from suppliersel.problem.fields import Array
+from suppliersel.problem.breaks import Breaks
+from suppliersel.problem.fields import PURCHASING, Array
 from suppliersel.problem.instance import Instance
-from suppliersel.problem.tolerance import tolerance
+from suppliersel.problem.terms.compiled import Terms
+from suppliersel.problem.terms.variables import Step, Variables
+from suppliersel.problem.tolerance import at_most, tolerance
+
+
+def _extra(name: str) -> "cached_property[Array]":
+    def get(model: "Arrays") -> Array:
+        shape = [len(getattr(model.instance, axis)) for axis in PURCHASING[name].axes]
+        return frozen(model.extras[name] if name in model.extras else np.full(shape, PURCHASING[name].default))
+
+    return cached_property(get)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -38,14 +52,83 @@ class Arrays:
     """(I,)"""
     space: Array
     """(I,) per unit in stock"""
-    storage_limit: float
+    storage_limit: Any
+    """A float, or (T,) where it varies"""
     constant_revenue: float
     integer: bool
+    extras: Mapping[str, Array] = field(default_factory=dict)
+    """Those of `lead_time`, `receipts`, `min_stock`, `backlog_cost`, `min_order` and `pack_size` that are in force.
+
+    Each is also an attribute, in force or not. Lead times are already in `capacity`.
+    """
+    breaks: Breaks = field(default_factory=lambda: Breaks.of((), 0, 0))
+    terms: Terms = field(default_factory=lambda: Terms.none(0))
+
+    @cached_property
+    def extensions(self) -> frozenset[str]:
+        """The fields in force that the paper's model lacks. `storage_limit` is among them where it varies."""
+        others = {"price_breaks": len(self.breaks.price), "storage_limit": np.ndim(self.storage_limit)}
+        return frozenset([*self.extras, *self.terms.fields, *filter(others.get, others)])
 
     @property
     def shape(self) -> tuple[int, int, int]:
         """(I, J, T), the shape of a plan."""
         return self.instance.shape
+
+    lead_time = _extra("lead_time")
+    receipts = _extra("receipts")
+    min_stock = _extra("min_stock")
+    backlog_cost = _extra("backlog_cost")
+    min_order = _extra("min_order")
+    pack_size = _extra("pack_size")
+
+    @cached_property
+    def variables(self) -> Variables:
+        return Variables.of(self.shape)
+
+    @cached_property
+    def order_step(self) -> Array:
+        """(I, J) of which an order is a multiple; 0 where it is continuous."""
+        if not self.integer:
+            return self.pack_size
+        packs, which = np.unique(self.pack_size, return_inverse=True)
+        whole = [Fraction(pack).limit_denominator(10**6).numerator or 1 for pack in packs.tolist()]
+        return frozen(np.array(whole)[which].reshape(self.pack_size.shape))
+
+    @cached_property
+    def least_order(self) -> Array:
+        """(I, J) the smallest order above 0; 0 where there is none."""
+        step = self.order_step
+        steps = np.ceil((self.min_order - tolerance(self.min_order)) / np.where(step > 0, step, 1))
+        return frozen(np.where(step > 0, np.maximum(steps, 1) * step, self.min_order))
+
+    def allowed_below(self, units: Array) -> Array:
+        """(I, J, T) the largest orders of at most `units` that packs and minimum orders allow."""
+        step, least = self.order_step[:, :, None], self.least_order[:, :, None]
+        units = np.where(
+            step > 0, np.floor(units / np.where(step > 0, step, 1) + 1e-9) * np.maximum(step, 1e-300), units
+        )
+        return np.where(at_most(units) >= least, np.maximum(units, 0), 0)
+
+    def allowed_above(self, units: Array) -> Array:
+        """(I, J, T) the smallest such orders of at least `units`."""
+        step = np.where(self.order_step > 0, self.order_step, np.nan)[:, :, None]
+        raised = np.where(step > 0, np.ceil(units / step) * step, units)
+        return np.where(units > 0, np.maximum(raised, self.least_order[:, :, None]), 0)
+
+    @cached_property
+    def lowest_price(self) -> Array:
+        """(I, J, T) that of the last break."""
+        lowest = np.full(self.good_share.size, np.inf)
+        np.minimum.at(lowest, self.breaks.offer, self.breaks.price)
+        return frozen(np.minimum(self.price, lowest.reshape(*self.good_share.shape, 1)))
+
+    @cached_property
+    def required_stock(self) -> Array:
+        """(I, T) the least closing stock that is allowed; minus infinity where a backlog is."""
+        required = self.min_stock.copy()
+        required[np.isfinite(self.backlog_cost), :-1] = -np.inf
+        return frozen(required)
 
     @cached_property
     def margin(self) -> Array:
@@ -60,13 +143,16 @@ class Arrays:
 
     @cached_property
     def net_demand(self) -> Array:
-        """(I, T) the demand that initial stock does not cover."""
+        """(I, T) the demand that initial stock and receipts do not cover, with what builds up minimum stock."""
+        if self.extras.keys() & {"receipts", "min_stock"}:
+            needed = np.maximum.accumulate(np.maximum(self.min_stock - self.idle_stock, 0), axis=1)
+            return frozen(np.diff(needed, prepend=0))
         return frozen(np.minimum(self.demand, np.maximum(-self.idle_stock, 0)))
 
     @cached_property
     def idle_stock(self) -> Array:
         """(I, T) the stock if nothing is bought; negative where that falls short."""
-        return frozen(self.initial_stock[:, None] - self.demand.cumsum(axis=1))
+        return frozen(self.initial_stock[:, None] - (self.demand - self.receipts).cumsum(axis=1))
 
     @cached_property
     def idle_profit(self) -> float:
@@ -75,14 +161,33 @@ class Arrays:
 
     @cached_property
     def stock_tolerance(self) -> Array:
-        """(I, T) how far below 0 the stock of a feasible plan may be."""
-        return frozen(tolerance(self.initial_stock[:, None] + self.demand.cumsum(axis=1)))
+        """(I, T) how far below what is required the stock of a feasible plan may be."""
+        flow = (self.demand + self.receipts).cumsum(axis=1) + np.maximum.accumulate(self.min_stock, axis=1)
+        return frozen(tolerance(self.initial_stock[:, None] + flow))
 
     @cached_property
     def storage_tolerance(self) -> float:
         """How far above the storage limit a feasible plan may be."""
-        limit = self.storage_limit if np.isfinite(self.storage_limit) else 0
+        limit = np.nan_to_num(self.storage_limit, posinf=0).max()
         return float(tolerance(limit + self.space @ (self.initial_stock + self.demand.sum(axis=1))))
+
+    @cached_property
+    def term_sizes(self) -> Array:
+        """For each row of the terms, about the size of the numbers that it adds up."""
+        v, terms, flow = self.variables, self.terms, self.initial_stock + (self.demand + self.min_stock).sum(axis=1)
+        usual, sizes = np.ones(terms.matrix.shape[1]), np.zeros(len(terms.constant))
+        usual[v.orders] = np.repeat(flow, self.order_cost.size)
+        usual[v.spend], usual[v.stock] = usual[v.orders] * self.price.ravel(), np.repeat(flow, self.shape[2])
+        for _, rows, made in [*terms.step_runs(), (None, slice(terms.step_rows.stop, None), None)]:
+            entries = terms.matrix[rows].tocoo()
+            np.maximum.at(sizes[rows], entries.row, np.abs(entries.data) * usual[entries.col])
+            if made:
+                usual[made] = np.where(np.isin(terms.step_of_row[rows], (Step.IS_ABOVE_0, Step.ANY)), 1, sizes[rows])
+        return frozen(sizes + np.abs(terms.constant))
+
+    @cached_property
+    def term_tolerance(self) -> Array:
+        return frozen(tolerance(self.term_sizes))
 
 
 def frozen(values: Array) -> Array:

@@ -7,12 +7,20 @@ from suppliersel.problem.fields import Array
 from suppliersel.problem.model import Model
 from suppliersel.problem.tolerance import at_most
 
+_CURES = {
+    "min_stock": "lower it, or add initial stock",
+    "lead_time": "add initial stock or receipts, allow a backlog, or begin the plan earlier",
+    "min_order": "it is above the largest order that is allowed. Lower it, or raise the capacity",
+    "pack_size": "whole packs do not fill the largest order that is allowed. Raise the capacity",
+}
+
 
 def why_infeasible(model: Model) -> list[str]:
     """Reasons why no plan exists, each a proof.
 
-    With continuous quantities an empty list means that a plan exists. Whole units can still overflow
-    a store that has less than about one unit of each item to spare, which only an exact solver shows.
+    In the paper's model with continuous quantities, an empty list means that a plan exists. Whole units can
+    still overflow a store that has less than about one unit of each item to spare, which only an exact solver shows.
+    So it is with packs, minimum orders and the limits of terms.
     """
     loose = model.loosened()
     return _shortfalls(model, loose) or _overflows(model, loose)
@@ -21,7 +29,7 @@ def why_infeasible(model: Model) -> list[str]:
 def _shortfall(model: Model, largest: Array) -> Array:
     """(I, T) the demand up to each period that orders of `largest` leave unmet."""
     supply = (largest * model.good_share[:, :, None]).sum(axis=1)
-    return (model.demand - supply).cumsum(axis=1) - model.initial_stock[:, None]
+    return (model.demand - model.receipts - supply).cumsum(axis=1) - model.initial_stock[:, None] + model.required_stock
 
 
 def _shortfalls(model: Model, loose: Model) -> list[str]:
@@ -39,6 +47,13 @@ def _shortfalls(model: Model, loose: Model) -> list[str]:
 def _cause(model: Model, i: int, t: int) -> str:
     if np.isnan(model.instance.price[i, :, : t + 1]).all():
         return "No supplier offers it by then, so its capacity is 0: give it a price, or initial stock."
+    for field, cure in _CURES.items():
+        if field in model.extras:
+            freed = model.without(field)
+            if _shortfall(freed, freed.largest_order)[i, t] <= model.stock_tolerance[i, t]:
+                return f"{field} is the cause: {cure}."
+    if "lead_time" in model.extras and t < model.lead_time[i][~np.isnan(model.instance.price[i]).all(axis=1)].min():
+        return f"lead_time is the cause: {_CURES['lead_time']}."
     capacity = np.floor(at_most(model.capacity)) if model.integer else model.capacity
     if _shortfall(model, capacity)[i, t] <= model.stock_tolerance[i, t]:
         return "The order limit is the cause: choose a looser rule, such as order_limit=none."
@@ -50,30 +65,37 @@ def _cause(model: Model, i: int, t: int) -> str:
 
 def _overflows(model: Model, loose: Model) -> list[str]:
     names = model.instance
-    overflows = loose.space @ loose.least_stock > loose.storage_limit
+    overflows = loose.space @ np.maximum(loose.least_stock, 0) > loose.storage_limit
     if not overflows.any():
         return []
     t = int(np.argmax(overflows))
-    needed = model.space @ model.least_stock[:, t]
-    leftover = np.maximum(0, model.initial_stock - model.demand[:, : t + 1].sum(axis=1))
-    early = (model.least_stock[:, t] - leftover) * model.space
+    limit, held = np.broadcast_to(model.storage_limit, len(overflows))[t], np.maximum(model.least_stock[:, t], 0)
+    needed, leftover = model.space @ held, np.maximum(0, model.idle_stock[:, t])
+    early = (held - leftover) * model.space
     reason = (
         f"storage is the cause: period {names.periods[t]} ends with stock that takes {needed:,.6g} of space, "
-        f"{needed - model.storage_limit:,.6g} above the storage limit of {model.storage_limit:,.6g}. "
+        f"{needed - limit:,.6g} above the storage limit of {limit:,.6g}. "
     )
-    if model.space @ leftover > model.storage_limit:
-        i = int(np.argmax(leftover * model.space))
-        return [f"{reason}Initial stock fills it, most of all item {names.items[i]}. Raise storage_limit."]
+    if model.space @ leftover > limit:
+        i, filling = (
+            int(np.argmax(leftover * model.space)),
+            "Initial stock" + " with receipts" * bool(model.receipts.any()),
+        )
+        return [f"{reason}{filling} fills it, most of all item {names.items[i]}. Raise storage_limit."]
+    if model.extras:
+        is_minimum = model.space @ np.maximum(leftover, model.min_stock[:, t]) > limit
+        why = "min_stock asks for it" if is_minimum else "It must be bought early, because later supply is short"
+        return [f"{reason}{why}. Raise storage_limit to {needed:,.6g} or more."]
 
     i = int(np.argmax(early))
-    short = min(needed - model.storage_limit, early[i]) / model.space[i]
+    short = min(needed - limit, early[i]) / model.space[i]
     supply = (model.largest_order[i] * model.good_share[i, :, None]).sum(axis=0)
     left = model.least_stock[i, t] - short + (supply - model.demand[i])[t + 1 :].cumsum()
     later = t + 1 + int(np.argmax(left < -model.stock_tolerance[i, t + 1 :]))
     by_capacity = least_stock(model, model.capacity)[i, t] >= model.least_stock[i, t] - 1
-    limit = "supplier capacity" if by_capacity else "the order limit"
+    cause = "supplier capacity" if by_capacity else "the order limit"
     return [
-        f"{reason}Item {names.items[i]} must be bought early because of {limit}; without that space it "
+        f"{reason}Item {names.items[i]} must be bought early because of {cause}; without that space it "
         f"falls short by {short:,.6g} units, from period {names.periods[later]}. "
-        f"Raise storage_limit to {needed:,.6g} or more, or loosen {limit}."
+        f"Raise storage_limit to {needed:,.6g} or more, or loosen {cause}."
     ]

@@ -1,17 +1,29 @@
 """The model: an instance and its rules, compiled into arrays. Nothing past this file asks for a rule."""
 
 import hashlib
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from suppliersel.problem.arrays import Arrays, frozen
 from suppliersel.problem.bounds import largest_orders, least_stock, search_bound
-from suppliersel.problem.fields import Array
+from suppliersel.problem.breaks import Breaks
+from suppliersel.problem.fields import PURCHASING, Array
 from suppliersel.problem.instance import Instance
-from suppliersel.problem.tolerance import at_most, decimal_step, is_usable, tolerance
-from suppliersel.problem.units import Units
+from suppliersel.problem.restated import loosened, netted
+from suppliersel.problem.terms.compiled import Terms
+from suppliersel.problem.terms.variables import Variables
+from suppliersel.problem.tolerance import CLEARLY
+from suppliersel.problem.units import Units, power_of_two
+from suppliersel.problem.wide_bound import wide_bound
+
+SHIFTS = frozenset({"lead_time", "receipts", "min_stock", "storage_limit"})
+"""The extensions that only shift what is required, or what is on offer."""
+_OF_THE_PAPER = (
+    *("revenue", "price", "screening_cost", "good_share", "order_cost", "holding_cost", "capacity", "order_limit"),
+    *("demand", "initial_stock", "space", "storage_limit", "constant_revenue", "integer"),
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -44,6 +56,8 @@ class Model(Arrays):
         }[rules.order_limit]
 
         max_order = np.inf if rules.max_order is None else rules.max_order
+        extras = {name: array for name, array in instance.extras.items() if name in PURCHASING}
+        can_arrive = np.arange(demand.shape[1]) >= np.expand_dims(extras.get("lead_time", 0), -1)
         return cls(
             instance=instance,
             revenue=frozen(revenue),
@@ -52,7 +66,7 @@ class Model(Arrays):
             good_share=frozen(good_share),
             order_cost=frozen(instance.order_cost),
             holding_cost=frozen(holding_cost),
-            capacity=frozen(np.where(offered, np.minimum(instance.capacity, max_order), 0)),
+            capacity=frozen(np.where(offered & can_arrive, np.minimum(instance.capacity, max_order), 0)),
             order_limit=frozen(order_limit),
             demand=frozen(demand),
             initial_stock=frozen(instance.initial_stock),
@@ -60,6 +74,9 @@ class Model(Arrays):
             storage_limit=instance.storage_limit,
             constant_revenue=constant_revenue,
             integer=rules.quantities == "integer",
+            extras=extras,
+            breaks=Breaks.of(instance.price_breaks, *instance.shape[:2]),
+            terms=instance.terms or Terms.none(Variables.of(instance.shape).size),
         )
 
     @cached_property
@@ -73,7 +90,8 @@ class Model(Arrays):
 
         A plan above it can be feasible, only not better. Raises `InputError` if profit is unbounded.
         """
-        return frozen(search_bound(self, self.largest_order, self.least_stock))
+        find = search_bound if self.extensions <= {"lead_time", "storage_limit"} else wide_bound
+        return frozen(find(self, self.largest_order, self.least_stock))
 
     @cached_property
     def least_stock(self) -> Array:
@@ -86,6 +104,8 @@ class Model(Arrays):
 
         That holds if surplus never pays, no limit can bind, and rounding has nothing to do.
         """
+        if self.extensions - {"storage_limit"}:
+            return self.only_shifts and self.netted().is_uncapacitated
         offered = self.largest_order > 0
         to_come = self.net_demand[:, ::-1].cumsum(axis=1)[:, ::-1]
         fullest = self.initial_stock[:, None] + to_come[:, :1] - self.demand.cumsum(axis=1)
@@ -103,35 +123,44 @@ class Model(Arrays):
         Every plan that the evaluator accepts meets the limits of `loosened()`, up to rounding error. So a bound
         that is proved on it holds for all of them.
         """
-        extra, room = share * self.stock_tolerance, share * self.storage_tolerance
-        if self.integer:  # whole units of round numbers cannot use it, and a solver errs on numbers such as 9.999999
-            flow, offered = self.initial_stock + self.demand.sum(axis=1), self.capacity.any(axis=2)
-            step = decimal_step(np.column_stack([self.good_share * offered, self.demand, self.initial_stock]))
-            extra *= is_usable(step, flow)[:, None]
-            limit = np.nan_to_num(self.storage_limit, posinf=0)
-            *of_space, of_limit = decimal_step(np.append(self.space, limit)[:, None])
-            step = (step * of_space).min(initial=of_limit, where=self.space > 0)
-            room *= bool(is_usable(step, limit + self.space @ flow))
+        return loosened(self, share, share)
 
-        def widened(limit: Array) -> Array:  # the largest whole order allows for the tolerance already
-            return limit if self.integer else frozen(np.minimum(at_most(limit), limit + share * tolerance(limit)))
+    @property
+    def only_shifts(self) -> bool:
+        """Whether all its `extensions`, if any, are lead times, receipts, minimum stock and storage by period."""
+        return self.extensions <= SHIFTS
 
-        return replace(
-            self,
-            initial_stock=frozen(self.initial_stock + extra[:, 0]),
-            demand=frozen(np.maximum(self.demand - np.diff(extra, prepend=extra[:, :1]), 0)),
-            constant_revenue=self.constant_revenue + float((self.holding_cost * extra).sum()),
-            storage_limit=self.storage_limit + room + float(self.space @ extra[:, -1]),
-            capacity=widened(self.capacity),
-            order_limit=widened(self.order_limit),
-        )
+    def netted(self) -> "Model":
+        """The paper's model with the same feasible plans and profits, for one that `only_shifts`.
+
+        Its `storage_limit` may vary by period.
+        """
+        if others := self.extensions - SHIFTS:
+            raise ValueError(f"the paper's model cannot state {', '.join(sorted(others))}")
+        if not self.extensions:
+            return self
+        supply = (self.search_bound * self.good_share[:, :, None]).sum(axis=1).cumsum(axis=1)
+        return netted(self, np.maximum(self.idle_stock + supply, 0))
+
+    def without(self, limit: str) -> "Model":
+        """The model less one of its `extras`, or less a term's limit of that name."""
+        extras = {name: array for name, array in self.extras.items() if name != limit}
+        model = replace(self, extras=extras, terms=self.terms.without(limit))
+        if limit == "lead_time":
+            return replace(model, capacity=Model.compile(replace(self.instance, extras={})).capacity)
+        return model
 
     @cached_property
     def units(self) -> Units:
         """`item` (I,), `space` and `money`: what to divide by before a solver sees the numbers."""
-        return Units.fitting(
+        units = Units.fitting(
             self.demand, self.search_bound, self.margin, self.holding_cost, self.order_cost, self.space
         )
+        if self.only_shifts:
+            return units
+        carrying = (self.holding_cost + np.nan_to_num(self.backlog_cost, posinf=0)[:, None]) * self.demand
+        others = self.term_sizes[self.terms.cost_rows].sum() + carrying.sum()
+        return units._replace(money=max(units.money, float(power_of_two(others / 2**20)) * (others > 0)))
 
     @cached_property
     def tolerance_worth(self) -> float:
@@ -139,14 +168,28 @@ class Model(Arrays):
         unit = np.abs(self.net_margin / self.good_share[:, :, None]).max(axis=(1, 2))
         room = np.divide(2 * unit, self.space, out=np.zeros_like(unit), where=self.space > 0)
         by_stock = (2 * unit + self.holding_cost.max(axis=1)) @ self.stock_tolerance.sum(axis=1)
-        return float(by_stock + self.shape[2] * self.storage_tolerance * room.max())
+        worth = float(by_stock + self.shape[2] * self.storage_tolerance * room.max())
+        return worth if self.only_shifts else worth + self._worth_at_edges(unit)
+
+    def _worth_at_edges(self, unit: Array) -> float:
+        """Each order may gain a few tolerances at an edge, and each row of the terms frees some units."""
+        unit = unit + np.nan_to_num(self.backlog_cost, posinf=0) * self.shape[2] + self.price.max(axis=(1, 2))
+        flow = self.initial_stock + (self.demand + self.min_stock).sum(axis=1)
+        money = unit @ flow + self.term_sizes[self.terms.cost_rows].sum()
+        by_orders = CLEARLY * self.shape[1] * unit @ self.stock_tolerance.sum(axis=1)
+        shares = np.divide(self.term_tolerance, self.term_sizes, out=0 * self.term_sizes, where=self.term_sizes > 0)
+        return float(by_orders + money * min(CLEARLY * shares.sum(), 1e-6))
 
     @cached_property
     def digest(self) -> str:
         """A hash of the numbers: equal for models that pose the same problem, whatever their names."""
         digest = hashlib.sha256(repr(self.shape).encode())
-        for field in fields(self)[1:]:
-            digest.update((np.asarray(getattr(self, field.name), dtype="<f8") + 0.0).tobytes())
+        numbers = [getattr(self, name) for name in _OF_THE_PAPER]
+        if self.extensions:
+            digest.update(repr(sorted(self.extensions)).encode() + self.terms.identity)
+            numbers += [*(self.extras[name] for name in sorted(self.extras)), *self.breaks]
+        for each in numbers:
+            digest.update((np.asarray(each, dtype="<f8") + 0.0).tobytes())
         return digest.hexdigest()[:32]
 
     def __repr__(self) -> str:

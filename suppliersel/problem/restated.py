@@ -1,0 +1,100 @@
+"""The same model in other terms: with its tolerance spent, or with its requirements netted."""
+
+from dataclasses import replace
+from typing import TypeVar
+
+import numpy as np
+
+from suppliersel.problem.arrays import Arrays, frozen
+from suppliersel.problem.fields import Array
+from suppliersel.problem.terms.reach import grains
+from suppliersel.problem.terms.variables import Step
+from suppliersel.problem.tolerance import at_most, decimal_step, is_usable, tolerance
+
+M = TypeVar("M", bound=Arrays)
+
+
+def loosened(model: M, share: float, at_edges: float) -> M:
+    """`at_edges` is the share for whole quantities, price breaks and steps, where the tolerance can make a leap."""
+    is_whole = ((model.order_step > 0) | ~model.capacity.any(axis=2)).all(axis=1) if model.extensions else model.integer
+    extra = np.where(is_whole, at_edges, share).reshape(-1, 1) * model.stock_tolerance
+    room = (at_edges if np.all(is_whole) else share) * model.storage_tolerance
+    # Whole units of round numbers cannot use the tolerance, and a solver errs on numbers such as 9.999999.
+    flow, step = model.initial_stock + model.demand.sum(axis=1), _stock_grain(model)
+    extra = extra * (is_usable(step, flow) | ~np.asarray(is_whole))[:, None]
+    if np.all(is_whole):
+        limit = np.nan_to_num(np.atleast_1d(model.storage_limit), posinf=0)
+        of_space, of_limit = decimal_step(model.space[:, None]), decimal_step(limit[None])[0]
+        step = (step * of_space).min(initial=of_limit, where=model.space > 0)
+        room *= bool(is_usable(step, limit.max() + model.space @ flow))
+
+    def widened(limit: Array) -> Array:  # the largest whole order allows for the tolerance already
+        return (
+            limit
+            if model.integer or not share
+            else frozen(np.minimum(at_most(limit), limit + share * tolerance(limit)))
+        )
+
+    return replace(
+        _with_looser_terms(model, share, at_edges, extra) if model.extensions else model,
+        initial_stock=frozen(model.initial_stock + extra[:, 0]),
+        demand=frozen(np.maximum(model.demand - np.diff(extra, prepend=extra[:, :1]), 0)),
+        constant_revenue=model.constant_revenue + float((model.holding_cost * extra).sum()),
+        storage_limit=model.storage_limit + room + float(model.space @ extra[:, -1]),
+        capacity=widened(model.capacity),
+        order_limit=widened(model.order_limit),
+    )
+
+
+def netted(model: M, most_stock: Array) -> M:
+    """`most_stock` (I, T) is what no optimal plan need exceed."""
+    demand = model.net_demand
+    kept = model.idle_stock + demand.cumsum(axis=1)
+    demand = np.where(_stock_grain(model)[:, None] > 0, demand.round(5), demand)  # without the noise of those sums
+    limit = model.storage_limit
+    if np.isfinite(limit).any():
+        limit = np.where(np.isfinite(limit), limit, np.ceil(model.space @ most_stock) + 1) - model.space @ kept
+    plain = replace(
+        model,
+        demand=frozen(demand),
+        initial_stock=frozen(0 * model.initial_stock),
+        constant_revenue=model.constant_revenue - float((model.holding_cost * kept).sum()),
+        storage_limit=limit,
+        extras={},
+    )
+    vars(plain).update(stock_tolerance=model.stock_tolerance, storage_tolerance=model.storage_tolerance)
+    return plain
+
+
+def term_grains(model: Arrays) -> Array:
+    """For each row of the terms, a power of ten of which it is always a multiple; else 0."""
+    v, breaks, of_variables = model.variables, model.breaks, np.ones(model.variables.size)
+    of_order = np.where(model.order_step > 0, decimal_step(model.order_step.reshape(-1, 1)).reshape(model.shape[:2]), 0)
+    of_price = decimal_step(model.price.reshape(-1, model.shape[2]))
+    of_break = decimal_step(breaks.price[:, None]) * decimal_step(breaks.quantity[:, None])
+    np.minimum.at(of_price, breaks.offer, of_break)
+    for block, grain in ((v.orders, of_order), (v.spend, of_order * of_price.reshape(of_order.shape))):
+        of_variables[block] = np.where(model.capacity > 0, grain[:, :, None], 1).ravel()
+    is_whole = ((model.order_step > 0) | ~model.capacity.any(axis=2)).all(axis=1)
+    of_variables[v.stock] = np.repeat(_stock_grain(model) * is_whole, model.shape[2])
+    return grains(model.terms, of_variables)
+
+
+def _stock_grain(model: Arrays) -> Array:
+    """(I,) if orders come in whole units or packs."""
+    steps = model.good_share * np.where(model.order_step > 0, model.order_step, 1) * model.capacity.any(axis=2)
+    return decimal_step(np.column_stack([steps, model.demand, model.initial_stock, model.receipts, model.min_stock]))
+
+
+def _with_looser_terms(model: M, share: float, at_edges: float, extra_stock: Array) -> M:
+    terms, breaks, extras, is_smooth = model.terms, model.breaks, dict(model.extras), model.order_step == 0
+    shares = np.zeros(len(terms.constant))
+    shares[terms.limit_rows] = share
+    shares[terms.step_rows] = at_edges * np.isin(terms.step_of_row, (Step.IS_ABOVE_0, Step.ROUND_UP))
+    shift = shares * model.term_tolerance * is_usable(term_grains(model), model.term_sizes)
+    shift += terms.matrix[:, model.variables.stock] @ extra_stock.ravel()
+    if "min_order" in extras:
+        extras["min_order"] = np.maximum(model.min_order - share * is_smooth * tolerance(model.min_order), 0)
+    is_edge = is_smooth.ravel()[breaks.offer] & ~breaks.is_incremental
+    breaks = breaks._replace(quantity=breaks.quantity - at_edges * is_edge * tolerance(breaks.quantity))
+    return replace(model, extras=extras, breaks=breaks, terms=replace(terms, constant=terms.constant - shift))
