@@ -14,9 +14,9 @@ class SupplierProblem(PymooView):
     """Minimise minus profit over the I x J x T orders, flattened, between 0 and the search bound; or over the box of
     an `encoding`, such as "pairs" or a class. `orders(points)` gives the plans.
 
-    Points are floored where quantities are whole. `G` has I x T columns for shortage (Eq. 5), T for
-    storage (Eq. 7; none if it is unlimited) and one for the worst breach of Eq. 6 and 8, which no point
-    in the box breaks. pymoo has no tolerance, so the model's is already subtracted.
+    Points are floored where quantities are whole, and rounded to packs and minimum orders. `G` has I x T columns for
+    shortage (Eq. 5), T for storage (Eq. 7; none if it is unlimited), one for the worst breach of Eq. 6 and 8, which no
+    point in the box breaks, and one for each limit of the terms. pymoo has no tolerance, so the model's is subtracted.
     """
 
     def __init__(self, model: Model, encoding: str | type = ORDERS, *, plugins: Iterable[sources.Plugin] = ()) -> None:

@@ -1,7 +1,9 @@
 """Costing plans: the cost lines of Eq. 1-4, and the constraints of Eq. 5-8 that a plan breaks."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -17,16 +19,18 @@ class Violation:
     """One broken constraint. The names that do not apply to it are None."""
 
     constraint: str
-    """`shortage`, `storage`, `order_limit`, `capacity`, `not_offered`, `negative` or `integer`"""
+    """`shortage`, `storage`, `order_limit`, `capacity`, `not_offered`, `negative`, `integer`, a purchasing field, or
+    the name of a term's limit"""
     item: str | None
     supplier: str | None
-    period: str
+    period: str | None
     amount: float
 
     def __str__(self) -> str:
         names = {"item": self.item, "supplier": self.supplier, "period": self.period}
         place = ", ".join(f"{axis} {name}" for axis, name in names.items() if name is not None)
-        return f"{self.constraint}: {place}: {_WORDING[self.constraint].format(f'{self.amount:,.6g}')}"
+        text = _WORDING.get(self.constraint, "the limit is missed by {}").format(f"{self.amount:,.6g}")
+        return ": ".join(filter(None, [self.constraint, place, text]))
 
 
 _WORDING = {
@@ -37,6 +41,10 @@ _WORDING = {
     "not_offered": "{} units are ordered of an item that is not offered",
     "negative": "the order is {} units below zero (Eq. 8)",
     "integer": "the order is {} away from a whole number",
+    "lead_time": "{} units are to arrive sooner than the lead time allows",
+    "min_stock": "stock is {} units below the minimum",
+    "min_order": "the order is {} units below the minimum",
+    "pack_size": "the order is {} units away from whole packs",
 }
 
 
@@ -49,7 +57,7 @@ class Evaluation:
     feasible: bool
     profit: float
     costs: dict[str, float]
-    """`revenue`, `purchasing`, `ordering`, `screening` and `holding`"""
+    """`revenue`, `purchasing`, `ordering`, `screening` and `holding`; then any that purchasing fields and terms add"""
     stock: Array
     """(I, T) at the end of each period"""
     space_used: Array
@@ -60,41 +68,52 @@ class Evaluation:
 class Batch:
     """Plans (n, I, J, T) costed together: `profit`, `feasible` and each of `costs` have shape (n,).
 
-    `stock` is (n, I, T) and `space_used` (n, T). `batch[k]` is the `Evaluation` of one plan.
+    `stock` is (n, I, T) and `space_used` (n, T). `rows` (n, rows) are the terms'.
+    `batch[k]` is the `Evaluation` of one plan.
     """
 
     def __init__(self, model: Model, plans: ArrayLike) -> None:
         from suppliersel.problem.kernel import simulate
+        from suppliersel.problem.sparse import SparsePlans
+        from suppliersel.problem.term_kernel import Details, costing_of
 
-        self._model, self._plans = model, np.array(plans, dtype=np.float64, order="C")
-        if self._plans.shape[1:] != model.shape:
+        self._model, self.plans = model, np.array(plans, dtype=np.float64, order="C")
+        if self.plans.shape[1:] != model.shape:
             raise InputError(
                 f"orders: a plan of {model.instance.name} is items x suppliers x periods = {model.shape}, "
-                f"not {self._plans.shape[1:]}. Give one number for each."
+                f"not {self.plans.shape[1:]}. Give one number for each."
             )
-        if not np.isfinite(self._plans).all():
+        if not np.isfinite(self.plans).all():
             raise InputError("orders: the plan holds NaN or infinity. Give finite numbers.")
-        _read_as_meant(model, self._plans)
-        items, _, periods = model.shape
-        self.stock = np.empty((len(self._plans), items, periods))
-        self.space_used = np.empty((len(self._plans), periods))
-        self.profit, self._violation = simulate(model, self._plans, self.stock, self.space_used)
+        _read_as_meant(model, self.plans)
+        details = Details.empty(model, len(self.plans))
+        self.stock, self.space_used, self.rows, self._discount = details
+        if model.extensions:
+            sparse = SparsePlans.of(self.plans.reshape(len(self.plans), -1), model.price.size)
+            self.profit, self._violation = costing_of(model)(sparse, details)
+        else:
+            self._discount[:] = 0
+            self.profit, self._violation = simulate(model, self.plans, self.stock, self.space_used)
 
     @cached_property
     def costs(self) -> dict[str, Array]:
-        model, plans = self._model, self._plans
+        model, plans = self._model, self.plans
+        backlog = np.maximum(-self.stock, 0) * np.isfinite(model.backlog_cost)[:, None]
+        of_backlog = np.einsum("nit,i->n", backlog, np.nan_to_num(model.backlog_cost, posinf=0))
         return {
             "revenue": np.einsum("nijt,ij->n", plans, model.revenue) + model.constant_revenue,
-            "purchasing": np.einsum("nijt,ijt->n", plans, model.price),
+            "purchasing": np.einsum("nijt,ijt->n", plans, model.price) - self._discount,
             "ordering": np.einsum("njt,jt->n", (plans > 0).any(axis=1), model.order_cost),
             "screening": np.einsum("nijt,i->n", plans, model.screening_cost),
-            "holding": np.einsum("nit,it->n", self.stock, model.holding_cost),
+            "holding": np.einsum("nit,it->n", self.stock + backlog, model.holding_cost),
+            **({"backlog_cost": of_backlog} if "backlog_cost" in model.extras else {}),
+            **dict(zip(model.terms.costs, self.rows[:, model.terms.cost_rows].T, strict=True)),
         }
 
     @cached_property
     def order_excess(self) -> Array:
         """(n,) the most by which any single order breaks a constraint of its own, beyond the tolerance."""
-        excesses = _order_excesses(self._model, self._plans).values()
+        excesses = _order_excesses(self._model, self.plans).values()
         return np.max([(excess - allowed).max(axis=(1, 2, 3)) for excess, allowed in excesses], axis=0)
 
     @property
@@ -102,12 +121,12 @@ class Batch:
         return (self._violation == 0) & (self.order_excess <= 0)
 
     def __len__(self) -> int:
-        return len(self._plans)
+        return len(self.plans)
 
     def __getitem__(self, k: int) -> Evaluation:
         feasible = bool(self.feasible[k])
         return Evaluation(
-            orders=self._plans[k],
+            orders=self.plans[k],
             feasible=feasible,
             profit=float(self.profit[k]),
             costs={line: float(values[k]) for line, values in self.costs.items()},
@@ -117,19 +136,32 @@ class Batch:
         )
 
     def _violations(self, k: int) -> tuple[Violation, ...]:
-        names = self._model.instance
-        found = [
-            Violation("shortage", names.items[i], None, names.periods[t], float(-self.stock[k, i, t]))
-            for i, t in np.argwhere(self.stock[k] < -self._model.stock_tolerance)
-        ]
-        overflow = self.space_used[k] - self._model.storage_limit
-        for t in np.flatnonzero(overflow > self._model.storage_tolerance):
-            found.append(Violation("storage", None, None, names.periods[t], float(overflow[t])))
-        for constraint, (excess, allowed) in _order_excesses(self._model, self._plans[k]).items():
+        model, stock, terms = self._model, self.stock[k], self._model.terms
+        axes = model.instance.items, model.instance.suppliers, model.instance.periods
+
+        def at(name: str, place: Iterable[Any], amount: float) -> Violation:
+            item, supplier, period = (None if n < 0 else axis[n] for axis, n in zip(axes, place, strict=True))
+            return Violation(name, item, supplier, period, float(amount))
+
+        found, missing = [], model.required_stock - stock
+        for i, t in np.argwhere(missing > model.stock_tolerance):
+            if stock[i, t] < -model.stock_tolerance[i, t]:
+                found.append(at("shortage", (i, -1, t), -stock[i, t]))
+            if model.min_stock[i, t]:
+                found.append(at("min_stock", (i, -1, t), missing[i, t]))
+        overflow = self.space_used[k] - model.storage_limit
+        found += [at("storage", (-1, -1, t), overflow[t]) for t in np.flatnonzero(overflow > model.storage_tolerance)]
+        for constraint, (excess, allowed) in _order_excesses(model, self.plans[k]).items():
             for i, j, t in np.argwhere(excess > allowed):
-                place = names.items[i], names.suppliers[j], names.periods[t]
-                name = "not_offered" if constraint == "capacity" and np.isnan(names.price[i, j, t]) else constraint
-                found.append(Violation(name, *place, float(excess[i, j, t])))
+                name = constraint
+                if constraint == "capacity" and np.isnan(model.instance.price[i, j, t]):
+                    name = "not_offered"
+                elif constraint == "capacity" and t < model.lead_time[i, j]:
+                    name = "lead_time"
+                found.append(at(name, (i, j, t), excess[i, j, t]))
+        excess, places = self.rows[k, terms.limit_rows], terms.places[terms.limit_rows]
+        for row in np.flatnonzero(excess > model.term_tolerance[terms.limit_rows]):
+            found.append(at(terms.name_of_limit[row], places[row], excess[row]))
         return tuple(found)
 
 
@@ -151,6 +183,17 @@ def _read_as_meant(model: Model, plans: Array) -> None:
         np.copyto(plans, np.round(plans), where=np.abs(plans - np.round(plans)) <= ABSOLUTE)
     else:
         plans[(np.abs(plans) <= ABSOLUTE) & ((model.largest_order == 0) | (plans <= DUST))] = 0
+    if "pack_size" in model.extras:
+        nearest = _whole_packs(model, plans)
+        distance = np.abs(plans - nearest)
+        np.copyto(plans, nearest, where=(distance <= ABSOLUTE) & (distance > 1e-15 * nearest))
+    if "min_order" in model.extras:
+        plans[(np.abs(plans) <= ABSOLUTE) & (model.min_order[:, :, None] > 2 * ABSOLUTE)] = 0
+
+
+def _whole_packs(model: Model, plans: Array) -> Array:
+    pack = model.pack_size[:, :, None]
+    return np.where(pack > 0, np.round(plans / np.where(pack > 0, pack, 1)) * pack, plans)
 
 
 def _order_excesses(model: Model, plans: Array) -> dict[str, tuple[Array, Array | float]]:
@@ -163,4 +206,9 @@ def _order_excesses(model: Model, plans: Array) -> dict[str, tuple[Array, Array 
     }
     if model.integer:
         excesses["integer"] = np.abs(plans - np.round(plans)), ABSOLUTE
+    if "min_order" in model.extras:
+        least = model.min_order[:, :, None]
+        excesses["min_order"] = np.where(plans > 0, least - plans, 0), tolerance(least)
+    if "pack_size" in model.extras:
+        excesses["pack_size"] = np.abs(plans - _whole_packs(model, plans)), tolerance(plans)
     return excesses

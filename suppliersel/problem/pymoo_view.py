@@ -1,5 +1,6 @@
 """The model as a pymoo problem."""
 
+from functools import cached_property
 from typing import Any, Protocol
 
 import numpy as np
@@ -25,12 +26,12 @@ class PymooView(ElementwiseProblem):
     def __init__(self, model: Model, decoder: Decoder | None = None) -> None:
         self.model, self._decoder = model, decoder
         items, _, periods = model.shape
-        self._storage_columns = periods if np.isfinite(model.storage_limit) else 0
+        self._storage_columns = periods if np.isfinite(model.storage_limit).any() else 0
         upper = decoder.upper.copy() if decoder else model.search_bound.flatten()
         super().__init__(
             n_var=upper.size,
             n_obj=1,
-            n_ieq_constr=items * periods + self._storage_columns + 1,
+            n_ieq_constr=items * periods + self._storage_columns + 1 + len(model.terms.name_of_limit),
             xl=decoder.lower.copy() if decoder else np.zeros(upper.size),
             xu=upper,
             vtype=int if (decoder or model).integer else float,
@@ -42,7 +43,17 @@ class PymooView(ElementwiseProblem):
         shape = *points.shape[:-1], *self.model.shape
         if self._decoder:
             return self._decoder.orders(points.reshape(-1, self._decoder.lower.size)).reshape(shape)
-        return np.floor(points.reshape(shape)) if self.model.integer else points.reshape(shape)
+        plans = points.reshape(shape)
+        if self.model.extras.keys() & {"min_order", "pack_size"}:
+            rounded = self._rounding.of_points(np.array(points.reshape(-1, self.model.price.size))).dense()
+            return np.where((plans < 0) | (plans > self.model.search_bound), plans, rounded.reshape(shape))
+        return np.floor(plans) if self.model.integer else plans
+
+    @cached_property
+    def _rounding(self) -> Any:
+        from suppliersel.problem.term_kernel import Rounding
+
+        return Rounding(self.model, self.model.search_bound)
 
     @property
     def _is_extended(self) -> bool:
@@ -60,8 +71,10 @@ class PymooView(ElementwiseProblem):
             self._evaluate_batch(X, out)
 
     def _evaluate_batch(self, X: Array, out: dict[str, Any]) -> None:
-        batch = Batch(self.model, self.orders(X))
-        shortage = (-batch.stock - self.model.stock_tolerance).reshape(len(batch), -1)
-        overflow = batch.space_used - self.model.storage_limit - self.model.storage_tolerance
+        model = self.model
+        batch, limits = Batch(model, self.orders(X)), model.terms.limit_rows
+        shortage = (model.required_stock - batch.stock - model.stock_tolerance).reshape(len(batch), -1)
+        overflow = (batch.space_used - model.storage_limit - model.storage_tolerance)[:, : self._storage_columns]
+        of_terms = batch.rows[:, limits] - model.term_tolerance[limits]
         out["F"] = -batch.profit
-        out["G"] = np.column_stack([shortage, overflow[:, : self._storage_columns], batch.order_excess])
+        out["G"] = np.nan_to_num(np.column_stack([shortage, overflow, batch.order_excess, of_terms]), neginf=-1)

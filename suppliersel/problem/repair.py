@@ -25,6 +25,7 @@ class Repair:
         self._model = model
         self._upper = np.array(upper)
         self._reserve = model.least_stock
+        self._outflow, self._storage_limit = model.demand - model.receipts, np.full(model.shape[2], model.storage_limit)
         worth = model.net_margin / model.good_share[:, :, None]
         self._buy_order = np.ascontiguousarray(np.argsort(-worth, axis=1, kind="stable").transpose(2, 0, 1))
         stored = np.flatnonzero(model.space > 0)
@@ -41,10 +42,10 @@ class Repair:
             self._buy_order,
             self._trim_order,
             model.good_share,
-            model.demand,
+            self._outflow,
             model.initial_stock,
             model.space,
-            model.storage_limit,
+            self._storage_limit,
             model.stock_tolerance,
             model.storage_tolerance,
             model.integer,
@@ -62,7 +63,7 @@ def _mend(
     demand: Array,
     initial_stock: Array,
     space: Array,
-    storage_limit: float,
+    storage_limit: Array,
     stock_tolerance: Array,
     storage_tolerance: float,
     integer: bool,
@@ -79,7 +80,7 @@ def _mend(
                     ordered |= plans[n, i, j, t] > 0
                 is_open[j] = ordered
 
-            overflow = -storage_limit
+            overflow = -storage_limit[t]
             for i in range(items):
                 level = (stock[t - 1, i] if t else initial_stock[i]) - demand[i, t]
                 for j in range(suppliers):

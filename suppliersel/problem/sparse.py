@@ -38,6 +38,13 @@ class SparsePlans:
     def repeats_a_cell(self) -> bool:
         return any(len(np.unique(mine)) < len(mine) for mine in np.split(self.cells, self.starts)[1:-1])
 
+    def dense(self) -> Array:
+        """(n, size)"""
+        plans = np.zeros((len(self), self.size))
+        mine = slice(self.starts[0], self.starts[-1])
+        np.add.at(plans, (np.repeat(np.arange(len(self)), np.diff(self.starts)), self.cells[mine]), self.units[mine])
+        return plans
+
     def __len__(self) -> int:
         return len(self.starts) - 1
 
