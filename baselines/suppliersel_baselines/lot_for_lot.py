@@ -11,10 +11,11 @@ class LotForLot:
 
     kind = "problem-aware"
     deterministic = True
+    understands = ("lead_time", "receipts", "min_stock", "storage_limit")
     source = "baseline"
 
     def solve(self, task: suppliersel.Task) -> None:
-        model = task.model
+        model = task.model.netted()
         items = np.arange(model.shape[0])
         orders, stock = np.zeros(model.shape), model.initial_stock.copy()
         for t in range(model.shape[2]):

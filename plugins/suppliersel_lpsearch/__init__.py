@@ -13,6 +13,7 @@ class LpSearch:
     """Simulated annealing over the open (supplier, period) pairs, each set priced by its LP."""
 
     kind = "problem-aware"
+    understands = ("lead_time", "receipts", "min_stock", "storage_limit")
     source = "this package"
 
     steps: Annotated[int, Field(ge=1)] | None = None

@@ -18,9 +18,11 @@ _HOT, _COLD = 1.0, 0.05
 
 
 class Plans:
-    def __init__(self, task: suppliersel.Task, model: suppliersel.Model, allocator: Allocator) -> None:
-        """`model` is the task's, perhaps loosened."""
-        self._task, self._model, self._allocator = task, model, allocator
+    def __init__(
+        self, task: suppliersel.Task, exact: suppliersel.Model, model: suppliersel.Model, allocator: Allocator
+    ) -> None:
+        """`model` is the `exact` one, perhaps loosened."""
+        self._task, self._exact, self._model, self._allocator = task, exact, model, allocator
         self._best: Array | None = None
         self._shortlist: dict[bytes, tuple[float, Indices]] = {}
         self._losses: dict[bytes, float] = {}
@@ -71,7 +73,7 @@ class Plans:
         if not model.integer:
             return self._submit(np.minimum(as_plan(model, pairs, units), model.search_bound))
 
-        whole = WholePlan(self._task.model, units, pairs, self._task.rng)
+        whole = WholePlan(self._exact, units, pairs, self._task.rng)
         for steps, _ in _slices(_QUICK_STEPS_AN_ORDER * whole.size + 1000):
             self._walk(whole, steps, 0.0)
             if self._task.seconds_left == 0:
@@ -94,7 +96,7 @@ class Plans:
 
         It is for instances on which rounding costs about as much as opening a pair. LP values then rank sets wrongly.
         """
-        model, fees = self._task.model, self._model.order_cost
+        model, fees = self._exact, self._model.order_cost
         loss = best_value - self.profit
         if self._best is None or not model.integer or loss <= _FEW_UNITS * np.median(fees) * model.shape[2]:
             return

@@ -25,14 +25,15 @@ class Search:
     def __init__(self, task: suppliersel.Task, step_limit: int | None) -> None:
         self._task, self._step_limit, self._steps = task, step_limit, 0
         # Continuous orders use the tolerance only if there is no plan without it, since they would all be shaved.
-        for share in (1,) if task.model.integer else (0, 0.85):
-            model = task.model.loosened(share) if share else task.model
+        exact = task.model.netted()
+        for share in (1,) if exact.integer else (0, 0.85):
+            model = exact.loosened(share) if share else exact
             self._offers = offers = Offers.of(model)
             self._allocator = Allocator(model, offers, lambda: task.seconds_left)
             start = covering_pairs(model, offers)
             if self._allocator.solve(start)[0] > -np.inf:
                 break
-        self._plans = Plans(task, model, self._allocator)
+        self._plans = Plans(task, exact, model, self._allocator)
         self._walk: PricedWalk | UncapacitatedWalk
         if model.is_uncapacitated:
             self._walk = UncapacitatedWalk(offers, start, task.rng)
@@ -40,7 +41,7 @@ class Search:
             self._walk = PricedWalk(offers, start, task.rng, self._allocator)
         # A millisecond of the compiled walk at most, or little more, between two looks at the clock.
         self._slice = max(
-            1, min(2000, 200_000 // (len(offers.space) * (1 if task.model.is_uncapacitated else 3 * len(offers.room))))
+            1, min(2000, 200_000 // (len(offers.space) * (1 if exact.is_uncapacitated else 3 * len(offers.room))))
         )
 
     def run(self) -> None:

@@ -44,7 +44,13 @@ class Offers(NamedTuple):
             items = np.flatnonzero(pays[pair])
             paying[pair, : len(items)] = items[np.argsort(-worth[pair, items] / space[items], kind="stable")]
         return cls(
-            worth, supply, _items_last(model.good_share), by_merit, paying, model.integer, model.is_uncapacitated
+            worth,
+            supply,
+            _items_last(model.good_share),
+            by_merit,
+            paying,
+            model.integer,
+            not model.extensions and model.is_uncapacitated,
         )
 
 
@@ -66,7 +72,8 @@ class Needs(NamedTuple):
     @classmethod
     def of(cls, model: suppliersel.Model) -> "Needs":
         space = model.space * np.isfinite(model.storage_limit).any()
-        room = model.storage_limit - space @ np.maximum(model.idle_stock, 0)
+        missing = np.maximum.accumulate(np.maximum(model.min_stock - model.idle_stock, 0), axis=1)
+        room = model.storage_limit - space @ (model.idle_stock + missing)
         to_come = model.net_demand[:, ::-1].cumsum(axis=1)[:, ::-1]
         by_period = map(_items_last, (model.net_demand, to_come, _SAFELY * model.stock_tolerance))
         demand, to_come, tolerance = by_period

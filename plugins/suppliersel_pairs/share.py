@@ -25,7 +25,7 @@ def fitting_share(model: suppliersel.Model) -> float:
     holding = demand @ np.maximum(worth[:, :, -1] - worth[:, :, 0], 0).mean(axis=1) / max(periods - 1, 1)
 
     n = np.arange(1, periods + 1)
-    n = n[(n - 1) * (model.space @ demand) <= model.storage_limit, None]
+    n = n[(n - 1) * (model.space @ demand) <= np.min(model.storage_limit), None]
     gain = choice - k * model.order_cost.mean() / n - holding * (n - 1) / 2
     return min(0.5, float((k / n).flat[gain.argmax()]) / suppliers)
 

@@ -12,6 +12,7 @@ from suppliersel.problem.fields import Array
 from suppliersel.problem.model import Model
 from suppliersel.problem.repair import Repair
 from suppliersel.problem.sparse import SparsePlans, snap_and_simulate
+from suppliersel.problem.term_kernel import Rounding, costing_of
 
 _WORK_IN_PYTHON = 1 << 14
 """What one call of `decode` counts as, at least, so that the clock is read every few points."""
@@ -110,7 +111,12 @@ class EncodedSpace(Space):
         return plan.ravel()
 
     def _simulate(self, plans: SparsePlans) -> tuple[Array, Array]:
-        profit, violation = snap_and_simulate(self.model, plans)
+        if not self.model.extensions:
+            profit, violation = snap_and_simulate(self.model, plans)
+        elif self._rounding.of_orders(plans):
+            profit, violation = costing_of(self.model)(plans)
+        else:
+            profit = violation = np.array([np.nan])
         if not np.isfinite(profit).all():
             raise self._fault("gave a plan with NaN, infinity or a cell that does not exist. Return finite orders")
         return profit, violation
@@ -120,6 +126,10 @@ class EncodedSpace(Space):
             np.minimum(plan, self.model.search_bound.ravel(), out=plan)
             self._repair(plan.reshape(1, *self.model.shape))
         return plan
+
+    @cached_property
+    def _rounding(self) -> Rounding:
+        return Rounding(self.model, self.model.largest_order)
 
     @cached_property
     def _repair(self) -> Repair:

@@ -10,12 +10,14 @@ from types import ModuleType
 
 import numpy as np
 
+from suppliersel.errors import InputError
 from suppliersel.harness.budget import Budget
 from suppliersel.harness.encoded import BadEncoding
 from suppliersel.harness.fairness import NO_WIDTH, NO_WIDTH_RAISES, black_box_doubts, seeded_globals
 from suppliersel.harness.ledger import Ledger
 from suppliersel.harness.run import WARNINGS, Interrupted, Run, closes, contradicts
-from suppliersel.harness.task import Task, drive, space_of
+from suppliersel.harness.spaces import space_of
+from suppliersel.harness.task import Task, drive
 from suppliersel.plugin import imports
 from suppliersel.plugin.hooks import GROUP
 from suppliersel.plugin.registry import Registry
@@ -37,6 +39,7 @@ def run_algorithm(
     start: Callable[[Budget], Ledger] = Ledger,
 ) -> Run:
     """`budget` is that of the algorithm's kind. `start` opens the ledger, which starts the clock."""
+    refuse_unfit(model, spec)
     run = blank_run(model, spec, seed)
     if reasons := why_infeasible(model):
         return replace(run, status="infeasible", notes={"infeasible": reasons})
@@ -51,6 +54,9 @@ def run_algorithm(
                 drive(spec, Task(space, spec.handling, ledger, np.random.default_rng(seed), registry))
         for doubt in black_box_doubts(ledger, spec.handling) if spec.kind == "black-box" else ():
             ledger.warn(doubt)
+        if spec.undeclared(model.extensions) and (ledger.bounds or ledger.proved_infeasible):
+            ledger.bounds, ledger.proved_infeasible = [], False
+            ledger.warn("its bound was dropped, since it does not declare that it understands this model's fields.")
         if spec.encoding and "submitted plans" in ledger.liberties and not ledger.used_fitness:
             ledger.warn("its encoding had no effect, since it submits plans. Leave the setting out.")
     except KeyboardInterrupt:
@@ -84,6 +90,14 @@ def run_algorithm(
     return run
 
 
+def refuse_unfit(model: Model, spec: Spec) -> None:
+    if beyond := spec.beyond(model.extensions):
+        raise InputError(
+            f"{spec.label} does not understand {', '.join(beyond)}, which {model.instance.name} has. "
+            "Choose highs or a black-box algorithm; or, if it does handle that, declare it in `understands`."
+        )
+
+
 def blank_run(model: Model, spec: Spec, seed: int) -> Run:
     """A run that has found nothing."""
     plugin = {entry.package: entry.version for entry in spec.entries if entry.version}
@@ -104,6 +118,8 @@ def _prepare(model: Model, spec: Spec, registry: Registry) -> None:
     """Let the algorithm import and compile what it needs while no clock runs."""
     getattr(spec.create(), "prepare", lambda: None)()
     for other in map(registry.resolve, spec.delegates):
+        if other.beyond(model.extensions):
+            continue
         if other.encoding:
             space_of(model, other)
         _prepare(model, other, registry)

@@ -9,6 +9,7 @@ import numpy as np
 from suppliersel.plugin.handling import Handling
 from suppliersel.problem.fields import Array
 from suppliersel.problem.model import Model
+from suppliersel.problem.wide_bound import ranges
 
 _PADDING = 0.05
 
@@ -74,7 +75,6 @@ class PlanSpace(Space):
     model: Model
 
     def __init__(self, model: Model, handling: Handling) -> None:
-        from suppliersel.problem.kernel import point_costing, simulate, snap
         from suppliersel.problem.repair import Repair
 
         box = model.search_bound
@@ -84,13 +84,19 @@ class PlanSpace(Space):
         self._largest = box.flatten()
         margin = padding(self._largest, model.integer) if handling.box == "padded" else np.zeros(box.size)
         self.lower, self.upper = 0.0 - margin, self._largest + margin
-        self._cost_point = point_costing(model, self._largest, handling.mirror)
-        self._simulate, self._snap, self._mirror = simulate, snap, handling.mirror
+        self._mirror = handling.mirror
         self._repair = Repair(model, box) if handling.constraints == "repair" else None
-        self._stock, self._space_used = np.empty((1, *model.demand.shape)), np.empty((1, model.shape[2]))
         self._problem: Any = None
         self.ceiling = ceiling_within(model, box)
+        self._prepare()
         self.measure(self.lower[None].copy())  # compiles or loads the kernels before any clock starts
+
+    def _prepare(self) -> None:
+        from suppliersel.problem.kernel import point_costing, simulate, snap
+
+        model, self._simulate, self._snap = self.model, simulate, snap
+        self._cost_point = point_costing(model, self._largest, self._mirror)
+        self._stock, self._space_used = np.empty((1, *model.demand.shape)), np.empty((1, model.shape[2]))
 
     @property
     def problem(self) -> Any:
@@ -123,7 +129,13 @@ def ceiling_within(model: Model, box: Array) -> float:
     """Positive, and above the cost of every feasible plan with orders of at most `box` (I, J, T)."""
     worst = np.maximum(-model.net_margin, 0) * box
     idle = model.holding_cost * model.initial_stock[:, None]
-    return 2 * float(worst.sum() + model.order_cost.sum() + idle.sum()) + 1
+    more = 0.0
+    if model.extensions:
+        terms, backlog_cost = model.terms, np.nan_to_num(model.backlog_cost, posinf=0)[:, None]
+        of_terms = ranges(model, box, model.least_stock).of_rows(terms.matrix, terms.constant).upper[terms.cost_rows]
+        carrying = (model.holding_cost + backlog_cost) * np.abs(model.idle_stock)
+        more = np.maximum(of_terms, 0).sum() + carrying.sum()
+    return 2 * float(worst.sum() + model.order_cost.sum() + idle.sum() + more) + 1
 
 
 def padding(largest: Array, integer: bool) -> Array:

@@ -13,7 +13,8 @@ from numpy.typing import ArrayLike
 from suppliersel.errors import InputError
 from suppliersel.harness.budget import Budget, BudgetSpent
 from suppliersel.harness.ledger import OTHER_PROCESS, Ledger
-from suppliersel.harness.space import BadPoints, Measured, PlanSpace, Space
+from suppliersel.harness.space import BadPoints, Measured, Space
+from suppliersel.harness.spaces import space_of
 from suppliersel.plugin.encoding import PAIRS
 from suppliersel.plugin.handling import Handling
 from suppliersel.plugin.registry import Registry
@@ -227,9 +228,13 @@ class Task:
 
         Its time, evaluations and plans count as this run's. Without `seconds` it gets its default budget.
         With `at_most` it gets that too, and may stop when it stagnates, but not later than `seconds`.
+        One that does not understand the model is not run.
         """
         other, ledger = self._registry.resolve(spec), self._ledger
         ledger.allow(1)
+        if beyond := other.beyond(self._model.extensions):
+            ledger.warn(f"it did without {other.name}, which does not understand {', '.join(beyond)}.")
+            return None
         ledger.delegates.update(other.fingerprints)
         if other.kind != "black-box":
             ledger.liberties.add(f"delegated to {other.name}")
@@ -275,12 +280,6 @@ class Task:
     def _fault(self, message: str) -> Exception:
         self._ledger.fault = BadPoints(message)  # remembered, in case the algorithm swallows it
         return self._ledger.fault
-
-
-def space_of(model: Model, spec: Spec) -> Space:
-    from suppliersel.harness.encoded import EncodedSpace
-
-    return EncodedSpace(model, spec.encoding, spec.handling) if spec.encoding else PlanSpace(model, spec.handling)
 
 
 def drive(spec: Spec, task: Task) -> None:

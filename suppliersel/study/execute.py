@@ -30,6 +30,8 @@ def execute(
     for model in study.models:
         for reason in why_infeasible(model):
             warnings.warn(f"{model.instance.name} is infeasible: {reason}", stacklevel=2)
+    for sentence in study.left_out:
+        warnings.warn(sentence, stacklevel=2)
     executor = _executor(study, jobs, scheduler)
     try:
         with Store.open(folder, study) as store:
@@ -39,6 +41,7 @@ def execute(
                 "seed": int(study.seed),
                 "budgets": {kind: str(study.budget.for_kind(kind)) for kind in KINDS},
                 "diversity": any(cell.diversity for cell in study.cells),
+                "left_out": study.left_out,
             }
             _run(study, store, store.begin(settings), executor, progress)
     except KeyboardInterrupt:

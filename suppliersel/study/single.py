@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from suppliersel.harness.budget import Budget
 from suppliersel.harness.run import Run
-from suppliersel.harness.runner import blank_run
+from suppliersel.harness.runner import blank_run, refuse_unfit
 from suppliersel.plugin.registry import Registry
 from suppliersel.problem.model import Model
 from suppliersel.study.job import STALL_LIMIT
@@ -21,6 +21,7 @@ def run_once(
 ) -> tuple[Run, bool]:
     """The run, and whether Ctrl-C cut it short, which keeps its best plan."""
     spec = registry.resolve(algorithm)
+    refuse_unfit(model, spec)
     study = Study((Cell(model, spec, 1),), registry, budget, seed, STALL_LIMIT if stall_limit is None else stall_limit)
     job = replace(next(study.jobs())[2], seed=seed)
     worker, interrupted = Worker(registry.extra), False

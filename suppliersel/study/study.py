@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from suppliersel.errors import InputError
 from suppliersel.harness.budget import Budget, duration, whole_number
+from suppliersel.harness.runner import refuse_unfit
 from suppliersel.plugin.registry import Registry
 from suppliersel.plugin.spec import Spec
 from suppliersel.problem.diagnosis import why_infeasible
@@ -52,6 +53,8 @@ class Study:
     stall_limit: float = STALL_LIMIT
     kind: str = "comparison"
     """Or `reproduction`, which has a report of its own."""
+    left_out: tuple[str, ...] = ()
+    """Why some algorithms do not run on some instances."""
 
     def __post_init__(self) -> None:
         whole_number("seed", self.seed, 0)
@@ -106,3 +109,20 @@ def cross(instances: Sequence[Instance], specs: Iterable[Spec], runs: int, diver
             raise InputError(f"{count} different instances are called '{name}'. Give each a name of its own.")
     labelled = {spec.label: spec for spec in specs}.values()
     return tuple(Cell(model, spec, runs, diversity) for model in map(Model.compile, distinct) for spec in labelled)
+
+
+def understood(cells: Sequence[Cell]) -> tuple[tuple[Cell, ...], tuple[str, ...]]:
+    """The cells whose algorithm understands their model, and a sentence for each algorithm that is left out."""
+    kept: list[Cell] = []
+    unfit: dict[str, list[Cell]] = {}
+    for cell in cells:
+        (unfit.setdefault(cell.spec.label, []) if cell.spec.beyond(cell.model.extensions) else kept).append(cell)
+    served = {cell.model for cell in kept}
+    if lost := [cell for cell in cells if cell.model not in served]:
+        refuse_unfit(lost[0].model, lost[0].spec)
+    sentences = []
+    for label, its in unfit.items():
+        fields = sorted({name for cell in its for name in cell.spec.beyond(cell.model.extensions)})
+        where = its[0].model.instance.name if len(its) == 1 else f"{len(its)} instances"
+        sentences.append(f"{label} is left out on {where}, since it does not understand {', '.join(fields)}.")
+    return tuple(kept), tuple(sentences)
