@@ -14,6 +14,7 @@ from suppliersel.problem.fields import AXES
 from suppliersel.problem.instance import Instance
 from suppliersel.problem.model import Model
 from suppliersel.problem.rules import Rules
+from suppliersel.problem.terms.vocabulary import Plugins, Vocabulary
 
 Source = str | PathLike[str] | Instance
 
@@ -21,8 +22,11 @@ SUITES = {"paper": paper.NAMES, **suites.SUITES}
 BUILT_IN = {name: suite for suite, names in SUITES.items() for name in names}
 
 
-def load(source: Source, rules: str | Rules | None = None) -> Instance:
-    """One instance, from a file or by its built-in name. `rules` replaces the instance's own."""
+def load(source: Source, rules: str | Rules | None = None, *, plugins: Plugins = ()) -> Instance:
+    """One instance, from a file or by its built-in name. `rules` replaces the instance's own.
+
+    `plugins` may define further fields, through their terms.
+    """
     if isinstance(source, Instance):
         return source.with_rules(rules)
     if isinstance(source, str) and source in BUILT_IN:
@@ -35,13 +39,13 @@ def load(source: Source, rules: str | Rules | None = None) -> Instance:
             f"no file or built-in instance is called '{source}'. "
             + (advice if advice.endswith("?") else "Check the path, or see `suppliersel instances`.")
         )
-    return read_instance(Path(source)).with_rules(rules)
+    return read_instance(Path(source), Vocabulary.of(plugins)).with_rules(rules)
 
 
-def load_all(sources: Iterable[Source], rules: str | Rules | None = None) -> list[Instance]:
+def load_all(sources: Iterable[Source], rules: str | Rules | None = None, plugins: Plugins = ()) -> list[Instance]:
     """Like `load`, for several sources, of which any may be a suite."""
     return [
-        load(member, rules)
+        load(member, rules, plugins=plugins)
         for source in sources
         for member in (SUITES.get(source, [source]) if isinstance(source, str) else [source])
     ]

@@ -12,19 +12,23 @@ from suppliersel.instances.files import save
 from suppliersel.instances.tables.csv_files import table_name
 from suppliersel.problem.instance import Instance
 from suppliersel.problem.model import Model
+from suppliersel.problem.terms.vocabulary import Plugins, Vocabulary
 
 
-def convert(source: Source, target: str | PathLike[str], *, rules: str | None = None, force: bool = False) -> Instance:
-    """Write an instance in the format that `target` names; .lp and .mps export the paper's MILP.
+def convert(
+    source: Source, target: str | PathLike[str], *, rules: str | None = None, force: bool = False, plugins: Plugins = ()
+) -> Instance:
+    """Write an instance in the format that `target` names; .lp and .mps export the MILP.
 
     A .lp file maximises profit, and a .mps file minimises minus profit.
     A target that holds other data is replaced only with `force`, and the source itself never.
     """
-    path, instance = Path(target), load(source, rules)
+    vocabulary = Vocabulary.of(plugins)
+    path, instance = Path(target), load(source, rules, plugins=vocabulary)
     refuse_input_as_target(source, path)
     if path.suffix.lower() in (".lp", ".mps"):
         _export_milp(instance, path)
-    elif force or _loses_nothing(path, instance):
+    elif force or _loses_nothing(path, instance, vocabulary):
         save(instance, path)
     else:
         raise InputError(f"{path} already holds other data. Choose another name, or add --force to replace it.")
@@ -43,13 +47,13 @@ def refuse_input_as_target(source: Source, target: Path) -> None:
         raise InputError(f"{target} is the input, or part of it, and is never overwritten. Choose another name.")
 
 
-def _loses_nothing(path: Path, instance: Instance) -> bool:
+def _loses_nothing(path: Path, instance: Instance, vocabulary: Vocabulary) -> bool:
     """Whether the target is empty, or holds this very instance or a built-in one that was not edited."""
     if not path.exists() or (not any(map(table_name, path.iterdir())) if path.is_dir() else not path.stat().st_size):
         return True
     with suppress(InputError), warnings.catch_warnings(record=True) as ignored_parts:
         warnings.simplefilter("always")
-        held = load(path)
+        held = load(path, plugins=vocabulary)
         is_known = held == instance or (held.name in BUILT_IN and held == load(held.name, held.rules))
         return is_known and not ignored_parts
     return False

@@ -9,7 +9,7 @@ from typing import Any
 from suppliersel.errors import InputError
 from suppliersel.instances.limits import check_nesting
 from suppliersel.instances.text import read_text
-from suppliersel.problem.fields import FIELDS
+from suppliersel.problem.terms.vocabulary import OTHER_KEYS
 
 _TOML_NULL = "none"
 
@@ -35,7 +35,7 @@ def read_toml(path: Path) -> dict[str, Any]:
         raise InputError(f"not valid TOML: {str(error)[:200]}. Mend the text there.") from None
     if isinstance(periods := data.get("periods"), list):
         data["periods"] = [str(name) if isinstance(name, datetime.date) else name for name in periods]
-    return {key: _with_nulls(value) if key in FIELDS else value for key, value in data.items()}
+    return {key: value if key in OTHER_KEYS else _with_nulls(value) for key, value in data.items()}
 
 
 def json_text(data: dict[str, Any]) -> str:
@@ -45,16 +45,19 @@ def json_text(data: dict[str, Any]) -> str:
 
 def toml_text(data: dict[str, Any]) -> str:
     """JSON's strings and lists are TOML's too, but TOML has no null."""
-    lines = [
-        f"{key} = {_spelt(value, '').replace('null', json.dumps(_TOML_NULL)) if key in FIELDS else _spelt(value, '')}\n"
-        for key, value in data.items()
-    ]
+    lines = []
+    for key, value in data.items():
+        text = _spelt(value, "") if key in OTHER_KEYS else _spelt(value, "").replace("null", json.dumps(_TOML_NULL))
+        if key == "price_breaks":
+            records = (", ".join(f"{name} = {_spelt(each, '')}" for name, each in record.items()) for record in value)
+            text = "[\n" + "".join(f"  {{ {record} }},\n" for record in records) + "]"
+        lines.append(f"{key} = {text}\n")
     return "".join(lines)
 
 
 def _spelt(value: Any, indent: str) -> str:
-    if isinstance(value, list) and value and isinstance(value[0], list):
-        return "[\n" + ",\n".join(f"{indent}  {json.dumps(row)}" for row in value) + f"\n{indent}]"
+    if isinstance(value, list) and value and isinstance(value[0], list | dict):
+        return "[\n" + ",\n".join(f"{indent}  {json.dumps(row, ensure_ascii=False)}" for row in value) + f"\n{indent}]"
     return json.dumps(value, ensure_ascii=False)
 
 

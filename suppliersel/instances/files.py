@@ -10,18 +10,19 @@ from suppliersel.instances.tables import csv_files, workbook
 from suppliersel.instances.tables.read import read_tables
 from suppliersel.instances.tables.write import instance_tables
 from suppliersel.problem.instance import Instance
+from suppliersel.problem.terms.vocabulary import Vocabulary
 
 _FORMATS = "Use .json, .toml, .xlsx, or a folder of CSV files, which has no extension."
 
 
-def read_instance(path: Path) -> Instance:
+def read_instance(path: Path, vocabulary: Vocabulary) -> Instance:
     """An instance that does not name itself takes the name of its file."""
     suffix = path.suffix.lower()
     if path.is_dir():
-        return read_tables(csv_files.folder_tables(path), path, path.resolve().name)
+        return read_tables(csv_files.folder_tables(path), path, path.resolve().name, vocabulary)
     if suffix in workbook.SUFFIXES:
         with workbook.opened(path) as sheets:
-            return read_tables(sheets, path, path.stem)
+            return read_tables(sheets, path, path.stem, vocabulary)
     if suffix in csv_files.SUFFIXES:
         raise InputError(f"{path}: a CSV file is one table of an instance. Name the folder that holds them all.")
     if suffix in (".xls", ".ods", ".numbers"):
@@ -30,7 +31,7 @@ def read_instance(path: Path) -> Instance:
         data = read_toml(path) if suffix == ".toml" else read_json(path)
         if isinstance(data, dict) and not data.get("name"):
             data["name"] = path.stem
-        return Instance.from_dict(data)
+        return Instance.from_dict(data, plugins=vocabulary)
     except InputError as error:
         raise error.within(path) from None
 

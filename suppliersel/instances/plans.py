@@ -16,8 +16,6 @@ from suppliersel.problem.fields import AXES, Array
 from suppliersel.problem.instance import Instance, plain
 from suppliersel.problem.names import name_key
 
-FORMAT = plan_tables.FORMAT
-
 
 def read_plan(path: Path, instance: Instance) -> Array:
     """The orders (I, J, T) in a plan file."""
@@ -30,7 +28,7 @@ def read_plan(path: Path, instance: Instance) -> Array:
         data = read_json(path)
         if not isinstance(data, dict) or data.get("orders") is None:
             raise InputError("a plan file is an object with 'orders', by item x supplier x period. Add them.")
-        plan_tables.check_format(data.get("format", FORMAT))
+        plan_tables.check_format(data.get("format", 1))
         orders = as_orders(data["orders"], instance)
     except InputError as error:
         raise error.within(path) from None
@@ -72,13 +70,26 @@ def check_plan_target(path: Path) -> None:
         raise InputError(f"{path}: a plan is written as one file. End its name in .json, .csv or .xlsx.")
 
 
+def orders_to_place(instance: Instance, orders: Array) -> dict[str, Any]:
+    """For JSON, where there are lead times: each order, with the period in which to place it."""
+    if "lead_time" not in instance.extras:
+        return {}
+    records = [
+        {"item": instance.items[i], "supplier": instance.suppliers[j], "period": instance.periods[t]}
+        | {"units": plain(np.asarray(orders[i, j, t])), "order_in": instance.order_period(i, j, t)}
+        for t, j, i in np.argwhere(orders.T).tolist()
+    ]
+    return {"to_place": records}
+
+
 def write_plan(instance: Instance, plan: Evaluation, about: Mapping[str, Any], path: Path) -> None:
     """`about` says where the plan came from."""
     check_plan_target(path)
-    about = {"format": FORMAT, "instance": instance.name, "rules": str(instance.rules), **about}
+    about = {"format": instance.format, "instance": instance.name, "rules": str(instance.rules), **about}
     if path.suffix.lower() == ".json":
         names = {axis: list(getattr(instance, axis)) for axis in AXES}
         arrays = {"orders": plain(plan.orders), "stock": plain(plan_tables.shown_stock(plan))}
+        arrays |= orders_to_place(instance, plan.orders)
         data = {**about, "feasible": plan.feasible, "profit": plan.profit, "costs": plan.costs, **names, **arrays}
         with replacing(path) as scratch:
             scratch.write_text(json_text(data), encoding="utf-8")

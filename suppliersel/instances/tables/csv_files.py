@@ -5,7 +5,7 @@ import io
 import re
 import shutil
 from collections.abc import Iterable, Mapping
-from functools import partial
+from functools import cache, partial
 from itertools import islice
 from pathlib import Path
 
@@ -13,6 +13,8 @@ from suppliersel.errors import InputError
 from suppliersel.files import FORMULA_STARTS, inert, replacing
 from suppliersel.instances.tables.sheet import INSTANCE_TABLES, Rows, Sheet, Tables, word
 from suppliersel.instances.text import read_text
+from suppliersel.problem.fields import FIELDS
+from suppliersel.problem.terms.vocabulary import Vocabulary
 
 SUFFIXES = (".csv", ".tsv", ".txt")
 _DELIMITERS = "\t;,|"
@@ -21,7 +23,16 @@ _SAMPLE_ROWS = 60
 
 def table_name(path: Path) -> str | None:
     """The table of an instance that a file stands for, if any."""
-    return name if path.suffix.lower() in SUFFIXES and (name := word(path.stem)) in INSTANCE_TABLES else None
+    name = word(path.stem)
+    return name if path.suffix.lower() in SUFFIXES and (name in INSTANCE_TABLES or name in _optional_tables()) else None
+
+
+@cache
+def _optional_tables() -> set[str]:
+    return {
+        "storage_limit",
+        *(name for name, field in Vocabulary().fields.items() if field.axes and name not in FIELDS),
+    }
 
 
 def folder_tables(folder: Path) -> Tables:

@@ -13,7 +13,7 @@ from suppliersel.errors import suggest
 from suppliersel.instances.tables.numbers import Numbers, Unreadable
 from suppliersel.instances.tables.periods import match_dates
 from suppliersel.instances.tables.sheet import REMARKS, Grid, axis_of, text_of, word
-from suppliersel.problem.fields import FIELDS, Array
+from suppliersel.problem.fields import FIELDS, PURCHASING, Array
 from suppliersel.problem.names import name_key
 
 Indices = NDArray[np.int64]
@@ -183,13 +183,15 @@ class EntryReader:
             self._problems.append(f"{self._grid.where(row, column)}: {text}".rstrip())
 
 
-def named_columns(layout: Layout, known: Sequence[str], problems: list[str]) -> dict[str, int]:
+def named_columns(
+    layout: Layout, known: Sequence[str], problems: list[str], advise: Callable[[str, Sequence[str]], str] = suggest
+) -> dict[str, int]:
     """The columns of numbers by their headings, which have to be among the `known` ones."""
     grid, found = layout.grid, dict[str, int]()
     for at in layout.values:
         where, heading = grid.where(grid.header_row, at), word(grid.header[at])
         if heading not in known:
-            problems.append(f"{where}: unknown column '{grid.header[at][:60]}'. {suggest(heading, known)}")
+            problems.append(f"{where}: unknown column '{grid.header[at][:60]}'. {advise(heading, known)}")
         elif found.setdefault(heading, at) != at:
             problems.append(f"{where}: duplicate column '{grid.header[at]}'. Keep one.")
     return found
@@ -198,7 +200,17 @@ def named_columns(layout: Layout, known: Sequence[str], problems: list[str]) -> 
 def _holds_remarks(grid: Grid, at: int) -> bool:
     """A column of the user's own: headed as remarks, or with words alone under a heading that is not ours."""
     heading = word(grid.header[at])
-    if heading in REMARKS or heading in (*FIELDS, "record", "value", "units", "quantity"):
+    if heading in REMARKS or heading in (
+        *FIELDS,
+        *PURCHASING,
+        "kind",
+        "from",
+        "order_in",
+        "record",
+        "value",
+        "units",
+        "quantity",
+    ):
         return heading in REMARKS
     cells = [cell for cell in grid.column(at) if text_of(cell)]
     return (

@@ -16,7 +16,9 @@ from suppliersel.problem.fields import AXES, Array
 from suppliersel.problem.instance import Instance
 from suppliersel.problem.names import name_key
 
-FORMAT = 1
+FORMATS = ("1", "2")
+"""A plan has the format of its instance. 2 may say when to order, and have more lines of costs."""
+_WHEN = "order_in"
 _QUANTITY_HEADINGS = ("units", "value", "quantity", "order", "orders", "amount")
 _OTHER_RECORDS = {
     *("format", "instance", "rules", "algorithm", "status", "seed", "bound", "stock", "space_used", "profit"),
@@ -26,7 +28,7 @@ _OTHER_RECORDS = {
 
 def as_sheets(instance: Instance, plan: Evaluation, about: Mapping[str, Any]) -> dict[str, Rows]:
     return {
-        "orders": [("item", "supplier", "period", "units"), *_orders(instance, plan)],
+        "orders": [("item", "supplier", "period", "units", *_when(instance)), *_orders(instance, plan)],
         "stock": wide("item", instance.items, instance.periods, shown_stock(plan)),
         "storage": [("period", "space_used"), *_space_used(instance, plan)],
         "costs": [("line", "amount"), *_costs(plan)],
@@ -35,7 +37,7 @@ def as_sheets(instance: Instance, plan: Evaluation, about: Mapping[str, Any]) ->
 
 
 def as_records(instance: Instance, plan: Evaluation, about: Mapping[str, Any]) -> Iterator[Sequence[Any]]:
-    yield "record", "item", "supplier", "period", "value"
+    yield "record", "item", "supplier", "period", "value", *_when(instance)
     yield from (("order", *order) for order in _orders(instance, plan))
     for item, row in zip(instance.items, shown_stock(plan).tolist(), strict=True):
         yield from (
@@ -55,7 +57,8 @@ def read_orders(tables: Tables, instance: Instance) -> Array:
     layout = grid and Layout.of(grid, AXES, problems, may_be_wide=False)
     if not layout or len(layout.keys) < len(AXES):
         raise InputError(f"{sheet.place}: a plan needs the columns item, supplier, period and units. Add them.")
-    columns = named_columns(layout, [*_QUANTITY_HEADINGS, "record"], problems)
+    columns = named_columns(layout, [*_QUANTITY_HEADINGS, "record", _WHEN], problems)
+    columns.pop(_WHEN, None)
     record = columns.pop("record", None)
     if len(columns) != 1:
         raise InputError(*problems, f"{sheet.place}: a plan needs one column called units. Add or rename it.")
@@ -76,8 +79,8 @@ def read_orders(tables: Tables, instance: Instance) -> Array:
 
 
 def check_format(version: object) -> None:
-    if version != FORMAT:
-        raise InputError(f"this release reads plans of format {FORMAT}, not {version!r:.20}. Upgrade suppliersel.")
+    if name_key(str(version)) not in FORMATS:
+        raise InputError(f"this release reads plans of formats 1 and 2, not {version!r:.20}. Upgrade suppliersel.")
 
 
 def shown_stock(plan: Evaluation) -> Array:
@@ -88,7 +91,8 @@ def _order_records(grid: Grid, record: int, value: int, problems: list[str]) -> 
     _check_format_in([row for row in grid.sheet.rows if len(row) > max(record, value)], record, value)
     kinds = [word(text_of(cell)) for cell in grid.column(record)]
     for row, kind in zip(grid.body, kinds, strict=True):
-        if kind != "order" and kind not in _OTHER_RECORDS:
+        is_a_total = sum(bool(text_of(cell)) for cell in grid.sheet.rows[row]) <= 2  # such as a term's line of costs
+        if kind != "order" and kind not in _OTHER_RECORDS and not is_a_total:
             problems.append(f"{grid.where(row, record)}: unknown record '{kind[:40]}'. Type order for an order.")
     return replace(grid, body=[row for row, kind in zip(grid.body, kinds, strict=True) if kind == "order"])
 
@@ -96,12 +100,17 @@ def _order_records(grid: Grid, record: int, value: int, problems: list[str]) -> 
 def _check_format_in(rows: Rows, key: int, value: int) -> None:
     for row in rows:
         if text_of(row[key]).lower() == "format":
-            check_format(FORMAT if name_key(text_of(row[value])) == str(FORMAT) else text_of(row[value]))
+            check_format(text_of(row[value]))
 
 
 def _orders(instance: Instance, plan: Evaluation) -> Iterator[Sequence[Any]]:
     for t, j, i in np.argwhere(plan.orders.T != 0).tolist():
-        yield instance.items[i], instance.suppliers[j], instance.periods[t], number(float(plan.orders[i, j, t]))
+        when = [instance.order_period(i, j, t)] if _when(instance) else []
+        yield instance.items[i], instance.suppliers[j], instance.periods[t], number(float(plan.orders[i, j, t])), *when
+
+
+def _when(instance: Instance) -> list[str]:
+    return [_WHEN] * ("lead_time" in instance.extras)
 
 
 def _space_used(instance: Instance, plan: Evaluation) -> Iterator[Sequence[Any]]:

@@ -3,18 +3,20 @@
 import math
 from typing import Any
 
-from suppliersel.errors import InputError, suggest
+from suppliersel.errors import InputError
 from suppliersel.instances.tables.numbers import Numbers, Unreadable
 from suppliersel.instances.tables.sheet import Grid, Sheet, text_of, word
 from suppliersel.problem.fields import FIELDS
-from suppliersel.problem.instance import FORMAT
+from suppliersel.problem.instance import FORMATS
 from suppliersel.problem.rules import Rules
+from suppliersel.problem.terms.vocabulary import Vocabulary, advice_on
 
-_KNOWN = ("format", "name", "source", "rules", "storage_limit")
+TEXTS = ("format", "name", "source", "rules")
+_KNOWN = (*TEXTS, "storage_limit")
 _KEY_HEADINGS = ("setting", "settings", "key", "parameter", "field")
 
 
-def settings_cells(sheet: Sheet, problems: list[str]) -> dict[str, tuple[Any, str]]:
+def settings_cells(sheet: Sheet, vocabulary: Vocabulary, problems: list[str]) -> dict[str, tuple[Any, str]]:
     """Each setting's cell, and where it stands. They may also run across, under a header of their names."""
     grid = Grid.of(sheet, lambda heading: word(heading) in (*_KEY_HEADINGS, "value"))
     if grid is None:
@@ -33,8 +35,9 @@ def settings_cells(sheet: Sheet, problems: list[str]) -> dict[str, tuple[Any, st
 
     found: dict[str, tuple[Any, str]] = {}
     for name, row, column in pairs:
-        if word(name) not in _KNOWN:
-            problems.append(f"{grid.where(row)}: unknown setting '{name[:60]}'. {suggest(word(name), _KNOWN)}")
+        if word(name) not in _KNOWN and (word(name) in FIELDS or not vocabulary.get(word(name))):
+            known = [*_KNOWN, *(each for each in vocabulary.fields if each not in FIELDS)]
+            problems.append(f"{grid.where(row)}: unknown setting '{name[:60]}'. {advice_on(word(name), known)}")
         elif word(name) in found:
             problems.append(f"{grid.where(row)}: duplicate setting '{name}'. Keep one.")
         else:
@@ -42,19 +45,23 @@ def settings_cells(sheet: Sheet, problems: list[str]) -> dict[str, tuple[Any, st
     return found
 
 
-def read_settings(cells: dict[str, tuple[Any, str]], numbers: Numbers, problems: list[str]) -> dict[str, Any]:
+def read_settings(
+    cells: dict[str, tuple[Any, str]], numbers: Numbers, vocabulary: Vocabulary, problems: list[str]
+) -> dict[str, Any]:
     data: dict[str, Any] = {}
     for name, (cell, where) in cells.items():
         if not (text := text_of(cell)):
             continue
         try:
-            if name == "format" and numbers.read(cell) != FORMAT:
-                raise Unreadable(f"this release reads format {FORMAT}, not {text[:20]}. Upgrade suppliersel.")
-            if name == "storage_limit":
-                data[name] = numbers.read(cell)
-                if fault := FIELDS[name].fault(math.nan if data[name] is None else data[name]):
+            if name == "format" and numbers.read(cell) not in FORMATS:
+                raise Unreadable(f"this release reads formats 1 and 2, not {text[:20]}. Upgrade suppliersel.")
+            if name == "format":
+                data[name] = int(numbers.read(cell) or 1)
+            elif field := vocabulary.get(name):
+                data[name] = numbers.read(cell, is_share=field.below == 1)
+                if fault := field.fault(math.nan if data[name] is None else data[name]):
                     raise Unreadable(fault)
-            elif name != "format":
+            else:
                 data[name] = str(Rules.parse(text.lower())) if name == "rules" else text
         except (Unreadable, InputError) as error:
             problems.append(f"{where}: {name}: {error}")

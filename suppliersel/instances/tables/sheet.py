@@ -22,6 +22,7 @@ INSTANCE_TABLES = (
     "settings",
     "periods",
     "order_cost",
+    "price_breaks",
 )
 REMARKS = ("note", "notes", "remark", "remarks", "comment", "comments", "description")
 SUMS = ("total", "totals", "grand_total", "sum", "average", "mean")

@@ -10,13 +10,15 @@ from suppliersel.instances.tables.periods import in_time_order
 from suppliersel.instances.tables.read import ITEM_COLUMNS
 from suppliersel.instances.tables.sheet import REMARKS, SUMS, Rows, axis_of, word
 from suppliersel.problem.fields import FIELDS, Array
-from suppliersel.problem.instance import FORMAT, Instance, is_steady
+from suppliersel.problem.instance import Instance, is_steady
 
 
 def instance_tables(instance: Instance) -> dict[str, Rows]:
-    """Every table, also where it holds only defaults, so that the result serves as a template."""
+    """Every table of format 1, also where it holds only defaults, so that the result serves as a template."""
     columns = np.column_stack([getattr(instance, name) for name in ITEM_COLUMNS])
-    tables: dict[str, Rows] = {name: _field(instance, name) for name in ("demand", "price", "defect_rate", "capacity")}
+    tables: dict[str, Rows] = {
+        name: _field(instance, name, getattr(instance, name)) for name in ("demand", "price", "defect_rate", "capacity")
+    }
     tables["items"] = wide("item", instance.items, ITEM_COLUMNS, columns)
     if is_steady(instance.order_cost):
         tables["suppliers"] = wide("supplier", instance.suppliers, ["order_cost"], instance.order_cost[:, :1])
@@ -24,12 +26,18 @@ def instance_tables(instance: Instance) -> dict[str, Rows]:
         tables["suppliers"] = _long(instance, "order_cost", instance.order_cost)
     tables["settings"] = [
         ("setting", "value"),
-        ("format", FORMAT),
+        ("format", instance.format),
         ("name", instance.name),
         ("source", instance.source or None),
         ("rules", str(instance.rules)),
-        ("storage_limit", number(instance.storage_limit)),
+        ("storage_limit", None if np.ndim(instance.storage_limit) else number(instance.storage_limit)),
+        *((name, number(float(values))) for name, values in instance.extras.items() if not values.ndim),
     ]
+    optional = {name: values for name, values in instance.extras.items() if values.ndim}
+    optional |= {"storage_limit": instance.storage_limit} if np.ndim(instance.storage_limit) else {}
+    tables |= {name: _field(instance, name, values) for name, values in optional.items()}
+    if records := [each.record(instance.items, instance.suppliers) for each in instance.price_breaks]:
+        tables["price_breaks"] = [tuple(records[0]), *(tuple(record.values()) for record in records)]
     if in_time_order(instance.periods) != list(instance.periods) or any(
         word(name) in SUMS for name in instance.periods
     ):
@@ -48,19 +56,25 @@ def number(value: float) -> float | None:
     return None if value != value or value == np.inf else int(value) if value % 1 == 0 else value
 
 
-def _field(instance: Instance, name: str) -> Rows:
-    values = getattr(instance, name)
-    values = values[..., 0] if values.ndim == 3 and is_steady(values) else values
-    across = getattr(instance, FIELDS[name].axes[1])
-    if values.ndim == 3 or any(
-        axis_of(each) or word(each) in REMARKS for each in across
-    ):  # a supplier called "Period" would pass for a heading
+def _axes(instance: Instance, name: str) -> tuple[str, ...]:
+    return (FIELDS.get(name) or instance.declarations[name]).axes
+
+
+def _field(instance: Instance, name: str, values: Array) -> Rows:
+    """Wide where it has two axes, else long."""
+    axes = _axes(instance, name)
+    if len(axes) > 1 and axes[-1] == "periods" and name != "demand" and is_steady(values):
+        values = values[..., 0]
+    if values.ndim != 2:
         return _long(instance, name, values)
-    return wide("item", instance.items, across, values)
+    down, across = (getattr(instance, axis) for axis in axes[:2])
+    if any(axis_of(each) or word(each) in (*REMARKS, name) for each in across):  # they would pass for headings
+        return _long(instance, name, values)
+    return wide(axes[0][:-1], down, across, values)
 
 
 def _long(instance: Instance, name: str, values: Array) -> Iterator[Sequence[Any]]:
-    axes = FIELDS[name].axes[: values.ndim]
+    axes = _axes(instance, name)[: values.ndim]
     yield *(axis[:-1] for axis in axes), name
     for names, value in zip(product(*(getattr(instance, axis) for axis in axes)), values.ravel().tolist(), strict=True):
         yield *names, number(value)
