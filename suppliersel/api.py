@@ -31,8 +31,9 @@ from suppliersel.study.grid import with_settings
 from suppliersel.study.job import STALL_LIMIT
 from suppliersel.study.results import Results, write_csv
 from suppliersel.study.store import holding
-from suppliersel.study.study import DEFAULT_ALGORITHMS, DEFAULT_RUNS, REFERENCE, Study, cross
+from suppliersel.study.study import DEFAULT_ALGORITHMS, DEFAULT_RUNS, REFERENCE, Study, cross, understood
 from suppliersel.study.study_file import read_study_file
+from suppliersel.study.term_check import check_term
 
 PathLike = str | os.PathLike[str]
 
@@ -54,24 +55,27 @@ def solve(
     registry, (text,) = Registry.with_given([algorithm], sources.given(plugins))
     spec = registry.resolve(text)
     budget = Budget(evaluations, time_limit).for_kind(spec.kind)
-    run = run_algorithm(Model.compile(load(instance, rules)), spec, budget, whole_number("seed", seed, 0), registry)
+    model = Model.compile(load(instance, rules, plugins=registry))
+    run = run_algorithm(model, spec, budget, whole_number("seed", seed, 0), registry)
     warn_of_run(run)
     return run
 
 
-def evaluate(instance: Source, plan: PathLike | ArrayLike, *, rules: str | None = None) -> Evaluation:
+def evaluate(
+    instance: Source, plan: PathLike | ArrayLike, *, rules: str | None = None, plugins: Iterable[Plugin] = ()
+) -> Evaluation:
     """Cost a plan, given as a file or as orders by item, supplier and period."""
-    loaded = load(instance, rules)
+    loaded = load(instance, rules, plugins=plugins)
     orders = read_plan(Path(plan), loaded) if isinstance(plan, str | os.PathLike) else as_orders(plan, loaded)
     return evaluate_plan(Model.compile(loaded), orders)
 
 
-def save_plan(instance: Source, run: Run, target: PathLike) -> None:
+def save_plan(instance: Source, run: Run, target: PathLike, *, plugins: Iterable[Plugin] = ()) -> None:
     """Write the plan of a run as .json, .csv or .xlsx, with the instance's names, its stock and its costs."""
     if run.orders is None:
         raise InputError(f"the run ended as {run.status} and has no plan. Check run.feasible first.")
     refuse_input_as_target(instance, Path(target))
-    loaded = load(instance, run.rules)
+    loaded = load(instance, run.rules, plugins=plugins)
     about = {"algorithm": run.algorithm, "status": run.status, "bound": run.bound, "seed": run.seed}
     write_plan(loaded, evaluate_plan(Model.compile(loaded), run.orders), about, Path(target))
 
@@ -182,12 +186,12 @@ def encodings(*, plugins: Iterable[Plugin] = ()) -> list[dict[str, Any]]:
 
 
 def new_plugin(name: str, parent: PathLike = ".", *, kind: str = "algorithm") -> Path:
-    """Write an installable plugin package, with an `algorithm` or an `encoding`, into the folder `parent / name`."""
+    """Write an installable plugin package, with an `algorithm`, `encoding` or `term`, into `parent / name`."""
     return scaffold(name, Path(parent), kind)
 
 
 def check_plugin(algorithm: Given, *, plugins: Iterable[Plugin] = ()) -> dict[str, str | None]:
-    """Each conformance check of an algorithm or an encoding, with what went wrong; None where it passed."""
+    """Each conformance check of an algorithm, encoding or term, with what went wrong; None where it passed."""
     if isinstance(algorithm, type) and role_of(algorithm) != "algorithm":
         plugins = [*plugins, algorithm]
         algorithm = algorithm.__name__
@@ -195,9 +199,11 @@ def check_plugin(algorithm: Given, *, plugins: Iterable[Plugin] = ()) -> dict[st
     name = text.partition(":")[0].strip()
     if name in registry.encodings and name not in registry.entries:
         return check_encoding(text, registry)
+    if name in registry.terms and name not in registry.entries:
+        return check_term(name, registry)
     if name not in registry.entries:
-        known = [*registry.entries, *registry.encodings]
-        raise InputError(f"unknown algorithm or encoding '{name}'. {suggest(name, known)}")
+        known = [*registry.entries, *registry.encodings, *registry.terms]
+        raise InputError(f"unknown algorithm, encoding or term '{name}'. {suggest(name, known)}")
     return conformance.check(text, registry)
 
 
@@ -220,8 +226,8 @@ def _plan(
         specs.insert(0, registry.resolve(REFERENCE))
     if not specs:
         raise InputError("there is nothing to run. Name an algorithm, such as igwo.")
-    cells = cross(load_all(instances, rules), specs, runs, diversity)
-    return Study(cells, registry, Budget(evaluations, time_limit), seed, stall_limit)
+    cells, left_out = understood(cross(load_all(instances, rules, registry), specs, runs, diversity))
+    return Study(cells, registry, Budget(evaluations, time_limit), seed, stall_limit, left_out=left_out)
 
 
 def _execute(study: Study, out: Path, jobs: int | None, scheduler: str | None, command: str, show: bool) -> Results:

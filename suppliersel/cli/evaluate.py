@@ -10,6 +10,7 @@ def evaluate(
     instance: options.Instance,
     plan: Annotated[Path, Argument(metavar="PLAN", help="A .json, .csv or .xlsx file, as solve --out writes.")],
     rules: options.Rules = None,
+    plugin: options.Plugins = None,
     as_json: options.Json = False,
 ) -> None:
     """Cost a plan, and name each constraint that it breaks."""
@@ -20,7 +21,7 @@ def evaluate(
     from suppliersel.report import terminal
     from suppliersel.report.plan_data import evaluation_data
 
-    model = Model.compile(load(instance, rules))
+    model = Model.compile(load(instance, rules, plugins=plugin or ()))
     evaluation = evaluate_plan(model, read_plan(plan, model.instance))
     if as_json:
         options.print_json(evaluation_data(model.instance, evaluation))

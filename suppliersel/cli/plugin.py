@@ -10,7 +10,7 @@ app = Typer(help="Start a plugin of your own, or check one.", no_args_is_help=Tr
 @app.command()
 def new(
     name: Annotated[str, Argument(metavar="NAME", help="Of the extension, and of the new folder.")],
-    kind: Annotated[str, Option(help="algorithm or encoding")] = "algorithm",
+    kind: Annotated[str, Option(help="algorithm, encoding or term")] = "algorithm",
 ) -> None:
     """Write an installable package with a working extension and a test."""
     from suppliersel import api
@@ -26,7 +26,7 @@ def new(
 
 @app.command()
 def check(
-    name: Annotated[str, Argument(metavar="NAME", help="An algorithm or encoding, with parameters if you like.")],
+    name: Annotated[str, Argument(metavar="NAME", help="An algorithm, encoding or term, with any parameters.")],
     plugin: options.Plugins = None,
 ) -> None:
     """Test that an extension can take part in a fair comparison."""

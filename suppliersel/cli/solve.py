@@ -35,13 +35,14 @@ def solve(
     from suppliersel.report.plan_data import run_data
     from suppliersel.study.single import run_once
 
-    model, registry = Model.compile(load(instance, rules)), Registry(sources.given(plugin or ()))
+    registry = Registry(sources.given(plugin or ()))
+    model = Model.compile(load(instance, rules, plugins=registry))
     if out:
         check_plan_target(out)
         refuse_input_as_target(instance, out)
     run, interrupted = run_once(model, algorithm, registry, Budget(evaluations, time_limit), seed, stall_limit)
     if as_json:
-        options.print_json(run_data(run))
+        options.print_json(run_data(model.instance, run))
         if note := terminal.order_limit_note(model, run) if run.feasible else terminal.why_no_plan(run):
             options.warn(note)
     else:

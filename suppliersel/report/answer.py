@@ -24,6 +24,7 @@ def answer(analysis: Analysis) -> list[str]:
         sentences.append(
             f"A warning (!) puts the results of {listed(doubted)} in doubt. It stands under each instance's table."
         )
+    sentences += analysis.results.settings.get("left_out", [])
     if missing := analysis.results.missing:
         sentences.append(f"The study is not complete: it lacks {counted(missing, 'run')}. Its command resumes it.")
     return sentences

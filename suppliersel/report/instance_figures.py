@@ -102,8 +102,10 @@ def stock_and_storage(instance: Instance, plan: Evaluation) -> Figure:
         panel.set(xlabel="period", ylabel=label)
         panel.yaxis.set_major_formatter(PLAIN)
     entries: list[tuple[str, object]] = [(label, Patch(color=colour)) for label, _, colour in groups]
-    if takes_space and np.isfinite(instance.storage_limit):
-        entries.append(("storage limit", axes[-1].axhline(instance.storage_limit, color="black", linestyle=":")))
+    if takes_space and np.isfinite(instance.storage_limit).any():
+        limit = np.nan_to_num(np.full(len(periods), instance.storage_limit), posinf=np.nan)
+        line = axes[-1].stairs(limit, np.arange(len(periods) + 1) - 0.5, baseline=None, color="black", linestyle=":")
+        entries.append(("storage limit", line))
     for panel in axes:
         panel.set_ylim(0, max(1, panel.get_ylim()[1] * 1.03))
     legend_beside(axes[-1], entries)

@@ -23,8 +23,9 @@ def instance_section(analysis: Analysis, label: str, palette: Palette) -> Sectio
     instance, summaries = analysis.results.instance(label), analysis.summaries[label]
     few = len(analysis.summaries) <= 3  # a manuscript on more has no room for every figure of each
     size = " x ".join(map(counted, instance.shape, ("item", "supplier", "period")))
+    fields = [*instance.extras, *["price_breaks"] * bool(instance.price_breaks)]
     blocks: list[str | Table | Picture | Section] = [
-        f"{size}, under rules {instance.rules.describe()}.",
+        f"{size}, under rules {instance.rules.describe()}." + f" It has {', '.join(fields)}." * bool(fields),
         summary_table(f"{label}: results under rules {instance.rules}", summaries, hits=True),
     ]
     if any(s.profits for s in summaries):

@@ -4,7 +4,7 @@ from dataclasses import asdict
 from typing import Any
 
 from suppliersel.harness.run import Run
-from suppliersel.instances.plans import FORMAT
+from suppliersel.instances.plans import orders_to_place
 from suppliersel.problem.evaluation import Evaluation
 from suppliersel.problem.instance import Instance, plain
 
@@ -14,10 +14,11 @@ _OF_RUN = (
 )
 
 
-def run_data(run: Run) -> dict[str, Any]:
+def run_data(instance: Instance, run: Run) -> dict[str, Any]:
     """Also a plan file."""
     orders = None if run.orders is None else plain(run.orders)
-    return {"format": FORMAT, **{name: getattr(run, name) for name in _OF_RUN}, "orders": orders}
+    more = {} if run.orders is None else orders_to_place(instance, run.orders)
+    return {"format": instance.format, **{name: getattr(run, name) for name in _OF_RUN}, "orders": orders, **more}
 
 
 def evaluation_data(instance: Instance, plan: Evaluation) -> dict[str, Any]:

@@ -43,12 +43,15 @@ def summary_table(title: str, summaries: Sequence[Summary], *, hits: bool = Fals
 
 def orders_table(instance: Instance, plan: Evaluation, most: int) -> Table:
     placed = np.argwhere(plan.orders.transpose(2, 1, 0) != 0)
+    has_lead = "lead_time" in instance.extras
+    header = [*(["order in", "arrives in"] if has_lead else ["period"]), "supplier", "item", "units"]
     rows = [
-        [instance.periods[t], instance.suppliers[j], instance.items[i], quantity(plan.orders[i, j, t])]
+        [instance.order_period(i, j, t)] * has_lead
+        + [instance.periods[t], instance.suppliers[j], instance.items[i], quantity(plan.orders[i, j, t])]
         for t, j, i in placed[:most]
     ]
     note = f"The first {most:,} of {len(placed):,} orders." if len(placed) > most else ""
-    return Table("Orders", ["period", "supplier", "item", "units"], rows, note, text_columns=3, for_manuscript=False)
+    return Table("Orders", header, rows, note, text_columns=len(header) - 1, for_manuscript=False)
 
 
 def costs_table(plan: Evaluation) -> Table:

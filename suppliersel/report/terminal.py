@@ -59,6 +59,8 @@ def show_study(results: Results, summaries: dict[str, list[Summary]]) -> None:
         rules = Rules.parse(results.rules(label)).describe()
         show(summary_table(f"{label}, rules {rules}", of_instance))
     say(budget_sentence(results, {s.kind for of_instance in summaries.values() for s in of_instance}))
+    for sentence in results.settings.get("left_out", []):
+        say(sentence)
     if hint := hint_for_study(results, summaries):
         say(hint)
 

@@ -76,7 +76,7 @@ class Results:
 
     def instance(self, name: str) -> Instance:
         sql = "SELECT json FROM instances JOIN problems ON id = instance_id WHERE position = ?"
-        return Instance.from_dict(json.loads(self._query(sql, self._find(name).position)[0]["json"]))
+        return schema.decode_instance(self._query(sql, self._find(name).position)[0]["json"])
 
     def rules(self, instance: str) -> str:
         return self._find(instance).rules

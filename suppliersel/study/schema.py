@@ -13,6 +13,10 @@ import numpy as np
 from suppliersel.errors import InputError
 from suppliersel.files import has_locks
 from suppliersel.harness.run import Run
+from suppliersel.problem.fields import PURCHASING, Field
+from suppliersel.problem.instance import Instance
+from suppliersel.problem.terms.compiled import Terms
+from suppliersel.problem.terms.vocabulary import Remembered
 
 FILE = "study.db"
 FORMAT = 1
@@ -121,3 +125,23 @@ def decode(row: sqlite3.Row, shape: tuple[int, ...] | None, **labels: str) -> Ru
         **{name: array(name, -1, width) for name, width in _ARRAYS.items()},
         orders=array("orders", *shape) if shape and row["orders"] is not None else None,
     )
+
+
+def encode_instance(instance: Instance) -> str:
+    """As its JSON file; with the fields and the compiled rows of its terms, so that it opens without their plugins."""
+    data = instance.to_dict()
+    if fields := {name: each for name, each in instance.declarations.items() if name not in PURCHASING}:
+        declared = {name: [each.axes, each.default, each.below, each.whole] for name, each in fields.items()}
+        data["terms"] = {"fields": declared, "compiled": instance.terms and instance.terms.to_dict()}
+    return json.dumps(data)
+
+
+def decode_instance(text: str) -> Instance:
+    data = json.loads(text)
+    terms = data.pop("terms", {"fields": {}, "compiled": None})
+    fields = {
+        name: Field(*axes, default=default, below=below, whole=whole)
+        for name, (axes, default, below, whole) in terms["fields"].items()
+    }
+    compiled = terms["compiled"] and Terms.from_dict(terms["compiled"])
+    return Instance.from_dict(data, plugins=Remembered(fields, compiled))

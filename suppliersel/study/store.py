@@ -82,7 +82,7 @@ class Store:
                 db.execute(f"DELETE FROM {table}")
             db.executemany("INSERT INTO settings VALUES (?, ?)", [(k, json.dumps(v)) for k, v in settings.items()])
             for model, position in models.items():
-                instance, text = model.instance, json.dumps(model.instance.to_dict())
+                instance, text = model.instance, schema.encode_instance(model.instance)
                 instance_id = self._instance_ids[id(instance)] = identity(text)
                 db.execute("INSERT OR IGNORE INTO instances VALUES (?, ?)", (instance_id, text))
                 problem = position, instance.name, str(instance.rules), instance_id, model.tolerance_worth
