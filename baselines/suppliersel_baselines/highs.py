@@ -14,6 +14,7 @@ class Highs:
 
     kind = "exact"
     deterministic = True
+    understands = "all"
     source = "Huangfu and Hall (2018), HiGHS"
 
     formulation: Literal["auto", "tight", "plain"] = "auto"
@@ -44,7 +45,8 @@ class Highs:
     def solve(self, task: suppliersel.Task) -> None:
         from suppliersel_baselines.exact.strategy import Strategy
 
-        Strategy(task, self.formulation, next(iter(self.delegates), None)).run(*self._solvers())
+        start = next(iter(self.delegates), None) if task.model.only_shifts or self.start != "auto" else None
+        Strategy(task, self.formulation, start).run(*self._solvers())
 
     def _solvers(self) -> tuple["Solver", "Solver | None"]:
         from suppliersel_baselines.exact.solvers import find_solver

@@ -20,11 +20,10 @@ from suppliersel_baselines.exact.proof import Proof
 from suppliersel_baselines.exact.search import Search
 from suppliersel_baselines.exact.solvers.contract import Settings, Solver
 from suppliersel_baselines.exact.start import Start
+from suppliersel_baselines.exact.stated import LARGE
 from suppliersel_baselines.exact.tight import Tight
 from suppliersel_baselines.exact.turns import Contender
 
-_LARGE = 2.0**17
-"""An item with more units than this stays continuous beside the binaries: solvers err on such whole numbers."""
 _SURE, _POSSIBLE, _ROUTES = 150, 1000, 4000
 """Offers for each second that is left, at which a MILP surely or possibly gets past its root; and routes."""
 _BRIEF = 0.8
@@ -137,7 +136,7 @@ class Attempt:
 
     def _solve(self, search: Search, form: Callable[[Scope], Milp], pairs: Mask, clock: Clock) -> None:
         model = self._model
-        whole = model.integer & (np.maximum(model.search_bound.max(axis=(1, 2)), model.demand.sum(axis=1)) < _LARGE)
+        whole = model.integer & (np.maximum(model.search_bound.max(axis=(1, 2)), model.demand.sum(axis=1)) < LARGE)
         if whole.any() and form is Tight and not self._proof.is_complete:
             # Whole quantities stall a solver far more than the binaries do, and seldom change which set is best.
             search.work(form(Scope.of(model, pairs)), clock, while_few_sets=True)

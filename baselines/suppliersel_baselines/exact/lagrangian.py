@@ -81,7 +81,7 @@ class _Dual:
         self._size = np.ascontiguousarray((model.search_bound * good).T)
         self._fee, self._need, self._space = model.order_cost.T, model.net_demand.T.copy(), model.space
         self._base = model.idle_profit
-        limited = np.isfinite(model.storage_limit) and model.space.any()
+        limited = np.isfinite(model.storage_limit).all() and model.space.any()
         self._spare = model.storage_limit - model.space @ np.maximum(model.idle_stock, 0) if limited else None
         self._on_bound, self._bound = on_bound, np.inf
 

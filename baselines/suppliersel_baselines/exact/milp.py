@@ -101,7 +101,7 @@ class Plain(Milp):
             self.add_entries(only_if_open, self.flows)
             self.add_entries(only_if_open, self.opened[j, t], -sizes)
 
-        if np.isfinite(model.storage_limit) and model.space.any():  # Eq. 7
+        if np.isfinite(model.storage_limit).all() and model.space.any():  # Eq. 7
             room = model.space * unit
             storage = self.add_rows(-np.inf, np.full(model.shape[2], model.storage_limit), room.max())
             self.add_entries(storage, self.stock, model.space[:, None])

@@ -9,8 +9,9 @@ from suppliersel_baselines.exact.solvers.contract import SolverFailure
 
 class Proof:
     def __init__(self, task: suppliersel.Task) -> None:
-        self._task, self.model, self.warn = task, task.model, task.warn
-        self.loose = task.model.loosened()
+        self._task, self.warn, self.is_plain = task, task.warn, task.model.only_shifts
+        self.model = task.model.netted() if self.is_plain else task.model
+        self.loose = self.model.loosened()
         """Bounds are proved on this, so that they cover every plan that the evaluator accepts."""
         self.plan: Array | None = None
         self.profit, self.bound = -math.inf, math.inf
@@ -63,4 +64,5 @@ class Proof:
         self.limit(self._own_bound)
 
     def _is_refuted(self, bound: float) -> bool:
-        return bound < self.profit - self.slack - 1e-3 * self.model.units.money
+        at_edges = 0 if self.is_plain else self.model.tolerance_worth
+        return bound < self.profit - self.slack - 1e-3 * self.model.units.money - at_edges

@@ -22,7 +22,7 @@ class Start:
         clock = Clock(seconds)
         plan = self._task.delegate(self._spec, seconds, at_most=not all_of_it)
         self._longest, self._stopped_by_itself = seconds, clock.left > 0.2 * seconds
-        if plan is not None and proof.offer(plan) == proof.profit and not proof.model.integer:
+        if plan is not None and proof.offer(plan) == proof.profit and proof.is_plain and not proof.model.integer:
             Settler(proof, find_solver("highs"), Settings()).settle(
                 plan.max(axis=0) > 0, Clock(self._task.seconds_left or 0)
             )

@@ -5,10 +5,13 @@ import math
 import suppliersel
 from suppliersel_baselines.exact.attempt import Attempt
 from suppliersel_baselines.exact.clock import Clock
+from suppliersel_baselines.exact.conflict import reasons
+from suppliersel_baselines.exact.lot_sizing import fitting_window
 from suppliersel_baselines.exact.milp import Plain
 from suppliersel_baselines.exact.proof import Proof
 from suppliersel_baselines.exact.solvers.contract import Settings, Solver, SolverFailure
 from suppliersel_baselines.exact.start import Start
+from suppliersel_baselines.exact.stated_search import StatedSearch
 from suppliersel_baselines.exact.tight import Tight
 
 _ATTEMPTS = (Settings(), Settings(presolve=False, seed=1), Settings(1e-6, presolve=False, seed=2))
@@ -28,7 +31,7 @@ class Strategy:
         self._by_routes = formulation == "auto" and proof.loose.is_uncapacitated and bool(proof.loose.net_demand.any())
         self._failures: list[tuple[str, str]] = []
         self._is_stuck = False
-        if formulation != "plain":
+        if formulation != "plain" and proof.is_plain:
             task.note(formulation="facility-location" if self._by_routes else "tight")
 
     def run(self, solver: Solver, verifier: Solver | None) -> None:
@@ -47,26 +50,40 @@ class Strategy:
             self._task.warn(f"{name} failed, and all that it claimed was withdrawn: {failure}. {sequel}{cure}.")
         if self._is_stuck and not proof.is_complete:
             self._task.warn("it stopped early: the solver's best values miss a constraint by just over the tolerance.")
-        if proof.bound == -math.inf and proof.model.integer:
+        if proof.bound == -math.inf and not proof.is_plain:
+            self._task.note(infeasible=reasons(proof.model, Clock(0.9 * (self._task.seconds_left or 0))))
+        elif proof.bound == -math.inf and proof.model.integer:
             self._task.note(infeasible=[_WHOLE_UNITS])
 
     def _prove(self, solver: Solver, *, is_check: bool = False) -> None:
         """With `is_check`, no bound of our own is computed, so the proof rests on this solver."""
         clock = self._clock
         while (failed := sum(name == solver.name for name, _ in self._failures)) < len(_ATTEMPTS):
-            attempt = Attempt(self._proof, solver, _ATTEMPTS[failed], self._start, clock)
             try:
-                if self._formulation == "plain" or failed == len(_ATTEMPTS) - 1:
-                    attempt.alone(Plain)
-                elif failed or is_check:
-                    attempt.alone(attempt.facility_location if self._by_routes else Tight)
-                else:
-                    attempt.with_bounds(by_routes=self._by_routes, against_plain=self._formulation == "auto")
-                self._is_stuck = attempt.is_stuck and clock.left > 0
-                return self._start.find_plan(clock.left, all_of_it=not attempt.is_stuck and not is_check)
+                is_stuck = self._attempt(solver, failed, is_check)
+                self._is_stuck = is_stuck and clock.left > 0
+                return self._start.find_plan(clock.left, all_of_it=not is_stuck and not is_check)
             except SolverFailure as failure:
                 self._distrust(solver, str(failure))
         self._start.find_plan(clock.left)
+
+    def _attempt(self, solver: Solver, failed: int, is_check: bool) -> bool:
+        """Returns whether it got stuck."""
+        if not self._proof.is_plain:
+            self._start.find_plan(0.2 * self._clock.left)
+            is_tight = self._formulation != "plain" and not failed
+            window = fitting_window(self._proof.model, self._clock.left) if is_tight else 0
+            search = StatedSearch(self._proof, solver, _ATTEMPTS[failed], window)
+            search.run(self._clock)
+            return search.is_stuck
+        attempt = Attempt(self._proof, solver, _ATTEMPTS[failed], self._start, self._clock)
+        if self._formulation == "plain" or failed == len(_ATTEMPTS) - 1:
+            attempt.alone(Plain)
+        elif failed or is_check:
+            attempt.alone(attempt.facility_location if self._by_routes else Tight)
+        else:
+            attempt.with_bounds(by_routes=self._by_routes, against_plain=self._formulation == "auto")
+        return attempt.is_stuck
 
     def _verify(self, solver: Solver, verifier: Solver) -> None:
         """The proof counts once both solvers have made it, one after the other, for the same plan."""
