@@ -12,6 +12,7 @@ test: lint
 test-long: .venv/.dev
 	$(BIN)/pytest -n 2 -m "long or hypothesis" --hypothesis-profile=thorough
 	$(BIN)/python baselines/benchmarks/cross_check.py
+	$(BIN)/python baselines/benchmarks/cross_check.py --purchasing
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

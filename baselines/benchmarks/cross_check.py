@@ -12,8 +12,10 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
 import common  # noqa: F401
+import purchasing_cases
+import user_cases
 from independent import Answer, Case
-from user_cases import draw
+from independent_purchasing import PurchasingCase
 
 import suppliersel
 from suppliersel.errors import error_line
@@ -22,14 +24,15 @@ _PROVED = ("optimal", "infeasible")
 _FAULTS = ("REFUTED", "SLOW")
 
 
-def check(seed: int, seconds: float) -> tuple[list[str], list[str]]:
+def check(seed: int, seconds: float, purchasing: bool) -> tuple[list[str], list[str]]:
     """What there is to count, and what there is to tell."""
-    data = draw(seed)
-    case, instance = Case(data), suppliersel.Instance.from_dict(data)
+    data = (purchasing_cases if purchasing else user_cases).draw(seed)
+    case: Case | PurchasingCase = PurchasingCase(data) if purchasing else Case(data)
+    instance = suppliersel.Instance.from_dict(data)
     with warnings.catch_warnings(action="ignore"):
         plain = suppliersel.solve(instance, "highs:formulation=plain", time_limit=seconds)
         default = suppliersel.solve(instance, time_limit=None if plain.status in _PROVED else seconds)
-        search = suppliersel.solve(instance, "lp-search", time_limit=0.1)
+        search = suppliersel.solve(instance, "de" if purchasing else "lp-search", time_limit=0.1)
     scip = case.solve(seconds)
     plans = [orders for orders in (scip.orders, plain.orders, default.orders, search.orders) if orders is not None]
     best = max((profit for profit in map(case.profit, plans) if profit is not None), default=None)
@@ -46,7 +49,7 @@ def check(seed: int, seconds: float) -> tuple[list[str], list[str]]:
     return counted + [line.split()[0] for line in told], [f"{line} [{seed}: {data['source']}]" for line in told]
 
 
-def _fault(run: suppliersel.Run, case: Case, best: float | None) -> str | None:
+def _fault(run: suppliersel.Run, case: Case | PurchasingCase, best: float | None) -> str | None:
     if run.failed:
         return error_line(run.error or "")
     if run.profit is not None and ((again := case.profit(run.orders)) is None or _differ(again, run.profit, 1e-9)):
@@ -58,7 +61,7 @@ def _fault(run: suppliersel.Run, case: Case, best: float | None) -> str | None:
     return None
 
 
-def _differences(run: suppliersel.Run, scip: Answer, case: Case) -> list[str]:
+def _differences(run: suppliersel.Run, scip: Answer, case: Case | PurchasingCase) -> list[str]:
     """Where SCIP claims something else, and has no feasible plan to show for it."""
     if scip.status == "infeasible" and run.feasible:
         return ["SCIP-wrong: infeasible"]
@@ -80,10 +83,11 @@ if __name__ == "__main__":
     parser.add_argument("--instances", type=int, default=500)
     parser.add_argument("--first-seed", type=int, default=0)
     parser.add_argument("--seconds", type=float, default=3, help="for SCIP and for the plain model")
+    parser.add_argument("--purchasing", action="store_true", help="instances with the purchasing fields")
     options = parser.parse_args()
     seeds, counts = range(options.first_seed, options.first_seed + options.instances), Counter[str]()
     with ProcessPoolExecutor() as pool:
-        for counted, told in pool.map(partial(check, seconds=options.seconds), seeds):
+        for counted, told in pool.map(partial(check, seconds=options.seconds, purchasing=options.purchasing), seeds):
             counts.update(counted)
             print(*told, sep="\n", end="\n" * bool(told), flush=True)
     print(*(f"{count:5} {what}" for what, count in sorted((dict.fromkeys(_FAULTS, 0) | counts).items())), sep="\n")

@@ -81,10 +81,33 @@ def by_size() -> None:
     print(f"\nlshade at the largest size: {run.notes}, peak {common.peak_gigabytes(resource.RUSAGE_SELF):.2f} GB")
 
 
+def with_terms() -> None:
+    def microseconds(instance: suppliersel.Instance) -> float:
+        times, count = [], max(2, 250_000 // instance.price.size)
+
+        def batches(task: suppliersel.Task) -> None:
+            points = task.rng.uniform(task.lower, task.upper, (count, task.lower.size))
+            times.extend(timeit.repeat(lambda: task.fitness(points), number=1, repeat=20))
+
+        suppliersel.solve(instance, batches, evaluations=20 * count)
+        return min(times) / count * 1e6
+
+    common.header("purchasing", "microseconds", "times plain", "ns per order", "peak GB so far")
+    for size in ((20, 10, 12), (100, 20, 12), (200, 50, 8), (400, 100, 8)):
+        instance = suppliersel.generate("purchasing", *size)
+        bare = {
+            key: value for key, value in instance.to_dict().items() if key not in (*instance.extras, "price_breaks")
+        }
+        full, plain = microseconds(instance), microseconds(suppliersel.Instance.from_dict(bare))
+        figures = f"{full:.0f}", f"{full / plain:.1f}", f"{full / instance.price.size * 1e3:.1f}"
+        common.row(" x ".join(map(str, size)), *figures, f"{common.peak_gigabytes(resource.RUSAGE_SELF):.2f}")
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--peers", type=Path, default=common.ROOT / ".venv-peers", help="the peers' environment")
     against_peers(peers_python(parser.parse_args().peers))
     one_point()
     with_repair()
+    with_terms()
     by_size()

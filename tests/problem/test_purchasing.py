@@ -1,0 +1,169 @@
+"""The purchasing fields and users' terms, against a reading of the manual that shares no code with the product."""
+
+import itertools
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from hypothesis import assume, given
+from hypothesis import strategies as st
+from independent_purchasing import PurchasingCase
+from purchasing_cases import draw
+
+import suppliersel
+from suppliersel.problem.evaluation import Batch
+from suppliersel.problem.pyomo_view import profit_in_milp
+from suppliersel.problem.terms.vocabulary import Vocabulary
+from support import DATA, instance, model_of, run_function
+
+TERMS = Vocabulary([DATA / "terms.py"])
+SEEDS = st.integers(0, 2**32)
+
+
+def with_terms(data, seed):
+    """Half of the instances get one or two terms of a user's."""
+    rng, (items, suppliers, _) = np.random.default_rng(seed), data["price"].shape
+    total = data["demand"].sum()
+    by_supplier = rng.integers(1, total + 3, suppliers)
+    groups = [
+        {"emission": rng.integers(0, 4, (items, suppliers)), "carbon_cap": 2 * total},
+        {"horizon_capacity": by_supplier + 2},
+        {"regular_capacity": by_supplier // 2, "excess_cost": 3},
+        {"max_sources": 1},
+        {"max_defect_rate": 0.12},
+        {"onboarding_cost": 9 * by_supplier},
+        {"rebate": 20, "rebate_from": by_supplier, "capacity": np.minimum(data.get("capacity", np.inf), total + 4)},
+        {"min_suppliers": min(suppliers, 2)},
+        {"commitment": 6 * by_supplier, "closing_total": 2},
+        {"change_cost": 9, "capacity": np.minimum(data.get("capacity", np.inf), total + 4)},
+    ]
+    for at in rng.choice(len(groups), rng.choice([0, 0, 1, 2])):
+        data = {**data, **groups[at]}
+    return data
+
+
+def compiled(data):
+    return suppliersel.Model.compile(suppliersel.Instance.from_dict(data, plugins=TERMS))
+
+
+def reference_profits(data, model, plans):
+    """NaN where a plan is infeasible. A user's term is simply called on each plan's numbers."""
+    case = PurchasingCase(data)
+    profits, spend, stock = case.profits(plans), case.spend(plans), case.stock(plans)
+    values = {**vars(case.d), **vars(model.instance), **model.instance.extras}
+    theirs = [
+        name for name in TERMS.in_force(model.instance.extras) if "purchasing" not in TERMS.terms[name].__module__
+    ]
+    for name in theirs:
+        fields = TERMS.data_for(name, values)
+        for k in np.flatnonzero(np.isfinite(profits)):
+            found = []
+            plan = SimpleNamespace(orders=plans[k], spend=spend[k], stock=stock[k].round(9), open=plans[k].any(axis=0))
+            plan.pay = lambda _, amount, found=found: found.append(np.sum(amount))
+            plan.require = lambda _, holds, found=found: found.append(0 if np.all(holds) else np.nan)
+            TERMS.terms[name]().define(plan, fields)
+            profits[k] -= sum(found)
+    return profits
+
+
+@given(SEEDS)
+def test_the_evaluator_and_both_views_agree_on_any_plan(seed):
+    data = with_terms(draw(seed, (2, 3, 3), 20), seed)
+    model, rng = compiled(data), np.random.default_rng(seed)
+    problem = suppliersel.SupplierProblem(model)
+    points = (
+        problem.xu * rng.random((200, problem.n_var)) ** 0.5 * (rng.random((200, problem.n_var)) < rng.random((200, 1)))
+    )
+    plans = problem.orders(points)
+    batch, (F, G), expected = Batch(model, plans), problem.evaluate(points), reference_profits(data, model, plans)
+    assert batch.feasible.tolist() == np.isfinite(expected).tolist() == (G <= 0).all(axis=1).tolist()
+    assert batch.profit[batch.feasible] == pytest.approx(expected[batch.feasible])
+    assert np.array_equal(-F[:, 0], batch.profit)
+    assert 2 * batch.costs["revenue"] - sum(batch.costs.values()) == pytest.approx(batch.profit)
+    for k in [*np.flatnonzero(batch.feasible)[:2], *np.flatnonzero(~batch.feasible)[:1]]:
+        assert batch[k].feasible == (not batch[k].violations)
+        assert profit_in_milp(model, plans[k]) == (pytest.approx(expected[k], abs=1e-3) if batch[k].feasible else None)
+
+    found = []
+    run_function(lambda task: found.extend([*task.evaluate(points), task.fitness(points)]), model.instance)
+    if found:  # else it is plainly infeasible
+        assert -found[0] == pytest.approx(batch.profit)
+        assert np.array_equal(found[1] == 0, batch.feasible)
+        assert found[2][batch.feasible].max(initial=-np.inf) < found[2][~batch.feasible].min(initial=np.inf)
+
+
+@given(SEEDS, st.sampled_from([(1, 2, 2), (2, 1, 2), (1, 1, 4), (2, 2, 1)]))
+def test_the_optimum_is_that_of_brute_force_over_a_wider_box(seed, most):
+    data = with_terms(draw(seed, most, 3, whole=True), seed)
+    model = compiled(data)
+    tops = np.minimum(PurchasingCase(data).most, np.maximum(model.search_bound + 4, 8)).astype(int).ravel()
+    assume(np.prod(tops + 1.0) <= 30_000)
+    plans = np.array(list(itertools.product(*(range(top + 1) for top in tops))), dtype=float)
+    profits = reference_profits(data, model, plans.reshape(-1, *model.shape))
+    run = suppliersel.solve(model.instance)
+    if np.isnan(profits).all():
+        assert run.status == "infeasible"
+        assert run.notes["infeasible"]
+    else:
+        assert (run.status, run.profit, run.warnings) == ("optimal", pytest.approx(np.nanmax(profits)), [])
+
+
+@given(SEEDS)
+def test_the_optimum_is_scips_and_no_bound_is_below_a_plan(seed):
+    data = draw(seed, (2, 2, 4), 40)
+    case, run = PurchasingCase(data), suppliersel.solve(compiled(data).instance)
+    scip = case.solve(20)
+    assert (run.status, run.warnings) == (scip.status, [])
+    if run.feasible:
+        assert run.bound == pytest.approx(scip.objective, abs=1e-2)
+        assert case.profit(run.orders) == pytest.approx(run.profit)
+
+
+@given(SEEDS)
+def test_a_plan_is_a_solution_of_the_matrix_model_with_its_profit(seed):
+    model = compiled(with_terms(draw(seed, (2, 2, 3), 20), seed))
+    run = suppliersel.solve(model.instance)
+    assert run.status in ("optimal", "infeasible")
+    assume(run.feasible)
+    milp = suppliersel.matrix_model(model, tolerance=1)
+    x = milp.values(run.orders)
+    assert milp.constant + milp.gain @ x == pytest.approx(run.profit, abs=1e-3)
+    assert (np.maximum(milp.least - milp.matrix @ x, milp.matrix @ x - milp.most) < 1e-5).all()
+
+
+BREAK = {"demand": [[99]], "price": [[2]], "order_cost": 0, "holding_cost": 0}
+BREAK["price_breaks"] = [{"item": "1", "supplier": "1", "from": 100, "price": 1}]
+TRUCKS = {"demand": [[1]], "order_cost": 0, "holding_cost": 0, "capacity": 3, "truck_capacity": 1, "truck_cost": 10}
+
+
+@pytest.mark.parametrize(
+    ("fields", "units", "cost"),
+    [(BREAK, 99.9999999, 100), (BREAK, 99.9999, 199.9998)],
+)
+def test_edges_are_the_same_in_every_view(fields, units, cost):
+    model = model_of(instance(**fields))
+    plan = np.full((1, 1, 1), float(units))
+    found = Batch(model, plan[None]).profit[0], -suppliersel.SupplierProblem(model).evaluate(plan.ravel())[0][0]
+    assert (*found, profit_in_milp(model, plan)) == pytest.approx((-cost,) * 3)
+
+
+@pytest.mark.parametrize(("units", "trucks"), [(2.0000001, 2), (2.00001, 3)])
+def test_a_trace_above_a_truckload_takes_no_truck(units, trucks):
+    model = model_of(instance(**{**TRUCKS, "demand": [[0, 3]]}))
+    plan = np.array([[[units, 3 - units]]])
+    assert suppliersel.evaluate(model.instance, plan).costs["truck_cost"] == 10 * (trucks + 1)
+    assert profit_in_milp(model, plan) == pytest.approx(-3 - 10 * (trucks + 1))
+
+
+@pytest.mark.parametrize("rules", ["classic", "classic:quantities=integer"])
+def test_the_dearer_tier_cannot_be_chosen_at_a_break_to_reach_a_minimum_spend(rules):
+    run = suppliersel.solve(instance(**{**BREAK, "demand": [[100]], "holding_cost": 5}, rules=rules, min_spend=150))
+    assert (run.status, run.orders.item()) == ("optimal", pytest.approx(150))
+
+
+def test_an_open_pair_without_an_order_satisfies_nothing():
+    data = {**instance(demand=[[10]], price=[[1, 9]], order_cost=0).to_dict(), "min_suppliers": 2}
+    for more, cost in ({"min_order": 4}, 6 + 36), ({"rules": "classic:quantities=integer"}, 9 + 9), ({}, 10):
+        run = suppliersel.solve(compiled({**data, **more}).instance)
+        assert (run.status, run.profit) == ("optimal", pytest.approx(-cost, abs=1e-3))
+        assert run.orders.all()
