@@ -9,7 +9,9 @@ from suppliersel.errors import InputError
 
 
 def generate(
-    family: Annotated[str, Argument(metavar="FAMILY", help="quality (the paper's model) or classic (lot sizing).")],
+    family: Annotated[
+        str, Argument(metavar="FAMILY", help="quality (the paper's model), classic (lot sizing) or purchasing.")
+    ],
     size: Annotated[str, Argument(metavar="SIZE", help="Items x suppliers x periods, such as 10x10x12.")],
     seed: Annotated[int, Option(help="One seed gives one instance, in every release.")] = 0,
     capacity: Annotated[

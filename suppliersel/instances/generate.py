@@ -1,17 +1,19 @@
-"""The two families of random instances. One seed gives one instance, in every release."""
+"""The families of random instances. One seed gives one instance, in every release."""
 
-import hashlib
 import math
 from typing import Any
 
 import numpy as np
 
 from suppliersel.errors import InputError, suggest
-from suppliersel.problem.fields import Array, size_fault
+from suppliersel.instances.draws import Draws, cents
+from suppliersel.instances.purchasing_family import purchasing, raise_limits
+from suppliersel.problem.diagnosis import why_infeasible
+from suppliersel.problem.fields import size_fault
 from suppliersel.problem.instance import Instance
 from suppliersel.problem.model import Model
 
-FAMILIES = ("quality", "classic")
+FAMILIES = ("quality", "classic", "purchasing")
 
 
 def generate(
@@ -27,8 +29,8 @@ def generate(
     """A random instance that has a feasible plan.
 
     An order's capacity is `capacity` times 0.5-2.5 mean demands of the item, and the store holds
-    `storage` periods of mean demand. Smaller is tighter. Both default to 1 for `quality`; `classic`
-    has neither limit unless it is given. A limit that would leave no plan is raised until one exists.
+    `storage` periods of mean demand. Smaller is tighter. Both default to 1 for `quality`; the others
+    have neither limit unless it is given. A limit that would leave no plan is raised until one exists.
     """
     if family not in FAMILIES:
         raise InputError(f"unknown family '{family}'. {suggest(family, FAMILIES)}")
@@ -40,9 +42,9 @@ def generate(
             raise InputError(f"{option} cannot be {value:g}. Give a factor above 0, such as 0.5 or 2.")
 
     shape = items, suppliers, periods
-    draw = _Draws(f"{family} {shape} {seed}")
+    draw = Draws(f"{family} {shape} {seed}")
     size = "x".join(map(str, shape))
-    data = _quality(draw, *shape) if family == "quality" else _classic(draw, *shape)
+    data = {"quality": _quality, "classic": _classic, "purchasing": purchasing}[family](draw, *shape)
     data["name"] = f"{family}-{size}-s{seed}" + "".join(f"-{key}{value:g}" for key, value in given.items())
     options = "".join(f" --{key} {value:g}" for key, value in given.items())
     data["source"] = f"suppliersel generate {family} {size} --seed {seed}{options}"
@@ -52,42 +54,30 @@ def generate(
         factor = draw("capacity", 0.5, 2.5, items, suppliers) * (capacity or 1)
         data["capacity"] = np.ceil(mean_demand[:, None] * factor)
     if family == "quality" or storage is not None:
-        data["space"] = _cents(draw("space", 0.15, 0.5, items))
+        data["space"] = cents(draw("space", 0.15, 0.5, items))
         data["storage_limit"] = math.ceil(math.fsum(data["space"] * mean_demand) * (storage or 1))
-    return _made_feasible(data)
+    if family != "purchasing":
+        return _made_feasible(data)
+    raise_limits(data)
+    return Instance.from_dict(data)
 
 
-class _Draws:
-    """Uniform draws from SHAKE-256, because NumPy may change what its generators return."""
-
-    def __init__(self, key: str) -> None:
-        self._key = key
-
-    def __call__(self, field: str, low: float, high: float, *shape: int) -> Array:
-        stream = hashlib.shake_256(f"{self._key} {field}".encode()).digest(4 * math.prod(shape))
-        return low + (high - low) * (np.frombuffer(stream, "<u4").reshape(shape) / 2**32)
-
-
-def _cents(values: Array) -> Array:
-    return np.rint(values * 100) / 100
-
-
-def _quality(draw: _Draws, items: int, suppliers: int, periods: int) -> dict[str, Any]:
+def _quality(draw: Draws, items: int, suppliers: int, periods: int) -> dict[str, Any]:
     base_price = draw("base price", 24, 54, items)
     return {
         "rules": "printed",
         "demand": np.rint(draw("mean demand", 80, 300, items, 1) * draw("demand", 0.85, 1.15, items, periods)),
-        "price": _cents(base_price[:, None] * draw("price", 0.92, 1.08, items, suppliers)),
-        "defect_rate": _cents(draw("defect rate", 0.01, 0.05, items, suppliers)),
+        "price": cents(base_price[:, None] * draw("price", 0.92, 1.08, items, suppliers)),
+        "defect_rate": cents(draw("defect rate", 0.01, 0.05, items, suppliers)),
         "order_cost": np.rint(draw("order cost", 2700, 3500, suppliers) * items / 3),
-        "sale_price": _cents(base_price * draw("sale price", 1.1, 1.6, items)),
-        "salvage_price": _cents(base_price * draw("salvage price", 0.7, 0.85, items)),
+        "sale_price": cents(base_price * draw("sale price", 1.1, 1.6, items)),
+        "salvage_price": cents(base_price * draw("salvage price", 0.7, 0.85, items)),
         "holding_cost": np.rint(draw("holding", 35, 80, items)) / 10,
         "screening_cost": np.rint(draw("screening", 15, 20, items)) / 10,
     }
 
 
-def _classic(draw: _Draws, items: int, suppliers: int, periods: int) -> dict[str, Any]:
+def _classic(draw: Draws, items: int, suppliers: int, periods: int) -> dict[str, Any]:
     return {
         "rules": "classic",
         "demand": np.floor(draw("demand", 1, 201, items, periods)),
@@ -104,9 +94,12 @@ def _made_feasible(data: dict[str, Any]) -> Instance:
         # Eq. 6 caps the only first order at exactly the first demand, which whole units cannot hit.
         data["initial_stock"] = np.ones(len(demand))
     if "capacity" in data:
-        needed = (demand.cumsum(axis=1) / np.arange(1, demand.shape[1] + 1)).max(axis=1) + 2
-        supply = (data["capacity"] * good).cumsum(axis=1)[:, -1]
-        data["capacity"] = np.ceil(data["capacity"] * np.maximum(1, needed / supply)[:, None])
+        means_so_far = demand.cumsum(axis=1) / np.arange(1, demand.shape[1] + 1)
+        for rates in (means_so_far, demand):  # the second where Eq. 6 forbids buying early enough
+            supply = (data["capacity"] * good).cumsum(axis=1)[:, -1]
+            data["capacity"] = np.ceil(data["capacity"] * np.maximum(1, (rates.max(axis=1) + 2) / supply)[:, None])
+            if not why_infeasible(Model.compile(Instance.from_dict({**data, "storage_limit": None}))):
+                break
     if "storage_limit" in data:
         model = Model.compile(Instance.from_dict(data))
         # Whole units overshoot the least stock by less than one unit of each item.

@@ -1,5 +1,6 @@
+import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 import suppliersel
@@ -9,6 +10,7 @@ sizes = st.integers(1, 6)
 tightness = st.sampled_from([None, 0.01, 0.3, 1, 4])
 
 
+@example("quality", 1, 1, 2, 0, 0.01, None)
 @given(st.sampled_from(["quality", "classic"]), sizes, sizes, sizes, st.integers(0, 999), tightness, tightness)
 def test_every_instance_has_a_plan(family, items, suppliers, periods, seed, capacity, storage):
     made = generate(family, items, suppliers, periods, seed=seed, capacity=capacity, storage=storage)
@@ -39,3 +41,30 @@ def test_tightness_scales_the_limits():
 def test_bad_requests_are_refused(arguments):
     with pytest.raises(InputError):
         generate(*arguments)
+
+
+@given(sizes, sizes, sizes, st.integers(0, 999), tightness, tightness)
+def test_every_purchasing_instance_has_a_plan(items, suppliers, periods, seed, capacity, storage):
+    made = generate("purchasing", items, suppliers, periods, seed=seed, capacity=capacity, storage=storage)
+    model = suppliersel.Model.compile(made)
+    orders, stock = np.zeros(made.shape), made.initial_stock.copy()
+    for t, i in np.ndindex(periods, items):
+        stock[i] -= made.demand[i, t]
+        if (need := model.min_stock[i, t] - stock[i]) > 0:
+            units = model.allowed_above(np.full(made.shape, need))[i, :, t]
+            j = np.nanargmin(np.where(model.lead_time[i] <= t, units * made.price[i, :, t], np.nan))
+            orders[i, j, t] = units[j]
+            stock[i] += units[j]
+    assert suppliersel.evaluate(made, orders).violations == ()
+
+
+def test_the_purchasing_family_keeps_to_its_ranges():
+    made = generate("purchasing", 200, 9, 12)
+    offered = ~np.isnan(made.price[:, :, 0])
+    assert (offered.sum(axis=1) == 5).all()
+    assert (made.demand == 0).mean() == pytest.approx(0.15, abs=0.02)
+    assert len(made.price_breaks) / 2 / offered.sum() == pytest.approx(0.6, abs=0.04)
+    assert {each.supplier for each in made.price_breaks if each.kind == "incremental"} == {2, 5, 8}
+    assert set(made.extras["pack_size"].flat) == {1, 5, 12}
+    spend = np.nanmean(made.price[:, :, 0], axis=1) @ made.demand.mean(axis=1) / 0.85
+    assert made.extras["budget"] / spend == pytest.approx(1.7, abs=0.05)

@@ -86,7 +86,7 @@ def test_a_plan_says_when_to_order_and_reads_back(target):
 
 
 @pytest.mark.parametrize(
-    ("target", "plan"), zip(TARGETS, ["plan.json", "plan.csv", "plan.xlsx", "plan.json"], strict=True)
+    ("target", "plan"), list(zip(TARGETS, ["plan.json", "plan.csv", "plan.xlsx", "plan.json"], strict=True))
 )
 def test_the_samples_of_format_2_open_whole(target, plan):
     made = load(SAMPLES / "format-2" / target, plugins=PLUGINS)

@@ -1,0 +1,23 @@
+"""Random numbers that are the same in every release."""
+
+import hashlib
+import math
+
+import numpy as np
+
+from suppliersel.problem.fields import Array
+
+
+class Draws:
+    """Uniform draws from SHAKE-256, because NumPy may change what its generators return."""
+
+    def __init__(self, key: str) -> None:
+        self._key = key
+
+    def __call__(self, field: str, low: float, high: float, *shape: int) -> Array:
+        stream = hashlib.shake_256(f"{self._key} {field}".encode()).digest(4 * math.prod(shape))
+        return low + (high - low) * (np.frombuffer(stream, "<u4").reshape(shape) / 2**32)
+
+
+def cents(values: Array) -> Array:
+    return np.rint(values * 100) / 100
