@@ -52,6 +52,7 @@ class Task:
         self.integer, self.rng = space.integer, rng
         self._space, self._handling, self._ledger, self._registry = space, handling, ledger, registry
         self._shape, self._had_last_word = self.lower.shape, False
+        self._rows_at_once = max(1, self._coordinates_at_once // space.work)
         self.note(**space.notes)
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "Task":
@@ -105,7 +106,8 @@ class Task:
         """One number for each row of `points` (n, D), under the run's constraint handling. Lower is better."""
         self._ledger.used_fitness = True
         rank, ceiling = self._handling.fitness, self._space.ceiling
-        return np.concatenate([rank(cost, violation, ceiling) for _, cost, violation, _ in self._measure(points)])
+        pieces = [rank(cost, violation, ceiling) for _, cost, violation, _ in self._measure(points)]
+        return pieces[0] if len(pieces) == 1 else np.concatenate(pieces)
 
     def objective(self, point: ArrayLike) -> float:
         """The `fitness` of one point, given as a list or an array."""
@@ -262,9 +264,8 @@ class Task:
         batch = np.ascontiguousarray(points, dtype=np.float64)
         if batch.ndim != 2 or batch.shape[1] != len(self.lower):
             raise self._fault(f"the points have shape {batch.shape}, not (n, {len(self.lower)})")
-        rows = max(1, self._coordinates_at_once // self._space.work)
-        for start in range(0, max(1, len(batch)), rows):
-            piece = batch[start : start + rows]
+        for start in range(0, max(1, len(batch)), self._rows_at_once):
+            piece = batch[start : start + self._rows_at_once]
             taken = piece[: self._ledger.allow(len(piece))]
             try:
                 measured = self._space.measure(taken if taken.flags.writeable else taken.copy())

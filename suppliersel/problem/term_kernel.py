@@ -43,7 +43,7 @@ class Costing:
         self._model, self._last = model, Details.empty(model, 1)
         self._numbers = (
             (model.margin.ravel(), model.price.ravel(), model.good_share.ravel(), model.order_cost.ravel()),
-            (breaks.starts.astype(np.uint32), reached_at, breaks.quantity, breaks.price, breaks.is_incremental),
+            (breaks.starts.astype(np.uint32), reached_at, breaks.quantity * breaks.is_incremental, breaks.price),
             (model.idle_stock, model.required_stock - model.stock_tolerance, model.required_stock, model.holding_cost),
             (backlog_cost, model.space, limit, model.storage_tolerance),
             (by_variable.indptr.astype(np.uint32), by_variable.indices.astype(np.uint32), by_variable.data),
@@ -131,7 +131,7 @@ def _cost(
 ) -> tuple[Array, Array]:
     """Each variable that is not 0 is added to the rows that hold it: orders, then pairs, stock, and steps."""
     margin, price, good_share, order_cost = of_orders
-    break_starts, reached_at, break_quantity, break_price, is_incremental = of_breaks
+    break_starts, reached_at, undiscounted, break_price = of_breaks
     idle_stock, short_below, required, holding_cost = of_stock
     backlog_cost, space, storage_limit, storage_tolerance = of_store
     entry_starts, entry_rows, entry_values = of_variables
@@ -155,18 +155,17 @@ def _cost(
             amount, cell = units[at], np.uint32(cells[at])
             offer = np.uint32(cell // np.uint32(periods))
             item, period = np.uint32(offer // np.uint32(suppliers)), np.uint32(cell - offer * periods)
-            each, fixed = price[cell], 0.0
+            before, saved = price[cell], 0.0
             for k in range(break_starts[offer], break_starts[np.uint32(offer + 1)]):
-                is_reached = amount >= reached_at[k]
-                fixed += (each - break_price[k]) * break_quantity[k] * (is_reached & is_incremental[k])
-                each = break_price[k] if is_reached else each
+                saved += (before - break_price[k]) * (amount - undiscounted[k]) * np.float64(amount >= reached_at[k])
+                before = break_price[k]
             gain += amount * margin[cell]
-            discount += amount * (price[cell] - each) - fixed
+            discount += saved
             arrived[np.uint32(item * periods + period)] += amount * good_share[offer]
             is_open[np.uint32((offer - item * suppliers) * periods + period)] |= amount > 0
             add(cell, amount)
             add(size + cell, 1.0 if amount > 0 else 0.0)
-            add(size + size + cell, amount * each + fixed)
+            add(size + size + cell, amount * price[cell] - saved)
 
         for pair in range(len(order_cost)):
             if is_open[pair]:
