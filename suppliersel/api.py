@@ -22,6 +22,7 @@ from suppliersel.plugin.scaffold import scaffold
 from suppliersel.plugin.sources import Plugin
 from suppliersel.problem.evaluation import Evaluation, evaluate_plan
 from suppliersel.problem.model import Model
+from suppliersel.problem.terms.vocabulary import Vocabulary
 from suppliersel.report.doubts import warn_of_run, warn_of_study
 from suppliersel.report.progress import progress_bar
 from suppliersel.study import conformance
@@ -183,6 +184,15 @@ def algorithms(*, plugins: Iterable[Plugin] = ()) -> list[dict[str, Any]]:
 def encodings(*, plugins: Iterable[Plugin] = ()) -> list[dict[str, Any]]:
     """Each encoding, with its package, parameters and source."""
     return [describe_orders(), *(entry.describe() for entry in Registry(sources.given(plugins)).encodings.values())]
+
+
+def terms(*, plugins: Iterable[Plugin] = ()) -> list[dict[str, Any]]:
+    """Each term, with its package, and the axes of each field that it reads."""
+    registry = Registry(sources.given(plugins))
+    return [
+        registry.terms[name].describe() | {"fields": {key: list(field.axes) for key, field in cls.fields.items()}}
+        for name, cls in Vocabulary(registry).terms.items()
+    ]
 
 
 def new_plugin(name: str, parent: PathLike = ".", *, kind: str = "algorithm") -> Path:

@@ -10,7 +10,7 @@ import suppliersel
 from support import ROOT, cli
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-LISTINGS = suppliersel.algorithms, suppliersel.encodings
+LISTINGS = suppliersel.algorithms, suppliersel.encodings, suppliersel.terms
 BLOCKS = {
     f"{page.stem}-{at}": code
     for page in PAGES
@@ -27,14 +27,25 @@ def test_the_python_runs_and_its_plugins_conform(name):
         return
     Path("example.py").write_text(code)
     offered = [each for listing in LISTINGS for each in listing(plugins=["example.py"])]
-    (name,) = [each["name"] for each in offered if each["package"] == "example.py"]
-    assert not any(suppliersel.check_plugin(name, plugins=["example.py"]).values())
+    names = [each["name"] for each in offered if each["package"] == "example.py"]
+    assert names
+    assert not any(fault for name in names for fault in suppliersel.check_plugin(name, plugins=["example.py"]).values())
 
 
 def test_the_walk_from_the_template_to_a_comparison():
     commands = re.findall(r"^    suppliersel (.*)", (ROOT / "docs" / "your-data.md").read_text("utf-8"), re.MULTILINE)
     assert [cli(*shlex.split(command)).returncode for command in commands] == [0] * 4
     assert "23,942.4" in Path("results/report.html").read_text()
+
+
+def test_the_walk_from_a_constraint_to_a_comparison():
+    page = (ROOT / "docs" / "terms.md").read_text("utf-8")
+    Path("carbon.py").write_text(BLOCKS["terms-0"])
+    Path("green.json").write_text(re.findall(r"```json\n(.*?)```", page, re.DOTALL)[0])
+    commands = re.findall(r"^    suppliersel (.*carbon\.py.*)", page, re.MULTILINE)
+    assert [cli(*shlex.split(command)).returncode for command in commands] == [0] * 3
+    (cost,) = re.findall(r"costs ([\d,]+) with the cap", page)
+    assert f"-{cost}" in Path("results/report.html").read_text()
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -24,6 +24,13 @@ def encodings(plugin: options.Plugins = None, as_json: options.Json = False) -> 
     _list(api.encodings(plugins=plugin or ()), footer, as_json)
 
 
+def terms(plugin: options.Plugins = None, as_json: options.Json = False) -> None:
+    """List the terms, which add costs and limits to the model, and their fields."""
+    from suppliersel import api
+
+    _list(api.terms(plugins=plugin or ()), "A term is in force where an instance has its fields.", as_json)
+
+
 def instances(as_json: options.Json = False) -> None:
     """List the built-in instances and suites."""
     from suppliersel.instances.catalog import describe_built_in
@@ -50,7 +57,11 @@ def _list(found: list[dict[str, Any]], footer: str, as_json: bool) -> None:
         about = filter(None, [", ".join(filter(None, marks)), f"package {each['package']}"])
         say(f"{each['name']}  ({'; '.join(about)})")
         parameters = join_settings("", each["parameters"]).removeprefix(":").replace(",", ", ")
-        for label, text in (("", each["summary"]), ("parameters: ", parameters), ("source: ", each["source"])):
+        fields = ", ".join(
+            f"{name}[{', '.join(axes)}]".removesuffix("[]") for name, axes in each.get("fields", {}).items()
+        )
+        lines = {"": each["summary"], "parameters: ": parameters, "fields: ": fields, "source: ": each["source"]}
+        for label, text in lines.items():
             if text:
                 say(f"    {label}{text}")
     say(f"\n{footer}")

@@ -1,3 +1,4 @@
+import json
 import resource
 import signal
 import sqlite3
@@ -10,7 +11,7 @@ import psutil
 import pytest
 
 import suppliersel
-from support import COMMAND, cli, plugin_file, rows, some_long, wait_until
+from support import COMMAND, DATA, cli, instance, plugin_file, rows, some_long, wait_until
 
 SLOW = "time.sleep(0.1)\nwhile True: task.fitness(sample())"
 STUDY = ["compare", "paper-1-1-1", "--no-exact", "--no-report", "--evaluations", "300"]
@@ -113,6 +114,12 @@ def test_dask_loses_no_run_when_a_worker_is_killed(expected):
             assert stored() < len(expected)
             assert study.wait(120) == 0
             wait_until(lambda: not second.children(), 10)
+
+            # A term goes to the workers as data.
+            Path("green.json").write_text(json.dumps({**instance().to_dict(), "onboarding_cost": 7}))
+            with_term = ["green.json", "--plugin", DATA / "terms.py", "-a", "random", "--runs", "1", "--out", "green"]
+            assert cli("compare", *with_term, "--evaluations", "50", "--scheduler", address).returncode == 0
+            assert next(suppliersel.Results("green").runs("instance", "highs")).costs["onboarding"] == 7
 
             # Installed where the command runs, but not where the workers do.
             plugin_file(SLOW, "local", path="local_only.py")
