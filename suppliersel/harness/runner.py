@@ -116,7 +116,7 @@ def blank_run(model: Model, spec: Spec, seed: int) -> Run:
 
 def _prepare(model: Model, spec: Spec, registry: Registry) -> None:
     """Let the algorithm import and compile what it needs while no clock runs."""
-    # Once glibc has freed a block this large, it keeps smaller ones. Else a batch may page its memory in anew each time.
+    # Once glibc has freed a block this large, it keeps smaller ones. Else each batch may page its memory in anew.
     np.empty(2 << 20)
     getattr(spec.create(), "prepare", lambda: None)()
     for other in map(registry.resolve, spec.delegates):

@@ -1,11 +1,13 @@
 """Instance files, whatever their format."""
 
+import warnings
 from os import PathLike
 from pathlib import Path
 
 from suppliersel.errors import InputError
 from suppliersel.files import replacing
 from suppliersel.instances.documents import json_text, read_json, read_toml, toml_text
+from suppliersel.instances.doubts import doubts_about
 from suppliersel.instances.tables import csv_files, workbook
 from suppliersel.instances.tables.read import read_tables
 from suppliersel.instances.tables.write import instance_tables
@@ -17,6 +19,13 @@ _FORMATS = "Use .json, .toml, .xlsx, or a folder of CSV files, which has no exte
 
 def read_instance(path: Path, vocabulary: Vocabulary) -> Instance:
     """An instance that does not name itself takes the name of its file."""
+    instance = _read(path, vocabulary)
+    for doubt in doubts_about(instance):
+        warnings.warn(f"{path}: {doubt}", stacklevel=2)
+    return instance
+
+
+def _read(path: Path, vocabulary: Vocabulary) -> Instance:
     suffix = path.suffix.lower()
     if path.is_dir():
         return read_tables(csv_files.folder_tables(path), path, path.resolve().name, vocabulary)

@@ -41,6 +41,9 @@ def read_plan(path: Path, instance: Instance) -> Array:
             orders = orders.take([places[name] for name in ours], axis=at)
         else:
             warnings.warn(f"{path}: its {axis} are not those of the instance, and are read by position", stacklevel=2)
+    listed = data.get("to_place")
+    if isinstance(listed, list) and sorted(map(str, listed)) != sorted(map(str, _to_place(instance, orders))):
+        warnings.warn(f"{path}: to_place does not match orders, which alone are read", stacklevel=2)
     return orders
 
 
@@ -72,14 +75,15 @@ def check_plan_target(path: Path) -> None:
 
 def orders_to_place(instance: Instance, orders: Array) -> dict[str, Any]:
     """For JSON, where there are lead times: each order, with the period in which to place it."""
-    if "lead_time" not in instance.extras:
-        return {}
-    records = [
+    return {"to_place": _to_place(instance, orders)} if "lead_time" in instance.extras else {}
+
+
+def _to_place(instance: Instance, orders: Array) -> list[dict[str, Any]]:
+    return [
         {"item": instance.items[i], "supplier": instance.suppliers[j], "period": instance.periods[t]}
         | {"units": plain(np.asarray(orders[i, j, t])), "order_in": instance.order_period(i, j, t)}
         for t, j, i in np.argwhere(orders.T).tolist()
     ]
-    return {"to_place": records}
 
 
 def write_plan(instance: Instance, plan: Evaluation, about: Mapping[str, Any], path: Path) -> None:

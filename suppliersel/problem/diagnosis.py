@@ -9,9 +9,9 @@ from suppliersel.problem.tolerance import at_most
 
 _CURES = {
     "min_stock": "lower it, or add initial stock",
-    "lead_time": "add initial stock or receipts, allow a backlog, or begin the plan earlier",
-    "min_order": "it is above the largest order that is allowed. Lower it, or raise the capacity",
-    "pack_size": "whole packs do not fill the largest order that is allowed. Raise the capacity",
+    "lead_time": "add initial stock or receipts, or plan over more periods; a backlog can bridge all but the last",
+    "min_order": "it is above what capacity or the rule order_limit allows. Lower it, or loosen those",
+    "pack_size": "whole packs do not fill what capacity or the rule order_limit allows. Loosen those",
 }
 
 

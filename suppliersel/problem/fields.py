@@ -136,7 +136,8 @@ def read_field(
                 is_blank[index] = np.isnan(array[index]) if name == "price" else array[index] == field.blank
         elif not is_list(entry):
             if isinstance(entry, bool) or not isinstance(entry, int | float | np.integer | np.floating):
-                complain(index, f"{entry!r:.40} is not a number. Give a number, without quotes.")
+                cure = f"a list by {' and '.join(field.axes)}" if isinstance(entry, Mapping) and field.axes else None
+                complain(index, f"{entry!r:.40} is not a number. Give {cure or 'a number, without quotes'}.")
             else:
                 array[index] = math.inf if isinstance(entry, int) and abs(entry) > 1e308 else entry
         elif depth == array.ndim:

@@ -23,6 +23,7 @@ PYOMO = "the Pyomo MILP agrees with the evaluator"
 _SHAPE = {"items": 2, "suppliers": 3, "periods": 4}
 """No two are alike, so that a wrong axis shows."""
 _INSTANCES, _PLANS = 8, 4
+_BOOLEANS = "If it adds two comparisons, NumPy takes that for `or`: multiply each by 1 first"
 
 
 class _PlainPlan:
@@ -47,13 +48,13 @@ def check_term(name: str, registry: Registry) -> dict[str, str | None]:
     if name not in vocabulary.terms:
         return {COMPILES: "its fields cannot be used; see the warning"}
     verdicts: dict[str, str | None] = dict.fromkeys((COMPILES, NUMPY, PYMOO, PYOMO))
-    seen: set[bool] = set()
+    seen, has_effect = set[bool](), False
     for at in range(_INSTANCES):
         try:
             instance = Instance.from_dict(_made_up(vocabulary.terms[name].fields, at, rng), plugins=vocabulary)
         except InputError as error:
             return {COMPILES: str(error)}
-        model = Model.compile(instance)
+        model, has_effect = Model.compile(instance), has_effect or instance.terms is not None
         values = {key: getattr(instance, key) for key in (*AXES, *FIELDS)} | dict(instance.extras)
         for plan in _plans(model, rng):
             plain = _PlainPlan(plan, instance.price)
@@ -66,6 +67,8 @@ def check_term(name: str, registry: Registry) -> dict[str, str | None]:
                 (PYOMO, _by_pyomo(model, plan)),
             ):
                 verdicts[check] = verdicts[check] or fault
+    if not has_effect:
+        return {COMPILES: "it states nothing. Have define call plan.require or plan.pay"}
     if True not in seen:
         warnings.warn(
             f"no plan that was tried met the limits of {name}, so its costs were not tried in the MILP.", stacklevel=3
@@ -106,10 +109,10 @@ def _plans(model: Model, rng: np.random.Generator) -> Iterator[Evaluation]:
 def _by_numpy(model: Model, plan: Evaluation, plain: _PlainPlan) -> str | None:
     broken = {each.constraint for each in plan.violations} & set(dict(model.terms.limits))
     if broken != plain.broken:
-        return f"it finds {sorted(broken)} broken, and NumPy {sorted(plain.broken)}"
+        return f"it finds {sorted(broken)} broken, and NumPy {sorted(plain.broken)}. {_BOOLEANS}"
     for line, amount in plain.costs.items():
         if not math.isclose(plan.costs.get(line, 0), amount, rel_tol=1e-9, abs_tol=1e-6):
-            return f"its {line} is {plan.costs.get(line, 0):.10g}, and NumPy's {amount:.10g}"
+            return f"its {line} is {plan.costs.get(line, 0):.10g}, and NumPy's {amount:.10g}. {_BOOLEANS}"
     return None
 
 

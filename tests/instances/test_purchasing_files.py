@@ -112,3 +112,38 @@ def test_the_exported_milp_has_the_same_optimum(suffix):
     highs.readModel(f"case.{suffix}")
     highs.run()
     assert abs(highs.getObjectiveValue()) == pytest.approx(-PROFIT)
+
+
+@pytest.mark.parametrize(
+    ("fields", "words"), [({"truck_cost": 30}, "truck_cost can have no effect"), ({"lead_time": 14}, "not days")]
+)
+def test_a_field_that_is_hardly_meant_gets_a_warning(fields, words):
+    save(instance(**fields), "case.json")
+    with pytest.warns(UserWarning, match=words):
+        load("case.json")
+
+
+@pytest.mark.parametrize(
+    ("table", "text", "words"),
+    [
+        ("price_breaks", "item,supplier,from,price,type\n1,1,10,0.5,incremental", "type"),
+        ("price_breaks", "item,supplier,from,price,period\n1,1,10,0.5,June", "unknown column 'period'"),
+        ("min_order", "item,supplier,period,min_order\n1,1,June,4", "unknown column 'period'"),
+        ("suppliers", "supplier,order_cost,capacity\n1,5,9", "'supplier_capacity'"),
+    ],
+)
+def test_a_column_that_means_something_is_not_dropped(table, text, words):
+    save(instance(periods=["May", "June"]), "case")
+    Path(f"case/{table}.csv").write_text(text)
+    with pytest.raises(InputError, match=words):
+        load("case")
+
+
+def test_an_edit_to_when_to_order_is_noticed():
+    case = instance(demand=[[0, 20]], periods=["May", "June"], lead_time=1)
+    Path("plan.csv").write_text("item,supplier,period,units,order_in\n1,1,June,20,June")
+    with pytest.raises(InputError, match="the lead time makes this May"):
+        suppliersel.evaluate(case, "plan.csv")
+    Path("plan.json").write_text('{"orders": [[[0, 20]]], "to_place": [{"units": 30}]}')
+    with pytest.warns(UserWarning, match="to_place does not match"):
+        suppliersel.evaluate(case, "plan.json")

@@ -38,6 +38,7 @@ def under(define, **fields):
         lambda x: np.ceil(x / 4) + np.floor(x.sum() / 7),
         lambda x: (x > 0) * WEIGHTS + (x > 3) + (x < 4),
         lambda x: (x.sum(axis=(0, 2)) > 0) * [1, 10] + x[1].any(axis=1),
+        lambda x: ((x[0] > 0) & (x[1] > 2)) * 3 + ((x[0] > 5) | (x[1] > 0)),
         lambda x: x.max(axis=2) - x.min(),
         lambda x: np.where(WEIGHTS > 1, x, 2 * x).reshape(-1)[[0, 5, 4]],
         lambda x: np.stack([x[0], 2 * x[1]], axis=1)[:, 1] + np.concatenate([x[0], np.ones((1, 3))])[1:],
@@ -56,13 +57,14 @@ def test_a_term_means_what_numpy_does(amount):
         (lambda plan, data: plan.pay("x", plan.orders**2), "cannot state"),
         (lambda plan, data: plan.pay("x", np.sort(plan.orders)), "cannot state np.sort"),
         (lambda plan, data: plan.pay("x", max(plan.orders.sum(), 3)), "no value yet"),
+        (lambda plan, data: plan.pay("x", np.where(plan.orders > 1, 5, 0)), "by data alone"),
         (lambda plan, data: plan.pay("x", 3 * (plan.orders >= 1)), "use > or <"),
         (lambda plan, data: plan.require("x", plan.orders.sum() < 3), "compared by <="),
         (lambda plan, data: plan.require("x", 1 <= plan.orders.sum() <= 3), "one at a time"),
         (lambda plan, data: plan.pay("x", plan.orders / 0), "NaN or infinity"),
         (lambda plan, data: plan.pay("holding", plan.orders), "the model's own"),
         (lambda plan, data: plan.pay("x", plan.orders * data.demand.T), "ValueError"),
-        (lambda plan, data: plan.pay("x", data.nothing), "AttributeError"),
+        (lambda plan, data: plan.pay("x", data.demnd), "no field 'demnd'. Did you mean 'demand'"),
     ],
 )
 def test_anything_else_is_refused_with_its_line(define, words):
@@ -120,6 +122,11 @@ def test_the_check_finds_a_term_that_means_something_else_on_numbers():
     assert [check for check, fault in suppliersel.check_plugin(TwoFaced).items() if fault] == [
         "the evaluator agrees with define on plain NumPy arrays"
     ]
+
+
+def test_the_check_fails_a_term_that_states_nothing():
+    term = type("Idle", (), {"fields": {"cap": Field()}, "define": lambda self, plan, data: plan.orders.sum() <= 1})
+    assert "states nothing" in str(suppliersel.check_plugin(term))
 
 
 def test_a_study_resumes_notices_an_edit_and_opens_without_the_plugin():

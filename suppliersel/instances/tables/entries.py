@@ -13,6 +13,7 @@ from suppliersel.errors import suggest
 from suppliersel.instances.tables.numbers import Numbers, Unreadable
 from suppliersel.instances.tables.periods import match_dates
 from suppliersel.instances.tables.sheet import REMARKS, Grid, axis_of, text_of, word
+from suppliersel.problem.breaks import KINDS
 from suppliersel.problem.fields import FIELDS, PURCHASING, Array
 from suppliersel.problem.names import name_key
 
@@ -213,6 +214,8 @@ def _holds_remarks(grid: Grid, at: int) -> bool:
     ):
         return heading in REMARKS
     cells = [cell for cell in grid.column(at) if text_of(cell)]
+    if (axis_of(heading) and any(map(axis_of, grid.header[:at]))) or any(word(text_of(c)) in KINDS for c in cells[:99]):
+        return False
     return (
         bool(cells)
         and all(isinstance(cell, str) and re.match(r"\s*[^\W\d]{2}\D*$", cell) for cell in cells)

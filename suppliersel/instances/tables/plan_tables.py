@@ -58,7 +58,7 @@ def read_orders(tables: Tables, instance: Instance) -> Array:
     if not layout or len(layout.keys) < len(AXES):
         raise InputError(f"{sheet.place}: a plan needs the columns item, supplier, period and units. Add them.")
     columns = named_columns(layout, [*_QUANTITY_HEADINGS, "record", _WHEN], problems)
-    columns.pop(_WHEN, None)
+    when = columns.pop(_WHEN, None)
     record = columns.pop("record", None)
     if len(columns) != 1:
         raise InputError(*problems, f"{sheet.place}: a plan needs one column called units. Add or rename it.")
@@ -73,6 +73,12 @@ def read_orders(tables: Tables, instance: Instance) -> Array:
     quantities = (row[at] for row in sheet.rows for at in layout.values if at < len(row))
     reader = EntryReader(layout, names, Numbers(sheet, quantities, []), problems)
     entries = reader.read(AXES, layout.values, lambda value: None if abs(value) < 1e100 else "it is too large.")
+    for i, j, t in np.argwhere(entries.values > 0).tolist() if when is not None else ():
+        row, due = int(entries.row[i, j, t]), instance.order_period(i, j, t)
+        given = "".join(map(text_of, sheet.rows[row][when:][:1]))
+        if given and name_key(given) != name_key(str(due)):
+            cure = "The period is that of delivery: change it, or clear this cell."
+            problems.append(f"{layout.grid.where(row, when)}: the lead time makes this {due}, not {given[:40]}. {cure}")
     if problems:
         raise InputError(*problems)
     return np.nan_to_num(entries.values)

@@ -135,7 +135,13 @@ class _Reader:
         if any(word(layout.grid.header[at]) not in known for at in layout.values):
             fields = self._vocabulary.fields.items()
             known += [name for name, field in fields if name not in FIELDS and set(layout.keys) <= set(field.axes)]
-        return named_columns(layout, known, self.problems, advice_on)
+        own = f"{table[:-1]}_"  # capacity in the table suppliers is most likely supplier_capacity
+        return named_columns(
+            layout,
+            known,
+            self.problems,
+            lambda name, _: advice_on(name, [own + name] if own + name in known else known),
+        )
 
     def _check_gaps(
         self, field: str, layout: Layout, entries: Entries, names: dict[str, list[str]], offered: np.ndarray
@@ -190,6 +196,12 @@ class _Reader:
                 stacklevel=2,
             )
             return ordered
+        if axis == "periods" and axis in self._layouts and layout.values and in_time_order(names) != names:
+            warnings.warn(
+                f"{layout.grid.sheet.place}: its rows give the order of the periods: {', '.join(names[:12])}. "
+                "Sort them, if that is not meant.",
+                stacklevel=2,
+            )
         return names
 
     def _open(self, *tables: str) -> None:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from suppliersel.errors import InputError
+from suppliersel.errors import InputError, suggest
 from suppliersel.problem.terms.compiled import Terms
 from suppliersel.problem.terms.rows import Rows, Unsupported
 from suppliersel.problem.terms.symbolic import Condition, Symbolic
@@ -117,6 +117,8 @@ def compile_terms(shape: tuple[int, int, int], terms: Mapping[str, tuple[type, A
         except InputError:
             raise
         except Exception as error:
+            if isinstance(error, AttributeError) and error.obj is data:
+                error.args = (f"data has no field '{error.name}'. {suggest(str(error.name), vars(data))}",)
             kind = "" if isinstance(error, Unsupported) else f"{type(error).__name__}: "
             raise InputError(f"the term {name}{_line_of(error)}: {kind}{str(error).rstrip('. ')}.") from None
         fields += given * (len(plan._limits) + len(plan._costs) > before)

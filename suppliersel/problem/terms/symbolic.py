@@ -119,19 +119,24 @@ class Symbolic(NDArrayOperatorsMixin):
         if name in ("stack", "concatenate"):
             return self._joined(function, *args, **options)
         if name == "where" and len(args) == 3:
+            if isinstance(args[0], Symbolic):
+                raise Unsupported("np.where chooses by data alone. For a fee above a quantity, write fee * (x > limit)")
             chosen = np.asarray(args[0], dtype=bool)
             return self._lifted(args[1])._times(chosen)._plus(self._lifted(args[2])._times(~chosen))
         if name == "diff" and len(args) == 1 and options.keys() <= {"axis"}:
             before = (slice(None),) * normalize_axis_index(options.get("axis", -1), self.ndim)
             return self[(*before, slice(1, None))] - self[(*before, slice(-1))]
         if not callable(getattr(Symbolic, name, None)):
-            raise Unsupported(f"a MILP cannot state np.{name}, or not on a plan. {_WHAT_WORKS}")
+            raise Unsupported(f"a term cannot state np.{name}, or not on a plan. {_WHAT_WORKS}")
         return getattr(self._lifted(args[0]), name)(*args[1:], **options)
 
     def _no_value(self, *args: object, **kwargs: object) -> NoReturn:
         raise Unsupported(f"{_NO_VALUE}. {_WHAT_WORKS}")
 
-    __bool__ = __float__ = __int__ = __array__ = __setitem__ = _no_value
+    __bool__ = __float__ = __int__ = __array__ = _no_value
+
+    def __setitem__(self, key: Any, value: Any) -> NoReturn:
+        raise Unsupported("entries of the plan cannot be assigned to. Slice it, or multiply it by a mask of data")
 
     def __repr__(self) -> str:
         return f"<a quantity of the plan, of shape {self.shape}>"
@@ -210,6 +215,8 @@ _UFUNCS: dict[np.ufunc, Callable[..., Any]] = {
     np.absolute: lambda a: 2 * a._step(Step.POSITIVE_PART) - a,
     np.ceil: lambda a: a._step(Step.ROUND_UP),
     np.floor: lambda a: -(-a)._step(Step.ROUND_UP),
+    np.bitwise_and: lambda a, b: (a > 0) + (b > 0) > 1,
+    np.bitwise_or: lambda a, b: (a > 0) + (b > 0) > 0,
     np.greater: lambda a, b: (a - b)._step(Step.IS_ABOVE_0),
     np.less: lambda a, b: (b - a)._step(Step.IS_ABOVE_0),
     np.less_equal: lambda a, b: Condition((a - b,)),
