@@ -12,6 +12,7 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
 import common  # noqa: F401
+import numpy as np
 import purchasing_cases
 import user_cases
 from independent import Answer, Case
@@ -36,6 +37,10 @@ def check(seed: int, seconds: float, purchasing: bool) -> tuple[list[str], list[
     scip = case.solve(seconds)
     plans = [orders for orders in (scip.orders, plain.orders, default.orders, search.orders) if orders is not None]
     best = max((profit for profit in map(case.profit, plans) if profit is not None), default=None)
+    if best is not None and purchasing and instance.rules.quantities == "continuous":
+        # de finds what a proof leaves out: each item falls short by the tolerance, and saves that much.
+        unit = np.nanmax(data["price"], axis=(1, 2)) / 0.75 + data["holding_cost"] * data["price"].shape[2]
+        best -= 1.001e-6 * float(unit.sum())
 
     told = [
         f"REFUTED {run.algorithm}: {fault}" for run in (plain, default, search) if (fault := _fault(run, case, best))

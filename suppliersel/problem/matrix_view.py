@@ -64,7 +64,7 @@ class Statement:
         must_be_real = signs.higher_helps[v.is_ordered][tiers.cell] | signs.higher_helps[v.open][pair]
         has_rival = np.bincount(tiers.cell, minlength=size)[tiers.cell] > 1
         is_counted = must_be_real | signs.lower_helps[v.is_ordered][tiers.cell]
-        self._has_switch = has_switch = is_counted | has_rival | (frame.least > frame.step)
+        self._has_switch = has_switch = is_counted | has_rival | (frame.least > frame.step) | (frame.fixed != 0)
 
         self._scale = scale = np.where(tiers.step > 0, tiers.step, 1)
         usual = self._exact.units.item[where[:, 0]] / 2 ** np.round(np.log2(scale))

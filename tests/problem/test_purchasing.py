@@ -167,3 +167,9 @@ def test_an_open_pair_without_an_order_satisfies_nothing():
         run = suppliersel.solve(compiled({**data, **more}).instance)
         assert (run.status, run.profit) == ("optimal", pytest.approx(-cost, abs=1e-3))
         assert run.orders.all()
+
+
+def test_the_units_below_an_incremental_break_are_dear_also_where_one_pack_is_beyond_it():
+    breaks = [{"item": "1", "supplier": "1", "from": 3, "price": 5, "kind": "incremental"}]
+    case = instance(demand=[[7]], price=[[10]], order_cost=0, pack_size=7, price_breaks=breaks)
+    assert profit_in_milp(model_of(case), np.full((1, 1, 1), 7.0)) == pytest.approx(-3 * 10 - 4 * 5)
