@@ -23,6 +23,7 @@ from .instances.convert import convert as convert
 from .instances.files import save as save
 from .instances.generate import generate as generate
 from .plugin.hooks import hookimpl as hookimpl
+from .problem.draft.draft import Draft as Draft
 from .problem.fields import Field as Field
 from .problem.instance import Instance as Instance
 from .problem.matrix_view import matrix_model as matrix_model

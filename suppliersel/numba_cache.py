@@ -17,6 +17,8 @@ from numba.core import caching
 from suppliersel.stamps import stamp_of
 
 _USUAL = list(caching.CacheImpl._locator_classes)
+_DRAFT = str(Path(__file__).parent / "problem" / "draft")
+"""A plugin's kernels may inline ours."""
 
 
 class _Locator(caching._CacheLocator):
@@ -36,7 +38,8 @@ class _Locator(caching._CacheLocator):
         return str(_private_folder() / self.get_suitable_cache_subpath(self._py_file))
 
     def get_source_stamp(self) -> object:
-        return stamp_of(self._py_file) or (os.path.exists(self._py_file) and os.path.getmtime(self._py_file))
+        own = stamp_of(self._py_file) or (os.path.exists(self._py_file) and os.path.getmtime(self._py_file))
+        return own, stamp_of(_DRAFT)
 
     def get_disambiguator(self) -> str:
         return str(self._line)

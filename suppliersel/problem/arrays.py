@@ -143,9 +143,14 @@ class Arrays:
 
     @cached_property
     def net_demand(self) -> Array:
-        """(I, T) the demand that initial stock and receipts do not cover, with what builds up minimum stock."""
+        """(I, T) the demand that initial stock and receipts do not cover, with what builds up minimum stock.
+
+        Where a backlog is allowed, later receipts cover it too.
+        """
         if self.extras.keys() & {"receipts", "min_stock"}:
-            needed = np.maximum.accumulate(np.maximum(self.min_stock - self.idle_stock, 0), axis=1)
+            short = np.maximum(self.min_stock - self.idle_stock, 0)
+            lasting = np.minimum.accumulate(short[:, ::-1], axis=1)[:, ::-1]
+            needed = np.where(np.isfinite(self.backlog_cost)[:, None], lasting, np.maximum.accumulate(short, axis=1))
             return frozen(np.diff(needed, prepend=0))
         return frozen(np.minimum(self.demand, np.maximum(-self.idle_stock, 0)))
 

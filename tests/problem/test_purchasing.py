@@ -13,37 +13,8 @@ from purchasing_cases import draw
 import suppliersel
 from suppliersel.problem.evaluation import Batch
 from suppliersel.problem.pyomo_view import profit_in_milp
-from suppliersel.problem.terms.vocabulary import Vocabulary
-from support import DATA, instance, model_of, run_function
-
-TERMS = Vocabulary([DATA / "terms.py"])
-SEEDS = st.integers(0, 2**32)
-
-
-def with_terms(data, seed):
-    """Half of the instances get one or two terms of a user's."""
-    rng, (items, suppliers, _) = np.random.default_rng(seed), data["price"].shape
-    total = data["demand"].sum()
-    by_supplier = rng.integers(1, total + 3, suppliers)
-    groups = [
-        {"emission": rng.integers(0, 4, (items, suppliers)), "carbon_cap": 2 * total},
-        {"horizon_capacity": by_supplier + 2},
-        {"regular_capacity": by_supplier // 2, "excess_cost": 3},
-        {"max_sources": 1},
-        {"max_defect_rate": 0.12},
-        {"onboarding_cost": 9 * by_supplier},
-        {"rebate": 20, "rebate_from": by_supplier, "capacity": np.minimum(data.get("capacity", np.inf), total + 4)},
-        {"min_suppliers": min(suppliers, 2)},
-        {"commitment": 6 * by_supplier, "closing_total": 2},
-        {"change_cost": 9, "capacity": np.minimum(data.get("capacity", np.inf), total + 4)},
-    ]
-    for at in rng.choice(len(groups), rng.choice([0, 0, 1, 2])):
-        data = {**data, **groups[at]}
-    return data
-
-
-def compiled(data):
-    return suppliersel.Model.compile(suppliersel.Instance.from_dict(data, plugins=TERMS))
+from support import instance, model_of, run_function
+from with_terms import SEEDS, TERMS, compiled, with_terms
 
 
 def reference_profits(data, model, plans):

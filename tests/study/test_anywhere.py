@@ -44,7 +44,9 @@ def test_the_cache_of_each_bundled_kernel_is_stamped_with_its_whole_package():
         locator = numba_cache._Locator.from_function(
             module.__dict__.get("snap", items.relaxed_value).py_func, module.__file__
         )
-        assert locator.get_source_stamp() == stamps.hash_files(stamps.code_in(folder))
+        assert locator.get_source_stamp() == tuple(
+            stamps.hash_files(stamps.code_in(each)) for each in (folder, Path(kernel.__file__).parent)
+        )
 
 
 @pytest.mark.parametrize(

@@ -19,7 +19,7 @@ from suppliersel.problem.terms.variables import MIXED, Indices, places
 _TAKEN = (
     *("revenue", "purchasing", "ordering", "screening", "holding", "backlog_cost", "profit", "order", "format"),
     *("shortage", "storage", "order_limit", "capacity", "not_offered", "negative", "integer"),
-    *("lead_time", "min_stock", "min_order", "pack_size", "storage_limit"),
+    *("lead_time", "min_stock", "min_order", "pack_size", "storage_limit", "least_order"),
 )
 _LIBRARIES = (Path(__file__).parent, Path(np.__file__).parent, Path(np.__file__).parents[1] / "scipy")
 

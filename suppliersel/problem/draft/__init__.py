@@ -1,0 +1,1 @@
+"""A plan that is changed one order at a time, on any model: what repair, decoders and local searches stand on."""

@@ -1,0 +1,160 @@
+"""From a model to the records of a draft."""
+
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csc_array, csr_array, eye_array, hstack, kron, vstack
+
+from suppliersel.problem.draft import state
+from suppliersel.problem.draft.state import Records, State
+from suppliersel.problem.fields import Array
+from suppliersel.problem.model import Model
+from suppliersel.problem.terms.variables import Step
+from suppliersel.problem.tolerance import tolerance
+
+_SAFELY = 0.9
+"""Of a tolerance. The rest is left to the rounding error of the evaluator, which adds up in another order."""
+_SHORTAGE = 30
+"""How much more a shortage weighs than what it would cost to buy. Else buying nothing would look cheap."""
+
+
+def state_of(model: Model, upper: Array) -> State:
+    (items, _, periods), v, terms = model.shape, model.variables, model.terms
+    cost = terms.matrix[terms.cost_rows].sum(axis=0)
+    is_limited = np.isfinite(np.broadcast_to(model.storage_limit, periods)) & model.space.any()
+    count = terms.cost_rows.start + int(is_limited.sum())
+    matrix = csc_array(vstack([terms.matrix[: terms.cost_rows.start], csr_array((is_limited.sum(), len(cost)))]))
+    held = csr_array(kron(model.space[None], eye_array(periods)))[is_limited]
+    held = csc_array(vstack([csr_array((terms.cost_rows.start, items * periods)), held]))
+
+    of_pair = matrix[:, v.open][:, np.arange(upper.size) % model.order_cost.size]
+    blocks = [*(matrix[:, block] for block in (v.orders, v.is_ordered, v.spend)), of_pair]
+    starts, links = _links(state.LINK, blocks, upper.ravel() > 0)
+    by_held = hstack([held, csc_array((count, terms.step_rows.stop))], format="csc")
+    onward_starts, onward = _links(state.ONWARD, [matrix[:, v.stock.start :], by_held], True)
+
+    carry = (model.holding_cost + cost[v.stock].reshape(items, periods))[:, ::-1].cumsum(axis=1)[:, ::-1]
+    offers = _offers(model, upper, cost, carry, starts)
+    usual = np.maximum((model.demand + model.min_stock / periods).mean(axis=1), model.stock_tolerance[:, -1] * 1e6)
+    money = float(np.mean(usual * model.price.max(axis=(1, 2))) + model.order_cost.mean() / items) or 1.0
+
+    stocks = _stocks(model, carry, offers, onward_starts)
+    stocks["weight"] = _SHORTAGE * money / usual[:, None]
+    rows = _rows(model, is_limited, cost[v.size :], onward_starts[items * periods :])
+    rows["usual"] = _usual_changes(offers, links, onward, onward_starts, usual, count)
+    rows["weight"] = money / rows["usual"]
+
+    of_stock = cost[v.stock] @ model.idle_stock.ravel()
+    idle_cost = terms.constant[terms.cost_rows].sum() + of_stock - model.idle_profit
+    breaks = model.breaks
+    return State(
+        units=np.zeros(upper.size),
+        offers=offers,
+        pairs=_records(state.PAIR, model.order_cost.size, cost=model.order_cost.ravel() + cost[v.open]),
+        stocks=stocks,
+        totals=_records(state.TOTALS, 1, sharpness=1, idle_cost=idle_cost),
+        breaks=_records(
+            state.BREAK,
+            len(breaks.price),
+            quantity=breaks.quantity,
+            reached_at=breaks.quantity - tolerance(breaks.quantity),
+            undiscounted=breaks.quantity * breaks.is_incremental,
+            price=breaks.price,
+        ),
+        rows=rows,
+        links=links,
+        onward=onward,
+        journal=np.zeros(4 * np.count_nonzero(upper) + 1000, state.CHANGE),
+        pending=np.zeros(len(onward) + 1, state.CHANGE),
+    )
+
+
+def _records(dtype: np.dtype, shape: Any, /, **fields: Any) -> Records:
+    records = np.zeros(shape, dtype)
+    for name, values in fields.items():
+        records[name] = values
+    return records
+
+
+def _links(kind: np.dtype, blocks: list[csc_array], is_used: Any) -> tuple[Any, Records]:
+    """One for each row and column that any of `blocks` has, with the entry of each; and where each column's begin."""
+    entered = csc_array(sum(map(abs, blocks)) * (np.ones(blocks[0].shape[1]) * is_used))
+    entered.eliminate_zeros()
+    entries = entered.tocoo()
+    values = [block[entries.row, entries.col] if entered.nnz else 0 for block in blocks]
+    return entered.indptr, _records(
+        kind, entered.nnz, row=entries.row, **dict(zip(kind.names or (), values, strict=False))
+    )
+
+
+def _offers(model: Model, upper: Array, cost: Array, carry: Array, starts: Any) -> Records:
+    v, shape, good = model.variables, model.shape, model.good_share[:, :, None]
+    item, supplier, period = np.indices(shape, sparse=True)
+    offer = item * shape[1] + supplier
+    unit_cost = cost[v.orders].reshape(shape) - model.margin - model.price + good * carry[:, None, :]
+    spend_cost = 1 + cost[v.spend].reshape(shape)
+    lowest = np.minimum(spend_cost * model.price, spend_cost * model.lowest_price)
+    return _records(
+        state.OFFER,
+        shape,
+        item=item,
+        pair=supplier * shape[2] + period,
+        period=period,
+        least=model.least_order[:, :, None],
+        most=upper,
+        step=model.order_step[:, :, None],
+        good=good,
+        price=model.price,
+        unit_cost=unit_cost,
+        spend_cost=spend_cost,
+        line_cost=cost[v.is_ordered].reshape(shape),
+        cheapest=np.where(upper > 0, (unit_cost + lowest) / good, np.inf),
+        first_break=model.breaks.starts[offer],
+        last_break=model.breaks.starts[offer + 1],
+        first_link=starts[:-1].reshape(shape),
+        last_link=starts[1:].reshape(shape),
+    ).ravel()
+
+
+def _stocks(model: Model, carry: Array, offers: Records, starts: Any) -> Records:
+    shape, backlog_cost = model.demand.shape, model.backlog_cost[:, None]
+    return _records(
+        state.STOCK,
+        shape,
+        idle=model.idle_stock,
+        wanted=np.where(np.isfinite(backlog_cost), model.idle_stock + model.net_demand.cumsum(axis=1), model.min_stock),
+        required=model.required_stock,
+        tolerance=_SAFELY * model.stock_tolerance,
+        backlog_cost=np.where(np.isfinite(backlog_cost), backlog_cost + model.holding_cost, 0),
+        carry=carry,
+        cheapest=np.minimum.accumulate(offers["cheapest"].reshape(model.shape).min(axis=1), axis=1),
+        first_link=starts[: carry.size].reshape(shape),
+        last_link=starts[1 : carry.size + 1].reshape(shape),
+    )
+
+
+def _rows(model: Model, is_limited: Any, cost_of_steps: Array, starts: Any) -> Records:
+    terms, limits = model.terms, np.broadcast_to(model.storage_limit, len(is_limited))[is_limited]
+    steps, stated = terms.step_rows, slice(terms.cost_rows.start)
+    allowed = np.append(model.term_tolerance[stated], np.full(len(limits), model.storage_tolerance))
+    rows = _records(state.ROW, len(allowed), kind=state.LIMIT, constant=np.append(terms.constant[stated], -limits))
+    rows["tolerance"] = _SAFELY * allowed
+    is_priced_count = (terms.step_of_row == Step.ROUND_UP) & (np.diff(starts) == 0)
+    rows["kind"][steps] = np.where(is_priced_count, state.PRICED_COUNT, terms.step_of_row)
+    rows["tolerance"][steps], rows["cost"][steps] = allowed[steps], cost_of_steps
+    rows["first_link"][steps], rows["last_link"][steps] = starts[:-1], starts[1:]
+    return rows
+
+
+def _usual_changes(offers: Records, links: Records, onward: Records, starts: Any, usual: Array, count: int) -> Array:
+    """For each row, the mean of how far an order of the `usual` size (I,), or a step, moves it."""
+    mine = np.repeat(offers[["item", "price"]], offers["last_link"] - offers["first_link"])
+    rate = np.abs(links["by_unit"] + links["by_spend"] * mine["price"])
+    by_order = np.where(rate > 0, rate * usual[mine["item"]], np.abs(links["by_order"]) + np.abs(links["by_pair"]))
+    sizes = np.ones(len(starts) - 1)
+    of_stocks = np.repeat(usual, offers["period"][-1] + 1)
+    sizes[: len(of_stocks)] = of_stocks
+    by_others = np.abs(onward["by_value"] + onward["by_held"]) * np.repeat(sizes, np.diff(starts))
+    rows = np.append(links["row"], onward["row"])
+    total = np.bincount(rows, np.append(by_order, by_others), count)
+    return np.where(total > 0, total / np.maximum(np.bincount(rows, minlength=count), 1), 1)

@@ -1,0 +1,151 @@
+"""Changing an order, with all that follows from it; and taking changes back."""
+
+import numpy as np
+
+from suppliersel.problem.draft.state import LIMIT, PRICED_COUNT, Records, State, callable_kernel, inlined, kernel
+from suppliersel.problem.terms.variables import Step
+
+_POSITIVE_PART, _ROUND_UP, _ANY = int(Step.POSITIVE_PART), int(Step.ROUND_UP), int(Step.ANY)
+_AT_ALL = 0.02
+"""A limit that is missed at all weighs this share of a usual order more, or a search would settle just beyond it."""
+
+
+@inlined
+def paid_for(draft: State, offer: Records, units: float) -> float:
+    paid, before = units * offer.price, offer.price
+    for at in range(offer.first_break, offer.last_break):
+        tier = draft.breaks[at]
+        paid -= (before - tier.price) * (units - tier.undiscounted) * np.float64(units >= tier.reached_at)
+        before = tier.price
+    return paid
+
+
+@inlined
+def penalty_at(row: Records, value: float) -> float:
+    return row.weight * (value + _AT_ALL * row.usual) if value > row.tolerance else 0.0
+
+
+@inlined
+def step_at(row: Records, value: float, sharpness: float) -> float:
+    if row.kind == PRICED_COUNT:
+        return value + sharpness * (np.ceil(value - row.tolerance) - value)
+    if row.kind == _ROUND_UP:
+        return np.ceil(value - row.tolerance)
+    if row.kind == _POSITIVE_PART:
+        return max(value, 0.0)
+    return np.float64(value > (0.5 if row.kind == _ANY else row.tolerance))
+
+
+@inlined
+def _shift(draft: State, number: int, amount: float) -> None:
+    """Add to a row, and pass on what that does to a step."""
+    totals, waiting = draft.totals[0], 0
+    while True:
+        row = draft.rows[number]
+        before, row.value = row.value, row.value + amount
+        if row.kind == LIMIT:
+            totals.penalty += penalty_at(row, row.value) - penalty_at(row, before)
+            totals.broken += int(row.value > row.tolerance) - int(before > row.tolerance)
+        else:
+            made = step_at(row, row.value, totals.sharpness)
+            change, row.made = made - row.made, made
+            totals.cost += row.cost * change
+            for at in range(row.first_link, row.last_link if change else 0):
+                draft.pending[waiting].place = draft.onward[at].row
+                draft.pending[waiting].amount = draft.onward[at].by_value * change
+                waiting += 1
+        if not waiting:
+            return
+        waiting -= 1
+        number, amount = draft.pending[waiting].place, draft.pending[waiting].amount
+
+
+@inlined
+def _count_level(totals: Records, stock: Records, sign: int) -> None:
+    short = stock.required - stock.level
+    if short > stock.tolerance:
+        totals.penalty += sign * stock.weight * short
+        totals.broken += sign
+    totals.cost += sign * stock.backlog_cost * max(-stock.level, 0.0)
+
+
+@inlined
+def _pass_on_level(draft: State, stock: Records, before: float) -> None:
+    for at in range(stock.first_link, stock.last_link):
+        link = draft.onward[at]
+        held = max(stock.level, 0.0) - max(before, 0.0)
+        _shift(draft, link.row, link.by_value * (stock.level - before) + link.by_held * held)
+
+
+@kernel
+def _put(draft: State, cell: int, units: float) -> None:
+    offer, before, totals = draft.offers[cell], draft.units[cell], draft.totals[0]
+    pair, more, placed = draft.pairs[offer.pair], units - before, int(units > 0) - int(before > 0)
+    paid = paid_for(draft, offer, units) - paid_for(draft, offer, before)
+    opened = int(pair.orders + placed > 0) - int(pair.orders > 0)
+    draft.units[cell] = units
+    pair.orders += placed
+    totals.cost += offer.unit_cost * more + offer.spend_cost * paid + offer.line_cost * placed + pair.cost * opened
+    for at in range(offer.first_link, offer.last_link):
+        link = draft.links[at]
+        _shift(
+            draft, link.row, link.by_unit * more + link.by_order * placed + link.by_spend * paid + link.by_pair * opened
+        )
+    for t in range(offer.period, draft.stocks.shape[1]):
+        stock = draft.stocks[offer.item, t]
+        _count_level(totals, stock, -1)
+        level, stock.level = stock.level, stock.level + more * offer.good
+        _count_level(totals, stock, 1)
+        _pass_on_level(draft, stock, level)
+
+
+@callable_kernel
+def set_order(draft: State, cell: int, units: float) -> None:
+    totals = draft.totals[0]
+    if units != draft.units[cell]:
+        if totals.changes == len(draft.journal):
+            raise OverflowError("a draft cannot take back so many changes. Call keep() between moves")
+        draft.journal[totals.changes].place, draft.journal[totals.changes].amount = cell, draft.units[cell]
+        totals.changes += 1
+        _put(draft, cell, units)
+
+
+@callable_kernel
+def undo(draft: State, changes: int) -> None:
+    totals = draft.totals[0]
+    while totals.changes > changes:
+        totals.changes -= 1
+        _put(draft, draft.journal[totals.changes].place, draft.journal[totals.changes].amount)
+
+
+@callable_kernel
+def keep(draft: State) -> None:
+    draft.totals[0].changes = 0
+
+
+@callable_kernel
+def clear(draft: State) -> None:
+    totals = draft.totals[0]
+    totals.cost, totals.penalty, totals.broken, totals.changes = totals.idle_cost, 0.0, 0, 0
+    for cell in range(len(draft.units)):
+        draft.units[cell] = 0.0
+    for at in range(len(draft.pairs)):
+        draft.pairs[at].orders = 0
+    for at in range(len(draft.rows)):
+        draft.rows[at].value = draft.rows[at].made = 0.0
+    for at in range(len(draft.rows)):
+        _shift(draft, at, draft.rows[at].constant)
+    for i in range(draft.stocks.shape[0]):
+        for t in range(draft.stocks.shape[1]):
+            stock = draft.stocks[i, t]
+            stock.level = stock.idle
+            _count_level(totals, stock, 1)
+            _pass_on_level(draft, stock, 0.0)
+
+
+@callable_kernel
+def load(draft: State, orders: Records) -> None:
+    clear(draft)
+    for cell in range(len(orders)):
+        if orders[cell] > 0:
+            _put(draft, cell, orders[cell])

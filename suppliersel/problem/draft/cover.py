@@ -1,0 +1,124 @@
+"""Meeting a need greedily, by the lot that costs the least for each useful unit."""
+
+import numpy as np
+
+from suppliersel.problem.draft.change import set_order
+from suppliersel.problem.draft.quote import limits, quote, quote_stock, round_down, round_up
+from suppliersel.problem.draft.state import State, callable_kernel, inlined, kernel
+
+_FIRST = 1e4
+"""Times the penalty, so that a lot within the limits comes before any other."""
+
+
+@callable_kernel
+def cover(draft: State, item: int, period: int, reach: int) -> None:
+    for _ in range(len(draft.pairs)):
+        if not _note_what_is_missing(draft, item, period):
+            return
+        cell, units, breaks_a_limit = _best_at_hand(draft, item, period, reach)
+        if cell < 0 or breaks_a_limit:
+            other, its_units = _next_to_open(draft, item, period, reach, cell < 0)
+            cell, units = (other, its_units) if other >= 0 else (cell, units)
+        if cell < 0:
+            return
+        set_order(draft, cell, units)
+
+
+@inlined
+def _note_what_is_missing(draft: State, item: int, period: int) -> bool:
+    """Up to each period from this one on. Where a backlog is allowed, an order counts whenever it arrives."""
+    first, last, missing = draft.stocks[item, 0], draft.stocks[item, -1], 0.0
+    for t in range(period, draft.stocks.shape[1]):
+        stock = draft.stocks[item, t]
+        level = stock.idle + last.level - last.idle if first.required < 0 else stock.level
+        missing = stock.missing = max(missing, stock.wanted - level)
+        if t == period and missing <= stock.tolerance:
+            return False
+    return True
+
+
+@inlined
+def _best_at_hand(draft: State, item: int, period: int, reach: int) -> tuple[int, float, bool]:
+    pairs, periods = len(draft.pairs), draft.stocks.shape[1]
+    best, chosen, carry = np.inf, (-1, 0.0, False), draft.stocks[item, period].carry
+    for step in range(periods if draft.stocks[item, 0].required < 0 else period + 1):
+        t = period - step if step <= period else step
+        if draft.stocks[item, t].cheapest - carry >= best:
+            continue
+        for pair in range(t, pairs, periods):
+            key, cell = draft.pairs[pair].key, item * pairs + pair
+            if (key >= 0 or (draft.pairs[pair].orders and key > -np.inf)) and draft.offers[
+                cell
+            ].cheapest - carry < best:
+                score, units, breaks_a_limit = _best_lot(draft, cell, period, reach)
+                if score < best:
+                    best, chosen = score, (cell, units, breaks_a_limit)
+    return chosen
+
+
+@inlined
+def _next_to_open(draft: State, item: int, period: int, reach: int, at_any_price: bool) -> tuple[int, float]:
+    """The highest closed key that can serve within the limits: of this period if there is any, else of the nearest."""
+    pairs, periods, last_resort = len(draft.pairs), draft.stocks.shape[1], (-1, 0.0)
+    for step in range(periods if draft.stocks[item, 0].required < 0 else period + 1):
+        highest, chosen = -np.inf, (-1, 0.0)
+        for pair in range(period - step if step <= period else step, pairs, periods):
+            cell = item * pairs + pair
+            if highest < draft.pairs[pair].key < 0 and not draft.pairs[pair].orders and draft.offers[cell].most:
+                score, units, breaks_a_limit = _best_lot(draft, cell, period, reach)
+                if score < np.inf and not breaks_a_limit:
+                    highest, chosen = draft.pairs[pair].key, (cell, units)
+                elif score < np.inf and at_any_price and last_resort[0] < 0:
+                    last_resort = cell, units
+        if chosen[0] >= 0:
+            return chosen
+    return last_resort
+
+
+@kernel
+def _best_lot(draft: State, cell: int, period: int, reach: int) -> tuple[float, float, bool]:
+    """Its score, the order's new size, and whether it breaks a limit.
+
+    The lots are: the need of this period and of up to `reach` more, each price break, and what the limits allow.
+    """
+    offer, before = draft.offers[cell], draft.units[cell]
+    spans = min(reach + 1, draft.stocks.shape[1] - period)
+    breaks = offer.last_break - offer.first_break if reach else 0
+    best, tried = (np.inf, 0.0, True), before
+    for option in range(spans + breaks + 1):
+        if option < spans:
+            stock = draft.stocks[offer.item, period + option]
+            units = round_up(draft, cell, before + (stock.missing - stock.tolerance * (offer.step > 0)) / offer.good)
+        elif option < spans + breaks:
+            units = round_up(draft, cell, draft.breaks[offer.first_break + option - spans].quantity)
+            if units < before + draft.stocks[offer.item, period].missing / offer.good:
+                continue
+        elif best[2]:
+            needed = before + draft.stocks[offer.item, period].missing / offer.good
+            units = round_down(draft, cell, min(limits(draft, cell)[2], needed))
+        else:
+            break
+        if units > before + draft.stocks[offer.item, period].tolerance and units != tried:
+            score, penalty = _score(draft, cell, period, units)
+            best, tried = (score, units, penalty > 0) if score < best[0] else best, units
+    return best
+
+
+@inlined
+def _score(draft: State, cell: int, period: int, units: float) -> tuple[float, float]:
+    """The cost of a unit that is of use, without holding it beyond the period that needs it; and the penalty."""
+    offer = draft.offers[cell]
+    added, useful = (units - draft.units[cell]) * offer.good, 0.0
+    cost, penalty = quote(draft, cell, units)
+    for t in range(period, draft.stocks.shape[1]):
+        stock = draft.stocks[offer.item, t]
+        covered = min(stock.missing, added)
+        cost -= (covered - useful) * stock.carry - (covered * stock.backlog_cost if t < offer.period else 0.0)
+        useful = covered
+        if covered == added and t >= offer.period:
+            break
+    for t in range(offer.period, draft.stocks.shape[1]):
+        stock = draft.stocks[offer.item, t]
+        if stock.first_link < stock.last_link:
+            penalty += quote_stock(draft, offer.item, t, stock.level + added)[1]
+    return (cost + _FIRST * penalty) / useful, penalty

@@ -1,0 +1,97 @@
+"""The public face of a draft: the same methods in Python and in code that Numba compiles."""
+
+from collections.abc import Callable
+from typing import Any
+
+from numba import types
+from numba.extending import overload_method
+
+from suppliersel.problem.draft import change, cover, mend, quote
+from suppliersel.problem.draft.build import state_of
+from suppliersel.problem.draft.state import State
+from suppliersel.problem.fields import Array
+from suppliersel.problem.model import Model
+
+
+class Draft(State):
+    """A plan whose cost and violations are kept up to date as single orders change, under any fields and terms.
+
+    Pass it to a function under `numba.njit`, where a change takes some tens of nanoseconds. Nothing is checked, and
+    only `task.submit` makes a plan count. `help(suppliersel.Draft)` lists its arrays.
+    """
+
+    @classmethod
+    def of(cls, model: Model, upper: Array | None = None) -> "Draft":
+        """An empty plan, whose orders may grow to `upper` (I, J, T), or else to the search bound."""
+        draft = cls(*state_of(model, model.search_bound if upper is None else upper))
+        draft.clear()
+        return draft
+
+    def clear(self) -> None:
+        """Remove every order."""
+        change.clear(self)
+
+    def load(self, orders: Array) -> None:
+        """Start from a flat plan, which is not the draft's own. This also ends the drift of rounding errors."""
+        change.load(self, orders)
+
+    def set(self, cell: int, units: float) -> None:
+        """Change one order, to a size that `round_up` or `round_down` gave."""
+        change.set_order(self, cell, units)
+
+    def undo(self, changes: int) -> None:
+        """Go back to when `totals[0].changes` was this."""
+        change.undo(self, changes)
+
+    def keep(self) -> None:
+        """Make the changes so far final, and count them from 0 again."""
+        change.keep(self)
+
+    def quote(self, cell: int, units: float) -> tuple[float, float]:
+        """About the cost and the penalty that `set` would add, apart from those of `quote_stock` and of shortage."""
+        return quote.quote(self, cell, units)
+
+    def quote_stock(self, item: int, period: int, level: float) -> tuple[float, float]:
+        """What another level of stock would add by backlog, storage and terms. Holding is in `quote`."""
+        return quote.quote_stock(self, item, period, level)
+
+    def limits(self, cell: int) -> tuple[float, float, float]:
+        """For one order: the least that avoids a shortage, and about the least and most that meet the other limits."""
+        return quote.limits(self, cell)
+
+    def round_up(self, cell: int, units: float) -> float:
+        """To whole packs and the minimum order, but not beyond the largest."""
+        return quote.round_up(self, cell, units)
+
+    def round_down(self, cell: int, units: float) -> float:
+        return quote.round_down(self, cell, units)
+
+    def cover(self, item: int, period: int, reach: int) -> None:
+        """Buy what an item lacks in a period, in lots for up to `reach` more periods, at the least cost for each unit.
+
+        A pair whose key is above 0 counts as paid for, and one at 0 at its order cost. One below 0 is opened only
+        where no other can serve within the limits, the highest first; and one at minus infinity is never used.
+        """
+        cover.cover(self, item, period, reach)
+
+    def mend(self, reach: int) -> None:
+        """`cover` every need, and cut, raise or move orders while that brings broken limits nearer. Then `keep`."""
+        mend.mend(self, reach)
+
+
+def _compile_as(name: str, function: Callable[..., Any]) -> None:
+    def method(draft: Any, *arguments: Any) -> Any:
+        return (lambda draft, *arguments: function(draft, *arguments)) if draft.instance_class is Draft else None
+
+    options = {"_nrt": False, "forceinline": True}
+    overload_method(types.BaseNamedTuple, name, jit_options=options, strict=False)(method)
+
+
+for _name, _function in {
+    "set": change.set_order,
+    **{name: getattr(change, name) for name in ("clear", "load", "undo", "keep")},
+    **{name: getattr(quote, name) for name in ("quote", "quote_stock", "limits", "round_up", "round_down")},
+    "cover": cover.cover,
+    "mend": mend.mend,
+}.items():
+    _compile_as(_name, _function)
