@@ -1,4 +1,5 @@
 import numpy as np
+from numpy.typing import NDArray
 
 import suppliersel
 
@@ -11,11 +12,25 @@ class LotForLot:
 
     kind = "problem-aware"
     deterministic = True
-    understands = ("lead_time", "receipts", "min_stock", "storage_limit")
+    understands = "all"
     source = "baseline"
 
+    def prepare(self, model: suppliersel.Model) -> None:
+        if not model.only_shifts:
+            suppliersel.Draft.of(model).mend(0)
+
     def solve(self, task: suppliersel.Task) -> None:
-        model = task.model.netted()
+        task.submit(self._by_margin(task.model.netted()) if task.model.only_shifts else self._by_lots(task.model))
+
+    def _by_lots(self, model: suppliersel.Model) -> NDArray[np.float64]:
+        """In the smallest lots that packs and minimum orders allow, and within the limits of the terms."""
+        draft = suppliersel.Draft.of(model)
+        draft.pairs["key"], draft.totals["sharpness"] = 1, 0
+        draft.clear()
+        draft.mend(0)
+        return draft.units
+
+    def _by_margin(self, model: suppliersel.Model) -> NDArray[np.float64]:
         items = np.arange(model.shape[0])
         orders, stock = np.zeros(model.shape), model.initial_stock.copy()
         for t in range(model.shape[2]):
@@ -28,4 +43,4 @@ class LotForLot:
                 units = np.where(missing > allowed, units, 0)
                 orders[items, supplier, t] = np.minimum(units, model.largest_order[items, supplier, t])
                 stock += orders[items, supplier, t] * good
-        task.submit(orders)
+        return orders

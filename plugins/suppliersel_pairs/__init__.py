@@ -18,13 +18,13 @@ class Pairs:
     """One key for each supplier and period. High keys open their pair, and a greedy decoder fills the orders."""
 
     source = "docs/encodings.md"
-    repair = True
 
     def __init__(self, model: suppliersel.Model, share: Annotated[float, Field(gt=0, lt=1)] | None = None) -> None:
         """`share` is the part of the box in which a key is open. By default it is fitted to the instance."""
         from suppliersel_pairs.decoder import Decoder
         from suppliersel_pairs.share import fitting_share
 
+        self.repair = model.only_shifts  # the other decoder has tried that already
         self.notes = {"share": share or fitting_share(model)}
         self.lower, self.upper = np.zeros(model.order_cost.size), np.full(model.order_cost.size, _WIDTH)
         self._decoder = Decoder(model, _WIDTH, self.notes["share"])

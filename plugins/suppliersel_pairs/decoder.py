@@ -4,6 +4,7 @@ import numpy as np
 from numba import njit
 
 import suppliersel
+from suppliersel_pairs.drafting import DraftDecoder
 from suppliersel_pairs.offers import Array, Indices, Needs, Offers, Work
 from suppliersel_pairs.opening import open_pairs
 from suppliersel_pairs.quantities import add_surplus, meet_demand
@@ -16,6 +17,7 @@ class Decoder:
         """Keys lie between 0 and `width`."""
         self._needs = Needs.of(model)
         self._offers, self._work = Offers.of(model, self._needs.space), Work.of(model)
+        self._drafting = None if model.only_shifts else DraftDecoder(model)
         self._threshold, self._stretch = width * (1 - share), 1 / favour(self._offers.by_merit, share)
         self._shift = width * (1 - self._stretch)
 
@@ -23,6 +25,8 @@ class Decoder:
         """The plans of `keys` (n, pairs), as units, cells and starts."""
         if self._shift.any():  # so that one threshold serves all pairs
             keys = keys * self._stretch + self._shift
+        if self._drafting:
+            return self._drafting(keys, self._threshold)
         # Numba checks the types of plain tuples much faster than those of named ones.
         plans: tuple[Array, Indices, Indices] = _decode(
             keys, self._threshold, *map(tuple, (self._offers, self._needs, self._work))

@@ -1,5 +1,6 @@
 """The search space of an encoding: its box, and the cost of the plans that its points stand for."""
 
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
@@ -10,7 +11,7 @@ from suppliersel.plugin.encoding import EncodingSpec
 from suppliersel.plugin.handling import Handling
 from suppliersel.problem.fields import Array
 from suppliersel.problem.model import Model
-from suppliersel.problem.repair import Repair
+from suppliersel.problem.repair import repair_for
 from suppliersel.problem.sparse import SparsePlans, snap_and_simulate
 from suppliersel.problem.term_kernel import Rounding, costing_of
 
@@ -132,8 +133,8 @@ class EncodedSpace(Space):
         return Rounding(self.model, self.model.largest_order)
 
     @cached_property
-    def _repair(self) -> Repair:
-        return Repair(self.model, self.model.search_bound)
+    def _repair(self) -> Callable[[Array], None]:
+        return repair_for(self.model, self.model.search_bound)
 
     def _fault(self, text: str) -> BadEncoding:
         return BadEncoding(f"the encoding {self.name} {text}")

@@ -1,5 +1,6 @@
 """Running one algorithm on one model, and judging what it claims."""
 
+import inspect
 import platform
 import traceback
 from collections.abc import Callable
@@ -94,7 +95,7 @@ def refuse_unfit(model: Model, spec: Spec) -> None:
     if beyond := spec.beyond(model.extensions):
         raise InputError(
             f"{spec.label} does not understand {', '.join(beyond)}, which {model.instance.name} has. "
-            "Choose highs or a black-box algorithm; or, if it does handle that, declare it in `understands`."
+            "Choose highs, replan or a black-box algorithm; or, if it does handle that, declare it in `understands`."
         )
 
 
@@ -118,13 +119,14 @@ def _prepare(model: Model, spec: Spec, registry: Registry) -> None:
     """Let the algorithm import and compile what it needs while no clock runs."""
     # Once glibc has freed a block this large, it keeps smaller ones. Else each batch may page its memory in anew.
     np.empty(2 << 20)
-    getattr(spec.create(), "prepare", lambda: None)()
-    for other in map(registry.resolve, spec.delegates):
-        if other.beyond(model.extensions):
-            continue
-        if other.encoding:
-            space_of(model, other)
-        _prepare(model, other, registry)
+    prepare: Callable[..., object] = getattr(spec.create(), "prepare", lambda: None)
+    wanted = inspect.signature(prepare).parameters.get("model")
+    prepare(model) if wanted and wanted.default is wanted.empty else prepare()
+    for choice in spec.choices_of_delegates:
+        for other in [each for each in map(registry.resolve, choice) if not each.beyond(model.extensions)][:1]:
+            if other.encoding:
+                space_of(model, other)
+            _prepare(model, other, registry)
 
 
 def _judge(run: Run, model: Model, ledger: Ledger, error: str | None) -> Run:

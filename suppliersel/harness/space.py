@@ -75,7 +75,7 @@ class PlanSpace(Space):
     model: Model
 
     def __init__(self, model: Model, handling: Handling) -> None:
-        from suppliersel.problem.repair import Repair
+        from suppliersel.problem.repair import repair_for
 
         box = model.search_bound
         if handling.box == "limits":
@@ -85,7 +85,7 @@ class PlanSpace(Space):
         margin = padding(self._largest, model.integer) if handling.box == "padded" else np.zeros(box.size)
         self.lower, self.upper = 0.0 - margin, self._largest + margin
         self._mirror = handling.mirror
-        self._repair = Repair(model, box) if handling.constraints == "repair" else None
+        self._repair = repair_for(model, box) if handling.constraints == "repair" else None
         self._problem: Any = None
         self.ceiling = ceiling_within(model, box)
         self._prepare()

@@ -71,7 +71,12 @@ class Spec:
 
     @cached_property
     def delegates(self) -> tuple[str, ...]:
-        return tuple(getattr(self.create(), "delegates", ()))
+        return tuple(other for choice in self.choices_of_delegates for other in choice)
+
+    @cached_property
+    def choices_of_delegates(self) -> list[tuple[str, ...]]:
+        """Of each choice it uses the first that understands the model."""
+        return [(each,) if isinstance(each, str) else tuple(each) for each in getattr(self.create(), "delegates", ())]
 
     def undeclared(self, extensions: Collection[str]) -> list[str]:
         """Those of a model's `extensions` that the algorithm does not say it `understands`."""

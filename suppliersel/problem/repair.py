@@ -1,5 +1,7 @@
 """A deterministic step from any point to a feasible plan near it."""
 
+from collections.abc import Callable
+
 import numpy as np
 from numba import njit
 from numpy.typing import NDArray
@@ -10,6 +12,14 @@ from suppliersel.problem.model import Model
 
 Indices = NDArray[np.int64]
 _NOISE = 1e-9
+
+
+def repair_for(model: Model, upper: Array) -> Callable[[Array], None]:
+    if model.only_shifts:
+        return Repair(model, upper)
+    from suppliersel.problem.draft.repair import DraftRepair
+
+    return DraftRepair(model, upper)
 
 
 class Repair:
