@@ -32,7 +32,15 @@ from suppliersel.study.grid import with_settings
 from suppliersel.study.job import STALL_LIMIT
 from suppliersel.study.results import Results, write_csv
 from suppliersel.study.store import holding
-from suppliersel.study.study import DEFAULT_ALGORITHMS, DEFAULT_RUNS, REFERENCE, Study, cross, understood
+from suppliersel.study.study import (
+    DEFAULT_ALGORITHMS,
+    DEFAULT_RUNS,
+    REFERENCE,
+    Study,
+    cross,
+    understood,
+    with_stand_ins,
+)
 from suppliersel.study.study_file import read_study_file
 from suppliersel.study.term_check import check_term
 
@@ -236,7 +244,8 @@ def _plan(
         specs.insert(0, registry.resolve(REFERENCE))
     if not specs:
         raise InputError("there is nothing to run. Name an algorithm, such as igwo.")
-    cells, left_out = understood(cross(load_all(instances, rules, registry), specs, runs, diversity))
+    cells = cross(load_all(instances, rules, registry), specs, runs, diversity)
+    cells, left_out = understood(with_stand_ins(cells, registry) if algorithms is DEFAULT_ALGORITHMS else cells)
     return Study(cells, registry, Budget(evaluations, time_limit), seed, stall_limit, left_out=left_out)
 
 

@@ -24,6 +24,7 @@ from suppliersel.problem.rules import CHOICES
 
 ROOT = Path(__file__).parents[1]
 DATA = ROOT / "tests" / "data"
+CASES = ROOT / "baselines" / "benchmarks" / "cases"
 SAMPLES = ROOT / "tests" / "samples"
 PUBLISHED = ROOT.parent / "shared" / "instances" / "published"
 COMMAND = [sys.executable, "-m", "suppliersel"]

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from suppliersel.errors import InputError
 from suppliersel.harness.budget import Budget, duration, whole_number
@@ -28,6 +28,8 @@ DEFAULT_ALGORITHMS = (
     "lot-for-lot",
     "lp-search",
 )
+STAND_INS = {"lp-search": "replan"}
+"""For the default algorithms, on a model that they do not understand."""
 DEFAULT_RUNS = 10
 
 
@@ -109,6 +111,15 @@ def cross(instances: Sequence[Instance], specs: Iterable[Spec], runs: int, diver
             raise InputError(f"{count} different instances are called '{name}'. Give each a name of its own.")
     labelled = {spec.label: spec for spec in specs}.values()
     return tuple(Cell(model, spec, runs, diversity) for model in map(Model.compile, distinct) for spec in labelled)
+
+
+def with_stand_ins(cells: Iterable[Cell], registry: Registry) -> tuple[Cell, ...]:
+    return tuple(
+        replace(cell, spec=registry.resolve(STAND_INS[cell.spec.name]))
+        if cell.spec.name in STAND_INS and cell.spec.beyond(cell.model.extensions)
+        else cell
+        for cell in cells
+    )
 
 
 def understood(cells: Sequence[Cell]) -> tuple[tuple[Cell, ...], tuple[str, ...]]:

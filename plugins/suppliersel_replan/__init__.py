@@ -1,0 +1,35 @@
+"""replan: take part of a plan out and plan it anew, on any model that can be stated."""
+
+from typing import Annotated
+
+from pydantic import Field
+from pydantic.dataclasses import dataclass
+
+import suppliersel
+
+
+@dataclass(frozen=True)
+class Replan:
+    """Large neighbourhood search for any fields and terms: lot sizing item by item, and fix-and-optimize."""
+
+    kind = "problem-aware"
+    understands = "all"
+    source = "this package"
+
+    steps: Annotated[int, Field(ge=1)] | None = None
+    """Anneal for so many steps, and call no solver. One seed then gives one result."""
+
+    def prepare(self) -> None:
+        from suppliersel_replan.search import compile_kernels
+
+        compile_kernels()
+
+    def solve(self, task: suppliersel.Task) -> None:
+        from suppliersel_replan.search import Search
+
+        Search(task).run(self.steps)
+
+
+@suppliersel.hookimpl
+def suppliersel_algorithms() -> dict[str, type]:
+    return {"replan": Replan}

@@ -1,0 +1,65 @@
+"""Simulated annealing over the moves. Limits may be broken on the way, at a price that adapts."""
+
+import numpy as np
+from numba import njit
+
+from suppliersel import Draft
+from suppliersel_replan.moves import change_items, change_pairs, change_quantities
+from suppliersel_replan.work import OPTIONS, Work, kernel, value_of
+
+_SHIFTS = 10
+"""So many changes of quantities take as long as planning one item."""
+
+
+@njit(cache=True)
+def seed(number: int) -> None:
+    np.random.seed(number)
+
+
+@njit(cache=True, **OPTIONS)
+def anneal(draft: Draft, work: Work, steps: int, pair_share: float) -> int:
+    """A step is the planning of one item. About `pair_share` of them go to changes of pairs. Returns those taken."""
+    dials, totals, taken, by_pairs = work.dials[0], draft.totals[0], 0, 0
+    while taken < steps:
+        live, is_pairs = _list_live(draft, work), by_pairs < pair_share * (taken + np.random.random() * steps)
+        acceptable = _acceptable(draft, work, dials.pair_heat if is_pairs else dials.order_heat)
+        count = max(1, change_pairs(draft, work, live, acceptable) if is_pairs else change_items(draft, work, live))
+        _judge(draft, work, acceptable)
+        taken, by_pairs = taken + count, by_pairs + count * is_pairs
+        for _ in range(0 if is_pairs else _SHIFTS):
+            acceptable = _acceptable(draft, work, dials.order_heat)
+            change_quantities(draft, work, live)
+            _judge(draft, work, acceptable)
+        taken += not is_pairs
+        dials.hardness = min(max(dials.hardness * (1.004 if totals.broken else 0.998), 0.05), 100)
+    return taken
+
+
+@kernel
+def _acceptable(draft: Draft, work: Work, heat: float) -> float:
+    return value_of(draft, work) - heat * np.log(1 - np.random.random())
+
+
+@kernel
+def _judge(draft: Draft, work: Work, acceptable: float) -> None:
+    totals, dials = draft.totals[0], work.dials[0]
+    if not totals.broken and totals.sharpness == 1 and totals.cost + 1e-11 * abs(totals.cost) < dials.best_cost:
+        dials.best_cost = totals.cost
+        for cell in range(len(work.best)):
+            work.best[cell] = draft.units[cell]
+    if value_of(draft, work) > acceptable:
+        draft.undo(0)
+    draft.keep()
+
+
+@kernel
+def _list_live(draft: Draft, work: Work) -> int:
+    """By period. Where none is in use, a random one stands in."""
+    pairs, periods, count = len(draft.pairs), work.need.shape[1], 0
+    work.live[0] = int(np.random.random() * pairs)
+    for t in range(periods):
+        for pair in range(t, pairs, periods):
+            if draft.pairs[pair].orders:
+                work.live[count] = pair
+                count += 1
+    return max(count, 1)

@@ -1,0 +1,136 @@
+"""Planning one item anew, beside the orders of all the others: Wagner and Whitin's recursion, with lumpy orders."""
+
+import numpy as np
+
+from suppliersel import Draft
+from suppliersel_replan.work import Work, below, kernel
+
+_FAR = 4
+"""An order is not tried beyond so many other periods in which the item could arrive."""
+
+
+@kernel
+def remove_item(draft: Draft, item: int) -> None:
+    pairs = len(draft.pairs)
+    for cell in range(item * pairs, (item + 1) * pairs):
+        if draft.units[cell]:
+            draft.set(cell, 0.0)
+
+
+@kernel
+def plan_item(draft: Draft, work: Work, item: int, closed_share: float) -> None:
+    """The item has no orders. It may use the open pairs, and a random `closed_share` of the others at their cost."""
+    periods, count = work.need.shape[1], _list_offers(draft, work, item, closed_share)
+    if _find_lots(draft, work, item, count):
+        label = work.labels[periods]
+        while label.parent >= 0:
+            draft.set(label.cell, label.units)
+            label = work.labels[label.parent]
+    else:  # some need takes several orders
+        reach = below(4)
+        for t in range(periods):
+            draft.cover(item, t, reach)
+    if draft.stocks[item, -1].cheapest < 0:
+        _add_surplus(draft, work, count)
+
+
+@kernel
+def _list_offers(draft: Draft, work: Work, item: int, closed_share: float) -> int:
+    pairs, periods, count = len(draft.pairs), work.need.shape[1], 0
+    for t in range(periods):
+        for number in range(t, pairs, periods):
+            pair, cell = draft.pairs[number], item * pairs + number
+            is_open = pair.orders or pair.key > 0 or (closed_share and np.random.random() < closed_share)
+            if is_open and pair.key >= 0 and draft.offers[cell].most:
+                work.cells[count] = cell
+                work.noise[count] = work.dials[0].order_heat * 4 * np.random.random()
+                count += 1
+    return count
+
+
+@kernel
+def _find_lots(draft: Draft, work: Work, item: int, count: int) -> bool:
+    """A label at t has covered the periods before t. One is kept: the cheapest, less what its surplus saves."""
+    labels, periods = work.labels, work.need.shape[1]
+    for t in range(periods + 1):
+        labels[t].value = np.inf
+    start = labels[_first_uncovered(draft, work, item, 0, 0.0)]
+    start.value, start.cost, start.bought, start.cell, start.parent = 0.0, 0.0, 0.0, -1, -1
+    premium, latest = 0.1 * np.random.random(), -1
+    for t in range(periods):
+        while latest + 1 < count and draft.offers[work.cells[latest + 1]].period <= t:
+            latest += 1
+        if labels[t].value == np.inf:
+            continue
+        last, passed, period, horizon = latest, 0, t, periods
+        while last + 1 < count and passed < _FAR:
+            last += 1
+            passed, period = (
+                passed + (draft.offers[work.cells[last]].period > period),
+                draft.offers[work.cells[last]].period,
+            )
+        horizon = period if passed == _FAR else periods
+        earliest = draft.offers[labels[t].cell].period if labels[t].cell >= 0 else 0
+        passed, period = 0, periods
+        for at in range(last if draft.stocks[item, 0].required < 0 else latest, -1, -1):
+            offer = draft.offers[work.cells[at]]
+            passed, period = passed + (offer.period < period and offer.period <= t), offer.period
+            if offer.period < earliest or passed == _FAR:
+                break
+            if work.cells[at] != labels[t].cell:
+                _extend(draft, work, t, at, horizon, premium)
+    return bool(labels[periods].value < np.inf)
+
+
+@kernel
+def _extend(draft: Draft, work: Work, t: int, at: int, horizon: int, premium: float) -> None:
+    """Follow the label at t by one order: for the needs up to each period before `horizon`, or to reach a break."""
+    cell, label = work.cells[at], work.labels[t]
+    offer, periods, tried = draft.offers[cell], work.need.shape[1], 0.0
+    item, hardness = offer.item, work.dials[0].hardness
+    is_plain = (
+        not draft.stocks[item, 0].backlog_cost and draft.stocks[item, t].first_link == draft.stocks[item, -1].last_link
+    )
+    for option in range(t, horizon + offer.last_break - offer.first_break):
+        if option < horizon:
+            slack = draft.stocks[item, option].tolerance * (offer.step > 0)
+            units = draft.round_up(cell, (work.need[item, option] - label.bought - slack) / offer.good)
+        else:
+            units = draft.round_up(cell, draft.breaks[offer.first_break + option - horizon].quantity)
+        bought = label.bought + units * offer.good
+        reached = _first_uncovered(draft, work, item, t, bought)
+        if units == tried or reached <= max(t, offer.period):
+            continue
+        tried = units
+        cost, penalty = draft.quote(cell, units)
+        for period in range(min(t, offer.period), 0 if is_plain else reached):
+            idle = draft.stocks[item, period].idle
+            more, worse = draft.quote_stock(item, period, idle + (bought if period >= offer.period else label.bought))
+            counted, as_bad = draft.quote_stock(item, period, idle + label.bought) if period < t else (0.0, 0.0)
+            cost, penalty = cost + more - counted, penalty + worse - as_bad
+        value = cost = label.cost + cost + hardness * penalty + work.noise[at]
+        if reached < periods:
+            worth = draft.stocks[item, reached].cheapest
+            value -= (worth + premium * offer.price) * bought
+        following = work.labels[reached]
+        if value < following.value:
+            following.value, following.cost, following.bought = value, cost, bought
+            following.cell, following.units, following.parent = cell, units, t
+
+
+@kernel
+def _first_uncovered(draft: Draft, work: Work, item: int, t: int, bought: float) -> int:
+    while t < work.need.shape[1] and work.need[item, t] <= bought + draft.stocks[item, t].tolerance:
+        t += 1
+    return t
+
+
+@kernel
+def _add_surplus(draft: Draft, work: Work, count: int) -> None:
+    """Where a unit that nobody demands pays, buy as many as the limits allow, the latest first."""
+    for at in range(count - 1, -1, -1):
+        cell = work.cells[at]
+        if draft.offers[cell].cheapest < 0:
+            units = draft.round_down(cell, draft.limits(cell)[2])
+            if units > draft.units[cell] and draft.quote(cell, units)[0] < 0:
+                draft.set(cell, units)

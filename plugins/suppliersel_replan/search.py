@@ -1,0 +1,137 @@
+"""The search as a whole: rounds of annealing that double in length, each followed by fix-and-optimize."""
+
+from collections.abc import Callable
+from functools import cache, cached_property
+from time import perf_counter
+
+import numpy as np
+
+import suppliersel
+from suppliersel import Draft
+from suppliersel_replan.anneal import anneal, seed
+from suppliersel_replan.windows import Windows
+from suppliersel_replan.work import Array, Work
+
+_PAIR_HEAT, _ORDER_HEAT = 0.007, 0.004
+"""The first temperatures of a round, as shares of what a pair and what an order cost."""
+_COOLING = 0.05
+_SOFT_UNTIL, _SHARP_FROM = 0.45, 0.75
+"""Trucks are paid as fractions at first. Else no change of pairs could compete with loads that just fill them."""
+_IDLE_ROUNDS, _SHORT = 3, 0.1
+"""By default it stops after so many rounds in vain, of at least so many seconds."""
+
+
+class Search:
+    def __init__(self, task: suppliersel.Task) -> None:
+        self._task, self._model = task, task.model
+        self._draft, self._work = Draft.of(self._model), Work.of(self._model)
+        self._plan: Array | None = None
+        self._profit, self._submitted, self._next_submit = -np.inf, np.inf, 0.0
+        self._slice = max(300, self._model.shape[0])
+        seed(int(task.rng.integers(2**31)))
+
+    def run(self, steps: int | None) -> None:
+        self._construct()
+        if steps is None:
+            return self._alternate()
+        by_time = 0 if self._task.budget_is_default else 1
+        self._anneal(lambda taken: max(taken / steps, by_time * self._task.progress))
+
+    def _construct(self) -> None:
+        draft = self._draft
+        for key, reach in ((1, 3), (1, 0), (0, 3)):
+            draft.pairs["key"] = key
+            draft.clear()
+            draft.mend(reach)
+            self._offer(draft.units)
+            if self._plan is not None:
+                break
+        draft.pairs["key"] = 0
+
+    def _alternate(self) -> None:
+        """The solver gets more of the time while it gains more than annealing does, and half while neither gains."""
+        task, seconds, share, idle = self._task, 3e-4 * self._model.demand.size, 0.3, 0
+        while self._left > 0 and not (task.budget_is_default and idle >= _IDLE_ROUNDS):
+            first, began = self._profit, perf_counter()
+            if 4 * seconds * (1 + share) > self._left:  # two more rounds would not fit, so take all that is left
+                seconds = self._left / (1 + share)
+            self._anneal(lambda _: (perf_counter() - began) / seconds)  # noqa: B023
+            second = self._profit
+            if self._solve_windows(share * seconds if self._plan is not None else 3 * seconds):
+                return
+            if self._profit - second > (second - first) * share:
+                share = min(2 * share, 4)
+            else:
+                share = max(share / 2, 0.1) if second > first else min(2 * share, 1)
+            has_gained = self._plan is None or self._profit > first + 1e-6 * abs(self._profit)
+            idle = 0 if has_gained or seconds < _SHORT else idle + 1
+            seconds *= 2
+
+    def _anneal(self, progress: Callable[[int], float]) -> None:
+        draft, work, taken = self._draft, self._work, 0
+        if self._plan is not None:
+            draft.load(self._plan)
+        while (done := progress(taken)) < 1 and self._left > 0:
+            plan = draft.units.copy()
+            draft.totals["sharpness"] = np.interp(done, (_SOFT_UNTIL, _SHARP_FROM), (0, 1))
+            draft.load(plan)
+            in_use = draft.pairs["orders"] > 0
+            paid = (plan @ self._model.price.ravel() + draft.pairs["cost"][in_use].sum()) * _COOLING**done
+            work.dials["pair_heat"] = _PAIR_HEAT * paid / max(1, in_use.sum())
+            work.dials["order_heat"] = _ORDER_HEAT * paid / max(1, np.count_nonzero(plan))
+            taken += anneal(draft, work, self._slice, 0.6 if done < _SHARP_FROM else 0.4)
+            if perf_counter() > self._next_submit:
+                self._submit_best()
+        self._submit_best()
+
+    def _solve_windows(self, seconds: float) -> bool:
+        """Returns whether nothing is left to gain."""
+        end = perf_counter() + min(seconds, self._left)
+        if seconds < 2e-5 * self._model.price.size:  # it takes about that long to state the MILP
+            return False
+        windows = self._windows
+        while (left := min(end - perf_counter(), self._left)) > 0.005:
+            found, is_final = windows.solve(self._plan, left, self._task.rng)
+            if found is not None and self._offer(found) is None:  # the solver's tolerance is not the evaluator's
+                self._draft.load(found)
+                self._draft.mend(0)
+                self._offer(self._draft.units)
+            elif is_final:
+                return True
+        return False
+
+    @cached_property
+    def _windows(self) -> Windows:
+        return Windows(self._model)
+
+    def _submit_best(self) -> None:
+        """And not again until that has become a small part of the work."""
+        if self._work.dials["best_cost"][0] < self._submitted:
+            began = perf_counter()
+            self._offer(self._work.best)
+            self._submitted, self._next_submit = self._work.dials["best_cost"][0], 21 * perf_counter() - 20 * began
+
+    def _offer(self, orders: Array) -> float | None:
+        profit = self._task.submit(orders)
+        if profit is not None and profit > self._profit:
+            self._plan, self._profit = orders.copy(), profit
+            self._work.dials["best_cost"] = self._submitted = -profit
+        return profit
+
+    @property
+    def _left(self) -> float:
+        """Seconds, less a little for the last plan."""
+        left = self._task.seconds_left
+        return np.inf if left is None else left - 0.01 - 1e-7 * self._model.price.size
+
+
+@cache
+def compile_kernels() -> None:
+    """Call each kernel once on a toy model, which compiles it or loads it from Numba's cache."""
+    toy = {"demand": [[2.5, 3]], "price": 1, "order_cost": 1, "holding_cost": 1, "rules": "classic"}
+    model = suppliersel.Model.compile(suppliersel.Instance.from_dict(toy))
+    draft = Draft.of(model)
+    draft.mend(0)
+    draft.load(draft.units.copy())
+    seed(0)
+    anneal(draft, Work.of(model), 1, 0.5)

@@ -1,0 +1,109 @@
+"""Fix-and-optimize: HiGHS plans some items, periods or suppliers anew on the model's own MILP, and the rest stays."""
+
+from time import perf_counter
+
+import highspy
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csc_array, diags_array
+
+import suppliersel
+from suppliersel_replan.work import Array, Indices
+
+_FIRST_SIZE = 120
+"""Orders that a window frees."""
+
+
+class Windows:
+    def __init__(self, model: suppliersel.Model) -> None:
+        self._model, self._form = model, (form := suppliersel.matrix_model(model))
+        self._is_whole = form.whole & (form.upper < 2**17)  # solvers err on larger whole numbers; those are rounded
+        self._unit = np.where(self._is_whole, 1, form.unit)
+        matrix = form.matrix @ diags_array(self._unit)
+        quantities = abs(matrix[:, form.upper > 1]).max(axis=1).toarray()
+        self._row_unit = 2 ** np.round(np.log2(np.where(quantities > 0, quantities, 1)))
+        self._matrix = csc_array(diags_array(1 / self._row_unit) @ matrix)
+        self._of_orders = np.r_[form.columns["units"], form.columns["is_ordered"]]
+        self._cells = np.ravel_multi_index(tuple(form.places[self._of_orders].T), model.shape)
+        self._offered, self._size = np.unique(self._cells), float(_FIRST_SIZE)
+
+    def solve(self, plan: Array | None, seconds: float, rng: np.random.Generator) -> tuple[Array | None, bool]:
+        """A flat plan that is at least as good, if one is found; and whether the whole model was solved.
+
+        Windows grow while they are solved in time and bring nothing. Without a plan, the window is everything.
+        """
+        form, is_free, began = self._form, np.ones(len(self._unit), bool), perf_counter()
+        is_everything = plan is None or self._size >= len(self._offered)
+        start = form.lower if plan is None else form.values(plan.reshape(self._model.shape))
+        if plan is not None and not is_everything:
+            is_free[self._of_orders] = np.isin(self._cells, self._choose(plan, rng))
+        allowed = seconds if is_everything else min(seconds, max(0.25, seconds / 3))
+        values, is_solved = self._solve(start, np.flatnonzero(is_free), plan is not None, allowed)
+        gain = -np.inf if values is None else form.gain @ (values - start)
+        if is_solved and gain <= 1e-7 * abs(form.gain @ start) and perf_counter() - began < 0.7 * allowed:
+            self._size = min(1.4 * self._size, len(self._offered))
+        elif not is_solved and plan is not None and allowed >= 0.2:
+            self._size = max(min(self._size, len(self._offered)) / 1.4, 10)
+        if values is None:
+            return None, False
+        return self._plan_of(values, is_free), is_solved and is_everything
+
+    def _plan_of(self, values: Array, is_free: NDArray[np.bool_]) -> Array:
+        """A MILP's continuous orders lean on whole numbers that are only nearly so. An LP settles them."""
+        form = self._form
+        values = np.where(form.whole, values.round(), values)
+        if not form.whole[form.columns["units"]].all():
+            settled, _ = self._solve(values, np.flatnonzero(is_free & ~form.whole), False, 1.0)
+            values = values if settled is None else settled
+        values = values * (values > 1e-9 * np.minimum(self._unit, 100))
+        return form.to_orders @ values.clip(form.lower, form.upper)
+
+    def _choose(self, plan: Array, rng: np.random.Generator) -> Indices:
+        """The cells nearest to a random centre, by one or two of the axes; often only those of the pairs in use."""
+        items, suppliers, periods = shape = self._model.shape
+        item, supplier, period = np.unravel_index(self._offered, shape)
+        is_closed = ~plan.reshape(shape).any(axis=0) & (rng.random((suppliers, periods)) < rng.choice([0, 0.7, 1]))
+        by_axis = rng.random(items)[item], rng.random(suppliers)[supplier], np.abs(period / periods - rng.random())
+        weights = [(1, 0, 0), (0, 0, 1), (0, 1, 0.5), (1, 0, 1)][rng.integers(4)]
+        distance = np.max(np.array(weights)[:, None] * by_axis, axis=0) + is_closed[supplier, period]
+        return self._offered[np.argsort(distance, kind="stable")[: int(self._size)]]
+
+    def _solve(self, start: Array, free: Indices, is_warm: bool, seconds: float) -> tuple[Array | None, bool]:
+        form, unit, fixed = self._form, self._unit[free], start / self._unit
+        fixed[free] = 0
+        rows = np.unique(self._matrix[:, free].indices)
+        matrix, spent = csc_array(self._matrix[:, free][rows]), (self._matrix @ fixed)[rows]
+        least, most = ((ends / self._row_unit)[rows] - spent for ends in (form.least, form.most))
+        money = self._model.units.money
+
+        highs = highspy.Highs()
+        options = {
+            "output_flag": False,
+            "threads": 1,
+            "time_limit": seconds,
+            "mip_rel_gap": 0.0,
+            "mip_abs_gap": 1e-6 * abs(form.gain @ start) / money,
+            "mip_feasibility_tolerance": 1e-7,
+            # Presolve takes the fixed orders out. On the whole model it may cut off the optimum, and end the search.
+            "presolve": "off" if is_warm and len(free) == len(start) else "on",
+        }
+        for option, value in options.items():
+            highs.setOptionValue(option, value)
+        form_of_matrix = int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMaximize), 0.0
+        numbers = form.gain[free] * unit / money, form.lower[free] / unit, form.upper[free] / unit, least, most
+        entries = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32), matrix.data
+        kinds = self._is_whole[free].astype(np.int32)
+        highs.passModel(len(free), len(rows), matrix.nnz, *form_of_matrix, *numbers, *entries, kinds)
+        if is_warm:
+            solution = highspy.HighsSolution()
+            solution.col_value = start[free] / unit
+            highs.setSolution(solution)
+        highs.run()
+        highspy.Highs.resetGlobalScheduler(False)  # or other code in this process could not choose its threads
+
+        is_solved = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal and is_warm
+        if highs.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
+            return None, False
+        values = start.copy()
+        values[free] = np.array(highs.getSolution().col_value) * unit
+        return values, is_solved

@@ -1,0 +1,41 @@
+import numpy as np
+import pytest
+from hypothesis import assume, given, settings
+from purchasing_cases import draw
+
+import suppliersel
+from support import CASES, instance
+from with_terms import SEEDS, compiled, with_terms
+
+
+@settings(max_examples=settings.default.max_examples // 2)
+@given(SEEDS)
+def test_it_finds_the_optimum_of_small_models_with_any_fields_and_terms(seed):
+    case = compiled(with_terms(draw(seed, (2, 2, 3), 20), seed)).instance
+    best = suppliersel.solve(case, "highs:start=none")
+    assume(best.feasible)
+    assert suppliersel.solve(case, "replan").profit == pytest.approx(best.profit, rel=1e-5, abs=1e-3)
+
+
+def test_annealing_alone_repeats_and_comes_near_the_optimum():
+    first, again = (suppliersel.solve(CASES / "purchasing-3x3x6-2.json", "replan:steps=20000") for _ in range(2))
+    assert np.array_equal(first.orders, again.orders)
+    assert first.profit == pytest.approx(-62954.75, rel=1e-3)
+    assert len(first.trace) > 1
+
+
+def test_it_plans_a_size_at_which_the_milp_finds_nothing():
+    run = suppliersel.solve("purchasing-50x15x12-s1", "replan:steps=30000")
+    assert run.profit == pytest.approx(suppliersel.best_known("purchasing-50x15x12-s1").profit, rel=0.02)
+
+
+def test_by_default_it_stands_in_for_lp_search_where_that_does_not_apply():
+    cases = [instance(name="plain", lead_time=0), instance(name="lumpy", min_order=15)]
+    results = suppliersel.compare(cases, runs=1, evaluations=200, exact=False, report=False, jobs=1)
+    found = {(each["instance"], each["algorithm"]) for each in results.records() if each["kind"] == "problem-aware"}
+    assert found == {("plain", "lot-for-lot"), ("plain", "lp-search"), ("lumpy", "lot-for-lot"), ("lumpy", "replan")}
+
+
+def test_it_is_the_start_of_highs_there():
+    assert "replan" in suppliersel.solve(instance(min_order=15)).fingerprints
+    assert "replan" not in suppliersel.solve(instance()).fingerprints
