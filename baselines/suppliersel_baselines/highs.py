@@ -20,7 +20,7 @@ class Highs:
     formulation: Literal["auto", "tight", "plain"] = "auto"
     """`auto` is the facility-location form where that is valid, else `tight`. `plain` is the paper's model."""
     start: str | None = "auto"
-    """The algorithm that gives the first plan. `auto` is lp-search, or none for the plain model."""
+    """The algorithm that gives the first plan. `auto` is lp-search or else replan, and none for the plain model."""
     solver: Literal["highs", "gurobi", "cplex", "scip", "cbc"] = "highs"
     verify: Literal["highs", "gurobi", "cplex", "scip", "cbc"] | None = None
     """A second solver, which has to make the proof again before it counts."""
@@ -32,20 +32,25 @@ class Highs:
             self._solvers()  # refuses a missing one before anything runs
 
     @property
-    def delegates(self) -> tuple[str, ...]:
+    def delegates(self) -> tuple[str | tuple[str, ...], ...]:
         if self.start == "auto":
-            return () if self.formulation == "plain" else ("lp-search",)
+            return () if self.formulation == "plain" else (("lp-search", "replan"),)
         return () if self.start is None else (self.start,)
 
-    def prepare(self) -> None:
+    def prepare(self, model: suppliersel.Model) -> None:
         import suppliersel_baselines.exact.strategy  # noqa: F401
+        from suppliersel_baselines.exact.priced_needs import compile_kernel
 
+        if not model.only_shifts:
+            compile_kernel()
         self._solvers()
 
     def solve(self, task: suppliersel.Task) -> None:
         from suppliersel_baselines.exact.strategy import Strategy
 
-        start = next(iter(self.delegates), None) if task.model.only_shifts or self.start != "auto" else None
+        start = self.start
+        if start == "auto":
+            start = None if self.formulation == "plain" else "lp-search" if task.model.only_shifts else "replan"
         Strategy(task, self.formulation, start).run(*self._solvers())
 
     def _solvers(self) -> tuple["Solver", "Solver | None"]:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import suppliersel
-from support import DATA, ROOT, cli, instance, plugin_file, rows, run_function
+from support import CASES, ROOT, cli, instance, plugin_file, rows, run_function
 
 PUBLISHED = ROOT.parent / "shared" / "cases" / "terms"
 OPTIMA = {row["instance"]: float(row["cost"]) for row in rows(PUBLISHED / "optima.csv")} if PUBLISHED.is_dir() else {}
@@ -26,7 +26,7 @@ def test_the_published_optima(name):
 
 
 def test_our_own_sample_has_the_optimum_that_scip_proved():
-    run = suppliersel.solve(DATA / "purchasing-3x3x6-2.json")
+    run = suppliersel.solve(CASES / "purchasing-3x3x6-2.json")
     assert (run.status, run.profit) == ("optimal", pytest.approx(-62954.75))
 
 

@@ -10,11 +10,16 @@ _ROUTES = 300
 """For each second, at which a solver gets well past its root."""
 
 
+def routes_in(model: suppliersel.Model) -> float:
+    """About how many the whole form has."""
+    tiers = (model.search_bound > 0).sum(axis=2).ravel() @ (1 + np.diff(model.breaks.starts))
+    return float(tiers * model.shape[2] / 2)
+
+
 def fitting_window(model: suppliersel.Model, seconds: float) -> int:
     """The most periods that an order's routes can span in that time; 0 if they would be too few to be worth it."""
     periods = model.shape[2]
-    tiers = (model.search_bound > 0).sum(axis=2).ravel() @ (1 + np.diff(model.breaks.starts))
-    window = min(periods, int(2 * _ROUTES * max(seconds, 1) / max(tiers, 1)))
+    window = min(periods, int(_ROUTES * max(seconds, 1) * periods / max(routes_in(model), 1)))
     return window if window >= min(periods, 3) else 0
 
 

@@ -6,12 +6,11 @@ import suppliersel
 from suppliersel_baselines.exact.attempt import Attempt
 from suppliersel_baselines.exact.clock import Clock
 from suppliersel_baselines.exact.conflict import reasons
-from suppliersel_baselines.exact.lot_sizing import fitting_window
 from suppliersel_baselines.exact.milp import Plain
 from suppliersel_baselines.exact.proof import Proof
 from suppliersel_baselines.exact.solvers.contract import Settings, Solver, SolverFailure
 from suppliersel_baselines.exact.start import Start
-from suppliersel_baselines.exact.stated_search import StatedSearch
+from suppliersel_baselines.exact.stated_attempt import StatedAttempt
 from suppliersel_baselines.exact.tight import Tight
 
 _ATTEMPTS = (Settings(), Settings(presolve=False, seed=1), Settings(1e-6, presolve=False, seed=2))
@@ -70,12 +69,12 @@ class Strategy:
     def _attempt(self, solver: Solver, failed: int, is_check: bool) -> bool:
         """Returns whether it got stuck."""
         if not self._proof.is_plain:
-            self._start.find_plan(0.2 * self._clock.left)
-            is_tight = self._formulation != "plain" and not failed
-            window = fitting_window(self._proof.model, self._clock.left) if is_tight else 0
-            search = StatedSearch(self._proof, solver, _ATTEMPTS[failed], window)
-            search.run(self._clock)
-            return search.is_stuck
+            stated = StatedAttempt(self._proof, solver, _ATTEMPTS[failed], self._start, self._clock)
+            if self._formulation == "plain" or failed or is_check:
+                stated.alone(tight=self._formulation != "plain" and not failed)
+            else:
+                stated.with_bound()
+            return stated.is_stuck
         attempt = Attempt(self._proof, solver, _ATTEMPTS[failed], self._start, self._clock)
         if self._formulation == "plain" or failed == len(_ATTEMPTS) - 1:
             attempt.alone(Plain)
