@@ -11,7 +11,7 @@ from scipy.stats import mannwhitneyu
 import suppliersel
 
 BLACK_BOX = ("igwo", "gwo", "mgwo", "pgwo", "tgwo", "pso", "de", "lshade", "random")
-RUNS = {"paper": 10, "small": 10, "medium": 10, "large": 3}
+RUNS = {"paper": 10, "small": 10, "medium": 10, "large": 3, "purchasing": 1}
 TIMED = ("quality-10x10x12-s1", *suppliersel.instance_names("large"))
 
 

@@ -1,5 +1,6 @@
-"""Solve the built-in suites, and write their best plans and bounds into the package."""
+"""Solve some of the built-in suites, and write their best plans and bounds into the package."""
 
+import argparse
 import json
 import tempfile
 
@@ -11,11 +12,13 @@ SECONDS = 30
 TARGET = common.ROOT / "suppliersel" / "instances" / "best_known.json"
 
 if __name__ == "__main__":
-    entries = []
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("suites", nargs="+")
+    suites = parser.parse_args().suites
+    names = [name for suite in suites for name in suppliersel.instance_names(suite)]
+    entries = [each for each in json.loads(TARGET.read_text("utf-8"))["instances"] if each["name"] not in names]
     with tempfile.TemporaryDirectory() as folder:
-        results = suppliersel.compare(
-            ["large", "medium", "small"], "highs", time_limit=SECONDS, out=folder, report=False
-        )
+        results = suppliersel.compare(suites, "highs", time_limit=SECONDS, out=folder, report=False)
         common.header("instance", "best known", "bound", "gap")
         for run in results.runs():
             assert run.orders is not None and run.profit is not None and run.bound is not None, run

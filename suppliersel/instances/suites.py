@@ -17,6 +17,10 @@ _SIZES = {
     "small": ("quality-3x3x6", "quality-4x4x4", "quality-5x5x8", "classic-5x5x12", "classic-10x10x12"),
     "medium": ("quality-10x10x12", "quality-20x20x12", "quality-30x30x8", "classic-10x10x50", "classic-15x15x100"),
     "large": ("quality-50x50x8", "quality-100x100x8", "quality-200x200x8", "classic-20x20x100", "classic-50x50x50"),
+    "purchasing": tuple(
+        f"purchasing-{size}"
+        for size in ("3x3x6", "4x4x6", "6x4x8", "10x6x12", "20x10x12", "10x6x26", "50x15x12", "100x20x12")
+    ),
 }
 SUITES = {suite: tuple(f"{size}-s1" for size in sizes) for suite, sizes in _SIZES.items()}
 

@@ -58,11 +58,11 @@ def _is_far(profit: float, known: float | None) -> bool:
 
 def _known(model: Model) -> float | None:
     """The profit of a plan that is to be had at once: the shipped one, or what repair makes of no orders."""
-    from suppliersel.problem.repair import Repair
+    from suppliersel.problem.repair import repair_for
 
     if shipped := shipped_for(model):
         return shipped.profit
     orders = np.zeros((1, *model.shape))
-    Repair(model, model.search_bound)(orders)
+    repair_for(model, model.search_bound)(orders)
     plan = evaluate_plan(model, orders[0])
     return plan.profit if plan.feasible else None

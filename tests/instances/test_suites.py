@@ -4,7 +4,7 @@ import pytest
 
 import suppliersel
 
-NAMES = [name for suite in ("small", "medium", "large") for name in suppliersel.instance_names(suite)]
+NAMES = [name for suite in ("small", "medium", "large", "purchasing") for name in suppliersel.instance_names(suite)]
 
 
 @pytest.mark.parametrize("name", NAMES)
