@@ -42,6 +42,10 @@ def _decode(draft: Draft, keys: Array, paying: Indices) -> tuple[Array, Indices,
                 cost, penalty = draft.quote(cell, most)
                 if most > orders[cell] and cost < 0 and penalty <= 0:
                     draft.set(cell, most)
+        if draft.totals[0].broken:  # repair proper, which may open any pair
+            for pair in range(len(pairs)):
+                pairs[pair].key = 0.0
+            draft.mend(0)
 
         if end + len(orders) > len(units):
             more = len(units) + len(orders)

@@ -32,6 +32,7 @@ class Search:
 
     def run(self, steps: int | None) -> None:
         self._construct()
+        self._forgo_tolerance()
         if steps is None:
             return self._alternate()
         by_time = 0 if self._task.budget_is_default else 1
@@ -47,6 +48,14 @@ class Search:
             if self._plan is not None:
                 break
         draft.pairs["key"] = 0
+
+    def _forgo_tolerance(self) -> None:
+        """Annealing would learn to shave continuous orders by it, and seem to beat the optimum."""
+        draft, offers = self._draft, self._draft.offers
+        is_smooth = ((offers["step"] == 0) & (offers["most"] > 0)).reshape(len(draft.stocks), -1).any(axis=1)
+        is_limit = (draft.rows["kind"] == -1) & is_smooth.any()
+        for allowed, where in ((draft.stocks["tolerance"], is_smooth[:, None]), (draft.rows["tolerance"], is_limit)):
+            allowed[where & (allowed <= 1e-6)] *= 1e-3  # a larger one is there for rounding errors
 
     def _alternate(self) -> None:
         """The solver gets more of the time while it gains more than annealing does, and half while neither gains."""

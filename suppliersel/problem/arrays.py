@@ -192,7 +192,10 @@ class Arrays:
 
     @cached_property
     def term_tolerance(self) -> Array:
-        return frozen(tolerance(self.term_sizes))
+        """A limit's unit is the user's own, such as millions, so below 1 its tolerance shrinks with its size."""
+        allowed, limits = tolerance(self.term_sizes), self.terms.limit_rows
+        allowed[limits] *= np.minimum(self.term_sizes[limits], 1)
+        return frozen(allowed)
 
 
 def frozen(values: Array) -> Array:

@@ -28,7 +28,7 @@ _NO_PLAN = {
 }
 _MORE = {
     True: "Give it a larger one (--time-limit, --evaluations), or add constraints=repair.",
-    False: "A longer --time-limit may help.",
+    False: "A longer --time-limit may help, if it used all its time; or another algorithm.",
 }
 
 

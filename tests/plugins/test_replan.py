@@ -39,3 +39,18 @@ def test_by_default_it_stands_in_for_lp_search_where_that_does_not_apply():
 def test_it_is_the_start_of_highs_there():
     assert "replan" in suppliersel.solve(instance(min_order=15)).fingerprints
     assert "replan" not in suppliersel.solve(instance()).fingerprints
+
+
+def test_a_budget_in_millions_is_kept_as_one_in_units_is():
+    prices = {"price": [[[2e-5, 1e-5]]], "order_cost": 1e-5, "holding_cost": 1e-5, "budget": [1, 5e-4]}
+    case = suppliersel.Instance.from_dict({"rules": "classic", "demand": [[0, 100]], **prices})
+    assert not suppliersel.evaluate(case, [[[49.91, 50.09]]]).feasible
+    assert suppliersel.solve(case).status == "optimal"
+    assert suppliersel.solve(case, "replan", time_limit=0.2).orders.ravel() == pytest.approx([50, 50])
+
+
+def test_continuous_orders_are_not_shaved_by_the_tolerance():
+    prices = {"price": [[1.1e7, 1e7], [1.1e7, 9e6]], "order_cost": [2e6, 1e6], "holding_cost": 5e5, "max_suppliers": 2}
+    case = suppliersel.Instance.from_dict({"rules": "classic", "demand": [[0.69], [0.21]], **prices})
+    run = suppliersel.solve(case, "replan:steps=20000")
+    assert run.orders.sum(axis=(1, 2)) == pytest.approx([0.69, 0.21], abs=1e-8)

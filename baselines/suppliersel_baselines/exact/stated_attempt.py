@@ -28,7 +28,9 @@ class StatedAttempt:
         routes = routes_in(proof.model)
         if is_small := routes <= _SURE * max(clock.left, 1):
             start.find_plan(min(2e-4 * routes, 0.1 * clock.left))
-            self._solve(clock.part(0.3, 2))
+            if proof.plan is None:
+                start.find_plan(min(0.1, 0.1 * clock.left))
+            self._solve(clock.part(0.3, min(2, 0.6 * clock.left)))
         else:
             start.find_plan(min(1, 0.1 * clock.left))
         if not self._is_over:

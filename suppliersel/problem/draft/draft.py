@@ -17,7 +17,18 @@ class Draft(State):
     """A plan whose cost and violations are kept up to date as single orders change, under any fields and terms.
 
     Pass it to a function under `numba.njit`, where a change takes some tens of nanoseconds. Nothing is checked, and
-    only `task.submit` makes a plan count. `help(suppliersel.Draft)` lists its arrays.
+    only `task.submit` makes a plan count. It holds these arrays, all but the first of records:
+
+    - `units`, the flat plan. Its cell `(i * J + j) * T + t` belongs to the pair `j * T + t`.
+    - `offers`, by cell, with its `item`, `pair` and `period`. An order is 0, or from `least` to `most` and a multiple
+      of `step`, and a share `good` of it goes into stock. `cheapest` is the least that a good unit can cost, with
+      holding to the end.
+    - `pairs`. `orders` counts those that a pair has, and `cost` is its order cost. Set its `key` to steer `cover`.
+    - `stocks`, (I, T). The `level` is `idle` in an empty plan, and must reach `required` within `tolerance`. `cover`
+      aims at `wanted`. `carry` is the cost of holding a unit from then to the end.
+    - `rows`, the sums of the terms and of storage. One of `kind` -1 is a limit: its `value` is at most `tolerance`.
+    - `totals`, one record. `cost` is minus profit, `broken` counts the failed constraints, and `penalty` weighs them
+      as money. Before `clear`, set `sharpness` from 1 down to 0 to pay counts such as trucks as fractions.
     """
 
     @classmethod
@@ -64,6 +75,7 @@ class Draft(State):
         return quote.round_up(self, cell, units)
 
     def round_down(self, cell: int, units: float) -> float:
+        """To whole packs, and to 0 below the minimum order."""
         return quote.round_down(self, cell, units)
 
     def cover(self, item: int, period: int, reach: int) -> None:
@@ -75,7 +87,10 @@ class Draft(State):
         cover.cover(self, item, period, reach)
 
     def mend(self, reach: int) -> None:
-        """`cover` every need, and cut, raise or move orders while that brings broken limits nearer. Then `keep`."""
+        """`cover` every need, and cut, raise or move orders while that brings broken limits nearer. Then `keep`.
+
+        It is greedy, so limits may stay broken although a feasible plan exists.
+        """
         mend.mend(self, reach)
 
 

@@ -43,28 +43,15 @@ LIMIT, PRICED_COUNT = -1, -2
 
 
 class State(NamedTuple):
+    """`Draft` describes those that are public."""
+
     units: Array
-    """The flat plan. Its cell `(i * J + j) * T + t` belongs to the pair `j * T + t`."""
     offers: Records
-    """By cell. An order is 0, or from `least` to `most` and a multiple of `step`; a share `good` goes into stock.
-
-    Costs include holding to the end, and `cheapest` is the least that a good unit can cost.
-    """
     pairs: Records
-    """`orders` counts those that a pair has. Its `key` is yours to set; see `Draft.cover`."""
     stocks: Records
-    """(I, T). The `level` is `idle` in an empty plan, and must reach `required`. `cover` aims at `wanted`.
-
-    `carry` is the cost of holding a unit from then to the end.
-    """
     totals: Records
-    """One record. `cost` is minus profit, `broken` counts the failed constraints, and `penalty` weighs them as money.
-
-    `sharpness` is yours to set before `clear`: from 1, down to 0 where counts such as trucks are paid as fractions.
-    """
     breaks: Records
     rows: Records
-    """The steps and limits of the terms, and storage."""
     links: Records
     """From orders to rows."""
     onward: Records
