@@ -20,6 +20,7 @@ from .instances.catalog import best_known as best_known
 from .instances.catalog import instance_names as instance_names
 from .instances.catalog import load as load
 from .instances.convert import convert as convert
+from .instances.convert import write_template as write_template
 from .instances.files import save as save
 from .instances.generate import generate as generate
 from .plugin.hooks import hookimpl as hookimpl

@@ -13,7 +13,8 @@ from suppliersel.harness.run import Run
 from suppliersel.harness.runner import run_algorithm
 from suppliersel.instances.catalog import Source, load, load_all
 from suppliersel.instances.convert import refuse_input_as_target
-from suppliersel.instances.plans import as_orders, read_plan, write_plan
+from suppliersel.instances.plans import as_orders, check_plan_target, read_plan, write_plan
+from suppliersel.instances.tables.sources.frames import is_frame
 from suppliersel.plugin import sources
 from suppliersel.plugin.encoding import describe_orders
 from suppliersel.plugin.hooks import role_of
@@ -25,6 +26,7 @@ from suppliersel.problem.model import Model
 from suppliersel.problem.terms.vocabulary import Vocabulary
 from suppliersel.report.doubts import warn_of_run, warn_of_study
 from suppliersel.report.progress import progress_bar
+from suppliersel.report.rules_hint import warn_of_default_rules, warn_of_default_rules_in
 from suppliersel.study import conformance
 from suppliersel.study.encoding_check import check_encoding
 from suppliersel.study.execute import execute
@@ -67,6 +69,7 @@ def solve(
     model = Model.compile(load(instance, rules, plugins=registry))
     run = run_algorithm(model, spec, budget, whole_number("seed", seed, 0), registry)
     warn_of_run(run)
+    warn_of_default_rules(model.instance, run)
     return run
 
 
@@ -79,11 +82,17 @@ def evaluate(
     return evaluate_plan(Model.compile(loaded), orders)
 
 
-def save_plan(instance: Source, run: Run, target: PathLike, *, plugins: Iterable[Plugin] = ()) -> None:
-    """Write the plan of a run as .json, .csv or .xlsx, with the instance's names, its stock and its costs."""
+def save_plan(
+    instance: Source, run: Run, target: PathLike, *, plugins: Iterable[Plugin] = (), force: bool = False
+) -> None:
+    """Write the plan of a run as .json, .csv or .xlsx, with the instance's names, its stock and its costs.
+
+    It may replace a plan; any other file only with `force`.
+    """
     if run.orders is None:
         raise InputError(f"the run ended as {run.status} and has no plan. Check run.feasible first.")
     refuse_input_as_target(instance, Path(target))
+    check_plan_target(Path(target), force=force)
     loaded = load(instance, run.rules, plugins=plugins)
     about = {"algorithm": run.algorithm, "status": run.status, "bound": run.bound, "seed": run.seed}
     write_plan(loaded, evaluate_plan(Model.compile(loaded), run.orders), about, Path(target))
@@ -143,9 +152,10 @@ def compare(
     planned = _plan(registry, **chosen)
     if jobs is not None:
         whole_number("jobs", jobs, 1)
-    command = command or f"suppliersel.compare({', '.join(f'{k}={v!r}' for k, v in chosen.items())})"
+    command = command or f"suppliersel.compare({', '.join(f'{k}={_shown(v)}' for k, v in chosen.items())})"
     with holding(Path(out)):
         results = _execute(planned, Path(out), jobs, scheduler, command, progress)
+        warn_of_default_rules_in(results, [model.instance for model in planned.models])
         if report:
             _write_report(results, export=False)
     return results
@@ -266,7 +276,18 @@ def _write_report(results: Results, *, export: bool) -> Path:
     return write.write_report(results, sections.study_title(results), sections.study_sections(results), export=export)
 
 
+def _shown(value: Any) -> str:
+    """An instance that was given as a dict is left out of the recorded call."""
+    if isinstance(value, list):
+        return f"[{', '.join('{...}' if isinstance(each, Mapping) else repr(each) for each in value)}]"
+    return repr(value)
+
+
 def _listed(value: Any) -> list[Any] | None:
     if value is None:
         return None
-    return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+    return (
+        list(value)
+        if isinstance(value, Iterable) and not isinstance(value, str | Mapping) and not is_frame(value)
+        else [value]
+    )

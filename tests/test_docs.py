@@ -32,10 +32,17 @@ def test_the_python_runs_and_its_plugins_conform(name):
     assert not any(fault for name in names for fault in suppliersel.check_plugin(name, plugins=["example.py"]).values())
 
 
-def test_the_walk_from_the_template_to_a_comparison():
-    commands = re.findall(r"^    suppliersel (.*)", (ROOT / "docs" / "your-data.md").read_text("utf-8"), re.MULTILINE)
-    assert [cli(*shlex.split(command)).returncode for command in commands] == [0] * 4
-    assert "23,942.4" in Path("results/report.html").read_text()
+def test_the_walks_from_the_template_and_from_two_exports():
+    page = (ROOT / "docs" / "your-data.md").read_text("utf-8")
+    Path("erp").mkdir()
+    for name, text in re.findall(r"`(erp/.*?)`\n```csv\n(.*?)```", page, re.DOTALL):
+        Path(name).write_text(text)
+    done = [cli(*shlex.split(command)) for command in re.findall(r"^    suppliersel (.*)", page, re.MULTILINE)]
+    assert [(each.returncode, "warning" in each.stderr) for each in done] == [(0, False)] * 5
+    assert "Example bolt" in Path("results/report.html").read_text()
+    by_hand = 400 * 0.5 + 60 * 3.1 + 850 * 0.36 + 2 * 40 + 0.02 * (300 + 40 + 40 + 5)
+    assert f"costs {by_hand:.2f}" in page
+    assert re.search(rf"total cost +{by_hand:.2f}", done[-1].stdout)
 
 
 def test_the_walk_from_a_constraint_to_a_comparison():

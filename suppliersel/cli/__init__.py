@@ -7,7 +7,7 @@ from typing import Any
 
 import typer
 
-from suppliersel.cli import compare, convert, evaluate, generate, listing, plugin, report, reproduce, solve
+from suppliersel.cli import compare, convert, evaluate, generate, listing, plugin, report, reproduce, solve, template
 from suppliersel.errors import InputError, printable
 
 app = typer.Typer(
@@ -28,6 +28,7 @@ app.command()(listing.encodings)
 app.command()(listing.terms)
 app.command()(listing.instances)
 app.command()(generate.generate)
+app.command()(template.template)
 app.command()(convert.convert)
 app.add_typer(plugin.app, name="plugin")
 

@@ -47,7 +47,11 @@ def print_json(data: object) -> None:
 
 
 def command_line() -> str:
-    return quoted(["suppliersel", *sys.argv[1:]], for_windows=sys.platform == "win32")
+    return command_for(sys.argv[1:])
+
+
+def command_for(arguments: list[str]) -> str:
+    return quoted(["suppliersel", *arguments], for_windows=sys.platform == "win32")
 
 
 def quoted(words: list[str], *, for_windows: bool) -> str:

@@ -19,6 +19,7 @@ def solve(
     plugin: options.Plugins = None,
     out: Annotated[Path | None, Option(metavar="FILE", help="Write the plan as .json, .csv or .xlsx.")] = None,
     as_json: options.Json = False,
+    force: options.Force = False,
 ) -> None:
     """Make one run, and print its plan and costs."""
     from suppliersel import api
@@ -33,24 +34,27 @@ def solve(
     from suppliersel.report.doubts import warn_of_run
     from suppliersel.report.hints import hint_for_run
     from suppliersel.report.plan_data import run_data
+    from suppliersel.report.rules_hint import order_limit_note, warn_of_default_rules
     from suppliersel.study.single import run_once
 
     registry = Registry(sources.given(plugin or ()))
     model = Model.compile(load(instance, rules, plugins=registry))
     if out:
-        check_plan_target(out)
         refuse_input_as_target(instance, out)
+        check_plan_target(out, force=force)
     run, interrupted = run_once(model, algorithm, registry, Budget(evaluations, time_limit), seed, stall_limit)
     if as_json:
         options.print_json(run_data(model.instance, run))
-        if note := terminal.order_limit_note(model, run) if run.feasible else terminal.why_no_plan(run):
-            options.warn(note)
+        if not run.feasible:
+            options.warn(terminal.why_no_plan(run))
     else:
         terminal.show_run(model, run)
-    if hint := hint_for_run(model, run):
+    for hint in filter(None, (None if interrupted else order_limit_note(model, run), hint_for_run(model, run))):
         (options.warn if as_json else terminal.say)(hint)
     warn_of_run(run)
+    if not interrupted:
+        warn_of_default_rules(model.instance, run)
     if out and run.feasible:
-        api.save_plan(model.instance, run, out)
+        api.save_plan(model.instance, run, out, force=force)
         options.warn(f"Wrote the plan to {out}.")
     raise Exit(130 if interrupted else 0 if run.feasible else 1)

@@ -1,34 +1,47 @@
 """From what the user names (a file, a built-in instance or a suite) to instances."""
 
 import os
-from collections.abc import Iterable
+import warnings
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from suppliersel.errors import InputError, suggest
 from suppliersel.instances import paper, suites
-from suppliersel.instances.files import read_instance
+from suppliersel.instances.doubts import doubts_about
+from suppliersel.instances.files import read_fields
 from suppliersel.instances.suites import BestKnown, shipped_for
+from suppliersel.instances.tables.read import read_tables
+from suppliersel.instances.tables.sources.frames import frame_tables, is_frame
 from suppliersel.problem.fields import AXES
 from suppliersel.problem.instance import Instance
 from suppliersel.problem.model import Model
 from suppliersel.problem.rules import Rules
 from suppliersel.problem.terms.vocabulary import Plugins, Vocabulary
 
-Source = str | PathLike[str] | Instance
+Source = str | PathLike[str] | Instance | Mapping[str, Any]
 
 SUITES = {"paper": paper.NAMES, **suites.SUITES}
 BUILT_IN = {name: suite for suite, names in SUITES.items() for name in names}
 
 
 def load(source: Source, rules: str | Rules | None = None, *, plugins: Plugins = ()) -> Instance:
-    """One instance, from a file or by its built-in name. `rules` replaces the instance's own.
+    """One instance: a file, a built-in name, a dict of fields, or a dict of DataFrames by table name.
 
-    `plugins` may define further fields, through their terms.
+    `rules` replaces the instance's own. `plugins` may define further fields, through their terms.
     """
     if isinstance(source, Instance):
         return source.with_rules(rules)
+    vocabulary = Vocabulary.of(plugins)
+    if isinstance(source, Mapping):
+        if any(map(is_frame, source.values())):
+            source = read_tables(frame_tables(source), "the tables", vocabulary, all_are_meant=True)
+        return _checked(source, source.get("name") or "the instance", rules, vocabulary)
+    if not isinstance(source, str | PathLike):
+        cure = 'Give a path, a built-in name, or a dict such as {"demand": frame, "price": frame, ...}.'
+        raise InputError(f"a {type(source).__name__} is no instance. {cure}")
     if isinstance(source, str) and source in BUILT_IN:
         return (paper.scenario if source in paper.NAMES else suites.member)(source).with_rules(rules)
     if isinstance(source, str) and source in SUITES:
@@ -39,7 +52,18 @@ def load(source: Source, rules: str | Rules | None = None, *, plugins: Plugins =
             f"no file or built-in instance is called '{source}'. "
             + (advice if advice.endswith("?") else "Check the path, or see `suppliersel instances`.")
         )
-    return read_instance(Path(source), Vocabulary.of(plugins)).with_rules(rules)
+    return _checked(read_fields(Path(source), vocabulary), Path(source), rules, vocabulary)
+
+
+def _checked(data: Any, origin: object, rules: str | Rules | None, vocabulary: Vocabulary) -> Instance:
+    try:
+        instance = Instance.from_dict(data, plugins=vocabulary)
+    except InputError as error:
+        raise error.within(origin) from None
+    instance = replace(instance, has_default_rules=not data.get("rules")).with_rules(rules)
+    for doubt in doubts_about(instance):
+        warnings.warn(f"{origin}: {doubt}", stacklevel=3)
+    return instance
 
 
 def load_all(sources: Iterable[Source], rules: str | Rules | None = None, plugins: Plugins = ()) -> list[Instance]:

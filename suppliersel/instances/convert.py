@@ -1,15 +1,20 @@
 """Changing an instance's format, without ever losing what the user typed."""
 
 import warnings
+from collections.abc import Mapping
 from contextlib import suppress
+from functools import partial
 from os import PathLike
 from pathlib import Path
 
 from suppliersel.errors import InputError
 from suppliersel.files import replacing
 from suppliersel.instances.catalog import BUILT_IN, Source, load
-from suppliersel.instances.files import save
-from suppliersel.instances.tables.csv_files import table_name
+from suppliersel.instances.files import is_for_tables, read_fields, save, save_tables
+from suppliersel.instances.tables.read import read_tables
+from suppliersel.instances.tables.sheet import Sheet
+from suppliersel.instances.tables.sources.csv_files import holds_tables, table_name
+from suppliersel.instances.tables.template import NOTES, TABLES
 from suppliersel.problem.instance import Instance
 from suppliersel.problem.model import Model
 from suppliersel.problem.terms.vocabulary import Plugins, Vocabulary
@@ -31,12 +36,32 @@ def convert(
     elif force or _loses_nothing(path, instance, vocabulary):
         save(instance, path)
     else:
-        raise InputError(f"{path} already holds other data. Choose another name, or add --force to replace it.")
+        raise holds_other_data(path)
     return instance
 
 
+def write_template(target: str | PathLike[str], *, force: bool = False) -> None:
+    """Write a small invented case to type over: a workbook or CSV folder with notes, or else JSON or TOML."""
+    path = Path(target)
+    if not force and not is_vacant(path):
+        raise holds_other_data(path)
+    if is_for_tables(path):
+        save_tables(TABLES, path, NOTES)
+    else:
+        sheets = {name: partial(Sheet, name, list(rows)) for name, rows in TABLES.items()}
+        save(Instance.from_dict({"name": path.stem, **read_tables(sheets, path, Vocabulary())}), path)
+
+
+def holds_other_data(path: Path) -> InputError:
+    return InputError(f"{path} already holds other data. Choose another name, or add --force to replace it.")
+
+
+def is_vacant(path: Path) -> bool:
+    return not path.exists() or (not holds_tables(path) if path.is_dir() else not path.stat().st_size)
+
+
 def refuse_input_as_target(source: Source, target: Path) -> None:
-    if isinstance(source, Instance) or (isinstance(source, str) and source in BUILT_IN):
+    if isinstance(source, Instance | Mapping) or (isinstance(source, str) and source in BUILT_IN):
         return
     origin = Path(source)
     inputs = [origin, *(origin.iterdir() if origin.is_dir() else ())]
@@ -49,11 +74,11 @@ def refuse_input_as_target(source: Source, target: Path) -> None:
 
 def _loses_nothing(path: Path, instance: Instance, vocabulary: Vocabulary) -> bool:
     """Whether the target is empty, or holds this very instance or a built-in one that was not edited."""
-    if not path.exists() or (not any(map(table_name, path.iterdir())) if path.is_dir() else not path.stat().st_size):
+    if is_vacant(path):
         return True
     with suppress(InputError), warnings.catch_warnings(record=True) as ignored_parts:
         warnings.simplefilter("always")
-        held = load(path, plugins=vocabulary)
+        held = Instance.from_dict(read_fields(path, vocabulary), plugins=vocabulary)
         is_known = held == instance or (held.name in BUILT_IN and held == load(held.name, held.rules))
         return is_known and not ignored_parts
     return False

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from suppliersel.errors import InputError
-from suppliersel.instances.limits import check_nesting
+from suppliersel.instances.limits import check_nesting, check_numbers
 from suppliersel.instances.text import read_text
 from suppliersel.problem.terms.vocabulary import OTHER_KEYS
 
@@ -15,6 +15,7 @@ _TOML_NULL = "none"
 
 
 def read_json(path: Path) -> Any:
+    check_numbers(path)
     check_nesting(text := read_text(path))
     try:
         return json.loads(text, object_pairs_hook=_without_duplicates)
@@ -28,6 +29,7 @@ def read_json(path: Path) -> Any:
 
 
 def read_toml(path: Path) -> dict[str, Any]:
+    check_numbers(path, commas=2)  # a list may end in one
     check_nesting(text := read_text(path))
     try:
         data = tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))

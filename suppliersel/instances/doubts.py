@@ -10,6 +10,21 @@ from suppliersel.problem.instance import Instance
 
 def doubts_about(instance: Instance) -> Iterator[str]:
     periods, extras = len(instance.periods), instance.extras
+    if instance.has_default_rules:
+        yield (
+            "it names no rules, so it is read under the paper's, `printed`: orders are whole, none may exceed the "
+            "demand so far, and every good unit earns its sale price. Name the rules in its settings, or with --rules"
+        )
+    is_free = (instance.price == 0) & (instance.price > 0).any(axis=(1, 2), keepdims=True)
+    if count := int(is_free.any(axis=2).sum()):
+        i, j, _ = np.unravel_index(is_free.argmax(), is_free.shape)
+        more = f", and {count - 1} more" * (count > 1)
+        yield (
+            f"price, item {instance.items[i]}, supplier {instance.suppliers[j]}{more}"
+            ": 0 means free of charge, although the item has real prices too. If it is not offered, leave it empty"
+        )
+    if np.isfinite(instance.storage_limit).any() and not instance.space.any():
+        yield "storage_limit has no effect, since no item takes any space. Give the items their space"
     in_force = instance.terms.fields if instance.terms else ()
     if idle := [name for name in extras if name not in PURCHASING and name not in in_force]:
         yield (
@@ -21,5 +36,6 @@ def doubts_about(instance: Instance) -> Iterator[str]:
         for i, j in np.argwhere(is_late)[:1].tolist():
             yield (
                 f"lead_time, item {instance.items[i]}, supplier {instance.suppliers[j]}: nothing can arrive, since it "
-                f"is {extras['lead_time'][i, j]:g} and the plan has {periods} periods. It counts periods, not days"
+                f"is {extras['lead_time'][i, j]:g} and the plan has {periods} periods. It counts periods, not days. "
+                "In a table, head it 'lead time (days)' and set period_length"
             )

@@ -2,11 +2,14 @@
 
 import re
 import zipfile
+from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 
 from suppliersel.errors import InputError
+from suppliersel.problem.fields import MAX_ORDERS
 
 MAX_FILE_BYTES = 500_000_000
 MAX_UNPACKED_BYTES = 500_000_000
@@ -24,6 +27,28 @@ def check_size(path: Path) -> None:
         raise InputError(
             f"the file has {size / 1e6:,.0f} MB, above the limit of {MAX_FILE_BYTES / 1e6:.0f} MB. {_CURE}"
         )
+
+
+def check_numbers(path: Path, commas: int = 1) -> None:
+    """In JSON or TOML, by the commas from one field's name to the next. A parser would need 30 bytes for each."""
+    count = 0
+    for chunk in _chunks(path):
+        for at, part in enumerate(chunk.replace(b"=", b":").split(b":")):
+            if (count := count * (at == 0) + part.count(b",")) > commas * MAX_ORDERS:
+                raise InputError(f"a field has more numbers than the limit of {MAX_ORDERS:,} orders allows. {_CURE}")
+
+
+def check_rows(path: Path) -> None:
+    if sum(chunk.count(b"\n") or chunk.count(b"\r") for chunk in _chunks(path)) > MAX_ORDERS + 100:
+        raise InputError(f"it has more rows than the limit of {MAX_ORDERS:,} orders allows. {_CURE}")
+
+
+def _chunks(path: Path) -> Iterator[bytes]:
+    """Of a file that is large enough to matter."""
+    check_size(path)
+    with suppress(OSError), path.open("rb") as file:
+        while path.stat().st_size > MAX_ORDERS and (chunk := file.read(1 << 22)):
+            yield chunk
 
 
 def check_unpacked_size(archive: zipfile.ZipFile) -> None:

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -9,8 +10,10 @@ import numpy as np
 
 from suppliersel.errors import InputError
 from suppliersel.files import replacing
+from suppliersel.instances.convert import holds_other_data, is_vacant
 from suppliersel.instances.documents import json_text, read_json
-from suppliersel.instances.tables import csv_files, plan_tables, workbook
+from suppliersel.instances.tables import plan_reader, plan_writer
+from suppliersel.instances.tables.sources import csv_files, workbook, workbook_writer
 from suppliersel.problem.evaluation import Evaluation
 from suppliersel.problem.fields import AXES, Array
 from suppliersel.problem.instance import Instance, plain
@@ -20,15 +23,15 @@ from suppliersel.problem.names import name_key
 def read_plan(path: Path, instance: Instance) -> Array:
     """The orders (I, J, T) in a plan file."""
     if path.suffix.lower() in csv_files.SUFFIXES:
-        return plan_tables.read_orders({"orders": lambda: csv_files.read(path)}, instance)
+        return plan_reader.read_orders({"orders": lambda: csv_files.read(path)}, instance)
     if path.suffix.lower() in workbook.SUFFIXES:
         with workbook.opened(path) as sheets:
-            return plan_tables.read_orders(sheets, instance)
+            return plan_reader.read_orders(sheets, instance)
     try:
         data = read_json(path)
         if not isinstance(data, dict) or data.get("orders") is None:
             raise InputError("a plan file is an object with 'orders', by item x supplier x period. Add them.")
-        plan_tables.check_format(data.get("format", 1))
+        plan_reader.check_format(data.get("format", 1))
         orders = as_orders(data["orders"], instance)
     except InputError as error:
         raise error.within(path) from None
@@ -68,9 +71,25 @@ def as_orders(values: object, instance: Instance) -> Array:
     return entries.astype(float)
 
 
-def check_plan_target(path: Path) -> None:
+def check_plan_target(path: Path, *, force: bool) -> None:
+    """A plan may replace a plan. Anything else is replaced only with `force`."""
     if path.suffix.lower() not in (".json", ".csv", ".xlsx") or path.is_dir():
         raise InputError(f"{path}: a plan is written as one file. End its name in .json, .csv or .xlsx.")
+    if not (force or is_vacant(path) or _holds_a_plan(path)):
+        raise holds_other_data(path)
+
+
+def _holds_a_plan(path: Path) -> bool:
+    with suppress(InputError), warnings.catch_warnings(action="ignore"):
+        if path.suffix.lower() == ".json":
+            data = read_json(path)
+            return isinstance(data, dict) and "orders" in data and not data.keys() & {"demand", "price"}
+        if path.suffix.lower() == ".csv":
+            return plan_reader.is_a_plan(csv_files.read(path))
+        with workbook.opened(path) as sheets:
+            is_ours = "orders" in sheets and sheets.keys() <= set(plan_writer.SHEETS)
+            return is_ours and plan_reader.is_a_plan(sheets["orders"]())
+    return False
 
 
 def orders_to_place(instance: Instance, orders: Array) -> dict[str, Any]:
@@ -88,17 +107,16 @@ def _to_place(instance: Instance, orders: Array) -> list[dict[str, Any]]:
 
 def write_plan(instance: Instance, plan: Evaluation, about: Mapping[str, Any], path: Path) -> None:
     """`about` says where the plan came from."""
-    check_plan_target(path)
     about = {"format": instance.format, "instance": instance.name, "rules": str(instance.rules), **about}
     if path.suffix.lower() == ".json":
         names = {axis: list(getattr(instance, axis)) for axis in AXES}
-        arrays = {"orders": plain(plan.orders), "stock": plain(plan_tables.shown_stock(plan))}
+        arrays = {"orders": plain(plan.orders), "stock": plain(plan_writer.shown_stock(plan))}
         arrays |= orders_to_place(instance, plan.orders)
         data = {**about, "feasible": plan.feasible, "profit": plan.profit, "costs": plan.costs, **names, **arrays}
         with replacing(path) as scratch:
             scratch.write_text(json_text(data), encoding="utf-8")
     elif path.suffix.lower() == ".csv":
         with replacing(path) as scratch:
-            csv_files.write(plan_tables.as_records(instance, plan, about), scratch)
+            csv_files.write(plan_writer.as_records(instance, plan, about), scratch)
     else:
-        workbook.write(plan_tables.as_sheets(instance, plan, about), path)
+        workbook_writer.write(plan_writer.as_sheets(instance, plan, about), path, filtered=["orders"])

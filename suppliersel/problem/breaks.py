@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from suppliersel.errors import suggest
 from suppliersel.problem.fields import FIELDS, Array, is_list
 from suppliersel.problem.names import name_key
+from suppliersel.problem.tolerance import tolerance
 
 KINDS = ("all_units", "incremental")
 KEYS = ("item", "supplier", "from", "price", "kind")
@@ -113,3 +114,14 @@ def _offer_fault(breaks: list[PriceBreak], prices: Array) -> str | None:
             )
         quantity, price = each.quantity, each.price
     return None
+
+
+def order_values(price: Array, breaks: Sequence[PriceBreak], orders: Array) -> Array:
+    """(I, J, T) what is paid for the units of each order, after discounts."""
+    paid = np.nan_to_num(price)
+    values = paid * orders
+    for i, j, quantity, lower, kind in breaks:  # by rising quantity
+        is_reached = orders[i, j] >= quantity - tolerance(quantity)
+        values[i, j] -= is_reached * (paid[i, j] - lower) * (orders[i, j] - quantity * (kind == "incremental"))
+        paid[i, j] = lower
+    return values

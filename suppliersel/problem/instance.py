@@ -53,6 +53,8 @@ class Instance:
     price_breaks: tuple[PriceBreak, ...] = ()
     terms: Terms | None = None
     """What the terms in force made of this data."""
+    has_default_rules: bool = False
+    """Whether it was loaded from data that names no rules."""
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any], *, plugins: Plugins = ()) -> "Instance":
@@ -118,12 +120,17 @@ class Instance:
 
     def with_rules(self, rules: str | Rules | None) -> "Instance":
         """The same data under other rules; None keeps the present ones."""
-        return self if rules is None else replace(self, rules=Rules.parse(rules))
+        return self if rules is None else replace(self, rules=Rules.parse(rules), has_default_rules=False)
 
     @property
     def shape(self) -> tuple[int, int, int]:
         """(items, suppliers, periods)"""
         return len(self.items), len(self.suppliers), len(self.periods)
+
+    @property
+    def sells(self) -> bool:
+        """Without sale prices, profit is just minus the cost."""
+        return bool(self.sale_price.any() or self.salvage_price.any())
 
     def order_period(self, item: int, supplier: int, period: int) -> str:
         """When to place an order that is to arrive in a period."""

@@ -43,7 +43,7 @@ def instance_section(analysis: Analysis, label: str, palette: Palette) -> Sectio
         plan = evaluate_plan(Model.compile(instance), best.orders)
         caption = f"The best plan, by {best.algorithm} with seed {best.seed}: profit {money(best.profit, None)}."
         blocks.append(Picture("Best plan", caption, partial(figures.stock_and_storage, instance, plan), few))
-        tables = [costs_table(plan), orders_table(instance, plan, _MOST_ORDERS)]
+        tables = [costs_table(instance, plan), orders_table(instance, plan, _MOST_ORDERS)]
         blocks.append(Section("Its costs and orders", tables, folded=True))
     else:
         first = next(analysis.results.runs(label, plans=False))

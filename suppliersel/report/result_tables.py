@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from suppliersel.analysis.summary import Summary, in_order
+from suppliersel.instances.tables.plan_writer import statement
 from suppliersel.plugin.encoding import ORDERS
 from suppliersel.problem.evaluation import Evaluation
 from suppliersel.problem.instance import Instance
@@ -54,8 +55,8 @@ def orders_table(instance: Instance, plan: Evaluation, most: int) -> Table:
     return Table("Orders", header, rows, note, text_columns=len(header) - 1, for_manuscript=False)
 
 
-def costs_table(plan: Evaluation) -> Table:
+def costs_table(instance: Instance, plan: Evaluation) -> Table:
     largest = max(map(abs, plan.costs.values()))
-    rows = [[line, money(value, largest)] for line, value in plan.costs.items()]
-    rows.append(["profit" if plan.feasible else "profit (NOT FEASIBLE)", money(plan.profit, largest)])
+    rows = [[line, money(value, largest)] for line, value in statement(instance, plan)]
+    rows[-1][0] += "" if plan.feasible else " (NOT FEASIBLE)"
     return Table("Costs", ["line", "amount"], rows)

@@ -11,7 +11,7 @@ from rich.text import Text
 from suppliersel.analysis.summary import Summary
 from suppliersel.errors import printable
 from suppliersel.harness.run import Run
-from suppliersel.problem.evaluation import Evaluation, evaluate_plan, order_limit_binds
+from suppliersel.problem.evaluation import Evaluation, evaluate_plan
 from suppliersel.problem.model import Model
 from suppliersel.problem.rules import Rules
 from suppliersel.report.hints import hint_for_study
@@ -75,21 +75,19 @@ def show_run(model: Model, run: Run) -> None:
     spent = f"{seconds(run.seconds)} s and {run.evaluations:,} evaluations"
     say(f"{run.algorithm}: {run.status}, after {spent} (seed {run.seed})")
     if run.bound is not None and run.status != "optimal":
-        distance = (
-            ""
-            if run.profit is None
-            else f"; this plan is at most {percent((run.bound - run.profit) / (abs(run.bound) or 1))} below it"
-        )
-        say(f"Bound on profit: {money(run.bound, None)}{distance}")
+        sells, distance = model.instance.sells, ""
+        what, bound = ("profit", run.bound) if sells else ("cost", 0.0 - run.bound)
+        if run.profit is not None:
+            gap = percent((run.bound - run.profit) / (abs(run.bound) or 1))
+            distance = f"; this plan is at most {gap} {'below' if sells else 'above'} it"
+        say(f"Bound on {what}: {money(bound, None)}{distance}")
     say()
     if run.orders is None:
         say(why_no_plan(run))
         return
     plan = evaluate_plan(model, run.orders)
     show(orders_table(model.instance, plan, _MOST_ROWS))
-    show(costs_table(plan))
-    if note := order_limit_note(model, run):
-        say(note)
+    show(costs_table(model.instance, plan))
 
 
 def why_no_plan(run: Run) -> str:
@@ -98,15 +96,6 @@ def why_no_plan(run: Run) -> str:
     if run.status == "no_solution":
         opening += "See the warning." if run.warnings else _MORE[run.kind == "black-box"]
     return "\n".join([opening, *(f"- {reason}" for reason in reasons), *filter(None, [run.error])])
-
-
-def order_limit_note(model: Model, run: Run) -> str | None:
-    if run.orders is None or not order_limit_binds(model, run.orders):
-        return None
-    return (
-        f"The order limit (Eq. 6, order_limit={model.instance.rules.order_limit}) binds in this plan. "
-        "For textbook lot sizing, which has no such limit, use --rules classic."
-    )
 
 
 def show_evaluation(model: Model, plan: Evaluation) -> None:
@@ -118,7 +107,7 @@ def show_evaluation(model: Model, plan: Evaluation) -> None:
     if count > _MOST_ROWS:
         say("... --json lists them all.")
     say()
-    show(costs_table(plan))
+    show(costs_table(model.instance, plan))
 
 
 def _heading(model: Model) -> None:

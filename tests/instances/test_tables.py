@@ -7,7 +7,7 @@ import pytest
 
 from suppliersel import InputError, Instance, load, save
 from suppliersel.instances import limits
-from suppliersel.instances.tables.periods import in_time_order
+from suppliersel.instances.tables.naming.periods import in_time_order
 
 CLEAN = {
     "name": "case",
@@ -104,7 +104,7 @@ def test_a_code_page_is_inferred_and_named(name, encoding):
         ("price", PRICE.removesuffix(",3\n"), "row 3.*ends early"),
         ("price", "", "the table is empty"),
         ("capacity", "", "the table is empty"),
-        ("demand", "item,1,2,Total\nBolt,1,2,3\nNut,1,1,2\n", "column D: 'Total' is no period"),
+        ("demand", "item,1,2,Total\nBolt,1,2,7\nNut,1,1,2\n", "column D: 'Total' is no period"),
         ("demand", "item\t1\t2\nBolt\t1.234\t2\nNut\t1\t1\n", "'1.234' is ambiguous"),
         ("price", "item,supplier,price\nBolt,Acme,1\nNut,Acme,1\n", "supplier 'M.ller' has no row"),
         ("settings", "setting,value\nname,M\u00fcller\nsource,\u00e9".encode() + b"\xe9", "line 3.*encoding is broken"),

@@ -6,15 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from suppliersel.instances.tables.periods import in_time_order
-from suppliersel.instances.tables.read import ITEM_COLUMNS
-from suppliersel.instances.tables.sheet import REMARKS, SUMS, Rows, axis_of, word
+from suppliersel.instances.tables.naming.expected import ITEM_COLUMNS
+from suppliersel.instances.tables.naming.periods import in_time_order, odd_ones, shapes
+from suppliersel.instances.tables.sheet import Rows
+from suppliersel.instances.tables.spelling.words import REMARKS, axis_of, word
 from suppliersel.problem.fields import FIELDS, Array
 from suppliersel.problem.instance import Instance, is_steady
 
 
 def instance_tables(instance: Instance) -> dict[str, Rows]:
-    """Every table of format 1, also where it holds only defaults, so that the result serves as a template."""
+    """Every table of format 1, also where it holds only defaults."""
     columns = np.column_stack([getattr(instance, name) for name in ITEM_COLUMNS])
     tables: dict[str, Rows] = {
         name: _field(instance, name, getattr(instance, name)) for name in ("demand", "price", "defect_rate", "capacity")
@@ -38,9 +39,8 @@ def instance_tables(instance: Instance) -> dict[str, Rows]:
     tables |= {name: _field(instance, name, values) for name, values in optional.items()}
     if records := [each.record(instance.items, instance.suppliers) for each in instance.price_breaks]:
         tables["price_breaks"] = [tuple(records[0]), *(tuple(record.values()) for record in records)]
-    if in_time_order(instance.periods) != list(instance.periods) or any(
-        word(name) in SUMS for name in instance.periods
-    ):
+    periods = list(instance.periods)
+    if in_time_order(periods) != periods or odd_ones(periods) or not all(shapes(periods)):
         tables["periods"] = [("period",), *((name,) for name in instance.periods)]
     return tables
 

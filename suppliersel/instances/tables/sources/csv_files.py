@@ -11,7 +11,10 @@ from pathlib import Path
 
 from suppliersel.errors import InputError
 from suppliersel.files import FORMULA_STARTS, inert, replacing
-from suppliersel.instances.tables.sheet import INSTANCE_TABLES, Rows, Sheet, Tables, word
+from suppliersel.instances.limits import check_rows
+from suppliersel.instances.tables.finding.choice import INSTANCE_TABLES, REQUIRED
+from suppliersel.instances.tables.sheet import Rows, Sheet, Tables
+from suppliersel.instances.tables.spelling.words import table_key, word
 from suppliersel.instances.text import read_text
 from suppliersel.problem.fields import FIELDS
 from suppliersel.problem.terms.vocabulary import Vocabulary
@@ -23,7 +26,7 @@ _SAMPLE_ROWS = 60
 
 def table_name(path: Path) -> str | None:
     """The table of an instance that a file stands for, if any."""
-    name = word(path.stem)
+    name = table_key(path.stem)
     return name if path.suffix.lower() in SUFFIXES and (name in INSTANCE_TABLES or name in _optional_tables()) else None
 
 
@@ -37,15 +40,36 @@ def _optional_tables() -> set[str]:
 
 def folder_tables(folder: Path) -> Tables:
     paths = [p for p in sorted(folder.iterdir()) if p.suffix.lower() in SUFFIXES and not p.name.startswith((".", "~"))]
-    siblings, found = list(filter(table_name, paths)), dict[str, Path]()
+    book, found = _book_name(paths), dict[str, Path]()
     for path in paths:
-        if (other := found.setdefault(word(path.stem), path)) != path and table_name(path):
+        if (other := found.setdefault(table_key(path.stem.removeprefix(book)), path)) != path and table_name(path):
             raise InputError(f"{folder}: {other.name} and {path.name} are the same table. Keep one.")
+    siblings = [path for name, path in found.items() if word(name) in INSTANCE_TABLES]
     return {name: partial(read, path, siblings) for name, path in found.items()}
+
+
+def holds_tables(folder: Path) -> bool:
+    paths = [path for path in folder.iterdir() if path.suffix.lower() in SUFFIXES]
+    return bool(_book_name(paths)) or any(table_name(path.with_stem(word(path.stem) or "_")) for path in paths)
+
+
+def _book_name(paths: list[Path]) -> str:
+    """The `BOOK-` of `BOOK-sheet.csv`, as spreadsheets export all their sheets at once."""
+    stems = [path.stem for path in paths]
+    starts = {stem[: mark.end()] for stem in stems for mark in re.finditer(r" ?[-_] ?", stem)}
+    whole = [
+        start
+        for start in ("", *sorted(starts))
+        if {word(stem.removeprefix(start)) for stem in stems if stem.startswith(start)} >= set(REQUIRED)
+    ]
+    if len(whole) > 1 and whole[0]:
+        raise InputError(f"{paths[0].parent}: it has the tables of {' and '.join(whole)}. Give each a folder.")
+    return whole[0] if whole else ""
 
 
 def read(path: Path, siblings: Iterable[Path] = ()) -> Sheet:
     try:
+        check_rows(path)
         text = read_text(path, siblings)
     except InputError as error:
         raise error.within(path) from None
@@ -105,7 +129,11 @@ def _delimiter(sample: str) -> str:
     counts = {delimiter: rows_split(delimiter) for delimiter in _DELIMITERS}
     first_lines = sample.lstrip().splitlines()[:_SAMPLE_ROWS]
     for line in first_lines:  # a header that begins with a known heading settles it
-        heading = re.match(r'\s*"?(?:item|supplier|period|setting|record)s?"? *([\t;,|])(?!\s*$)', line, re.IGNORECASE)
+        heading = re.match(
+            r'\s*"?(?:item|supplier|period|setting|record|sku|material|vendor)s?"? *([\t;,|])(?!\s*$)',
+            line,
+            re.IGNORECASE,
+        )
         if heading:
             return heading[1]
     return max(counts, key=counts.__getitem__) if any(counts.values()) else ","

@@ -8,42 +8,62 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
-from suppliersel.instances.tables.sheet import Sheet, UnsavedFormula
+from suppliersel.instances.tables.sheet import Sheet, Shown, UnsavedFormula
+from suppliersel.instances.tables.spelling.currency import CURRENCY
 
-_CURRENCY = (
-    r"(?:US|CA|AU|NZ|HK|MX|[ACR])?\$|[\u00a2-\u00a5\u20a0-\u20c0]|z\u0142|K\u010d|kr\.?|Fr\.|Rs\.?"
-    r"|USD|EUR|GBP|MXN|CHF|JPY|CNY|INR|CAD|AUD|BRL|SEK|NOK|DKK|PLN|CZK"
+SCALE = (
+    r"(?i:\b(?:per|pro|je|por|par) 1[,.' ]?00+\b|/ ?100+\b|\bthousands?\b|\bmillions?\b|\btsd\b|\bin 1[,.]?000"
+    r"|(?<![\d,.])(?<!\d')(?<!\d )000s?\b|\b[kmt](?:eur|usd)\b|\b[km] ?[\u20ac$\u00a3]|[\u20ac$\u00a3] ?[km]\b)"
 )
+"""Words that say that the numbers count something else than single units, or single units of money."""
 _TYPED = re.compile(
-    rf"(?P<bracket>\()?(?P<sign>[-+]?) ?(?P<before>{_CURRENCY})? ?(?P<inner_sign>-?)"
+    rf"(?P<bracket>\()?(?P<sign>[-+]?) ?(?P<before>{CURRENCY})? ?(?P<inner_sign>-?)"
     rf"(?P<digits>[.,]?\d(?:[\d.,' ]*\d)?[.,]?)(?P<exponent>[eE][-+]?\d{{1,3}})?"
-    rf" ?(?P<after>%|{_CURRENCY})?(?P<last_sign>-?)(?(bracket)\))"
+    rf" ?(?P<after>%|{CURRENCY})?(?P<last_sign>-?)(?(bracket)\))"
 )
 _PLAIN = re.compile(r"\d{1,18}|\d+\.(?:\d{1,2}|\d{4,})|0\.\d+", re.ASCII)
 _LOOKALIKES = str.maketrans(
     {"\u2212": "-", "\u2013": "-", "\u2019": "'", "\uff0e": ".", "\uff0c": ",", "\u200b": None, "\ufeff": None}
 )
+_DASH = re.compile(rf"(?:{CURRENCY})? ?[-\u2014]+ ?(?:{CURRENCY})?|[nN]/[aA]|n\.a\.")
 
 
 class Unreadable(ValueError):
     pass
 
 
+def looks_like_a_number(cell: Any) -> bool:
+    return bool(_TYPED.fullmatch(_normal(cell))) if isinstance(cell, str) else isinstance(cell, int | float | Shown)
+
+
+def is_dash(cell: Any) -> bool:
+    """Such as the `$ -` that an accountant's format shows for nothing."""
+    return isinstance(cell, str) and not _PLAIN.fullmatch(cell) and bool(_DASH.fullmatch(_normal(cell)))
+
+
 class Numbers:
     """Reads the cells of one sheet. `peers` are the other sheets of the same instance."""
 
     def __init__(self, sheet: Sheet, cells: Iterable[Any], peers: list["Numbers"]) -> None:
-        self._delimiter, self._peers = sheet.delimiter, peers
+        self._place, self._delimiter, self._peers = sheet.place, sheet.delimiter, peers
         self._texts = {cell for cell in cells if isinstance(cell, str)}
-        self.currencies: set[str] = set()
+        self.currencies: dict[str, str] = {}
+        """Those met so far, and where."""
         peers.append(self)
 
     def read(self, cell: Any, *, is_share: bool = False) -> float | None:
         """None for an empty cell."""
         if isinstance(cell, str):
             return float(cell) if _PLAIN.fullmatch(cell) else self._read_text(cell, is_share)
+        if isinstance(cell, Shown):
+            if cell.unit != "%":
+                self.currencies[cell.unit] = self._place
+            elif cell.value and not is_share:
+                shown = f"{100 * cell.value:g}%"
+                raise Unreadable(f"the cell shows {shown}, a percentage, and this is no share. Type a plain number.")
+            return self.read(cell.value)
         if isinstance(cell, UnsavedFormula):
-            raise Unreadable("the formula has no saved value. Open the workbook in a spreadsheet, and save it.")
+            raise Unreadable("the formula has no saved value. Open it in a spreadsheet, recalculate, and save it.")
         if isinstance(cell, int | float) and not isinstance(cell, bool):
             return float(min(cell, 1e308))
         if cell is None:
@@ -60,7 +80,7 @@ class Numbers:
             raise Unreadable(f"'{cell.strip()[:40]}' is not a number. Type a finite number, or leave the cell empty.")
         if match["after"] == "%" and not is_share:
             raise Unreadable(f"'{text}' is a percentage, and this is no share. Type a plain number.")
-        self.currencies.update(sign for sign in (match["before"], match["after"]) if sign and sign != "%")
+        self.currencies |= {sign: self._place for sign in (match["before"], match["after"]) if sign and sign != "%"}
 
         if len(set(readings.values())) > 1:
             # A share cannot be thousands of percent, so there the mark is a decimal one.

@@ -1,0 +1,85 @@
+"""Which of the sheets or files are the instance's tables."""
+
+from difflib import get_close_matches
+
+from suppliersel.errors import InputError
+from suppliersel.instances.tables.finding.grid import find_grid
+from suppliersel.instances.tables.reading import Reading
+from suppliersel.instances.tables.sheet import Sheet, Tables, text_of
+from suppliersel.instances.tables.spelling.words import axis_of, with_note, word
+from suppliersel.problem.fields import FIELDS
+
+INSTANCE_TABLES = (
+    *("demand", "price", "defect_rate", "capacity", "items", "suppliers", "settings", "periods", "order_cost"),
+    "price_breaks",
+)
+REQUIRED = ("demand", "price")
+_OF_A_PLAN = ("orders", "stock", "storage", "by_supplier")
+
+
+class Choice:
+    def __init__(self, tables: Tables, reading: Reading, *, all_are_meant: bool) -> None:
+        """With `all_are_meant`, as in a dict, any field may be a table, and no table is ignored."""
+        self._tables, self._reading, self._all_are_meant = tables, reading, all_are_meant
+        self.keys: dict[str, str] = {}
+        """For each table, its key among the sheets, which may have a note: `price (EUR)`."""
+        for name in filter(self._is_a_table, dict.fromkeys(map(word, tables))):
+            found = [name] if name in tables else [key for key in tables if word(key) == name]
+            if len(found) > 1:
+                reading.refuse(reading.origin, f"{' and '.join(map(repr, found))} may be one table. Call one {name}.")
+            self.keys[name] = found[0]
+
+    def note(self, table: str) -> str:
+        return with_note(self.keys[table])[1]
+
+    def sheet(self, table: str) -> Sheet | None:
+        try:
+            sheet = self._tables[self.keys[table]]() if table in self.keys else None
+        except InputError as error:
+            self._reading.problems += error.problems
+            return None
+        if sheet and not any(text_of(cell) for row in sheet.rows for cell in row):
+            cure = f"Fill it in{', or delete it' * (table not in REQUIRED)}."
+            self._reading.refuse(sheet.place, f"the table is empty. {cure}")
+            return None
+        return sheet
+
+    def report_the_rest(self) -> None:
+        """Tables that are missing, misspelt or not ours."""
+        reading, origin = self._reading, self._reading.origin
+        for name in sorted(self._tables.keys() - set(self.keys.values())):
+            is_set_aside = name.startswith("_") or name in _OF_A_PLAN or name.startswith(tuple(self._copies()))
+            if self._all_are_meant:
+                reading.refuse(origin, reading.vocabulary.unknown(name))
+            elif not is_set_aside and (nearest := self._misspelt(name)):
+                reading.refuse(origin, f"unknown table '{name}'. Did you mean '{nearest}'? Rename it.")
+            elif not is_set_aside and self._may_be_a_terms(name):
+                cure = "To have the table ignored, begin its name with _."
+                reading.refuse(origin, f"{reading.vocabulary.unknown(name)} {cure}")
+            else:
+                text = f"'{name}' is not a table of an instance, and is ignored. If a term reads it, load that plugin"
+                reading.warn(origin, text)
+        for table in (table for table in REQUIRED if table not in self.keys):
+            cure = "Add it; `suppliersel template case.xlsx` shows its form."
+            reading.refuse(origin, f"the table {table} is missing. {cure}")
+
+    def _is_a_table(self, name: str) -> bool:
+        if name in INSTANCE_TABLES:
+            return True
+        field = self._reading.vocabulary.get(name)
+        return bool(field and field.axes and (self._all_are_meant or name not in FIELDS or name == "storage_limit"))
+
+    def _copies(self) -> list[str]:
+        return [f"{name}{mark}" for name in self.keys for mark in (" (", "_old", "_copy", "_backup", "_20")]
+
+    def _may_be_a_terms(self, name: str) -> bool:
+        """In format 2 a table by item, supplier or period may be a term's, and must not be lost."""
+        grid = find_grid(self._tables[name](), axis_of) if self._reading.format == 2 else None
+        return bool(grid and axis_of(grid.header[0]))
+
+    def _misspelt(self, name: str) -> str | None:
+        optional = filter(self._is_a_table, self._reading.vocabulary.fields)
+        for tables, cutoff in ((INSTANCE_TABLES, 0.7), (optional, 0.85)):
+            if nearest := get_close_matches(name, [each for each in tables if each not in self.keys], 1, cutoff):
+                return nearest[0]
+        return None

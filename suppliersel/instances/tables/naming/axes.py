@@ -1,0 +1,104 @@
+"""Which items, suppliers and periods the tables name, and which of their rows and columns are none of those."""
+
+import numpy as np
+
+from suppliersel.instances.tables.naming.horizon import match_dates, periods_of_columns, periods_of_list
+from suppliersel.instances.tables.naming.layout import Layout
+from suppliersel.instances.tables.naming.periods import in_time_order, odd_ones, shapes
+from suppliersel.instances.tables.naming.totals import is_telling, lines_of, without_totals
+from suppliersel.instances.tables.reading import IGNORE, Reading, some
+from suppliersel.instances.tables.sheet import text_of
+from suppliersel.instances.tables.spelling.words import SUMS, sounds_like_a_total, word
+from suppliersel.problem.names import name_key
+
+
+def names_in(layout: Layout, axis: str) -> list[str]:
+    """Each once. A repeated one is reported where its numbers are read."""
+    firsts: dict[str, str] = {}
+    for name in filter(None, map(text_of, dict.fromkeys(layout.names(axis)))):
+        firsts.setdefault(name_key(name), name)
+    return list(firsts.values())
+
+
+def take_names(layout: Layout, axis: str, reading: Reading) -> None:
+    reading.names[axis] = names = names_in(layout, axis)
+    if not names:
+        reading.refuse(layout.grid.sheet.place, f"it names no {axis}. Add at least one.")
+    elif axis == "periods" and layout.named and in_time_order(names) != names:
+        text = f"its rows give the order of the periods: {some(names)}. Sort them, if that is not meant"
+        reading.warn(layout.grid.sheet.place, text)
+
+
+def without_strangers(layout: Layout, reading: Reading) -> Layout:
+    """Less the totals among its unknown names. The other unknown names are refused when the values are read."""
+    for axis in filter(None, (layout.across, *layout.keys)):
+        layout = _without_totals_of(layout, axis, reading)
+    return layout
+
+
+def _without_totals_of(layout: Layout, axis: str, reading: Reading) -> Layout:
+    if not (known := reading.known(axis)):
+        is_suspect = (lambda name: not name or sounds_like_a_total(name)) if axis != "periods" else (lambda _: False)
+        return without_totals(layout, axis, is_suspect, reading)
+    if axis == "periods":
+        unknown = [name for name in names_in(layout, axis) if name_key(name) not in known]
+        known |= {"", *map(name_key, match_dates(unknown, reading) if unknown else ())}
+        if "suppliers" in layout.keys:  # where such a row is a default
+            return layout if axis != layout.across else without_totals(layout, axis, sounds_like_a_total, reading)
+    return without_totals(layout, axis, lambda name: name_key(name) not in known, reading)
+
+
+def without_idle_items(layout: Layout, reading: Reading) -> Layout:
+    """Where the demand names the items, a price list may well have more."""
+    if "items" not in layout.keys:
+        return layout
+    known, names = reading.known("items") | {""}, list(map(text_of, layout.names("items")))
+    idle = [at for at, name in enumerate(names) if name_key(name) not in known]
+    if idle and len(idle) < len(names):
+        listed = some(list(dict.fromkeys(names[at] for at in idle)), 5)
+        reading.warn(layout.where("items", idle[0]), f"the demand does not name {listed}, whose rows are ignored")
+        return layout.without("items", idle)
+    return layout
+
+
+def take_periods(demand: Layout, reading: Reading) -> Layout:
+    """From the demand, where no table lists them. Returns it less its totals."""
+    is_exported = reading.format == 1  # such a file may have periods of any name
+    odd = set(map(name_key, odd_ones(names_in(demand, "periods"))))
+    demand = without_totals(demand, "periods", lambda name: name_key(name) in odd, reading, may_be_chance=is_exported)
+    cells = [name_key(text_of(cell)) for cell in demand.names("periods")] if odd else []
+    for name in (name for name in names_in(demand, "periods") if name_key(name) in odd):
+        where = demand.where("periods", cells.index(name_key(name)))
+        cure = f"add the setting 'column {name[:40]}' with the field that it holds, or with {IGNORE}; "
+        cure = f"Delete it; {cure * bool(demand.across == 'periods')}or list the periods in a table called periods"
+        if is_exported and word(name) not in SUMS:
+            reading.warn(where, f"'{name[:40]}' does not look like a period, but is read as one. {cure}")
+        else:
+            reading.refuse(where, f"'{name[:40]}' is no period. {cure}.")
+    if demand.across and not odd:
+        demand = _without_last_total(demand, reading)
+    names, place = names_in(demand, "periods"), demand.grid.sheet.place
+    if not names:
+        reading.refuse(place, "it names no periods. Add at least one.")
+    reading.names["periods"] = names and (periods_of_columns if demand.across else periods_of_list)(
+        names, place, reading
+    )
+    return demand
+
+
+def _without_last_total(demand: Layout, reading: Reading) -> Layout:
+    """Where no name stands out, the first or last period may still be the sum or the mean of all the others."""
+    names, lines = list(map(text_of, demand.names("periods"))), np.nan_to_num(lines_of(demand, "periods"), posinf=0)
+    for at in (len(names) - 1, 0) if len(names) > 2 else ():
+        line, others = lines[at], np.delete(lines, at, axis=0)
+        fits = np.allclose(line, others.sum(axis=0), atol=0) or np.allclose(line, others.mean(axis=0), atol=0)
+        is_free = not shapes(names)[at]
+        is_sure = is_telling(line) or sounds_like_a_total(names[at])
+        if not fits or (others == line).all() or not (is_free or is_sure):
+            continue
+        text = f"'{names[at][:40]}' is the sum or mean of the other periods"
+        if is_free and is_sure and (reading.format != 1 or sounds_like_a_total(names[at])):
+            reading.warn(demand.where("periods", at), f"{text}, and is ignored")
+            return demand.without("periods", [at])
+        reading.warn(demand.where("periods", at), f"{text}, but is read as a period. If it is none, delete it")
+    return demand

@@ -1,0 +1,37 @@
+"""The columns that each table of an instance may have."""
+
+from collections.abc import Mapping
+
+from suppliersel.errors import suggest
+from suppliersel.instances.tables.naming.layout import Expected
+from suppliersel.problem.breaks import KEYS
+from suppliersel.problem.fields import AXES, FIELDS, PURCHASING, Declaration
+from suppliersel.problem.terms.vocabulary import Vocabulary, advice_on
+
+ITEM_COLUMNS = tuple(name for name, field in FIELDS.items() if field.axes == ("items",))
+_LISTS = {"items": ITEM_COLUMNS, "suppliers": ("order_cost",), "periods": ("storage_limit",)}
+_OF_A_PRICE_LIST = ("from", "kind", "price_unit")
+
+
+def expected_in(table: str, vocabulary: Vocabulary) -> Expected:
+    if table == "price_breaks":
+        aliases = {"quantity": "from", "min_order": "from", "break_price": "price"}
+        return Expected(table, AXES[:2], KEYS[2:], lambda name: suggest(name, KEYS[2:]), aliases=aliases)
+    field = vocabulary.get(table)
+    axes = field.axes if field else ("suppliers", "periods") if table == "suppliers" else (table,)
+
+    def fitting(fields: Mapping[str, Declaration]) -> list[str]:
+        """The table of an axis takes the further fields along it. Any other takes those that it has the axes for."""
+        if table in _LISTS:
+            return [name for name, each in fields.items() if name not in FIELDS and table in each.axes]
+        others = {name: each for name, each in fields.items() if name not in ("demand", "price")}
+        return [name for name, each in others.items() if each.axes and set(each.axes) <= set(axes)]
+
+    def advise(name: str) -> str:
+        known, own = [*columns, *fitting(vocabulary.of_terms)], f"{table[:-1]}_{name}"
+        return advice_on(name, [own] if own in known else known)  # capacity in suppliers is supplier_capacity
+
+    columns = [*_LISTS.get(table, [table]), *fitting(FIELDS | PURCHASING), *_OF_A_PRICE_LIST * (table == "price")]
+    aliases = dict.fromkeys(("quantity", "units", "value") if field else (), table)
+    may_be_wide = bool(field) and len(axes) > 1
+    return Expected(table, axes, columns, advise, lambda: fitting(vocabulary.of_terms), aliases, may_be_wide)

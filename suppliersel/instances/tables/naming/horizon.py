@@ -1,0 +1,109 @@
+"""The periods of a plan, as the demand gives them, and the period into which a date falls."""
+
+from bisect import bisect_right
+from collections.abc import Sequence
+from itertools import pairwise
+from statistics import median
+
+from suppliersel.instances.tables.naming.periods import format_1_sorts, in_list_order, in_time_order, ranks_of
+from suppliersel.instances.tables.reading import Reading, some
+from suppliersel.instances.tables.spelling.dates import Moment, full_readings, readings
+from suppliersel.instances.tables.spelling.lengths import DAYS, Length
+
+_LIST_THEM = "For another order, list them in a table called periods"
+_DATE_ORDER = "Add the setting date_order: day_first or month_first"
+
+
+def periods_of_columns(names: list[str], place: str, reading: Reading) -> list[str]:
+    ordered = in_time_order(names, reading.day_first)
+    if ordered != names and reading.format == 1 and not format_1_sorts(names):
+        reading.warn(place, f"the periods are not in calendar order: {some(names)}. Sort them, if that is not meant")
+        return names
+    if ordered != names:
+        reading.warn(place, f"the periods are taken in the order {some(ordered)}. {_LIST_THEM}")
+    steps = [_steps(each) for each in full_readings(ordered, reading.day_first) if len(each) > 1]
+    if (
+        (length := reading.period_length)
+        and steps
+        and all(abs(median(each) / length.days - 1) > 0.15 for each in steps)
+    ):
+        cure = "Correct the setting. Only a list of item, date and quantity is summed."
+        reading.refuse(place, f"period_length is {length}, but the periods are {some(ordered, 3)}. {cure}")
+    return ordered
+
+
+def periods_of_list(names: list[str], place: str, reading: Reading) -> list[str]:
+    dated, length = full_readings(names, reading.day_first), reading.period_length
+    if dated and length and (dated[0][0].grain == "day" or Length(1, dated[0][0].grain) != length):
+        return _every_period(dated, names, length, place, reading)
+    if len(dated) == 1 and not any(":" in name for name in names):  # one name for two spellings of a date
+        names = list(dict(zip(reversed(dated[0]), reversed(names), strict=True)).values())[::-1]
+    ordered = in_list_order(names, reading.day_first)
+    ranks = ranks_of(ordered, reading.day_first)
+    if dated and ranks is None:
+        reading.warn(
+            place, f"the dates may begin with the day or the month, so their rows give their order. {_DATE_ORDER}"
+        )
+    elif not dated and (ordered != names or (ranks is None and len(names) > 2 and names == sorted(names))):
+        reading.warn(place, f"the periods are taken in the order {some(ordered)}. {_LIST_THEM}")
+    steps = [_steps(each) for each in full_readings(ordered, reading.day_first)]
+    if not dated and ranks:
+        steps = [_rises(ranks)]
+    if steps and all(each and max(each) > 1.5 * min(each) for each in steps):
+        cure = "To sum them into weeks or months, add the setting period_length" if dated else "Add a row for any other"
+        reading.warn(place, f"each of {some(ordered, 5)} is one period, although they are not evenly spaced. {cure}")
+    return ordered
+
+
+def is_summed(names: Sequence[str], reading: Reading) -> bool:
+    """Whether the user asked for a list with these dates to be summed into periods."""
+    return bool(reading.period_length and full_readings(names, reading.day_first))
+
+
+def match_dates(names: Sequence[str], reading: Reading) -> dict[str, int]:
+    """The period that each name spells otherwise, or falls into. Empty if that depends on how dates are read."""
+    found = []
+    for periods in readings(reading.names["periods"], reading.day_first):
+        starts = sorted((moment, at) for at, moment in enumerate(periods) if moment)
+        for moments in readings(names, reading.day_first):
+            places = (moment and _period_of(moment, starts, reading.period_length) for moment in moments)
+            found.append({name: at for name, at in zip(names, places, strict=True) if isinstance(at, int)})
+    best = [each for each in found if len(each) == max(map(len, found))]
+    return best[0] if all(each == best[0] for each in best) else {}
+
+
+def _period_of(moment: Moment, starts: list[tuple[Moment, int]], length: Length | None) -> int | None:
+    if not (after := bisect_right(starts, moment.start, key=lambda each: each[0].start)):
+        return None
+    period, at = starts[after - 1]
+    if length:
+        return at if moment.start < length.after(period.start) and DAYS[moment.grain] <= length.days else None
+    is_alike = "day" in (moment.grain, period.grain) or moment.grain == period.grain
+    return at if moment.start == period.start and is_alike else None
+
+
+def _every_period(
+    dated: list[list[Moment]], names: list[str], length: Length, place: str, reading: Reading
+) -> list[str]:
+    if len(dated) > 1:
+        reading.refuse(place, f"dates such as {names[0]} may begin with the day or the month. {_DATE_ORDER}.")
+        return []
+    if coarse := [name for name, moment in zip(names, dated[0], strict=True) if DAYS[moment.grain] > length.days]:
+        reading.refuse(place, f"{coarse[0]} is longer than the period_length, {length}. Correct the setting.")
+        return []
+    days = sorted(moment.start for moment in dated[0])
+    starts = [length.start_of(days[0])]
+    while (start := length.after(starts[-1])) <= days[-1]:
+        starts.append(start)
+    gap, before = max(((after - before).days, before) for before, after in pairwise([days[0], *days]))
+    if gap > max(6 * length.days, (days[-1] - days[0]).days / 2):
+        reading.warn(place, f"no date follows {before} for {gap:,} days. Check the first and the last date")
+    return [length.name(start) for start in starts]
+
+
+def _steps(moments: list[Moment]) -> list[int]:
+    return [(after.start - before.start).days for before, after in pairwise(moments)]
+
+
+def _rises(ranks: list[int]) -> list[int]:
+    return [after - before for before, after in pairwise(ranks) if after > before]

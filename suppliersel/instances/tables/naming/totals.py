@@ -1,0 +1,78 @@
+"""Rows and columns that add up or average the others, whatever they are called."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from suppliersel.instances.tables.naming.layout import LABELS, Layout
+from suppliersel.instances.tables.reading import Reading
+from suppliersel.instances.tables.sheet import UnsavedFormula, text_of
+from suppliersel.instances.tables.spelling.numbers import Numbers, Unreadable
+from suppliersel.instances.tables.spelling.words import sounds_like_a_total
+from suppliersel.problem.fields import Array
+
+_MOST_SUSPECTS = 2000
+
+
+def without_totals(
+    layout: Layout, axis: str, is_suspect: Callable[[str], bool], reading: Reading, *, may_be_chance: bool = False
+) -> Layout:
+    """Less those of the suspect names on an axis whose numbers are the sum or mean of a run of the others.
+
+    With `may_be_chance`, as where the name could be a period's, the numbers have to be telling.
+    """
+    cells = layout.names(axis)
+    suspects = {cell for cell in set(cells) if is_suspect(text_of(cell))}
+    is_odd = np.array([cell in suspects for cell in cells] if suspects else [], dtype=bool)
+    if not 0 < is_odd.sum() <= _MOST_SUSPECTS or (~is_odd).sum() < 2:
+        return layout
+    lines = lines_of(layout, axis)
+    parts, before, totals = np.nan_to_num(lines[~is_odd]), np.cumsum(~is_odd), []
+    for at in np.flatnonzero(is_odd).tolist():
+        name, line = text_of(cells[at]), lines[at]
+        is_sure = not may_be_chance or sounds_like_a_total(name) or is_telling(line)
+        is_unsaved = np.isinf(line).any() and sounds_like_a_total(name)
+        if is_unsaved or (is_sure and is_total(line, parts, int(before[at]))):
+            totals.append(at)
+    if totals:
+        name, more = text_of(cells[totals[0]])[:40], f", as are {len(totals) - 1} more" * (len(totals) > 1)
+        subject = f"'{name}'" if name else "the row"
+        reading.warn(layout.where(axis, totals[0]), f"{subject} is a total or mean of others, and is ignored{more}")
+    return layout.without(axis, totals)
+
+
+def is_telling(line: Array) -> bool:
+    """Whether it can hardly fit a sum by chance, as one number or a few small ones can."""
+    return len(set(line[line > 9])) > 1
+
+
+def lines_of(layout: Layout, axis: str) -> Array:
+    """The numbers of each name's row or column: NaN where there is none, and infinite for an unsaved formula."""
+    numbers = Numbers(layout.grid.sheet, layout.cells(), [])
+
+    def read(cell: Any) -> float:
+        with suppress(Unreadable):
+            return np.inf if isinstance(cell, UnsavedFormula) else numbers.read(cell) or np.nan
+        return np.nan
+
+    columns = layout.spread or [column.at for name, column in layout.named.items() if name not in LABELS]
+    found = np.array([[read(cell) for cell in layout.grid.column(at)] for at in columns])
+    found = found.reshape(len(columns), len(layout.grid.body))
+    return found if axis == layout.across else found.T
+
+
+def is_total(line: Array, parts: Array, position: int) -> bool:
+    """Of two or more adjacent `parts`, which begin at the first, or begin or end where the line stands."""
+    if not (is_given := np.isfinite(line)).any():
+        return False
+    line, sums = line[is_given], np.vstack([0 * line[is_given], parts[:, is_given].cumsum(axis=0)])
+    rounding = np.minimum(0.501 if (line % 1 == 0).all() else 0.0501, 0.02 * np.abs(line))
+    for end in {0, position}:
+        runs, counts = np.abs(sums - sums[end]), np.abs(np.arange(len(sums)) - end)
+        is_sum = (np.abs(runs - line) <= 1e-6 * np.abs(line) + rounding / 50).all(axis=1)
+        is_mean = (np.abs(runs / np.maximum(counts, 1)[:, None] - line) <= rounding).all(axis=1)
+        if ((is_sum | is_mean) & (counts > 1)).any():
+            return True
+    return False

@@ -1,0 +1,106 @@
+"""A plan as tables: a workbook that a buyer can send, or the records of one CSV file."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from datetime import date
+from typing import Any
+
+import numpy as np
+
+from suppliersel.instances.tables.sheet import Rows
+from suppliersel.instances.tables.sources.workbook_writer import Styled
+from suppliersel.instances.tables.write import number
+from suppliersel.problem.breaks import order_values
+from suppliersel.problem.evaluation import Evaluation
+from suppliersel.problem.fields import Array
+from suppliersel.problem.instance import Instance
+
+FORMATS = ("1", "2")
+"""A plan has the format of its instance. 2 may say when to order, and have more lines of costs."""
+SHEETS = ("orders", "by_supplier", "stock", "storage", "costs", "about")
+WHEN, PRICED = "order_in", ("unit_price", "line_value")
+
+
+def as_sheets(instance: Instance, plan: Evaluation, about: Mapping[str, Any]) -> dict[str, Rows]:
+    values = order_values(instance.price, instance.price_breaks, plan.orders)
+    money = "#,##0.00" if max(map(abs, plan.costs.values())) >= 10 else "0.00####"
+    lines = [(line, Styled(number(round(amount, 6)), money)) for line, amount in statement(instance, plan)]
+    if not instance.sells and about.get("bound") is not None:
+        about = {**{key: each for key, each in about.items() if key != "bound"}, "cost_bound": -about["bound"]}
+    stock = zip(instance.items, shown_stock(plan).tolist(), strict=True)
+    tables: list[Rows] = [
+        _order_lines(instance, plan, values, money),
+        _by_supplier(instance, plan, values, money),
+        [("item", *instance.periods), *((item, *map(_quantity, row)) for item, row in stock)],
+        [("period", "space_used"), *((_period(name), _quantity(used)) for name, used in _space_used(instance, plan))],
+        [("line", "amount"), *lines],
+        [("setting", "value"), *about.items()],
+    ]
+    return dict(zip(SHEETS, tables, strict=True))
+
+
+def as_records(instance: Instance, plan: Evaluation, about: Mapping[str, Any]) -> Iterator[Sequence[Any]]:
+    has_lead = "lead_time" in instance.extras
+    yield "record", "item", "supplier", "period", "value", *[WHEN] * has_lead
+    for t, j, i in np.argwhere(plan.orders.T).tolist():
+        names = instance.items[i], instance.suppliers[j], instance.periods[t]
+        yield "order", *names, number(float(plan.orders[i, j, t])), *[instance.order_period(i, j, t)] * has_lead
+    for item, row in zip(instance.items, shown_stock(plan).tolist(), strict=True):
+        for period, units in zip(instance.periods, row, strict=True):
+            yield "stock", item, None, period, number(units)
+    yield from (("space_used", None, None, name, number(used)) for name, used in _space_used(instance, plan))
+    costs = [(line, number(round(amount, 6))) for line, amount in (*plan.costs.items(), ("profit", plan.profit))]
+    yield from ((name, None, None, None, value) for name, value in (*costs, *about.items()))
+
+
+def statement(instance: Instance, plan: Evaluation) -> list[tuple[str, float]]:
+    """The lines of costs as a reader wants them. Where nothing is sold, they end in the total cost."""
+    if instance.sells:
+        return [*plan.costs.items(), ("profit", plan.profit)]
+    return [*(each for each in plan.costs.items() if each[0] != "revenue"), ("total cost", 0.0 - plan.profit)]
+
+
+def shown_stock(plan: Evaluation) -> Array:
+    return plan.stock.round(8) + 0.0
+
+
+def _order_lines(instance: Instance, plan: Evaluation, values: Array, money: str) -> Iterator[Sequence[Any]]:
+    has_lead = "lead_time" in instance.extras
+    yield "item", "supplier", "period", "units", *[WHEN] * has_lead, *PRICED
+    for t, j, i in np.argwhere(plan.orders.T).tolist():
+        units, value = float(plan.orders[i, j, t]), float(values[i, j, t])
+        yield (
+            *(instance.items[i], instance.suppliers[j], _period(instance.periods[t]), _quantity(units)),
+            *[_period(instance.order_period(i, j, t))] * has_lead,
+            *(Styled(float(f"{value / units:.12g}"), "#,##0.00####"), Styled(float(f"{value:.14g}"), money)),
+        )
+
+
+def _by_supplier(instance: Instance, plan: Evaluation, values: Array, money: str) -> Iterator[Sequence[Any]]:
+    is_open = plan.orders.any(axis=0)
+    goods, ordering = values.sum(axis=(0, 2)), (is_open * instance.order_cost).sum(axis=1)
+    table = np.column_stack(
+        [is_open.sum(axis=1), (plan.orders != 0).sum(axis=(0, 2)), goods, ordering, goods + ordering]
+    )
+    yield "supplier", "deliveries", "lines", "line_value", "order_cost", "total"
+    rows = [(name, row, False) for name, row in zip(instance.suppliers, table, strict=True) if row[0]]
+    for name, row, is_bold in (*rows, ("all suppliers", table.sum(axis=0), True)):
+        cells = zip(row.round(8).tolist(), ["#,##0"] * 2 + [money] * 3, strict=True)
+        yield Styled(name, is_bold=is_bold), *(Styled(number(each), form, is_bold) for each, form in cells)
+
+
+def _space_used(instance: Instance, plan: Evaluation) -> Iterator[tuple[str, float]]:
+    return zip(instance.periods, plan.space_used.round(8).tolist(), strict=True)
+
+
+def _quantity(units: float) -> Styled:
+    return Styled(number(units), "#,##0" if round(units, 6) % 1 == 0 else "#,##0.0#####")
+
+
+def _period(name: str) -> Styled | str:
+    """A real date, where the name is one beyond doubt."""
+    with suppress(ValueError):
+        if re.fullmatch(r"(19|20)\d\d-\d\d(-\d\d)?", name):
+            return Styled(date.fromisoformat(f"{name}-01"[:10]), "yyyy-mm-dd"[: len(name)])
+    return name

@@ -1,0 +1,48 @@
+"""What the steps share while one set of tables is read."""
+
+import warnings
+from dataclasses import dataclass, field
+
+from suppliersel.instances.tables.spelling.lengths import Length
+from suppliersel.instances.tables.spelling.numbers import Numbers
+from suppliersel.problem.names import name_key
+from suppliersel.problem.terms.vocabulary import Vocabulary
+
+IGNORE = "ignore"
+_MOST_PROBLEMS = 10_000
+
+
+@dataclass
+class Reading:
+    origin: object
+    vocabulary: Vocabulary = field(default_factory=Vocabulary)
+    problems: list[str] = field(default_factory=list)
+    """All are reported at once, in the end."""
+    names: dict[str, list[str]] = field(default_factory=dict)
+    """Those of each axis, as far as they are known yet."""
+    numbers: list[Numbers] = field(default_factory=list)
+    """Of each sheet. One may show what the marks in another's numbers mean."""
+
+    # From the table of settings:
+    format: int | None = None
+    period_length: Length | None = None
+    day_first: bool | None = None
+    renamed: dict[str, str] = field(default_factory=dict)
+    """What the user's own headings stand for, by their `name_key`."""
+
+    def heading(self, text: str) -> str:
+        return self.renamed.get(name_key(text), text)
+
+    def known(self, axis: str) -> set[str]:
+        return set(map(name_key, self.names.get(axis, ())))
+
+    def refuse(self, where: object, text: str) -> None:
+        if len(self.problems) < _MOST_PROBLEMS:
+            self.problems.append(f"{where}: {text}".rstrip())
+
+    def warn(self, where: object, text: str) -> None:
+        warnings.warn(f"{where}: {text}", stacklevel=2)
+
+
+def some(names: list[str], most: int = 12) -> str:
+    return ", ".join(name[:40] for name in names[:most]) + ", ..." * (len(names) > most)

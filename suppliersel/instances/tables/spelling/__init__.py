@@ -1,0 +1,1 @@
+"""How people write headings, numbers, currencies and dates."""

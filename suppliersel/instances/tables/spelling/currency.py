@@ -1,0 +1,36 @@
+"""Currencies, by sign or code. Nothing is converted, so all that matters is whether two can be the same."""
+
+import re
+from collections.abc import Iterable
+
+_SIGNS = {
+    "$": "USD CAD AUD NZD HKD MXN BRL SGD TWD ARS CLP COP",
+    **{"US$": "USD", "CA$": "CAD", "C$": "CAD", "AU$": "AUD", "A$": "AUD", "NZ$": "NZD", "HK$": "HKD"},
+    **{"MX$": "MXN", "R$": "BRL", "\u20ac": "EUR", "EURO": "EUR", "\u00a3": "GBP", "\u00a5": "JPY CNY RMB"},
+    **{"\u20b9": "INR", "RS": "INR PKR LKR", "\u20a9": "KRW", "\u20ba": "TRY", "\u20bd": "RUB", "\u20b1": "PHP"},
+    **{"Z\u0141": "PLN", "K\u010c": "CZK", "KR": "SEK NOK DKK ISK", "FR": "CHF"},
+}
+_CODES = {*" ".join(_SIGNS.values()).split(), "HUF", "RON", "ZAR", "THB", "MYR", "IDR", "VND", "AED", "SAR", "ILS"}
+CURRENCY = "|".join(
+    [
+        r"(?:US|CA|AU|NZ|HK|MX|[ACR])?\$|[\u00a2-\u00a5\u20a0-\u20c0]|z\u0142|K\u010d|kr\.?|Fr\.|Rs\.?",
+        *sorted(_CODES),
+    ]
+)
+
+
+def can_be_one(signs: Iterable[str]) -> bool:
+    """`$` and `USD` can; `$` and `EUR` cannot."""
+    meanings = [set(_SIGNS.get(sign := each.upper().rstrip("."), sign).split()) for each in signs]
+    return not meanings or bool(set.intersection(*meanings))
+
+
+def unit_shown_by(number_format: str) -> str | None:
+    """The % or the currency that a spreadsheet's number format shows."""
+    if named := re.search(r"\[\$([^-\]]+)", number_format):
+        return named[1].strip()
+    shown = re.sub(r"\[.*?]|[_*].", "", number_format)
+    if "%" in re.sub(r'".*?"|\\.', "", shown):
+        return "%"
+    sign = re.search(rf"(?<![A-Za-z])(?:{CURRENCY})(?![A-Za-z])", re.sub(r'["\\]', "", shown))
+    return sign[0] if sign else None

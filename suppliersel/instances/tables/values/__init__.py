@@ -1,0 +1,1 @@
+"""The third step: from cells to the numbers of each field."""

@@ -1,0 +1,154 @@
+"""A table as entries: for each number, the names that it belongs to. Wide and long tables look alike here."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from suppliersel.errors import suggest
+from suppliersel.instances.tables.naming.horizon import match_dates
+from suppliersel.instances.tables.naming.layout import Layout
+from suppliersel.instances.tables.reading import Reading
+from suppliersel.instances.tables.sheet import text_of
+from suppliersel.instances.tables.spelling.numbers import Unreadable
+from suppliersel.instances.tables.values.cells import CellReader
+from suppliersel.problem.fields import Array
+from suppliersel.problem.names import name_key
+
+Indices = NDArray[np.int64]
+EVERY_PERIOD = ("", "all", "default", "*")
+_UNKNOWN, _EVERY = -2, -1
+_MOST_PROBLEMS = 1000
+
+
+class Entries(NamedTuple):
+    """A field as the table gives it, over all the field's axes."""
+
+    values: Array
+    """NaN where the cell is empty or missing, and infinite where it is at fault."""
+    row: Indices
+    """Where each value stands; -1 if the table has no cell for it."""
+    column: Indices
+
+
+class EntryReader:
+    def __init__(self, layout: Layout, reading: Reading) -> None:
+        self._layout, self._grid, self._reading = layout, layout.grid, reading
+        self._rows = np.array(self._grid.body, dtype=np.int64)
+        self._places = {axis: self._match(axis) for axis in layout.keys}
+        self._usable = np.flatnonzero(np.all([places != _UNKNOWN for places in self._places.values()], axis=0))
+
+    def repeats(self) -> list[tuple[int, int]]:
+        """Each row that has the names of an earlier one, with that one."""
+        sizes = [len(self._reading.names[axis]) + 1 for axis in self._places]
+        keys = np.ravel_multi_index(tuple(places[self._usable] + 1 for places in self._places.values()), sizes)
+        _, firsts, same = np.unique(keys, return_index=True, return_inverse=True)
+        rows = self._rows[self._usable]
+        return [(int(rows[at]), int(rows[firsts[same[at]]])) for at in np.flatnonzero(rows != rows[firsts][same])]
+
+    def refuse_repeats(self) -> None:
+        at = min(self._layout.keys.values())
+        for row, first in self.repeats()[:_MOST_PROBLEMS]:
+            text = f"duplicate entry for '{text_of(self._grid.sheet.cell(row, at))}', which row {first + 1} has too"
+            self._reading.refuse(self._grid.where(row, at), f"{text}. Keep one.")
+
+    def column(self, at: int, read: CellReader) -> Array:
+        """One number for each row."""
+        cells, numbers, faults = self._grid.column(at), {}, {}
+        for cell in {(type(cell), cell) for cell in cells}:  # with the type, because True equals 1
+            try:
+                numbers[cell] = read(cell[1])
+            except Unreadable as error:
+                numbers[cell], faults[cell] = np.inf, str(error)
+        values = np.array([numbers[type(cell), cell] for cell in cells], dtype=float)
+        for position in np.flatnonzero(np.isinf(values))[:_MOST_PROBLEMS].tolist():
+            fault = faults[type(cells[position]), cells[position]]
+            self._reading.refuse(self._grid.where(self._grid.body[position], at), fault)
+        return values
+
+    def spread(self, axes: Sequence[str], read: CellReader) -> Entries:
+        """The field of a wide table."""
+        layout = self._layout
+        assert layout.across
+        entries, seen = self._empty(axes, layout.across), set()
+        for at, place in zip(layout.spread, self._match(layout.across).tolist(), strict=True):
+            numbers = self.column(at, read)
+            if place in seen:
+                where = self._grid.where(self._grid.header_row, at)
+                self._reading.refuse(where, f"duplicate column '{self._grid.header[at]}'. Keep one.")
+            elif place >= 0:
+                seen.add(place)
+                for rows, index in self._layers(axes, self._usable, {layout.across: place}):
+                    entries.values[index], entries.row[index], entries.column[index] = (
+                        numbers[rows],
+                        self._rows[rows],
+                        at,
+                    )
+        return self._full(entries, axes)
+
+    def listed(
+        self, axes: Sequence[str], at: int, numbers: Array, *, add: bool = False, agree: bool = False
+    ) -> Entries:
+        """The field in one column. With `add`, rows for one entry add up.
+
+        With `agree` they must be equal or empty, as those of a field that only rides along in another's table.
+        """
+        entries = self._empty(axes, None)
+        usable = self._usable[~np.isnan(numbers[self._usable])] if agree or add else self._usable
+        for rows, index in self._layers(axes, usable, {}):
+            entries.values[index], entries.row[index], entries.column[index] = 0, self._rows[rows], at
+            if add:
+                np.add.at(entries.values, index, numbers[rows])
+            else:
+                entries.values[index] = numbers[rows]
+            for k in np.flatnonzero(entries.values[index] != numbers[rows])[:20].tolist() if agree else ():
+                other = entries.row[tuple(places[k] for places in index)] + 1
+                text = f"row {other} gives another value for the same {' and '.join(axis[:-1] for axis in axes)}"
+                self._reading.refuse(self._grid.where(int(self._rows[rows[k]]), at), f"{text}. Keep one.")
+        return self._full(entries, axes)
+
+    def _empty(self, axes: Sequence[str], across: str | None) -> Entries:
+        shape = [len(self._reading.names[axis]) if axis in (*self._places, across) else 1 for axis in axes]
+        return Entries(np.full(shape, np.nan), np.full(shape, -1), np.full(shape, -1))
+
+    def _full(self, entries: Entries, axes: Sequence[str]) -> Entries:
+        """An axis that the table does not name is repeated."""
+        shape = [len(self._reading.names[axis]) for axis in axes]
+        return Entries._make(np.broadcast_to(array, shape) for array in entries)
+
+    def _layers(
+        self, axes: Sequence[str], rows: Indices, fixed: dict[str, int]
+    ) -> Iterator[tuple[Indices, tuple[Indices, ...]]]:
+        """Rows, and the entries that they fill: first those for every period, then their exceptions."""
+
+        def index(rows: Indices, **given: Indices) -> tuple[Indices, ...]:
+            places = {axis: places[rows] for axis, places in self._places.items()} | given
+            return tuple(places.get(axis, np.full(len(rows), fixed.get(axis, 0))) for axis in axes)
+
+        if "periods" in axes and "periods" in self._places:
+            count, is_default = len(self._reading.names["periods"]), self._places["periods"][rows] == _EVERY
+            defaults, rows = np.repeat(rows[is_default], count), rows[~is_default]
+            yield defaults, index(defaults, periods=np.tile(np.arange(count), int(is_default.sum())))
+        yield rows, index(rows)
+
+    def _match(self, axis: str) -> Indices:
+        """The position of each name on its axis."""
+        reading, cells = self._reading, self._layout.names(axis)
+        has_defaults = axis == "periods" and axis != self._layout.across and "suppliers" in self._layout.keys
+        known = dict.fromkeys(EVERY_PERIOD * has_defaults, _EVERY)
+        known |= {name_key(name): place for place, name in enumerate(reading.names[axis])}
+        found = {cell: known.get(name_key(text_of(cell)), _UNKNOWN) for cell in set(cells)}
+        if axis == "periods" and _UNKNOWN in found.values():
+            unknown = {cell: text_of(cell) for cell, place in found.items() if place == _UNKNOWN}
+            as_dates = match_dates(list(unknown.values()), reading)
+            found.update({cell: as_dates[name] for cell, name in unknown.items() if name in as_dates})
+        places = np.array([found[cell] for cell in cells], dtype=np.int64)
+        for position in np.flatnonzero(places == _UNKNOWN)[:_MOST_PROBLEMS].tolist():
+            name = text_of(cells[position])
+            advice = suggest(name, reading.names[axis]) if len(reading.problems) < 100 else ""
+            if axis == "periods" and name[:1].isdigit() and "/" in name and reading.day_first is None:
+                advice += " If it is a date, add the setting date_order: day_first or month_first."
+            text = f"unknown {axis[:-1]} '{name[:60]}'. {advice}" if name else f"the {axis[:-1]} is missing. Name it."
+            reading.refuse(self._layout.where(axis, position), text)
+        return places
