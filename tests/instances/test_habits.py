@@ -94,6 +94,8 @@ def test_the_same_with_no_warning(path, tables):
         ({"items": [["item", "Holding cost (per year)"], *CLEAN["items"][1:]]}, "'per year' is not applied"),
         ({"items": [["item", "Holding cost [p.a.]"], *CLEAN["items"][1:]]}, "is not applied"),
         ({"demand": [["Demand in thousands"], *CLEAN["demand"]]}, "'thousands' in the title"),
+        ({"demand": [["Count of Qty", "Column Labels"], *CLEAN["demand"]]}, "'Count of' in the title"),
+        ({"price": [[None, "EUR", "USD", "EUR"], *CLEAN["price"]]}, "speak of EUR and USD"),
         ({"orders": [["x"]]}, "'orders' is not a table"),
         ({"price (old)": CLEAN["price"], "settings": settings(format=2)}, "'price (old)' is not a table"),
         (
@@ -171,6 +173,12 @@ def test_one_currency_in_many_spellings():
             "one currency",
         ),
         (formats(price_B2="[$\u20ac-407]#,##0.00", suppliers_B2='"$"#,##0'), "one currency"),
+        (formats(price_B2='0.00 "\u20ac/100"'), "row 2, column B.*is not applied"),
+        ({"settings": settings(period_length="week")}, "May, June, July, ... are months"),
+        (
+            {"price": wide(["item", "Brandt", "Norvik", "MOQ"], PRICE), "suppliers": None},
+            "column D: 'MOQ' is no supplier",
+        ),
         (formats(items_B2="0%"), "row 2, column B.*shows 1%, a percentage"),
         ({"price": price_list(["item", "supplier", "price per 100"])}, "changes the scale"),
         ({"suppliers": [["supplier", "order cost (k\u20ac)"], *CLEAN["suppliers"][1:]]}, "changes the scale"),
@@ -199,3 +207,12 @@ def test_a_formula_that_its_writer_saved_as_0():
 def test_an_exported_file_of_format_1_keeps_its_periods(periods):
     path = write("case", demand=wide(["item", *periods.split(",")], DEMAND), settings=settings(format=1))
     assert (load(path).periods, load(path).demand.tolist()) == (tuple(periods.split(",")), DEMAND)
+
+
+def test_suppliers_that_only_headings_name_are_listed_in_a_warning():
+    check(write(suppliers=None, settings=settings(order_cost=5)), "each of Brandt, Norvik, Alder is", order_cost=5)
+
+
+def test_years_above_the_months():
+    demand = [["item", 2026, None, 2027], *wide([None, "Nov", "Dec", "Jan", "Feb"], DEMAND)]
+    check(write(demand=demand), periods=["Nov 2026", "Dec 2026", "Jan 2027", "Feb 2027"])

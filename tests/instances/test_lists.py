@@ -173,6 +173,14 @@ def test_two_exports_are_enough_and_may_list_more_than_is_needed():
 def test_two_units_for_one_item():
     demand = [[*row, "UoM" if row[0] == "item" else "kg"] for row in demand_list()]
     check(write(demand=demand, price=price_list(["item", "supplier", "price", "Unit"], "t")), "not converted")
+    check(write(demand=demand, price=price_list(["item", "supplier", "price (EUR/t)"])), "not converted")
+
+
+def test_numbers_under_the_heading_week_are_weeks():
+    demand = demand_list([202601, 202602, 202603, 202605], ["item", "Week", "Qty"])
+    periods = ["2026-W01", "2026-W02", "2026-W03", "2026-W04", "2026-W05"]
+    path = write(demand=demand, settings=settings(period_length="week"))
+    check(path, periods=periods, demand=[[*row[:3], 0, row[3]] for row in DEMAND])
 
 
 def frames():

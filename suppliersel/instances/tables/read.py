@@ -86,6 +86,8 @@ class _Reader:
             self._layouts[table] = axes.take_periods(layout, reading)
         else:
             axes.take_names(layout, axis, reading)
+            if axis == layout.across == "suppliers":
+                axes.check_suppliers(layout, reading, are_meant=self._choice.all_are_meant)
 
     def _check_size(self) -> None:
         if fault := size_fault(*(len(self._reading.names.get(axis, ())) or 1 for axis in AXES)):

@@ -15,7 +15,7 @@ class UnsavedFormula:
 
 
 class Shown(NamedTuple):
-    """A number that a workbook shows with a unit: % or a currency."""
+    """A number that a workbook shows with a unit, such as % or a currency."""
 
     value: float
     unit: str

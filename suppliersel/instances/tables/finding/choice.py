@@ -20,7 +20,7 @@ _OF_A_PLAN = ("orders", "stock", "storage", "by_supplier")
 class Choice:
     def __init__(self, tables: Tables, reading: Reading, *, all_are_meant: bool) -> None:
         """With `all_are_meant`, as in a dict, any field may be a table, and no table is ignored."""
-        self._tables, self._reading, self._all_are_meant = tables, reading, all_are_meant
+        self._tables, self._reading, self.all_are_meant = tables, reading, all_are_meant
         self.keys: dict[str, str] = {}
         """For each table, its key among the sheets, which may have a note: `price (EUR)`."""
         for name in filter(self._is_a_table, dict.fromkeys(map(word, tables))):
@@ -49,7 +49,7 @@ class Choice:
         reading, origin = self._reading, self._reading.origin
         for name in sorted(self._tables.keys() - set(self.keys.values())):
             is_set_aside = name.startswith("_") or name in _OF_A_PLAN or name.startswith(tuple(self._copies()))
-            if self._all_are_meant:
+            if self.all_are_meant:
                 reading.refuse(origin, reading.vocabulary.unknown(name))
             elif not is_set_aside and (nearest := self._misspelt(name)):
                 reading.refuse(origin, f"unknown table '{name}'. Did you mean '{nearest}'? Rename it.")
@@ -67,7 +67,7 @@ class Choice:
         if name in INSTANCE_TABLES:
             return True
         field = self._reading.vocabulary.get(name)
-        return bool(field and field.axes and (self._all_are_meant or name not in FIELDS or name == "storage_limit"))
+        return bool(field and field.axes and (self.all_are_meant or name not in FIELDS or name == "storage_limit"))
 
     def _copies(self) -> list[str]:
         return [f"{name}{mark}" for name in self.keys for mark in (" (", "_old", "_copy", "_backup", "_20")]

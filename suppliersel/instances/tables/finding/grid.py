@@ -91,7 +91,7 @@ def _is_data(line: Line, wide: list[Line]) -> bool:
     if line is first:
         return False
     if not first[1][0] and _width(first) == _width(line) - 1 > 1:
-        return True
+        return any(looks_like_a_number(cell) or is_dash(cell) for cell in line[1])
     above = wide[wide.index(line) - 1]
     is_in_a_block = above[0] == line[0] - 1 and _width(first) >= _width(line)
     return is_in_a_block and not any(map(axis_of, line[1])) and any(map(looks_like_a_number, line[1]))
@@ -115,7 +115,7 @@ def _with_second_row(grid: Grid, is_heading: Callable[[str], object]) -> Grid:
     if not is_header:
         return grid
     header, group = [lower or upper for upper, lower in zip(above, below, strict=True)], ""
-    if len(set(filter(None, header))) < sum(map(bool, header)):  # the months of two years
+    if sum(cell.isdecimal() and len(cell) == 4 for cell in above) > 1:  # the months of several years
         for at in range(corner + 1, len(header)):
             group = above[at] or group
             header[at] = f"{below[at]} {group}".strip() if below[at] else above[at]

@@ -20,5 +20,5 @@ def warn_of_surroundings(grid: Grid, reading: Reading) -> None:
         if is_hidden:
             reading.warn(sheet.place, f"{part} is hidden, but is read all the same. Delete what should not count")
     for row in range(grid.header_row):
-        if scale := re.search(SCALE, " ".join(map(text_of, sheet.rows[row]))):
+        if scale := re.search(rf"{SCALE}|\b(Count of|Anzahl von)\b", " ".join(map(text_of, sheet.rows[row]))):
             reading.warn(grid.where(row), f"'{scale[0]}' in the title is not applied: each number is read as it stands")

@@ -4,7 +4,7 @@ import numpy as np
 
 from suppliersel.instances.tables.naming.horizon import match_dates, periods_of_columns, periods_of_list
 from suppliersel.instances.tables.naming.layout import Layout
-from suppliersel.instances.tables.naming.periods import in_time_order, odd_ones, shapes
+from suppliersel.instances.tables.naming.periods import has_another_meaning, in_time_order, odd_ones, shapes
 from suppliersel.instances.tables.naming.totals import is_telling, lines_of, without_totals
 from suppliersel.instances.tables.reading import IGNORE, Reading, some
 from suppliersel.instances.tables.sheet import text_of
@@ -27,6 +27,17 @@ def take_names(layout: Layout, axis: str, reading: Reading) -> None:
     elif axis == "periods" and layout.named and in_time_order(names) != names:
         text = f"its rows give the order of the periods: {some(names)}. Sort them, if that is not meant"
         reading.warn(layout.grid.sheet.place, text)
+
+
+def check_suppliers(price: Layout, reading: Reading, *, are_meant: bool) -> None:
+    """Where nothing but the headings of a wide table of prices says who the suppliers are."""
+    names, cure = list(map(text_of, price.names("suppliers"))), "list the suppliers in a table called suppliers"
+    for at, name in enumerate(names):
+        if has_another_meaning(name) or name_key(name) in {"index", *reading.known("periods")}:
+            text = f"'{name[:40]}' is no supplier. Delete it, add the setting 'column {name[:40]}', or {cure}."
+            reading.refuse(price.where("suppliers", at), text)
+    if not are_meant and not reading.problems:
+        reading.warn(price.grid.sheet.place, f"each of {some(names)} is read as a supplier. To confirm that, {cure}")
 
 
 def without_strangers(layout: Layout, reading: Reading) -> Layout:

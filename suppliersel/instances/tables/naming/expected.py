@@ -16,7 +16,9 @@ _OF_A_PRICE_LIST = ("from", "kind", "price_unit")
 def expected_in(table: str, vocabulary: Vocabulary) -> Expected:
     if table == "price_breaks":
         aliases = {"quantity": "from", "min_order": "from", "break_price": "price"}
-        return Expected(table, AXES[:2], KEYS[2:], lambda name: suggest(name, KEYS[2:]), aliases=aliases)
+        return Expected(
+            table, AXES[:2], (*KEYS[2:], "price_unit"), lambda name: suggest(name, KEYS[2:]), aliases=aliases
+        )
     field = vocabulary.get(table)
     axes = field.axes if field else ("suppliers", "periods") if table == "suppliers" else (table,)
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 from statistics import median
 
-from suppliersel.instances.tables.naming.periods import format_1_sorts, in_list_order, in_time_order, ranks_of
+from suppliersel.instances.tables.naming.periods import format_1_sorts, in_list_order, in_time_order, ranks_of, unit_of
 from suppliersel.instances.tables.reading import Reading, some
 from suppliersel.instances.tables.spelling.dates import Moment, full_readings, readings
 from suppliersel.instances.tables.spelling.lengths import DAYS, Length
@@ -15,6 +15,7 @@ _DATE_ORDER = "Add the setting date_order: day_first or month_first"
 
 
 def periods_of_columns(names: list[str], place: str, reading: Reading) -> list[str]:
+    _check_length(names, place, reading)
     ordered = in_time_order(names, reading.day_first)
     if ordered != names and reading.format == 1 and not format_1_sorts(names):
         reading.warn(place, f"the periods are not in calendar order: {some(names)}. Sort them, if that is not meant")
@@ -34,7 +35,8 @@ def periods_of_columns(names: list[str], place: str, reading: Reading) -> list[s
 
 def periods_of_list(names: list[str], place: str, reading: Reading) -> list[str]:
     dated, length = full_readings(names, reading.day_first), reading.period_length
-    if dated and length and (dated[0][0].grain == "day" or Length(1, dated[0][0].grain) != length):
+    _check_length(names, place, reading)
+    if dated and length:
         return _every_period(dated, names, length, place, reading)
     if len(dated) == 1 and not any(":" in name for name in names):  # one name for two spellings of a date
         names = list(dict(zip(reversed(dated[0]), reversed(names), strict=True)).values())[::-1]
@@ -98,7 +100,16 @@ def _every_period(
     gap, before = max(((after - before).days, before) for before, after in pairwise([days[0], *days]))
     if gap > max(6 * length.days, (days[-1] - days[0]).days / 2):
         reading.warn(place, f"no date follows {before} for {gap:,} days. Check the first and the last date")
+    if length.unit == "week" and dated[0][0].grain == "week":
+        return ["{}-W{:02}".format(*start.isocalendar()) for start in starts]
     return [length.name(start) for start in starts]
+
+
+def _check_length(names: list[str], place: str, reading: Reading) -> None:
+    """Of periods that have no year, such as `Jan` or `W1`."""
+    unit, length = unit_of(names), reading.period_length
+    if length and unit and Length(1, unit).days != length.days and not full_readings(names):
+        reading.refuse(place, f"period_length is {length}, but {some(names, 3)} are {unit}s. Correct the setting.")
 
 
 def _steps(moments: list[Moment]) -> list[int]:

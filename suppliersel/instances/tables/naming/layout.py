@@ -73,9 +73,11 @@ class Layout:
         if axis == self.across:
             return [self.headings[at] for at in self.spread]
         cells = self.grid.column(self.keys[axis])
+        week = "W" * (axis == "periods" and word(self.headings[self.keys[axis]]) in WEEKS)
+        if week and self.year is None:  # there, 202605 is no month
+            return [re.sub(r"^(20\d\d)[./]?(\d\d)$", r"\1-W\2", text_of(cell)) for cell in cells]
         if axis != "periods" or self.year is None:
             return cells
-        week = "W" * (word(self.headings[self.keys[axis]]) in WEEKS)
         pairs = zip(map(text_of, cells), map(text_of, self.grid.column(self.year)), strict=True)
         return [
             f"{year}-{week}{part:0>2}" if part.isdecimal() else part if not part or year in part else f"{part} {year}"
@@ -122,7 +124,7 @@ def name_columns(grid: Grid, expected: Expected, reading: Reading) -> Layout:
         elif (label := meaning_of(heading, LABELS)) and not any(map(looks_like_a_number, grid.texts(at))):
             found.append((label[0], Column(at)))
         elif (not across and usual_axis_of(heading) in keys) or _holds_remarks(grid, at, heading, keys):
-            reading.warn(where, f"'{grid.header[at][:60]}' holds no values, and is ignored")
+            reading.warn(where, f"'{grid.header[at][:60]}' holds no numbers, and is ignored. Every row counts")
         elif across:
             spread.append(at)
         else:
@@ -151,8 +153,8 @@ def _one_of_each(
         elif name and name not in rank:
             reading.refuse(where, f"duplicate column '{heading}'. Keep one.")
         else:
-            cure = f"Or add the setting 'column {heading}', with the heading that it stands for, or with {IGNORE}."
-            reading.refuse(where, f"unknown column '{heading}'. {expected.advise(word(heading))} {cure}")
+            cure = f"Rename it, or add the setting 'column {heading}' with the heading that it stands for, or {IGNORE}."
+            reading.refuse(where, f"unknown column '{heading}'. {cure} {expected.advise(word(heading))}")
     return dict(sorted(named.items(), key=lambda each: each[1]))
 
 

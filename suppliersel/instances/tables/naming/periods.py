@@ -8,7 +8,7 @@ from datetime import datetime
 from itertools import pairwise
 
 from suppliersel.instances.tables.spelling.dates import full_readings, month_words, readings
-from suppliersel.instances.tables.spelling.words import SUMS, meaning_of, usual_axis_of, word
+from suppliersel.instances.tables.spelling.words import SUMS, WEEKS, meaning_of, usual_axis_of, word
 from suppliersel.problem.fields import FIELDS, PURCHASING
 from suppliersel.problem.names import name_key
 
@@ -37,6 +37,16 @@ def are_of_the_calendar(names: Sequence[str]) -> bool:
     return set(shapes(names)) == {_OF_THE_CALENDAR} or bool(full_readings(names))
 
 
+def unit_of(names: Sequence[str]) -> str | None:
+    """week, month or quarter, where the names themselves say so."""
+    if dated := full_readings(names):
+        return dated[0][0].grain if dated[0][0].grain != "day" else None
+    found = set(shapes(names))
+    if found == {_OF_THE_CALENDAR}:
+        return None if any(re.search(r"\d", name) for name in names) else "month"
+    return "week" if found <= {f"{each} 9" for each in WEEKS} else "quarter" if found == {"q 9"} else None
+
+
 def odd_ones(names: Sequence[str]) -> list[str]:
     """Those that are no period, by their meaning or beside the others."""
     if len(names) < 2 or full_readings(names):
@@ -49,11 +59,11 @@ def odd_ones(names: Sequence[str]) -> list[str]:
     return [
         name
         for name, shape in zip(names, found, strict=True)
-        if (has_a_rule and shape != usual) or _has_another_meaning(name)
+        if (has_a_rule and shape != usual) or has_another_meaning(name)
     ]
 
 
-def _has_another_meaning(name: str) -> bool:
+def has_another_meaning(name: str) -> bool:
     is_a_heading = usual_axis_of(name) in ("items", "suppliers") or meaning_of(name, {*FIELDS, *PURCHASING, "quantity"})
     return word(name) in SUMS or word(name).startswith("unnamed:") or bool(is_a_heading)
 

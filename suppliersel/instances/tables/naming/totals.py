@@ -32,7 +32,7 @@ def without_totals(
     parts, before, totals = np.nan_to_num(lines[~is_odd]), np.cumsum(~is_odd), []
     for at in np.flatnonzero(is_odd).tolist():
         name, line = text_of(cells[at]), lines[at]
-        is_sure = not may_be_chance or sounds_like_a_total(name) or is_telling(line)
+        is_sure = not may_be_chance or (layout.across and sounds_like_a_total(name)) or is_telling(line)
         is_unsaved = np.isinf(line).any() and sounds_like_a_total(name)
         if is_unsaved or (is_sure and is_total(line, parts, int(before[at]))):
             totals.append(at)

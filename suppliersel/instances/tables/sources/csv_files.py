@@ -128,6 +128,8 @@ def _delimiter(sample: str) -> str:
 
     counts = {delimiter: rows_split(delimiter) for delimiter in _DELIMITERS}
     first_lines = sample.lstrip().splitlines()[:_SAMPLE_ROWS]
+    if first_lines[:1] == ["period"]:  # a single column, as we write it
+        return ","
     for line in first_lines:  # a header that begins with a known heading settles it
         heading = re.match(
             r'\s*"?(?:item|supplier|period|setting|record|sku|material|vendor)s?"? *([\t;,|])(?!\s*$)',

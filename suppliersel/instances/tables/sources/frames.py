@@ -33,6 +33,10 @@ def frame_tables(data: Mapping[str, Any]) -> Tables:
             rows[name] = [[name[:-1]], *([_cell(each)] for each in value)]
         elif name == "price_breaks" and is_list(value) and all(isinstance(each, Mapping) for each in value):
             rows |= {name: _rows(name, sys.modules["pandas"].DataFrame(value))} if len(value) else {}
+        elif isinstance(value, Mapping) and not any(
+            is_list(each) or isinstance(each, Mapping) for each in value.values()
+        ):
+            rows[table_key(name)] = _rows(name, sys.modules["pandas"].Series(value))
         elif is_list(value) or isinstance(value, Mapping):
             raise InputError(f"{name}: beside DataFrames, values are matched by label. Give a Series or a DataFrame.")
         else:
@@ -66,6 +70,8 @@ def _cell(value: Any) -> Any:
     pandas = sys.modules["pandas"]
     if value is None or value is pandas.NA or value is pandas.NaT:
         return None
+    if isinstance(value, pandas.Timedelta):
+        return f"{value.total_seconds() / 86400:.4f} days"
     if isinstance(value, pandas.Period):
         return value.start_time.date() if value.freqstr.startswith("W") else str(value)
     if isinstance(value, pandas.Timestamp | np.datetime64):

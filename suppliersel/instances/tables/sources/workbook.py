@@ -12,7 +12,7 @@ from typing import Any
 from suppliersel.errors import InputError
 from suppliersel.instances.limits import check_size, check_unpacked_size
 from suppliersel.instances.tables.sheet import Sheet, Shown, Tables, UnsavedFormula
-from suppliersel.instances.tables.spelling.currency import unit_shown_by
+from suppliersel.instances.tables.spelling.numbers import unit_shown_by
 from suppliersel.instances.tables.spelling.words import table_key
 
 SUFFIXES = (".xlsx", ".xlsm")

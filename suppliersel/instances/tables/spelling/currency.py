@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterable
 
+from suppliersel.problem.names import name_key
+
 _SIGNS = {
     "$": "USD CAD AUD NZD HKD MXN BRL SGD TWD ARS CLP COP",
     **{"US$": "USD", "CA$": "CAD", "C$": "CAD", "AU$": "AUD", "A$": "AUD", "NZ$": "NZD", "HK$": "HKD"},
@@ -21,16 +23,9 @@ CURRENCY = "|".join(
 
 def can_be_one(signs: Iterable[str]) -> bool:
     """`$` and `USD` can; `$` and `EUR` cannot."""
-    meanings = [set(_SIGNS.get(sign := each.upper().rstrip("."), sign).split()) for each in signs]
+    meanings = [set(_SIGNS.get(sign := name_key(each).upper().rstrip("."), sign).split()) for each in signs]
     return not meanings or bool(set.intersection(*meanings))
 
 
-def unit_shown_by(number_format: str) -> str | None:
-    """The % or the currency that a spreadsheet's number format shows."""
-    if named := re.search(r"\[\$([^-\]]+)", number_format):
-        return named[1].strip()
-    shown = re.sub(r"\[.*?]|[_*].", "", number_format)
-    if "%" in re.sub(r'".*?"|\\.', "", shown):
-        return "%"
-    sign = re.search(rf"(?<![A-Za-z])(?:{CURRENCY})(?![A-Za-z])", re.sub(r'["\\]', "", shown))
-    return sign[0] if sign else None
+def currencies_in(text: str) -> list[str]:
+    return re.findall(rf"(?<![^\W\d_])(?:{CURRENCY})(?![^\W\d_])", text)

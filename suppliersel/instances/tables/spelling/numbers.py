@@ -9,7 +9,8 @@ from functools import cached_property
 from typing import Any
 
 from suppliersel.instances.tables.sheet import Sheet, Shown, UnsavedFormula
-from suppliersel.instances.tables.spelling.currency import CURRENCY
+from suppliersel.instances.tables.spelling.currency import CURRENCY, currencies_in
+from suppliersel.instances.tables.spelling.lengths import time_unit
 
 SCALE = (
     r"(?i:\b(?:per|pro|je|por|par) 1[,.' ]?00+\b|/ ?100+\b|\bthousands?\b|\bmillions?\b|\btsd\b|\bin 1[,.]?000"
@@ -36,6 +37,19 @@ def looks_like_a_number(cell: Any) -> bool:
     return bool(_TYPED.fullmatch(_normal(cell))) if isinstance(cell, str) else isinstance(cell, int | float | Shown)
 
 
+def unit_shown_by(number_format: str) -> str | None:
+    """The %, currency, scale or unit of time that a spreadsheet's number format shows."""
+    for text in re.findall(r'"(.*?)"', number_format):
+        if re.search(SCALE, text) or time_unit(text):
+            return str(text).strip()
+    if named := re.search(r"\[\$([^-\]]+)", number_format):
+        return named[1].strip()
+    shown = re.sub(r"\[.*?]|[_*].", "", number_format)
+    if "%" in re.sub(r'".*?"|\\.', "", shown):
+        return "%"
+    return next(iter(currencies_in(re.sub(r'["\\]', "", shown))), None)
+
+
 def is_dash(cell: Any) -> bool:
     """Such as the `$ -` that an accountant's format shows for nothing."""
     return isinstance(cell, str) and not _PLAIN.fullmatch(cell) and bool(_DASH.fullmatch(_normal(cell)))
@@ -56,6 +70,8 @@ class Numbers:
         if isinstance(cell, str):
             return float(cell) if _PLAIN.fullmatch(cell) else self._read_text(cell, is_share)
         if isinstance(cell, Shown):
+            if re.search(SCALE, cell.unit) or time_unit(cell.unit):
+                raise Unreadable(f"its format shows '{cell.unit}', which is not applied. Convert it to a plain number.")
             if cell.unit != "%":
                 self.currencies[cell.unit] = self._place
             elif cell.value and not is_share:

@@ -17,7 +17,7 @@ REMARKS = ("note", "notes", "remark", "remarks", "comment", "comments", "descrip
 SUMS = ("total", "totals", "grand_total", "sum", "average", "mean")
 YEARS = ("year", "jahr", "ano", "annee", "anno")
 WEEKS = ("week", "wk", "w", "cw", "kw", "woche", "semana", "semaine", "settimana", "calendar_week")
-_MORE_SUMS = ("subtotal", "ytd", "annual", "avg", "summe", "gesamt", "gesamtergebnis", "totale", "suma", "somme")
+_MORE_SUMS = ("all", "subtotal", "ytd", "annual", "avg", "summe", "gesamt", "gesamtergebnis", "totale", "suma", "somme")
 _PLURALS = {"demands": "demand", "prices": "price", "defect_rates": "defect_rate", "capacities": "capacity"}
 _AXES = _by_word(items="item product", suppliers="supplier", periods="period")
 _USUAL_AXES = _by_word(
@@ -29,17 +29,19 @@ _USUAL_AXES = _by_word(
 _USUAL = _by_word(
     quantity="qty quantities menge cantidad quantite quantita quantidade required_qty required_quantity order_qty",
     demand="forecast requirement requirements bedarf demanda demande demand_qty forecast_qty",
-    price="unit_price net_price purchase_price unit_cost cost preis einzelpreis nettopreis precio prix prezzo preco",
+    price="unit_price net_price purchase_price unit_cost cost preis einzelpreis nettopreis precio prix prezzo preco "
+    "precio_unitario prix_unitaire",
     min_order="moq min_qty minimum_qty min_quantity minimum_quantity minimum_order min_order_qty minimum_order_qty "
     "min_order_quantity minimum_order_quantity mindestmenge mindestbestellmenge",
     pack_size="pack packsize pack_qty pack_quantity case_pack order_multiple multiple rounding_value vpe",
-    lead_time="leadtime lead delivery_time planned_delivery_time lieferzeit",
+    lead_time="leadtime lead delivery_time planned_delivery_time delivery_lead_time lieferzeit planlieferzeit "
+    "plazo_de_entrega delai_de_livraison",
     capacity="kapazitat capacidad capacite",
     initial_stock="on_hand stock_on_hand opening_stock",
     min_stock="safety_stock minimum_stock",
     order_cost="ordering_cost",
     currency="curr crcy ccy currency_code wahrung waehrung moneda devise valuta",
-    unit="uom unit_of_measure base_unit order_unit einheit mengeneinheit",
+    unit="uom unit_of_measure base_unit order_unit me einheit mengeneinheit",
     price_unit="per price_per preiseinheit",
     kind="break_kind break_type discount_kind discount_type",
 )
@@ -50,7 +52,7 @@ _OF_A_TIER = {"break", "tier", "scale", "discount", "discounted"}
 @lru_cache(maxsize=1 << 14)
 def with_note(text: str) -> tuple[str, str]:
     """`Order Cost ($)` is `order_cost`, with the note `$`."""
-    bare, note = text.strip().removesuffix(":"), ""
+    bare, note = unicodedata.normalize("NFKC", text).strip().removesuffix(":"), ""
     if noted := re.fullmatch(r"([^(\[]+)[(\[]([^()\[\]]*)[)\]]", bare):
         bare, note = noted[1], noted[2].strip()
     letters = unicodedata.normalize("NFD", name_key(re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", bare)))
@@ -76,7 +78,7 @@ def axis_of(heading: str) -> str | None:
 
 def usual_axis_of(heading: str) -> str | None:
     """The same for the headings of other systems too, such as `SKU` or `Vendor no.`."""
-    stem = re.sub(r"_?(name|no|nr|number|nummer|code|id|#)$", "", word(heading))
+    stem = re.sub(r"_?(name|no|nr|number|nummer|code|id|account|#)$", "", word(heading))
     known = _AXES | _USUAL_AXES
     return axis_of(heading) or known.get(word(heading)) or known.get(stem) or known.get(stem.removesuffix("s"))
 

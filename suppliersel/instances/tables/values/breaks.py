@@ -1,6 +1,7 @@
 """Quantity discounts: as a table of their own, as further rows of a price list, or as its further columns."""
 
 import math
+import re
 from collections import defaultdict
 from dataclasses import replace
 from typing import Any
@@ -110,4 +111,11 @@ def price_units(layout: Layout, entries: EntryReader, numbers: Numbers, reading:
     if not (column := layout.named.get("price_unit")):
         return 1.0
     read = cell_reader("price_unit", FIELDS["price"], "", layout.grid.sheet.place, numbers, reading)
-    return entries.column(column.at, lambda cell: units if (units := read(cell)) > 0 else 1.0)
+
+    def units(cell: Any) -> float:
+        count = read(
+            re.sub(r"\s*(pcs?|pieces?|ea|each|units?)\.?$", "", cell, flags=re.I) if isinstance(cell, str) else cell
+        )
+        return count if count > 0 else 1.0
+
+    return entries.column(column.at, units)

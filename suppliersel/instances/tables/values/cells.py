@@ -5,11 +5,10 @@ import re
 from collections.abc import Callable
 from typing import Any
 
-from suppliersel.instances.tables.naming.periods import are_of_the_calendar
+from suppliersel.instances.tables.naming.periods import unit_of
 from suppliersel.instances.tables.reading import Reading
 from suppliersel.instances.tables.sheet import Shown
 from suppliersel.instances.tables.spelling.currency import CURRENCY
-from suppliersel.instances.tables.spelling.dates import full_readings
 from suppliersel.instances.tables.spelling.lengths import DAYS, time_unit
 from suppliersel.instances.tables.spelling.numbers import SCALE, Numbers, Unreadable, is_dash
 from suppliersel.problem.fields import Declaration
@@ -20,7 +19,7 @@ DASH = -1.0
 """Stands for a dash where it could mean both none and no limit."""
 _HARMLESS = re.compile(
     r"\b(per|in|and|net|units?|each|ea|pcs?|pieces?|items?|periods?|orders?|delivery|line|truck|kg|[gtl]|m[23]?|20\d\d)\b"
-    r"|m[\u00b2\u00b3]|[\s/,.]",
+    r"|[\s/,.]",
     re.IGNORECASE,
 )
 
@@ -52,6 +51,8 @@ def _periods(cell: Any, unit: str | None, numbers: Numbers, reading: Reading) ->
     typed = re.fullmatch(r"\s*([\d.,]+)\s*(\D+)", cell) if isinstance(cell, str) else None
     if typed and (own := time_unit(typed[2])):
         cell, unit = typed[1], own
+    if isinstance(cell, Shown) and (own := time_unit(cell.unit)):
+        cell, unit = cell.value, own
     value = numbers.read(cell)
     if not value or not 0 < value < math.inf or unit is None:
         return value
@@ -73,9 +74,6 @@ def _check_note(note: str, name: str, where: str, numbers: Numbers, reading: Rea
 
 
 def _period_unit(reading: Reading) -> str | None:
-    periods = reading.names.get("periods", [])
     if length := reading.period_length:
         return length.unit if length.times == 1 else None
-    if dated := full_readings(periods):
-        return dated[0][0].grain if dated[0][0].grain != "day" else None
-    return "month" if are_of_the_calendar(periods) and not any(re.search(r"\d", each) for each in periods) else None
+    return unit_of(reading.names["periods"])

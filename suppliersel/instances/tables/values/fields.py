@@ -11,6 +11,7 @@ from suppliersel.instances.tables.naming.horizon import is_summed
 from suppliersel.instances.tables.naming.layout import Column, Layout
 from suppliersel.instances.tables.reading import Reading
 from suppliersel.instances.tables.spelling.numbers import Numbers, looks_like_a_number
+from suppliersel.instances.tables.spelling.words import word
 from suppliersel.instances.tables.values.breaks import BreakReader, price_units
 from suppliersel.instances.tables.values.cells import CellReader, cell_reader
 from suppliersel.instances.tables.values.entries import EntryReader
@@ -71,6 +72,11 @@ class FieldReader:
         if layout.across:
             return Found(table, field, layout, entries.spread(field.axes, self._cell_reader(table, None)))
         column = layout.named[table]
+        if "periods" in layout.keys and {"from", "ab", "desde"} & set(
+            word(grid.header[layout.keys["periods"]]).split("_")
+        ):
+            text = f"a row gives the {table} of that one period, not of later ones. Give each a row, or a default"
+            reading.warn(self._heading(Column(layout.keys["periods"])), text)
         numbers = entries.column(column.at, self._cell_reader(table, column))
         if table not in _ADDED_UP:
             numbers = numbers / price_units(layout, entries, self._numbers, reading)
