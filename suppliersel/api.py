@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,7 @@ from suppliersel.errors import InputError, suggest
 from suppliersel.harness.budget import Budget, whole_number
 from suppliersel.harness.run import Run
 from suppliersel.harness.runner import run_algorithm
-from suppliersel.instances.catalog import Source, load, load_all
+from suppliersel.instances.catalog import Source, load
 from suppliersel.instances.convert import refuse_input_as_target
 from suppliersel.instances.plans import as_orders, check_plan_target, read_plan, write_plan
 from suppliersel.instances.tables.sources.frames import is_frame
@@ -26,25 +27,26 @@ from suppliersel.problem.model import Model
 from suppliersel.problem.terms.vocabulary import Vocabulary
 from suppliersel.report.doubts import warn_of_run, warn_of_study
 from suppliersel.report.progress import progress_bar
+from suppliersel.report.results import Results
 from suppliersel.report.rules_hint import warn_of_default_rules, warn_of_default_rules_in
 from suppliersel.study import conformance
 from suppliersel.study.encoding_check import check_encoding
 from suppliersel.study.execute import execute
-from suppliersel.study.grid import with_settings
-from suppliersel.study.job import STALL_LIMIT
-from suppliersel.study.results import Results, write_csv
+from suppliersel.study.merge import check_sources, merge_into
+from suppliersel.study.planning import plan_study
+from suppliersel.study.results import write_csv
 from suppliersel.study.store import holding
 from suppliersel.study.study import (
-    DEFAULT_ALGORITHMS,
     DEFAULT_RUNS,
     REFERENCE,
     Study,
-    cross,
-    understood,
-    with_stand_ins,
+    find_focus,
 )
 from suppliersel.study.study_file import read_study_file
 from suppliersel.study.term_check import check_term
+from suppliersel.study.tuning.ranges import ranges_for
+from suppliersel.study.tuning.search import Tuner
+from suppliersel.study.tunings import Tuning
 
 PathLike = str | os.PathLike[str]
 
@@ -119,13 +121,14 @@ def compare(
     report: bool = True,
     progress: bool = True,
     command: str | None = None,
+    focus: str | None = None,
 ) -> Results:
     """Run every algorithm on every instance, reusing what the folder `out` already holds.
 
     An algorithm is a SPEC, or a class or function, which then goes by its own name. An argument left at None
     takes its value from the `study` file, or else the default of the command.
     `settings` of the harness, such as `{"encoding": "pairs"}`, go to every black-box algorithm; a list runs each value.
-    `command` is recorded as the way to repeat the study.
+    `command` is recorded as the way to repeat the study. The report holds `focus` against each rival.
     """
     given = {
         "instances": _listed(instances),
@@ -139,6 +142,7 @@ def compare(
         "stall_limit": stall_limit,
         "exact": exact,
         "diversity": diversity,
+        "focus": focus,
     }
     chosen = read_study_file(Path(study)) if study else {}
     extra = sources.given(chosen.pop("plugins", ())), sources.given(plugins)
@@ -149,7 +153,7 @@ def compare(
     registry, specs = Registry.with_given(chosen.get("algorithms", ()), named)
     if "algorithms" in chosen:
         chosen["algorithms"] = specs
-    planned = _plan(registry, **chosen)
+    planned = plan_study(registry, **chosen)
     if jobs is not None:
         whole_number("jobs", jobs, 1)
     command = command or f"suppliersel.compare({', '.join(f'{k}={_shown(v)}' for k, v in chosen.items())})"
@@ -186,12 +190,61 @@ def reproduce(
     return results
 
 
-def write_report(folder: PathLike) -> Path:
-    """Rebuild report.html and runs.csv from a folder's store, and export tables, figures and IOH data."""
-    Results(folder)  # refuses a folder that has no store, before anything is made in it
+def write_report(folder: PathLike, *, study: int | str | None = None, focus: str | None = None) -> Path:
+    """Rebuild report.html and runs.csv from a folder's store, and export tables, figures and IOH data.
+
+    `study` is as for `Results`. Its files go to `folder/studies/STUDY`, unless it is the latest.
+    """
+    results = Results(folder, study)  # refuses a folder that has no store, before anything is made in it
+    focus = find_focus(focus, {name: results.spec(name) for name in results.algorithms})
     with holding(Path(folder)):
-        write_csv(results := Results(folder))
-        return _write_report(results, export=True)
+        write_csv(results := Results(folder, study))
+        warn_of_study(results)
+        return _write_report(results, export=True, focus=focus)
+
+
+def merge(folders: Iterable[PathLike], *, out: PathLike, report: bool = True) -> Results:
+    """Join the latest studies of several result folders, which stay as they are. `notes` says what differs."""
+    sources_of_runs = [Path(folder) for folder in _listed(folders) or ()]
+    check_sources(sources_of_runs, Path(out))
+    with holding(Path(out)):
+        merge_into(Path(out), sources_of_runs)
+        write_csv(results := Results(out))
+        warn_of_study(results)
+        if report:
+            _write_report(results, export=False)
+    return results
+
+
+def tune(
+    algorithm: Given,
+    instances: Source | Iterable[Source],
+    *,
+    trials: int = 40,
+    ranges: Mapping[str, Any] | None = None,
+    runs: int = 5,
+    out: PathLike = "results",
+    rules: str | None = None,
+    seed: int = 0,
+    evaluations: int | None = None,
+    time_limit: float | None = None,
+    plugins: Iterable[Plugin] = (),
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: bool = True,
+) -> Tuning:
+    """Search the ranges that an algorithm declares, or else `ranges`, reusing what the folder `out` already holds.
+
+    A range is `(low, high)`, `(low, high, "log")` or a list of choices.
+    """
+    registry, specs = Registry.with_given([algorithm], sources.given(plugins))
+    first = plan_study(
+        registry, _listed(instances) or (), specs, rules, None, runs, seed, evaluations, time_limit, exact=False
+    )
+    searched = ranges_for(first.cells[0].spec, ranges)
+    tuner = Tuner(replace(first, kind="tuning"), searched, whole_number("trials", trials, 1))
+    with holding(Path(out)), progress_bar(show=progress) as show:
+        return tuner.run(Path(out), None if jobs is None else whole_number("jobs", jobs, 1), scheduler, show)
 
 
 def algorithms(*, plugins: Iterable[Plugin] = ()) -> list[dict[str, Any]]:
@@ -235,45 +288,24 @@ def check_plugin(algorithm: Given, *, plugins: Iterable[Plugin] = ()) -> dict[st
     return conformance.check(text, registry)
 
 
-def _plan(
-    registry: Registry,
-    instances: Iterable[Source] = (),
-    algorithms: Iterable[str] = DEFAULT_ALGORITHMS,
-    rules: str | None = None,
-    settings: Mapping[str, object] | None = None,
-    runs: int = DEFAULT_RUNS,
-    seed: int = 0,
-    evaluations: int | None = None,
-    time_limit: float | None = None,
-    stall_limit: float = STALL_LIMIT,
-    exact: bool = True,
-    diversity: bool = False,
-) -> Study:
-    specs = [registry.resolve(spec) for spec in with_settings(algorithms, settings or {}, registry)]
-    if exact and not any(spec.canonical == REFERENCE for spec in specs):
-        specs.insert(0, registry.resolve(REFERENCE))
-    if not specs:
-        raise InputError("there is nothing to run. Name an algorithm, such as igwo.")
-    cells = cross(load_all(instances, rules, registry), specs, runs, diversity)
-    cells, left_out = understood(with_stand_ins(cells, registry) if algorithms is DEFAULT_ALGORITHMS else cells)
-    return Study(cells, registry, Budget(evaluations, time_limit), seed, stall_limit, left_out=left_out)
-
-
 def _execute(study: Study, out: Path, jobs: int | None, scheduler: str | None, command: str, show: bool) -> Results:
     with progress_bar(show=show) as progress:
-        results = execute(study, out, jobs=jobs, scheduler=scheduler, command=command, progress=progress)
+        execute(study, out, jobs=jobs, scheduler=scheduler, command=command, progress=progress)
+    write_csv(results := Results(out))
     warn_of_study(results)
     return results
 
 
-def _write_report(results: Results, *, export: bool) -> Path:
+def _write_report(results: Results, *, export: bool, focus: str | None = None) -> Path:
     from suppliersel.report import sections, write
 
     if results.settings.get("kind") == "reproduction":
         from suppliersel.reproduction.sections import TITLE, reproduction_sections
 
         return write.write_report(results, TITLE, reproduction_sections(results), export=export)
-    return write.write_report(results, sections.study_title(results), sections.study_sections(results), export=export)
+    return write.write_report(
+        results, sections.study_title(results), sections.study_sections(results, focus), export=export
+    )
 
 
 def _shown(value: Any) -> str:

@@ -29,12 +29,13 @@ def join_settings(name: str, settings: dict[str, object]) -> str:
 
 
 def _split(text: str) -> list[str]:
-    """At the commas that are outside brackets."""
-    parts, depth = [""], 0
+    """At the commas that are outside brackets, and outside the quotes of a label."""
+    parts, depth, is_quoted = [""], 0, False
     is_balanced = all(text.count(opening) == text.count(closing) for opening, closing in ("()", "[]"))
     for letter in text:
         depth += is_balanced * ((letter in "([") - (letter in ")]"))
-        if letter == "," and depth <= 0:
+        is_quoted = letter != '"' if is_quoted else letter == '"' and parts[-1].replace(" ", "") == "label="
+        if letter == "," and depth <= 0 and not is_quoted:
             parts.append("")
         else:
             parts[-1] += letter

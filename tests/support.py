@@ -3,6 +3,8 @@
 import csv
 import itertools
 import json
+import os
+import shutil
 import subprocess
 import sys
 import textwrap
@@ -28,6 +30,7 @@ CASES = ROOT / "baselines" / "benchmarks" / "cases"
 SAMPLES = ROOT / "tests" / "samples"
 PUBLISHED = ROOT.parent / "shared" / "instances" / "published"
 COMMAND = [sys.executable, "-m", "suppliersel"]
+BROWSER = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
 needs_published = pytest.mark.skipif(not PUBLISHED.is_dir(), reason="other people's instances are not in the clone")
 
 
@@ -50,6 +53,21 @@ def cli(*arguments, **options):
     done = subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, text=True, timeout=300, **options)
     assert done.returncode != 2 or "Traceback" not in done.stderr
     return done
+
+
+def browse(page, *more, **options):
+    flags = "--headless --disable-gpu --disable-background-networking --disable-component-update --disable-sync"
+    command = [
+        BROWSER,
+        *flags.split(),
+        "--no-first-run",
+        "--enable-logging=stderr",
+        f"--user-data-dir={Path.cwd()}/profile",
+    ]
+    command += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
+    return subprocess.run(
+        [*command, *more, page.as_uri()], capture_output=True, text=True, timeout=120, check=True, **options
+    )
 
 
 def wait_until(condition, seconds=90):

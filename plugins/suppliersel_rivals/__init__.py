@@ -1,5 +1,7 @@
 """The paper's other rivals, and pymoo's own algorithms."""
 
+from typing import Any, cast
+
 import suppliersel
 from suppliersel_rivals.de import DE
 from suppliersel_rivals.lshade import LSHADE
@@ -14,8 +16,14 @@ def suppliersel_algorithms() -> dict[str, type]:
         "pso": PSO,
         "de": DE,
         "lshade": LSHADE,
-        "pymoo-ga": suppliersel.from_pymoo(f"{_PYMOO}.ga:GA", pop_size=100),
-        "pymoo-de": suppliersel.from_pymoo(f"{_PYMOO}.de:DE", pop_size=100),
-        "pymoo-pso": suppliersel.from_pymoo(f"{_PYMOO}.pso:PSO", pop_size=25),
-        "pymoo-cmaes": suppliersel.from_pymoo(f"{_PYMOO}.cmaes:CMAES", sigma=0.1),
+        "pymoo-ga": _of_pymoo("ga:GA", "pop_size", 100, (10, 300)),
+        "pymoo-de": _of_pymoo("de:DE", "pop_size", 100, (10, 300)),
+        "pymoo-pso": _of_pymoo("pso:PSO", "pop_size", 25, (10, 300)),
+        "pymoo-cmaes": _of_pymoo("cmaes:CMAES", "sigma", 0.1, (0.01, 0.5)),
     }
+
+
+def _of_pymoo(name: str, parameter: str, default: float, ends: tuple[float, float]) -> type:
+    algorithm: Any = suppliersel.from_pymoo(f"{_PYMOO}.{name}", **{parameter: default})
+    algorithm.ranges = {parameter: (*ends, "log")}
+    return cast(type, algorithm)

@@ -1,4 +1,4 @@
-from typing import Annotated
+from typing import Annotated, ClassVar
 
 import numpy as np
 from pydantic import Field
@@ -13,6 +13,7 @@ class DE:
     """Differential evolution, rand/1/bin."""
 
     source = "Storn and Price (1997)"
+    ranges: ClassVar = {"population": (10, 300, "log"), "f": (0.1, 1), "cr": (0, 1)}
 
     population: Annotated[int, Field(ge=4)] = 100
     f: Annotated[float, Field(gt=0, le=2)] = 0.2

@@ -1,5 +1,5 @@
 import math
-from typing import Annotated
+from typing import Annotated, ClassVar
 
 import numpy as np
 from pydantic import Field
@@ -18,6 +18,7 @@ class LSHADE:
     """Success-history adaptive DE with linear population size reduction."""
 
     source = "Tanabe and Fukunaga (2014), version 1.0.1"
+    ranges: ClassVar = {"population_rate": (1, 25, "log"), "archive_rate": (0, 3), "p": (0.05, 0.3), "memory": (2, 20)}
 
     population_rate: Annotated[float, Field(gt=0)] = 18.0
     """The first population, per variable."""

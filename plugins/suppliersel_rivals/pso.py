@@ -1,4 +1,4 @@
-from typing import Annotated
+from typing import Annotated, ClassVar
 
 import numpy as np
 from pydantic import Field
@@ -12,6 +12,13 @@ class PSO:
     """Particle swarm optimisation, global best."""
 
     source = "Kennedy and Eberhart (1995)"
+    ranges: ClassVar = {
+        "population": (10, 300, "log"),
+        "c1": (0, 3),
+        "c2": (0, 3),
+        "inertia": (0.2, 1),
+        "speed_limit": (0.02, 1, "log"),
+    }
 
     population: Annotated[int, Field(ge=2)] = 100
     c1: Annotated[float, Field(ge=0)] = 2.0

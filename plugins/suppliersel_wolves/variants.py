@@ -1,6 +1,6 @@
 """The five wolves: each is the same hunt, with its own leaders, schedule, weights and displacement."""
 
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
 
 from pydantic import Field
 from pydantic.dataclasses import dataclass
@@ -16,6 +16,8 @@ Weight = Annotated[float, Field(ge=0, le=1)]
 
 @dataclass(frozen=True)
 class _Pack:
+    ranges: ClassVar[dict[str, Any]] = {"population": (10, 300, "log"), "schedule": ["linear", "quadratic"]}
+
     population: Annotated[int, Field(ge=3)] = 100
     schedule: Schedule = "linear"
     """How `a` falls from 2 to 0: with the share of the budget spent, or with its square."""
@@ -49,6 +51,7 @@ class IGWO(GWO):
     """Improved GWO: weighted leaders and a random displacement (Eq. 19-20)."""
 
     source = "Alejo-Reyes, Cuevas, Rodriguez, Mendoza and Olivares-Benitez (2020)"
+    ranges: ClassVar = {**_Pack.ranges, "w1": (0.1, 0.6), "w2": (0.1, 0.6), "w3": (0.1, 0.6), "displacement": (0, 100)}
 
     w1: Weight = 0.4
     w2: Weight = 0.2
@@ -75,6 +78,7 @@ class MGWO(GWO):
     """Modified GWO: a quadratic schedule, which explores for longer."""
 
     source = "Mittal, Singh and Sohi (2016); formula confirmed second-hand"
+    ranges: ClassVar = {"population": _Pack.ranges["population"]}
 
     schedule: Schedule = "quadratic"
 
@@ -98,6 +102,7 @@ class TGWO(_Pack):
 
     source = PGWO.source
     reconstruction = True
+    ranges: ClassVar = {**_Pack.ranges, "tournament": (2, 10)}
 
     tournament: Annotated[int, Field(ge=1)] = 2
 

@@ -34,10 +34,11 @@ class League:
     def friedman(self) -> Friedman | Untestable:
         return significance.friedman([list(ranks.values()) for ranks in self._ranks])
 
-    def mean_gap(self, algorithm: str) -> tuple[float | None, int]:
+    def mean_gap(self, algorithm: str, *, to_best: bool = False) -> tuple[float | None, int]:
         """Over the instances where it has a relative gap, and how many those are."""
         mine = [of_instance[algorithm] for of_instance in self.summaries.values()]
-        gaps = [s.gap for s in mine if s.gap is not None and s.reference.value != 0]
+        found = [(s.gap_to_best, s.reference.best) if to_best else (s.gap, s.reference.value) for s in mine]
+        gaps = [gap for gap, value in found if gap is not None and value != 0]
         return (fmean(gaps) if gaps else None), len(gaps)
 
     def is_doubted(self, algorithm: str) -> bool:

@@ -6,10 +6,12 @@ A test that cannot be made returns an `Untestable` with the reason, never NaN.
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import combinations, count
 
 import numpy as np
 from scipy import stats
+
+from suppliersel.analysis import permutation
 
 ALPHA = 0.05
 Scores = Mapping[str, Sequence[float]]
@@ -49,6 +51,14 @@ class Friedman:
     """Nemenyi's: mean ranks that lie further apart differ significantly."""
 
 
+@dataclass(frozen=True)
+class SignedRank:
+    plus: float
+    minus: float
+    """The sums of the ranks of the differences with each sign."""
+    p: float | Untestable
+
+
 def kruskal_wallis(scores: Scores) -> KruskalWallis | Untestable:
     """Over the groups that have at least two runs."""
     groups = [group for group in scores.values() if len(group) > 1]
@@ -57,7 +67,11 @@ def kruskal_wallis(scores: Scores) -> KruskalWallis | Untestable:
     ranks = stats.rankdata(np.concatenate(groups))
     if np.ptp(ranks) == 0:
         return Untestable("all runs are tied")
-    h, p = stats.kruskal(*np.split(ranks, np.cumsum([len(group) for group in groups])[:-1]))
+    sizes = [len(group) for group in groups]
+    if len(sizes) == 2 and not can_pass(sizes[0], sizes[1]):
+        return Untestable("too few runs: no outcome could be significant")
+    h, p = stats.kruskal(*np.split(ranks, np.cumsum(sizes)[:-1]))
+    p = permutation.kruskal_wallis(ranks, sizes, float(p))
     return KruskalWallis(float(h), float(h * stats.tiecorrect(ranks)), len(groups) - 1, float(p))
 
 
@@ -81,6 +95,29 @@ def corrected(scores: Scores, family: Iterable[tuple[str, str]]) -> dict[tuple[s
 def can_pass(m: int, n: int, family: int = 1) -> bool:
     """Whether any outcome of m runs against n is significant, in a family of so many tests."""
     return min(m, n) >= 2 and 2 * family / math.comb(m + n, m) < ALPHA
+
+
+def too_few_for_holm(scores: Scores) -> str | None:
+    """Why no pair can be significant, whatever the runs gave; None if one can."""
+    family = sum(can_pass(len(a), len(b)) and len({*a, *b}) > 1 for a, b in combinations(scores.values(), 2))
+    n, m = sorted(map(len, scores.values()))[-2:]
+    if can_pass(m, n, max(1, family)):
+        return None
+    pairs = math.comb(len(scores), 2)
+    needed = next(runs for runs in count(2) if can_pass(runs, runs, pairs))
+    correction = f" pass Holm's correction among {len(scores)} algorithms" if pairs > 1 else " differ significantly"
+    return f"too few runs for any pair to{correction}; that takes {needed} each"
+
+
+def signed_rank(differences: Sequence[tuple[float, float]]) -> SignedRank:
+    """Wilcoxon's test. Each difference is a pair, whose second part counts where the first is 0. Zeros are dropped."""
+    kept = [each for each in differences if any(each)]
+    sizes = [(abs(first), float(f"{abs(second):.9e}")) for first, second in kept]
+    levels = sorted(set(sizes))
+    ranks = stats.rankdata([levels.index(size) for size in sizes])
+    plus = float(sum(rank for rank, each in zip(ranks, kept, strict=True) if each > (0, 0)))
+    p = permutation.signed_rank(ranks, plus) if kept else Untestable("all tied")
+    return SignedRank(plus, float(ranks.sum()) - plus, p)
 
 
 def holm(p_values: Sequence[float]) -> list[float]:
@@ -108,7 +145,9 @@ def friedman(ranks: Sequence[Sequence[float]]) -> Friedman | Untestable:
     chi_square = float((algorithms - 1) * (centred.sum(axis=0) ** 2).sum() / (centred**2).sum())
     q = stats.studentized_range.ppf(1 - ALPHA, algorithms, np.inf) / math.sqrt(2)
     difference = float(q * math.sqrt(algorithms * (algorithms + 1) / (6 * instances)))
-    return Friedman(chi_square, float(stats.chi2.sf(chi_square, algorithms - 1)), difference)
+    return Friedman(
+        chi_square, permutation.friedman(table, float(stats.chi2.sf(chi_square, algorithms - 1))), difference
+    )
 
 
 def _mann_whitney(first: Sequence[float], second: Sequence[float]) -> Pair:
@@ -119,4 +158,4 @@ def _mann_whitney(first: Sequence[float], second: Sequence[float]) -> Pair:
         return Pair(a12, Untestable("too few runs"))
     if np.ptp(ranks) == 0:
         return Pair(a12, Untestable("all tied"))
-    return Pair(a12, float(stats.mannwhitneyu(ranks[:m], ranks[m:]).pvalue))
+    return Pair(a12, permutation.rank_sum(ranks, m))

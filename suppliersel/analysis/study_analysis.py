@@ -10,12 +10,12 @@ from suppliersel.analysis.league import League, leagues
 from suppliersel.analysis.significance import Untestable
 from suppliersel.analysis.summary import Summary, in_order, summarise
 from suppliersel.harness.run import Run
-from suppliersel.study.results import Results
+from suppliersel.study.results import StoredStudy
 
 
 class Analysis:
     def __init__(
-        self, results: Results, instances: Collection[str] | None = None, algorithms: Collection[str] | None = None
+        self, results: StoredStudy, instances: Collection[str] | None = None, algorithms: Collection[str] | None = None
     ) -> None:
         """Of the whole study, or of some of its instances and algorithms."""
         self.results = results

@@ -10,7 +10,7 @@ from typing import Any
 from suppliersel.harness.run import Run
 from suppliersel.plugin.hooks import KINDS
 from suppliersel.study.reference import Reference
-from suppliersel.study.results import Results
+from suppliersel.study.results import StoredStudy
 
 HIT = 1e-6
 """A run within this gap of a proved optimum has hit it."""
@@ -38,9 +38,10 @@ class Summary:
     """What puts the result in doubt, with how many runs each concerns."""
     encoding: str | None
     parameters: dict[str, Any]
+    spec: str
 
     @classmethod
-    def of(cls, runs: Iterable[Run], reference: Reference) -> "Summary | None":
+    def of(cls, runs: Iterable[Run], reference: Reference, spec: str) -> "Summary | None":
         profits, statuses, warnings, run = [], Counter[str](), Counter[str](), None
         seconds, longest, evaluations, traces = 0.0, 0.0, 0, Counter[int]()
         for run in runs:
@@ -57,13 +58,12 @@ class Summary:
         if (alike := max(traces.values(), default=0)) > max(1, statuses.total() / 2):
             warnings[SAME_TRACE] = alike
         spent = seconds / statuses.total(), longest, evaluations
-        return cls(
-            run.algorithm, run.kind, reference, tuple(profits), statuses, *spent, warnings, run.encoding, run.parameters
-        )
+        settings = run.encoding, run.parameters, spec
+        return cls(run.algorithm, run.kind, reference, tuple(profits), statuses, *spent, warnings, *settings)
 
     @property
     def name(self) -> str:
-        return self.algorithm.partition(":")[0].strip()
+        return self.spec.partition(":")[0].strip()
 
     @property
     def method(self) -> str:
@@ -119,6 +119,11 @@ class Summary:
         return self.reference.gap(self.mean)
 
     @property
+    def gap_to_best(self) -> float | None:
+        """Of the mean profit, from the best known plan."""
+        return self.reference.gap_to_best(self.mean)
+
+    @property
     def hits(self) -> int | None:
         """How many runs reached the optimum; None where it is not proved."""
         if self.reference.kind != "optimum":
@@ -146,14 +151,18 @@ def in_order(summaries: Sequence[Summary]) -> list[Summary]:
 
 
 @lru_cache(maxsize=1)  # the warnings, the report and the terminal each ask, and it reads every run
-def summarise(results: Results) -> dict[str, list[Summary]]:
+def summarise(results: StoredStudy) -> dict[str, list[Summary]]:
     """By instance, for each algorithm that has runs on it."""
     algorithms = results.algorithms
     return {
         instance: [
             summary
             for algorithm in algorithms
-            if (summary := Summary.of(results.runs(instance, algorithm, plans=False), results.reference(instance)))
+            if (
+                summary := Summary.of(
+                    results.runs(instance, algorithm, plans=False), results.reference(instance), results.spec(algorithm)
+                )
+            )
         ]
         for instance in results.instances
     }

@@ -77,7 +77,7 @@ class _Choice:
         return self
 
     def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
-        return _Choice, (self.spec.label, self.registry.extra)
+        return _Choice, (self.spec.text, self.registry.extra)
 
 
 class _WholeBatches(Task):

@@ -7,7 +7,20 @@ from typing import Any
 
 import typer
 
-from suppliersel.cli import compare, convert, evaluate, generate, listing, plugin, report, reproduce, solve, template
+from suppliersel.cli import (
+    compare,
+    convert,
+    evaluate,
+    generate,
+    listing,
+    merge,
+    plugin,
+    report,
+    reproduce,
+    solve,
+    template,
+    tune,
+)
 from suppliersel.errors import InputError, printable
 
 app = typer.Typer(
@@ -22,6 +35,8 @@ app.command()(compare.compare)
 app.command()(solve.solve)
 app.command()(evaluate.evaluate)
 app.command()(report.report)
+app.command()(tune.tune)
+app.command()(merge.merge)
 app.command()(reproduce.reproduce)
 app.command()(listing.algorithms)
 app.command()(listing.encodings)

@@ -9,7 +9,7 @@ from typer import Argument, Exit, Option
 from suppliersel.cli import options
 
 if TYPE_CHECKING:
-    from suppliersel.study.results import Results
+    from suppliersel.report.results import Results
 
 
 def compare(
@@ -44,10 +44,11 @@ def compare(
     stall_limit: options.StallLimit = None,
     no_exact: Annotated[bool, Option("--no-exact", help="Do not add highs as the reference.")] = False,
     diversity: Annotated[bool, Option("--diversity", help="Record exploration and exploitation.")] = False,
-    no_report: Annotated[bool, Option("--no-report", help="Do not write report.html.")] = False,
+    no_report: options.NoReport = False,
     plugin: options.Plugins = None,
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
+    focus: options.Focus = None,
 ) -> None:
     """Run algorithms beside the exact optimum."""
     from suppliersel import api
@@ -73,11 +74,11 @@ def compare(
             jobs=jobs,
             scheduler=scheduler,
             report=not no_report,
+            focus=focus,
             command=options.command_line(),
         )
     terminal.show_study(results, summarise(results))
-    terminal.say(f"Every run: {out / 'runs.csv'}" + ("" if no_report else f"\nThe report: {out / 'report.html'}"))
-    terminal.say(f"For LaTeX tables and PDF figures: suppliersel report {out}")
+    terminal.show_files(results, report=not no_report)
     exit_on_failures(results)
 
 

@@ -39,6 +39,11 @@ Jobs = Annotated[int | None, Option(help="Worker processes. Default: one for eac
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on a Dask cluster: tcp://HOST:PORT.")]
 Out = Annotated[Path, Option(metavar="DIR", help="The result folder. The runs that it holds are reused.")]
 Force = Annotated[bool, Option("--force", help="Replace a target that holds other data.")]
+NoReport = Annotated[bool, Option("--no-report", help="Do not write report.html.")]
+Focus = Annotated[
+    str | None,
+    Option(metavar="NAME", help="The algorithm that the report holds against each rival. Default: the first."),
+]
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
 
 

@@ -1,6 +1,6 @@
 """The record of one run."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,8 @@ FAILURES = ("error", "timeout")
 OPTIMAL_GAP = 1e-9
 WARNINGS = "run_warnings"
 """Their key in a run's notes."""
+PROCESSOR = "processor"
+"""Its key among a run's versions."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +23,7 @@ class Run:
     instance: str
     rules: str
     algorithm: str
-    """The SPEC as it was given."""
+    """The SPEC as it was given; in a study, its label if it has one."""
     kind: str
     seed: int
     status: str
@@ -34,7 +36,7 @@ class Run:
     """(items, suppliers, periods)"""
     costs: dict[str, float] | None = field(default=None, repr=False)
     trace: Array = field(default_factory=lambda: np.empty((0, 3)), repr=False)
-    """(n, 3) evaluations, seconds and profit at each improvement"""
+    """(n, 3) one row for each better feasible plan: the evaluations so far, the seconds so far, and its profit"""
     bound_trace: Array = field(default_factory=lambda: np.empty((0, 2)), repr=False)
     """(n, 2) seconds and bound at each improvement"""
     diversity: Array = field(default_factory=lambda: np.empty((0, 2)), repr=False)
@@ -67,6 +69,9 @@ class Run:
     def warnings(self) -> list[str]:
         """What puts the result in doubt."""
         return list(self.notes.get(WARNINGS, ()))
+
+    def _with_warnings(self, more: list[str]) -> "Run":
+        return replace(self, notes={**self.notes, WARNINGS: [*self.warnings, *more]}) if more else self
 
 
 class Interrupted(KeyboardInterrupt):

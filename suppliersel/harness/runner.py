@@ -2,11 +2,14 @@
 
 import inspect
 import platform
+import re
 import traceback
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from importlib.metadata import version
+from pathlib import Path
 from types import ModuleType
 
 import numpy as np
@@ -16,7 +19,7 @@ from suppliersel.harness.budget import Budget
 from suppliersel.harness.encoded import BadEncoding
 from suppliersel.harness.fairness import NO_WIDTH, NO_WIDTH_RAISES, black_box_doubts, seeded_globals
 from suppliersel.harness.ledger import Ledger
-from suppliersel.harness.run import WARNINGS, Interrupted, Run, closes, contradicts
+from suppliersel.harness.run import PROCESSOR, WARNINGS, Interrupted, Run, closes, contradicts
 from suppliersel.harness.spaces import space_of
 from suppliersel.harness.task import Task, drive
 from suppliersel.plugin import imports
@@ -105,7 +108,7 @@ def blank_run(model: Model, spec: Spec, seed: int) -> Run:
     return Run(
         instance=model.instance.name,
         rules=str(model.instance.rules),
-        algorithm=spec.label,
+        algorithm=spec.text,
         kind=spec.kind,
         seed=seed,
         status="no_solution",
@@ -171,4 +174,12 @@ def _judge(run: Run, model: Model, ledger: Ledger, error: str | None) -> Run:
 
 @cache
 def _versions() -> dict[str, str]:
-    return {"python": platform.python_version(), **{library: version(library) for library in _LIBRARIES}}
+    libraries = {library: version(library) for library in _LIBRARIES}
+    return {"python": platform.python_version(), **libraries, PROCESSOR: _processor()}
+
+
+def _processor() -> str:
+    with suppress(OSError):
+        if named := re.search(r"model name\s*: (.+)", Path("/proc/cpuinfo").read_text()):
+            return named[1]
+    return platform.processor() or platform.machine()

@@ -41,6 +41,7 @@ class Entry:
         return parameters.defaults(self.cls, supplied=int(self.role == "encoding"))
 
     def describe(self) -> dict[str, Any]:
+        ranges = getattr(self.cls, "ranges", {} if self.role == "algorithm" else None)
         marks = {mark: getattr(self.cls, mark, False) is True for mark in ("deterministic", "reconstruction")}
         return {
             "name": self.name,
@@ -49,6 +50,7 @@ class Entry:
             "version": self.version,
             **(marks if self.role == "algorithm" else {}),
             "parameters": parameters.plain(self.defaults),
+            **({"ranges": parameters.plain(ranges)} if isinstance(ranges, dict) else {}),
             "source": str(getattr(self.cls, "source", "")),
             "summary": (self.cls.__doc__ or "").strip().partition("\n")[0],
         }

@@ -4,7 +4,7 @@ import inspect
 from collections.abc import Callable
 from typing import Any
 
-_DECLARATIONS = ("kind", "deterministic", "source", "reconstruction", "delegates", "understands")
+_DECLARATIONS = ("kind", "deterministic", "source", "reconstruction", "delegates", "understands", "ranges")
 
 
 def is_function(candidate: object) -> bool:

@@ -18,8 +18,10 @@ HARNESS_SETTINGS = ("encoding", *parameters.defaults(Handling))
 
 @dataclass(frozen=True)
 class Spec:
-    label: str
+    text: str
     """As the user wrote it."""
+    label: str
+    """Its name in tables and figures: the setting `label`, or else the text."""
     entry: Entry
     arguments: dict[str, Any]
     handling: Handling
@@ -27,9 +29,10 @@ class Spec:
     """None is one coordinate for each order."""
 
     @classmethod
-    def configure(cls, label: str, entry: Entry, settings: dict[str, str], encodings: Mapping[str, Entry]) -> "Spec":
+    def configure(cls, text: str, entry: Entry, settings: dict[str, str], encodings: Mapping[str, Entry]) -> "Spec":
         """Give each setting to the algorithm, else to the harness, else to the encoding; refuse what none accepts."""
-        own = entry.defaults
+        own, settings = entry.defaults, dict(settings)
+        label = text if "label" in own else settings.pop("label", "").strip('"').strip() or text
         shared = {key: text for key, text in settings.items() if key not in own and key in HARNESS_SETTINGS}
         rest = {key: text for key, text in settings.items() if key not in own and key not in shared}
         if shared and entry.kind == "exact":
@@ -37,7 +40,7 @@ class Spec:
         encoding = EncodingSpec.choose(shared.pop("encoding", ORDERS), encodings, rest)
         of_encoding = list(encoding.entry.defaults) if encoding else []
         if unknown := [key for key in rest if key.removeprefix(PREFIX) not in of_encoding]:
-            known = [*own, *HARNESS_SETTINGS, *of_encoding]
+            known = [*own, *HARNESS_SETTINGS, *of_encoding, "label"]
             cures = {key: f"It needs encoding={name}." for name, other in encodings.items() for key in other.defaults}
             advice = {key: cures.get(key.removeprefix(PREFIX)) or suggest(key, known) for key in unknown}
             raise InputError(*(f"unknown parameter '{key}'. {text}" for key, text in advice.items()))
@@ -50,7 +53,7 @@ class Spec:
             )
         arguments = parameters.convert(entry.cls, {k: v for k, v in settings.items() if k in own})
         parameters.construct(entry.cls, arguments)
-        return cls(label, entry, arguments, parameters.construct(Handling, options), encoding)
+        return cls(text, label, entry, arguments, parameters.construct(Handling, options), encoding)
 
     def create(self) -> Algorithm:
         """A new object for each run, so that no run inherits another's state."""

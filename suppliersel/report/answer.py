@@ -4,10 +4,11 @@ from collections import Counter
 from collections.abc import Sequence
 
 from suppliersel.analysis.league import League
-from suppliersel.analysis.significance import ALPHA, Untestable, pairwise
+from suppliersel.analysis.significance import ALPHA, Untestable, pairwise, too_few_for_holm
 from suppliersel.analysis.study_analysis import Analysis
 from suppliersel.report.encoding_section import encoding_sentences
 from suppliersel.report.hints import hint_for_study
+from suppliersel.report.provenance import unfair_conditions
 from suppliersel.report.table import counted, gap, listed, money, p_value, percent, share
 
 
@@ -24,7 +25,8 @@ def answer(analysis: Analysis) -> list[str]:
         sentences.append(
             f"A warning (!) puts the results of {listed(doubted)} in doubt. It stands under each instance's table."
         )
-    sentences += analysis.results.settings.get("left_out", [])
+    sentences += analysis.results.notes
+    sentences += unfair_conditions(analysis.results)
     if missing := analysis.results.missing:
         sentences.append(f"The study is not complete: it lacks {counted(missing, 'run')}. Its command resumes it.")
     return sentences
@@ -52,12 +54,16 @@ def _distance(league: League, algorithm: str) -> str:
     if len(summaries) == 1:
         (only,) = summaries
         below = "" if only.gap is None else f", {gap(only.gap, only.reference)} below the {only.reference.name}"
+        if only.reference.kind == "bound" and only.gap_to_best is not None:
+            below += f" and {percent(only.gap_to_best)} below the best known plan"
         return f"mean profit is {money(only.mean, None)}{below}"
     mean, count = league.mean_gap(algorithm)
     if mean is None:
         return "gap is unknown, for want of a reference"
     names = " or ".join(sorted({s.reference.name for s in summaries if s.gap is not None}))
     where = "" if count == len(summaries) else f" (on the {count} instances where it has a gap)"
+    if any(s.reference.kind == "bound" for s in summaries):
+        where += f" and {percent(league.mean_gap(algorithm, to_best=True)[0])} below the best known plans"
     return f"mean profit is on average {percent(mean)} below the {names}{where}"
 
 
@@ -71,11 +77,15 @@ def _significance(league: League) -> str:
         test = league.friedman
         if isinstance(test, Untestable):
             return f"Significance is not tested: {test.reason}."
+        if test.p >= ALPHA and len(league.algorithms) == 2 and len(league.summaries) < 6:
+            return f"Two algorithms need six instances to differ significantly (Friedman, p = {p_value(test.p)})."
         if test.p >= ALPHA:
             return f"The differences are not significant (Friedman, p = {p_value(test.p)})."
         close = [n for n in others if league.mean_ranks[n] - league.mean_ranks[best] <= test.critical_difference]
         return _lead(others, close, f"Friedman, p = {p_value(test.p)}, then Nemenyi at {ALPHA:.0%}")
 
+    if reason := too_few_for_holm(league.scores(next(iter(league.summaries)))):
+        return f"Significance is not tested: there are {reason}."
     tests = [pairwise(league.scores(instance)) for instance in league.summaries]
     reasons = [p.reason for t in tests for n in others if isinstance(p := t[best, n].p, Untestable)]
     if len(reasons) == len(others) * len(tests):

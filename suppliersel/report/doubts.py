@@ -6,8 +6,9 @@ from collections import Counter, defaultdict
 from suppliersel.analysis.summary import summarise
 from suppliersel.errors import error_line
 from suppliersel.harness.run import Run
+from suppliersel.report.provenance import unfair_conditions
 from suppliersel.report.table import counted
-from suppliersel.study.results import Results
+from suppliersel.study.results import StoredStudy
 
 _MOST = 20
 
@@ -20,7 +21,7 @@ class FailureWarning(ResultWarning):
     """Runs failed. The command line says so in its own way, at the end."""
 
 
-def failures(results: Results) -> list[str]:
+def failures(results: StoredStudy) -> list[str]:
     """The commonest causes, a line each."""
     failed = (run for run in results.runs(plans=False) if run.failed)
     causes = Counter((run.algorithm, run.status, error_line(run.error or "")) for run in failed)
@@ -34,11 +35,13 @@ def warn_of_run(run: Run) -> None:
         warnings.warn(f"{run.algorithm}: {text}", ResultWarning, stacklevel=3)
 
 
-def warn_of_study(results: Results) -> None:
+def warn_of_study(results: StoredStudy) -> None:
     """Each doubt once, however many instances it concerns."""
     places, summaries = defaultdict(list), summarise(results)
     if any(summary.failures for found in summaries.values() for summary in found):
         warnings.warn("\n".join(failures(results)), FailureWarning, stacklevel=4)
+    for sentence in unfair_conditions(results):
+        warnings.warn(sentence, ResultWarning, stacklevel=4)
     for instance, found in summaries.items():
         for summary in found:
             for text in summary.doubts:

@@ -11,7 +11,7 @@ from suppliersel.problem.model import Model
 from suppliersel.report.table import counted
 from suppliersel.settings import join_settings, split_settings
 from suppliersel.study.reference import Reference
-from suppliersel.study.results import Results
+from suppliersel.study.results import StoredStudy
 
 _CURE = (
     f"With encoding={PAIRS} an algorithm searches which supplier delivers when, and a decoder chooses the quantities"
@@ -28,7 +28,7 @@ def hint_for_run(model: Model, run: Run) -> str | None:
     return f"This plan is over 100% off a known one. {cure}" if _is_far(run.profit, _known(model)) else None
 
 
-def hint_for_study(results: Results, summaries: dict[str, list[Summary]]) -> str | None:
+def hint_for_study(results: StoredStudy, summaries: dict[str, list[Summary]]) -> str | None:
     lost = [label for label, found in summaries.items() if _needs_it(results, label, found)]
     if not lost:
         return None
@@ -37,7 +37,7 @@ def hint_for_study(results: Results, summaries: dict[str, list[Summary]]) -> str
     return f"{finding} {_CURE}: add --set encoding={PAIRS}."
 
 
-def _needs_it(results: Results, label: str, summaries: list[Summary]) -> bool:
+def _needs_it(results: StoredStudy, label: str, summaries: list[Summary]) -> bool:
     plain = [s for s in summaries if s.encoding == ORDERS]
     reference = results.reference(label)
     if not plain or reference.kind == "infeasible" or any(str(s.encoding).startswith(PAIRS) for s in summaries):

@@ -4,7 +4,15 @@ from collections.abc import Iterator
 from functools import partial
 
 from suppliersel.analysis.league import League
-from suppliersel.analysis.significance import ALPHA, Pair, Untestable, kruskal_wallis, pairwise, ranks_on_instance
+from suppliersel.analysis.significance import (
+    ALPHA,
+    Pair,
+    Untestable,
+    kruskal_wallis,
+    pairwise,
+    ranks_on_instance,
+    too_few_for_holm,
+)
 from suppliersel.analysis.study_analysis import Analysis
 from suppliersel.analysis.summary import HIT, in_order
 from suppliersel.problem.evaluation import evaluate_plan
@@ -56,6 +64,8 @@ def _tests(league: League, label: str) -> Iterator[str | Table]:
     names = sorted(ranks, key=ranks.__getitem__)
     scores = {name: league.scores(label)[name] for name in names}
     test, opening = kruskal_wallis(scores), f"Kruskal-Wallis among the {league.kinds} algorithms"
+    if reason := too_few_for_holm(scores):
+        yield f"There are {reason}."
     if isinstance(test, Untestable):
         yield f"{opening} is not made: {test.reason}."
         return

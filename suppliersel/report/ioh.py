@@ -6,12 +6,12 @@ from typing import Any
 
 from suppliersel.harness.run import Run
 from suppliersel.report.document import slug
-from suppliersel.study.results import Results
+from suppliersel.study.results import StoredStudy
 
 _LARGEST_ID = 2**16 - 1  # readers hold ids and the dimension in 16 bits
 
 
-def export(results: Results, folder: Path) -> None:
+def export(results: StoredStudy, folder: Path) -> None:
     """A folder for each algorithm, with one JSON file and one data file for each instance."""
     for function_id, label in enumerate(results.instances, 1):
         dimension = min(results.instance(label).price.size, _LARGEST_ID)

@@ -3,12 +3,13 @@
 import csv
 import re
 from collections.abc import Iterable, Sequence
+from itertools import starmap
 from pathlib import Path
 
 from suppliersel.analysis.summary import summarise
 from suppliersel.files import inert
 from suppliersel.report.table import MISSING, Table
-from suppliersel.study.results import Results
+from suppliersel.study.results import StoredStudy
 
 _LATEX = str.maketrans(
     {
@@ -21,6 +22,7 @@ _LATEX = str.maketrans(
         "<": r"\textless{}",
         ">": r"\textgreater{}",
         "|": r"\textbar{}",
+        "\u00b1": r"$\pm$",
         "`": r"\textasciigrave{}",
     }
 )
@@ -45,15 +47,21 @@ def escape(text: str) -> str:
     return re.sub("-(?=-)", "-{}", text.translate(_LATEX))
 
 
+def _number(cell: str) -> str:
+    """With a real minus sign."""
+    return re.sub(r"^-(?=\d)|(?<= )-$", "$-$", escape(cell))
+
+
 def latex(table: Table, name: str) -> str:
     """Needs `\\usepackage{booktabs}` alone."""
 
-    def line(cells: Sequence[str]) -> str:
+    def line(row: int, cells: Sequence[str]) -> str:
         set_cells = [
-            f"$-${escape(cell[1:])}" if at >= table.text_columns and re.match(r"-\d", cell) else escape(cell)
-            for at, cell in enumerate(cells)
+            _number(cell) if at >= table.text_columns and row >= 0 else escape(cell) for at, cell in enumerate(cells)
         ]
-        return " & ".join(set_cells) + r" \\"
+        set_cells = [rf"\textbf{{{cell}}}" if (row, at) in table.bold else cell for at, cell in enumerate(set_cells)]
+        rule = "\\midrule\n" * (table.total_rows > 0 and row == len(table.rows) - table.total_rows)
+        return rule + " & ".join(set_cells) + r" \\"
 
     widths = [max(map(len, column)) for column in zip(table.header, *table.rows, strict=True)]
     wrapped = rf"p{{{0.6 / max(1, sum(width > _LONG_TEXT for width in widths)):.2f}\linewidth}}"
@@ -66,7 +74,7 @@ def latex(table: Table, name: str) -> str:
         r"\centering\footnotesize\setlength{\tabcolsep}{4pt}",
         rf"\caption{{{escape(caption)}}}\label{{tab:{name}}}",
         rf"\begin{{tabular}}{{{columns}}}",
-        *(r"\toprule", line(table.header), r"\midrule", *map(line, table.rows), r"\bottomrule"),
+        *(r"\toprule", line(-1, table.header), r"\midrule", *starmap(line, enumerate(table.rows)), r"\bottomrule"),
         r"\end{tabular}",
         r"\end{table}",
     ]
@@ -95,15 +103,36 @@ def write_table_csv(table: Table, path: Path) -> None:
     _write_csv(path, [map(inert, table.header), *([cell(*each) for each in enumerate(row)] for row in table.rows)])
 
 
-def write_summary_csv(results: Results, path: Path) -> None:
+def write_summary_csv(results: StoredStudy, path: Path) -> None:
     """Every indicator, unrounded."""
     rows: list[Iterable[object]] = [
-        ("instance", "rules", "algorithm", "kind", "reference_kind", "reference", *_INDICATORS, "encoding")
+        (
+            "instance",
+            "rules",
+            "algorithm",
+            "kind",
+            "reference_kind",
+            "reference",
+            *_INDICATORS,
+            "encoding",
+            "spec",
+            "best_known",
+            "gap_to_best",
+        )
     ]
     for label, summaries in summarise(results).items():
         for s in summaries:
             names = label, results.rules(label), s.algorithm, s.kind, s.reference.name, s.reference.value
-            rows.append([*map(inert, names), *(getattr(s, indicator) for indicator in _INDICATORS), inert(s.encoding)])
+            rows.append(
+                [
+                    *map(inert, names),
+                    *(getattr(s, indicator) for indicator in _INDICATORS),
+                    inert(s.encoding),
+                    inert(s.spec),
+                    s.reference.best,
+                    s.gap_to_best,
+                ]
+            )
     _write_csv(path, rows)
 
 

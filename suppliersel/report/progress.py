@@ -1,5 +1,6 @@
 """A study's progress, on standard error."""
 
+import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -15,9 +16,11 @@ _SECONDS_BETWEEN_LINES = 10
 
 @contextmanager
 def progress_bar(*, show: bool) -> Iterator[execute.Progress]:
-    """A bar on a terminal or in a notebook; in a log, a line now and then."""
-    console = Console(stderr=True, quiet=not show, highlight=False)
-    is_live = show and (console.is_terminal or console.is_jupyter)
+    """A bar on a terminal; in a log or a notebook, a line now and then."""
+    console = Console(
+        stderr=True, quiet=not show, highlight=False, force_jupyter=False, force_terminal=sys.stderr.isatty()
+    )
+    is_live = show and console.is_terminal
     columns = (
         "Runs",
         BarColumn(),

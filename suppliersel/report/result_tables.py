@@ -9,15 +9,16 @@ from suppliersel.instances.tables.plan_writer import statement
 from suppliersel.plugin.encoding import ORDERS
 from suppliersel.problem.evaluation import Evaluation
 from suppliersel.problem.instance import Instance
-from suppliersel.report.table import MISSING, Table, gap, money, quantity, seconds, share
+from suppliersel.report.table import MISSING, Table, gap, gap_to_best, money, quantity, seconds, share
 
 _MOST_WARNINGS = 5
 
 
 def summary_table(title: str, summaries: Sequence[Summary], *, hits: bool = False) -> Table:
     encoded = any(s.encoding not in (None, ORDERS) for s in summaries)
+    is_open = bool(summaries) and summaries[0].reference.kind in ("bound", "none") and any(s.profits for s in summaries)
     header = ["algorithm", "kind", *["encoding"] * encoded, "runs", "feasible"]
-    header += ["best", "mean", "median", "worst", "std", "gap", "time (s)"]
+    header += ["best", "mean", "median", "worst", "std", "gap", *["to best known"] * is_open, "time (s)"]
     warnings = [f"(!) {s.algorithm}: {text}" for s in in_order(summaries) for text in s.doubts[:_MOST_WARNINGS]]
     largest = max((abs(profit) for s in summaries for profit in s.profits), default=0)
     header += ["optimum hit"] * hits + ["warning"] * bool(warnings)
@@ -25,7 +26,7 @@ def summary_table(title: str, summaries: Sequence[Summary], *, hits: bool = Fals
         [
             *(s.algorithm, s.kind, *[s.encoding or MISSING] * encoded, f"{s.runs:,}", share(s.share_feasible)),
             *(money(value, largest) for value in (s.best, s.mean, s.median, s.worst, s.deviation)),
-            *(gap(s.gap, s.reference), seconds(s.seconds)),
+            *(gap(s.gap, s.reference), *[gap_to_best(s.gap_to_best, s.reference)] * is_open, seconds(s.seconds)),
             *([MISSING if s.hits is None else f"{s.hits:,}"] if hits else []),
             *(["(!)" * bool(s.warnings)] if warnings else []),
         ]
@@ -36,6 +37,8 @@ def summary_table(title: str, summaries: Sequence[Summary], *, hits: bool = Fals
         note += f"The gap is from their mean to the {summaries[0].reference}."
     else:
         note += f"There is no gap: {summaries[0].reference if summaries else 'no runs'}."
+    if is_open:
+        note += f" The best known plan earns {money(summaries[0].reference.best, None)}."
     for s in summaries:
         if s.failures:
             note += f" {s.algorithm}: {s.failures} of {s.runs} failed."

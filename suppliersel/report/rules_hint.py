@@ -16,7 +16,7 @@ from suppliersel.problem.instance import Instance
 from suppliersel.problem.model import Model
 from suppliersel.report.doubts import ResultWarning
 from suppliersel.report.table import money, quantity
-from suppliersel.study.results import Results
+from suppliersel.study.results import StoredStudy
 from suppliersel.study.study import REFERENCE
 
 _SECONDS, _MOST_INSTANCES = 2.0, 5
@@ -49,7 +49,7 @@ def warn_of_default_rules(instance: Instance, run: Run) -> None:
         )
 
 
-def warn_of_default_rules_in(results: Results, instances: Iterable[Instance]) -> None:
+def warn_of_default_rules_in(results: StoredStudy, instances: Iterable[Instance]) -> None:
     unnamed = [each for each in instances if each.has_default_rules and each.name in results.instances]
     for instance in unnamed[:_MOST_INSTANCES]:
         if runs := [run for run in results.runs(instance.name) if run.feasible or run.status == "infeasible"]:

@@ -7,7 +7,7 @@ from functools import partial
 
 from suppliersel.analysis.anytime import TARGETS
 from suppliersel.analysis.league import League
-from suppliersel.analysis.significance import Untestable
+from suppliersel.analysis.significance import ALPHA, Untestable
 from suppliersel.analysis.study_analysis import Analysis
 from suppliersel.errors import error_line
 from suppliersel.report import study_figures as figures
@@ -16,39 +16,41 @@ from suppliersel.report.document import Code, Picture, Section
 from suppliersel.report.encoding_section import encoding_blocks
 from suppliersel.report.instance_section import instance_section
 from suppliersel.report.style import Palette
-from suppliersel.report.table import MISSING, Table, counted, gap, money, p_value, percent, share
+from suppliersel.report.table import MISSING, Table, counted, gap, gap_to_best, money, p_value, percent, share
 from suppliersel.report.terminal import budget_sentence
-from suppliersel.study.results import Results
+from suppliersel.report.versus_table import versus_tables
+from suppliersel.study.results import StoredStudy
 
 _MOST_FAILURES = 30
 
 
-def study_title(results: Results) -> str:
+def study_title(results: StoredStudy) -> str:
     first, *others = results.instances or ["no instance"]
     where = counted(len(others) + 1, "instance") if others else first
     return f"{counted(len(results.algorithms), 'algorithm')} on {where}"
 
 
-def study_sections(results: Results) -> list[Section]:
+def study_sections(results: StoredStudy, focus: str | None = None) -> list[Section]:
     analysis = Analysis(results)
     palette = Palette(analysis.kinds)
     sections = [
         Section("The answer", answer(analysis)),
-        Section("Overview", overview(analysis, palette)),
+        Section("Overview", overview(analysis, palette, focus or results.settings.get("focus"))),
         Section("Instances", [instance_section(analysis, label, palette) for label in analysis.summaries]),
         *record(results),
     ]
     return [section for section in sections if section.blocks]
 
 
-def overview(analysis: Analysis, palette: Palette) -> list[str | Table | Picture]:
+def overview(analysis: Analysis, palette: Palette, focus: str | None = None) -> list[str | Table | Picture]:
     blocks: list[str | Table | Picture] = []
     for league in analysis.leagues:
         if len(league.algorithms) > 1:
-            blocks += _ranking(league, palette)
+            blocks += [*_ranking(league, palette), *versus_tables(league, focus)]
     blocks += encoding_blocks(analysis)
     if len(analysis.summaries) > 1:
-        blocks.append(_gaps(analysis))
+        is_open = any(found[0].reference.kind in ("bound", "none") for found in analysis.summaries.values())
+        blocks += [_gaps(analysis, to_best=to_best) for to_best in (False, True)[: 1 + is_open]]
     if analysis.anytime:
         targets = ", ".join(f"{100 * target:g}%" for target in TARGETS[:-1])
         caption = f"The share of all runs and targets that are reached. The targets are gaps of {targets} and 0."
@@ -56,7 +58,7 @@ def overview(analysis: Analysis, palette: Palette) -> list[str | Table | Picture
     return blocks
 
 
-def record(results: Results) -> list[Section]:
+def record(results: StoredStudy) -> list[Section]:
     """The failures, and what it takes to repeat the study."""
     failures: Counter[tuple[str, str, str]] = Counter()
     versions: dict[str, set[str]] = {}
@@ -82,7 +84,10 @@ def record(results: Results) -> list[Section]:
     ]
     if len(failures) > _MOST_FAILURES:
         failed.append("runs.csv lists the rest.")
-    rows = [[name, kind, parameters, "; ".join(sorted(notes))] for name, (kind, parameters, notes) in settings.items()]
+    rows = [
+        [name, kind, _named(results.spec(name), name) + parameters, "; ".join(sorted(notes))]
+        for name, (kind, parameters, notes) in settings.items()
+    ]
     budgets = budget_sentence(results, {kind for kind, _, _ in settings.values()})
     repeat: list[str | Code | Table] = [
         Code(results.settings.get("command", "")),
@@ -96,9 +101,16 @@ def record(results: Results) -> list[Section]:
 
 
 def _ranking(league: League, palette: Palette) -> Iterator[str | Table | Picture]:
+    is_open = any(s.reference.kind in ("bound", "none") for found in league.summaries.values() for s in found.values())
+    gaps = {False: "mean gap", **({True: "to best known"} if is_open else {})}
     doubted = set(filter(league.is_doubted, league.algorithms))
     rows = [
-        [name, f"{rank:.2f}", percent(league.mean_gap(name)[0]), share(league.share_feasible(name))]
+        [
+            name,
+            f"{rank:.2f}",
+            *(percent(league.mean_gap(name, to_best=each)[0]) for each in gaps),
+            share(league.share_feasible(name)),
+        ]
         + ["(!)" * (name in doubted)] * bool(doubted)
         for name, rank in league.mean_ranks.items()
     ]
@@ -106,40 +118,45 @@ def _ranking(league: League, palette: Palette) -> Iterator[str | Table | Picture
         f"At {league.budget} a run. Algorithms are ranked on each instance by their median run, with runs "
         "that have no feasible plan last. The gap is that of the feasible runs."
     )
-    header = ["algorithm", "mean rank", "mean gap", "feasible"] + ["warning"] * bool(doubted)
+    header = ["algorithm", "mean rank", *gaps.values(), "feasible"] + ["warning"] * bool(doubted)
     yield Table(f"Ranking, {league.kinds}", header, rows, note)
     if isinstance(test := league.friedman, Untestable):
         yield f"Friedman's test across instances is not made: {test.reason}."
         return
     caption = (
         f"Friedman's test over {len(league.summaries)} instances: chi-square = {test.chi_square:.2f}, "
-        f"p = {p_value(test.p)}. A bar joins algorithms that Nemenyi's test does not tell apart."
+        f"p = {p_value(test.p)}. A bar joins algorithms that it and Nemenyi's test do not tell apart."
     )
-    draw = partial(figures.critical_difference, league.mean_ranks, test.critical_difference, palette)
+    draw = partial(figures.critical_difference, league.mean_ranks, test.critical_difference, test.p < ALPHA, palette)
     yield Picture(f"Critical difference, {league.kinds}", caption, draw)
 
 
-def _gaps(analysis: Analysis) -> Table:
+def _gaps(analysis: Analysis, *, to_best: bool) -> Table:
     rows = []
     for label, summaries in analysis.summaries.items():
-        reference = summaries[0].reference
-        cells = {s.algorithm: gap(s.gap, reference) + "*" * (0 < s.share_feasible < 1) for s in summaries}
-        cells |= {s.algorithm: f"{cells[s.algorithm]} (!)" for s in summaries if s.warnings}
-        rows.append(
-            [label, reference.name, money(reference.value, None), *(cells.get(n, MISSING) for n in analysis.kinds)]
-        )
+        reference, cells = summaries[0].reference, {}
+        for s in summaries:
+            text = gap_to_best(s.gap_to_best, reference) if to_best else gap(s.gap, reference)
+            cells[s.algorithm] = text + "*" * (0 < s.share_feasible < 1) + " (!)" * bool(s.warnings)
+        name, value = ("best known plan", reference.best) if to_best else (reference.name, reference.value)
+        rows.append([label, name, money(value, None), *(cells.get(n, MISSING) for n in analysis.kinds)])
     note = "The gap of the mean feasible profit; absolute where the reference is 0. * Some runs found no feasible plan."
-    headings = _short_names(list(analysis.kinds))
+    headings = _short_names(list(analysis.kinds), analysis.results)
     note += "".join(
         f" {short} is {name}." for short, name in zip(headings, analysis.kinds, strict=True) if short != name
     )
-    return Table("Gap by instance", ["instance", "reference", "value", *headings], rows, note, text_columns=2)
+    title = "Gap to the best known plan" if to_best else "Gap by instance"
+    return Table(title, ["instance", "reference", "value", *headings], rows, note, text_columns=2)
 
 
-def _short_names(specs: list[str]) -> list[str]:
-    """Without their settings, and numbered where that would make two alike."""
-    names = [spec.partition(":")[0] for spec in specs]
+def _short_names(algorithms: list[str], results: StoredStudy) -> list[str]:
+    """Labels as they are; SPECs without their settings, and numbered where that would make two alike."""
+    names = [each.partition(":")[0] if results.spec(each) == each else each for each in algorithms]
     return [
-        name if names.count(name) == 1 or name == spec else f"{name} ({names[: at + 1].count(name)})"
-        for at, (name, spec) in enumerate(zip(names, specs, strict=True))
+        name if names.count(name) == 1 or name == whole else f"{name} ({names[: at + 1].count(name)})"
+        for at, (name, whole) in enumerate(zip(names, algorithms, strict=True))
     ]
+
+
+def _named(spec: str, label: str) -> str:
+    return "" if spec == label else f"{spec.partition(':')[0]}: "

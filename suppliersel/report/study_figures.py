@@ -32,10 +32,10 @@ def ecdf(analysis: Analysis, palette: Palette) -> Figure:
     return figure
 
 
-def critical_difference(mean_ranks: Mapping[str, float], difference: float, palette: Palette) -> Figure:
-    """Demsar's diagram. `mean_ranks` is sorted, best first."""
+def critical_difference(mean_ranks: Mapping[str, float], difference: float, differ: bool, palette: Palette) -> Figure:
+    """Demsar's diagram. `mean_ranks` is sorted, best first, and `differ` is the verdict of Friedman's test."""
     ranks, count = list(mean_ranks.values()), len(mean_ranks)
-    reach = [max(at for at, rank in enumerate(ranks) if rank - first <= difference) for first in ranks]
+    reach = [max(at for at, rank in enumerate(ranks) if rank - first <= difference or not differ) for first in ranks]
     groups = [(at, end) for at, end in enumerate(reach) if end > at and (at == 0 or end > reach[at - 1])]
     half, first_row = -(-count // 2), 0.9 + 0.45 * len(groups)
     figure, (axes,) = panels(1, height=0.6 + 0.25 * (first_row + half + 1), width=5.5)

@@ -4,15 +4,19 @@ import io
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 import matplotlib
+import numpy as np
+from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
+from suppliersel.errors import InputError
 from suppliersel.problem.fields import Array
 from suppliersel.report.document import Picture
 
@@ -25,9 +29,6 @@ _COLOURS = (
 _MARKERS = "osD^vPX<>ph*d"
 _DASHES = ("-", (0, (5, 1.5)), (0, (1, 1)))
 _RC: Any = {
-    # STIX embeds in a PDF far faster than the default font, and browsers without it have a Times of its widths.
-    "font.family": ["STIXGeneral", "serif"],
-    "font.serif": ["Times New Roman", "Liberation Serif", "Times", "DejaVu Serif"],
     "font.size": 10,
     "axes.titlesize": 10,
     "axes.spines.top": False,
@@ -39,9 +40,15 @@ _RC: Any = {
     "legend.frameon": False,
     "text.parse_math": False,  # a name with two dollar signs is not a formula
     "pdf.fonttype": 42,  # journals refuse Type 3 fonts
-    "svg.fonttype": "none",
+    "svg.fonttype": "path",  # outlines, since a reader may have none of our fonts
     "svg.hashsalt": "suppliersel",
 }
+
+
+_FONTS = ("STIXGeneral", "DejaVu Sans")
+"""These come with Matplotlib. STIX embeds in a PDF far faster than its default font."""
+_IF_INSTALLED = ("Noto Sans CJK JP", "Noto Sans CJK SC", "Microsoft YaHei", "Arial Unicode MS", "WenQuanYi Zen Hei")
+_OWN_AXES: ContextVar[tuple[Any, int] | None] = ContextVar("own_axes", default=None)
 
 
 class Palette:
@@ -73,14 +80,36 @@ class Palette:
 
 
 def legend_beside(axes: Axes, entries: Sequence[tuple[str, Any]]) -> None:
+    if (own := _OWN_AXES.get()) and isinstance(own[0], Axes):
+        axes = own[0]  # also where the legend's own panel is not shown
     labels, handles = [shortened(label) for label, _ in entries], [handle for _, handle in entries]
     axes.legend(handles, labels, loc="upper left", bbox_to_anchor=(1.02, 1.02), fontsize=9, labelspacing=0.3)
 
 
 def panels(count: int, height: float = 3.0, width: float = 3.9, **options: Any) -> tuple[Figure, list[Axes]]:
-    figure = Figure(figsize=(width * count, height))
+    figure, own = Figure(figsize=(width * count, height)), _OWN_AXES.get()
+    if own and own[0] is None:
+        from matplotlib import pyplot
+
+        figure = pyplot.figure(figsize=(width * count, height))
     spacing = {"wspace": 0.1 if options.get("sharey") else 0.3, "left": 0.05, "right": 0.99}
-    return figure, list(figure.subplots(1, count, squeeze=False, gridspec_kw=spacing, **options)[0])
+    made = list(figure.subplots(1, count, squeeze=False, gridspec_kw=spacing, **options)[0])
+    if own is None or own[0] is None:
+        return figure, made
+    given, panel = list(np.ravel(own[0])), own[1]
+    if len(given) not in (1, count) or not 0 <= panel < count or not all(isinstance(each, Axes) for each in given):
+        raise InputError(f"this figure has {count} panels. Give so many Axes, or one and a panel below {count}.")
+    return given[0].figure, given if len(given) == count else [*made[:panel], *given, *made[panel + 1 :]]
+
+
+def draw_on(picture: Picture, axes: Any, panel: int) -> Figure:
+    """In the user's own style. Without `axes`, on a new figure of pyplot's."""
+    token = _OWN_AXES.set((axes, panel))
+    try:
+        with matplotlib.rc_context({"text.parse_math": False}):
+            return picture.draw()
+    finally:
+        _OWN_AXES.reset(token)
 
 
 def log_x(axes: Axes, label: str) -> None:
@@ -114,6 +143,11 @@ def render(picture: Picture, formats: Sequence[str]) -> dict[str, bytes]:
 
 @contextmanager
 def _styled() -> Iterator[None]:
-    with matplotlib.rc_context(_RC), warnings.catch_warnings():
+    """From Matplotlib's own defaults, whatever the user's matplotlibrc says."""
+    defaults: Any = {
+        key: value for key, value in matplotlib.rcParamsDefault.items() if key not in ("backend", "interactive")
+    }
+    fonts = [*_FONTS, *sorted(set(font_manager.get_font_names()) & set(_IF_INSTALLED))]
+    with matplotlib.rc_context({**defaults, **_RC, "font.family": fonts}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         yield

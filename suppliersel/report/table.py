@@ -1,6 +1,6 @@
 """A table of text, which the terminal, HTML and LaTeX each set in their own way."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from suppliersel.study.reference import Reference, amount
@@ -19,6 +19,10 @@ class Table:
     for_manuscript: bool = True
     warnings: Sequence[str] = ()
     """Shown under the rows."""
+    bold: Collection[tuple[int, int]] = ()
+    """Cells, by row and column."""
+    total_rows: int = 0
+    """So many rows at the end stand under a rule."""
 
 
 def money(value: float | None, beside: float | None = 1) -> str:
@@ -41,6 +45,10 @@ def share(value: float) -> str:
 
 def gap(value: float | None, reference: Reference) -> str:
     return money(value) if reference.value == 0 else percent(value)
+
+
+def gap_to_best(value: float | None, reference: Reference) -> str:
+    return money(value) if reference.best == 0 else percent(value)
 
 
 def seconds(value: float | None) -> str:

@@ -16,8 +16,9 @@ from suppliersel.problem.model import Model
 from suppliersel.problem.rules import Rules
 from suppliersel.report.hints import hint_for_study
 from suppliersel.report.result_tables import costs_table, orders_table, summary_table
-from suppliersel.report.table import Table, money, percent, seconds
-from suppliersel.study.results import Results
+from suppliersel.report.table import Table, money, percent, seconds, share
+from suppliersel.study.results import StoredStudy
+from suppliersel.study.tunings import Tuning
 
 _MOST_ROWS = 500
 _NO_PLAN = {
@@ -54,18 +55,38 @@ def show(table: Table) -> None:
     say()
 
 
-def show_study(results: Results, summaries: dict[str, list[Summary]]) -> None:
+def show_study(results: StoredStudy, summaries: dict[str, list[Summary]]) -> None:
     for label, of_instance in summaries.items():
         rules = Rules.parse(results.rules(label)).describe()
         show(summary_table(f"{label}, rules {rules}", of_instance))
     say(budget_sentence(results, {s.kind for of_instance in summaries.values() for s in of_instance}))
-    for sentence in results.settings.get("left_out", []):
+    for sentence in results.notes:
         say(sentence)
     if hint := hint_for_study(results, summaries):
         say(hint)
 
 
-def budget_sentence(results: Results, kinds: set[str]) -> str:
+def show_files(results: StoredStudy, *, report: bool) -> None:
+    say(f"Every run: {results.home / 'runs.csv'}" + f"\nThe report: {results.home / 'report.html'}" * report)
+    say(f"For LaTeX tables and PDF figures: suppliersel report {results.folder}")
+
+
+def show_tuning(tuning: Tuning) -> None:
+    trials = {"as given": tuning.trials[0], "tuned": tuning.best}
+    rows = [[name, percent(trial["gap"]), share(trial["feasible"])] for name, trial in trials.items()]
+    note = "These runs chose it, so they flatter it. Test it on other instances, with the same --out."
+    show(Table(f"After {tuning.budget}", ["settings", "mean gap", "feasible"], rows, note))
+    if tuning.importance:
+        rows = [
+            [name, str(tuning.parameters.get(name, "")), percent(part, 0)] for name, part in tuning.importance.items()
+        ]
+        show(Table("What mattered", ["parameter", "value", "importance"], rows))
+    else:
+        say("The trials are too few or too alike to tell which parameters mattered.")
+    say(f"The SPEC to use:\n{tuning.spec}")
+
+
+def budget_sentence(results: StoredStudy, kinds: set[str]) -> str:
     budgets = [f"{kind} {budget}" for kind, budget in results.settings["budgets"].items() if kind in kinds]
     return f"Budget of a run: {'; '.join(budgets)}."
 

@@ -13,16 +13,14 @@ from suppliersel.report import ioh, manuscript
 from suppliersel.report.document import Picture, Section, named_blocks, slug
 from suppliersel.report.style import render
 from suppliersel.report.table import Table
-from suppliersel.study.results import Results
-
-EXPORT = "export"
-_LIST = ".written"
+from suppliersel.study.results import StoredStudy
+from suppliersel.study.shelf import EXPORT, WRITTEN, exported
 
 
-def write_report(results: Results, title: str, sections: Sequence[Section], *, export: bool) -> Path:
+def write_report(results: StoredStudy, title: str, sections: Sequence[Section], *, export: bool) -> Path:
     """An export that is already there is rewritten too, so that it never lags behind the report."""
-    blocks, folder = list(named_blocks(sections)), results.folder / EXPORT
-    export = export or (folder / _LIST).exists()
+    blocks, folder = list(named_blocks(sections)), results.home / EXPORT
+    export = export or (folder / WRITTEN).exists()
     rendered = {
         name: render(block, ("svg", "pdf", "png") if export and block.for_manuscript else ("svg",))
         for name, block in blocks
@@ -39,26 +37,26 @@ def write_report(results: Results, title: str, sections: Sequence[Section], *, e
         image=lambda block: images[id(block)],
         kind=lambda block: type(block).__name__,
     )
-    with replacing(results.folder / "report.html") as scratch:
+    with replacing(results.home / "report.html") as scratch:
         scratch.write_text(page, encoding="utf-8", errors="replace")
 
     if export:
         tables = {name: block for name, block in blocks if isinstance(block, Table) and block.for_manuscript}
         _export(results, tables, rendered, folder)
-    return results.folder / "report.html"
+    return results.home / "report.html"
 
 
-def _export(results: Results, tables: dict[str, Table], rendered: dict[str, dict[str, bytes]], folder: Path) -> None:
+def _export(
+    results: StoredStudy, tables: dict[str, Table], rendered: dict[str, dict[str, bytes]], folder: Path
+) -> None:
     """Replace the files of the last export, and leave any that the user has put beside them."""
-    with replacing(folder / _LIST) as new_list:
+    with replacing(folder / WRITTEN) as new_list:
         draft = new_list.with_name(f"{new_list.name}-draft")
         try:
             _write_files(results, tables, rendered, draft)
             written = [path.relative_to(draft).as_posix() for path in draft.rglob("*") if path.is_file()]
-            earlier = (folder / _LIST).read_text(encoding="utf-8").splitlines() if (folder / _LIST).exists() else []
-            for name in set(earlier) - set(written):
-                if (stale := (folder / name).resolve()).is_relative_to(folder.resolve()):
-                    stale.unlink(missing_ok=True)
+            for name in set(exported(folder)) - set(written):
+                (folder / name).unlink(missing_ok=True)
             for name in written:
                 (folder / name).parent.mkdir(parents=True, exist_ok=True)
                 (draft / name).replace(folder / name)
@@ -68,7 +66,7 @@ def _export(results: Results, tables: dict[str, Table], rendered: dict[str, dict
 
 
 def _write_files(
-    results: Results, tables: dict[str, Table], rendered: dict[str, dict[str, bytes]], folder: Path
+    results: StoredStudy, tables: dict[str, Table], rendered: dict[str, dict[str, bytes]], folder: Path
 ) -> None:
     for part in ("tables", "figures"):
         (folder / part).mkdir(parents=True)

@@ -15,14 +15,14 @@ from suppliersel.instances import paper
 from suppliersel.problem.evaluation import Evaluation, evaluate_plan
 from suppliersel.problem.model import Model
 from suppliersel.reproduction.experiment import ABLATIONS, BOXED, FIGURE_4, LINGO, MIRROR, NAMES, spec
-from suppliersel.study.results import Results
+from suppliersel.study.results import StoredStudy
 from suppliersel.study.study import REFERENCE
 
 FACTORS = ("demand", "storage", "capacity")
 
 
 class Findings:
-    def __init__(self, results: Results) -> None:
+    def __init__(self, results: StoredStudy) -> None:
         self.results, self._all = results, Analysis(results)
         failures = sum(s.failures for found in self._all.summaries.values() for s in found)
         if results.missing or failures:

@@ -15,13 +15,13 @@ from suppliersel.reproduction import figures, tables
 from suppliersel.reproduction.claims import claims, claims_table
 from suppliersel.reproduction.experiment import BOXED, NAMES, PUBLISHED, SEVEN, spec
 from suppliersel.reproduction.findings import Findings, label
-from suppliersel.study.results import Results
+from suppliersel.study.results import StoredStudy
 from suppliersel.study.study import REFERENCE
 
 TITLE = "Alejo-Reyes et al. (2020), reproduced"
 
 
-def reproduction_sections(results: Results) -> list[Section]:
+def reproduction_sections(results: StoredStudy) -> list[Section]:
     findings = Findings(results)
     eight = Analysis(results, [label(name) for name in paper.NAMES], [REFERENCE, *map(spec, NAMES)])
     palette, verdicts = Palette(eight.kinds), claims(findings)

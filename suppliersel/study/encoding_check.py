@@ -37,7 +37,7 @@ def check_encoding(text: str, registry: Registry) -> dict[str, str | None]:
     spec = registry.resolve(f"{_PROBE}:encoding={text}")
 
     def run(worker: Worker, instance: Instance) -> Run | str:
-        job = Job(instance, instance.name, spec.label, spec.fingerprints, Budget(100), 1, stall_limit=30)
+        job = Job(instance, instance.name, spec.text, spec.fingerprints, Budget(100), 1, stall_limit=30)
         outcome = worker.run(job)
         return outcome if isinstance(outcome, Run) and not outcome.failed else f"on {instance.name}: {outcome.error}"
 

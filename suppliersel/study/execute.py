@@ -5,6 +5,7 @@ import threading
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from itertools import compress
 from pathlib import Path
 
@@ -15,7 +16,9 @@ from suppliersel.plugin.hooks import KINDS
 from suppliersel.plugin.spec import Spec
 from suppliersel.problem.diagnosis import why_infeasible
 from suppliersel.study.local import Executor, LocalExecutor, Outcome
-from suppliersel.study.results import Results, write_csv
+from suppliersel.study.outline import make_latest
+from suppliersel.study.results import StoredStudy, write_csv
+from suppliersel.study.shelf import shelve
 from suppliersel.study.store import Store
 from suppliersel.study.study import Study
 
@@ -25,16 +28,16 @@ Progress = Callable[[int, int, int], None]
 
 def execute(
     study: Study, folder: Path, *, jobs: int | None, scheduler: str | None, command: str, progress: Progress
-) -> Results:
+) -> None:
     """The caller is `holding` the folder."""
     for model in study.models:
         for reason in why_infeasible(model):
             warnings.warn(f"{model.instance.name} is infeasible: {reason}", stacklevel=2)
     for sentence in study.left_out:
         warnings.warn(sentence, stacklevel=2)
-    executor = _executor(study, jobs, scheduler)
+    executor = executor_for(study, jobs, scheduler)
     try:
-        with Store.open(folder, study) as store:
+        with Store.open(folder) as store:
             settings = {
                 "kind": study.kind,
                 "command": command,
@@ -42,20 +45,22 @@ def execute(
                 "budgets": {kind: str(study.budget.for_kind(kind)) for kind in KINDS},
                 "diversity": any(cell.diversity for cell in study.cells),
                 "left_out": study.left_out,
+                "specs": {cell.spec.label: cell.spec.text for cell in study.cells},
+                "focus": study.focus,
             }
-            _run(study, store, store.begin(settings), executor, progress)
+            outline, to_do = store.register(study)
+            if before := make_latest(store.db, replace(outline, settings=settings)):
+                shelve(folder, before.number)
+            make_runs(study, store, to_do, executor, progress)
     except KeyboardInterrupt:
         with suppress(InputError):  # there may be no store yet
-            write_csv(Results(folder))
+            write_csv(StoredStudy(folder))
         raise
     finally:
         executor.close()
-    results = Results(folder)
-    write_csv(results)
-    return results
 
 
-def _run(study: Study, store: Store, to_do: bytearray, executor: Executor, progress: Progress) -> None:
+def make_runs(study: Study, store: Store, to_do: bytearray, executor: Executor, progress: Progress) -> None:
     models = {id(model.instance): model for model in study.models}
     made, total = 0, sum(to_do)
 
@@ -93,7 +98,7 @@ def _deferred_interrupt() -> Iterator[threading.Event]:
         signal.signal(signal.SIGINT, usual)
 
 
-def _executor(study: Study, jobs: int | None, scheduler: str | None) -> Executor:
+def executor_for(study: Study, jobs: int | None, scheduler: str | None) -> Executor:
     if scheduler is None:
         return LocalExecutor(study.registry.extra, jobs)
     from suppliersel.study.cluster import DaskExecutor

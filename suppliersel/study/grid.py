@@ -19,7 +19,15 @@ def expand(spec: str, grid: Mapping[str, object]) -> list[str]:
             raise InputError(f"{name}, {key}: give a value, or a list of one or more values.")
         if any(isinstance(value, type) for value in values):
             raise InputError(f"{name}, {key}: give a name here, and pass the class as plugins=[{{name: class}}].")
-    return [join_settings(name, {**fixed, **dict(zip(axes, point, strict=True))}) for point in product(*axes.values())]
+    specs, varied = [], [key for key, values in axes.items() if len(values) > 1 and key != "label"]
+    for point in product(*axes.values()):
+        settings: dict[str, object] = {**fixed, **dict(zip(axes, point, strict=True))}
+        if "label" in settings:  # each point of a grid needs one of its own
+            label = str(settings["label"]).strip('"')
+            label += f" ({join_settings('', {key: settings[key] for key in varied})[1:]})" * bool(varied)
+            settings["label"] = f'"{label}"' if "," in label else label
+        specs.append(join_settings(name, settings))
+    return specs
 
 
 def with_settings(specs: Iterable[str], settings: Mapping[str, object], registry: Registry) -> list[str]:

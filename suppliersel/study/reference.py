@@ -1,30 +1,38 @@
 """The value that gaps are measured from."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from suppliersel.harness.run import closes
 
 
 @dataclass(frozen=True)
 class Reference:
+    """What the gaps on an instance are measured from."""
+
     kind: str
     """`optimum` (proved), `bound`, `infeasible` (proved) or `none`"""
     value: float | None = None
     shipped: bool = False
     """It came with the package, not from a run of the study."""
+    best: float | None = field(default=None, compare=False)
+    """The profit of the best known plan, of the study or shipped."""
 
     @classmethod
     def from_bound(cls, bound: float, best_profit: float | None, *, shipped: bool = False) -> "Reference":
         if best_profit is not None and closes(bound, best_profit):
-            return cls("optimum", min(bound, best_profit), shipped)
-        return cls("bound", bound, shipped)
+            return cls("optimum", min(bound, best_profit), shipped, best_profit)
+        return cls("bound", bound, shipped, best_profit)
 
     def gap(self, profit: float | None) -> float | None:
         """(reference - profit) / |reference|, or the plain difference where the reference is 0."""
         if self.value is None or profit is None:
             return None
         return (self.value - profit) / (abs(self.value) or 1.0)
+
+    def gap_to_best(self, profit: float | None) -> float | None:
+        """The same from the best known plan."""
+        return Reference("optimum", self.best).gap(profit)
 
     @property
     def name(self) -> str:

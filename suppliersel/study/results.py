@@ -1,88 +1,120 @@
 """Reading a result folder."""
 
 import csv
-import json
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from contextlib import closing
+from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
+from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from sqlite3 import Row
+from sqlite3 import Connection
 from typing import TYPE_CHECKING, Any
 
 from suppliersel.errors import InputError, error_line, suggest
 from suppliersel.files import inert, replacing
 from suppliersel.harness.run import Run, contradicts
 from suppliersel.problem.instance import Instance
-from suppliersel.study import schema
+from suppliersel.study import outline, schema
+from suppliersel.study.comparable import joined
+from suppliersel.study.outline import Member, Outline, Posed, stored
 from suppliersel.study.reference import Reference
+from suppliersel.study.tunings import Tuning, doubts_from_tuning, tunings_of
 
 if TYPE_CHECKING:
     import pandas
 
 COLUMNS = (
     *("instance", "rules", "algorithm", "kind", "run", "seed", "status", "profit", "gap", "reference"),
-    *("reference_kind", "bound", "evaluations", "seconds", "error", "encoding"),
+    *("reference_kind", "bound", "evaluations", "seconds", "error", "encoding", "spec", "best_known", "gap_to_best"),
 )
-_PAGE = 200
-_MEMBERS = "members JOIN runs USING (key)"
+ALL, STUDIES = "all", "studies"
 
 
 @dataclass(frozen=True)
 class Problem:
     """An instance of the study, under its rules."""
 
-    position: int
+    posed: Posed
     label: str
     """Its name, with the rules too where the study has it under several."""
-    name: str
-    rules: str
+    members: list[Member]
     reference: Reference
-    best_profit: float | None
-    """Of any plan, in the study or shipped."""
-    tolerance_worth: float
 
 
-class Results:
-    """The latest study in a result folder. Runs are read when asked for, so it may be of any size."""
+class StoredStudy:
+    """The runs of one study in a folder."""
 
-    def __init__(self, folder: str | PathLike[str]) -> None:
+    def __init__(self, folder: str | PathLike[str], study: int | str | None = None) -> None:
         self.folder = Path(folder)
         self._path = self.folder / schema.FILE
         if not self._path.is_file():
             raise InputError(f"{self.folder} has no {schema.FILE}. Name a folder that `compare` has written.")
-        self.settings = {row["name"]: json.loads(row["json"]) for row in self._query("SELECT * FROM settings")}
-        """`command`, `seed`, `budgets` and so on"""
-        if not self.settings:
-            raise InputError(f"{self.folder} holds no study yet. Repeat the command that was to write it.")
-        rows = self._query("SELECT * FROM problems ORDER BY position")
-        uses = Counter(row["name"] for row in rows)
-        self._problems = [self._problem(row, is_unique=uses[row["name"]] == 1) for row in rows]
+        with self._reading() as db:
+            if not (latest := outline.latest(db)):
+                raise InputError(f"{self.folder} holds no study yet. Repeat the command that was to write it.")
+            self._outline = latest if study is None or str(study) == str(latest.number) else _chosen(db, study)
+            self.study: int | str = ALL if study == ALL else self._outline.number
+            self.settings = self._outline.settings
+            """`command`, `seed`, `budgets` and so on"""
+            self.home = self.folder if self._outline is latest else self.folder / STUDIES / str(self.study)
+            """Where its report and other files go."""
+            uses, members = Counter(each.name for each in self._outline.problems), defaultdict(list)
+            for member in self._outline.members:
+                members[member.problem].append(member)
+            self._problems = [
+                Problem(
+                    each,
+                    each.name + f" ({each.rules})" * (uses[each.name] > 1),
+                    members[at],
+                    _reference(db, each, members[at]),
+                )
+                for at, each in enumerate(self._outline.problems)
+            ]
 
     @property
     def instances(self) -> list[str]:
+        """Their names, with the rules too where the study has one under several."""
         return [problem.label for problem in self._problems]
 
     @property
     def algorithms(self) -> list[str]:
-        rows = self._query("SELECT algorithm FROM members GROUP BY algorithm ORDER BY min(position)")
-        return [row["algorithm"] for row in rows]
+        """The label of each, or else its SPEC."""
+        return list(dict.fromkeys(member.algorithm for member in self._outline.members))
+
+    @property
+    def studies(self) -> dict[int, str]:
+        """The number and the command of each study in the folder."""
+        with self._reading() as db:
+            return dict(sorted((each.number, each.settings.get("command", "")) for each in outline.every(db)))
+
+    @property
+    def notes(self) -> list[str]:
+        """What was left out of the study and why, and what differs between the folders that were merged."""
+        return [*self.settings.get("merged", ()), *self.settings.get("left_out", ())]
 
     @property
     def missing(self) -> int:
         """How many runs of the study have not been made yet."""
-        return int(self._query("SELECT count(*) FROM members WHERE key NOT IN (SELECT key FROM runs)")[0][0])
+        with self._reading() as db:
+            return len(self._outline.members) - sum(1 for _ in stored(db, "status", self._outline.members))
 
     def instance(self, name: str) -> Instance:
-        sql = "SELECT json FROM instances JOIN problems ON id = instance_id WHERE position = ?"
-        return schema.decode_instance(self._query(sql, self._find(name).position)[0]["json"])
+        """As it was when the study ran."""
+        with self._reading() as db:
+            return schema.instance_in(db, self._find(name).posed.instance_id)
 
     def rules(self, instance: str) -> str:
-        return self._find(instance).rules
+        """Those that it ran under."""
+        return self._find(instance).posed.rules
 
     def reference(self, instance: str) -> Reference:
+        """What its gaps are measured from."""
         return self._find(instance).reference
+
+    def spec(self, algorithm: str) -> str:
+        """The SPEC behind a label."""
+        return self._outline.spec(algorithm)
 
     def runs(self, instance: str | None = None, algorithm: str | None = None, *, plans: bool = True) -> Iterator[Run]:
         """Whole runs, in the study's order. `plans=False` leaves `orders` out, which is faster."""
@@ -100,10 +132,21 @@ class Results:
         import pandas
 
         frame = pandas.DataFrame(self.records(), columns=list(COLUMNS))
-        return frame.astype(dict.fromkeys(("profit", "gap", "reference", "bound"), float))
+        return frame.astype(dict.fromkeys(("profit", "gap", "reference", "bound", "best_known", "gap_to_best"), float))
 
     def __repr__(self) -> str:
         return f"<Results in {self.folder}: {len(self._problems)} instances, {len(self.algorithms)} algorithms>"
+
+    @cached_property
+    def _tunings(self) -> dict[str, list[Tuning]]:
+        with self._reading() as db:
+            return tunings_of(db, self._outline)
+
+    @cached_property
+    def _doubts(self) -> dict[tuple[str, str], list[str]]:
+        """By instance id and algorithm."""
+        with self._reading() as db:
+            return doubts_from_tuning(db, self._outline, self._tunings)
 
     def _records(self) -> Iterator[dict[str, Any]]:
         for problem in self._problems:
@@ -115,6 +158,9 @@ class Results:
                     "reference": reference.value,
                     "reference_kind": reference.name,
                     "error": run.error and error_line(run.error),
+                    "spec": self.spec(run.algorithm),
+                    "best_known": reference.best,
+                    "gap_to_best": reference.gap_to_best(run.profit),
                 }
                 yield {column: derived[column] if column in derived else getattr(run, column) for column in COLUMNS}
 
@@ -122,45 +168,12 @@ class Results:
         self, problem: Problem, algorithm: str | None, shape: tuple[int, ...] | None
     ) -> Iterator[tuple[int, Run]]:
         columns = ", ".join(column for column in schema.RUN_COLUMNS if shape or column != "orders")
-        only, wanted = ("", []) if algorithm is None else ("AND members.algorithm = ?", [algorithm])
-        sql = (
-            f"SELECT position, number, members.algorithm, {columns} FROM {_MEMBERS} "
-            f"WHERE position > ? AND {'problem' if only else '+problem'} = ? {only} ORDER BY position LIMIT {_PAGE}"
-        )
-        position = self._query("SELECT min(position) - 1 FROM members WHERE problem = ?", problem.position)[0][0]
-        # Page by page, so that a slow reader never blocks a study that is still being written.
-        while rows := self._query(sql, position, problem.position, *wanted):
-            position = rows[-1]["position"]
-            for row in rows:
-                with schema.explained(self._path, "read"):
-                    run = schema.decode(
-                        row, shape, instance=problem.name, rules=problem.rules, algorithm=row["algorithm"]
-                    )
-                yield row["number"], _held_against(run, problem)
-
-    def _problem(self, row: Row, *, is_unique: bool) -> Problem:
-        ours = f"FROM {_MEMBERS} WHERE problem = ?"
-        profits = [self._query(f"SELECT max(profit) {ours}", row["position"])[0][0], row["shipped_profit"]]
-        best = max((profit for profit in profits if profit is not None), default=None)
-        claims = self._query(
-            f"SELECT DISTINCT status, bound {ours} AND (bound IS NOT NULL OR status = 'infeasible')",
-            row["position"],
-        )
-        bounds = [(claim["bound"], False) for claim in claims] + [(row["shipped_bound"], True)]
-        valid = [
-            (bound, shipped)
-            for bound, shipped in bounds
-            if bound is not None and (best is None or not contradicts(bound, best, row["tolerance_worth"]))
-        ]
-        if best is None and any(claim["status"] == "infeasible" for claim in claims):
-            reference = Reference("infeasible")
-        elif valid:
-            references = [Reference.from_bound(bound, best, shipped=shipped) for bound, shipped in valid]
-            reference = min(references, key=lambda r: (r.kind != "optimum", r.kind == "bound" and r.value, r.shipped))
-        else:
-            reference = Reference("none")
-        label = row["name"] if is_unique else f"{row['name']} ({row['rules']})"
-        return Problem(row["position"], label, row["name"], row["rules"], reference, best, row["tolerance_worth"])
+        posed, members = problem.posed, [each for each in problem.members if algorithm in (None, each.algorithm)]
+        with self._reading() as db:
+            for member, row in stored(db, columns, members):
+                run = schema.decode(row, shape, instance=posed.name, rules=posed.rules, algorithm=member.algorithm)
+                doubts = self._doubts.get((posed.instance_id, member.algorithm), [])
+                yield member.number, _held_against(run._with_warnings(doubts), problem)
 
     def _find(self, label: str) -> Problem:
         for problem in self._problems:
@@ -168,27 +181,56 @@ class Results:
                 return problem
         raise InputError(f"the study has no instance '{label}'. {suggest(label, self.instances)}")
 
-    def _query(self, sql: str, *values: object) -> Sequence[Row]:
+    @contextmanager
+    def _reading(self) -> Iterator[Connection]:
         with closing(schema.connect(self._path)) as db, schema.explained(self._path, "read"):
-            return db.execute(sql, values).fetchall()
+            yield db
 
 
-def write_csv(results: Results) -> None:
-    with (
-        replacing(results.folder / "runs.csv") as scratch,
-        scratch.open("w", encoding="utf-8", newline="") as file,
-    ):
+def write_csv(results: StoredStudy) -> None:
+    with replacing(results.home / "runs.csv") as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file)
         writer.writerow(COLUMNS)
         writer.writerows(map(inert, record.values()) for record in results._records())
 
 
+def _chosen(db: Connection, study: int | str) -> Outline:
+    studies = outline.every(db)
+    if study == ALL:
+        return joined(db, studies[::-1])
+    for each in studies:
+        if str(each.number) == str(study):
+            return each
+    known = sorted((each.number, each.settings.get("command", "")[:100]) for each in studies)
+    listed = "".join(f"\n  {number}: {command}" for number, command in known)
+    raise InputError(f"the folder has no study {study!r}. Choose {ALL}, or one of these:{listed}")
+
+
+def _reference(db: Connection, posed: Posed, members: Sequence[Member]) -> Reference:
+    claims = {(row["status"], row["profit"], row["bound"]) for _, row in stored(db, "status, profit, bound", members)}
+    best = max(
+        (each for each in (posed.shipped_profit, *(claim[1] for claim in claims)) if each is not None), default=None
+    )
+    if best is None and any(claim[0] == "infeasible" for claim in claims):
+        return Reference("infeasible")
+    references = [
+        Reference.from_bound(bound, best, shipped=shipped)
+        for bound, shipped in (*((claim[2], False) for claim in claims), (posed.shipped_bound, True))
+        if bound is not None and (best is None or not contradicts(bound, best, posed.tolerance_worth))
+    ]
+    return min(
+        references,
+        key=lambda r: (r.kind != "optimum", r.kind == "bound" and r.value, r.shipped, r.value),
+        default=Reference("none", best=best),
+    )
+
+
 def _held_against(run: Run, problem: Problem) -> Run:
     """A proof that any other run's plan refutes makes its own run an error."""
-    best = problem.best_profit
+    best = problem.reference.best
     if best is not None and run.status == "infeasible":
         claim = "it declared the instance infeasible"
-    elif best is not None and run.bound is not None and contradicts(run.bound, best, problem.tolerance_worth):
+    elif best is not None and run.bound is not None and contradicts(run.bound, best, problem.posed.tolerance_worth):
         claim = f"its bound is {run.bound:,.6f}"
     else:
         return run

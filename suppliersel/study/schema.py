@@ -15,11 +15,12 @@ from suppliersel.files import has_locks
 from suppliersel.harness.run import Run
 from suppliersel.problem.fields import PURCHASING, Field
 from suppliersel.problem.instance import Instance
+from suppliersel.problem.model import Model
 from suppliersel.problem.terms.compiled import Terms
 from suppliersel.problem.terms.vocabulary import Remembered
 
 FILE = "study.db"
-FORMAT = 1
+FORMAT = 2
 APPLICATION_ID = 0x5353454C  # "SSEL"
 
 _NUMBERS = ("kind", "seed", "status", "profit", "bound", "evaluations", "seconds", "error")
@@ -51,13 +52,23 @@ CREATE TABLE members (
 );
 CREATE INDEX members_by_cell ON members (problem, algorithm, position);
 PRAGMA application_id = {APPLICATION_ID};
-PRAGMA user_version = {FORMAT};
+PRAGMA user_version = 1;
+COMMIT;
+"""
+TO_FORMAT_2 = """
+BEGIN;
+-- The studies before the latest, each with the three tables above as compressed JSON; and what `tune` found.
+CREATE TABLE earlier_studies (
+    position INTEGER PRIMARY KEY, number INTEGER NOT NULL UNIQUE, identity TEXT NOT NULL, outline BLOB NOT NULL
+);
+CREATE TABLE tunings (id TEXT PRIMARY KEY, json TEXT NOT NULL);
+PRAGMA user_version = 2;
 COMMIT;
 """
 
 
 def connect(path: Path, *, create: bool = False) -> sqlite3.Connection:
-    """Open a store, and refuse any other file without changing it."""
+    """Open a store, and refuse any other file without changing it. With `create` it is made or upgraded for writing."""
     uri = f"{sqlite_uri(path.resolve())}?mode={'rwc' if create else 'rw'}"
     uri += "" if has_locks(path.resolve().parent) else "&nolock=1"  # the folder's own lock keeps other writers out
     with explained(path, "open"):
@@ -74,10 +85,24 @@ def connect(path: Path, *, create: bool = False) -> sqlite3.Connection:
                     f"{path} has format {version}, from a newer version of suppliersel; this one reads format "
                     f"{FORMAT}. Upgrade suppliersel, or choose another folder."
                 )
+            if create and version == 1:
+                db.executescript(TO_FORMAT_2)
         except BaseException:
             db.close()
             raise
     return db
+
+
+def has_table(db: sqlite3.Connection, name: str) -> bool:
+    return bool(db.execute("SELECT 1 FROM sqlite_master WHERE name = ?", (name,)).fetchone())
+
+
+def instance_in(db: sqlite3.Connection, instance_id: str) -> Instance:
+    return decode_instance(db.execute("SELECT json FROM instances WHERE id = ?", (instance_id,)).fetchall()[0][0])
+
+
+def model_in(db: sqlite3.Connection, instance_id: str) -> Model:
+    return Model.compile(instance_in(db, instance_id))
 
 
 def sqlite_uri(path: PurePath) -> str:

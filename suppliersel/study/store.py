@@ -1,12 +1,11 @@
 """Writing a result folder. One command holds it at a time."""
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager
 from functools import cache
 from pathlib import Path
 from sqlite3 import Connection
-from typing import Any
 
 from filelock import BaseFileLock, FileLock, SoftFileLock, Timeout
 
@@ -15,8 +14,10 @@ from suppliersel.files import has_locks
 from suppliersel.harness.run import FAILURES, Run
 from suppliersel.instances.suites import shipped_for
 from suppliersel.plugin import imports
+from suppliersel.plugin.entry import Entry
 from suppliersel.study import schema
 from suppliersel.study.job import Job, identity
+from suppliersel.study.outline import Member, Outline, Posed
 from suppliersel.study.study import Study
 
 _LOCK, _MARK = ".study.lock", ".study.held"
@@ -59,44 +60,41 @@ def holding(folder: Path) -> Iterator[None]:
 
 
 class Store:
-    def __init__(self, db: Connection, path: Path, study: Study) -> None:
-        self._db, self._path, self._study = db, path, study
+    def __init__(self, db: Connection, path: Path) -> None:
+        self.db, self._path = db, path
         self._instance_ids: dict[int, str] = {}
-        self._entries = study.registry.by_key
         self._of_module = cache(imports.present_fingerprint)
 
     @classmethod
     @contextmanager
-    def open(cls, folder: Path, study: Study) -> Iterator["Store"]:
+    def open(cls, folder: Path) -> Iterator["Store"]:
         """The caller is `holding` the folder."""
         # SQLite's default journal, not WAL, which fails on the network file systems of clusters.
-        with closing(schema.connect(folder / schema.FILE, create=True)) as db:
-            yield cls(db, folder / schema.FILE, study)
+        path = folder / schema.FILE
+        with closing(schema.connect(path, create=True)) as db, schema.explained(path, "write"):
+            yield cls(db, path)
 
-    def begin(self, settings: dict[str, Any]) -> bytearray:
-        """Make this the folder's study. Returns a flag for each of its runs: whether it must be made."""
-        models = {model: position for position, model in enumerate(self._study.models)}
-        to_do = bytearray()
-        with schema.explained(self._path, "write"), self._db as db:
-            for table in ("members", "problems", "settings"):
-                db.execute(f"DELETE FROM {table}")
-            db.executemany("INSERT INTO settings VALUES (?, ?)", [(k, json.dumps(v)) for k, v in settings.items()])
-            for model, position in models.items():
+    def register(self, study: Study) -> tuple[Outline, bytearray]:
+        """Store its instances. Returns its outline, and a flag for each of its runs: whether it must be made."""
+        models, entries = {model: position for position, model in enumerate(study.models)}, study.registry.by_key
+        outline, to_do = Outline({}, [], []), bytearray()
+        with self.db as db:
+            for model in models:
                 instance, text = model.instance, schema.encode_instance(model.instance)
                 instance_id = self._instance_ids[id(instance)] = identity(text)
                 db.execute("INSERT OR IGNORE INTO instances VALUES (?, ?)", (instance_id, text))
-                problem = position, instance.name, str(instance.rules), instance_id, model.tolerance_worth
                 shipped = (known.profit, known.bound) if (known := shipped_for(model)) else (None, None)
-                db.execute("INSERT INTO problems VALUES (?, ?, ?, ?, ?, ?, ?)", (*problem, *shipped))
+                outline.problems.append(
+                    Posed(instance.name, str(instance.rules), instance_id, model.tolerance_worth, *shipped)
+                )
 
             firsts: dict[str, object] = {}  # two spellings of one SPEC share their runs
             first: object = None
-            for cell, number, job in self._study.jobs():
-                member = len(to_do), models[cell.model], job.algorithm, number, job.key
-                db.execute("INSERT INTO members VALUES (?, ?, ?, ?, ?)", member)
+            for cell, number, job in study.jobs():
+                outline.members.append(Member(models[cell.model], cell.spec.label, number, job.key))
                 first = firsts.setdefault(job.key, cell) if number == 1 else first
-                to_do.append(first is cell and not self._is_reusable(job.key))
-        return to_do
+                to_do.append(first is cell and not self._is_reusable(job.key, entries))
+        return outline, to_do
 
     def add(self, finished: Iterable[tuple[Job, Run]]) -> None:
         """Commit runs: all of them, or none."""
@@ -106,26 +104,26 @@ class Store:
             (job.key, self._instance_ids[id(job.instance)], job.algorithm, *schema.encode(run)) for job, run in finished
         ]
         if rows:
-            with schema.explained(self._path, "write"), self._db as db:
+            with schema.explained(self._path, "write"), self.db as db:
                 db.executemany(insert, rows)
 
-    def _fingerprint(self, name: str) -> str | None:
-        if entry := self._entries.get(name):
+    def _fingerprint(self, name: str, entries: Mapping[str, Entry]) -> str | None:
+        if entry := entries.get(name):
             return entry.fingerprint
         return self._of_module(name) if imports.is_module(name) else None
 
-    def _is_reusable(self, key: str) -> bool:
+    def _is_reusable(self, key: str, entries: Mapping[str, Entry]) -> bool:
         """A run whose helpers or delegates have changed is set aside under a longer key, until the change is undone."""
         sql = "SELECT key, status, fingerprints FROM runs WHERE key BETWEEN ? AND ? ORDER BY key"
         move = "UPDATE OR REPLACE runs SET key = ? WHERE key = ?"
-        for row in self._db.execute(sql, (key, f"{key}.")).fetchall():
+        for row in self.db.execute(sql, (key, f"{key}.")).fetchall():
             used = json.loads(row["fingerprints"])
             if row["status"] in FAILURES:
                 continue
-            if all(self._fingerprint(name) == value for name, value in used.items()):
+            if all(self._fingerprint(name, entries) == value for name, value in used.items()):
                 if row["key"] != key:
-                    self._db.execute(move, (key, row["key"]))
+                    self.db.execute(move, (key, row["key"]))
                 return True
             if row["key"] == key:
-                self._db.execute(move, (f"{key}-{identity(used)}", key))
+                self.db.execute(move, (f"{key}-{identity(used)}", key))
         return False

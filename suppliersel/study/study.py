@@ -1,10 +1,10 @@
 """What a study runs, and the seed and identity of each run."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from suppliersel.errors import InputError
+from suppliersel.errors import InputError, suggest
 from suppliersel.harness.budget import Budget, duration, whole_number
 from suppliersel.harness.runner import refuse_unfit
 from suppliersel.plugin.registry import Registry
@@ -54,9 +54,11 @@ class Study:
     seed: int = 0
     stall_limit: float = STALL_LIMIT
     kind: str = "comparison"
-    """Or `reproduction`, which has a report of its own."""
+    """Or `reproduction`, which has a report of its own; or `tuning`, whose trials all meet the same seeds."""
     left_out: tuple[str, ...] = ()
     """Why some algorithms do not run on some instances."""
+    focus: str | None = None
+    """The algorithm that the report holds against each rival."""
 
     def __post_init__(self) -> None:
         whole_number("seed", self.seed, 0)
@@ -81,7 +83,8 @@ class Study:
             budget = self.budget.for_kind(spec.kind)
             diversity = cell.diversity and spec.kind == "black-box"
             # Seeds ignore the budget and the source, so that an edited plugin meets the same seeds again.
-            first_seed = int(identity(int(self.seed), model.instance.name, model.digest, spec.canonical), 16)
+            owner = self.kind if self.kind == "tuning" else spec.canonical
+            first_seed = int(identity(int(self.seed), model.instance.name, model.digest, owner), 16)
             limits = budget.evaluations, budget.seconds, budget.is_default and spec.kind != "black-box"
             shared = identity(model.digest, spec.name, spec.identity, spec.entry.fingerprint, limits, diversity)
             problem_id = identity(model.digest, model.instance.name, str(model.instance.rules))
@@ -90,7 +93,7 @@ class Study:
                 job = Job(
                     model.instance,
                     problem_id,
-                    spec.label,
+                    spec.text,
                     spec.fingerprints,
                     budget,
                     seed,
@@ -109,8 +112,23 @@ def cross(instances: Sequence[Instance], specs: Iterable[Spec], runs: int, diver
     for (name, _), count in Counter((each.name, str(each.rules)) for each in distinct).items():
         if count > 1:
             raise InputError(f"{count} different instances are called '{name}'. Give each a name of its own.")
-    labelled = {spec.label: spec for spec in specs}.values()
-    return tuple(Cell(model, spec, runs, diversity) for model in map(Model.compile, distinct) for spec in labelled)
+    labelled: dict[str, Spec] = {}
+    for spec in specs:
+        if labelled.setdefault(spec.label, spec).canonical != spec.canonical:
+            raise InputError(f"two algorithms have the label '{spec.label}'. Give each a label of its own.")
+    return tuple(
+        Cell(model, spec, runs, diversity) for model in map(Model.compile, distinct) for spec in labelled.values()
+    )
+
+
+def find_focus(focus: str | None, specs: Mapping[str, str]) -> str | None:
+    """The label that a label, a SPEC or a name stands for. `specs` are by label."""
+    if focus is None or focus in specs:
+        return focus
+    found = [label for label, spec in specs.items() if focus in (spec, spec.partition(":")[0])]
+    if len(found) != 1:
+        raise InputError(f"the focus '{focus}' is not one algorithm of the study. {suggest('', found or specs)}")
+    return found[0]
 
 
 def with_stand_ins(cells: Iterable[Cell], registry: Registry) -> tuple[Cell, ...]:

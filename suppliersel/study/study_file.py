@@ -20,6 +20,7 @@ class _StudyFile(BaseModel):
     settings: dict[str, Any] | None = None
     plugins: list[str] = []
     rules: str | None = None
+    focus: str | None = None
     runs: int | None = Field(None, ge=1)
     evaluations: int | None = Field(None, ge=1)
     time_limit: float | None = Field(None, gt=0)

@@ -17,7 +17,7 @@ def run(*trace, seconds=10.0, status="feasible"):
 
 def test_the_indicators_by_hand():
     runs = [run([1, 1, 100]), run([1, 1, 70]), run([1, 1, 40]), run(status="error", seconds=2)]
-    s = Summary.of(runs, Reference("optimum", 100))
+    s = Summary.of(runs, Reference("optimum", 100), "a")
     assert (s.best, s.mean, s.median, s.worst, s.deviation) == (100, 70, 70, 40, 30)
     assert (s.share_feasible, s.gap, s.hits, s.failures, s.seconds) == (0.75, 0.3, 1, 1, 8)
     assert s.scores == [100, 70, 40, -np.inf]

@@ -1,5 +1,4 @@
 import json
-import os
 import re
 import shutil
 import subprocess
@@ -9,10 +8,9 @@ import pytest
 
 import suppliersel
 from suppliersel.report.manuscript import escape
-from support import cli, instance, plugin_file, rows
+from support import BROWSER, browse, cli, instance, plugin_file, rows
 
 HOSTILE = "<b>A&B_%</b> $x$"
-BROWSER = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
 
 
 @pytest.fixture(scope="module")
@@ -74,18 +72,8 @@ def test_the_export_has_each_figure_twice_and_the_unrounded_numbers(study):
 
 
 @pytest.mark.skipif(not BROWSER, reason="no Chromium on PATH")
-def test_a_browser_shows_it_without_an_error_or_a_request(study, tmp_path):
-    flags = "--headless --disable-gpu --disable-background-networking --disable-component-update --disable-sync"
-    command = [
-        BROWSER,
-        *flags.split(),
-        "--no-first-run",
-        "--enable-logging=stderr",
-        f"--user-data-dir={tmp_path}/profile",
-    ]
-    command += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
-    url = (study.folder / "report.html").as_uri()
-    done = subprocess.run([*command, "--dump-dom", url], capture_output=True, text=True, timeout=120, check=True)
+def test_a_browser_shows_it_without_an_error_or_a_request(study):
+    done = browse(study.folder / "report.html", "--dump-dom")
     assert "The answer" in done.stdout
     # The page's own policy forbids every request, and a forbidden request is a console error.
     assert "default-src 'none'" in done.stdout
@@ -142,4 +130,4 @@ def test_a_study_whose_runs_are_mostly_infeasible_has_a_report():
 
 def test_amounts_below_one_keep_their_digits():
     suppliersel.save(instance(price=1e-6, order_cost=5e-6, holding_cost=1e-6), "small.json")
-    assert re.search(r"profit +-0.00004000\n", cli("solve", "small.json").stdout.replace(" \n", "\n"))
+    assert re.search(r"total cost +0.00004000\n", cli("solve", "small.json").stdout.replace(" \n", "\n"))

@@ -1,0 +1,56 @@
+"""One algorithm against each of its rivals, on each instance and across them."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+
+from suppliersel.analysis.league import League
+from suppliersel.analysis.significance import SignedRank, can_pass, corrected, holm, signed_rank
+from suppliersel.analysis.summary import Summary
+
+UNTESTED = "?"
+
+
+@dataclass(frozen=True)
+class Duel:
+    signs: dict[str, str]
+    """By instance: + where the chosen algorithm is significantly better, - where it is worse, else = or `UNTESTED`."""
+    across: SignedRank
+    """With Holm's correction over the rivals."""
+
+    @property
+    def totals(self) -> Counter[str]:
+        return Counter(self.signs.values())
+
+
+def duels(league: League, chosen: str) -> dict[str, Duel]:
+    """By rival. On each instance, Holm's correction is over the rivals."""
+    rivals = [name for name in league.algorithms if name != chosen]
+    signs: dict[str, dict[str, str]] = {name: {} for name in rivals}
+    for instance, found in league.summaries.items():
+        pairs = corrected(league.scores(instance), [(chosen, name) for name in rivals])
+        for name in rivals:
+            pair, is_testable = pairs[chosen, name], can_pass(found[chosen].runs, found[name].runs, len(rivals))
+            is_tied = len({*found[chosen].scores, *found[name].scores}) == 1
+            signs[name][instance] = (
+                "+-"[pair.a12 < 0.5] if pair.is_significant else "=" if is_testable or is_tied else UNTESTED
+            )
+
+    tests = {name: signed_rank(_leads(league, chosen, name)) for name in rivals}
+    tested = {name: test.p for name, test in tests.items() if isinstance(test.p, float)}
+    adjusted = dict(zip(tested, holm(list(tested.values())), strict=True))
+    return {name: Duel(signs[name], replace(test, p=adjusted.get(name, test.p))) for name, test in tests.items()}
+
+
+def standing(summary: Summary) -> tuple[float, float]:
+    """More feasible runs come first, since a mean leaves the others out."""
+    return summary.share_feasible, float(f"{summary.mean or 0:.9e}")
+
+
+def _leads(league: League, chosen: str, rival: str) -> list[tuple[float, float]]:
+    """On each instance, by the share of feasible runs, or else by mean profit as a share of the best known."""
+    leads = []
+    for found in league.summaries.values():
+        (share, mean), (their_share, their_mean) = standing(found[chosen]), standing(found[rival])
+        size = abs(found[chosen].reference.best or 0) or max(abs(mean), abs(their_mean)) or 1.0
+        leads.append((round(share - their_share, 9), (mean - their_mean) / size * (share == their_share)))
+    return leads

@@ -1,0 +1,82 @@
+"""The table that journals expect: one algorithm against each rival."""
+
+from collections.abc import Iterator
+
+from suppliersel.analysis.league import League
+from suppliersel.analysis.significance import ALPHA, Untestable
+from suppliersel.analysis.summary import Summary
+from suppliersel.analysis.versus import UNTESTED, Duel, duels, standing
+from suppliersel.report.table import MISSING, Table, money, p_value
+
+_MOST_RIVALS = 3
+"""In one table, so that it fits a page."""
+
+
+def versus_tables(league: League, focus: str | None) -> Iterator[Table]:
+    """The `focus`, or else the algorithm that was named first."""
+    chosen = focus if focus in league.algorithms else league.algorithms[0]
+    found = duels(league, chosen)
+    parts = [list(found)[at : at + _MOST_RIVALS] for at in range(0, len(found), _MOST_RIVALS)]
+    for number, rivals in enumerate(parts, 1):
+        names, rows, bold = [chosen, *rivals], [], set[tuple[int, int]]()
+        for row, (instance, summaries) in enumerate(league.summaries.items()):
+            size = max((abs(s.mean or 0) for s in summaries.values()), default=0)
+            signs = ["", *(found[name].signs[instance] for name in rivals)]
+            rows.append(
+                [instance, *(f"{_mean(summaries[n], size)} {s}".strip() for n, s in zip(names, signs, strict=True))]
+            )
+            best = max(map(standing, summaries.values()))
+            bold |= {(row, at) for at, name in enumerate(names, 1) if best[0] and standing(summaries[name]) == best}
+        rows += _totals([found[name] for name in rivals], is_across=len(league.summaries) > 1)
+        title = f"{chosen} against its rivals" + f", {number} of {len(parts)}" * (len(parts) > 1)
+        note = _note(league, chosen, found) if number == 1 else "As in the first part; bold is the best of all parts."
+        warnings = [
+            f"(!) {name}: {text}"
+            for name in names
+            for text in list(dict.fromkeys(t for each in league.summaries.values() for t in each[name].warnings))[:2]
+        ]
+        yield Table(
+            title,
+            ["instance", *names],
+            rows,
+            note,
+            warnings=warnings,
+            bold=bold,
+            total_rows=len(rows) - len(league.summaries),
+        )
+
+
+def _mean(summary: Summary, size: float) -> str:
+    if summary.mean is None:
+        return "no plan"
+
+    def amount(value: float) -> str:
+        return f"{value:z,.0f}" if size >= 10_000 else money(value, size)
+
+    deviation = "" if summary.deviation is None else f" \u00b1 {amount(summary.deviation)}"
+    feasible = f" ({len(summary.profits)}/{summary.runs})" * (summary.share_feasible < 1)
+    return f"{amount(summary.mean)}{deviation}{feasible}{' (!)' * bool(summary.warnings)}"
+
+
+def _totals(found: list[Duel], *, is_across: bool) -> Iterator[list[str]]:
+    signs = "+=-" + UNTESTED * any(duel.totals[UNTESTED] for duel in found)
+    yield ["/".join(signs), "", *("/".join(str(duel.totals[sign]) for sign in signs) for duel in found)]
+    if is_across:
+        tests = [duel.across for duel in found]
+        yield [
+            "Wilcoxon R+, R-",
+            "",
+            *(f"{test.plus:g}, {test.minus:g}" if test.plus + test.minus else MISSING for test in tests),
+        ]
+        yield ["p, Holm", "", *(t.p.reason if isinstance(t.p, Untestable) else p_value(t.p) for t in tests)]
+
+
+def _note(league: League, chosen: str, found: dict[str, Duel]) -> str:
+    note = (
+        f"Mean profit and standard deviation at {league.budget} a run, with the feasible runs in brackets where some "
+        f"are not. The best is in bold. {chosen} is significantly better (+), worse (-) or neither (=) by Mann-Whitney "
+        f"at {ALPHA:.0%}, with Holm's correction over the rivals."
+    )
+    note += f" {UNTESTED} is too few runs to tell." * any(duel.totals[UNTESTED] for duel in found.values())
+    across = f" Wilcoxon's signed-rank test is across instances, on relative differences; R+ favours {chosen}."
+    return note + across * (len(league.summaries) > 1)

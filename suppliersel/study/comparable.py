@@ -1,0 +1,90 @@
+"""Several studies as one: all their runs that may be compared."""
+
+import json
+from collections import Counter
+from collections.abc import Sequence
+from sqlite3 import Connection
+
+from suppliersel.study import schema
+from suppliersel.study.job import identity
+from suppliersel.study.outline import Member, Outline, Posed, stored
+
+
+def joined(db: Connection, studies: Sequence[Outline]) -> Outline:
+    """The first study sets the budgets. It also wins where a name stands for other data, settings or code."""
+    union = _Union(db, studies[0])
+    for study in studies:
+        union.add(study)
+    settings = {
+        **studies[0].settings,
+        "kind": "comparison",
+        "command": "\n".join(dict.fromkeys(study.settings.get("command", "") for study in studies)),
+        "seed": ", ".join(dict.fromkeys(str(study.settings["seed"]) for study in studies)),
+        "diversity": any(study.settings.get("diversity") for study in studies),
+        "left_out": list(dict.fromkeys(union.left_out)),
+        "specs": union.specs,
+    }
+    counts, members = Counter[tuple[int, str]](), []
+    for problem, algorithm, _, key in sorted(union.members.values(), key=lambda member: member.problem):
+        counts[problem, algorithm] += 1
+        members.append(Member(problem, algorithm, counts[problem, algorithm], key))
+    used = {old: new for new, old in enumerate(dict.fromkeys(member.problem for member in members))}
+    members = [member._replace(problem=used[member.problem]) for member in members]
+    return Outline(settings, [union.problems[old] for old in used], members)
+
+
+class _Union:
+    def __init__(self, db: Connection, first: Outline) -> None:
+        self._db, self._budgets = db, first.settings["budgets"]
+        self.problems: list[Posed] = []
+        self.members: dict[tuple[int, str, str], Member] = {}
+        self.specs: dict[str, str] = {}
+        self.left_out: list[str] = []
+        self._names: dict[str, str] = {}
+
+    def add(self, study: Outline) -> None:
+        self.left_out += study.settings.get("left_out", [])
+        places = [self._place(problem, study) for problem in study.problems]
+        names = {name: self._name(name, study) for name in dict.fromkeys(each.algorithm for each in study.members)}
+        for member in study.members:
+            place, name = places[member.problem], names[member.algorithm]
+            if place is not None and name is not None:
+                seed = member.key.rpartition("-")[2]  # one seed counts once, also if it ran with and without diversity
+                self.members.setdefault((place, name, seed), member._replace(problem=place, algorithm=name))
+
+    def _place(self, problem: Posed, study: Outline) -> int | None:
+        for place, other in enumerate(self.problems):
+            if (other.name, other.rules) == (problem.name, problem.rules):
+                if other.instance_id == problem.instance_id or self._digest(other) == self._digest(problem):
+                    return place
+                self.left_out.append(
+                    f"Study {study.number} has other data under the name {problem.name}, which is left out."
+                )
+                return None
+        self.problems.append(problem)
+        return len(self.problems) - 1
+
+    def _digest(self, problem: Posed) -> str:
+        return schema.model_in(self._db, problem.instance_id).digest
+
+    def _name(self, algorithm: str, study: Outline) -> str | None:
+        """What the union calls it; None if it is left out."""
+        members, spec = [each for each in study.members if each.algorithm == algorithm], study.spec(algorithm)
+        if not (first := next(stored(self._db, "kind, parameters, fingerprints", members), None)):
+            return None
+        kind, name = first[1]["kind"], spec.partition(":")[0].strip()
+        code = {
+            key: each
+            for key, each in json.loads(first[1]["fingerprints"]).items()
+            if key == name or key.startswith("encoding:")
+        }
+        mark, budget = identity(name, json.loads(first[1]["parameters"]), code), study.settings["budgets"][kind]
+        if budget != self._budgets[kind]:
+            why = f"it had {budget}, not {self._budgets[kind]}"
+        elif mark not in self._names and algorithm in self.specs:
+            why = "that name stands for other settings or code"
+        else:
+            self.specs.setdefault(self._names.setdefault(mark, algorithm), spec)
+            return self._names[mark]
+        self.left_out.append(f"{algorithm} of study {study.number} is left out, since {why}.")
+        return None

@@ -1,0 +1,46 @@
+"""From the arguments of `compare` to a study."""
+
+from collections.abc import Iterable, Mapping
+
+from suppliersel.errors import InputError
+from suppliersel.harness.budget import Budget
+from suppliersel.instances.catalog import Source, load_all
+from suppliersel.plugin.registry import Registry
+from suppliersel.study.grid import with_settings
+from suppliersel.study.job import STALL_LIMIT
+from suppliersel.study.study import (
+    DEFAULT_ALGORITHMS,
+    DEFAULT_RUNS,
+    REFERENCE,
+    Study,
+    cross,
+    find_focus,
+    understood,
+    with_stand_ins,
+)
+
+
+def plan_study(
+    registry: Registry,
+    instances: Iterable[Source] = (),
+    algorithms: Iterable[str] = DEFAULT_ALGORITHMS,
+    rules: str | None = None,
+    settings: Mapping[str, object] | None = None,
+    runs: int = DEFAULT_RUNS,
+    seed: int = 0,
+    evaluations: int | None = None,
+    time_limit: float | None = None,
+    stall_limit: float = STALL_LIMIT,
+    exact: bool = True,
+    diversity: bool = False,
+    focus: str | None = None,
+) -> Study:
+    specs = [registry.resolve(spec) for spec in with_settings(algorithms, settings or {}, registry)]
+    if exact and not any(spec.canonical == REFERENCE for spec in specs):
+        specs.insert(0, registry.resolve(REFERENCE))
+    if not specs:
+        raise InputError("there is nothing to run. Name an algorithm, such as igwo.")
+    cells = cross(load_all(instances, rules, registry), specs, runs, diversity)
+    cells, left_out = understood(with_stand_ins(cells, registry) if algorithms is DEFAULT_ALGORITHMS else cells)
+    focus = find_focus(focus, {cell.spec.label: cell.spec.text for cell in cells})
+    return Study(cells, registry, Budget(evaluations, time_limit), seed, stall_limit, left_out=left_out, focus=focus)

@@ -1,0 +1,1 @@
+"""Searching the parameters of an algorithm."""

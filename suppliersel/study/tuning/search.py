@@ -1,0 +1,107 @@
+"""Tuning: trials in batches, each a small study on the usual workers and store.
+
+Every run is stored, and the sampler is seeded. So the same command replays what it had, and goes on from there.
+"""
+
+from collections.abc import Mapping, Sequence
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+from statistics import fmean
+from typing import Any
+
+from suppliersel.errors import InputError, error_line
+from suppliersel.harness.budget import Budget
+from suppliersel.harness.run import FAILURES
+from suppliersel.instances.suites import shipped_for
+from suppliersel.plugin.spec import Spec
+from suppliersel.settings import join_settings, split_settings
+from suppliersel.study.execute import Progress, executor_for, make_runs
+from suppliersel.study.local import Executor
+from suppliersel.study.outline import stored
+from suppliersel.study.reference import Reference
+from suppliersel.study.store import Store
+from suppliersel.study.study import REFERENCE, Cell, Study
+from suppliersel.study.tuning.ranges import Range
+from suppliersel.study.tuning.sampler import Sampler
+from suppliersel.study.tunings import Tuning, save_tuning
+
+_BATCH = 4
+"""Whatever the number of workers, so that the result does not depend on it."""
+_REFERENCE_BUDGET, _MOST_REFUSALS = Budget(None, 10.0), 200
+
+
+class Tuner:
+    def __init__(self, first: Study, ranges: Mapping[str, Range], trials: int) -> None:
+        """`first` is the first trial: the SPEC as it was given, on every instance."""
+        self._first, self._spec, self._ranges, self._count = first, first.cells[0].spec, ranges, trials
+        self._sampler, self._trials = Sampler(ranges, first.seed), list[dict[str, Any]]()
+
+    def run(self, folder: Path, jobs: int | None, scheduler: str | None, progress: Progress) -> Tuning:
+        """The caller is `holding` the folder."""
+        first, reference = self._first, self._first.registry.resolve(REFERENCE)
+        needed = replace(first, cells=(*first.cells, Cell(first.models[0], reference, 1)))
+        with Store.open(folder) as store, closing(executor_for(needed, jobs, scheduler)) as executor:
+            self._references = self._find_references(store, executor, reference)
+            self._try([self._spec], store, executor, progress)
+            while left := self._count - len(self._trials):
+                asked = [self._ask() for _ in range(min(left, _BATCH))]
+                scores = self._try([spec for _, spec in asked], store, executor, progress)
+                for (trial, _), score in zip(asked, scores, strict=True):
+                    self._sampler.tell(trial, score)
+            save_tuning(store.db, tuning := self._result())
+        return tuning
+
+    def _find_references(self, store: Store, executor: Executor, exact: Spec) -> list[Reference]:
+        """What the gaps are measured from, so that instances of any size weigh alike."""
+        models = self._first.models
+        values = {model: known.profit for model in models if (known := shipped_for(model))}
+        cells = tuple(Cell(model, exact, 1) for model in models if model not in values)
+        study = replace(self._first, cells=cells, budget=_REFERENCE_BUDGET)
+        outline, to_do = store.register(study)
+        make_runs(study, store, to_do, executor, lambda *_: None)
+        for member, row in stored(store.db, "profit, bound", outline.members):
+            if (value := row["bound"] if row["profit"] is None else row["profit"]) is not None:
+                values[cells[member.problem].model] = value
+        if lost := [model.instance.name for model in models if model not in values]:
+            raise InputError(f"{REFERENCE} finds no plan for {lost[0]}. See why with `solve`, or leave it out.")
+        return [Reference("bound", values[model]) for model in models]
+
+    def _ask(self) -> tuple[Any, Spec]:
+        """Values that the algorithm refuses cost no trial."""
+        name, fixed = split_settings(self._spec.text)
+        for _ in range(_MOST_REFUSALS):
+            trial, values = self._sampler.ask()
+            try:
+                return trial, self._first.registry.resolve(join_settings(name, {**fixed, **values}))
+            except InputError as error:
+                self._sampler.tell(trial, None)
+                refusal = error
+        raise refusal.within("the ranges hold no values that can be used")
+
+    def _try(self, specs: Sequence[Spec], store: Store, executor: Executor, progress: Progress) -> list[float]:
+        first, before = self._first, len(self._trials) * len(self._first)
+        cells = tuple(replace(cell, spec=spec) for spec in specs for cell in first.cells)
+        outline, to_do = store.register(study := replace(first, cells=cells))
+        total = self._count * len(first)
+        make_runs(study, store, to_do, executor, lambda made, _, reused: progress(before + made + reused, total, 0))
+        found = list(stored(store.db, "status, profit, error", outline.members))
+        for spec in specs:
+            mine = [(member, row) for member, row in found if member.algorithm == spec.label]
+            if not self._trials and all(row["status"] in FAILURES for _, row in mine):
+                raise InputError(f"every run of {spec.text} failed: {error_line(mine[0][1]['error'] or '')}")
+            gaps = [self._references[member.problem].gap(row["profit"]) for member, row in mine]
+            feasible = [gap for gap in gaps if gap is not None]
+            score = fmean(1.0 if gap is None else gap / (1 + abs(gap)) for gap in gaps)
+            shares = {"gap": fmean(feasible) if feasible else None, "feasible": len(feasible) / len(gaps)}
+            self._trials.append({"spec": spec.text, "score": score, **shares})
+        return [trial["score"] for trial in self._trials[-len(specs) :]]
+
+    def _result(self) -> Tuning:
+        first, best = self._first, min(self._trials, key=lambda trial: trial["score"])
+        spec, models = first.registry.resolve(best["spec"]), first.models
+        values = {name: spec.parameters[name] for name in (*self._ranges, "encoding") if name in spec.parameters}
+        counts = f"{self._count} trials x {len(first.cells[0])} runs x {len(models)} instance{'s' * (len(models) > 1)}"
+        budget = f"{counts}, at {first.budget.for_kind(spec.kind)}"
+        names = {model.digest: model.instance.name for model in models}
+        return Tuning(spec.text, values, self._sampler.importance(), self._trials, names, budget)
