@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+import reference_page
 import suppliersel
 from support import ROOT, cli
 
@@ -53,6 +54,24 @@ def test_the_walk_from_a_constraint_to_a_comparison():
     assert [cli(*shlex.split(command)).returncode for command in commands] == [0] * 3
     (cost,) = re.findall(r"costs ([\d,]+) with the cap", page)
     assert f"-{cost}" in Path("results/report.html").read_text()
+
+
+def test_the_tutorial():
+    page = (ROOT / "docs" / "tutorial.md").read_text("utf-8")
+    Path("climber.py").write_text(BLOCKS["tutorial-0"])
+    study = re.findall(r"```toml\n(.*?)```", page, re.DOTALL)[0]
+    for command in re.findall(r"^    suppliersel (.*)", page, re.MULTILINE):
+        Path("study.toml").write_text(study)
+        done = cli(*shlex.split(command))
+        assert (done.returncode, "warning" in done.stderr) == (0, False), done.stderr
+        if command.startswith("tune"):
+            spec = done.stdout.split()[-1]
+            study = re.sub(f'"{spec.partition(":")[0]}:.*,label', f'"{spec},label', study)
+    assert r"\textbf" in Path(re.findall(r"input{(.*)}", page)[0] + ".tex").read_text()
+
+
+def test_the_reference_is_that_of_the_docstrings():
+    assert reference_page.PAGE.read_text("utf-8") == reference_page.page(), "run tests/reference_page.py"
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -1,6 +1,5 @@
 """lp-search in 10 s and highs in 60 s, beside the plain MILP in 60 s, on instances of growing size."""
 
-import csv
 import resource
 from pathlib import Path
 
@@ -20,16 +19,16 @@ def certified(run: dict[str, float]) -> str:
 
 
 if __name__ == "__main__":
-    with (FOLDER / "best_known.csv").open() as file:
-        earlier = {row["instance"]: float(row["profit"]) for row in csv.DictReader(file)}
-    files = [FOLDER / f"{name}.json" for name in earlier]
+    names = [f"quality-{size}" for size in ("5x5x8", "10x10x12", "20x20x12", "50x50x8", "100x100x8")]
+    names += [f"classic-{size}" for size in ("10x10x50", "15x15x100", "20x20x100")]
+    files = [FOLDER / f"{name}.json" for name in names]
     searched = common.side_by_side(files, ["lp-search"], runs=2, time_limit=10)
     exact = common.side_by_side(files, ["highs", PLAIN]).set_index(["instance", "algorithm"])
-    common.header("instance", "best known before", "lp-search, worst seed", "above it", "longest s", "highs", "plain")
-    for name, known in earlier.items():
+    common.header("instance", "lp-search, worst seed", "gap to the bound", "longest s", "highs", "plain")
+    for name in names:
         runs = searched[searched.instance == name]
-        worst = runs.profit.min()
-        search = f"{known:,.0f}", f"{worst:,.0f}", f"{(worst - known) / abs(known):+.3%}", f"{runs.seconds.max():.1f}"
+        worst, bound = runs.profit.min(), exact.loc[name, "highs"]["bound"]
+        search = f"{worst:,.0f}", f"{(bound - worst) / abs(bound):z.3%}", f"{runs.seconds.max():.1f}"
         common.row(name, *search, *(certified(exact.loc[name, spec]) for spec in ("highs", PLAIN)))
 
     largest = suppliersel.load("quality-200x200x8-s1")

@@ -27,6 +27,8 @@ SUITES = {suite: tuple(f"{size}-s1" for size in sizes) for suite, sizes in _SIZE
 
 @dataclass(frozen=True, eq=False)
 class BestKnown:
+    """The best plan and bound that are shipped for an instance of a suite."""
+
     profit: float
     bound: float
     """Equal to the profit where that is proved optimal."""

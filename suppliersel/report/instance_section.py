@@ -70,7 +70,7 @@ def _tests(league: League, label: str) -> Iterator[str | Table]:
         yield f"{opening} is not made: {test.reason}."
         return
     verdict = "They differ significantly" if test.p < ALPHA else "They do not differ significantly"
-    statistic = f"H = {test.h:.2f} corrected for ties, {test.degrees_of_freedom} degrees of freedom"
+    statistic = f"H = {test.h:.2f} corrected for ties, {counted(test.degrees_of_freedom, 'degree')} of freedom"
     yield f"{opening}: {statistic}, p = {p_value(test.p)}. {verdict} at {ALPHA:.0%}."
 
     pairs = pairwise(scores)

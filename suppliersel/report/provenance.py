@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from suppliersel.analysis.encodings import RANDOM
 from suppliersel.harness.run import PROCESSOR
 from suppliersel.report.table import listed
 from suppliersel.study.results import StoredStudy
@@ -18,6 +19,7 @@ def unfair_conditions(results: StoredStudy) -> Iterator[str]:
         yield f"Runs under a time limit were made on different hardware, which favours those on the faster: {named}."
     budgets = {name: its[-1].budget for name, its in results._tunings.items()}
     rivals = [name for name, kind in kinds.items() if kind in map(kinds.get, budgets)]
+    rivals = [name for name in rivals if results.spec(name).partition(":")[0] != RANDOM]  # it has nothing to tune
     if len({budgets.get(name) for name in rivals}) > 1:
         each = [f"{name} had {budgets[name]}" for name in rivals if name in budgets]
         untuned = [name for name in rivals if name not in budgets]

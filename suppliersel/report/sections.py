@@ -116,7 +116,7 @@ def _ranking(league: League, palette: Palette) -> Iterator[str | Table | Picture
     ]
     note = (
         f"At {league.budget} a run. Algorithms are ranked on each instance by their median run, with runs "
-        "that have no feasible plan last. The gap is that of the feasible runs."
+        "that have no feasible plan last. A gap is that of the feasible runs, over the instances that have one."
     )
     header = ["algorithm", "mean rank", *gaps.values(), "feasible"] + ["warning"] * bool(doubted)
     yield Table(f"Ranking, {league.kinds}", header, rows, note)

@@ -1,6 +1,7 @@
 """The table that journals expect: one algorithm against each rival."""
 
 from collections.abc import Iterator
+from itertools import count
 
 from suppliersel.analysis.league import League
 from suppliersel.analysis.significance import ALPHA, Untestable
@@ -79,4 +80,6 @@ def _note(league: League, chosen: str, found: dict[str, Duel]) -> str:
     )
     note += f" {UNTESTED} is too few runs to tell." * any(duel.totals[UNTESTED] for duel in found.values())
     across = f" Wilcoxon's signed-rank test is across instances, on relative differences; R+ favours {chosen}."
+    if len(league.summaries) < (needed := next(n for n in count(1) if 2 * len(found) / 2**n < ALPHA)):
+        across += f" It takes {needed} instances for any p to be below {ALPHA}."
     return note + across * (len(league.summaries) > 1)
