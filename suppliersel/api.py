@@ -161,7 +161,7 @@ def compare(
         results = _execute(planned, Path(out), jobs, scheduler, command, progress)
         warn_of_default_rules_in(results, [model.instance for model in planned.models])
         if report:
-            _write_report(results, export=False)
+            _write_report(results, export=False, focus=planned.focus)
     return results
 
 
@@ -304,7 +304,10 @@ def _write_report(results: Results, *, export: bool, focus: str | None = None) -
 
         return write.write_report(results, TITLE, reproduction_sections(results), export=export)
     return write.write_report(
-        results, sections.study_title(results), sections.study_sections(results, focus), export=export
+        results,
+        sections.study_title(results),
+        sections.study_sections(results, write.kept_focus(results, focus)),
+        export=export,
     )
 
 

@@ -11,8 +11,11 @@ import suppliersel
 PAGE = Path(__file__).parents[1] / "docs" / "api.md"
 OPENING = """# Python reference
 
-Every public name of `suppliersel`. [Commands](commands.md) shows which call does what. `tests/reference_page.py` makes this page
-from the docstrings.
+Every public name of `suppliersel`. [Commands](commands.md) shows which call does what.
+`tests/reference_page.py` makes this page from the docstrings.
+
+A `Source` is a path, a built-in name, a dict or an `Instance`. `Given` is a SPEC, a class or a function. A `Plugin` is
+the path of a [plugin file](plugins.md), a class, or a dict of classes by name. An `Array` is NumPy's, of floats.
 """
 
 

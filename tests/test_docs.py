@@ -46,6 +46,7 @@ def test_the_walks_from_the_template_and_from_two_exports():
     assert re.search(rf"total cost +{by_hand:.2f}", done[-1].stdout)
 
 
+@pytest.mark.long
 def test_the_walk_from_a_constraint_to_a_comparison():
     page = (ROOT / "docs" / "terms.md").read_text("utf-8")
     Path("carbon.py").write_text(BLOCKS["terms-0"])

@@ -1,7 +1,7 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument, Exit, Option
 
 from suppliersel.cli import options
 from suppliersel.cli.compare import resumable
@@ -53,3 +53,4 @@ def tune(
             scheduler=scheduler,
         )
     options.print_json(asdict(tuning)) if as_json else terminal.show_tuning(tuning)
+    raise Exit(0 if tuning.best["feasible"] else 1)

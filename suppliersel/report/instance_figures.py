@@ -69,6 +69,7 @@ def convergence(
     for panel in axes:
         panel.yaxis.set_major_formatter(PLAIN)
     axes[0].set_ylabel(f"gap to the {target} (%)")
+    axes[-1].set_ylabel(f"gap to the {target} (%), log scale")
     palette.legend(axes[-1], curves, *bounds)
     return figure
 

@@ -11,6 +11,10 @@ from suppliersel.files import inert
 from suppliersel.report.table import MISSING, Table
 from suppliersel.study.results import StoredStudy
 
+_GREEK = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi mathrm{o} pi rho varsigma sigma tau "
+    "upsilon phi chi psi omega"
+)
 _LATEX = str.maketrans(
     {
         **{letter: f"\\{letter}" for letter in "&%$#_{}"},
@@ -22,6 +26,7 @@ _LATEX = str.maketrans(
         "<": r"\textless{}",
         ">": r"\textgreater{}",
         "|": r"\textbar{}",
+        **{chr(0x3B1 + at): f"$\\{name}$" for at, name in enumerate(_GREEK.split())},
         "\u00b1": r"$\pm$",
         "`": r"\textasciigrave{}",
     }

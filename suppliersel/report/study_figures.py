@@ -51,7 +51,7 @@ def critical_difference(mean_ranks: Mapping[str, float], difference: float, diff
     axes.set_xlabel(f"mean rank (1 is best); critical difference {difference:.2f}")
     axes.xaxis.set_ticks_position("top")
     axes.xaxis.set_label_position("top")
-    axes.spines[["left", "bottom"]].set_visible(False)
+    axes.spines[["left", "right", "bottom"]].set_visible(False)
     axes.spines["top"].set_visible(True)
     axes.grid(False)
     return figure

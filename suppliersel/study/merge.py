@@ -33,9 +33,7 @@ def merge_into(out: Path, sources: Sequence[Path]) -> None:
     """The caller is `holding` the folder. Each study is kept, and the latest of each source are joined in a new one."""
     path, latest, notes = out / schema.FILE, list[Outline](), list[str]()
     with closing(schema.connect(path, create=True)) as db, schema.explained(path, "write"):
-        if before := outline.latest(db):
-            shelve(out, before.number)
-        versions = {}
+        before, versions = outline.latest(db), {}
         for source in sources:
             with closing(schema.connect(source / schema.FILE)) as theirs:
                 if clashes := _copy_runs(theirs, db):
@@ -54,6 +52,8 @@ def merge_into(out: Path, sources: Sequence[Path]) -> None:
         whole = joined(db, latest)
         whole.settings["merged"] = [*notes, *_differences(versions)]
         outline.make_latest(db, whole)
+        if before and before.identity != whole.identity:
+            shelve(out, before.number)
 
 
 def _copy_runs(source: Connection, target: Connection) -> int:

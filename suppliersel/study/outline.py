@@ -44,8 +44,8 @@ class Outline:
 
     @property
     def identity(self) -> str:
-        """Equal for studies that have the same runs, under whatever labels."""
-        return identity(sorted({member.key for member in self.members}))
+        """Equal for studies that have the same runs, under whatever labels. A merged one is apart from its sources."""
+        return identity(sorted({member.key for member in self.members}), "merged" in self.settings)
 
     def spec(self, algorithm: str) -> str:
         return str(self.settings.get("specs", {}).get(algorithm, algorithm))

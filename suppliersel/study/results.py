@@ -52,7 +52,7 @@ class StoredStudy:
             raise InputError(f"{self.folder} has no {schema.FILE}. Name a folder that `compare` has written.")
         with self._reading() as db:
             if not (latest := outline.latest(db)):
-                raise InputError(f"{self.folder} holds no study yet. Repeat the command that was to write it.")
+                raise InputError(f"{self.folder} holds no study yet. Run `compare` with this folder as --out.")
             self._outline = latest if study is None or str(study) == str(latest.number) else _chosen(db, study)
             self.study: int | str = ALL if study == ALL else self._outline.number
             self.settings = self._outline.settings
@@ -151,6 +151,7 @@ class StoredStudy:
     def _records(self) -> Iterator[dict[str, Any]]:
         for problem in self._problems:
             reference = problem.reference
+            known = reference if reference.value is not None else Reference(reference.kind)  # no reference, no gap
             for number, run in self._read(problem, None, None):
                 derived = {
                     "run": number,
@@ -159,8 +160,8 @@ class StoredStudy:
                     "reference_kind": reference.name,
                     "error": run.error and error_line(run.error),
                     "spec": self.spec(run.algorithm),
-                    "best_known": reference.best,
-                    "gap_to_best": reference.gap_to_best(run.profit),
+                    "best_known": known.best,
+                    "gap_to_best": known.gap_to_best(run.profit),
                 }
                 yield {column: derived[column] if column in derived else getattr(run, column) for column in COLUMNS}
 
@@ -201,7 +202,7 @@ def _chosen(db: Connection, study: int | str) -> Outline:
     for each in studies:
         if str(each.number) == str(study):
             return each
-    known = sorted((each.number, each.settings.get("command", "")[:100]) for each in studies)
+    known = sorted((each.number, each.settings.get("command", "")) for each in studies)
     listed = "".join(f"\n  {number}: {command}" for number, command in known)
     raise InputError(f"the folder has no study {study!r}. Choose {ALL}, or one of these:{listed}")
 

@@ -18,7 +18,7 @@ class Tuning:
     spec: str
     """The SPEC to use."""
     parameters: dict[str, Any]
-    """Its values of those that were searched."""
+    """Its values of those that were searched, and its encoding."""
     importance: dict[str, float]
     """How much each mattered, as shares of 1; empty after too few trials."""
     trials: list[dict[str, Any]]
@@ -65,12 +65,9 @@ def tunings_of(db: Connection, study: Outline) -> dict[str, list[Tuning]]:
 def doubts_from_tuning(
     db: Connection, study: Outline, tunings: dict[str, list[Tuning]]
 ) -> dict[tuple[str, str], list[str]]:
-    """By instance id and algorithm. A tuning that kept the given values has fitted nothing."""
+    """By instance id and algorithm."""
     doubts, text = defaultdict(list), "it is tested on an instance that it was tuned on, which flatters it. Use others."
-    tuned = {
-        algorithm: [each.instances for each in its if each.best is not each.trials[0]]
-        for algorithm, its in tunings.items()
-    }
+    tuned = {algorithm: [each.instances for each in its] for algorithm, its in tunings.items()}
     for problem in study.problems if any(tuned.values()) else ():
         digest = schema.model_in(db, problem.instance_id).digest
         for algorithm, seen in tuned.items():

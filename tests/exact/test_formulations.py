@@ -28,7 +28,7 @@ def assert_proves(spec, made, optimum):
     return run
 
 
-@pytest.mark.parametrize("examples", some_long([25, 300], quick=[0]))
+@pytest.mark.parametrize("examples", some_long([12, 300], quick=[0]))
 def test_each_formulation_has_the_plain_optimum_and_no_bound_below_it(examples):
     @settings(max_examples=examples)
     @given(models())

@@ -18,7 +18,7 @@ PROFIT = -599.0
 BREAK = {"item": "1", "supplier": "1", "from": 10, "price": 0.5}
 
 
-@settings(max_examples=25)
+@settings(max_examples=settings.default.max_examples // 2)
 @given(st.integers(0, 2**32))
 def test_every_field_round_trips_through_every_format(seed):
     data = draw(seed)

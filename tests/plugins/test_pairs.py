@@ -26,7 +26,7 @@ def plan_of(source, *open_pairs):
     return suppliersel.SupplierProblem(model, "pairs").orders(point.ravel()).tolist()
 
 
-@settings(max_examples=150)
+@settings(max_examples=3 * settings.default.max_examples)
 @given(models(most=(4, 4, 5)))
 def test_every_point_gives_a_feasible_plan_wherever_repair_does(model):
     assume(not why_infeasible(model))

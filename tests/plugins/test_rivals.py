@@ -22,7 +22,7 @@ class Cec2014(Problem):
 
 @pytest.mark.parametrize(
     ("number", "low", "high"),
-    some_long([(1, 0, 1e-8), (8, 0, 1e-8), (9, 1.3, 3.4), (13, 0.03, 0.07), (15, 0.28, 0.47)], quick=[2]),
+    some_long([(1, 0, 1e-8), (8, 0, 1e-8), (9, 1.3, 3.4), (13, 0.03, 0.07), (15, 0.28, 0.47)], quick=[0]),
 )
 def test_lshade_meets_its_cec2014_results(number, low, high):
     algorithm = suppliersel.to_pymoo("lshade")

@@ -13,8 +13,9 @@ from matplotlib.figure import Figure
 import suppliersel
 from suppliersel.analysis.league import League
 from suppliersel.analysis.summary import Summary
-from suppliersel.report.manuscript import latex
+from suppliersel.report.manuscript import escape, latex
 from suppliersel.report.versus_table import versus_tables
+from suppliersel.report.write import kept_focus
 from suppliersel.study.reference import Reference
 from support import BROWSER, browse
 
@@ -64,6 +65,11 @@ def test_the_gap_to_the_best_known_plan_stands_beside_that_to_the_bound(results)
         [1 - row["profit"] / each for each in (known.bound, known.profit)]
     )
     assert "to best known" in (results.folder / "report.html").read_text()
+
+
+def test_the_focus_is_remembered_and_greek_is_set_as_symbols(results):
+    assert [kept_focus(results, chosen) for chosen in (None, "<DE>", None)] == [None, "<DE>", "<DE>"]
+    assert escape("\u03b1\u03c9") == r"$\alpha$$\omega$"
 
 
 def test_a_notebook_shows_its_table_and_draws_on_ones_own_axes(results):

@@ -95,6 +95,7 @@ def test_a_stopped_study_leaves_no_process_and_resumes_to_the_same_results(how, 
     assert outcomes("results") == expected
 
 
+@pytest.mark.long
 def test_dask_loses_no_run_when_a_worker_is_killed(expected):
     pytest.importorskip("distributed")
     dask, quiet = [sys.executable, "-m", "dask"], {"stderr": subprocess.DEVNULL}
@@ -140,6 +141,7 @@ def test_a_second_command_on_one_folder_is_refused():
     assert (done.returncode, "in use" in done.stderr) == (2, True)
 
 
+@pytest.mark.long
 def test_a_failed_write_is_explained_and_keeps_the_earlier_runs():
     cli(*STUDY, "-a", "igwo:constraints=repair", "--runs", 3)
     limit = Path("results/study.db").stat().st_size + 100_000

@@ -83,6 +83,8 @@ def test_merge_leaves_its_sources_and_says_what_differs():
     assert {path: path.read_bytes() for folder in "AB" for path in Path(folder).iterdir()} == before
     assert ("Abacus in B" in done.stdout, "0.1 in B" in done.stdout, "different hardware" in done.stderr) == (True,) * 3
     assert (len(rows("C/runs.csv")), cells(Results("C", 2))) == (6, {("a", "de"): 2})
+    assert list(suppliersel.merge(["A", "B"], out="C", report=False).studies) == [1, 2, 3]
+    assert not Path("C/studies").exists()
     with pytest.raises(InputError, match="is a source"):
         suppliersel.merge(["A", "B"], out="A")
 

@@ -64,6 +64,7 @@ def test_every_bundled_black_box_algorithm_with_parameters_declares_ranges_that_
         ("de", {"ff": "0:1"}, "Did you mean 'f'"),
         ("de", {"f": "1:0.5"}, "the lower first"),
         ("de", {"f": (0, 1, "log")}, "begin above 0"),
+        ("de:f=0.3", {"f": "0.1:1"}, "Keep one"),
         ("de", {"f": "0.5"}, "LOW:HIGH"),
     ],
 )

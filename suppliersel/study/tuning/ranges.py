@@ -32,6 +32,8 @@ def ranges_for(spec: Spec, given: Mapping[str, Any] | None) -> dict[str, Range]:
     of_encoding = {PREFIX + key: each for key, each in spec.encoding.entry.defaults.items()} if spec.encoding else {}
     usual = {**dict.fromkeys(HARNESS_SETTINGS), **of_encoding, **spec.parameters}
     for name in chosen:
+        if name in fixed:
+            raise InputError(f"{name} has a range, and a value in the SPEC. Keep one.")
         if name not in usual:
             raise InputError(f"{spec.name} has no parameter '{name}'. {suggest(name, usual)}")
     return {name: _range(name, value, usual[name]) for name, value in chosen.items()}
