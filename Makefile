@@ -7,7 +7,7 @@ run: .venv/.run
 	$(BIN)/suppliersel compare paper-1-1-1
 
 test: lint
-	$(BIN)/pytest -n 2
+	$(BIN)/pytest -n 2 --dist worksteal
 
 test-long: .venv/.dev
 	$(BIN)/pytest -n 2 -m "long or hypothesis" --hypothesis-profile=thorough

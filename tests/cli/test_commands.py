@@ -31,6 +31,7 @@ def test_the_json_of_solve_is_a_plan_file():
     assert json.loads(done.stdout).items() >= {key: run[key] for key in ("feasible", "profit", "costs")}.items()
 
 
+@pytest.mark.long
 def test_solve_names_the_rules_and_mentions_the_order_limit_only_where_it_binds():
     binding, free = (cli("solve", "paper-1-1-1", "--rules", rules).stdout for rules in ("lingo", "classic"))
     assert "rules lingo (holding=final_period" in binding
@@ -108,6 +109,7 @@ def test_ctrl_c_keeps_the_best_plan_of_a_solve():
     assert process.returncode == 130
 
 
+@pytest.mark.long
 def test_listings_and_generate():
     assert "igwo" in [each["name"] for each in json.loads(cli("algorithms", "--json").stdout)]
     assert "reconstruction" in cli("algorithms").stdout

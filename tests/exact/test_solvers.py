@@ -63,6 +63,7 @@ def test_each_solver_gets_the_warm_start(solver):
 
 
 @pytest.mark.parametrize("solver", SOLVERS[:4])
+@pytest.mark.long
 def test_ctrl_c_inside_a_solver_keeps_its_best_plan(solver):
     suppliersel.save(HARD, "hard.json")
     start = plugin_file("open('begun', 'w').close()")

@@ -50,6 +50,7 @@ def test_cases_on_which_an_unscaled_solver_errs(name, spec):
     assert (run.status, run.profit, run.warnings) == ("optimal", pytest.approx(RIGHT[name], abs=2e-4), [])
 
 
+@pytest.mark.long
 def test_a_sparse_catalogue_is_sized_by_its_real_offers():
     run = suppliersel.solve(DATA / "proofs" / "sparse-never-proved.json")
     assert (run.status, run.profit) == ("optimal", pytest.approx(-8_195_996.66, abs=0.01))

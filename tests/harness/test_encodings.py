@@ -160,6 +160,7 @@ def test_the_example_of_the_manual_is_short():
     assert len(code.splitlines()) <= 25
 
 
+@pytest.mark.long
 def test_solve_points_to_pairs_where_orders_get_nowhere():
     assert "encoding=pairs" in cli("solve", "classic-10x10x12-s1", "-a", "pso", "--evaluations", 200).stdout
 

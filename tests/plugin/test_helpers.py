@@ -37,6 +37,7 @@ def script_output():
     return subprocess.run([sys.executable, "study.py"], capture_output=True, text=True, env=environment).stdout
 
 
+@pytest.mark.long
 def test_a_script_is_rerun_when_a_helper_of_its_helper_changes_and_only_then():
     suppliersel.save(instance(), "case.json")
     write("study.py", SCRIPT.format(body="task.objective(helper.point())"))

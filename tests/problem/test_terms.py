@@ -129,6 +129,7 @@ def test_the_check_fails_a_term_that_states_nothing():
     assert "states nothing" in str(suppliersel.check_plugin(term))
 
 
+@pytest.mark.long
 def test_a_study_resumes_notices_an_edit_and_opens_without_the_plugin():
     shutil.copy(DATA / "terms.py", "mine.py")
     suppliersel.save(suppliersel.Instance.from_dict(CARBON, plugins=["mine.py"]), "case.json")

@@ -44,6 +44,7 @@ def test_the_spread_needs_a_grid_and_a_difference(scores):
     assert isinstance(spread(cells(scores)), Untestable)
 
 
+@pytest.mark.long
 def test_the_report_says_what_the_algorithm_adds_to_the_encoding():
     options = "--evaluations", 3000, "--runs", 6, "--no-exact", "--set", "encoding=orders", "--set", "encoding=pairs"
     done = cli("compare", "classic-5x5x12-s1", "-a", "de:population=20", "-a", "random", *options)

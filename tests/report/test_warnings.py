@@ -25,6 +25,7 @@ def test_solve_prints_a_warning_once_on_standard_error():
     assert "warning:" not in done.stdout
 
 
+@pytest.mark.long
 def test_a_study_shows_a_warning_beside_its_result_also_when_it_resumes():
     command = "compare", "paper-1-1-1", "-a", "mine", "-a", "lot-for-lot", "--no-exact", "--runs", 2
     for _ in range(2):

@@ -32,6 +32,7 @@ def test_a_faulty_plugin_fails_the_check_for_its_fault(fault):
     assert [name for name, problem in verdicts.items() if problem] == [expected]
 
 
+@pytest.mark.long
 def test_the_command_exits_by_the_verdict_and_needs_no_feasible_plan():
     body = "task.fitness([task.lower])"
     assert cli("plugin", "check", "mine", "--plugin", plugin_file(body)).returncode == 1

@@ -71,6 +71,7 @@ def test_a_failing_plugin_costs_only_its_own_runs():
     assert "noise" not in done.stdout
 
 
+@pytest.mark.long
 def test_without_a_time_limit_only_silence_is_a_timeout():
     steady = plugin_file("for _ in range(20): task.fitness(sample(1)); time.sleep(0.2)", "steady")
     options = {"plugins": [steady, plugin_file("time.sleep(99)")], "runs": 1, "exact": False, "report": False}
@@ -79,6 +80,7 @@ def test_without_a_time_limit_only_silence_is_a_timeout():
 
 
 @pytest.mark.parametrize("how", some_long([signal.SIGKILL, signal.SIGINT], quick=[1]))
+@pytest.mark.long
 def test_a_stopped_study_leaves_no_process_and_resumes_to_the_same_results(how, expected):
     with started(*COMMAND, *SLOW_STUDY, "--jobs", "2", stderr=subprocess.PIPE) as study:
         wait_until(lambda: stored() >= 3)

@@ -99,6 +99,7 @@ def test_two_instances_with_one_name_are_refused():
 
 
 @pytest.mark.parametrize("path", sorted((ROOT / "examples").glob("*.toml")), ids=lambda path: path.name)
+@pytest.mark.long
 def test_the_example_studies_run(path):
     results = suppliersel.compare("paper-1-1-1", study=path, runs=1, evaluations=100, exact=False, report=False)
     study = read_study_file(path)

@@ -36,6 +36,7 @@ def test_it_improves_resumes_and_is_remembered():
     assert "that it was tuned on" in Path("results/report.html").read_text()
 
 
+@pytest.mark.long
 def test_the_command_takes_ranges_and_skips_values_that_are_refused():
     suppliersel.save(instance(), "case.json")
     ranges = ["--range", "population=3:12", "--range", "tournament=2:20", "--range", "schedule=linear,quadratic"]
