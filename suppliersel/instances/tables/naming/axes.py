@@ -1,11 +1,9 @@
 """Which items, suppliers and periods the tables name, and which of their rows and columns are none of those."""
 
-import numpy as np
-
 from suppliersel.instances.tables.naming.horizon import match_dates, periods_of_columns, periods_of_list
 from suppliersel.instances.tables.naming.layout import Layout
-from suppliersel.instances.tables.naming.periods import has_another_meaning, in_time_order, odd_ones, shapes
-from suppliersel.instances.tables.naming.totals import is_telling, lines_of, without_totals
+from suppliersel.instances.tables.naming.periods import has_another_meaning, in_time_order, odd_ones
+from suppliersel.instances.tables.naming.totals import without_last_total, without_totals
 from suppliersel.instances.tables.reading import IGNORE, Reading, some
 from suppliersel.instances.tables.sheet import text_of
 from suppliersel.instances.tables.spelling.words import SUMS, sounds_like_a_total, word
@@ -87,29 +85,11 @@ def take_periods(demand: Layout, reading: Reading) -> Layout:
         else:
             reading.refuse(where, f"'{name[:40]}' is no period. {cure}.")
     if demand.across and not odd:
-        demand = _without_last_total(demand, reading)
+        demand = without_last_total(demand, reading)
     names, place = names_in(demand, "periods"), demand.grid.sheet.place
     if not names:
         reading.refuse(place, "it names no periods. Add at least one.")
     reading.names["periods"] = names and (periods_of_columns if demand.across else periods_of_list)(
         names, place, reading
     )
-    return demand
-
-
-def _without_last_total(demand: Layout, reading: Reading) -> Layout:
-    """Where no name stands out, the first or last period may still be the sum or the mean of all the others."""
-    names, lines = list(map(text_of, demand.names("periods"))), np.nan_to_num(lines_of(demand, "periods"), posinf=0)
-    for at in (len(names) - 1, 0) if len(names) > 2 else ():
-        line, others = lines[at], np.delete(lines, at, axis=0)
-        fits = np.allclose(line, others.sum(axis=0), atol=0) or np.allclose(line, others.mean(axis=0), atol=0)
-        is_free = not shapes(names)[at]
-        is_sure = is_telling(line) or sounds_like_a_total(names[at])
-        if not fits or (others == line).all() or not (is_free or is_sure):
-            continue
-        text = f"'{names[at][:40]}' is the sum or mean of the other periods"
-        if is_free and is_sure and (reading.format != 1 or sounds_like_a_total(names[at])):
-            reading.warn(demand.where("periods", at), f"{text}, and is ignored")
-            return demand.without("periods", [at])
-        reading.warn(demand.where("periods", at), f"{text}, but is read as a period. If it is none, delete it")
     return demand

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from suppliersel.instances.tables.naming.layout import LABELS, Layout
+from suppliersel.instances.tables.naming.periods import shapes
 from suppliersel.instances.tables.reading import Reading
 from suppliersel.instances.tables.sheet import UnsavedFormula, text_of
 from suppliersel.instances.tables.spelling.numbers import Numbers, Unreadable
@@ -28,13 +29,13 @@ def without_totals(
     is_odd = np.array([cell in suspects for cell in cells] if suspects else [], dtype=bool)
     if not 0 < is_odd.sum() <= _MOST_SUSPECTS or (~is_odd).sum() < 2:
         return layout
-    lines = lines_of(layout, axis)
+    lines = _lines_of(layout, axis)
     parts, before, totals = np.nan_to_num(lines[~is_odd]), np.cumsum(~is_odd), []
     for at in np.flatnonzero(is_odd).tolist():
         name, line = text_of(cells[at]), lines[at]
-        is_sure = not may_be_chance or (layout.across and sounds_like_a_total(name)) or is_telling(line)
+        is_sure = not may_be_chance or (layout.across and sounds_like_a_total(name)) or _is_telling(line)
         is_unsaved = np.isinf(line).any() and sounds_like_a_total(name)
-        if is_unsaved or (is_sure and is_total(line, parts, int(before[at]))):
+        if is_unsaved or (is_sure and _is_total(line, parts, int(before[at]))):
             totals.append(at)
     if totals:
         name, more = text_of(cells[totals[0]])[:40], f", as are {len(totals) - 1} more" * (len(totals) > 1)
@@ -43,12 +44,30 @@ def without_totals(
     return layout.without(axis, totals)
 
 
-def is_telling(line: Array) -> bool:
+def without_last_total(demand: Layout, reading: Reading) -> Layout:
+    """Where no name stands out, the first or last period may still be the sum or the mean of all the others."""
+    names, lines = list(map(text_of, demand.names("periods"))), np.nan_to_num(_lines_of(demand, "periods"), posinf=0)
+    for at in (len(names) - 1, 0) if len(names) > 2 else ():
+        line, others = lines[at], np.delete(lines, at, axis=0)
+        fits = np.allclose(line, others.sum(axis=0), atol=0) or np.allclose(line, others.mean(axis=0), atol=0)
+        is_free = not shapes(names)[at]
+        is_sure = _is_telling(line) or sounds_like_a_total(names[at])
+        if not fits or (others == line).all() or not (is_free or is_sure):
+            continue
+        text = f"'{names[at][:40]}' is the sum or mean of the other periods"
+        if is_free and is_sure and (reading.format != 1 or sounds_like_a_total(names[at])):
+            reading.warn(demand.where("periods", at), f"{text}, and is ignored")
+            return demand.without("periods", [at])
+        reading.warn(demand.where("periods", at), f"{text}, but is read as a period. If it is none, delete it")
+    return demand
+
+
+def _is_telling(line: Array) -> bool:
     """Whether it can hardly fit a sum by chance, as one number or a few small ones can."""
     return len(set(line[line > 9])) > 1
 
 
-def lines_of(layout: Layout, axis: str) -> Array:
+def _lines_of(layout: Layout, axis: str) -> Array:
     """The numbers of each name's row or column: NaN where there is none, and infinite for an unsaved formula."""
     numbers = Numbers(layout.grid.sheet, layout.cells(), [])
 
@@ -63,7 +82,7 @@ def lines_of(layout: Layout, axis: str) -> Array:
     return found if axis == layout.across else found.T
 
 
-def is_total(line: Array, parts: Array, position: int) -> bool:
+def _is_total(line: Array, parts: Array, position: int) -> bool:
     """Of two or more adjacent `parts`, which begin at the first, or begin or end where the line stands."""
     if not (is_given := np.isfinite(line)).any():
         return False

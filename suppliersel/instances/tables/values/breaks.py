@@ -4,6 +4,7 @@ import math
 import re
 from collections import defaultdict
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 from suppliersel.errors import suggest
@@ -24,6 +25,7 @@ class BreakReader:
         self._layout, self._grid, self._numbers, self._reading = layout, layout.grid, numbers, reading
         self._entries = EntryReader(layout, reading)
         self._names = {axis: list(map(text_of, layout.names(axis))) for axis in layout.keys}
+        self._column = cache(self._read_column)
         self.records: list[dict[str, Any]] = []
 
     def read_table(self) -> None:
@@ -76,7 +78,7 @@ class BreakReader:
         return further
 
     def _add(self, positions: range | list[int], quantities: Array, edge: Column, price: Column) -> None:
-        grid, kind, prices = self._grid, self._layout.named.get("kind"), self.prices(price)
+        grid, kind, prices = self._grid, self._layout.named.get("kind"), self._prices(price)
         for at in positions:
             row = grid.body[at]
             record: dict[str, Any] = {axis[:-1]: self._names[axis][at] for axis in ("items", "suppliers")}
@@ -93,10 +95,10 @@ class BreakReader:
                 self._reading.refuse(grid.where(row, price.at), f"a break holds in every period. {cure}")
             self.records.append(record)
 
-    def prices(self, column: Column) -> Array:
+    def _prices(self, column: Column) -> Array:
         return self._column(column) / price_units(self._layout, self._entries, self._numbers, self._reading)
 
-    def _column(self, column: Column) -> Array:
+    def _read_column(self, column: Column) -> Array:
         where = self._grid.where(self._grid.header_row, column.at)
         read = cell_reader("price", FIELDS["price"], column.note, where, self._numbers, self._reading)
         return self._entries.column(column.at, read)

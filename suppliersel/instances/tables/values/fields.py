@@ -44,9 +44,12 @@ class FieldReader:
             entries.refuse_repeats()
         if table not in AXES:
             yield self._own_field(layout, entries)
+        whole = replace(layout, grid=self._layout.grid)  # the rows of breaks count too, but for the minimum order
+        of_whole = entries if whole.grid.body == layout.grid.body else EntryReader(whole, reading)
         for name, column in layout.named.items():
             if name != table and reading.vocabulary.get(name) and name not in ("currency", "unit", "price_unit"):
-                yield from self._further_field(name, column, layout)
+                is_ladder = name == "min_order" and self._layout.named.get("from", column) == column
+                yield from self._further_field(name, column, *((layout, entries) if is_ladder else (whole, of_whole)))
 
     def _has_its_columns(self) -> bool:
         table, layout, axes = self._table, self._layout, self._field(self._table).axes
@@ -95,11 +98,8 @@ class FieldReader:
             )
         return Found(table, field, layout, added, is_summed=summed)
 
-    def _further_field(self, name: str, column: Column, layout: Layout) -> Iterator[Found]:
+    def _further_field(self, name: str, column: Column, layout: Layout, entries: EntryReader) -> Iterator[Found]:
         field, rides_along, reading = self._field(name), self._table not in AXES, self._reading
-        is_ladder = name == "min_order" and self._layout.named.get("from", column) == column
-        rows = layout if is_ladder else replace(layout, grid=self._layout.grid)  # the rows of breaks count too
-        entries = EntryReader(rows, reading)
         numbers = entries.column(column.at, self._cell_reader(name, column))
         if np.isnan(numbers).all():
             return  # an empty column is no column
@@ -108,7 +108,7 @@ class FieldReader:
             text = f"the lead time is read in periods of {reading.period_length}"
             reading.warn(self._heading(column), f"{text}. Head it 'lead time (days)' or 'lead time (periods)'")
         agree = rides_along or not set(layout.keys) <= set(field.axes)
-        yield Found(name, field, rows, entries.listed(field.axes, column.at, numbers, agree=agree), rides_along)
+        yield Found(name, field, layout, entries.listed(field.axes, column.at, numbers, agree=agree), rides_along)
 
     def _cell_reader(self, name: str, column: Column | None) -> CellReader:
         note = (column and column.note) or self._note * (name == self._table)
