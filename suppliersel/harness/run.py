@@ -21,20 +21,29 @@ class Run:
     """What is unknown is None. Only a feasible plan has `profit`, `orders` and `costs`."""
 
     instance: str
+    """Its name."""
     rules: str
+    """As `--rules` takes them."""
     algorithm: str
     """The SPEC as it was given; in a study, its label if it has one."""
     kind: str
+    """`black-box`, `problem-aware` or `exact`"""
     seed: int
+    """With the same SPEC, rules and budget, `solve` repeats the run from it."""
     status: str
     """`optimal`, `feasible`, `no_solution`, `infeasible`, `error` or `timeout`"""
     profit: float | None = None
+    """Of its best plan."""
     bound: float | None = None
+    """No plan earns more, if the algorithm proved that."""
     evaluations: int = 0
+    """How many it made."""
     seconds: float = 0.0
+    """On the clock."""
     orders: Array | None = field(default=None, repr=False)
     """(items, suppliers, periods)"""
     costs: dict[str, float] | None = field(default=None, repr=False)
+    """As those of `Evaluation`."""
     trace: Array = field(default_factory=lambda: np.empty((0, 3)), repr=False)
     """(n, 3) one row for each better feasible plan: the evaluations so far, the seconds so far, and its profit"""
     bound_trace: Array = field(default_factory=lambda: np.empty((0, 2)), repr=False)
@@ -42,10 +51,13 @@ class Run:
     diversity: Array = field(default_factory=lambda: np.empty((0, 2)), repr=False)
     """(generations, 2) evaluations and Eq. 21, where it was asked for"""
     parameters: dict[str, Any] = field(default_factory=dict, repr=False)
+    """Every setting in force, defaults included."""
     notes: dict[str, Any] = field(default_factory=dict, repr=False)
     """What the algorithm recorded with `task.note`; `infeasible` holds the reasons why no plan exists."""
     error: str | None = field(default=None, repr=False)
+    """Why it failed."""
     versions: dict[str, str] = field(default_factory=dict, repr=False)
+    """Of the packages that it ran with; and the `processor`."""
     fingerprints: dict[str, str] = field(default_factory=dict, repr=False)
     """A hash of the source of the algorithm, of its encoding, and of each that it delegated to."""
 
@@ -59,10 +71,12 @@ class Run:
 
     @property
     def feasible(self) -> bool:
+        """Whether it has a plan."""
         return self.profit is not None
 
     @property
     def failed(self) -> bool:
+        """Whether it ended in `error` or `timeout`."""
         return self.status in FAILURES
 
     @property

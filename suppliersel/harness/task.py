@@ -32,6 +32,7 @@ class Task:
     lower: Array
     """(D,) the box; points outside it are clipped"""
     upper: Array
+    """(D,)"""
     integer: bool
     """Whether points are floored before they are costed."""
     rng: np.random.Generator
@@ -65,6 +66,7 @@ class Task:
 
     @property
     def evaluations_left(self) -> int | None:
+        """None without such a limit."""
         limit = self._ledger.budget.evaluations
         return None if limit is None else max(0, limit - self._ledger.evaluations)
 
@@ -87,6 +89,7 @@ class Task:
 
     @property
     def seconds_left(self) -> float | None:
+        """None without such a limit."""
         limit = self._ledger.budget.seconds
         return None if limit is None else max(0.0, limit - self._ledger.seconds)
 
@@ -154,6 +157,7 @@ class Task:
 
     @property
     def model(self) -> Model:
+        """The instance as arrays, for an algorithm that is not black-box."""
         self._ledger.liberties.add("read task.model")
         return self._model
 

@@ -30,9 +30,11 @@ class BestKnown:
     """The best plan and bound that are shipped for an instance of a suite."""
 
     profit: float
+    """Of the plan."""
     bound: float
     """Equal to the profit where that is proved optimal."""
     orders: Array
+    """(items, suppliers, periods)"""
     command: str
     """The run that they come from."""
 

@@ -55,14 +55,18 @@ class Arrays:
     storage_limit: Any
     """A float, or (T,) where it varies"""
     constant_revenue: float
+    """What is earned whatever is ordered."""
     integer: bool
+    """Whether orders are whole units."""
     extras: Mapping[str, Array] = field(default_factory=dict)
     """Those of `lead_time`, `receipts`, `min_stock`, `backlog_cost`, `min_order` and `pack_size` that are in force.
 
     Each is also an attribute, in force or not. Lead times are already in `capacity`.
     """
     breaks: Breaks = field(default_factory=lambda: Breaks.of((), 0, 0))
+    """The price breaks, as arrays."""
     terms: Terms = field(default_factory=lambda: Terms.none(0))
+    """The compiled limits and costs of the terms."""
 
     @cached_property
     def extensions(self) -> frozenset[str]:

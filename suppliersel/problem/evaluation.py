@@ -25,6 +25,7 @@ class Violation:
     supplier: str | None
     period: str | None
     amount: float
+    """By how much it is broken."""
 
     def __str__(self) -> str:
         names = {"item": self.item, "supplier": self.supplier, "period": self.period}
@@ -55,7 +56,9 @@ class Evaluation:
     orders: Array
     """(I, J, T)"""
     feasible: bool
+    """Whether it has no `violations`."""
     profit: float
+    """Revenue less all costs."""
     costs: dict[str, float]
     """`revenue`, `purchasing`, `ordering`, `screening` and `holding`; then any that purchasing fields and terms add"""
     stock: Array
@@ -63,6 +66,7 @@ class Evaluation:
     space_used: Array
     """(T,)"""
     violations: tuple[Violation, ...]
+    """The constraints that it breaks."""
 
 
 class Batch:

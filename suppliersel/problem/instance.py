@@ -23,9 +23,13 @@ class Instance:
     """Every array has all its axes and is read-only. Make one with `Instance.from_dict`."""
 
     name: str
+    """As tables show it."""
     source: str
+    """Where the data comes from."""
     rules: Rules
+    """Those in force."""
     items: tuple[str, ...]
+    """Their names, as are the next two."""
     suppliers: tuple[str, ...]
     periods: tuple[str, ...]
     demand: Array
@@ -35,6 +39,7 @@ class Instance:
     order_cost: Array
     """(suppliers, periods)"""
     holding_cost: Array
+    """(items,), as are `sale_price`, `salvage_price`, `screening_cost`, `space` and `initial_stock`"""
     defect_rate: Array
     """(items, suppliers)"""
     sale_price: Array
@@ -51,6 +56,7 @@ class Instance:
     declarations: Mapping[str, Declaration] = field(default_factory=dict)
     """Of the `extras`."""
     price_breaks: tuple[PriceBreak, ...] = ()
+    """Each with its item, supplier, quantity, price and kind."""
     terms: Terms | None = None
     """What the terms in force made of this data."""
     has_default_rules: bool = False
@@ -116,6 +122,7 @@ class Instance:
 
     @property
     def format(self) -> int:
+        """The lowest version of the instance file that can hold it."""
         return 2 if self.extras or self.price_breaks or np.ndim(self.storage_limit) else 1
 
     def with_rules(self, rules: str | Rules | None) -> "Instance":

@@ -25,6 +25,7 @@ class MatrixModel:
     lower: Array
     upper: Array
     whole: Mask
+    """Which columns are integers."""
     unit: Array
     """For each column, a power of two of its usual size, to divide by before a solver sees the numbers."""
     places: Indices

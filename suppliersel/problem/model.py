@@ -32,6 +32,7 @@ class Model(Arrays):
 
     @classmethod
     def compile(cls, instance: Instance) -> "Model":
+        """The instance under its rules and terms."""
         rules, demand = instance.rules, instance.demand
         offered = ~np.isnan(instance.price)
         good_share = 1 - instance.defect_rate

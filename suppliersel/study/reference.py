@@ -13,6 +13,7 @@ class Reference:
     kind: str
     """`optimum` (proved), `bound`, `infeasible` (proved) or `none`"""
     value: float | None = None
+    """The optimum or the bound, as a profit."""
     shipped: bool = False
     """It came with the package, not from a run of the study."""
     best: float | None = field(default=None, compare=False)
@@ -20,6 +21,7 @@ class Reference:
 
     @classmethod
     def from_bound(cls, bound: float, best_profit: float | None, *, shipped: bool = False) -> "Reference":
+        """An optimum if the profit meets the bound."""
         if best_profit is not None and closes(bound, best_profit):
             return cls("optimum", min(bound, best_profit), shipped, best_profit)
         return cls("bound", bound, shipped, best_profit)
@@ -35,7 +37,13 @@ class Reference:
         return Reference("optimum", self.best).gap(profit)
 
     @property
+    def _is_open(self) -> bool:
+        """Whether a better plan than the best known one may exist."""
+        return self.kind in ("bound", "none")
+
+    @property
     def name(self) -> str:
+        """As tables have it, such as `proved optimum`."""
         names = {"optimum": "proved optimum", "bound": "best bound", "infeasible": "proved infeasible"}
         return names.get(self.kind, "no reference") + (" (shipped)" if self.shipped else "")
 
