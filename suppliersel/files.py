@@ -12,6 +12,7 @@ from pathlib import Path
 
 from suppliersel.errors import InputError
 
+PathLike = str | os.PathLike[str]
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 

@@ -5,16 +5,20 @@ from suppliersel.errors import InputError
 
 def split_settings(text: str) -> tuple[str, dict[str, str]]:
     """Split `name:key=value,...` into the name and its settings, all still text."""
-    name, _, tail = text.partition(":")
     settings: dict[str, str] = {}
-    for part in _split(tail):
+    for part in _split(text.partition(":")[2]):
         key, equals, value = (piece.strip() for piece in part.partition("="))
         if not (key and equals and value):
             raise InputError(f"'{text}': cannot read '{part}'. Write it as name:key=value,key=value, a tuple as (1,2).")
         if key in settings:
             raise InputError(f"'{text}': '{key}' is given twice. Keep one.")
         settings[key] = value
-    return name.strip(), settings
+    return name_of(text), settings
+
+
+def name_of(text: str) -> str:
+    """The name alone, whatever follows it."""
+    return text.partition(":")[0].strip()
 
 
 def split_tuple(text: str) -> list[str] | None:

@@ -7,8 +7,9 @@ from functools import lru_cache
 from statistics import fmean, median, stdev
 from typing import Any
 
-from suppliersel.harness.run import Run
+from suppliersel.harness.run import PROCESSOR, Run
 from suppliersel.plugin.hooks import KINDS
+from suppliersel.settings import name_of
 from suppliersel.study.reference import Reference
 from suppliersel.study.results import StoredStudy
 
@@ -39,14 +40,17 @@ class Summary:
     encoding: str | None
     parameters: dict[str, Any]
     spec: str
+    processors: frozenset[str] = frozenset()
 
     @classmethod
     def of(cls, runs: Iterable[Run], reference: Reference, spec: str) -> "Summary | None":
         profits, statuses, warnings, run = [], Counter[str](), Counter[str](), None
         seconds, longest, evaluations, traces = 0.0, 0.0, 0, Counter[int]()
+        processors = set[str]()
         for run in runs:
             statuses[run.status] += 1
             warnings.update(run.warnings)
+            processors.update(filter(None, [run.versions.get(PROCESSOR)]))
             if run.kind == "black-box" and _is_telling(run):
                 traces[hash(run.trace[:, ::2].tobytes())] += 1
             seconds += run.seconds
@@ -58,12 +62,14 @@ class Summary:
         if (alike := max(traces.values(), default=0)) > max(1, statuses.total() / 2):
             warnings[SAME_TRACE] = alike
         spent = seconds / statuses.total(), longest, evaluations
-        settings = run.encoding, run.parameters, spec
-        return cls(run.algorithm, run.kind, reference, tuple(profits), statuses, *spent, warnings, *settings)
+        found = tuple(profits), statuses, *spent, warnings
+        return cls(
+            run.algorithm, run.kind, reference, *found, run.encoding, run.parameters, spec, frozenset(processors)
+        )
 
     @property
     def name(self) -> str:
-        return self.spec.partition(":")[0].strip()
+        return name_of(self.spec)
 
     @property
     def method(self) -> str:

@@ -1,103 +1,33 @@
-"""The commands as Python calls."""
+"""Many runs, in a result folder."""
 
-import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from numpy.typing import ArrayLike
-
-from suppliersel.errors import InputError, suggest
-from suppliersel.harness.budget import Budget, whole_number
-from suppliersel.harness.run import Run
-from suppliersel.harness.runner import run_algorithm
-from suppliersel.instances.catalog import Source, load
-from suppliersel.instances.convert import refuse_input_as_target
-from suppliersel.instances.plans import as_orders, check_plan_target, read_plan, write_plan
+from suppliersel.files import PathLike
+from suppliersel.harness.budget import whole_number
+from suppliersel.instances.catalog import Source
 from suppliersel.instances.tables.sources.frames import is_frame
 from suppliersel.plugin import sources
-from suppliersel.plugin.encoding import describe_orders
-from suppliersel.plugin.hooks import role_of
 from suppliersel.plugin.registry import Given, Registry
-from suppliersel.plugin.scaffold import scaffold
 from suppliersel.plugin.sources import Plugin
-from suppliersel.problem.evaluation import Evaluation, evaluate_plan
-from suppliersel.problem.model import Model
-from suppliersel.problem.terms.vocabulary import Vocabulary
-from suppliersel.report.doubts import warn_of_run, warn_of_study
+from suppliersel.report.doubts import warn_of_study
+from suppliersel.report.focus import find_focus, remember_focus
 from suppliersel.report.progress import progress_bar
 from suppliersel.report.results import Results
-from suppliersel.report.rules_hint import warn_of_default_rules, warn_of_default_rules_in
-from suppliersel.study import conformance
-from suppliersel.study.encoding_check import check_encoding
+from suppliersel.report.rules_hint import warn_of_default_rules_in
 from suppliersel.study.execute import execute
 from suppliersel.study.merge import check_sources, merge_into
 from suppliersel.study.planning import plan_study
 from suppliersel.study.results import write_csv
+from suppliersel.study.schema import store_in
 from suppliersel.study.store import holding
-from suppliersel.study.study import (
-    DEFAULT_RUNS,
-    REFERENCE,
-    Study,
-    find_focus,
-)
+from suppliersel.study.study import DEFAULT_RUNS, Study
 from suppliersel.study.study_file import read_study_file
-from suppliersel.study.term_check import check_term
 from suppliersel.study.tuning.ranges import ranges_for
 from suppliersel.study.tuning.search import Tuner
 from suppliersel.study.tunings import Tuning
-
-PathLike = str | os.PathLike[str]
-
-
-def solve(
-    instance: Source,
-    algorithm: Given = REFERENCE,
-    *,
-    rules: str | None = None,
-    seed: int = 0,
-    evaluations: int | None = None,
-    time_limit: float | None = None,
-    plugins: Iterable[Plugin] = (),
-) -> Run:
-    """One run, in this process, where a debugger can follow it.
-
-    Ctrl-C raises a `KeyboardInterrupt` whose `run` holds the best plan so far.
-    """
-    registry, (text,) = Registry.with_given([algorithm], sources.given(plugins))
-    spec = registry.resolve(text)
-    budget = Budget(evaluations, time_limit).for_kind(spec.kind)
-    model = Model.compile(load(instance, rules, plugins=registry))
-    run = run_algorithm(model, spec, budget, whole_number("seed", seed, 0), registry)
-    warn_of_run(run)
-    warn_of_default_rules(model.instance, run)
-    return run
-
-
-def evaluate(
-    instance: Source, plan: PathLike | ArrayLike, *, rules: str | None = None, plugins: Iterable[Plugin] = ()
-) -> Evaluation:
-    """Cost a plan, given as a file or as orders by item, supplier and period."""
-    loaded = load(instance, rules, plugins=plugins)
-    orders = read_plan(Path(plan), loaded) if isinstance(plan, str | os.PathLike) else as_orders(plan, loaded)
-    return evaluate_plan(Model.compile(loaded), orders)
-
-
-def save_plan(
-    instance: Source, run: Run, target: PathLike, *, plugins: Iterable[Plugin] = (), force: bool = False
-) -> None:
-    """Write the plan of a run as .json, .csv or .xlsx, with the instance's names, its stock and its costs.
-
-    It may replace a plan; any other file only with `force`.
-    """
-    if run.orders is None:
-        raise InputError(f"the run ended as {run.status} and has no plan. Check run.feasible first.")
-    refuse_input_as_target(instance, Path(target))
-    check_plan_target(Path(target), force=force)
-    loaded = load(instance, run.rules, plugins=plugins)
-    about = {"algorithm": run.algorithm, "status": run.status, "bound": run.bound, "seed": run.seed}
-    write_plan(loaded, evaluate_plan(Model.compile(loaded), run.orders), about, Path(target))
 
 
 def compare(
@@ -153,15 +83,16 @@ def compare(
     registry, specs = Registry.with_given(chosen.get("algorithms", ()), named)
     if "algorithms" in chosen:
         chosen["algorithms"] = specs
-    planned = plan_study(registry, **chosen)
-    if jobs is not None:
-        whole_number("jobs", jobs, 1)
+    planned = plan_study(registry, **{key: value for key, value in chosen.items() if key != "focus"})
+    focus = find_focus(chosen.get("focus"), {cell.spec.label: cell.spec.text for cell in planned.cells})
+    _check_jobs(jobs)
     command = command or f"suppliersel.compare({', '.join(f'{k}={_shown(v)}' for k, v in chosen.items())})"
     with holding(Path(out)):
         results = _execute(planned, Path(out), jobs, scheduler, command, progress)
+        remember_focus(results.folder, focus)
         warn_of_default_rules_in(results, [model.instance for model in planned.models])
         if report:
-            _write_report(results, export=False, focus=planned.focus)
+            _write_report(results, export=False)
     return results
 
 
@@ -180,8 +111,7 @@ def reproduce(
     from suppliersel.reproduction.experiment import experiment
 
     planned = experiment(runs, seed, evaluations)
-    if jobs is not None:
-        whole_number("jobs", jobs, 1)
+    _check_jobs(jobs)
     command = command or f"suppliersel.reproduce({runs=}, {seed=}, {evaluations=})"
     with holding(Path(out)):
         results = _execute(planned, Path(out), jobs, scheduler, command, progress)
@@ -195,12 +125,13 @@ def write_report(folder: PathLike, *, study: int | str | None = None, focus: str
 
     `study` is as for `Results`. Its files go to `folder/studies/STUDY`, unless it is the latest.
     """
-    results = Results(folder, study)  # refuses a folder that has no store, before anything is made in it
-    focus = find_focus(focus, {name: results.spec(name) for name in results.algorithms})
+    store_in(Path(folder))  # before anything is made in the folder
     with holding(Path(folder)):
-        write_csv(results := Results(folder, study))
+        results = Results(folder, study)
+        remember_focus(results.folder, find_focus(focus, {name: results.spec(name) for name in results.algorithms}))
+        write_csv(results)
         warn_of_study(results)
-        return _write_report(results, export=True, focus=focus)
+        return _write_report(results, export=True)
 
 
 def merge(folders: Iterable[PathLike], *, out: PathLike, report: bool = True) -> Results:
@@ -243,49 +174,14 @@ def tune(
     )
     searched = ranges_for(first.cells[0].spec, ranges)
     tuner = Tuner(replace(first, kind="tuning"), searched, whole_number("trials", trials, 1))
+    _check_jobs(jobs)
     with holding(Path(out)), progress_bar(show=progress) as show:
-        return tuner.run(Path(out), None if jobs is None else whole_number("jobs", jobs, 1), scheduler, show)
+        return tuner.run(Path(out), jobs, scheduler, show)
 
 
-def algorithms(*, plugins: Iterable[Plugin] = ()) -> list[dict[str, Any]]:
-    """Each registered algorithm, with its kind, package, parameters and source."""
-    return [entry.describe() for entry in Registry(sources.given(plugins)).entries.values()]
-
-
-def encodings(*, plugins: Iterable[Plugin] = ()) -> list[dict[str, Any]]:
-    """Each encoding, with its package, parameters and source."""
-    return [describe_orders(), *(entry.describe() for entry in Registry(sources.given(plugins)).encodings.values())]
-
-
-def terms(*, plugins: Iterable[Plugin] = ()) -> list[dict[str, Any]]:
-    """Each term, with its package, and the axes of each field that it reads."""
-    registry = Registry(sources.given(plugins))
-    return [
-        registry.terms[name].describe() | {"fields": {key: list(field.axes) for key, field in cls.fields.items()}}
-        for name, cls in Vocabulary(registry).terms.items()
-    ]
-
-
-def new_plugin(name: str, parent: PathLike = ".", *, kind: str = "algorithm") -> Path:
-    """Write an installable plugin package, with an `algorithm`, `encoding` or `term`, into `parent / name`."""
-    return scaffold(name, Path(parent), kind)
-
-
-def check_plugin(algorithm: Given, *, plugins: Iterable[Plugin] = ()) -> dict[str, str | None]:
-    """Each conformance check of an algorithm, encoding or term, with what went wrong; None where it passed."""
-    if isinstance(algorithm, type) and role_of(algorithm) != "algorithm":
-        plugins = [*plugins, algorithm]
-        algorithm = algorithm.__name__
-    registry, (text,) = Registry.with_given([algorithm], sources.given(plugins))
-    name = text.partition(":")[0].strip()
-    if name in registry.encodings and name not in registry.entries:
-        return check_encoding(text, registry)
-    if name in registry.terms and name not in registry.entries:
-        return check_term(name, registry)
-    if name not in registry.entries:
-        known = [*registry.entries, *registry.encodings, *registry.terms]
-        raise InputError(f"unknown algorithm, encoding or term '{name}'. {suggest(name, known)}")
-    return conformance.check(text, registry)
+def _check_jobs(jobs: int | None) -> None:
+    if jobs is not None:
+        whole_number("jobs", jobs, 1)
 
 
 def _execute(study: Study, out: Path, jobs: int | None, scheduler: str | None, command: str, show: bool) -> Results:
@@ -296,19 +192,14 @@ def _execute(study: Study, out: Path, jobs: int | None, scheduler: str | None, c
     return results
 
 
-def _write_report(results: Results, *, export: bool, focus: str | None = None) -> Path:
+def _write_report(results: Results, *, export: bool) -> Path:
     from suppliersel.report import sections, write
 
     if results.settings.get("kind") == "reproduction":
         from suppliersel.reproduction.sections import TITLE, reproduction_sections
 
         return write.write_report(results, TITLE, reproduction_sections(results), export=export)
-    return write.write_report(
-        results,
-        sections.study_title(results),
-        sections.study_sections(results, write.kept_focus(results, focus)),
-        export=export,
-    )
+    return write.write_report(results, sections.study_title(results), sections.study_sections(results), export=export)
 
 
 def _shown(value: Any) -> str:

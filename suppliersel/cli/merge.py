@@ -18,4 +18,6 @@ def merge(
 
     results = api.merge(folders, out=out, report=not no_report)
     terminal.show_study(results, summarise(results))
+    if missing := results.missing:
+        terminal.say(f"Runs not made yet: {missing:,}. Resume their studies in the sources, and merge again.")
     terminal.show_files(results, report=not no_report)

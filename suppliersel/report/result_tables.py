@@ -16,7 +16,7 @@ _MOST_WARNINGS = 5
 
 def summary_table(title: str, summaries: Sequence[Summary], *, hits: bool = False) -> Table:
     encoded = any(s.encoding not in (None, ORDERS) for s in summaries)
-    is_open = bool(summaries) and summaries[0].reference.kind in ("bound", "none") and any(s.profits for s in summaries)
+    is_open = bool(summaries) and summaries[0].reference._is_open and any(s.profits for s in summaries)
     header = ["algorithm", "kind", *["encoding"] * encoded, "runs", "feasible"]
     header += ["best", "mean", "median", "worst", "std", "gap", *["to best known"] * is_open, "time (s)"]
     warnings = [f"(!) {s.algorithm}: {text}" for s in in_order(summaries) for text in s.doubts[:_MOST_WARNINGS]]

@@ -14,11 +14,13 @@ from suppliersel.report import study_figures as figures
 from suppliersel.report.answer import answer
 from suppliersel.report.document import Code, Picture, Section
 from suppliersel.report.encoding_section import encoding_blocks
+from suppliersel.report.focus import focus_of
 from suppliersel.report.instance_section import instance_section
 from suppliersel.report.style import Palette
 from suppliersel.report.table import MISSING, Table, counted, gap, gap_to_best, money, p_value, percent, share
 from suppliersel.report.terminal import budget_sentence
 from suppliersel.report.versus_table import versus_tables
+from suppliersel.settings import name_of
 from suppliersel.study.results import StoredStudy
 
 _MOST_FAILURES = 30
@@ -30,12 +32,12 @@ def study_title(results: StoredStudy) -> str:
     return f"{counted(len(results.algorithms), 'algorithm')} on {where}"
 
 
-def study_sections(results: StoredStudy, focus: str | None = None) -> list[Section]:
+def study_sections(results: StoredStudy) -> list[Section]:
     analysis = Analysis(results)
     palette = Palette(analysis.kinds)
     sections = [
         Section("The answer", answer(analysis)),
-        Section("Overview", overview(analysis, palette, focus or results.settings.get("focus"))),
+        Section("Overview", overview(analysis, palette, focus_of(results))),
         Section("Instances", [instance_section(analysis, label, palette) for label in analysis.summaries]),
         *record(results),
     ]
@@ -49,7 +51,7 @@ def overview(analysis: Analysis, palette: Palette, focus: str | None = None) -> 
             blocks += [*_ranking(league, palette), *versus_tables(league, focus)]
     blocks += encoding_blocks(analysis)
     if len(analysis.summaries) > 1:
-        is_open = any(found[0].reference.kind in ("bound", "none") for found in analysis.summaries.values())
+        is_open = any(found[0].reference._is_open for found in analysis.summaries.values())
         blocks += [_gaps(analysis, to_best=to_best) for to_best in (False, True)[: 1 + is_open]]
     if analysis.anytime:
         targets = ", ".join(f"{100 * target:g}%" for target in TARGETS[:-1])
@@ -101,7 +103,7 @@ def record(results: StoredStudy) -> list[Section]:
 
 
 def _ranking(league: League, palette: Palette) -> Iterator[str | Table | Picture]:
-    is_open = any(s.reference.kind in ("bound", "none") for found in league.summaries.values() for s in found.values())
+    is_open = any(s.reference._is_open for found in league.summaries.values() for s in found.values())
     gaps = {False: "mean gap", **({True: "to best known"} if is_open else {})}
     doubted = set(filter(league.is_doubted, league.algorithms))
     rows = [
@@ -151,7 +153,7 @@ def _gaps(analysis: Analysis, *, to_best: bool) -> Table:
 
 def _short_names(algorithms: list[str], results: StoredStudy) -> list[str]:
     """Labels as they are; SPECs without their settings, and numbered where that would make two alike."""
-    names = [each.partition(":")[0] if results.spec(each) == each else each for each in algorithms]
+    names = [name_of(each) if results.spec(each) == each else each for each in algorithms]
     return [
         name if names.count(name) == 1 or name == whole else f"{name} ({names[: at + 1].count(name)})"
         for at, (name, whole) in enumerate(zip(names, algorithms, strict=True))
@@ -159,4 +161,4 @@ def _short_names(algorithms: list[str], results: StoredStudy) -> list[str]:
 
 
 def _named(spec: str, label: str) -> str:
-    return "" if spec == label else f"{spec.partition(':')[0]}: "
+    return "" if spec == label else f"{name_of(spec)}: "

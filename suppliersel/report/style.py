@@ -48,6 +48,7 @@ _RC: Any = {
 _FONTS = ("STIXGeneral", "DejaVu Sans")
 """These come with Matplotlib. STIX embeds in a PDF far faster than its default font."""
 _IF_INSTALLED = ("Noto Sans CJK JP", "Noto Sans CJK SC", "Microsoft YaHei", "Arial Unicode MS", "WenQuanYi Zen Hei")
+_LEGEND_INCHES = 1.5
 _OWN_AXES: ContextVar[tuple[Any, int] | None] = ContextVar("own_axes", default=None)
 
 
@@ -80,19 +81,23 @@ class Palette:
 
 
 def legend_beside(axes: Axes, entries: Sequence[tuple[str, Any]]) -> None:
-    if (own := _OWN_AXES.get()) and isinstance(own[0], Axes):
-        axes = own[0]  # also where the legend's own panel is not shown
+    """But inside a user's own axes, which may have neighbours or no margin."""
     labels, handles = [shortened(label) for label, _ in entries], [handle for _, handle in entries]
-    axes.legend(handles, labels, loc="upper left", bbox_to_anchor=(1.02, 1.02), fontsize=9, labelspacing=0.3)
+    given = own[0] if (own := _OWN_AXES.get()) else None
+    if given is None:
+        axes.legend(handles, labels, loc="upper left", bbox_to_anchor=(1.02, 1.02), fontsize=9, labelspacing=0.3)
+    else:
+        shown = given if isinstance(given, Axes) else axes  # the legend's own panel may not be
+        shown.legend(handles, labels, loc="best", fontsize="small", labelspacing=0.3, ncols=1 + len(labels) // 11)
 
 
 def panels(count: int, height: float = 3.0, width: float = 3.9, **options: Any) -> tuple[Figure, list[Axes]]:
     figure, own = Figure(figsize=(width * count, height)), _OWN_AXES.get()
+    spacing = {"wspace": 0.1 if options.get("sharey") else 0.3, "left": 0.05, "right": 0.99}
     if own and own[0] is None:
         from matplotlib import pyplot
 
-        figure = pyplot.figure(figsize=(width * count, height))
-    spacing = {"wspace": 0.1 if options.get("sharey") else 0.3, "left": 0.05, "right": 0.99}
+        figure, spacing = pyplot.figure(figsize=(width * count + _LEGEND_INCHES, height), layout="constrained"), {}
     made = list(figure.subplots(1, count, squeeze=False, gridspec_kw=spacing, **options)[0])
     if own is None or own[0] is None:
         return figure, made

@@ -46,16 +46,6 @@ def write_report(results: StoredStudy, title: str, sections: Sequence[Section], 
     return results.home / "report.html"
 
 
-def kept_focus(results: StoredStudy, chosen: str | None) -> str | None:
-    """The folder remembers it, since a manuscript reads the table that is named after it."""
-    path = results.folder / ".focus"
-    if chosen:
-        with replacing(path) as scratch:
-            scratch.write_text(chosen, encoding="utf-8")
-    kept = path.read_text(encoding="utf-8", errors="replace") if path.is_file() else None
-    return kept if kept in results.algorithms else None
-
-
 def _export(
     results: StoredStudy, tables: dict[str, Table], rendered: dict[str, dict[str, bytes]], folder: Path
 ) -> None:

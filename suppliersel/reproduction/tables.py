@@ -10,6 +10,7 @@ from suppliersel.problem.evaluation import Evaluation
 from suppliersel.report.table import MISSING, Table, money, p_value, percent, quantity, seconds, share
 from suppliersel.reproduction.experiment import ABLATIONS, LINGO, MIRROR, NAMES, PUBLISHED, SEVEN, UNBOXED
 from suppliersel.reproduction.findings import Findings, constraint_count, recost, triple
+from suppliersel.settings import name_of
 from suppliersel.study.study import REFERENCE
 
 SIZES = (5, 10, 15, 20, 25, 50, 100, 150, 200)
@@ -74,7 +75,7 @@ def table_13(findings: Findings) -> Table:
         orders = np.transpose(printed["orders"], (2, 0, 1)).ravel()
         costs = [money(printed[line]) for line in ("profit", *_COSTS)]
         columns.append([*map(quantity, orders), NAMES[printed["found_by"]], *costs])
-        if winner and (plan := findings.best_plan(scenario, name := _name(winner.algorithm))):
+        if winner and (plan := findings.best_plan(scenario, name := name_of(winner.algorithm))):
             costs = [money(plan.profit), *(money(plan.costs[line]) for line in _COSTS)]
             columns.append([*map(quantity, plan.orders.transpose(2, 0, 1).ravel()), NAMES[name], *costs])
         else:
@@ -88,7 +89,7 @@ def table_14(findings: Findings) -> Table:
     rows = []
     for scenario, (profit, algorithm) in PUBLISHED["table_14"].items():
         winner = findings.winner(scenario)
-        ours = [money(winner.best), NAMES[_name(winner.algorithm)]] if winner else [MISSING] * 2
+        ours = [money(winner.best), NAMES[name_of(winner.algorithm)]] if winner else [MISSING] * 2
         rows.append([triple(scenario), money(profit), NAMES[algorithm], *ours])
     return Table("Table 14", ["scenario", "paper", "by", "ours", "by"], rows, "The best profit of any metaheuristic.")
 
@@ -174,7 +175,3 @@ def origin_bias(findings: Findings) -> Table:
     )
     header = ["algorithm", "gap", "feasible", "gap, mirrored", "feasible, mirrored", "mean A", "significantly worse"]
     return Table("Origin bias", header, rows, note)
-
-
-def _name(spec: str) -> str:
-    return spec.partition(":")[0]

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from sqlite3 import Connection
 
+from suppliersel.settings import name_of
 from suppliersel.study import schema
 from suppliersel.study.job import identity
 from suppliersel.study.outline import Member, Outline, Posed, stored
@@ -71,8 +72,8 @@ class _Union:
         """What the union calls it; None if it is left out."""
         members, spec = [each for each in study.members if each.algorithm == algorithm], study.spec(algorithm)
         if not (first := next(stored(self._db, "kind, parameters, fingerprints", members), None)):
-            return None
-        kind, name = first[1]["kind"], spec.partition(":")[0].strip()
+            return self._leave_out(algorithm, study, "none of its runs has been made")
+        kind, name = first[1]["kind"], name_of(spec)
         code = {
             key: each
             for key, each in json.loads(first[1]["fingerprints"]).items()
@@ -80,11 +81,12 @@ class _Union:
         }
         mark, budget = identity(name, json.loads(first[1]["parameters"]), code), study.settings["budgets"][kind]
         if budget != self._budgets[kind]:
-            why = f"it had {budget}, not {self._budgets[kind]}"
-        elif mark not in self._names and algorithm in self.specs:
-            why = "that name stands for other settings or code"
-        else:
-            self.specs.setdefault(self._names.setdefault(mark, algorithm), spec)
-            return self._names[mark]
+            return self._leave_out(algorithm, study, f"it had {budget}, not {self._budgets[kind]}")
+        if mark not in self._names and algorithm in self.specs:
+            return self._leave_out(algorithm, study, "that name stands for other settings or code")
+        self.specs.setdefault(self._names.setdefault(mark, algorithm), spec)
+        return self._names[mark]
+
+    def _leave_out(self, algorithm: str, study: Outline, why: str) -> str | None:
         self.left_out.append(f"{algorithm} of study {study.number} is left out, since {why}.")
         return None

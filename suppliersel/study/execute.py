@@ -46,7 +46,6 @@ def execute(
                 "diversity": any(cell.diversity for cell in study.cells),
                 "left_out": study.left_out,
                 "specs": {cell.spec.label: cell.spec.text for cell in study.cells},
-                "focus": study.focus,
             }
             outline, to_do = store.register(study)
             if before := make_latest(store.db, replace(outline, settings=settings)):

@@ -15,16 +15,12 @@ from suppliersel.study.outline import Outline
 from suppliersel.study.shelf import shelve
 from suppliersel.study.tunings import save_tuning, tunings_in
 
-_COLUMNS = ("key", "instance_id", "algorithm", *schema.RUN_COLUMNS)
-
 
 def check_sources(sources: Sequence[Path], out: Path) -> None:
     if len({source.resolve() for source in sources}) < 2:
         raise InputError("name at least two different result folders to merge.")
     for source in sources:
-        if not (source / schema.FILE).is_file():
-            raise InputError(f"{source} has no {schema.FILE}. Name a folder that `compare` has written.")
-        schema.connect(source / schema.FILE).close()
+        schema.connect(schema.store_in(source)).close()
         if out.resolve().is_relative_to(source.resolve()):
             raise InputError(f"{out} is a source or lies in one, and those stay as they are. Choose another --out.")
 
@@ -58,18 +54,15 @@ def merge_into(out: Path, sources: Sequence[Path]) -> None:
 
 def _copy_runs(source: Connection, target: Connection) -> int:
     """A run that ended well replaces one that failed. Returns how many contradict one that is there."""
-    insert, clashes = (
-        f"INSERT OR REPLACE INTO runs ({', '.join(_COLUMNS)}) VALUES ({', '.join('?' * len(_COLUMNS))})",
-        0,
-    )
+    clashes = 0
     with target:
         target.executemany(
             "INSERT OR IGNORE INTO instances VALUES (?, ?)", source.execute("SELECT id, json FROM instances")
         )
-        for row in source.execute(f"SELECT {', '.join(_COLUMNS)} FROM runs"):
+        for row in source.execute(f"SELECT {', '.join(schema.ROW)} FROM runs"):
             held = target.execute("SELECT status, profit FROM runs WHERE key = ?", (row["key"],)).fetchone()
             if held is None or held["status"] in FAILURES:
-                target.execute(insert, tuple(row))
+                target.execute(schema.PUT_ROW, tuple(row))
             else:
                 clashes += row["status"] not in FAILURES and f"{row['profit'] or 0:.9e}" != f"{held['profit'] or 0:.9e}"
     return clashes

@@ -14,7 +14,6 @@ from suppliersel.study.study import (
     REFERENCE,
     Study,
     cross,
-    find_focus,
     understood,
     with_stand_ins,
 )
@@ -33,7 +32,6 @@ def plan_study(
     stall_limit: float = STALL_LIMIT,
     exact: bool = True,
     diversity: bool = False,
-    focus: str | None = None,
 ) -> Study:
     specs = [registry.resolve(spec) for spec in with_settings(algorithms, settings or {}, registry)]
     if exact and not any(spec.canonical == REFERENCE for spec in specs):
@@ -42,5 +40,4 @@ def plan_study(
         raise InputError("there is nothing to run. Name an algorithm, such as igwo.")
     cells = cross(load_all(instances, rules, registry), specs, runs, diversity)
     cells, left_out = understood(with_stand_ins(cells, registry) if algorithms is DEFAULT_ALGORITHMS else cells)
-    focus = find_focus(focus, {cell.spec.label: cell.spec.text for cell in cells})
-    return Study(cells, registry, Budget(evaluations, time_limit), seed, stall_limit, left_out=left_out, focus=focus)
+    return Study(cells, registry, Budget(evaluations, time_limit), seed, stall_limit, left_out=left_out)

@@ -1,6 +1,7 @@
 """Reading a result folder."""
 
 import csv
+import warnings
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
@@ -15,6 +16,7 @@ from suppliersel.errors import InputError, error_line, suggest
 from suppliersel.files import inert, replacing
 from suppliersel.harness.run import Run, contradicts
 from suppliersel.problem.instance import Instance
+from suppliersel.settings import join_settings, split_settings
 from suppliersel.study import outline, schema
 from suppliersel.study.comparable import joined
 from suppliersel.study.outline import Member, Outline, Posed, stored
@@ -47,9 +49,7 @@ class StoredStudy:
 
     def __init__(self, folder: str | PathLike[str], study: int | str | None = None) -> None:
         self.folder = Path(folder)
-        self._path = self.folder / schema.FILE
-        if not self._path.is_file():
-            raise InputError(f"{self.folder} has no {schema.FILE}. Name a folder that `compare` has written.")
+        self._path = schema.store_in(self.folder)
         with self._reading() as db:
             if not (latest := outline.latest(db)):
                 raise InputError(f"{self.folder} holds no study yet. Run `compare` with this folder as --out.")
@@ -80,7 +80,7 @@ class StoredStudy:
     @property
     def algorithms(self) -> list[str]:
         """The label of each, or else its SPEC."""
-        return list(dict.fromkeys(member.algorithm for member in self._outline.members))
+        return list(self._specs)
 
     @property
     def studies(self) -> dict[int, str]:
@@ -117,7 +117,8 @@ class StoredStudy:
         return self._outline.spec(algorithm)
 
     def runs(self, instance: str | None = None, algorithm: str | None = None, *, plans: bool = True) -> Iterator[Run]:
-        """Whole runs, in the study's order. `plans=False` leaves `orders` out, which is faster."""
+        """Whole runs, in the study's order. An `algorithm` is a label or a SPEC. `plans=False` leaves `orders` out."""
+        algorithm = algorithm and self._label_of(algorithm)
         for problem in self._problems if instance is None else [self._find(instance)]:
             shape = self.instance(problem.label).shape if plans else None
             for _, run in self._read(problem, algorithm, shape):
@@ -136,6 +137,11 @@ class StoredStudy:
 
     def __repr__(self) -> str:
         return f"<Results in {self.folder}: {len(self._problems)} instances, {len(self.algorithms)} algorithms>"
+
+    @cached_property
+    def _specs(self) -> dict[str, str]:
+        """By label."""
+        return {label: self.spec(label) for label in dict.fromkeys(each.algorithm for each in self._outline.members)}
 
     @cached_property
     def _tunings(self) -> dict[str, list[Tuning]]:
@@ -176,6 +182,15 @@ class StoredStudy:
                 doubts = self._doubts.get((posed.instance_id, member.algorithm), [])
                 yield member.number, _held_against(run._with_warnings(doubts), problem)
 
+    def _label_of(self, algorithm: str) -> str:
+        if algorithm in self._specs:
+            return algorithm
+        for label, spec in self._specs.items():
+            if algorithm in (spec, _without_label(spec)):
+                return label
+        warnings.warn(f"the study has no algorithm '{algorithm}'. {suggest(algorithm, self._specs)}", stacklevel=3)
+        return algorithm
+
     def _find(self, label: str) -> Problem:
         for problem in self._problems:
             if problem.label == label:
@@ -193,6 +208,11 @@ def write_csv(results: StoredStudy) -> None:
         writer = csv.writer(file)
         writer.writerow(COLUMNS)
         writer.writerows(map(inert, record.values()) for record in results._records())
+
+
+def _without_label(spec: str) -> str:
+    name, settings = split_settings(spec)
+    return join_settings(name, {key: value for key, value in settings.items() if key != "label"})
 
 
 def _chosen(db: Connection, study: int | str) -> Outline:

@@ -27,6 +27,8 @@ _NUMBERS = ("kind", "seed", "status", "profit", "bound", "evaluations", "seconds
 _JSON = ("costs", "parameters", "notes", "versions", "fingerprints")
 _ARRAYS = {"trace": 3, "bound_trace": 2, "diversity": 2}
 RUN_COLUMNS = (*_NUMBERS, *_JSON, "orders", *_ARRAYS)
+ROW = ("key", "instance_id", "algorithm", *RUN_COLUMNS)
+PUT_ROW = f"INSERT OR REPLACE INTO runs ({', '.join(ROW)}) VALUES ({', '.join('?' * len(ROW))})"
 
 CREATE = f"""
 BEGIN;
@@ -65,6 +67,12 @@ CREATE TABLE tunings (id TEXT PRIMARY KEY, json TEXT NOT NULL);
 PRAGMA user_version = 2;
 COMMIT;
 """
+
+
+def store_in(folder: Path) -> Path:
+    if not (folder / FILE).is_file():
+        raise InputError(f"{folder} has no {FILE}. Name a folder that `compare` has written.")
+    return folder / FILE
 
 
 def connect(path: Path, *, create: bool = False) -> sqlite3.Connection:

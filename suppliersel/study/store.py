@@ -98,14 +98,12 @@ class Store:
 
     def add(self, finished: Iterable[tuple[Job, Run]]) -> None:
         """Commit runs: all of them, or none."""
-        columns = ("key", "instance_id", "algorithm", *schema.RUN_COLUMNS)
-        insert = f"INSERT OR REPLACE INTO runs ({', '.join(columns)}) VALUES ({', '.join('?' * len(columns))})"
         rows = [
             (job.key, self._instance_ids[id(job.instance)], job.algorithm, *schema.encode(run)) for job, run in finished
         ]
         if rows:
             with schema.explained(self._path, "write"), self.db as db:
-                db.executemany(insert, rows)
+                db.executemany(schema.PUT_ROW, rows)
 
     def _fingerprint(self, name: str, entries: Mapping[str, Entry]) -> str | None:
         if entry := entries.get(name):

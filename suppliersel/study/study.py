@@ -1,10 +1,10 @@
 """What a study runs, and the seed and identity of each run."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from suppliersel.errors import InputError, suggest
+from suppliersel.errors import InputError
 from suppliersel.harness.budget import Budget, duration, whole_number
 from suppliersel.harness.runner import refuse_unfit
 from suppliersel.plugin.registry import Registry
@@ -57,8 +57,6 @@ class Study:
     """Or `reproduction`, which has a report of its own; or `tuning`, whose trials all meet the same seeds."""
     left_out: tuple[str, ...] = ()
     """Why some algorithms do not run on some instances."""
-    focus: str | None = None
-    """The algorithm that the report holds against each rival."""
 
     def __post_init__(self) -> None:
         whole_number("seed", self.seed, 0)
@@ -119,16 +117,6 @@ def cross(instances: Sequence[Instance], specs: Iterable[Spec], runs: int, diver
     return tuple(
         Cell(model, spec, runs, diversity) for model in map(Model.compile, distinct) for spec in labelled.values()
     )
-
-
-def find_focus(focus: str | None, specs: Mapping[str, str]) -> str | None:
-    """The label that a label, a SPEC or a name stands for. `specs` are by label."""
-    if focus is None or focus in specs:
-        return focus
-    found = [label for label, spec in specs.items() if focus in (spec, spec.partition(":")[0])]
-    if len(found) != 1:
-        raise InputError(f"the focus '{focus}' is not one algorithm of the study. {suggest('', found or specs)}")
-    return found[0]
 
 
 def with_stand_ins(cells: Iterable[Cell], registry: Registry) -> tuple[Cell, ...]:

@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass, fields
 from sqlite3 import Connection
 from typing import Any
 
+from suppliersel.settings import name_of
 from suppliersel.study import schema
 from suppliersel.study.job import identity
 from suppliersel.study.outline import Outline, stored
@@ -51,13 +52,13 @@ def tunings_of(db: Connection, study: Outline) -> dict[str, list[Tuning]]:
     """For each algorithm, those whose values it has."""
     tunings, found = tunings_in(db), {}
     for algorithm in dict.fromkeys(member.algorithm for member in study.members) if tunings else ():
-        name = study.spec(algorithm).partition(":")[0].strip()
+        name = name_of(study.spec(algorithm))
         first = next(stored(db, "parameters", [each for each in study.members if each.algorithm == algorithm]), None)
         values = json.loads(first[1]["parameters"]) if first else {}
         found[algorithm] = [
             each
             for each in tunings
-            if each.spec.partition(":")[0] == name and all(values.get(k) == v for k, v in each.parameters.items())
+            if name_of(each.spec) == name and all(values.get(k) == v for k, v in each.parameters.items())
         ]
     return {algorithm: its for algorithm, its in found.items() if its}
 

@@ -15,7 +15,6 @@ from suppliersel.analysis.league import League
 from suppliersel.analysis.summary import Summary
 from suppliersel.report.manuscript import escape, latex
 from suppliersel.report.versus_table import versus_tables
-from suppliersel.report.write import kept_focus
 from suppliersel.study.reference import Reference
 from support import BROWSER, browse
 
@@ -67,8 +66,7 @@ def test_the_gap_to_the_best_known_plan_stands_beside_that_to_the_bound(results)
     assert "to best known" in (results.folder / "report.html").read_text()
 
 
-def test_the_focus_is_remembered_and_greek_is_set_as_symbols(results):
-    assert [kept_focus(results, chosen) for chosen in (None, "<DE>", None)] == [None, "<DE>", "<DE>"]
+def test_greek_is_set_as_symbols():
     assert escape("\u03b1\u03c9") == r"$\alpha$$\omega$"
 
 
@@ -78,6 +76,8 @@ def test_a_notebook_shows_its_table_and_draws_on_ones_own_axes(results):
         axes = Figure().subplots()
         assert results.plot(name, axes) is axes.figure
         assert (axes.has_data(), axes.get_legend() is not None) == (True, True)
+        axes.figure.draw_without_rendering()
+        assert axes.bbox.contains(*axes.get_legend().get_window_extent().max)
     left, right = Figure().subplots(1, 2)
     results.plot("convergence", [left, right])
     assert (left.get_xlabel(), right.get_xlabel()) == ("evaluations", "seconds")

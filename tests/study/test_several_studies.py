@@ -73,6 +73,30 @@ def test_all_joins_what_is_comparable_and_says_what_is_not():
     ] == [True] * 3
 
 
+def test_all_names_an_algorithm_whose_runs_were_never_made():
+    compare(["de", "pso"])
+    with closing(sqlite3.connect("results/study.db")) as db, db:
+        db.execute("DELETE FROM runs WHERE algorithm = 'pso'")
+    assert Results("results", "all").notes == ["pso of study 1 is left out, since none of its runs has been made."]
+    with closing(sqlite3.connect("results/study.db")) as db, db:
+        db.execute("DELETE FROM runs")
+    assert "none of its runs" in suppliersel.write_report("results", study="all").read_text()
+
+
+def test_runs_are_found_by_label_or_spec_and_a_typo_is_pointed_out():
+    results = compare(["de:f=0.5,label=Mine", "pso"])
+    assert [len(list(results.runs("a", name))) for name in ("Mine", "de:f=0.5", "de:f=0.5,label=Mine")] == [2, 2, 2]
+    with pytest.warns(UserWarning, match="no algorithm 'mine'. Did you mean 'Mine'"):
+        assert not list(results.runs("a", "mine"))
+
+
+def test_the_folder_remembers_the_focus():
+    compare(["de", "pso:label=Swarm"], focus="pso")
+    assert "Swarm against its rivals" in suppliersel.write_report("results").read_text()
+    with pytest.raises(InputError, match="the focus 'gwo' is not"):
+        suppliersel.write_report("results", focus="gwo")
+
+
 def test_merge_leaves_its_sources_and_says_what_differs():
     compare(["de", "pso"], out="A", evaluations=None, time_limit=0.02)
     compare(["de"], out="B", evaluations=None, time_limit=0.02, seed=1)

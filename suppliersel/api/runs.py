@@ -1,0 +1,73 @@
+"""One run or one plan."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+
+from numpy.typing import ArrayLike
+
+from suppliersel.errors import InputError
+from suppliersel.files import PathLike
+from suppliersel.harness.budget import Budget, whole_number
+from suppliersel.harness.run import Run
+from suppliersel.harness.runner import run_algorithm
+from suppliersel.instances.catalog import Source, load
+from suppliersel.instances.convert import refuse_input_as_target
+from suppliersel.instances.plans import as_orders, check_plan_target, read_plan, write_plan
+from suppliersel.plugin import sources
+from suppliersel.plugin.registry import Given, Registry
+from suppliersel.plugin.sources import Plugin
+from suppliersel.problem.evaluation import Evaluation, evaluate_plan
+from suppliersel.problem.model import Model
+from suppliersel.report.doubts import warn_of_run
+from suppliersel.report.rules_hint import warn_of_default_rules
+from suppliersel.study.study import REFERENCE
+
+
+def solve(
+    instance: Source,
+    algorithm: Given = REFERENCE,
+    *,
+    rules: str | None = None,
+    seed: int = 0,
+    evaluations: int | None = None,
+    time_limit: float | None = None,
+    plugins: Iterable[Plugin] = (),
+) -> Run:
+    """One run, in this process, where a debugger can follow it.
+
+    Ctrl-C raises a `KeyboardInterrupt` whose `run` holds the best plan so far.
+    """
+    registry, (text,) = Registry.with_given([algorithm], sources.given(plugins))
+    spec = registry.resolve(text)
+    budget = Budget(evaluations, time_limit).for_kind(spec.kind)
+    model = Model.compile(load(instance, rules, plugins=registry))
+    run = run_algorithm(model, spec, budget, whole_number("seed", seed, 0), registry)
+    warn_of_run(run)
+    warn_of_default_rules(model.instance, run)
+    return run
+
+
+def evaluate(
+    instance: Source, plan: PathLike | ArrayLike, *, rules: str | None = None, plugins: Iterable[Plugin] = ()
+) -> Evaluation:
+    """Cost a plan, given as a file or as orders by item, supplier and period."""
+    loaded = load(instance, rules, plugins=plugins)
+    orders = read_plan(Path(plan), loaded) if isinstance(plan, str | os.PathLike) else as_orders(plan, loaded)
+    return evaluate_plan(Model.compile(loaded), orders)
+
+
+def save_plan(
+    instance: Source, run: Run, target: PathLike, *, plugins: Iterable[Plugin] = (), force: bool = False
+) -> None:
+    """Write the plan of a run as .json, .csv or .xlsx, with the instance's names, its stock and its costs.
+
+    It may replace a plan; any other file only with `force`.
+    """
+    if run.orders is None:
+        raise InputError(f"the run ended as {run.status} and has no plan. Check run.feasible first.")
+    refuse_input_as_target(instance, Path(target))
+    check_plan_target(Path(target), force=force)
+    loaded = load(instance, run.rules, plugins=plugins)
+    about = {"algorithm": run.algorithm, "status": run.status, "bound": run.bound, "seed": run.seed}
+    write_plan(loaded, evaluate_plan(Model.compile(loaded), run.orders), about, Path(target))
