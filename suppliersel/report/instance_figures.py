@@ -68,8 +68,8 @@ def convergence(
     axes[-1].set_ylim(-0.2 * 10.0**lowest, top)
     for panel in axes:
         panel.yaxis.set_major_formatter(PLAIN)
-    axes[0].set_ylabel(f"gap to the {target} (%)")
-    axes[-1].set_ylabel(f"gap to the {target} (%), log scale")
+    axes[0].set_ylabel(f"gap to the {target}\n(%)")
+    axes[-1].set_ylabel(f"gap to the {target}\n(%, log scale)")
     palette.legend(axes[-1], curves, *bounds)
     return figure
 

@@ -83,7 +83,8 @@ def _tests(league: League, label: str) -> Iterator[str | Table]:
         "The chance that a run of the row beats a run of the column (Vargha-Delaney A), and in brackets the "
         f"Mann-Whitney p with Holm's correction; * is below {ALPHA}. Runs without a feasible plan rank last."
     )
-    yield Table(f"Pairwise tests, {league.kinds}", ["algorithm", *map(str, range(2, len(names) + 1))], rows, note)
+    header = ["algorithm", *map(str, range(2, len(names) + 1))]
+    yield Table(f"Pairwise tests, {league.kinds}", header, rows, note, is_by_algorithm=True)
 
 
 def _cell(pair: Pair) -> str:

@@ -2,8 +2,7 @@
 
 import csv
 import re
-from collections.abc import Iterable, Sequence
-from itertools import starmap
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from suppliersel.analysis.summary import summarise
@@ -32,7 +31,7 @@ _LATEX = str.maketrans(
     }
 )
 _NUMBER = re.compile(r"-?[\d,]+(\.\d+)?%?")
-_LONG_TEXT = 40
+_LONG_TEXT, _PAGE_LETTERS = 40, 110
 _INDICATORS = (
     "runs",
     "failures",
@@ -58,32 +57,45 @@ def _number(cell: str) -> str:
 
 
 def latex(table: Table, name: str) -> str:
-    """Needs `\\usepackage{booktabs}` alone."""
-
-    def line(row: int, cells: Sequence[str]) -> str:
-        set_cells = [
-            _number(cell) if at >= table.text_columns and row >= 0 else escape(cell) for at, cell in enumerate(cells)
-        ]
-        set_cells = [rf"\textbf{{{cell}}}" if (row, at) in table.bold else cell for at, cell in enumerate(set_cells)]
-        rule = "\\midrule\n" * (table.total_rows > 0 and row == len(table.rows) - table.total_rows)
-        return rule + " & ".join(set_cells) + r" \\"
-
+    """Needs `\\usepackage{booktabs}` alone. Columns that are too many for a page continue under the same number."""
     widths = [max(map(len, column)) for column in zip(table.header, *table.rows, strict=True)]
-    wrapped = rf"p{{{0.6 / max(1, sum(width > _LONG_TEXT for width in widths)):.2f}\linewidth}}"
-    columns = "".join(
-        "r" if at >= table.text_columns else wrapped if width > _LONG_TEXT else "l" for at, width in enumerate(widths)
-    )
     caption = " ".join([f"{table.title}.", table.note, *table.warnings]).strip()
-    lines = [
-        r"\begin{table}[htbp]",
-        r"\centering\footnotesize\setlength{\tabcolsep}{4pt}",
-        rf"\caption{{{escape(caption)}}}\label{{tab:{name}}}",
-        rf"\begin{{tabular}}{{{columns}}}",
-        *(r"\toprule", line(-1, table.header), r"\midrule", *starmap(line, enumerate(table.rows)), r"\bottomrule"),
-        r"\end{tabular}",
-        r"\end{table}",
-    ]
+    opening, lines = rf"\caption{{{escape(caption)}}}\label{{tab:{name}}}", []
+    for part in _parts(widths) if table.is_by_algorithm else [range(len(widths))]:
+        lines += [r"\begin{table}[htbp]", r"\centering\footnotesize\setlength{\tabcolsep}{4pt}", opening]
+        lines += [*_tabular(table, {at: widths[at] for at in part}), r"\end{table}"]
+        opening = rf"\addtocounter{{table}}{{-1}}\caption{{{escape(table.title)}, continued.}}"
     return "\n".join(lines) + "\n"
+
+
+def _parts(widths: Sequence[int]) -> list[list[int]]:
+    """The columns of each. The first stands in all."""
+    parts = [[0]]
+    for at in range(1, len(widths)):
+        if len(parts[-1]) > 1 and sum(min(widths[each], _LONG_TEXT) + 2 for each in (*parts[-1], at)) > _PAGE_LETTERS:
+            parts.append([0])
+        parts[-1].append(at)
+    return parts
+
+
+def _tabular(table: Table, widths: dict[int, int]) -> Iterator[str]:
+    """`widths` are those of the columns to set."""
+
+    def cell(row: int, at: int) -> str:
+        text = escape(table.rows[row][at]) if at < table.text_columns else _number(table.rows[row][at])
+        return rf"\textbf{{{text}}}" if (row, at) in table.bold else text
+
+    wrapped = rf"p{{{0.6 / max(1, sum(width > _LONG_TEXT for width in widths.values())):.2f}\linewidth}}"
+    kinds = (
+        "r" if at >= table.text_columns else wrapped if width > _LONG_TEXT else "l" for at, width in widths.items()
+    )
+    yield rf"\begin{{tabular}}{{{''.join(kinds)}}}"
+    yield from (r"\toprule", " & ".join(escape(table.header[at]) for at in widths) + r" \\", r"\midrule")
+    for row in range(len(table.rows)):
+        if row == len(table.rows) - table.total_rows:
+            yield r"\midrule"
+        yield " & ".join(cell(row, at) for at in widths) + r" \\"
+    yield from (r"\bottomrule", r"\end{tabular}")
 
 
 def latex_document(names: Iterable[str]) -> str:

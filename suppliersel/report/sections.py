@@ -73,7 +73,7 @@ def record(results: StoredStudy) -> list[Section]:
         parameters = ", ".join(f"{key}={json.dumps(value)}" for key, value in run.parameters.items())
         notes = settings.setdefault(run.algorithm, (run.kind, parameters.replace('"', ""), set()))[2]
         if run.notes and len(notes) < 3 and run.status != "infeasible":
-            notes.add(", ".join(f"{key}={value}" for key, value in run.notes.items())[:200])
+            notes.add(", ".join(f"{key}={_brief(value)}" for key, value in run.notes.items())[:200])
 
     failed: list[str | Section] = [
         Section(
@@ -148,7 +148,7 @@ def _gaps(analysis: Analysis, *, to_best: bool) -> Table:
         f" {short} is {name}." for short, name in zip(headings, analysis.kinds, strict=True) if short != name
     )
     title = "Gap to the best known plan" if to_best else "Gap by instance"
-    return Table(title, ["instance", "reference", "value", *headings], rows, note, text_columns=2)
+    return Table(title, ["instance", "reference", "value", *headings], rows, note, text_columns=2, is_by_algorithm=True)
 
 
 def _short_names(algorithms: list[str], results: StoredStudy) -> list[str]:
@@ -162,3 +162,7 @@ def _short_names(algorithms: list[str], results: StoredStudy) -> list[str]:
 
 def _named(spec: str, label: str) -> str:
     return "" if spec == label else f"{name_of(spec)}: "
+
+
+def _brief(note: object) -> object:
+    return f"{note:g}" if isinstance(note, float) else note

@@ -82,13 +82,21 @@ class Palette:
 
 def legend_beside(axes: Axes, entries: Sequence[tuple[str, Any]]) -> None:
     """But inside a user's own axes, which may have neighbours or no margin."""
-    labels, handles = [shortened(label) for label, _ in entries], [handle for _, handle in entries]
     given = own[0] if (own := _OWN_AXES.get()) else None
-    if given is None:
-        axes.legend(handles, labels, loc="upper left", bbox_to_anchor=(1.02, 1.02), fontsize=9, labelspacing=0.3)
-    else:
-        shown = given if isinstance(given, Axes) else axes  # the legend's own panel may not be
-        shown.legend(handles, labels, loc="best", fontsize="small", labelspacing=0.3, ncols=1 + len(labels) // 11)
+    if isinstance(given, Axes) and given is not axes:  # the legend's own panel is not shown
+        axes, entries = given, [(label, handle) for label, handle in entries if _is_drawn(handle, given)]
+    beside: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1.02, 1.02), "fontsize": 9}
+    inside: dict[str, Any] = {"loc": "best", "ncols": 1 + len(entries) // 11, "fontsize": "small"}
+    labels, handles = [shortened(label) for label, _ in entries], [handle for _, handle in entries]
+    axes.legend(handles, labels, labelspacing=0.3, **(beside if given is None else inside))
+
+
+def _is_drawn(handle: Any, axes: Axes) -> bool:
+    if isinstance(handle, Line2D):
+        return any(
+            (line.get_color(), line.get_marker()) == (handle.get_color(), handle.get_marker()) for line in axes.lines
+        )
+    return handle.axes in (None, axes)
 
 
 def panels(count: int, height: float = 3.0, width: float = 3.9, **options: Any) -> tuple[Figure, list[Axes]]:

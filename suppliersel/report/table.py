@@ -23,6 +23,8 @@ class Table:
     """Cells, by row and column."""
     total_rows: int = 0
     """So many rows at the end stand under a rule."""
+    is_by_algorithm: bool = False
+    """Whether each has a column, so that it may be too wide for a page."""
 
 
 def money(value: float | None, beside: float | None = 1) -> str:

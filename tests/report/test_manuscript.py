@@ -14,6 +14,7 @@ import suppliersel
 from suppliersel.analysis.league import League
 from suppliersel.analysis.summary import Summary
 from suppliersel.report.manuscript import escape, latex
+from suppliersel.report.table import Table
 from suppliersel.report.versus_table import versus_tables
 from suppliersel.study.reference import Reference
 from support import BROWSER, browse
@@ -46,6 +47,14 @@ def test_one_algorithm_against_each_rival():
     assert [row[2:] for row in table.rows[8:]] == [["8/0/0", "0/8/0"], ["36, 0", "1, 0"], ["0.016", "1.000"]]
     assert r"i0 & \textbf{13.00 $\pm$ 1.58} & 3.00" in latex(table, "x")
     assert next(versus_tables(league(**cases), None)).rows[8][2] == "0/0/8"
+
+
+def test_a_table_with_a_column_for_each_of_many_algorithms_continues_and_loses_no_cell():
+    header, cells = ["instance", *(f"algorithm {n}" for n in range(20))], [f"{n}.25" for n in range(20)]
+    text = latex(Table("Gaps", header, [["mine", *cells]], is_by_algorithm=True), "x")
+    rows = [line.removesuffix(r" \\").split(" & ") for line in text.splitlines() if line.startswith("mine")]
+    assert [cell for row in rows for cell in row[1:]] == cells
+    assert (len(rows), text.count("Gaps, continued"), text.count(r"\label")) == (3, 2, 1)
 
 
 @pytest.fixture(scope="module")
@@ -81,6 +90,8 @@ def test_a_notebook_shows_its_table_and_draws_on_ones_own_axes(results):
     left, right = Figure().subplots(1, 2)
     results.plot("convergence", [left, right])
     assert (left.get_xlabel(), right.get_xlabel()) == ("evaluations", "seconds")
+    results.plot("best-plan", stock := Figure().subplots())
+    assert "storage limit" not in [text.get_text() for text in stock.get_legend().get_texts()]  # that is panel 1
     with pytest.raises(suppliersel.InputError, match="no figures are called"):
         results.plot("pie")
 
