@@ -56,7 +56,7 @@ class LotSizing(Stated):
     def _add_routes(self, window: int) -> None:
         form, need, (order, i, t) = self.form, self._need, self._routes
         units, unit = form.columns["units"], self._model.units.item
-        self._shares = shares = self.add_columns(np.ones(len(order)))
+        shares = self.add_columns(np.ones(len(order)))
         only_if_on = self.add_rows(-np.inf, np.zeros(len(order)))
         self.add_entries(only_if_on, shares)
         self.add_entries(only_if_on, form.switch[order], -1)
