@@ -1,6 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
+# The tests start the command many times, and each start would compile its imports anew. Many CI images set this.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: run test test-long lint
 
 run: .venv/.run
@@ -28,5 +31,5 @@ $(BIN)/python:
 	touch $@
 
 .venv/.dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	$(BIN)/python -m pip install --quiet --no-compile --editable ".[dev]"
 	touch $@ .venv/.run
