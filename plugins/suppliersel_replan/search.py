@@ -36,7 +36,7 @@ class Search:
         if steps is None:
             return self._alternate()
         by_time = 0 if self._task.budget_is_default else 1
-        self._anneal(lambda taken: max(taken / steps, by_time * self._task.progress))
+        self._anneal(lambda taken: max(taken / steps, by_time * self._task.progress), by_clock=False)
 
     def _construct(self) -> None:
         draft = self._draft
@@ -76,8 +76,9 @@ class Search:
             idle = 0 if has_gained or seconds < _SHORT else idle + 1
             seconds *= 2
 
-    def _anneal(self, progress: Callable[[int], float]) -> None:
-        draft, work, taken = self._draft, self._work, 0
+    def _anneal(self, progress: Callable[[int], float], *, by_clock: bool = True) -> None:
+        """Plans are submitted at intervals: of time, or else of steps, so that one seed gives the same ones."""
+        draft, work, taken, due = self._draft, self._work, 0, 0.0
         if self._plan is not None:
             draft.load(self._plan)
         while (done := progress(taken)) < 1 and self._left > 0:
@@ -89,8 +90,9 @@ class Search:
             work.dials["pair_heat"] = _PAIR_HEAT * paid / max(1, in_use.sum())
             work.dials["order_heat"] = _ORDER_HEAT * paid / max(1, np.count_nonzero(plan))
             taken += anneal(draft, work, self._slice, 0.6 if done < _SHARP_FROM else 0.4)
-            if perf_counter() > self._next_submit:
+            if (perf_counter() > self._next_submit) if by_clock else (taken > due):
                 self._submit_best()
+                due = 1.05 * taken
         self._submit_best()
 
     def _solve_windows(self, seconds: float) -> bool:

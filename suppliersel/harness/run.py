@@ -29,7 +29,7 @@ class Run:
     kind: str
     """`black-box`, `problem-aware` or `exact`"""
     seed: int
-    """With the same SPEC, rules and budget, `solve` repeats the run from it."""
+    """With the same SPEC, rules and budget, `solve` repeats the run from it, unless the clock had a say."""
     status: str
     """`optimal`, `feasible`, `no_solution`, `infeasible`, `error` or `timeout`"""
     profit: float | None = None

@@ -57,9 +57,8 @@ def check(algorithm: str, registry: Registry) -> dict[str, str | None]:
     for text in first.warnings:
         warnings.warn(f"a comparison would mark {algorithm}: {text}", stacklevel=3)
     differs = not all(_same_points(first, again) for again in repeats)
-    verdicts[REPEATS] = (
-        "it did not. Seed every generator from task.rng, and keep no state between runs" if differs else None
-    )
+    cure = "Seed every generator from task.rng, keep no state between runs, and let no choice follow the clock"
+    verdicts[REPEATS] = f"it did not. {cure}" if differs else None
     if others:
         same = all(_same_points(first, other) for other in others)
         verdicts[VARIES] = "it did not. Remove its fixed seed, or declare deterministic = True" if same else None

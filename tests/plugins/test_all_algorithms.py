@@ -30,7 +30,7 @@ def test_with_repair_it_ends_feasible_on_every_scenario(name):
 
 @pytest.mark.parametrize("name", with_quick([each["name"] for each in ALL], "igwo", "lp-search", "highs"))
 def test_it_passes_plugin_check(name):
-    verdicts = suppliersel.check_plugin(name)
+    verdicts = suppliersel.check_plugin({"replan": "replan:steps=100000"}.get(name, name))  # else it follows the clock
     assert len(verdicts) >= 4
     assert not any(verdicts.values()), verdicts
 

@@ -24,6 +24,16 @@ def test_annealing_alone_repeats_and_comes_near_the_optimum():
     assert len(first.trace) > 1
 
 
+def test_annealing_alone_submits_the_same_plans_whatever_the_clock_says(monkeypatch):
+    def submitted():
+        run = suppliersel.solve(CASES / "purchasing-3x3x6-2.json", "replan:steps=20000")
+        return run.evaluations, run.trace[:, [0, 2]].tolist()
+
+    first = submitted()
+    monkeypatch.setattr("suppliersel_replan.search.perf_counter", lambda: 0.0)
+    assert submitted() == first
+
+
 def test_it_plans_a_size_at_which_the_milp_finds_nothing():
     run = suppliersel.solve("purchasing-50x15x12-s1", "replan:steps=30000")
     assert run.profit == pytest.approx(suppliersel.best_known("purchasing-50x15x12-s1").profit, rel=0.02)
