@@ -1,5 +1,7 @@
 """Why an instance has no feasible plan, in the user's terms."""
 
+from weakref import WeakKeyDictionary
+
 import numpy as np
 
 from suppliersel.problem.bounds import least_stock
@@ -13,6 +15,7 @@ _CURES = {
     "min_order": "it is above what capacity or the rule order_limit allows. Lower it, or loosen those",
     "pack_size": "whole packs do not fill what capacity or the rule order_limit allows. Loosen those",
 }
+_REASONS: WeakKeyDictionary[Model, list[str]] = WeakKeyDictionary()  # every run of a study asks
 
 
 def why_infeasible(model: Model) -> list[str]:
@@ -22,8 +25,10 @@ def why_infeasible(model: Model) -> list[str]:
     still overflow a store that has less than about one unit of each item to spare, which only an exact solver shows.
     So it is with packs, minimum orders and the limits of terms.
     """
-    loose = model.loosened()
-    return _shortfalls(model, loose) or _overflows(model, loose)
+    if model not in _REASONS:
+        loose = model.loosened()
+        _REASONS[model] = _shortfalls(model, loose) or _overflows(model, loose)
+    return list(_REASONS[model])
 
 
 def _shortfall(model: Model, largest: Array) -> Array:

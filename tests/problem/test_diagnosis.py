@@ -32,3 +32,11 @@ def test_no_instance_with_a_plan_is_called_infeasible(model):
 
 def test_the_papers_scenarios_are_not_called_infeasible():
     assert not any(why_infeasible(model_of(name)) for name in suppliersel.instance_names("paper"))
+
+
+def test_a_model_is_diagnosed_once_and_each_caller_gets_its_own_list(monkeypatch):
+    model = model_of(instance(capacity=12))
+    first = why_infeasible(model)
+    reason = first.pop()
+    monkeypatch.delattr(type(model), "loosened")
+    assert why_infeasible(model) == [reason]
