@@ -18,8 +18,10 @@ BLACK_BOX = ("gwo", "igwo", "mgwo", "pgwo", "tgwo", "pso", "de", "lshade", "rand
 ARRAYS = ("search_bound", "good_share", "demand", "order_cost", "margin", "holding_cost", "space", "storage_limit")
 
 
-def seconds(algorithm: str) -> float:
-    return median(suppliersel.solve("paper-1-1-1", algorithm, seed=seed).seconds for seed in range(7))
+def seconds(*algorithms: str) -> list[float]:
+    """The median run of each. They take turns, so that a slow spell of the machine falls on all alike."""
+    turns = [[suppliersel.solve("paper-1-1-1", each, seed=seed).seconds for each in algorithms] for seed in range(21)]
+    return [median(times) for times in zip(*turns, strict=True)]
 
 
 def peers_python(environment: Path) -> Path:
@@ -34,7 +36,7 @@ def peers_python(environment: Path) -> Path:
 def against_peers(python: Path) -> None:
     model = suppliersel.Model.compile(suppliersel.load("paper-1-1-1"))
     arrays = json.dumps({name: getattr(model, name) for name in ARRAYS}, default=lambda array: array.tolist())
-    ours = seconds("gwo")
+    (ours,) = seconds("gwo")
     common.header("library", "algorithm", "evaluations", "seconds", "times ours")
     common.row("suppliersel", "GWO", "100,000", f"{ours:.3f}", 1)
     for peer, algorithm in (("niapy", "GWO"), ("mealpy", "GWO"), ("pymoo", "DE")):
@@ -64,7 +66,7 @@ def one_point() -> None:
 def with_repair() -> None:
     common.header("algorithm", "seconds", "with repair", "ratio")
     for algorithm in BLACK_BOX:
-        plain, repaired = seconds(algorithm), seconds(f"{algorithm}:constraints=repair")
+        plain, repaired = seconds(algorithm, f"{algorithm}:constraints=repair")
         common.row(algorithm, f"{plain:.3f}", f"{repaired:.3f}", f"{repaired / plain:.1f}")
 
 
