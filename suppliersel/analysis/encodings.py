@@ -10,10 +10,9 @@ from scipy.stats import rankdata
 
 from suppliersel.analysis.league import League
 from suppliersel.analysis.significance import Pair, Untestable, can_pass, corrected
-from suppliersel.analysis.summary import Summary
+from suppliersel.analysis.summary import RANDOM, Summary
 from suppliersel.plugin.spec import HARNESS_SETTINGS
 
-RANDOM = "random"
 _UNTESTED = Untestable("too few runs, or failed ones")
 
 

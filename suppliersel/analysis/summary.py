@@ -15,6 +15,8 @@ from suppliersel.study.results import StoredStudy
 
 HIT = 1e-6
 """A run within this gap of a proved optimum has hit it."""
+RANDOM = "random"
+"""The name of random search, the yardstick of the others."""
 SAME_TRACE = (
     "different seeds gave the same trace, so they are one run and no test on them is valid. Remove the fixed seed, "
     "such as np.random.seed(42), or declare deterministic = True."

@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from dataclasses import astuple
 from statistics import fmean
 
-from suppliersel.analysis.encodings import RANDOM, AgainstRandom, Spread
+from suppliersel.analysis.encodings import AgainstRandom, Spread
 from suppliersel.analysis.significance import ALPHA, Untestable
 from suppliersel.analysis.study_analysis import Analysis
+from suppliersel.analysis.summary import RANDOM
 from suppliersel.plugin.encoding import ORDERS
 from suppliersel.report.table import Table, listed, percent
 

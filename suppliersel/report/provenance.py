@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from suppliersel.analysis.encodings import RANDOM
-from suppliersel.analysis.summary import Summary, summarise
+from suppliersel.analysis.summary import RANDOM, Summary, summarise
 from suppliersel.report.table import listed
 from suppliersel.study.results import StoredStudy
 

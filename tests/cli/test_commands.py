@@ -10,8 +10,12 @@ import suppliersel
 from support import COMMAND, DATA, ROOT, cli, instance, plugin_file, rows, wait_until
 
 
-def test_help_imports_nothing_heavy():
-    code = "import sys, suppliersel.cli; print(*{'numpy', 'pyomo', 'pymoo', 'pydantic', 'rich'} & set(sys.modules))"
+@pytest.mark.parametrize(
+    ("module", "heavy"),
+    [("cli", {"numpy", "pyomo", "pymoo", "pydantic", "rich"}), ("api", {"scipy.stats", "matplotlib", "pandas"})],
+)
+def test_help_and_solve_import_nothing_heavy_that_they_do_not_need(module, heavy):
+    code = f"import sys, suppliersel.{module}; print(*{heavy} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.strip() == ""
 
 
