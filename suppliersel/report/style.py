@@ -1,6 +1,7 @@
 """How figures look, and how they become files."""
 
 import io
+import re
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -150,8 +151,14 @@ def render(picture: Picture, formats: Sequence[str]) -> dict[str, bytes]:
             buffer = io.BytesIO()
             options: dict[str, Any] = {"pil_kwargs": {"compress_level": 1}} if kind == "png" else {}
             figure.savefig(buffer, format=kind, bbox_inches=box, dpi=200, **options)
-            files[kind] = buffer.getvalue()
+            files[kind] = _compact(buffer.getvalue()) if kind == "svg" else buffer.getvalue()
     return files
+
+
+def _compact(svg: bytes) -> bytes:
+    """Matplotlib indents, and draws to a millionth of a point. A hundredth is finer than any screen."""
+    svg = re.sub(rb' (?:d|x|y)="[^"]*"', lambda shape: re.sub(rb"(\.\d\d)\d+", rb"\1", shape[0]), svg)
+    return re.sub(rb" ?\n *", b" ", svg)
 
 
 @contextmanager

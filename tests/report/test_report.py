@@ -1,8 +1,10 @@
+import base64
 import json
 import re
 import shutil
 import subprocess
 from pathlib import Path
+from xml.etree import ElementTree
 
 import pytest
 
@@ -69,6 +71,13 @@ def test_the_export_has_each_figure_twice_and_the_unrounded_numbers(study):
     assert figures["pdf"] == figures["png"] >= {"targets-reached-ecdf", "paper-2-1-1-convergence"}
     (row,) = [r for r in rows(study.folder / "export" / "summary.csv") if r["algorithm"] == "highs"][-1:]
     assert float(row["best"]) == pytest.approx(5525.5799, abs=1e-4)
+
+
+def test_the_pages_figures_are_drawn_to_a_hundredth_of_a_point(study):
+    images = re.findall(r'base64,([^"]*)"', (study.folder / "report.html").read_text())
+    drawings = [ElementTree.fromstring(base64.b64decode(image)) for image in images]
+    shapes = " ".join(element.get("d", "") for drawing in drawings for element in drawing.iter())
+    assert max(map(len, re.findall(r"\.(\d+)", shapes))) == 2
 
 
 @pytest.mark.skipif(not BROWSER, reason="no Chromium on PATH")
