@@ -9,7 +9,8 @@ import pyscipopt
 from independent import Answer
 from pyscipopt import quicksum
 
-_SLACK = 1.0005e-6
+_SLACK = 1.0005e-6 + 1e-12
+"""The tolerance, and room for rounding: a search ends on the very edge, where the order of a sum decides."""
 _DEFAULTS: dict[str, dict[str, Any]] = {
     "ijt": {"price": 0, "capacity": np.inf, "line_cost": 0},
     "ij": {"defect_rate": 0, "lead_time": 0, "min_order": 0, "pack_size": 0},

@@ -90,6 +90,15 @@ def test_the_optimum_is_scips_and_no_bound_is_below_a_plan(seed):
         assert case.profit(run.orders) == pytest.approx(run.profit)
 
 
+@pytest.mark.parametrize(("short", "feasible"), [(1.0005e-6, True), (1.001e-6, False)])
+def test_both_readings_agree_at_the_edge_of_the_tolerance(short, feasible):
+    data = {"rules": "classic:quantities=continuous,holding=every_period", "demand": np.array([[56.0, 44, 54]])}
+    data |= {"price": np.full((1, 1, 3), 6.0), "order_cost": 0, "holding_cost": 0.5, "min_stock": [[28, 8, 27]]}
+    orders = np.array([[[108 - short, 0, 73]]])
+    assert suppliersel.evaluate(suppliersel.Instance.from_dict(data), orders).feasible == feasible
+    assert (PurchasingCase(data).profit(orders) is not None) == feasible
+
+
 @given(SEEDS)
 def test_a_plan_is_a_solution_of_the_matrix_model_with_its_profit(seed):
     model = compiled(with_terms(draw(seed, (2, 2, 3), 20), seed))
