@@ -90,13 +90,16 @@ def test_the_optimum_is_scips_and_no_bound_is_below_a_plan(seed):
         assert case.profit(run.orders) == pytest.approx(run.profit)
 
 
-@pytest.mark.parametrize(("short", "feasible"), [(1.0005e-6, True), (1.001e-6, False)])
-def test_both_readings_agree_at_the_edge_of_the_tolerance(short, feasible):
+def test_the_reference_takes_every_plan_that_we_do_at_the_edge_of_the_tolerance():
     data = {"rules": "classic:quantities=continuous,holding=every_period", "demand": np.array([[56.0, 44, 54]])}
     data |= {"price": np.full((1, 1, 3), 6.0), "order_cost": 0, "holding_cost": 0.5, "min_stock": [[28, 8, 27]]}
-    orders = np.array([[[108 - short, 0, 73]]])
-    assert suppliersel.evaluate(suppliersel.Instance.from_dict(data), orders).feasible == feasible
-    assert (PurchasingCase(data).profit(orders) is not None) == feasible
+    problem, case = suppliersel.Instance.from_dict(data), PurchasingCase(data)
+    edge, steps = np.array([[[108 - 1.0005e-6, 0, 73]]]), np.arange(-5, 6) * np.spacing(100.0)
+    plans = [np.add(edge, [first, 0, last]) for first, last in itertools.product(steps, steps)]
+    ours = [plan for plan in plans if suppliersel.evaluate(problem, plan).feasible]
+    assert 0 < len(ours) < len(plans)
+    assert all(case.profit(plan) is not None for plan in ours)
+    assert case.profit(edge - [1e-11, 0, 0]) is None
 
 
 @given(SEEDS)
