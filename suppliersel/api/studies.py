@@ -7,8 +7,7 @@ from typing import Any
 
 from suppliersel.files import PathLike
 from suppliersel.harness.budget import whole_number
-from suppliersel.instances.catalog import Source
-from suppliersel.instances.tables.sources.frames import is_frame
+from suppliersel.instances.catalog import Source, is_data
 from suppliersel.plugin import sources
 from suppliersel.plugin.registry import Given, Registry
 from suppliersel.plugin.sources import Plugin
@@ -61,7 +60,7 @@ def compare(
     `command` is recorded as the way to repeat the study. The report holds `focus` against each rival.
     """
     given = {
-        "instances": _listed(instances),
+        "instances": _sources(instances),
         "algorithms": _listed(algorithms),
         "rules": rules,
         "settings": settings,
@@ -170,7 +169,7 @@ def tune(
     """
     registry, specs = Registry.with_given([algorithm], sources.given(plugins))
     first = plan_study(
-        registry, _listed(instances) or (), specs, rules, None, runs, seed, evaluations, time_limit, exact=False
+        registry, _sources(instances) or (), specs, rules, None, runs, seed, evaluations, time_limit, exact=False
     )
     searched = ranges_for(first.cells[0].spec, ranges)
     tuner = Tuner(replace(first, kind="tuning"), searched, whole_number("trials", trials, 1))
@@ -212,8 +211,8 @@ def _shown(value: Any) -> str:
 def _listed(value: Any) -> list[Any] | None:
     if value is None:
         return None
-    return (
-        list(value)
-        if isinstance(value, Iterable) and not isinstance(value, str | Mapping) and not is_frame(value)
-        else [value]
-    )
+    return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+
+
+def _sources(instances: Any) -> list[Any] | None:
+    return [instances] if is_data(instances) else _listed(instances)

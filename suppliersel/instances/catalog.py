@@ -75,6 +75,19 @@ def load_all(sources: Iterable[Source], rules: str | Rules | None = None, plugin
     ]
 
 
+def is_data(value: Any) -> bool:
+    """Whether this holds one instance's fields or tables. A dict whose keys name instances is a list of those."""
+
+    def is_table(each: Any) -> bool:
+        return is_frame(each) and each.ndim == 2
+
+    def names_one(key: object, held: object) -> bool:
+        is_file = isinstance(key, str | PathLike) and os.path.exists(key) and not is_table(held)
+        return is_file or isinstance(key, Instance) or key in BUILT_IN or key in SUITES
+
+    return (isinstance(value, Mapping) or is_table(value)) and not all(names_one(*pair) for pair in value.items())
+
+
 def instance_names(suite: str | None = None) -> list[str]:
     """The names of the built-in instances, or of those in one suite."""
     if suite is not None and suite not in SUITES:

@@ -4,6 +4,10 @@ import json
 import shutil
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
+import pytest
+
 import suppliersel
 from support import SAMPLES, rows
 from surface import surface
@@ -47,3 +51,12 @@ def test_a_released_folder_resumes_without_rerunning_an_unchanged_plugin():
 
     suppliersel.compare(study="study.toml", runs=3, report=False)
     assert len(Path("made").read_text()) == len(before) // 2
+
+
+@pytest.mark.parametrize("holding", [dict.fromkeys, pd.Series, np.array, iter, lambda it: pd.DataFrame(columns=it)])
+def test_compare_takes_its_names_from_any_iterable(holding):
+    suppliersel.convert("paper-2-1-1", "mine.json")
+    instances, algorithms = holding(["paper-1-1-1", "mine.json"]), holding(["gwo", "random"])
+    suppliersel.compare(instances, algorithms, runs=1, evaluations=100, exact=False, jobs=1, report=False)
+    made = {(row["instance"], row["algorithm"]) for row in rows("results/runs.csv")}
+    assert made == {(name, spec) for name in ("paper-1-1-1", "paper-2-1-1") for spec in ("gwo", "random")}
