@@ -9,13 +9,24 @@ import sys
 import tempfile
 from pathlib import Path
 
+import numpy as np
 import typer
 
 import suppliersel
 from suppliersel.cli import app
+from support import DATA, SAMPLES
 
 INSTANCES = [("paper-1-1-1", None), ("paper-3-2-2", "lingo"), ("quality-3x3x6-s1", None), ("classic-5x5x12-s1", None)]
 SPECS = ["igwo", "gwo:demote=true", "de:constraints=repair", "pso:constraints=penalty,penalty=5", "random:mirror=true"]
+EVERY_FIELD = SAMPLES / "format-2" / "case.json"
+DRAFT = {
+    "offers": "item pair period least most step good cheapest",
+    "pairs": "orders cost key",
+    "stocks": "level idle required tolerance wanted carry",
+    "rows": "kind value tolerance",
+    "totals": "cost broken penalty sharpness changes",
+}
+"""What the docstring of `Draft` promises."""
 
 
 def surface():
@@ -28,6 +39,11 @@ def surface():
             "fields": output_fields(Path(folder)),
             "digests": {f"{name} {rules}": model(name, rules).digest for name, rules in INSTANCES},
             "runs": runs(Path(folder, "runs")),
+            "encodings": {each["name"]: each["parameters"] for each in suppliersel.encodings()},
+            "terms": {each["name"]: each["fields"] for each in suppliersel.terms()},
+            "models": {name: numbers(suppliersel.Model.compile(each)) for name, each in general_instances().items()},
+            "draft": draft_arrays(),
+            "seeded": seeded_results(),
         }
 
 
@@ -78,7 +94,14 @@ def returned_types(folder):
     )
     found = {type(thing).__name__: described(type(thing)) for thing in things}
     milp = suppliersel.pyomo_model(model("paper-1-1-1", None))
-    return {**found, "pyomo_model": {part.name: len(part) for part in milp.component_objects()}}
+    general = suppliersel.Model.compile(general_instances()["every field"])
+    matrix = suppliersel.matrix_model(general)
+    return {
+        **found,
+        "pyomo_model": {part.name: len(part) for part in milp.component_objects()},
+        "pyomo_model, every field": {part.name: {} for part in suppliersel.pyomo_model(general).component_objects()},
+        "matrix_model": {part: {name: {} for name in getattr(matrix, part)} for part in ("columns", "rows")},
+    }
 
 
 def commands(command):
@@ -117,12 +140,23 @@ def output_fields(folder):
         "algorithms": json.loads(printed("algorithms", "--json"))[0],
         "instances": json.loads(printed("instances", "--json"))[0],
         "settings": suppliersel.Results(folder / "study").settings,
+        "encodings": suppliersel.encodings()[0],
+        "terms": suppliersel.terms()[0],
+        "plan.json, format 2": (general := general_plan(folder)),
+        "costs, format 2": general["costs"],
+        "to_place": general["to_place"][0],
     }
     return {
         **{name: {key: {} for key in document} for name, document in documents.items()},
         "runs.csv": header("study/runs.csv"),
         "summary.csv": header("study/export/summary.csv"),
     }
+
+
+def general_plan(folder):
+    case = general_instances()["every field"]
+    suppliersel.save_plan(case, suppliersel.solve(case, "lot-for-lot"), folder / "general.json")
+    return json.loads((folder / "general.json").read_text())
 
 
 def runs(folder):
@@ -134,6 +168,53 @@ def runs(folder):
         f"{row['instance']} {row['algorithm']} {row['run']}": [row["seed"], row["profit"] and round(row["profit"], 3)]
         for row in results.records()
     }
+
+
+def general_instances():
+    """With purchasing fields and with users' terms, in whole and in continuous units."""
+    base = {"demand": [[90, 120, 80], [40, 0, 60.5]], "price": [[4, 5], [9, 10]], "order_cost": [200, 150]}
+    base |= {"holding_cost": 1, "defect_rate": [[0.03, 0], [0.1, 0.05]], "rules": "classic"}
+    users = {
+        "carbon": {"emission": [[3, 0.5], [5, 2]], "carbon_cap": 900, "min_spend": [600, 0]},
+        "rewards": {"rebate": 300, "rebate_from": [450, 200], "capacity": 500, "rules": "classic:quantities=integer"},
+        "commitments": {"commitment": [0, 900], "closing_total": 25, "pack_size": [[0, 12], [2.5, 0]]},
+    }
+    plugins = [DATA / "terms.py"]
+    return {
+        "every field": suppliersel.load(EVERY_FIELD, plugins=plugins),
+        **{name: suppliersel.load(name) for name in ("purchasing-4x4x6-s1", "purchasing-20x10x12-s1")},
+        **{name: suppliersel.Instance.from_dict(base | more, plugins=plugins) for name, more in users.items()},
+    }
+
+
+def numbers(model):
+    """Seeds follow from the digest, and what a seed gives from the box."""
+    return {"digest": model.digest, "box": round(float(model.search_bound.sum()), 6)}
+
+
+def draft_arrays():
+    """The sum of each documented field, for one plan."""
+    draft = suppliersel.Draft.of(model("purchasing-4x4x6-s1", None))
+    draft.mend(2)
+    fields = {f"{array}.{name}": getattr(draft, array)[name] for array in DRAFT for name in DRAFT[array].split()}
+    fields["units"] = draft.units
+    return {name: round(float(each[np.isfinite(each)].sum()), 7) + 0.0 for name, each in fields.items()}
+
+
+def seeded_results():
+    """Of every bundled algorithm that does not follow the clock."""
+    own = ("igwo", "gwo", "mgwo", "pgwo", "tgwo", "pso", "de", "lshade", "random")
+    repaired = [f"{name}:constraints=repair" for name in (*own, "pymoo-ga", "pymoo-de", "pymoo-pso", "pymoo-cmaes")]
+    anywhere = ["lot-for-lot", "replan:steps=3000", "de:constraints=repair", "igwo:encoding=pairs", "lshade:box=padded"]
+    cases = {name: (each, anywhere) for name, each in general_instances().items()}
+    cases["paper"] = "paper-1-1-1", [*repaired, *(f"{name}:encoding=pairs" for name in own), "lp-search:steps=3000"]
+    cases["classic"] = "classic-5x5x12-s1", [*anywhere, "lp-search:steps=3000"]
+    made = {
+        f"{name} {spec}": suppliersel.solve(case, spec, seed=11, evaluations=600)
+        for name, (case, specs) in cases.items()
+        for spec in specs
+    }
+    return {name: run.profit and round(run.profit, 3) for name, run in made.items()}
 
 
 if __name__ == "__main__":

@@ -28,7 +28,9 @@ def differences(then, now, place=""):
 
 
 def test_nothing_that_was_released_has_moved():
-    assert differences(json.loads((RELEASE / "surface.json").read_text()), surface()) == []
+    now = surface()
+    for release in ("release-1", "release-2"):
+        assert differences(json.loads((SAMPLES / release / "surface.json").read_text()), now, release) == []
 
 
 def test_a_removal_a_move_and_a_new_required_parameter_are_noticed():
@@ -51,6 +53,23 @@ def test_a_released_folder_resumes_without_rerunning_an_unchanged_plugin():
 
     suppliersel.compare(study="study.toml", runs=3, report=False)
     assert len(Path("made").read_text()) == len(before) // 2
+
+
+def test_a_released_store_with_a_tuning_and_two_studies_opens_whole_and_resumes():
+    shutil.copytree(SAMPLES / "release-2" / "study", ".", dirs_exist_ok=True)
+    files = {1: "results/studies/1/runs.csv", 2: "results/runs.csv"}
+    before = {study: rows(file) for study, file in files.items()}
+    for study, file in files.items():
+        read = suppliersel.Results("results", study).to_pandas()
+        pd.testing.assert_frame_equal(read[list(before[study][0])].fillna(np.nan), pd.read_csv(file), check_dtype=False)
+    assert "tuned on" in next(suppliersel.Results("results").runs("green", "Tuned")).warnings[0]
+
+    options = {"trials": 3, "runs": 1, "evaluations": 40, "plugins": ["mine.py"], "jobs": 1, "progress": False}
+    tuning = suppliersel.tune("sampler", "green.json", **options)
+    assert tuning.trials == json.loads(Path("trials.json").read_text())
+    suppliersel.compare(study="study.toml", report=False, jobs=1)
+    assert not Path("made").exists()
+    assert [{key: row[key] for key in before[2][0]} for row in rows(files[2])] == before[2]
 
 
 @pytest.mark.parametrize("holding", [dict.fromkeys, pd.Series, np.array, iter, lambda it: pd.DataFrame(columns=it)])
