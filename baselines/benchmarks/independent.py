@@ -68,6 +68,10 @@ class Case:
         fees = self.fee @ (orders > 0).any(axis=0).sum(axis=1)
         return float(self.sales + (self.earns * orders).sum() - (self.holding * stock).sum() - fees)
 
+    def worths(self, orders: Any) -> list[float]:
+        """As `PurchasingCase.worths`."""
+        return [] if (profit := self.profit(orders)) is None else [profit]
+
     def solve(self, seconds: float) -> Answer:
         scip = pyscipopt.Model()
         scip.hideOutput()

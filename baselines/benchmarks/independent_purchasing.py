@@ -1,4 +1,4 @@
-"""A second reading of docs/purchasing.md, solved by SCIP. It imports nothing of the product."""
+"""A second reading of docs/purchasing.md, solved by SCIP in a box of its own. It imports nothing of the product."""
 
 from itertools import product
 from types import SimpleNamespace
@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 import pyscipopt
 from independent import Answer
+from independent_terms import OnNumbers, OnScip, count_tolerance, state_terms, tolerance
 from pyscipopt import quicksum
 
-_SLACK = 1.0005e-6 + 1e-12
-"""The tolerance, and room for rounding: a search ends on the very edge, where the order of a sum decides."""
+SHARES = (1, 0.05, 4)
+"""Of the tolerance. Above ten million units the manual gives it only roughly, as a share of a sum."""
 _DEFAULTS: dict[str, dict[str, Any]] = {
     "ijt": {"price": 0, "capacity": np.inf, "line_cost": 0},
     "ij": {"defect_rate": 0, "lead_time": 0, "min_order": 0, "pack_size": 0},
@@ -24,10 +25,10 @@ _DEFAULTS: dict[str, dict[str, Any]] = {
 
 
 class PurchasingCase:
-    """An instance in the form that `purchasing_cases.draw` gives."""
+    """An instance in the form that `purchasing_cases.draw` gives, with or without the terms of `state_terms`."""
 
     def __init__(self, data: dict[str, Any]) -> None:
-        self.shape, rules = data["price"].shape, data["rules"]
+        self.data, self.shape, rules = data, data["price"].shape, data["rules"]
         sizes = dict(zip("ijt", self.shape, strict=True))
         self.d = d = SimpleNamespace()
         for axes, defaults in _DEFAULTS.items():
@@ -44,39 +45,68 @@ class PurchasingCase:
         if "horizon" in rules:
             self.most = np.minimum(self.most, (d.demand.sum(axis=1)[:, None] / self.good)[:, :, None])
         self.may_wait = np.isfinite(d.backlog_cost)[:, None] & (periods < periods[-1])
+        self.flow = d.initial_stock + (d.demand + d.receipts + d.min_stock).sum(axis=1)
 
     def profit(self, orders: Any) -> float | None:
         """None if the plan is infeasible."""
         (value,) = self.profits(orders[None])
         return None if np.isnan(value) else float(value)
 
-    def profits(self, x: Any) -> Any:
-        """Of plans (n, I, J, T); NaN where one is infeasible."""
-        d, spend = self.d, self.spend(x)
-        stock = self.stock(x)
+    def worths(self, orders: Any) -> list[float]:
+        """What a plan may be worth, where it lies within the tolerance of an edge. Empty if it is infeasible."""
+        shares = SHARES if max(self.flow.sum(), orders.max()) > 1e5 else (1, 0.9999)
+        found = (float(self.profits(orders[None], *each)[0]) for each in product(shares, shares))
+        return [each for each in found if not np.isnan(each)]
+
+    def worth_of_slivers(self) -> float:
+        """What a proof leaves out with continuous orders: each item falls short by the tolerance, and saves that much.
+
+        Under a term, an order may also stop up to ten tolerances nearer to a threshold, or to 0.
+        """
+        d, (_, suppliers, periods) = self.d, self.shape
+        unit = np.nanmax(d.price, axis=(1, 2)) / 0.75 + d.holding_cost * periods
+        has_terms = self.data.keys() & {
+            "edge_kind",
+            "rebate",
+            "min_suppliers",
+            "excess_cost",
+            "change_cost",
+            "commitment",
+        }
+        return float(unit @ tolerance(self.flow)) * (1.001 + 10 * suppliers * bool(has_terms))
+
+    def profits(self, x: Any, share: float = 1, at_steps: float = 1) -> Any:
+        """Of plans (n, I, J, T), under these shares of the tolerance; NaN where one is infeasible."""
+        d, spend, stock, size = self.d, self.spend(x, at_steps), self.stock(x), self.flow.sum()
         backlog = np.maximum(-stock, 0) * np.isfinite(d.backlog_cost)[:, None]
         is_open, pack = (x > 0).any(axis=1), np.where(d.pack_size > 0, d.pack_size, np.nan)[:, :, None]
+        use, money = min(d.capacity_use[d.capacity_use > 0], default=1), size * np.nanmax(d.price, initial=0)
         excesses = [
-            np.where(self.may_wait, 0, d.min_stock - stock),
-            np.einsum("i,nit->nt", d.space, stock + backlog) - d.storage_limit,
-            x - self.most,
-            -x,
-            self.whole * (x % 1),
-            (d.min_order[:, :, None] - x) * (x > 0),
-            np.abs(x - np.round(x / pack) * pack),
-            np.einsum("i,nijt->njt", d.capacity_use, x) - d.supplier_capacity,
-            spend.sum(axis=(1, 2)) - d.budget,
-            d.min_spend[:, None] * is_open - spend.sum(axis=1),
-            is_open.sum(axis=1) - d.max_suppliers,
+            (np.where(self.may_wait, 0, d.min_stock - stock), self.flow[:, None]),
+            (np.einsum("i,nit->nt", d.space, stock + backlog) - d.storage_limit, 2 * size),
+            (x - self.most, x),
+            (-x, 0),
+            (self.whole * (x % 1), 0),
+            ((d.min_order[:, :, None] - x) * (x > 0), x),
+            (np.abs(x - np.round(x / pack) * pack), x),
+            ((np.einsum("i,nijt->njt", d.capacity_use, x) - d.supplier_capacity) / use, 2 * size),
+            (spend.sum(axis=(1, 2)) - d.budget, 2 * money),
+            (d.min_spend[:, None] * is_open - spend.sum(axis=1), 2 * money),
+            (is_open.sum(axis=1) - d.max_suppliers, 0),
         ]
-        is_broken = np.any([(each > _SLACK).reshape(len(x), -1).any(axis=1) for each in excesses], axis=0)
-        trucks = np.ceil(np.einsum("i,nijt->njt", d.volume, x) / d.truck_capacity[:, None] - _SLACK)
+        is_broken = np.any([(e > share * tolerance(of)).reshape(len(x), -1).any(axis=1) for e, of in excesses], axis=0)
+        in_units = d.truck_capacity[:, None] / min(d.volume[d.volume > 0], default=1)
+        loads = np.einsum("i,nijt->njt", d.volume, x) / d.truck_capacity[:, None]
         costs = [
             spend + (x > 0) * d.line_cost - x * self.earns[:, :, None],
-            is_open * d.order_cost + trucks * d.truck_cost[:, None],
+            is_open * d.order_cost
+            + np.ceil(loads - at_steps * count_tolerance(in_units, size)) * d.truck_cost[:, None],
             (stock + backlog) * self.holding + backlog * np.nan_to_num(d.backlog_cost, posinf=0)[:, None],
         ]
-        return np.where(is_broken, np.nan, self.sales - sum(each.reshape(len(x), -1).sum(axis=1) for each in costs))
+        terms = OnNumbers(x, spend, stock, share, at_steps)
+        state_terms(terms, self.data)
+        cost = terms.cost + sum(each.reshape(len(x), -1).sum(axis=1) for each in costs)
+        return np.where(is_broken, np.nan, self.sales - cost)
 
     def stock(self, x: Any) -> Any:
         d = self.d
@@ -84,7 +114,7 @@ class PurchasingCase:
             axis=2
         )
 
-    def spend(self, x: Any) -> Any:
+    def spend(self, x: Any, share: float = 1) -> Any:
         paid = x * np.nan_to_num(self.d.price)
         for i, j in product(*map(range, self.shape[:2])):
             before, mine = self.d.price[i, j], x[:, i, j]
@@ -92,18 +122,23 @@ class PurchasingCase:
                 if each["kind"] == "incremental":
                     paid[:, i, j] -= (before - each["price"]) * np.maximum(mine - each["from"], 0)
                 else:
-                    paid[:, i, j] = np.where(mine >= each["from"] - _SLACK, mine * each["price"], paid[:, i, j])
+                    is_reached = mine >= each["from"] - share * tolerance(each["from"])
+                    paid[:, i, j] = np.where(is_reached, mine * each["price"], paid[:, i, j])
                 before = each["price"]
         return paid
 
     def solve(self, seconds: float) -> Answer:
-        """With one generous big-M."""
+        """With one generous big-M, made of every quantity and threshold in the data."""
         d, scip, (items, suppliers, periods) = self.d, pyscipopt.Model(), self.shape
         scip.hideOutput()
         scip.setParams({"limits/time": seconds, "numerics/feastol": 1e-8})
         big = 2 * (d.demand.sum(axis=1) + d.min_stock.max(axis=1)).max() + d.min_order.max() + 4 * d.pack_size.max()
-        big += d.min_spend.max() + max((each["from"] for each in self.breaks), default=0) + 5
-        x, spend, cost = np.zeros(self.shape, dtype=object), np.zeros(self.shape, dtype=object), []
+        named = ("min_spend", "commitment", "rebate_from", "closing_total", "edge_at")
+        cheapest = min([1, np.nanmin(d.price, initial=1), *(each["price"] for each in self.breaks)])
+        big += 2 * sum(np.max(self.data.get(name, 0)) for name in named) / cheapest
+        big += max((each["from"] for each in self.breaks), default=0) + 5
+        x, spend, lines = np.zeros((3, *self.shape), dtype=object)
+        stock, cost = np.zeros((items, periods), dtype=object), []
 
         def at_most(terms: Any, limit: float) -> None:
             if limit < np.inf:
@@ -112,6 +147,7 @@ class PurchasingCase:
         y = np.array([[scip.addVar(vtype="B") for _ in range(periods)] for _ in range(suppliers)])
         for i, j, t in np.argwhere(self.most > 0).tolist():
             most, line = min(self.most[i, j, t], big), scip.addVar(vtype="B")
+            lines[i, j, t] = line
             x[i, j, t] = order = scip.addVar(vtype="I" if self.whole else "C", ub=most + 1e-7 * self.whole)
             scip.addConss([order <= big * line, order >= d.min_order[i, j] * line, line <= y[j, t]])
             if d.pack_size[i, j]:
@@ -132,11 +168,13 @@ class PurchasingCase:
                 arrived = quicksum(self.good[i] * x[i, :, t]) + d.receipts[i, t] - d.demand[i, t]
                 scip.addCons(held[i] - short == before[i] + arrived)
                 cost.append(self.holding[i, t] * held[i] + np.nan_to_num(d.backlog_cost[i], posinf=0) * short)
-                before[i] = held[i] - short
+                stock[i, t] = before[i] = held[i] - short
             at_most(d.space * np.array(held), d.storage_limit[t])
             at_most(spend[:, :, t].ravel(), d.budget[t])
             at_most(y[:, t], d.max_suppliers[t])
-        scip.setObjective(quicksum(cost))
+        terms = OnScip(scip, x, lines, spend, stock, big * x.size * max(1, np.nanmax(d.price, initial=1)))
+        state_terms(terms, self.data)
+        scip.setObjective(quicksum(cost) + terms.cost)
         try:
             scip.optimize()
         except Exception as error:  # it has no class of its own for numerical trouble

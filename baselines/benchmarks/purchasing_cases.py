@@ -58,6 +58,28 @@ def draw(
     return {**data, "source": ", ".join([rules, *list(data)[5:]])}
 
 
+def with_terms(data: dict[str, Any], seed: int, least: int = 0) -> dict[str, Any]:
+    """Half of the instances get one or two of the terms in tests/data/terms.py; all get at `least` so many."""
+    rng, (items, suppliers, _) = np.random.default_rng(seed), data["price"].shape
+    total = data["demand"].sum()
+    by_supplier = rng.integers(1, total + 3, suppliers)
+    groups: list[dict[str, Any]] = [
+        {"emission": rng.integers(0, 4, (items, suppliers)), "carbon_cap": 2 * total},
+        {"horizon_capacity": by_supplier + 2},
+        {"regular_capacity": by_supplier // 2, "excess_cost": 3},
+        {"max_sources": 1},
+        {"max_defect_rate": 0.12},
+        {"onboarding_cost": 9 * by_supplier},
+        {"rebate": 20, "rebate_from": by_supplier, "capacity": np.minimum(data.get("capacity", np.inf), total + 4)},
+        {"min_suppliers": min(suppliers, 2)},
+        {"commitment": 6 * by_supplier, "closing_total": 2},
+        {"change_cost": 9, "capacity": np.minimum(data.get("capacity", np.inf), total + 4)},
+    ]
+    for at in rng.choice(len(groups), max(least, rng.choice([0, 0, 1, 2]))):
+        data = {**data, **groups[at], "source": f"{data.get('source', '')}, {next(iter(groups[at]))}"}
+    return data
+
+
 def _breaks(rng: np.random.Generator, price: Any, size: int) -> list[dict[str, Any]]:
     records = []
     for i, j in np.argwhere(np.isfinite(price[:, :, 0]) & (rng.random(price.shape[:2]) < 0.7)).tolist():

@@ -1,12 +1,12 @@
 import pytest
 from hypothesis import assume, given
-from purchasing_cases import draw
+from purchasing_cases import draw, with_terms
 
 import suppliersel
 from suppliersel_baselines.exact.clock import Clock
 from suppliersel_baselines.exact.priced_needs import priced_bound
 from support import CASES
-from with_terms import SEEDS, compiled, with_terms
+from with_terms import SEEDS, compiled
 
 
 def bound_of(model):

@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 from hypothesis import assume, given, settings
-from purchasing_cases import draw
+from purchasing_cases import draw, with_terms
 
 import suppliersel
 from support import CASES, instance
-from with_terms import SEEDS, compiled, with_terms
+from with_terms import SEEDS, compiled
 
 
 @settings(max_examples=settings.default.max_examples // 2)

@@ -3,14 +3,14 @@
 import numpy as np
 import pytest
 from hypothesis import assume, given
-from purchasing_cases import draw
+from purchasing_cases import draw, with_terms
 
 import suppliersel
 from suppliersel import Draft
 from suppliersel.problem.diagnosis import why_infeasible
 from suppliersel.problem.draft.repair import DraftRepair
 from support import instance
-from with_terms import SEEDS, compiled, with_terms
+from with_terms import SEEDS, compiled
 
 
 def drawn(seed):

@@ -1,40 +1,19 @@
 """The purchasing fields and users' terms, against a reading of the manual that shares no code with the product."""
 
 import itertools
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 from independent_purchasing import PurchasingCase
-from purchasing_cases import draw
+from purchasing_cases import draw, with_terms
 
 import suppliersel
 from suppliersel.problem.evaluation import Batch
 from suppliersel.problem.pyomo_view import profit_in_milp
 from support import instance, model_of, run_function
-from with_terms import SEEDS, TERMS, compiled, with_terms
-
-
-def reference_profits(data, model, plans):
-    """NaN where a plan is infeasible. A user's term is simply called on each plan's numbers."""
-    case = PurchasingCase(data)
-    profits, spend, stock = case.profits(plans), case.spend(plans), case.stock(plans)
-    values = {**vars(case.d), **vars(model.instance), **model.instance.extras}
-    theirs = [
-        name for name in TERMS.in_force(model.instance.extras) if "purchasing" not in TERMS.terms[name].__module__
-    ]
-    for name in theirs:
-        fields = TERMS.data_for(name, values)
-        for k in np.flatnonzero(np.isfinite(profits)):
-            found = []
-            plan = SimpleNamespace(orders=plans[k], spend=spend[k], stock=stock[k].round(9), open=plans[k].any(axis=0))
-            plan.pay = lambda _, amount, found=found: found.append(np.sum(amount))
-            plan.require = lambda _, holds, found=found: found.append(0 if np.all(holds) else np.nan)
-            TERMS.terms[name]().define(plan, fields)
-            profits[k] -= sum(found)
-    return profits
+from with_terms import SEEDS, compiled
 
 
 @given(SEEDS)
@@ -46,7 +25,7 @@ def test_the_evaluator_and_both_views_agree_on_any_plan(seed):
         problem.xu * rng.random((200, problem.n_var)) ** 0.5 * (rng.random((200, problem.n_var)) < rng.random((200, 1)))
     )
     plans = problem.orders(points)
-    batch, (F, G), expected = Batch(model, plans), problem.evaluate(points), reference_profits(data, model, plans)
+    batch, (F, G), expected = Batch(model, plans), problem.evaluate(points), PurchasingCase(data).profits(plans)
     assert batch.feasible.tolist() == np.isfinite(expected).tolist() == (G <= 0).all(axis=1).tolist()
     assert batch.profit[batch.feasible] == pytest.approx(expected[batch.feasible])
     assert np.array_equal(-F[:, 0], batch.profit)
@@ -70,7 +49,7 @@ def test_the_optimum_is_that_of_brute_force_over_a_wider_box(seed, most):
     tops = np.minimum(PurchasingCase(data).most, np.maximum(model.search_bound + 4, 8)).astype(int).ravel()
     assume(np.prod(tops + 1.0) <= 30_000)
     plans = np.array(list(itertools.product(*(range(top + 1) for top in tops))), dtype=float)
-    profits = reference_profits(data, model, plans.reshape(-1, *model.shape))
+    profits = PurchasingCase(data).profits(plans.reshape(-1, *model.shape))
     run = suppliersel.solve(model.instance)
     if np.isnan(profits).all():
         assert run.status == "infeasible"
