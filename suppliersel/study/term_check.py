@@ -10,9 +10,11 @@ import numpy as np
 from suppliersel.errors import InputError
 from suppliersel.plugin.registry import Registry
 from suppliersel.problem.evaluation import Evaluation, evaluate_plan
-from suppliersel.problem.fields import AXES, FIELDS, Array
+from suppliersel.problem.fields import AXES, FIELDS
 from suppliersel.problem.instance import Instance
 from suppliersel.problem.model import Model
+from suppliersel.problem.terms.numeric import NumericPlan
+from suppliersel.problem.terms.plan import NotAsInNumpy
 from suppliersel.problem.terms.vocabulary import Vocabulary
 
 COMPILES = "states only what a MILP can"
@@ -23,23 +25,6 @@ PYOMO = "the Pyomo MILP agrees with the evaluator"
 _SHAPE = {"items": 2, "suppliers": 3, "periods": 4}
 """No two are alike, so that a wrong axis shows."""
 _INSTANCES, _PLANS = 8, 4
-_BOOLEANS = "If it adds two comparisons, NumPy takes that for `or`: multiply each by 1 first"
-
-
-class _PlainPlan:
-    """A plan of numbers, to which a term's `define` does what NumPy does."""
-
-    def __init__(self, plan: Evaluation, price: Array) -> None:
-        self.orders, self.spend, self.stock = plan.orders.copy(), plan.orders * price, plan.stock.copy()
-        self.open = plan.orders.any(axis=0) * 1.0
-        self.costs: dict[str, float] = {}
-        self.broken: set[str] = set()
-
-    def require(self, name: str, condition: Any) -> None:
-        self.broken |= set() if np.all(condition) else {name}
-
-    def pay(self, name: str, amount: Any) -> None:
-        self.costs[name] = self.costs.get(name, 0) + float(np.sum(amount))
 
 
 def check_term(name: str, registry: Registry) -> dict[str, str | None]:
@@ -53,11 +38,11 @@ def check_term(name: str, registry: Registry) -> dict[str, str | None]:
         try:
             instance = Instance.from_dict(_made_up(vocabulary.terms[name].fields, at, rng), plugins=vocabulary)
         except InputError as error:
-            return {COMPILES: str(error)}
+            return {COMPILES: None, NUMPY: str(error)} if isinstance(error, NotAsInNumpy) else {COMPILES: str(error)}
         model, has_effect = Model.compile(instance), has_effect or instance.terms is not None
         values = {key: getattr(instance, key) for key in (*AXES, *FIELDS)} | dict(instance.extras)
         for plan in _plans(model, rng):
-            plain = _PlainPlan(plan, instance.price)
+            plain = NumericPlan(plan.orders, plan.orders * instance.price, plan.stock)
             with np.errstate(all="ignore"):
                 vocabulary.terms[name]().define(plain, vocabulary.data_for(name, values))
             seen.add(plan.feasible)
@@ -106,13 +91,16 @@ def _plans(model: Model, rng: np.random.Generator) -> Iterator[Evaluation]:
         yield evaluate_plan(model, np.minimum(orders, model.search_bound))
 
 
-def _by_numpy(model: Model, plan: Evaluation, plain: _PlainPlan) -> str | None:
-    broken = {each.constraint for each in plan.violations} & set(dict(model.terms.limits))
-    if broken != plain.broken:
-        return f"it finds {sorted(broken)} broken, and NumPy {sorted(plain.broken)}. {_BOOLEANS}"
-    for line, amount in plain.costs.items():
-        if not math.isclose(plan.costs.get(line, 0), amount, rel_tol=1e-9, abs_tol=1e-6):
-            return f"its {line} is {plan.costs.get(line, 0):.10g}, and NumPy's {amount:.10g}. {_BOOLEANS}"
+def _by_numpy(model: Model, plan: Evaluation, plain: NumericPlan) -> str | None:
+    limits = dict(model.terms.limits).keys()
+    broken = {each.constraint for each in plan.violations} & limits
+    by_numpy = {name for name, excess in plain.stated if (excess > 0).any()} & limits
+    if broken != by_numpy:
+        return f"it finds {sorted(broken)} broken, and NumPy {sorted(by_numpy)}"
+    for line in set(model.terms.costs) - limits:
+        amount = sum(float(each.sum()) for name, each in plain.stated if name == line)
+        if not math.isclose(plan.costs[line], amount, rel_tol=1e-9, abs_tol=1e-6):
+            return f"its {line} is {plan.costs[line]:.10g}, and NumPy's {amount:.10g}"
     return None
 
 

@@ -1,8 +1,9 @@
-"""Calling each term's `define` once, on a symbolic plan, and keeping what it states."""
+"""Calling each term's `define` on a symbolic plan, and keeping what it states, if NumPy agrees."""
 
+import contextlib
 import re
 import traceback
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,7 @@ from suppliersel.problem.terms.compiled import Terms
 from suppliersel.problem.terms.rows import Rows, Unsupported
 from suppliersel.problem.terms.symbolic import Condition, Symbolic
 from suppliersel.problem.terms.tape import Tape
+from suppliersel.problem.terms.trial import Trial
 from suppliersel.problem.terms.variables import MIXED, Indices, places
 
 _TAKEN = (
@@ -21,14 +23,28 @@ _TAKEN = (
     *("shortage", "storage", "order_limit", "capacity", "not_offered", "negative", "integer"),
     *("lead_time", "min_stock", "min_order", "pack_size", "storage_limit", "least_order"),
 )
-_LIBRARIES = (Path(__file__).parent, Path(np.__file__).parent, Path(np.__file__).parents[1] / "scipy")
+_CURE = (
+    "Use & and | on comparisons alone, write a = a + b for a += b, and let define depend on nothing but plan and data."
+)
+_LIBRARIES = (
+    Path(__file__).parent,
+    Path(np.__file__).parent,
+    Path(np.__file__).parents[1] / "scipy",
+    Path(contextlib.__file__),
+)
+
+
+class NotAsInNumpy(InputError):
+    """A term means something else on numbers than it does as compiled."""
 
 
 class Plan:
     """What a term's `define` is given. Its arrays work as NumPy's do, as far as a MILP can state the result."""
 
-    def __init__(self, shape: tuple[int, int, int]) -> None:
-        self._tape, self._shape = Tape(shape), shape
+    def __init__(self, tape: Tape) -> None:
+        self._tape, self._shape = tape, tape.shape
+        self._stated: list[tuple[str, Rows]] = []
+        """Every cost and limit of the latest term, as it was given."""
         self._limits: list[tuple[str, Rows, tuple[int, ...]]] = []
         self._costs: list[tuple[str, Rows]] = []
 
@@ -57,6 +73,7 @@ class Plan:
         if not isinstance(condition, Condition):
             raise Unsupported("require takes a name, and a quantity of the plan compared by <=, >= or ==")
         for excess in condition.excesses:
+            self._stated.append((name, excess.rows))
             rows = Rows(excess.rows.matrix.copy(), excess.rows.constant)
             rows.matrix.eliminate_zeros()
             always_holds = np.isneginf(rows.constant) | ((rows.lengths == 0) & (rows.constant <= 0))
@@ -66,6 +83,7 @@ class Plan:
     def pay(self, name: str, amount: Any) -> None:
         """A cost: the sum of all entries of `amount`. `name` is that of its line."""
         rows = _finite((self.open[0, 0] * 0 + amount).sum().rows)
+        self._stated.append((name, rows))
         if rows.matrix.count_nonzero() or rows.constant.any():
             self._costs.append((_checked(name), rows))
 
@@ -106,23 +124,41 @@ class Plan:
         return np.vstack([*found, np.full((costs, 3), MIXED)])
 
 
-def compile_terms(shape: tuple[int, int, int], terms: Mapping[str, tuple[type, Any, list[str]]]) -> Terms | None:
-    """By name: each term's class, its data, and those of its fields that are given. None if they state nothing."""
-    plan, fields = Plan(shape), []
-    for name, (cls, data, given) in sorted(terms.items()):
-        before = len(plan._limits) + len(plan._costs)
-        try:
-            with np.errstate(all="ignore"):
-                cls().define(plan, data)
-        except InputError:
-            raise
-        except Exception as error:
-            if isinstance(error, AttributeError) and error.obj is data:
-                error.args = (f"data has no field '{error.name}'. {suggest(str(error.name), vars(data))}",)
-            kind = "" if isinstance(error, Unsupported) else f"{type(error).__name__}: "
-            raise InputError(f"the term {name}{_line_of(error)}: {kind}{str(error).rstrip('. ')}.") from None
+def compile_terms(terms: Mapping[str, tuple[type, Callable[[], Any], list[str]]]) -> Terms | None:
+    """By name: each term's class, what makes its data, and those of its fields that are given.
+
+    None if they state nothing.
+    """
+    numbers = next(iter(terms.values()))[1]()
+    tape, fields = Tape(numbers.price.shape, np.isfinite(numbers.backlog_cost)), []
+    plan, trials = Plan(tape), list(Trial.some(tape, numbers.demand, numbers.price))
+    for name, (cls, make_data, given) in sorted(terms.items()):
+        before, plan._stated = len(plan._limits) + len(plan._costs), []
+        with _blamed_on(name, data := make_data()):
+            cls().define(plan, data)
+        for trial in trials:
+            with _blamed_on(name, data := make_data(), "on plain NumPy arrays it raises "):
+                cls().define(numeric := trial.plan(), data)
+                difference = trial.difference(plan._stated, numeric)
+            if difference:
+                raise NotAsInNumpy(f"the term {name} means something else on NumPy arrays: {difference}. {_CURE}")
         fields += given * (len(plan._limits) + len(plan._costs) > before)
     return plan._compiled(fields) if fields else None
+
+
+@contextlib.contextmanager
+def _blamed_on(term: str, data: object, opening: str = "") -> Iterator[None]:
+    """Whatever is raised becomes bad input, with the term's line."""
+    try:
+        with np.errstate(all="ignore"):
+            yield
+    except InputError:
+        raise
+    except Exception as error:
+        if isinstance(error, AttributeError) and error.obj is data:
+            error.args = (f"data has no field '{error.name}'. {suggest(str(error.name), vars(data))}",)
+        kind = "" if isinstance(error, Unsupported) else f"{type(error).__name__}: "
+        raise InputError(f"the term {term}{_line_of(error)}: {opening}{kind}{str(error).rstrip('. ')}.") from None
 
 
 def _line_of(error: Exception) -> str:

@@ -49,6 +49,10 @@ class Rows:
     def row_of_entry(self) -> Indices:
         return np.repeat(np.arange(len(self.constant)), self.lengths)
 
+    def any_entry(self, is_marked: Mask) -> Mask:
+        """The rows that hold one of the marked entries of `matrix.data`."""
+        return np.bincount(self.row_of_entry[is_marked], minlength=len(self.constant)) > 0
+
     def widened(self, width: int) -> csr_array:
         return csr_array((self.matrix.data, self.matrix.indices, self.matrix.indptr), (len(self.constant), width))
 

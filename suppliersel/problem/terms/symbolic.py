@@ -71,15 +71,15 @@ class Symbolic(NDArrayOperatorsMixin):
 
     # Adding up
 
-    def sum(self, axis: Axis = None, keepdims: bool = False) -> "Symbolic":
+    def sum(self, axis: Axis = None, *, keepdims: bool = False) -> "Symbolic":
         axes = range(self.ndim) if axis is None else normalize_axis_tuple(axis, self.ndim)
         kept = [1 if at in axes else size for at, size in enumerate(self.shape)]
         groups = np.arange(np.prod(kept, dtype=int)).reshape(kept)
         rows = self.rows.gathered(self._numbers, np.broadcast_to(groups, self.shape), groups.size)
         return Symbolic(self.tape, rows, groups.shape if keepdims else groups.squeeze(tuple(axes)).shape)
 
-    def mean(self, axis: Axis = None, keepdims: bool = False) -> "Symbolic":
-        total = self.sum(axis, keepdims)
+    def mean(self, axis: Axis = None, *, keepdims: bool = False) -> "Symbolic":
+        total = self.sum(axis, keepdims=keepdims)
         return total._times(total.size / self.size)
 
     def cumsum(self, axis: int | None = None) -> "Symbolic":
@@ -91,9 +91,11 @@ class Symbolic(NDArrayOperatorsMixin):
             self.tape, self.rows.gathered(numbers[..., earlier], numbers[..., later], self.size), self.shape
         )
 
-    def any(self, axis: Axis = None, keepdims: bool = False) -> "Symbolic":
-        """Whether any entry is above 0."""
-        return self._step(Step.IS_ABOVE_0).sum(axis, keepdims)._step(Step.IS_ABOVE_0)
+    def any(self, axis: Axis = None, *, keepdims: bool = False) -> "Symbolic":
+        """Whether any entry is not 0."""
+        negated = self._times(-1.0 * self.tape.below_0(self.rows).reshape(self.shape))
+        signs = self._step(Step.IS_ABOVE_0)._plus(negated._step(Step.IS_ABOVE_0))
+        return signs.sum(axis, keepdims=keepdims)._step(Step.IS_ABOVE_0)
 
     def max(self, axis: int | None = None) -> Any:
         entries = self.ravel() if axis is None else self._take(np.moveaxis(self._numbers, axis, 0))
@@ -115,14 +117,15 @@ class Symbolic(NDArrayOperatorsMixin):
         return _UFUNCS[ufunc](*map(self._lifted, inputs))
 
     def __array_function__(self, function: Callable[..., Any], types: Any, args: Any, options: Any) -> Any:
-        name = {"amax": "max", "amin": "min", "dot": "__matmul__"}.get(function.__name__, function.__name__)
+        name = {"amax": "max", "amin": "min"}.get(function.__name__, function.__name__)
         if name in ("stack", "concatenate"):
-            return self._joined(function, *args, **options)
+            return self._rearranged(lambda parts: function(parts, *args[1:], **options), args[0])
         if name == "where" and len(args) == 3:
             if isinstance(args[0], Symbolic):
                 raise Unsupported("np.where chooses by data alone. For a fee above a quantity, write fee * (x > limit)")
-            chosen = np.asarray(args[0], dtype=bool)
-            return self._lifted(args[1])._times(chosen)._plus(self._lifted(args[2])._times(~chosen))
+            return self._rearranged(lambda parts: np.where(args[0], *parts), args[1:])
+        if name == "dot" and len(args) == 2 and not options:
+            return _dot(*map(self._lifted, args))
         if name == "diff" and len(args) == 1 and options.keys() <= {"axis"}:
             before = (slice(None),) * normalize_axis_index(options.get("axis", -1), self.ndim)
             return self[(*before, slice(1, None))] - self[(*before, slice(-1))]
@@ -171,10 +174,11 @@ class Symbolic(NDArrayOperatorsMixin):
     def _step(self, step: Step) -> "Symbolic":
         return Symbolic(self.tape, self.tape.apply(step, self.rows), self.shape)
 
-    def _joined(self, function: Callable[..., Any], arrays: Any, axis: int = 0) -> "Symbolic":
+    def _rearranged(self, pick: Callable[[list[Indices]], Any], arrays: Any) -> "Symbolic":
+        """NumPy picks among the numbers of the entries of several arrays, so what it leaves out has no effect."""
         parts = [self._lifted(each) for each in arrays]
         firsts = np.cumsum([0, *(part.size for part in parts)])
-        numbers = function([part._numbers + first for part, first in zip(parts, firsts, strict=False)], axis)
+        numbers = pick([part._numbers + first for part, first in zip(parts, firsts, strict=False)])
         return Symbolic(self.tape, Rows.stack([part.rows for part in parts]).take(numbers), numbers.shape)
 
 
@@ -194,6 +198,15 @@ def _matrix_product(a: Symbolic, b: Symbolic) -> Symbolic:
     if b.ndim == 1:
         return _product(a, b).sum(-1)
     return _product(a[..., None], b if a.ndim == 1 else b[..., None, :, :]).sum(-2)
+
+
+def _dot(a: Symbolic, b: Symbolic) -> Symbolic:
+    """Unlike `@`, it does not broadcast the leading axes of b against those of a, but keeps both."""
+    if not a.ndim or not b.ndim:
+        return _product(a, b)
+    if b.ndim == 1:
+        return _matrix_product(a, b)
+    return _product(a.reshape(*a.shape[:-1], *[1] * (b.ndim - 2), a.shape[-1], 1), b).sum(-2)
 
 
 def _maximum(a: Symbolic, b: Symbolic) -> Symbolic:

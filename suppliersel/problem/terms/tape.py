@@ -3,41 +3,50 @@
 import numpy as np
 from scipy.sparse import csr_array
 
-from suppliersel.problem.terms.rows import Rows, Unsupported
-from suppliersel.problem.terms.variables import Step, Variables
+from suppliersel.problem.terms.rows import Rows
+from suppliersel.problem.terms.variables import Mask, Step, Variables
 
 
 class Tape:
-    def __init__(self, shape: tuple[int, int, int]) -> None:
+    def __init__(self, shape: tuple[int, int, int], may_fall_short: Mask) -> None:
+        """`may_fall_short` (I,) marks the items whose stock may be a backlog."""
         self.shape, self.variables = shape, Variables.of(shape)
         self.steps: list[tuple[Step, Rows]] = []
         self._is_switch = np.zeros(self.variables.size, dtype=bool)
         """For each variable, whether it is 0 or 1."""
         self._is_switch[self.variables.is_ordered] = self._is_switch[self.variables.open] = True
+        self.may_be_negative = np.zeros(self.variables.size, dtype=bool)
+        self.may_be_negative[self.variables.stock] = np.repeat(may_fall_short, shape[2])
 
     @property
     def width(self) -> int:
         return len(self._is_switch)
 
     def apply(self, step: Step, x: Rows) -> Rows:
-        """A row of data alone is worked out at once, and gets no variable."""
-        if np.isnan(x.constant).any():
-            raise Unsupported("the data holds NaN here. Replace it, as with np.where")
+        """A row of data alone is worked out at once, and gets no variable.
+
+        Nor does one that was divided by 0. It becomes NaN, which a term may still mask, but not state.
+        """
         x = Rows(x.matrix.copy(), x.constant)
         x.matrix.eliminate_zeros()
         if step == Step.IS_ABOVE_0 and (switches := self._as_switches(x)):
             if (switches.lengths <= 1).all():
                 return switches
             step, x = Step.ANY, switches
-        varies = (x.lengths > 0) & np.isfinite(x.constant)
-        known = {Step.POSITIVE_PART: np.maximum(x.constant, 0), Step.ROUND_UP: np.ceil(x.constant)}
+        constant = np.where(x.any_entry(~np.isfinite(x.matrix.data)), np.nan, x.constant)
+        varies = (x.lengths > 0) & np.isfinite(constant)
         count, first = int(varies.sum()), self.width
         self.steps.append((step, x.take(np.flatnonzero(varies))))
-        self._is_switch = np.append(self._is_switch, np.full(count, step not in known))
+        self._is_switch = np.append(self._is_switch, np.full(count, step in (Step.IS_ABOVE_0, Step.ANY)))
+        self.may_be_negative = np.append(self.may_be_negative, (self.below_0(x) & (step == Step.ROUND_UP))[varies])
         matrix = csr_array(
             (np.ones(count), first + np.arange(count), np.r_[0, varies.cumsum()]), (len(varies), self.width)
         )
-        return Rows(matrix, np.where(varies, 0.0, known.get(step, x.constant > 0)))
+        return Rows(matrix, np.where(varies, 0.0, step.of(constant)))
+
+    def below_0(self, x: Rows) -> Mask:
+        """The rows that may be negative, to judge by their signs alone."""
+        return x.any_entry((x.matrix.data < 0) | self.may_be_negative[x.matrix.indices]) | (x.constant < 0)
 
     def _as_switches(self, x: Rows) -> Rows | None:
         """Where x only adds up orders and switches: the fewest switches of which one is on exactly if x is above 0."""

@@ -25,6 +25,12 @@ class Step(IntEnum):
     ROUND_UP = 3
     """What is within the tolerance above a whole number is that number."""
 
+    def of(self, x: NDArray[np.float64]) -> NDArray[np.float64]:
+        """Without the tolerance. NaN stays NaN."""
+        if self in (Step.POSITIVE_PART, Step.ROUND_UP):
+            return np.ceil(x) if self == Step.ROUND_UP else np.maximum(x, 0)
+        return np.heaviside(x, 0)
+
 
 class Variables(NamedTuple):
     """Where each block lies. The variables that steps make come after these."""

@@ -3,7 +3,7 @@
 import re
 import warnings
 from collections.abc import Iterable, Mapping
-from functools import cached_property
+from functools import cached_property, partial
 from types import SimpleNamespace
 from typing import Any
 
@@ -88,8 +88,9 @@ class Vocabulary:
             return None
         from suppliersel.problem.terms.plan import compile_terms
 
-        terms = {term: (self.terms[term], self.data_for(term, values), given) for term, given in in_force.items()}
-        return compile_terms(values["price"].shape, terms)
+        return compile_terms(
+            {term: (self.terms[term], partial(self.data_for, term, values), given) for term, given in in_force.items()}
+        )
 
 
 class Remembered(Vocabulary):

@@ -1,0 +1,90 @@
+"""A plan of numbers, on which a term's `define` does what NumPy does. The compiled rows are held against it."""
+
+import traceback
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from suppliersel.problem.fields import Array
+
+_SIGNS = {np.less_equal: (1,), np.greater_equal: (-1,), np.equal: (1, -1)}
+_LOGICAL_ON_BOOLEANS = (np.add, np.subtract, np.negative, np.positive, np.matmul, np.dot, np.diff)
+"""Given only booleans, NumPy refuses these or reads them as `or` and `xor`. In a term a comparison is a number."""
+
+
+class _Limit(NamedTuple):
+    excesses: list[Array]
+
+
+class _Numbers(np.ndarray):
+    """A NumPy array, except that comparisons add up as numbers, and that <=, >= and == say by how much they fail."""
+
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, out: Any = (), **options: Any) -> Any:
+        operands = _operands(ufunc, inputs) if method == "__call__" else _plain(inputs)
+        if ufunc in _SIGNS:
+            return _Limit([sign * np.subtract(*operands, dtype=float) for sign in _SIGNS[ufunc]])
+        if ufunc in (np.bitwise_and, np.bitwise_or):  # `plan.open` is 0 or 1, whatever its type
+            operands = [np.not_equal(each, 0) if np.isin(each, (0, 1)).all() else each for each in operands]
+        result = getattr(ufunc, method)(*operands, **options)
+        if out and out[0].ndim:  # `x += y` shows in every other name for x, unless x is a scalar or cannot take it
+            with suppress(TypeError, ValueError):
+                np.copyto(np.asarray(out[0]), result)
+                result = out[0]
+        return _numbers(result)
+
+    def __array_function__(self, function: Callable[..., Any], types: Any, args: Any, options: Any) -> Any:
+        return _numbers(
+            function(*_operands(function, args), **dict(zip(options, _plain([*options.values()]), strict=True)))
+        )
+
+    def __getitem__(self, key: Any) -> Any:
+        return _numbers(super().__getitem__(key))
+
+    def __iter__(self) -> Iterator[Any]:
+        return map(_numbers, np.asarray(self))
+
+
+class NumericPlan:
+    """As `Plan`, for one plan. `stated` has each limit's name and excesses, and each cost's name and sum, in turn."""
+
+    def __init__(self, orders: Array, spend: Array, stock: Array) -> None:
+        self._blocks = {"orders": orders, "spend": spend, "stock": stock, "open": orders.any(axis=0) * 1.0}
+        self.stated: list[tuple[str, Array]] = []
+
+    def __getattr__(self, block: str) -> Any:
+        if block not in self._blocks:
+            raise AttributeError(block)
+        return _numbers(self._blocks[block].copy())
+
+    def require(self, name: str, condition: _Limit) -> None:
+        self.stated += [(name, np.ravel(excess)) for excess in condition.excesses]
+
+    def pay(self, name: str, amount: Any) -> None:
+        self.stated.append((name, np.ravel(np.asarray(amount, dtype=float).sum())))
+
+
+def _operands(function: Any, given: Any) -> list[Any]:
+    operands = _plain(list(given))
+    if function not in _LOGICAL_ON_BOOLEANS or any(np.asarray(each).dtype != np.bool_ for each in operands):
+        return operands
+    caller = traceback.extract_stack(limit=3)[0]
+    warnings.warn(
+        f"{Path(caller.filename).name}, line {caller.lineno}: a term counts comparisons as 1 or 0, where NumPy's "
+        f"{function.__name__} would not. Multiply one by 1 first, and it means the same in both.",
+        stacklevel=3,
+    )
+    return [np.multiply(each, 1) for each in operands]
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, list | tuple):
+        return type(value)(map(_plain, value))
+    return np.asarray(value) if isinstance(value, _Numbers) else value
+
+
+def _numbers(value: Any) -> Any:
+    return np.asarray(value).view(_Numbers)
