@@ -12,8 +12,9 @@ from suppliersel.problem.breaks import Breaks
 from suppliersel.problem.fields import PURCHASING, Array
 from suppliersel.problem.instance import Instance
 from suppliersel.problem.terms.compiled import Terms
+from suppliersel.problem.terms.precision import row_tolerances
 from suppliersel.problem.terms.variables import Step, Variables
-from suppliersel.problem.tolerance import at_most, tolerance
+from suppliersel.problem.tolerance import at_most, rounding_error, tolerance
 
 
 def _extra(name: str) -> "cached_property[Array]":
@@ -67,6 +68,8 @@ class Arrays:
     """The price breaks, as arrays."""
     terms: Terms = field(default_factory=lambda: Terms.none(0))
     """The compiled limits and costs of the terms."""
+    _least_box: Array | None = None
+    """The search bound is at least this; see `Model.widened`."""
 
     @cached_property
     def extensions(self) -> frozenset[str]:
@@ -109,9 +112,8 @@ class Arrays:
     def allowed_below(self, units: Array) -> Array:
         """(I, J, T) the largest orders of at most `units` that packs and minimum orders allow."""
         step, least = self.order_step[:, :, None], self.least_order[:, :, None]
-        units = np.where(
-            step > 0, np.floor(units / np.where(step > 0, step, 1) + 1e-9) * np.maximum(step, 1e-300), units
-        )
+        size = np.where(step > 0, step, 1)
+        units = np.where(step > 0, np.floor((units + rounding_error(np.maximum(units, 0))) / size) * size, units)
         return np.where(at_most(units) >= least, np.maximum(units, 0), 0)
 
     def allowed_above(self, units: Array) -> Array:
@@ -187,19 +189,17 @@ class Arrays:
         usual, sizes = np.ones(terms.matrix.shape[1]), np.zeros(len(terms.constant))
         usual[v.orders] = np.repeat(flow, self.order_cost.size)
         usual[v.spend], usual[v.stock] = usual[v.orders] * self.price.ravel(), np.repeat(flow, self.shape[2])
-        for _, rows, made in [*terms.step_runs(), (None, slice(terms.step_rows.stop, None), None)]:
+        for step, rows, made in terms.runs():
             entries = terms.matrix[rows].tocoo()
             np.maximum.at(sizes[rows], entries.row, np.abs(entries.data) * usual[entries.col])
-            if made:
-                usual[made] = np.where(np.isin(terms.step_of_row[rows], (Step.IS_ABOVE_0, Step.ANY)), 1, sizes[rows])
+            if step in (Step.POSITIVE_PART, Step.ROUND_UP):
+                usual[made] = sizes[rows]
         return frozen(sizes + np.abs(terms.constant))
 
     @cached_property
     def term_tolerance(self) -> Array:
-        """A limit's unit is the user's own, such as millions, so below 1 its tolerance shrinks with its size."""
-        allowed, limits = tolerance(self.term_sizes), self.terms.limit_rows
-        allowed[limits] *= np.minimum(self.term_sizes[limits], 1)
-        return frozen(allowed)
+        """For each row of the terms, how far above a limit or the edge of a step still counts as on it."""
+        return frozen(row_tolerances(self.terms, self.term_sizes))
 
 
 def frozen(values: Array) -> Array:

@@ -6,9 +6,8 @@ from numpy.typing import NDArray
 from suppliersel.errors import InputError
 from suppliersel.problem.arrays import Arrays
 from suppliersel.problem.fields import Array
-from suppliersel.problem.tolerance import at_most
+from suppliersel.problem.tolerance import DUST, at_most, rounding_error
 
-_NOISE = 1e-9
 _CURE = (
     "Give it a capacity, give the item space and the instance a storage_limit, "
     "or set the rule order_limit or max_order."
@@ -21,7 +20,9 @@ def largest_orders(model: Arrays) -> Array:
         is_lumpy = model.order_step[:, :, None] > 0
         limits = model.order_limit[:, None, :], model.capacity
         by_limit, capacity = (np.where(is_lumpy, at_most(each), each) for each in limits)
-        return model.allowed_below(np.minimum(by_limit / model.good_share[:, :, None], capacity))
+        most = np.minimum(by_limit / model.good_share[:, :, None], capacity)
+        # `allowed_below` forgives rounding error, which must not come on top of the whole tolerance.
+        return model.allowed_below(most - rounding_error(np.where(is_lumpy & np.isfinite(most), most, 0)))
     if not model.integer:
         return np.minimum(model.order_limit[:, None, :] / model.good_share[:, :, None], model.capacity)
     by_limit = at_most(model.order_limit)[:, None, :] / model.good_share[:, :, None]
@@ -60,7 +61,7 @@ def search_bound(model: Arrays, largest: Array, floor: Array) -> Array:
     still_open = model.demand[:, ::-1].cumsum(axis=1)[:, ::-1] - opening
     need = still_open[:, None, :] / model.good_share[:, :, None]
     if model.integer:
-        need = np.ceil(need - _NOISE)
+        need = np.ceil(need - DUST)  # what is left open by that is no order, and far within the tolerance
     pays = model.net_margin > 1e-14 * model.revenue[:, :, None]  # by more than rounding error, in any currency
     bound = np.where(pays, bound, np.minimum(bound, need))
 

@@ -6,13 +6,13 @@ from suppliersel.problem.evaluation import Batch
 from suppliersel.problem.fields import Array
 from suppliersel.problem.matrix import Builder, MatrixModel
 from suppliersel.problem.model import Model
-from suppliersel.problem.restated import loosened
+from suppliersel.problem.restated import loosened, strict_gaps
 from suppliersel.problem.terms.reach import Signs
 from suppliersel.problem.terms.rows import Rows
 from suppliersel.problem.terms.variables import places
 from suppliersel.problem.terms_view import TermsView
 from suppliersel.problem.tiers import Tiers
-from suppliersel.problem.tolerance import ABSOLUTE, CLEARLY
+from suppliersel.problem.tolerance import ABSOLUTE, CLEARLY, rounding_error
 
 
 def matrix_model(model: Model, tolerance: float = 0.0) -> MatrixModel:
@@ -32,14 +32,16 @@ class Statement:
         v, cells = model.variables, np.flatnonzero(self._bound)
         wants_dearer = self._signs.higher_helps[v.spend]
         frame = Tiers.of(widest, cells, self._bound, wants_dearer)
-        is_real = frame.least <= frame.most * (1 + 1e-12)
+        is_real = frame.least <= frame.most + rounding_error(frame.most)
         self._frame = frame.only(is_real)
         bound = np.minimum(self._bound, self._model.largest_order)
         self._tiers = Tiers.of(self._model, cells, bound, wants_dearer).only(is_real)
         self._add_orders()
         self._add_stock()
         base = [self._orders, self._is_ordered, self._spend, self._open, self._stock]
-        self._terms = TermsView(self._builder, self._model, self._bound, self._signs, base)
+        self._terms = TermsView(
+            self._builder, self._model, self._bound, self._signs, base, strict_gaps(model, at_edges)
+        )
 
     def finish(self) -> MatrixModel:
         model = self._model

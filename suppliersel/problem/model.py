@@ -92,7 +92,19 @@ class Model(Arrays):
         A plan above it can be feasible, only not better. Raises `InputError` if profit is unbounded.
         """
         find = search_bound if self.extensions <= {"lead_time", "storage_limit"} else wide_bound
-        return frozen(find(self, self.largest_order, self.least_stock))
+        found = find(self, self.largest_order, self.least_stock)
+        return frozen(found if self._least_box is None else np.maximum(found, self._least_box))
+
+    def widened(self) -> "Model":
+        """The same model with a much larger `search_bound`, in which to check a proof that rests on the usual one.
+
+        Each order may be ten times the largest of its item's search bounds, whole demand and price breaks.
+        """
+        flow = (self.demand + self.min_stock).sum(axis=1)[:, None] / self.good_share
+        needed = np.maximum(np.maximum(flow, self.least_order), self.search_bound.max(axis=(1, 2))[:, None])
+        np.maximum.at(needed.reshape(-1), self.breaks.offer, self.breaks.quantity)
+        box = self.allowed_above(np.broadcast_to(10 * np.maximum(needed, 1)[:, :, None], self.shape))
+        return replace(self, _least_box=frozen(np.minimum(box, self.largest_order)))
 
     @cached_property
     def least_stock(self) -> Array:

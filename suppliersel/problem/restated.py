@@ -7,7 +7,7 @@ import numpy as np
 
 from suppliersel.problem.arrays import Arrays, frozen
 from suppliersel.problem.fields import Array
-from suppliersel.problem.terms.reach import grains
+from suppliersel.problem.terms.precision import Lattice, row_units
 from suppliersel.problem.terms.variables import Step
 from suppliersel.problem.tolerance import at_most, decimal_step, is_usable, tolerance
 
@@ -66,18 +66,32 @@ def netted(model: M, most_stock: Array) -> M:
     return plain
 
 
-def term_grains(model: Arrays) -> Array:
-    """For each row of the terms, a power of ten of which it is always a multiple; else 0."""
-    v, breaks, of_variables = model.variables, model.breaks, np.ones(model.variables.size)
+def strict_gaps(model: Arrays, at_edges: float) -> Array:
+    """For each row x of the terms, the g for which a MILP of `loosened(model, _, at_edges)` reads x > 0 as x >= g."""
+    lattice, scales = _term_lattice(model), (model.term_sizes, model.term_tolerance, row_units(model.terms))
+    return lattice.least_above(*scales) - at_edges * _usable_tolerance(model, lattice)
+
+
+def _usable_tolerance(model: Arrays, lattice: Lattice) -> Array:
+    is_usable = lattice.can_use_tolerance(model.term_sizes, model.term_tolerance, row_units(model.terms))
+    return model.term_tolerance * is_usable
+
+
+def _term_lattice(model: Arrays) -> Lattice:
+    """Of the rows of the terms."""
+    v, breaks, periods = model.variables, model.breaks, model.shape[2]
+    grain, is_continuous = np.ones(v.size), np.zeros(v.size, dtype=bool)
     of_order = np.where(model.order_step > 0, decimal_step(model.order_step.reshape(-1, 1)).reshape(model.shape[:2]), 0)
-    of_price = decimal_step(model.price.reshape(-1, model.shape[2]))
+    of_price = decimal_step(model.price.reshape(-1, periods))
     of_break = decimal_step(breaks.price[:, None]) * decimal_step(breaks.quantity[:, None])
     np.minimum.at(of_price, breaks.offer, of_break)
-    for block, grain in ((v.orders, of_order), (v.spend, of_order * of_price.reshape(of_order.shape))):
-        of_variables[block] = np.where(model.capacity > 0, grain[:, :, None], 1).ravel()
-    is_whole = ((model.order_step > 0) | ~model.capacity.any(axis=2)).all(axis=1)
-    of_variables[v.stock] = np.repeat(_stock_grain(model) * is_whole, model.shape[2])
-    return grains(model.terms, of_variables)
+    is_smooth = (model.order_step == 0)[:, :, None] & (model.capacity > 0)
+    for block, of_offer in ((v.orders, of_order), (v.spend, of_order * of_price.reshape(of_order.shape))):
+        grain[block] = np.where(model.capacity > 0, of_offer[:, :, None], 1).ravel()
+        is_continuous[block] = is_smooth.ravel()
+    is_continuous[v.stock] = np.repeat(is_smooth.any(axis=(1, 2)), periods)
+    grain[v.stock] = np.repeat(_stock_grain(model), periods) * ~is_continuous[v.stock]
+    return Lattice(grain, is_continuous).of_rows(model.terms)
 
 
 def _stock_grain(model: Arrays) -> Array:
@@ -91,7 +105,7 @@ def _with_looser_terms(model: M, share: float, at_edges: float, extra_stock: Arr
     shares = np.zeros(len(terms.constant))
     shares[terms.limit_rows] = share
     shares[terms.step_rows] = at_edges * np.isin(terms.step_of_row, (Step.IS_ABOVE_0, Step.ROUND_UP))
-    shift = shares * model.term_tolerance * is_usable(term_grains(model), model.term_sizes)
+    shift = shares * _usable_tolerance(model, _term_lattice(model))
     shift += terms.matrix[:, model.variables.stock] @ extra_stock.ravel()
     if "min_order" in extras:
         extras["min_order"] = np.maximum(model.min_order - share * is_smooth * tolerance(model.min_order), 0)

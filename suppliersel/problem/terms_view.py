@@ -5,34 +5,33 @@ import numpy as np
 from suppliersel.problem.fields import Array
 from suppliersel.problem.matrix import Builder
 from suppliersel.problem.model import Model
-from suppliersel.problem.restated import term_grains
 from suppliersel.problem.terms.reach import Ranges, Signs
 from suppliersel.problem.terms.rows import Rows
 from suppliersel.problem.terms.variables import Step
-from suppliersel.problem.tolerance import CLEARLY, is_usable
 from suppliersel.problem.units import power_of_two
 from suppliersel.problem.wide_bound import ranges
 
 
 class TermsView:
-    def __init__(self, builder: Builder, model: Model, bound: Array, signs: Signs, base: list[Rows]) -> None:
-        """`base` has the terms' variables before the steps, in the MILP's columns."""
+    def __init__(
+        self, builder: Builder, model: Model, bound: Array, signs: Signs, base: list[Rows], gap: Array
+    ) -> None:
+        """`base` has the terms' variables before the steps, in the MILP's columns. `gap` is from `strict_gaps`."""
         self._builder, self._terms = builder, (terms := model.terms)
         steps, made = terms.step_of_row, slice(model.variables.size, None)
         of_variables = ranges(model, bound, model.least_stock)
         self._is_part = is_part = steps == Step.POSITIVE_PART
         self._low, self._high = (each[made] for each in signs)
-        where, lower, upper = terms.places[terms.step_rows], of_variables.lower[made], of_variables.upper[made]
-        unit = np.where(is_part, power_of_two(model.term_sizes[terms.step_rows] / 2**10), 1)
+        where, sizes = terms.places[terms.step_rows], model.term_sizes[terms.step_rows]
+        lower, upper = Ranges(*(ends[made] for ends in of_variables)).outward(sizes, is_part)
+        unit = np.where(is_part, power_of_two(sizes / 2**10), 1)
         self._steps = builder.add_columns("steps", where, upper, lower, ~is_part, unit)
         self._signs = builder.add_columns("signs", where[is_part & self._high], 1, whole=True)
 
         self._variables = Rows.stack([*base, self._steps])
         rows = Rows(terms.matrix @ self._variables.matrix, terms.constant)
-        grain = term_grains(model)
-        gap = np.where(is_usable(grain, model.term_sizes), CLEARLY * model.term_tolerance, grain)
         limits = of_variables.of_rows(terms.matrix[terms.step_rows], terms.constant[terms.step_rows])
-        self._hold_steps(rows.take(np.arange(len(steps))), limits, gap[terms.step_rows])
+        self._hold_steps(rows.take(np.arange(len(steps))), limits.outward(sizes), gap[terms.step_rows])
         first = terms.limit_rows.start
         for name, length in terms.limits:
             builder.require(name, rows.take(first + np.arange(length)))

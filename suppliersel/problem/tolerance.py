@@ -13,11 +13,22 @@ DUST = 1e-9
 """An order of no more than this is no order, and pays no order cost."""
 CLEARLY = 10
 """So many tolerances beyond an edge, such as above 0 or below a price break, a MILP takes a value to have left it."""
+OF_A_UNIT = 0.1
+"""The most by which a count, such as of trucks, may be overfilled. A millionth of a large load would be whole units."""
 
 
 def tolerance(size: ArrayLike) -> Array:
     """For a constraint that adds up quantities of this size. Below ten million it is one millionth."""
     return np.maximum(ABSOLUTE, RELATIVE * np.abs(size))
+
+
+def rounding_error(size: ArrayLike) -> Array:
+    """What arithmetic may have added to a quantity of this size, or taken from it: a tenth of its least tolerance.
+
+    A bound is rounded outward, except by this much, so that 97 / 0.97 is 100 units and not 101. Whatever constraint
+    the bound came from still holds within the tolerance.
+    """
+    return RELATIVE / 10 * np.abs(size)
 
 
 def at_most(limit: Array) -> Array:

@@ -7,10 +7,9 @@ from suppliersel.problem.bounds import fitting_orders, refuse_unbounded
 from suppliersel.problem.fields import Array
 from suppliersel.problem.terms.reach import Ranges, Signs, enough, most_allowed
 from suppliersel.problem.terms.variables import Mask
-from suppliersel.problem.tolerance import ABSOLUTE, CLEARLY
+from suppliersel.problem.tolerance import ABSOLUTE, CLEARLY, at_most, rounding_error
 
 _ROUNDS = 6
-_NOISE = 1e-9
 
 
 def wide_bound(model: Arrays, largest: Array, floor: Array) -> Array:
@@ -52,7 +51,8 @@ def _useful(model: Arrays, bound: Array, floor: Array, sufficient: Array, signs:
     outflow = model.initial_stock[:, None] - model.idle_stock
     by_the_end = np.maximum.accumulate((wanted + outflow)[:, ::-1], axis=1)[:, ::-1]
     covered = np.column_stack([model.initial_stock, (floor + outflow)[:, :-1]])
-    is_needed = by_the_end - covered > 1e-3 * model.stock_tolerance
+    flow = model.initial_stock + (model.demand + model.receipts + model.min_stock).sum(axis=1)
+    is_needed = by_the_end - covered > rounding_error(flow)[:, None]
     need = np.where(is_needed, by_the_end - covered, 0)[:, None, :] / model.good_share[:, :, None]
 
     need = np.maximum(need, sufficient[v.orders].reshape(shape))
@@ -63,9 +63,12 @@ def _useful(model: Arrays, bound: Array, floor: Array, sufficient: Array, signs:
     breaks, by_offer = model.breaks, need.reshape(-1, shape[2])
     keeps_discount = ~breaks.is_incremental | signs.higher_helps[v.spend].any()
     offer, quantity = breaks.offer[keeps_discount], breaks.quantity[keeps_discount, None]
-    is_in_reach = (quantity <= bound.reshape(by_offer.shape)[offer] + ABSOLUTE) & (by_offer[offer] > 0)
+    is_in_reach = (quantity <= at_most(bound.reshape(by_offer.shape)[offer])) & (by_offer[offer] > 0)
     np.maximum.at(by_offer, offer, quantity * is_in_reach)
-    return model.allowed_above(by_offer.reshape(shape) * (1 - _NOISE * (model.order_step > 0))[:, :, None])
+    need = by_offer.reshape(shape)
+    noise = rounding_error(np.where(np.isfinite(need), np.maximum(need, flow[:, None, None]), 0))
+    is_rounded = (model.order_step > 0)[:, :, None] & (need > noise)
+    return model.allowed_above(need - noise * is_rounded)
 
 
 def _units_for(model: Arrays, spend: Array, if_free: float) -> Array:

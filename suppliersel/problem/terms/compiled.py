@@ -65,6 +65,11 @@ class Terms:
             yield Step(step), slice(row, row + length), slice(first + row, first + row + length)
             row += length
 
+    def runs(self) -> Iterator[tuple[Step | None, slice, slice]]:
+        """Those of the steps, and then the limits and costs, which make no variable."""
+        yield from self.step_runs()
+        yield None, slice(self.step_rows.stop, len(self.constant)), slice(0)
+
     def without(self, limit: str) -> "Terms":
         kept = np.ones(len(self.constant), dtype=bool)
         kept[self.limit_rows] = [name != limit for name in self.name_of_limit]

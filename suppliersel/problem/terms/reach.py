@@ -8,7 +8,7 @@ from scipy.sparse import csr_array
 from suppliersel.problem.fields import Array
 from suppliersel.problem.terms.compiled import Terms
 from suppliersel.problem.terms.variables import Mask, Step
-from suppliersel.problem.tolerance import CLEARLY, decimal_step
+from suppliersel.problem.tolerance import CLEARLY, rounding_error
 
 
 class Ranges(NamedTuple):
@@ -20,6 +20,11 @@ class Ranges(NamedTuple):
         return Ranges(
             constant + rising @ self.lower + falling @ self.upper, constant + rising @ self.upper + falling @ self.lower
         )
+
+    def outward(self, sizes: Array, where: Mask | bool = True) -> "Ranges":
+        """Widened by the rounding error of sums of these sizes. A bound or a big-M that is short by it loses plans."""
+        lower, upper = (rounding_error(sizes + np.abs(ends)) * where * (ends != 0) for ends in self)
+        return Ranges(self.lower - lower, self.upper + upper)
 
     def with_steps(self, terms: Terms) -> "Ranges":
         """These are of the variables before the steps. Returns those of all."""
@@ -84,19 +89,4 @@ def enough(terms: Terms, ranges: Ranges, signs: Signs, tolerance: Array) -> Arra
         matrix, constant, low, high = terms.matrix[rows], terms.constant[rows], *(each[made] for each in signs)
         consider(matrix[low], constant[low], step != Step.ROUND_UP)
         consider(-matrix[high], (2 * CLEARLY * tolerance[rows] - constant)[high], step in (Step.IS_ABOVE_0, Step.ANY))
-    return found
-
-
-def grains(terms: Terms, of_variables: Array) -> Array:
-    """For each row, a power of ten of which it is always a multiple, else 0; given the same of the variables."""
-    of_variables, found = np.append(of_variables, np.ones(terms.step_rows.stop)), decimal_step(terms.constant[:, None])
-
-    def work_out(rows: slice) -> None:
-        entries = terms.matrix[rows].tocoo()
-        np.minimum.at(found[rows], entries.row, decimal_step(entries.data[:, None]) * of_variables[entries.col])
-
-    for step, rows, made in terms.step_runs():
-        work_out(rows)
-        of_variables[made] = found[rows] if step == Step.POSITIVE_PART else 1
-    work_out(terms.limit_rows)
     return found
