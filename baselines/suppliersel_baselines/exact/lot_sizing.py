@@ -43,7 +43,7 @@ class LotSizing(Stated):
 
     def __init__(self, model: suppliersel.Model, tolerance: float, window: int) -> None:
         super().__init__(model, tolerance)
-        self._model, self._need = model, needs(model)
+        self._need = needs(model)
         form, units = self.form, self.form.columns["units"]
         item, supplier, period = form.places[units].T
         self._brings = form.to_orders[:, units].sum(axis=0) * model.good_share[item, supplier]

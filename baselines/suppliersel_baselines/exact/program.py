@@ -1,6 +1,7 @@
 """A mixed-integer programme as arrays, in the user's units, and the scaled copy that a solver gets."""
 
 from collections.abc import Iterator
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,8 @@ from scipy.sparse import csr_array
 Array = NDArray[np.float64]
 Indices = NDArray[np.int64]
 Mask = NDArray[np.bool_]
+
+_ROUNDING = 4 * np.finfo(float).eps
 
 
 class Scaled(NamedTuple):
@@ -42,7 +45,7 @@ class Program:
         self.constant, self.money = constant, money
         self.gain, self.lower, self.upper, self.unit = np.empty((4, 0))
         self.whole: Mask = np.empty(0, dtype=bool)
-        self._rows = np.empty((3, 0))
+        self.least, self.most, self.row_unit = np.empty((3, 0))
         self._entries: list[tuple[Indices, Indices, Array]] = []
 
     def add_columns(
@@ -56,27 +59,63 @@ class Program:
 
     def add_rows(self, least: ArrayLike, most: ArrayLike, unit: ArrayLike = 1) -> Indices:
         """Empty rows, each an equation or with one limit. Returns their numbers, in the arguments' shape."""
-        new, first = np.array(np.broadcast_arrays(least, most, unit), dtype=float), self._rows.shape[1]
-        self._rows = np.hstack([self._rows, new.reshape(3, -1)])
-        return np.arange(first, self._rows.shape[1]).reshape(new.shape[1:])
+        new, first = np.broadcast_arrays(least, most, unit), len(self.least)
+        self.least, self.most, self.row_unit = map(np.append, (self.least, self.most, self.row_unit), new)
+        return np.arange(first, len(self.least)).reshape(new[0].shape)
 
     def add_entries(self, rows: ArrayLike, columns: ArrayLike, values: ArrayLike = 1.0) -> None:
         rows, columns, values = map(np.ravel, np.broadcast_arrays(rows, columns, values))
         self._entries.append((rows, columns, values.astype(float)))
 
+    def take_out(self, binaries: Indices, is_on: Mask) -> None:
+        """A no-good cut: at least one of these columns must differ from this setting."""
+        self.add_entries(self.add_rows(1 - is_on.sum(), np.inf), binaries, np.where(is_on, -1, 1))
+
+    def within(self, lower: Array, upper: Array) -> "Program":
+        """A copy with other ranges for its columns, to which rows may be added."""
+        other = copy(self)
+        other.lower, other.upper, other._entries = lower, upper, [*self._entries]
+        return other
+
     def scaled(self, origin: Array) -> Scaled:
-        """In the columns (x - origin) / unit. An origin near the answer keeps large quantities from the solver."""
-        least, most, row_unit = self._rows
+        """In the columns (x - origin) / unit. An origin near the answer keeps large quantities from the solver.
+
+        A fixed column leaves its rows, so that its big-M does not dwarf their other entries.
+        """
         rows, columns, values = map(np.concatenate, zip(*self._entries, strict=True))
-        spent, shape = np.bincount(rows, values * origin[columns], len(least)), (len(least), len(origin))
-        matrix = csr_array((values * self.unit[columns] / row_unit[rows], (rows, columns)), shape)
+        is_free, count = self.lower < self.upper, len(self.least)
+        spent = np.bincount(rows, values * np.where(is_free, origin, self.lower)[columns], count)
+        # Once the origin is taken off, the rounding error of its large sums would look like a real violation.
+        room = _ROUNDING * np.bincount(rows, np.abs(values * origin[columns]), count) * (self.least < self.most)
+        values = values * is_free[columns] * self.unit[columns] / self.row_unit[rows]
+        matrix = csr_array((values, (rows, columns)), (count, len(origin)))
         matrix.eliminate_zeros()
-        return Scaled(
+        scaled = Scaled(
             cost=-self.gain * self.unit / self.money,
             lower=(self.lower - origin) / self.unit,
             upper=(self.upper - origin) / self.unit,
-            whole=self.whole & (self.lower < self.upper),
+            whole=self.whole & is_free,
             matrix=matrix,
-            least=(least - spent) / row_unit,
-            most=(most - spent) / row_unit,
+            least=(self.least - spent - room) / self.row_unit,
+            most=(self.most - spent + room) / self.row_unit,
         )
+        return _without_slight_entries(scaled)
+
+
+def _without_slight_entries(program: Scaled) -> Scaled:
+    """HiGHS drops an entry below a billionth of its row's largest, and with it the plans that need that entry.
+
+    So it is dropped here, and its inequality is relaxed by the most that it could have helped.
+    """
+    entries, count = program.matrix.tocoo(), len(program.least)
+    largest = abs(program.matrix).max(axis=1).toarray().ravel() if entries.nnz else np.zeros(count)
+    smallest = np.where(program.least < program.most, 2e-9 * np.maximum(largest, 1), 0)
+    is_slight = np.abs(entries.data) < smallest[entries.row]
+    if not is_slight.any():
+        return program
+    rows, columns, values = entries.row[is_slight], entries.col[is_slight], entries.data[is_slight]
+    ends = np.clip(values * [program.lower[columns], program.upper[columns]], -1e15, 1e15)
+    matrix = csr_array((entries.data * ~is_slight, entries.coords), entries.shape)
+    matrix.eliminate_zeros()
+    low, high = (np.bincount(rows, each, count) for each in np.sort(ends, axis=0))
+    return program._replace(matrix=matrix, least=program.least - high, most=program.most - low)

@@ -10,14 +10,21 @@ from suppliersel_baselines.exact.solvers.contract import SolverFailure
 class Proof:
     def __init__(self, task: suppliersel.Task) -> None:
         self._task, self.warn, self.is_plain = task, task.warn, task.model.only_shifts
-        self.model = task.model.netted() if self.is_plain else task.model
-        self.loose = self.model.loosened()
-        """Bounds are proved on this, so that they cover every plan that the evaluator accepts."""
+        self._pose(task.model)
         self.plan: Array | None = None
         self.profit, self.bound = -math.inf, math.inf
         self.reach = -math.inf
         """What the best plan's pairs could earn by using up the tolerance. A bound need come no lower."""
         self._own_bound = math.inf
+
+    def _pose(self, model: suppliersel.Model) -> None:
+        self.model = model.netted() if self.is_plain else model
+        self.loose = self.model.loosened()
+        """Bounds are proved on this, so that they cover every plan that the evaluator accepts."""
+
+    def widen(self) -> None:
+        """From now on, work in a box that is much wider than the search bound."""
+        self._pose(self._task.model.widened())
 
     @property
     def is_complete(self) -> bool:

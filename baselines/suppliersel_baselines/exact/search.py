@@ -59,7 +59,7 @@ class Search:
     def work(self, milp: Milp, clock: Clock, *, while_few_sets: bool = False) -> None:
         """No plan of the model that beats the best so far may be better than the optimum of `milp`."""
         for taken in self._sets:
-            _take_out(milp, taken.pairs)
+            milp.take_out(milp.opened, taken.pairs)
         while clock.left and not self._proof.is_complete and not self.is_stuck:
             if (part := self._next()) is None:
                 self.is_stuck = True
@@ -113,7 +113,7 @@ class Search:
             self.is_stuck = True
         else:
             self._sets.append(_Set(part.bound, opened, part.bound))
-            _take_out(milp, opened)
+            milp.take_out(milp.opened, opened)
         return True
 
     def _call(self, milp: Milp, part: _Branch, clock: Clock) -> Outcome:
@@ -175,8 +175,3 @@ class Search:
         if self.is_stuck:
             self._proof.warn(f"{self._solver.name} found that no plan exists, but a second solve did not confirm it.")
         return not self.is_stuck
-
-
-def _take_out(milp: Milp, pairs: Mask) -> None:
-    """At least one Y must differ from this set's."""
-    milp.add_entries(milp.add_rows(1 - pairs.sum(), np.inf), milp.opened, np.where(pairs, -1, 1))

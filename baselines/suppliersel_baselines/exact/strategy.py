@@ -1,6 +1,10 @@
-"""Whom `highs` trusts: a solver gets further attempts after a failure, and a second solver may have to agree."""
+"""Whom `highs` trusts: a solver gets further attempts after a failure, and a proof may have to be made again.
+
+That second proof shares as little as it can with the first: it has a wider box, and none of our own bounds.
+"""
 
 import math
+from dataclasses import replace
 
 import suppliersel
 from suppliersel_baselines.exact.attempt import Attempt
@@ -36,8 +40,8 @@ class Strategy:
     def run(self, solver: Solver, verifier: Solver | None) -> None:
         try:
             self._prove(solver)
-            if verifier and self._proof.is_complete:
-                self._verify(solver, verifier)
+            if self._proof.is_complete and (verifier or self._proof.plan is None):
+                self._verify(solver, verifier or solver)
         finally:
             self._explain()
 
@@ -69,7 +73,8 @@ class Strategy:
     def _attempt(self, solver: Solver, failed: int, is_check: bool) -> bool:
         """Returns whether it got stuck."""
         if not self._proof.is_plain:
-            stated = StatedAttempt(self._proof, solver, _ATTEMPTS[failed], self._start, self._clock)
+            settings = replace(_ATTEMPTS[failed], seed=failed + is_check)
+            stated = StatedAttempt(self._proof, solver, settings, self._start, self._clock)
             if self._formulation == "plain" or failed or is_check:
                 stated.alone(tight=self._formulation != "plain" and not failed)
             else:
@@ -85,8 +90,11 @@ class Strategy:
         return attempt.is_stuck
 
     def _verify(self, solver: Solver, verifier: Solver) -> None:
-        """The proof counts once both solvers have made it, one after the other, for the same plan."""
+        """The proof counts once both have made it, one after the other, for the same plan. They may be one solver."""
         proof = self._proof
+        proof.widen()
+        if proof.plan is None:  # the start has looked already, and would only use up its time
+            self._start = Start(self._task, None, proof)
         while proof.is_complete:
             claimed, slack = proof.profit, proof.slack
             proof.withdraw(reopen=True)
@@ -95,12 +103,16 @@ class Strategy:
                 claim = "no plan exists" if claimed == -math.inf else f"{claimed:,.10g} is optimal"
                 self._distrust(solver, f"{verifier.name} refuted the claim that {claim}", withdraw=False)
             elif proof.is_complete:
-                return self._task.note(verified_by=verifier.name)
+                return None if verifier is solver else self._task.note(verified_by=verifier.name)
             solver, verifier = verifier, solver
-        self._task.warn(f"{solver.name} did not confirm the proof of {verifier.name}, so it does not count.")
+        self._task.warn(
+            f"{solver.name} did not confirm the proof of {verifier.name} in a wider box, so it does not count."
+        )
 
     def _distrust(self, solver: Solver, failure: str, *, withdraw: bool = True) -> None:
         self._failures.append((solver.name, failure))
         self._task.note(solver_failure=f"{solver.name}: {failure}")
         if withdraw:
             self._proof.withdraw()
+        if self._proof.plan is not None and (self._proof.plan > self._proof.loose.search_bound).any():
+            self._proof.widen()  # the box may be at fault, and not the solver
