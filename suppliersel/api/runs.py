@@ -19,7 +19,7 @@ from suppliersel.plugin.registry import Given, Registry
 from suppliersel.plugin.sources import Plugin
 from suppliersel.problem.evaluation import Evaluation, evaluate_plan
 from suppliersel.problem.model import Model
-from suppliersel.report.doubts import warn_of_run
+from suppliersel.report.doubts import warn_of_plan, warn_of_run
 from suppliersel.report.rules_hint import warn_of_default_rules
 from suppliersel.study.study import REFERENCE
 
@@ -54,7 +54,9 @@ def evaluate(
     """Cost a plan, given as a file or as orders by item, supplier and period."""
     loaded = load(instance, rules, plugins=plugins)
     orders = read_plan(Path(plan), loaded) if isinstance(plan, str | os.PathLike) else as_orders(plan, loaded)
-    return evaluate_plan(Model.compile(loaded), orders)
+    evaluation = evaluate_plan(model := Model.compile(loaded), orders)
+    warn_of_plan(model, evaluation)
+    return evaluation
 
 
 def save_plan(

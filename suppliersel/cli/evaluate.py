@@ -19,6 +19,7 @@ def evaluate(
     from suppliersel.problem.evaluation import evaluate_plan
     from suppliersel.problem.model import Model
     from suppliersel.report import terminal
+    from suppliersel.report.doubts import warn_of_plan
     from suppliersel.report.plan_data import evaluation_data
 
     model = Model.compile(load(instance, rules, plugins=plugin or ()))
@@ -27,4 +28,5 @@ def evaluate(
         options.print_json(evaluation_data(model.instance, evaluation))
     else:
         terminal.show_evaluation(model, evaluation)
+    warn_of_plan(model, evaluation)
     raise Exit(0 if evaluation.feasible else 1)

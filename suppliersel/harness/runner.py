@@ -30,6 +30,7 @@ from suppliersel.plugin.spec import Spec
 from suppliersel.problem.diagnosis import why_infeasible
 from suppliersel.problem.evaluation import evaluate_plan
 from suppliersel.problem.model import Model
+from suppliersel.problem.traces import doubt_from_traces
 
 _LIBRARIES = ("suppliersel", "numpy", "numba", "scipy", "pymoo", "pyomo", "highspy")
 
@@ -161,8 +162,9 @@ def _judge(run: Run, model: Model, ledger: Ledger, error: str | None) -> Run:
     )
     if plan is None:
         return replace(run, status="infeasible") if ledger.proved_infeasible else replace(run, bound=bound)
+    doubt = doubt_from_traces(model, plan.orders)
     return replace(
-        run,
+        run._with_warnings([doubt] if doubt else []),
         status="optimal" if bound is not None and closes(bound, plan.profit) else "feasible",
         profit=plan.profit,
         bound=None if bound is None else max(bound, plan.profit),

@@ -6,6 +6,9 @@ from collections import Counter, defaultdict
 from suppliersel.analysis.summary import summarise
 from suppliersel.errors import error_line
 from suppliersel.harness.run import Run
+from suppliersel.problem.evaluation import Evaluation
+from suppliersel.problem.model import Model
+from suppliersel.problem.traces import doubt_from_traces
 from suppliersel.report.provenance import unfair_conditions
 from suppliersel.report.table import counted
 from suppliersel.study.results import StoredStudy
@@ -33,6 +36,11 @@ def failures(results: StoredStudy) -> list[str]:
 def warn_of_run(run: Run) -> None:
     for text in run.warnings:
         warnings.warn(f"{run.algorithm}: {text}", ResultWarning, stacklevel=3)
+
+
+def warn_of_plan(model: Model, plan: Evaluation) -> None:
+    if doubt := doubt_from_traces(model, plan.orders):
+        warnings.warn(doubt, ResultWarning, stacklevel=3)
 
 
 def warn_of_study(results: StoredStudy) -> None:

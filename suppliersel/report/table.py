@@ -33,7 +33,8 @@ def money(value: float | None, beside: float | None = 1) -> str:
 
 
 def quantity(value: float) -> str:
-    return f"{value:z,.3f}".rstrip("0").rstrip(".")
+    """With up to three decimals; but what is not 0 is never shown as 0."""
+    return f"{value:.3g}" if 0 < abs(value) < 0.01 else f"{value:z,.3f}".rstrip("0").rstrip(".")
 
 
 def percent(share: float | None, digits: int = 2) -> str:

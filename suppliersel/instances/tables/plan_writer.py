@@ -95,6 +95,8 @@ def _space_used(instance: Instance, plan: Evaluation) -> Iterator[tuple[str, flo
 
 
 def _quantity(units: float) -> Styled:
+    if 0 < units < 1e-4:  # a trace of an order must not be shown as 0
+        return Styled(units, "0.0#E+00")
     return Styled(number(units), "#,##0" if round(units, 6) % 1 == 0 else "#,##0.0#####")
 
 
