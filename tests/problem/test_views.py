@@ -3,8 +3,9 @@ import pyomo.environ as pyo
 import pytest
 from hypothesis import given
 from pymoo.core.problem import ElementwiseProblem
+from pyomo.core.expr.visitor import identify_variables
 
-from suppliersel import InputError, SupplierProblem, pyomo_model
+from suppliersel import InputError, SupplierProblem, pyomo_model, solve
 from suppliersel.problem.evaluation import Batch
 from suppliersel.problem.repair import Repair
 from support import data, instance, model_of, models
@@ -62,6 +63,41 @@ def test_the_milp_names_the_papers_constraints():
     assert (
         sizes.items() >= {"X": 36, "Y": 12, "no_shortage": 12, "order_limit": 36, "storage": 4, "capacity": 36}.items()
     )
+
+
+@pytest.mark.parametrize(
+    "fields",
+    [
+        {"lead_time": [[0, 1]]},
+        {"backlog_cost": 0.5, "pack_size": 5},
+        {"min_stock": 3, "storage_limit": [None, 50], "budget": 99},
+        {"price_breaks": [{"item": "1", "supplier": "2", "from": 15, "price": 0.5}], "line_cost": 1},
+    ],
+)
+def test_the_papers_names_and_indices_hold_on_every_model(fields):
+    paper = {"price": [[1, 2]], "capacity": [[40, None]], "space": 1, "storage_limit": 50}
+    m, plain = (pyomo_model(model_of(instance(**each))) for each in (paper | fields, paper))
+    for name in ("X", "Y", "stock", "balance", "no_shortage", "order_limit"):
+        assert list(m.component(name)) == list(plain.component(name))
+    assert set(m.capacity) >= set(plain.capacity) == {(0, 0, 0), (0, 0, 1)}
+    assert list(m.storage) == ([1] if "storage_limit" in fields else [0, 1])
+    assert {v.name for v in identify_variables(m.order_limit[0, 0, 1].body)} == {"X[0,0,1]", "Y[0,1]"}
+
+    def best():
+        pyo.SolverFactory("appsi_highs").solve(m)
+        return pyo.value(m.profit)
+
+    assert best() == pytest.approx(solve(instance(**paper | fields), "highs:start=none").profit, abs=1e-4)
+    m.no_shortage.deactivate()
+    best()
+    assert m.stock[0, 1].value < 0
+
+
+def test_rows_that_a_released_program_asks_for_by_number_are_still_there():
+    m = pyomo_model(model_of(instance(price=[[1, 2]], lead_time=[[1, 0]], budget=99)))
+    assert m.balance[1] is m.balance[0, 1]
+    assert {v.name for v in identify_variables(m.order_limit[0].body)} == {"units[0]", "Y[0,1]"}
+    assert len(m.clone().budget) == 2
 
 
 def test_the_search_bound_is_open_demand_where_surplus_does_not_pay():
