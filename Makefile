@@ -14,8 +14,7 @@ test: lint
 
 test-long: .venv/.dev
 	$(BIN)/pytest -n 2 -m "long or hypothesis" --hypothesis-profile=thorough
-	$(BIN)/python baselines/benchmarks/cross_check.py
-	$(BIN)/python baselines/benchmarks/cross_check.py --purchasing
+	for family in plain purchasing terms edges; do $(BIN)/python baselines/benchmarks/cross_check.py --family $$family || exit; done
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

@@ -1,4 +1,4 @@
-"""Hold `highs` against SCIP on an independent plain model, and its speed against its own plain model.
+"""Hold `highs` and `pyomo-highs` against SCIP on an independent model, which has a box of its own.
 
 It exits 1 if a status, bound or optimum is refuted, or if the default needs more than 3t + 3 seconds for what
 `formulation=plain` proves in t.
@@ -10,12 +10,14 @@ import warnings
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from typing import Any
 
-import common  # noqa: F401
-import numpy as np
+import common
+import edge_cases
 import purchasing_cases
 import user_cases
 from independent import Answer, Case
+from independent_edges import EdgeCase
 from independent_purchasing import PurchasingCase
 
 import suppliersel
@@ -23,33 +25,47 @@ from suppliersel.errors import error_line
 
 _PROVED = ("optimal", "infeasible")
 _FAULTS = ("REFUTED", "SLOW")
+_FAMILIES: dict[str, tuple[Any, Any]] = {
+    "plain": (user_cases.draw, Case),
+    "purchasing": (purchasing_cases.draw, PurchasingCase),
+    "terms": (lambda seed: purchasing_cases.with_terms(purchasing_cases.draw(seed), seed, least=1), PurchasingCase),
+    "edges": (edge_cases.draw, EdgeCase),
+}
+_TERMS = [common.ROOT / "tests" / "data" / name for name in ("terms.py", "edge_term.py")]
 
 
-def check(seed: int, seconds: float, purchasing: bool) -> tuple[list[str], list[str]]:
+def check(seed: int, seconds: float, family: str) -> tuple[list[str], list[str]]:
     """What there is to count, and what there is to tell."""
-    data = (purchasing_cases if purchasing else user_cases).draw(seed)
-    case: Case | PurchasingCase = PurchasingCase(data) if purchasing else Case(data)
-    instance = suppliersel.Instance.from_dict(data)
+    draw, reading = _FAMILIES[family]
+    case = reading(data := draw(seed))
+    instance = suppliersel.Instance.from_dict(data, plugins=_TERMS)
     with warnings.catch_warnings(action="ignore"):
         plain = suppliersel.solve(instance, "highs:formulation=plain", time_limit=seconds)
         default = suppliersel.solve(instance, time_limit=None if plain.status in _PROVED else seconds)
-        search = suppliersel.solve(instance, "de" if purchasing else "lp-search", time_limit=0.1)
-    scip = case.solve(seconds)
-    plans = [orders for orders in (scip.orders, plain.orders, default.orders, search.orders) if orders is not None]
-    best = max((profit for profit in map(case.profit, plans) if profit is not None), default=None)
-    if best is not None and purchasing and instance.rules.quantities == "continuous":
-        # de finds what a proof leaves out: each item falls short by the tolerance, and saves that much.
-        unit = np.nanmax(data["price"], axis=(1, 2)) / 0.75 + data["holding_cost"] * data["price"].shape[2]
-        best -= 1.001e-6 * float(unit.sum())
+        in_pyomo = suppliersel.solve(instance, "pyomo-highs", time_limit=seconds)
+        search = suppliersel.solve(instance, "lp-search" if family == "plain" else "de", time_limit=0.1)
+    runs, scip = (plain, default, in_pyomo, search), case.solve(seconds)
+    plans = [scip.orders, *(run.orders for run in runs), case.best_plan() if family == "edges" else None]
+    best = max((min(worths) for plan in plans if plan is not None and (worths := case.worths(plan))), default=None)
+    if best is not None and family != "plain" and instance.rules.quantities == "continuous":
+        best -= case.worth_of_slivers()
 
-    told = [
-        f"REFUTED {run.algorithm}: {fault}" for run in (plain, default, search) if (fault := _fault(run, case, best))
-    ]
+    told = [f"REFUTED {run.algorithm}: {fault}" for run in runs if (fault := _fault(run, case, best))]
     if plain.status in _PROVED and (default.status not in _PROVED or default.seconds > 3 * plain.seconds + 3):
         told.append(f"SLOW {default.status} in {default.seconds:.1f} s, and plain in {plain.seconds:.1f} s")
-    told += [f"warned {run.algorithm}: {text}" for run in (plain, default) for text in run.warnings]
+    told += [
+        f"warned {run.algorithm}: {text}"
+        for run in (plain, default)
+        for text in run.warnings
+        if "min_order" not in text
+    ]
     told += _differences(default, scip, case)
-    counted = [f"default {default.status}", f"plain {plain.status}", f"SCIP {scip.status}"]
+    counted = [
+        f"default {default.status}",
+        f"plain {plain.status}",
+        f"pyomo-highs {in_pyomo.status}",
+        f"SCIP {scip.status}",
+    ]
     counted += ["proved by both the default and SCIP"] * (default.status in _PROVED and scip.status in _PROVED)
     return counted + [line.split()[0] for line in told], [f"{line} [{seed}: {data['source']}]" for line in told]
 
@@ -57,8 +73,8 @@ def check(seed: int, seconds: float, purchasing: bool) -> tuple[list[str], list[
 def _fault(run: suppliersel.Run, case: Case | PurchasingCase, best: float | None) -> str | None:
     if run.failed:
         return error_line(run.error or "")
-    if run.profit is not None and ((again := case.profit(run.orders)) is None or _differ(again, run.profit, 1e-9)):
-        return f"its plan is worth {again}, not {run.profit}"
+    if run.profit is not None and all(_differ(each, run.profit, 1e-9) for each in case.worths(run.orders)):
+        return f"its plan is worth {case.profit(run.orders)}, not {run.profit}"
     if best is not None and run.status == "infeasible":
         return f"infeasible, but a plan is worth {best}"
     if best is not None and run.bound is not None and run.bound < best and _differ(run.bound, best, 1e-8):
@@ -88,11 +104,11 @@ if __name__ == "__main__":
     parser.add_argument("--instances", type=int, default=500)
     parser.add_argument("--first-seed", type=int, default=0)
     parser.add_argument("--seconds", type=float, default=3, help="for SCIP and for the plain model")
-    parser.add_argument("--purchasing", action="store_true", help="instances with the purchasing fields")
+    parser.add_argument("--family", choices=_FAMILIES, default="plain")
     options = parser.parse_args()
     seeds, counts = range(options.first_seed, options.first_seed + options.instances), Counter[str]()
     with ProcessPoolExecutor() as pool:
-        for counted, told in pool.map(partial(check, seconds=options.seconds, purchasing=options.purchasing), seeds):
+        for counted, told in pool.map(partial(check, seconds=options.seconds, family=options.family), seeds):
             counts.update(counted)
             print(*told, sep="\n", end="\n" * bool(told), flush=True)
     print(*(f"{count:5} {what}" for what, count in sorted((dict.fromkeys(_FAULTS, 0) | counts).items())), sep="\n")

@@ -13,6 +13,7 @@ from suppliersel.study.study import REFERENCE, Cell, Study
 PUBLISHED: dict[str, Any] = json.loads((files(__package__) / "published.json").read_text(encoding="utf-8"))
 SEVEN = tuple(PUBLISHED["table_12"])
 BOXED, UNBOXED, LINGO = "published:max_order=380", "published", "lingo"
+IN_LINGOS_PLACE = "pyomo-highs"
 NAMES = {
     **{"igwo": "iGWO", "gwo": "GWO", "mgwo": "mGWO", "pgwo": "PGWO", "tgwo": "TGWO"},
     **{"pso": "PSO", "de": "DE", "lshade": "L-SHADE"},
@@ -44,5 +45,6 @@ def experiment(runs: int, seed: int, evaluations: int | None) -> Study:
         for text in specs:
             diversity = name == FIGURE_4 and text in (spec("igwo"), spec("gwo"))
             cells.append(Cell(boxed, registry.resolve(text), runs, diversity))
-        cells += [Cell(Model.compile(paper.scenario(name).with_rules(rules)), exact, 1) for rules in (UNBOXED, LINGO)]
+        for rules, method in ((UNBOXED, exact), (LINGO, registry.resolve(IN_LINGOS_PLACE))):
+            cells.append(Cell(Model.compile(paper.scenario(name).with_rules(rules)), method, 1))
     return Study(tuple(cells), registry, Budget(evaluations), seed, kind="reproduction")

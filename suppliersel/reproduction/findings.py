@@ -16,7 +16,6 @@ from suppliersel.problem.evaluation import Evaluation, evaluate_plan
 from suppliersel.problem.model import Model
 from suppliersel.reproduction.experiment import ABLATIONS, BOXED, FIGURE_4, LINGO, MIRROR, NAMES, spec
 from suppliersel.study.results import StoredStudy
-from suppliersel.study.study import REFERENCE
 
 FACTORS = ("demand", "storage", "capacity")
 
@@ -41,8 +40,9 @@ class Findings:
             raise InputError(f"the optimum of {label(scenario, rules)} was not proved in time. Use a new folder.")
         return reference.value
 
-    def best_plan(self, scenario: str, algorithm: str, rules: str = BOXED) -> Evaluation | None:
-        run = self._all.best_run(label(scenario, rules), algorithm if algorithm == REFERENCE else spec(algorithm))
+    def best_plan(self, scenario: str, algorithm: str | None, rules: str = BOXED) -> Evaluation | None:
+        """Of a metaheuristic; or with None, of any method."""
+        run = self._all.best_run(label(scenario, rules), algorithm and spec(algorithm))
         return None if run is None or run.orders is None else recost(scenario, rules, run.orders)
 
     def winner(self, scenario: str) -> Summary | None:

@@ -13,7 +13,7 @@ from suppliersel.report.style import Palette
 from suppliersel.report.table import Table
 from suppliersel.reproduction import figures, tables
 from suppliersel.reproduction.claims import claims, claims_table
-from suppliersel.reproduction.experiment import BOXED, NAMES, PUBLISHED, SEVEN, spec
+from suppliersel.reproduction.experiment import BOXED, LINGO, NAMES, PUBLISHED, SEVEN, spec
 from suppliersel.reproduction.findings import Findings, label
 from suppliersel.study.results import StoredStudy
 from suppliersel.study.study import REFERENCE
@@ -28,7 +28,8 @@ def reproduction_sections(results: StoredStudy) -> list[Section]:
     opening = [
         f"{sum(claim.holds for claim in verdicts)} of the {len(verdicts)} claims that we could test are reproduced; "
         f"the last section lists them. Each metaheuristic ran {findings.summary(SEVEN[0], 'igwo').runs} times on "
-        f"each scenario, under the rules {BOXED} with a penalty of 100. The LINGO column is solved under lingo.",
+        f"each scenario, under the rules {BOXED} with a penalty of 100. The LINGO column is solved under lingo, "
+        f"by {next(results.runs(label(SEVEN[0], LINGO), plans=False)).algorithm}.",
         *(sentence.replace(spec(""), "") for sentence in answer(eight)),
     ]
     caption = "The paper's best iGWO plans and ours, below the proved optima of their own model."

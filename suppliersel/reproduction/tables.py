@@ -11,7 +11,6 @@ from suppliersel.report.table import MISSING, Table, money, p_value, percent, qu
 from suppliersel.reproduction.experiment import ABLATIONS, LINGO, MIRROR, NAMES, PUBLISHED, SEVEN, UNBOXED
 from suppliersel.reproduction.findings import Findings, constraint_count, recost, triple
 from suppliersel.settings import name_of
-from suppliersel.study.study import REFERENCE
 
 SIZES = (5, 10, 15, 20, 25, 50, 100, 150, 200)
 _INDICATORS = {"mean": "mean", "median": "median", "deviation": "std", "best": "best", "worst": "worst"}
@@ -32,7 +31,7 @@ def table_2() -> Table:
 def table_8(findings: Findings) -> Table:
     theirs = recost(SEVEN[0], LINGO, PUBLISHED["table_8"]["orders"])
     note = "LINGO's plan for (1,1,1) and the proved optimum, both under the rules lingo."
-    return _two_plans("Table 8", theirs, findings.best_plan(SEVEN[0], REFERENCE, LINGO), note)
+    return _two_plans("Table 8", theirs, findings.best_plan(SEVEN[0], None, LINGO), note)
 
 
 def table_9(findings: Findings) -> Table:

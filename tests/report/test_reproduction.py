@@ -22,12 +22,18 @@ def test_reproduce_rebuilds_every_table_and_ends_with_computed_verdicts():
     assert verdicts["iGWO earns the mean profits of Table 12, within 20%."] == "not reproduced"  # on so small a budget
     assert list(verdicts)[-1] in done.stdout.splitlines()[-2]
 
+    assert {row["algorithm"] for row in rows("r/runs.csv") if row["rules"] == "lingo"} == {"pyomo-highs"}
     proved = {
         (row["instance"], row["rules"]): row["profit"] for row in rows("r/runs.csv") if row["status"] == "optimal"
     }
     for row in rows(DATA / "optima.csv"):
         if row["rules"] != "printed":
             assert float(proved[row["instance"], row["rules"]]) == pytest.approx(float(row["optimum"]), abs=0.003)
+
+
+def test_the_lingo_column_comes_from_the_pyomo_milp():
+    cells = experiment.experiment(1, 0, None).cells
+    assert [cell.spec.name for cell in cells if str(cell.model.instance.rules) == "lingo"] == ["pyomo-highs"] * 27
 
 
 def test_main_effects_are_means_by_case():
