@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pyscipopt
+from edge_cases import KINDS
 from independent import Answer
 from independent_terms import OnNumbers, OnScip, count_tolerance, state_terms, tolerance
 from pyscipopt import quicksum
@@ -61,19 +62,17 @@ class PurchasingCase:
     def worth_of_slivers(self) -> float:
         """What a proof leaves out with continuous orders: each item falls short by the tolerance, and saves that much.
 
-        Under a term, an order may also stop up to ten tolerances nearer to a threshold, or to 0.
+        Each load may also be overfilled by its tolerance. Under a term, an order may stop up to ten tolerances nearer
+        to a threshold, or to 0.
         """
-        d, (_, suppliers, periods) = self.d, self.shape
+        d, (_, suppliers, periods), data = self.d, self.shape, self.data
         unit = np.nanmax(d.price, axis=(1, 2)) / 0.75 + d.holding_cost * periods
-        has_terms = self.data.keys() & {
-            "edge_kind",
-            "rebate",
-            "min_suppliers",
-            "excess_cost",
-            "change_cost",
-            "commitment",
-        }
-        return float(unit @ tolerance(self.flow)) * (1.001 + 10 * suppliers * bool(has_terms))
+        has_terms = data.keys() & {"edge_kind", "rebate", "min_suppliers", "excess_cost", "change_cost", "commitment"}
+        loads = d.truck_capacity[np.isfinite(d.truck_capacity)] / min(d.volume[d.volume > 0], default=1)
+        if "edge_kind" in data and "load" in KINDS[data["edge_kind"]]:
+            loads = np.append(loads, data["edge_at"])
+        by_loads = unit.max() * periods * (loads * count_tolerance(loads, 0)).sum()
+        return float(unit @ tolerance(self.flow) * (1.001 + 10 * suppliers * bool(has_terms)) + by_loads)
 
     def profits(self, x: Any, share: float = 1, at_steps: float = 1) -> Any:
         """Of plans (n, I, J, T), under these shares of the tolerance; NaN where one is infeasible."""
@@ -137,6 +136,7 @@ class PurchasingCase:
         cheapest = min([1, np.nanmin(d.price, initial=1), *(each["price"] for each in self.breaks)])
         big += 2 * sum(np.max(self.data.get(name, 0)) for name in named) / cheapest
         big += max((each["from"] for each in self.breaks), default=0) + 5
+        big *= 50 if "max_defect_rate" in self.data else 1  # good units may be bought only to thin out the others
         x, spend, lines = np.zeros((3, *self.shape), dtype=object)
         stock, cost = np.zeros((items, periods), dtype=object), []
 

@@ -77,7 +77,7 @@ class OnScip:
     def loads(self, x: Any, load: float) -> Any:
         count = self._variables(x, vtype="I", lb=None)
         self.at_most(x, load * count)
-        self.at_most(load * (count - 1) + 0.2, x)
+        self.at_most(load * (count - 1) + min(0.2, load / 20), x)
         return count
 
     def _variables(self, like: Any, **options: Any) -> Any:

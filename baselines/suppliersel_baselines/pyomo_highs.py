@@ -39,7 +39,9 @@ class PyomoHighs:
         from suppliersel_baselines.exact.solvers.through_pyomo import is_available
 
         if not is_available(self.solver):
-            raise ValueError(f"Pyomo finds no solver '{self.solver}'. Install it, or name one such as cbc or glpk")
+            raise ValueError(
+                f"Pyomo finds no solver '{self.solver}'. Install it, or name one such as cbc, glpk or scip_direct"
+            )
 
     def solve(self, task: suppliersel.Task) -> None:
         from suppliersel_baselines.exact.solvers.through_pyomo import exact_options, minimise, quiet_pyomo

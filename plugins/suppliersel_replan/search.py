@@ -51,11 +51,13 @@ class Search:
 
     def _forgo_tolerance(self) -> None:
         """Annealing would learn to shave continuous orders by it, and seem to beat the optimum."""
-        draft, offers = self._draft, self._draft.offers
+        draft, offers, model = self._draft, self._draft.offers, self._model
         is_smooth = ((offers["step"] == 0) & (offers["most"] > 0)).reshape(len(draft.stocks), -1).any(axis=1)
-        is_limit = (draft.rows["kind"] == -1) & is_smooth.any()
-        for allowed, where in ((draft.stocks["tolerance"], is_smooth[:, None]), (draft.rows["tolerance"], is_limit)):
-            allowed[where & (allowed <= 1e-6)] *= 1e-3  # a larger one is there for rounding errors
+        of_stocks, of_rows, stated = draft.stocks["tolerance"], draft.rows["tolerance"], model.terms.cost_rows.start
+        # That of a large sum is there for rounding errors. A term's rows may be in any unit, so their size decides.
+        is_small = np.append((model.term_tolerance > 1.1e-13 * model.term_sizes)[:stated], of_rows[stated:] <= 1e-6)
+        of_stocks[is_smooth[:, None] & (of_stocks <= 1e-6)] *= 1e-3
+        of_rows[(draft.rows["kind"] == -1) & is_smooth.any() & is_small] *= 1e-3
 
     def _alternate(self) -> None:
         """The solver gets more of the time while it gains more than annealing does, and half while neither gains."""

@@ -75,6 +75,16 @@ def test_scaling_an_expression_changes_no_verdict_and_no_optimum(kind, rules):
     assert [(each.status, each.profit) for each in others] == [("optimal", pytest.approx(first.profit, abs=1e-6))] * 3
 
 
+@pytest.mark.parametrize("kind", ["bonus", "at_least"])
+def test_what_a_plan_gains_within_the_tolerance_refutes_no_solver(kind):
+    run = suppliersel.solve(edge(kind, 25_000, 1e6).instance, "highs:verify=scip")
+    assert (run.status, run.notes["verified_by"], run.warnings) == ("optimal", "scip", [])
+
+
+def test_replan_shaves_no_order_by_the_tolerance_of_a_scaled_limit():
+    assert suppliersel.solve(edge("at_least", 25_000, 1e6).instance, "replan:steps=50000").orders.sum() > 25_000 - 1e-8
+
+
 @pytest.mark.parametrize("rules", ["classic", WHOLE])
 def test_a_threshold_at_the_capacity_cannot_be_exceeded(rules):
     assert suppliersel.solve(edge("bonus", 25_000, capacity=25_000, rules=rules).instance).profit == pytest.approx(

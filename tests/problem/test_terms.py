@@ -26,7 +26,7 @@ def under(define, **fields):
     "amount",
     [
         lambda x: x[0, :, 1:] * 2 - x[1, :, :-1] / 4 + 1,
-        lambda x: x @ WEIGHTS,
+        lambda x: x @ WEIGHTS + x[0, 0].dot(WEIGHTS),
         lambda x: np.array([1, 5]) @ x[0] * WEIGHTS,
         lambda x: x[0].T @ np.arange(4).reshape(2, 2),
         lambda x: np.sum(x, axis=1, keepdims=True) * np.ones((2, 1)) * WEIGHTS,
@@ -56,6 +56,8 @@ def test_a_term_means_what_numpy_does(amount):
         (lambda plan, data: plan.pay("x", plan.orders.sum() / plan.open.sum()), "multiply out"),
         (lambda plan, data: plan.pay("x", plan.orders**2), "cannot state"),
         (lambda plan, data: plan.pay("x", np.sort(plan.orders)), "cannot state np.sort"),
+        (lambda plan, data: plan.pay("x", plan.orders.std()), "cannot state .std. Use sums"),
+        (lambda plan, data: plan.pay("x", np.array([plan.orders.sum(), 1])), "np.array cannot use it.*np.stack"),
         (lambda plan, data: plan.pay("x", max(plan.orders.sum(), 3)), "no value yet"),
         (lambda plan, data: plan.pay("x", np.where(plan.orders > 1, 5, 0)), "by data alone"),
         (lambda plan, data: plan.pay("x", 3 * (plan.orders >= 1)), "use > or <"),

@@ -48,7 +48,7 @@ class Proof:
 
     def limit(self, bound: float, *, is_own: bool = False) -> None:
         """State a bound, a solver's or one of our own. Raises `SolverFailure` if the best plan refutes it."""
-        if self._is_refuted(bound):
+        if self.refutes(bound):
             self._task.note(discarded_bound=bound)
             claim = "no plan exists" if bound == -math.inf else f"no plan earns more than {bound:,.10g}"
             raise SolverFailure(f"a plan worth {self.profit:,.10g} refuted the claim that {claim}")
@@ -65,11 +65,12 @@ class Proof:
     def withdraw(self, *, reopen: bool = False) -> None:
         """Take back all that a solver claimed. With `reopen`, also our own bound if that alone is a proof."""
         self._task.withdraw()
-        if self._is_refuted(self._own_bound) or (reopen and self.is_reached(self._own_bound)):
+        if self.refutes(self._own_bound) or (reopen and self.is_reached(self._own_bound)):
             self._own_bound = math.inf
         self.bound = math.inf
         self.limit(self._own_bound)
 
-    def _is_refuted(self, bound: float) -> bool:
+    def refutes(self, bound: float) -> bool:
+        """Whether the best plan earns more than a bound, beyond what the tolerance can explain."""
         at_edges = 0 if self.is_plain else self.model.tolerance_worth
         return bound < self.profit - self.slack - 1e-3 * self.model.units.money - at_edges

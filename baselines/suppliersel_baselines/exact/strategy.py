@@ -93,13 +93,12 @@ class Strategy:
         """The proof counts once both have made it, one after the other, for the same plan. They may be one solver."""
         proof = self._proof
         proof.widen()
-        if proof.plan is None:  # the start has looked already, and would only use up its time
-            self._start = Start(self._task, None, proof)
+        self._start = Start(self._task, None, proof)  # it has had its turn, and would only use up time
         while proof.is_complete:
-            claimed, slack = proof.profit, proof.slack
+            claimed = proof.profit
             proof.withdraw(reopen=True)
             self._prove(verifier, is_check=True)
-            if proof.profit > claimed + slack:
+            if proof.refutes(claimed):
                 claim = "no plan exists" if claimed == -math.inf else f"{claimed:,.10g} is optimal"
                 self._distrust(solver, f"{verifier.name} refuted the claim that {claim}", withdraw=False)
             elif proof.is_complete:

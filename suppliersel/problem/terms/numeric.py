@@ -41,6 +41,9 @@ class _Numbers(np.ndarray):
             function(*_operands(function, args), **dict(zip(options, _plain([*options.values()]), strict=True)))
         )
 
+    def dot(self, other: Any) -> Any:  # type: ignore[override]
+        return np.dot(self, other)
+
     def __getitem__(self, key: Any) -> Any:
         return _numbers(super().__getitem__(key))
 

@@ -13,7 +13,7 @@ import numpy as np
 from suppliersel.errors import InputError, suggest
 from suppliersel.problem.terms.compiled import Terms
 from suppliersel.problem.terms.rows import Rows, Unsupported
-from suppliersel.problem.terms.symbolic import Condition, Symbolic
+from suppliersel.problem.terms.symbolic import WHAT_WORKS, Condition, Symbolic
 from suppliersel.problem.terms.tape import Tape
 from suppliersel.problem.terms.trial import Trial
 from suppliersel.problem.terms.variables import MIXED, Indices, places
@@ -157,6 +157,8 @@ def _blamed_on(term: str, data: object, opening: str = "") -> Iterator[None]:
     except Exception as error:
         if isinstance(error, AttributeError) and error.obj is data:
             error.args = (f"data has no field '{error.name}'. {suggest(str(error.name), vars(data))}",)
+        elif isinstance(error, AttributeError) and isinstance(error.obj, Symbolic):
+            error.args = (f"a term cannot state .{error.name}. {WHAT_WORKS}",)
         kind = "" if isinstance(error, Unsupported) else f"{type(error).__name__}: "
         raise InputError(f"the term {term}{_line_of(error)}: {opening}{kind}{str(error).rstrip('. ')}.") from None
 

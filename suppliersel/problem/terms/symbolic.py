@@ -15,8 +15,8 @@ from suppliersel.problem.terms.tape import Tape
 from suppliersel.problem.terms.variables import Indices, Step
 
 Axis = int | tuple[int, ...] | None
-_WHAT_WORKS = "Use sums, slices, products with data, x > 0, np.maximum, np.minimum, abs, np.ceil and np.floor"
-_NO_VALUE = "a quantity of the plan has no value yet, so `if`, `and`, max() and float() cannot use it"
+WHAT_WORKS = "Use sums, slices, np.stack, products with data, x > 0, np.maximum, np.minimum, abs, np.ceil and np.floor"
+_NO_VALUE = "a quantity of the plan has no value yet, so `if`, `and`, max(), float() and np.array cannot use it"
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +27,8 @@ class Condition:
 
     def _refuse(self, *args: object, **kwargs: object) -> NoReturn:
         raise Unsupported(
-            "<=, >= and == make a limit, for plan.require alone, and one at a time. For 0 or 1, use > or <"
+            "<=, >= and == make a limit, for plan.require alone, and one at a time. "
+            "For 0 or 1, use > or <: x >= y is 1 - (x < y)"
         )
 
     __bool__ = __array__ = __mul__ = __rmul__ = __add__ = __radd__ = __and__ = __or__ = sum = any = _refuse
@@ -82,6 +83,9 @@ class Symbolic(NDArrayOperatorsMixin):
         total = self.sum(axis, keepdims=keepdims)
         return total._times(total.size / self.size)
 
+    def dot(self, other: Any) -> "Symbolic":
+        return _dot(self, self._lifted(other))
+
     def cumsum(self, axis: int | None = None) -> "Symbolic":
         if axis is None:
             return self.ravel().cumsum(0)
@@ -113,7 +117,7 @@ class Symbolic(NDArrayOperatorsMixin):
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
         options.pop("out", None)  # x += y makes a new array
         if method != "__call__" or options or ufunc not in _UFUNCS:
-            raise Unsupported(f"a MILP cannot state {ufunc.__name__}. {_WHAT_WORKS}")
+            raise Unsupported(f"a term cannot state {ufunc.__name__}. {WHAT_WORKS}")
         return _UFUNCS[ufunc](*map(self._lifted, inputs))
 
     def __array_function__(self, function: Callable[..., Any], types: Any, args: Any, options: Any) -> Any:
@@ -124,17 +128,15 @@ class Symbolic(NDArrayOperatorsMixin):
             if isinstance(args[0], Symbolic):
                 raise Unsupported("np.where chooses by data alone. For a fee above a quantity, write fee * (x > limit)")
             return self._rearranged(lambda parts: np.where(args[0], *parts), args[1:])
-        if name == "dot" and len(args) == 2 and not options:
-            return _dot(*map(self._lifted, args))
         if name == "diff" and len(args) == 1 and options.keys() <= {"axis"}:
             before = (slice(None),) * normalize_axis_index(options.get("axis", -1), self.ndim)
             return self[(*before, slice(1, None))] - self[(*before, slice(-1))]
         if not callable(getattr(Symbolic, name, None)):
-            raise Unsupported(f"a term cannot state np.{name}, or not on a plan. {_WHAT_WORKS}")
+            raise Unsupported(f"a term cannot state np.{name}, or not on a plan. {WHAT_WORKS}")
         return getattr(self._lifted(args[0]), name)(*args[1:], **options)
 
     def _no_value(self, *args: object, **kwargs: object) -> NoReturn:
-        raise Unsupported(f"{_NO_VALUE}. {_WHAT_WORKS}")
+        raise Unsupported(f"{_NO_VALUE}. {WHAT_WORKS}")
 
     __bool__ = __float__ = __int__ = __array__ = _no_value
 
