@@ -123,6 +123,13 @@ def test_the_dearer_tier_cannot_be_chosen_at_a_break_to_reach_a_minimum_spend(ru
     assert (run.status, run.orders.item()) == ("optimal", pytest.approx(150))
 
 
+def test_orders_that_stay_just_below_their_breaks_still_meet_the_demand():
+    breaks = [{"item": "1", "supplier": name, "from": 10, "price": 1} for name in "12"]
+    data = instance(demand=[[25]], price=[[9, 9, 2]], order_cost=0, capacity=12, price_breaks=breaks).to_dict()
+    run = suppliersel.solve(compiled(data | {"commitment": [90, 90, 0]}).instance, "highs:start=none")
+    assert (run.status, run.profit, run.warnings) == ("optimal", pytest.approx(-190, abs=1e-3), [])
+
+
 def test_an_open_pair_without_an_order_satisfies_nothing():
     data = {**instance(demand=[[10]], price=[[1, 9]], order_cost=0).to_dict(), "min_suppliers": 2}
     for more, cost in ({"min_order": 4}, 6 + 36), ({"rules": "classic:quantities=integer"}, 9 + 9), ({}, 10):

@@ -145,9 +145,11 @@ class StatedSearch:
         loose = self._loose
         if loose.form.whole[loose.form.columns["units"]].all():
             return self._proof.offer(loose.orders(values))
-        found = (self._with_fixed(share, values, loose.form.whole, clock).values for share in _SHARES)
-        offered = (self._proof.offer(loose.orders(each)) for each in found if each is not None)
-        return next((each for each in offered if each is not None), None)
+        for share in _SHARES:
+            found = self._with_fixed(share, values, loose.form.whole, clock).values
+            if found is not None and (profit := self._proof.offer(self._stated(share).orders(found))) is not None:
+                return profit
+        return None
 
     def _with_fixed(self, share: float, values: Array, is_fixed: Mask, clock: Clock) -> Outcome:
         stated = self._stated(share)
