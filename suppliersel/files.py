@@ -1,6 +1,7 @@
 """Writing files safely."""
 
 import os
+import re
 import shutil
 import sys
 import tempfile
@@ -14,24 +15,43 @@ from suppliersel.errors import InputError
 
 PathLike = str | os.PathLike[str]
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_SCRATCH = re.compile(r"\..+-[0-9a-f]{8}(\.(html|csv|tex|pdf|png|json|dat)|-draft)?")
 
 
 @contextmanager
 def replacing(target: Path) -> Iterator[Path]:
     """Yield a scratch path that takes the place of `target` only once it is written whole."""
+    with drafting(target) as scratch:
+        yield scratch
+        os.replace(scratch, target)
+
+
+@contextmanager
+def drafting(target: Path) -> Iterator[Path]:
+    """Yield a scratch path beside `target`, for a file or a folder that is removed afterwards."""
     scratch = target.with_name(f".{target.stem}-{uuid.uuid4().hex[:8]}{target.suffix}")
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         yield scratch
-        os.replace(scratch, target)
     except OSError as error:
         raise InputError(
             f"cannot write {target}: {error.strerror or error}. Check the path, permissions and free space."
         ) from error
     finally:
-        shutil.rmtree(scratch, ignore_errors=True)
-        with suppress(OSError):
-            scratch.unlink()
+        _remove(scratch)
+
+
+def remove_scratch(folder: Path) -> None:
+    """What `drafting` leaves when its process is killed. Nothing may be writing to the folder."""
+    for path in folder.glob(".*"):
+        if _SCRATCH.fullmatch(path.name):
+            _remove(path)
+
+
+def _remove(path: Path) -> None:
+    shutil.rmtree(path, ignore_errors=True)
+    with suppress(OSError):
+        path.unlink()
 
 
 def inert(cell: object) -> object:

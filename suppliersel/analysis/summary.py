@@ -9,6 +9,7 @@ from typing import Any
 
 from suppliersel.harness.run import PROCESSOR, Run
 from suppliersel.plugin.hooks import KINDS
+from suppliersel.plugin.imports import differing
 from suppliersel.settings import name_of
 from suppliersel.study.reference import Reference
 from suppliersel.study.results import StoredStudy
@@ -48,11 +49,12 @@ class Summary:
     def of(cls, runs: Iterable[Run], reference: Reference, spec: str) -> "Summary | None":
         profits, statuses, warnings, run = [], Counter[str](), Counter[str](), None
         seconds, longest, evaluations, traces = 0.0, 0.0, 0, Counter[int]()
-        processors = set[str]()
+        processors, code = set[str](), list[dict[str, str]]()
         for run in runs:
             statuses[run.status] += 1
             warnings.update(run.warnings)
             processors.update(filter(None, [run.versions.get(PROCESSOR)]))
+            code += [run.fingerprints] if run.fingerprints not in code else []
             if run.kind == "black-box" and _is_telling(run):
                 traces[hash(run.trace[:, ::2].tobytes())] += 1
             seconds += run.seconds
@@ -63,6 +65,10 @@ class Summary:
             return None
         if (alike := max(traces.values(), default=0)) > max(1, statuses.total() / 2):
             warnings[SAME_TRACE] = alike
+        if changed := differing(code):
+            warnings[f"its runs are of different code: {', '.join(changed)} changed between them. Run it again."] = (
+                statuses.total()
+            )
         spent = seconds / statuses.total(), longest, evaluations
         found = tuple(profits), statuses, *spent, warnings
         return cls(

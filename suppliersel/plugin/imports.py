@@ -5,7 +5,8 @@ import builtins
 import importlib.util
 import sys
 import sysconfig
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from functools import cache
 from importlib.machinery import PathFinder
@@ -51,6 +52,14 @@ def fingerprints(names: Iterable[str]) -> dict[str, str]:
 
 def is_module(key: str) -> bool:
     return key.startswith(_KEY) and key.count(" ") > 1
+
+
+def differing(of_runs: Iterable[Mapping[str, str]]) -> list[str]:
+    """The code that differs between these runs: plugins, and modules by name, wherever their files lay."""
+    forms = defaultdict(set)
+    for key, value in (item for each in of_runs for item in each.items()):
+        forms[" ".join(key.split(" ")[:2]) if is_module(key) else key].add(value)
+    return sorted(name for name, values in forms.items() if len(values) > 1)
 
 
 def present_fingerprint(key: str) -> str:

@@ -1,14 +1,13 @@
 """Writing a report: one HTML file, and on request the files for a manuscript."""
 
 import base64
-import shutil
 from collections.abc import Sequence
 from importlib.resources import files
 from pathlib import Path
 
 from jinja2 import Environment, StrictUndefined
 
-from suppliersel.files import replacing
+from suppliersel.files import drafting, replacing
 from suppliersel.report import ioh, manuscript
 from suppliersel.report.document import Picture, Section, named_blocks, slug
 from suppliersel.report.style import render
@@ -50,19 +49,16 @@ def _export(
     results: StoredStudy, tables: dict[str, Table], rendered: dict[str, dict[str, bytes]], folder: Path
 ) -> None:
     """Replace the files of the last export, and leave any that the user has put beside them."""
-    with replacing(folder / WRITTEN) as new_list:
-        draft = new_list.with_name(f"{new_list.name}-draft")
-        try:
-            _write_files(results, tables, rendered, draft)
-            written = [path.relative_to(draft).as_posix() for path in draft.rglob("*") if path.is_file()]
-            for name in set(exported(folder)) - set(written):
-                (folder / name).unlink(missing_ok=True)
-            for name in written:
-                (folder / name).parent.mkdir(parents=True, exist_ok=True)
-                (draft / name).replace(folder / name)
-            new_list.write_text("\n".join(written), encoding="utf-8")
-        finally:
-            shutil.rmtree(draft, ignore_errors=True)
+    with drafting(folder / WRITTEN) as draft:
+        _write_files(results, tables, rendered, draft)
+        written = [path.relative_to(draft).as_posix() for path in draft.rglob("*") if path.is_file()]
+        for name in set(exported(folder)) - set(written):
+            (folder / name).unlink(missing_ok=True)
+        with replacing(folder / WRITTEN) as scratch:  # first, so that no file of ours is ever taken for the user's
+            scratch.write_text("\n".join(written), encoding="utf-8")
+        for name in written:
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            (draft / name).replace(folder / name)
 
 
 def _write_files(

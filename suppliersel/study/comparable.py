@@ -4,9 +4,12 @@ import json
 from collections import Counter
 from collections.abc import Sequence
 from sqlite3 import Connection
+from typing import NamedTuple
 
+from suppliersel.harness.run import FAILURES
+from suppliersel.plugin.imports import differing
 from suppliersel.settings import name_of
-from suppliersel.study import schema
+from suppliersel.study import keys, schema
 from suppliersel.study.job import identity
 from suppliersel.study.outline import Member, Outline, Posed, stored
 
@@ -34,6 +37,15 @@ def joined(db: Connection, studies: Sequence[Outline]) -> Outline:
     return Outline(settings, [union.problems[old] for old in used], members)
 
 
+class _Method(NamedTuple):
+    """What a name stands for in the union."""
+
+    name: str
+    settings: str
+    code: list[dict[str, str]]
+    """The fingerprints of its runs. Which helpers and delegates a run uses may depend on the instance."""
+
+
 class _Union:
     def __init__(self, db: Connection, first: Outline) -> None:
         self._db, self._budgets = db, first.settings["budgets"]
@@ -41,17 +53,22 @@ class _Union:
         self.members: dict[tuple[int, str, str], Member] = {}
         self.specs: dict[str, str] = {}
         self.left_out: list[str] = []
-        self._names: dict[str, str] = {}
+        self._methods: list[_Method] = []
+        self._merit: dict[tuple[int, str, str], int] = {}
 
     def add(self, study: Outline) -> None:
         self.left_out += study.settings.get("left_out", [])
         places = [self._place(problem, study) for problem in study.problems]
         names = {name: self._name(name, study) for name in dict.fromkeys(each.algorithm for each in study.members)}
+        statuses = {member.key: row["status"] for member, row in stored(self._db, "status", study.members)}
         for member in study.members:
             place, name = places[member.problem], names[member.algorithm]
-            if place is not None and name is not None:
-                seed = member.key.rpartition("-")[2]  # one seed counts once, also if it ran with and without diversity
-                self.members.setdefault((place, name, seed), member._replace(problem=place, algorithm=name))
+            if place is None or name is None:
+                continue
+            # One seed counts once, also if it ran with and without diversity: the first that ended well, or at all.
+            run, status = (place, name, keys.seed_of(member.key)), statuses.get(member.key)
+            if (merit := (status is not None) + (status not in (None, *FAILURES))) > self._merit.get(run, -1):
+                self.members[run], self._merit[run] = member._replace(problem=place, algorithm=name), merit
 
     def _place(self, problem: Posed, study: Outline) -> int | None:
         for place, other in enumerate(self.problems):
@@ -71,21 +88,23 @@ class _Union:
     def _name(self, algorithm: str, study: Outline) -> str | None:
         """What the union calls it; None if it is left out."""
         members, spec = [each for each in study.members if each.algorithm == algorithm], study.spec(algorithm)
-        if not (first := next(stored(self._db, "kind, parameters, fingerprints", members), None)):
+        if not (first := next(stored(self._db, "kind, parameters", members), None)):
             return self._leave_out(algorithm, study, "none of its runs has been made")
-        kind, name = first[1]["kind"], name_of(spec)
-        code = {
-            key: each
-            for key, each in json.loads(first[1]["fingerprints"]).items()
-            if key == name or key.startswith("encoding:")
-        }
-        mark, budget = identity(name, json.loads(first[1]["parameters"]), code), study.settings["budgets"][kind]
-        if budget != self._budgets[kind]:
+        kind, settings = first[1]["kind"], identity(name_of(spec), json.loads(first[1]["parameters"]))
+        if (budget := study.settings["budgets"][kind]) != self._budgets[kind]:
             return self._leave_out(algorithm, study, f"it had {budget}, not {self._budgets[kind]}")
-        if mark not in self._names and algorithm in self.specs:
-            return self._leave_out(algorithm, study, "that name stands for other settings or code")
-        self.specs.setdefault(self._names.setdefault(mark, algorithm), spec)
-        return self._names[mark]
+        code = list(map(json.loads, {row["fingerprints"] for _, row in stored(self._db, "fingerprints", members)}))
+        changed: list[str] = []
+        for method in self._methods:
+            if method.settings == settings and not (changed := differing([*method.code, *code])):
+                method.code.extend(code)
+                return method.name
+        if algorithm in self.specs:
+            why = f"other code: {', '.join(changed)} differs" if changed else "other settings or code"
+            return self._leave_out(algorithm, study, f"that name stands for {why}")
+        self.specs[algorithm] = spec
+        self._methods.append(_Method(algorithm, settings, code))
+        return algorithm
 
     def _leave_out(self, algorithm: str, study: Outline, why: str) -> str | None:
         self.left_out.append(f"{algorithm} of study {study.number} is left out, since {why}.")

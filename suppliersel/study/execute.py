@@ -6,7 +6,6 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
-from itertools import compress
 from pathlib import Path
 
 from suppliersel.errors import InputError
@@ -18,7 +17,7 @@ from suppliersel.problem.diagnosis import why_infeasible
 from suppliersel.study.local import Executor, LocalExecutor, Outcome
 from suppliersel.study.outline import make_latest
 from suppliersel.study.results import StoredStudy, write_csv
-from suppliersel.study.shelf import shelve
+from suppliersel.study.shelf import changing_study
 from suppliersel.study.store import Store
 from suppliersel.study.study import Study
 
@@ -47,9 +46,9 @@ def execute(
                 "left_out": study.left_out,
                 "specs": {cell.spec.label: cell.spec.text for cell in study.cells},
             }
-            outline, to_do = store.register(study)
-            if before := make_latest(store.db, replace(outline, settings=settings)):
-                shelve(folder, before.number)
+            with changing_study(folder, store.db):
+                outline, to_do = store.register(study)
+                make_latest(store.db, replace(outline, settings=settings))
             make_runs(study, store, to_do, executor, progress)
     except KeyboardInterrupt:
         with suppress(InputError):  # there may be no store yet
@@ -59,9 +58,11 @@ def execute(
         executor.close()
 
 
-def make_runs(study: Study, store: Store, to_do: bytearray, executor: Executor, progress: Progress) -> None:
+def make_runs(study: Study, store: Store, to_do: list[str | None], executor: Executor, progress: Progress) -> None:
+    """`to_do` is from `Store.register`."""
     models = {id(model.instance): model for model in study.models}
-    made, total = 0, sum(to_do)
+    made, total = 0, len(to_do) - to_do.count(None)
+    jobs = (replace(job, key=key) for (_, _, job), key in zip(study.jobs(), to_do, strict=True) if key)
 
     def commit(outcomes: list[Outcome]) -> None:
         finished = []
@@ -69,12 +70,14 @@ def make_runs(study: Study, store: Store, to_do: bytearray, executor: Executor, 
             if not isinstance(outcome, Run):
                 blank = blank_run(models[id(job.instance)], study.registry.resolve(job.algorithm), job.seed)
                 outcome = outcome.applied_to(blank)
-            finished.append((job, outcome))
+            finished.append(
+                (job, replace(outcome, versions=outcome.versions | study.versions) if study.versions else outcome)
+            )
         store.add(finished)
 
     progress(made, total, len(to_do) - total)
     with _deferred_interrupt() as interrupted:
-        for outcomes in executor.run(job for _, _, job in compress(study.jobs(), to_do)):
+        for outcomes in executor.run(jobs):
             commit(outcomes)
             made += len(outcomes)
             progress(made, total, len(to_do) - total)

@@ -101,6 +101,17 @@ def connect(path: Path, *, create: bool = False) -> sqlite3.Connection:
     return db
 
 
+@contextmanager
+def transaction(db: sqlite3.Connection) -> Iterator[None]:
+    """All or nothing, and one state of the store for a reader. Inside another, it is part of that one."""
+    if db.in_transaction:
+        yield
+        return
+    with db:
+        db.execute("BEGIN")
+        yield
+
+
 def has_table(db: sqlite3.Connection, name: str) -> bool:
     return bool(db.execute("SELECT 1 FROM sqlite_master WHERE name = ?", (name,)).fetchone())
 
@@ -120,7 +131,9 @@ def sqlite_uri(path: PurePath) -> str:
 
 
 @contextmanager
-def explained(path: Path, action: str) -> Iterator[None]:
+def explained(path: Path, action: str, *also: type[Exception]) -> Iterator[None]:
+    """`also` are further errors that mean damage."""
+    damage: tuple[type[Exception], ...] = (sqlite3.DatabaseError, zlib.error, json.JSONDecodeError, *also)
     try:
         yield
     except sqlite3.OperationalError as error:
@@ -128,7 +141,7 @@ def explained(path: Path, action: str) -> Iterator[None]:
             f"cannot {action} {path}: {error}. Runs already stored are safe. "
             "Check the free space and permissions, then repeat the command."
         ) from error
-    except (sqlite3.DatabaseError, zlib.error, json.JSONDecodeError) as error:
+    except damage as error:
         raise InputError(
             f"{path} is damaged or is not a suppliersel store ({error}). Restore it, or choose another folder."
         ) from error

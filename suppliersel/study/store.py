@@ -6,6 +6,7 @@ from contextlib import closing, contextmanager
 from functools import cache
 from pathlib import Path
 from sqlite3 import Connection
+from typing import NamedTuple
 
 from filelock import BaseFileLock, FileLock, SoftFileLock, Timeout
 
@@ -15,9 +16,10 @@ from suppliersel.harness.run import FAILURES, Run
 from suppliersel.instances.suites import shipped_for
 from suppliersel.plugin import imports
 from suppliersel.plugin.entry import Entry
-from suppliersel.study import schema
+from suppliersel.study import keys, schema
 from suppliersel.study.job import Job, identity
 from suppliersel.study.outline import Member, Outline, Posed
+from suppliersel.study.shelf import tidy
 from suppliersel.study.study import Study
 
 _LOCK, _MARK = ".study.lock", ".study.held"
@@ -54,9 +56,30 @@ def holding(folder: Path) -> Iterator[None]:
     except OSError as error:
         raise InputError(f"cannot write to {folder}: {error.strerror}. Choose another folder with --out.") from None
     try:
+        tidy(folder)
         yield
     finally:
         lock.release()
+
+
+class _StoredCell(NamedTuple):
+    """The runs that ended well for one model, SPEC and budget, of any seed."""
+
+    reusable: dict[str, str]
+    """By seed, the key of one whose helper modules and delegates are as they are now."""
+    taken: set[str]
+    """The keys of all."""
+    suffix: str
+    """For a new run, so that a study never holds runs from before an edit beside runs from after it."""
+
+    def find(self, key: str) -> tuple[str, bool]:
+        """The key of a run under today's code, and whether it has been made."""
+        if found := self.reusable.get(keys.seed_of(key)):
+            return found, True
+        key += self.suffix
+        while key in self.taken:
+            key = keys.variant(key, key)
+        return key, False
 
 
 class Store:
@@ -74,11 +97,11 @@ class Store:
         with closing(schema.connect(path, create=True)) as db, schema.explained(path, "write"):
             yield cls(db, path)
 
-    def register(self, study: Study) -> tuple[Outline, bytearray]:
-        """Store its instances. Returns its outline, and a flag for each of its runs: whether it must be made."""
+    def register(self, study: Study) -> tuple[Outline, list[str | None]]:
+        """Store its instances. Returns its outline, and for each of its runs that must be made, the key to give it."""
         models, entries = {model: position for position, model in enumerate(study.models)}, study.registry.by_key
-        outline, to_do = Outline({}, [], []), bytearray()
-        with self.db as db:
+        outline, to_do = Outline({}, [], []), list[str | None]()
+        with schema.transaction(db := self.db):
             for model in models:
                 instance, text = model.instance, schema.encode_instance(model.instance)
                 instance_id = self._instance_ids[id(instance)] = identity(text)
@@ -91,9 +114,11 @@ class Store:
             firsts: dict[str, object] = {}  # two spellings of one SPEC share their runs
             first: object = None
             for cell, number, job in study.jobs():
-                outline.members.append(Member(models[cell.model], cell.spec.label, number, job.key))
-                first = firsts.setdefault(job.key, cell) if number == 1 else first
-                to_do.append(first is cell and not self._is_reusable(job.key, entries))
+                if number == 1:
+                    first, held = firsts.setdefault(job.key, cell), self._runs_of(keys.cell_of(job.key), entries)
+                key, is_made = held.find(job.key)
+                outline.members.append(Member(models[cell.model], cell.spec.label, number, key))
+                to_do.append(None if is_made or first is not cell else key)
         return outline, to_do
 
     def add(self, finished: Iterable[tuple[Job, Run]]) -> None:
@@ -110,18 +135,16 @@ class Store:
             return entry.fingerprint
         return self._of_module(name) if imports.is_module(name) else None
 
-    def _is_reusable(self, key: str, entries: Mapping[str, Entry]) -> bool:
-        """A run whose helpers or delegates have changed is set aside under a longer key, until the change is undone."""
+    def _runs_of(self, cell: str, entries: Mapping[str, Entry]) -> _StoredCell:
         sql = "SELECT key, status, fingerprints FROM runs WHERE key BETWEEN ? AND ? ORDER BY key"
-        move = "UPDATE OR REPLACE runs SET key = ? WHERE key = ?"
-        for row in self.db.execute(sql, (key, f"{key}.")).fetchall():
-            used = json.loads(row["fingerprints"])
-            if row["status"] in FAILURES:
-                continue
-            if all(self._fingerprint(name, entries) == value for name, value in used.items()):
-                if row["key"] != key:
-                    self.db.execute(move, (key, row["key"]))
-                return True
-            if row["key"] == key:
-                self.db.execute(move, (f"{key}-{identity(used)}", key))
-        return False
+        reusable, taken, changes = dict[str, str](), set[str](), dict[str, str | None]()
+        for key, status, text in self.db.execute(sql, (f"{cell}-", f"{cell}.")):
+            if status not in FAILURES:
+                used = json.loads(text)
+                changed = {name: now for name in used if (now := self._fingerprint(name, entries)) != used[name]}
+                taken.add(key)
+                changes |= changed
+                if not changed:
+                    reusable.setdefault(keys.seed_of(key), key)
+        suffix = next(map(keys.suffix_of, reusable.values()), f"-{identity(changes)}" if changes else "")
+        return _StoredCell(reusable, taken, suffix)

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from suppliersel.errors import InputError
 from suppliersel.harness.budget import Budget, duration, whole_number
@@ -31,6 +31,8 @@ DEFAULT_ALGORITHMS = (
 STAND_INS = {"lp-search": "replan"}
 """For the default algorithms, on a model that they do not understand."""
 DEFAULT_RUNS = 10
+MAX_RUNS = 5_000_000
+"""In one study or tuning. Listing them alone takes minutes and gigabytes."""
 
 
 @dataclass(frozen=True)
@@ -57,12 +59,15 @@ class Study:
     """Or `reproduction`, which has a report of its own; or `tuning`, whose trials all meet the same seeds."""
     left_out: tuple[str, ...] = ()
     """Why some algorithms do not run on some instances."""
+    versions: dict[str, str] = field(default_factory=dict)
+    """Of what chose its runs, to be kept with each."""
 
     def __post_init__(self) -> None:
         whole_number("seed", self.seed, 0)
         duration("stall limit", self.stall_limit)
         for cell in self.cells:
             whole_number("runs", cell.runs, 1)
+        refuse_too_many(sum(map(len, self.cells)))
         for model in self.models:
             if not why_infeasible(model):
                 model.search_bound  # noqa: B018  (refuses an unbounded instance before anything runs)
@@ -100,6 +105,14 @@ class Study:
                     stall_limit=self.stall_limit,
                 )
                 yield cell, number + 1, job
+
+
+def refuse_too_many(runs: int) -> None:
+    if runs > MAX_RUNS:
+        raise InputError(
+            f"this makes {runs:,} runs, above the limit of {MAX_RUNS:,}. Ask for fewer runs or trials, or split them "
+            "over several folders."
+        )
 
 
 def cross(instances: Sequence[Instance], specs: Iterable[Spec], runs: int, diversity: bool = False) -> tuple[Cell, ...]:

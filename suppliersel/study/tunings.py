@@ -36,7 +36,7 @@ class Tuning:
 
 
 def save_tuning(db: Connection, tuning: Tuning) -> None:
-    with db:
+    with schema.transaction(db):
         text = json.dumps(asdict(tuning))
         db.execute("INSERT OR IGNORE INTO tunings VALUES (?, ?)", (identity(text), text))
 
