@@ -66,3 +66,41 @@ def test_too_few_runs_for_holm():
 
     assert "that takes 7 each" in too_few_for_holm(runs(6))  # 36 pairs x 2 / 924 is 0.078
     assert too_few_for_holm(runs(7)) is None
+
+
+def test_kruskal_wallis_is_exact_where_it_hangs_on_a_few_feasible_runs():
+    groups = {name: [NONE] * 200 for name in "abcdefghijk"}
+    assert kruskal_wallis(groups | {"a": [1, 2] + [NONE] * 198}).p == pytest.approx(199 / 2199)
+    assert kruskal_wallis({"a": [1, NONE], "b": [NONE] * 100, "c": [NONE] * 100}).p == pytest.approx(2 / 202)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_kruskal_wallis_under_heavy_ties_against_every_arrangement(seed):
+    rng, sizes = np.random.default_rng(seed), [2, 4, 4, 3]
+    values = np.array([-1, 1, 1 + seed % 2, 3])
+
+    def groups(places):
+        scores = np.zeros(sum(sizes))
+        scores[list(places)] = values
+        return np.split(scores, np.cumsum(sizes)[:-1])
+
+    ranks = stats.rankdata(np.r_[values, [0] * 9]) - stats.rankdata(np.r_[values, [0] * 9])[-1]
+    owners = np.repeat(np.eye(4), sizes, axis=0)
+    every = ((np.einsum("k,nkg->ng", ranks[:4], owners[list(permutations(range(13), 4))])) ** 2 / sizes).sum(axis=1)
+    places = rng.permutation(13)[:4]
+    expected = np.mean(every >= ((ranks[:4] @ owners[places]) ** 2 / sizes).sum() - 1e-9)
+    assert kruskal_wallis(dict(zip("abcd", groups(places), strict=True))).p == pytest.approx(expected)
+
+
+def test_where_counting_is_too_much_heavy_ties_are_sampled_and_never_approximated():
+    groups = {str(at): [at + 1, at + 1.5][: at % 3] + [NONE] * (200 + at) for at in range(14)}
+    lone = {"a": [99, NONE], **groups}
+    scores, sizes = np.concatenate(list(lone.values())), np.array([len(each) for each in lone.values()])
+    owners, leads = np.repeat(np.arange(15), sizes), stats.rankdata(scores) - stats.rankdata(scores).min()
+    places = np.random.default_rng(1).integers(len(scores), size=(100_000, 14))  # two hardly ever meet
+    sums = np.einsum("k,nkg->ng", leads[leads > 0], owners[places][..., None] == np.arange(15))
+    expected = np.mean((sums**2 / sizes).sum(axis=1) >= (np.bincount(owners, leads) ** 2 / sizes).sum())
+    assert kruskal_wallis(lone).p == pytest.approx(expected, rel=0.25)
+
+    alone_feasible = [[1] + [26] * 49] * 4 + [[25.5] * 50] * 60  # its chance is 50 / 50 ** 4
+    assert 8e-6 <= friedman(alone_feasible).p <= 2e-4
