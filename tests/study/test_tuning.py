@@ -9,6 +9,7 @@ import suppliersel
 from suppliersel import InputError
 from suppliersel.plugin.registry import Registry
 from suppliersel.study.tuning.ranges import Interval, ranges_for
+from suppliersel.study.tuning.sampler import Sampler
 from support import cli, instance
 
 
@@ -73,3 +74,21 @@ def test_bad_ranges_are_refused_before_anything_is_written(spec, ranges, message
     with pytest.raises(InputError, match=message):
         suppliersel.tune(spec, instance(), ranges=ranges)
     assert not Path("results").exists()
+
+
+def test_a_refused_choice_is_passed_over_no_trial_is_repeated_and_optuna_is_recorded():
+    options = {"runs": 1, "evaluations": 60, "jobs": 1}
+    tuning = suppliersel.tune("de", instance(), ranges={"population": "2,10,20,50,100"}, **options)
+    assert sorted(trial["spec"] for trial in tuning.trials) == ["de", *(f"de:population={n}" for n in (10, 20, 50))]
+    assert tuning.budget.startswith("4 trials")
+    with closing(sqlite3.connect("results/study.db")) as db:
+        assert all(each[0] for each in db.execute("SELECT json_extract(versions, '$.optuna') FROM runs"))
+    with pytest.raises(InputError, match=r"no other values that can be used.*population"):
+        suppliersel.tune("de", instance(), ranges={"population": [1, 2]}, **options)
+
+
+@pytest.mark.parametrize("ends", [(0.9999, 0.99999), (1e6, 1e6 + 0.5), (-1.00002, -1.00001)])
+def test_a_narrow_range_is_not_rounded_to_its_ends(ends):
+    sampler = Sampler({"x": Interval(*ends, False, False)}, 0)
+    values = {sampler.ask(at_random=False)[1]["x"] for _ in range(10)}
+    assert len(values - set(ends)) >= 8

@@ -1,5 +1,6 @@
 """Optuna's part: which values to try next, and which parameters mattered."""
 
+import math
 import warnings
 from collections.abc import Mapping
 from contextlib import suppress
@@ -23,9 +24,12 @@ class Sampler:
         optuna.logging.set_verbosity(optuna.logging.WARNING)
         self._study = optuna.create_study(sampler=optuna.samplers.TPESampler(seed=seed % 2**32))
         optuna.logging.set_verbosity(verbosity)
+        self._samplers = {False: self._study.sampler, True: optuna.samplers.RandomSampler(seed % 2**32)}
+        self.versions = {"optuna": optuna.__version__}
 
-    def ask(self) -> tuple[Any, dict[str, Any]]:
-        """A trial, and its values. Four digits are enough, and read well in a SPEC."""
+    def ask(self, *, at_random: bool) -> tuple[Any, dict[str, Any]]:
+        """A trial, and its values."""
+        self._study.sampler = self._samplers[at_random]
         trial, values = self._study.ask(), {}
         for name, each in self._ranges.items():
             if not isinstance(each, Interval):
@@ -34,12 +38,16 @@ class Sampler:
                 values[name] = trial.suggest_int(name, int(each.low), int(each.high), log=each.is_log)
             else:
                 drawn = trial.suggest_float(name, each.low, each.high, log=each.is_log)
-                values[name] = min(max(float(f"{drawn:.4g}"), each.low), each.high)
+                values[name] = min(max(float(f"{drawn:.{_digits_for(each)}g}"), each.low), each.high)
         return trial, values
 
-    def tell(self, trial: Any, score: float | None) -> None:
-        """None is for values that the algorithm refuses."""
-        self._study.tell(trial, score, state=self._optuna.trial.TrialState.FAIL if score is None else None)
+    def tell(self, trial: Any, score: float) -> None:
+        self._study.tell(trial, score)
+
+    def drop(self, trial: Any, *, is_refused: bool) -> None:
+        """Values that the algorithm refuses rank last, so that they are avoided. A repeat is just forgotten."""
+        states = self._optuna.trial.TrialState
+        self._study.tell(trial, state=states.PRUNED if is_refused else states.FAIL)
 
     def importance(self) -> dict[str, float]:
         """By PED-ANOVA: how far the best trials' values are from being spread like those of all."""
@@ -50,3 +58,9 @@ class Sampler:
                 found = self._optuna.importance.get_param_importances(self._study, evaluator=evaluator)
                 return {name: float(share) for name, share in found.items()}
         return {}
+
+
+def _digits_for(interval: Interval) -> int:
+    """Four read well in a SPEC. A narrow range needs more, to hold a good many values."""
+    narrowness = max(abs(interval.low), abs(interval.high)) / (interval.high - interval.low)
+    return max(4, 3 + math.floor(math.log10(narrowness)))

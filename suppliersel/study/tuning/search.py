@@ -3,9 +3,10 @@
 Every run is stored, and the sampler is seeded. So the same command replays what it had, and goes on from there.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 from statistics import fmean
 from typing import Any
@@ -21,21 +22,25 @@ from suppliersel.study.local import Executor
 from suppliersel.study.outline import stored
 from suppliersel.study.reference import Reference
 from suppliersel.study.store import Store
-from suppliersel.study.study import REFERENCE, Cell, Study
+from suppliersel.study.study import REFERENCE, Cell, Study, refuse_too_many
 from suppliersel.study.tuning.ranges import Range
 from suppliersel.study.tuning.sampler import Sampler
 from suppliersel.study.tunings import Tuning, save_tuning
 
 _BATCH = 4
 """Whatever the number of workers, so that the result does not depend on it."""
-_REFERENCE_BUDGET, _MOST_REFUSALS = Budget(None, 10.0), 200
+_REFERENCE_BUDGET = Budget(None, 10.0)
+_GUIDED_TRIES, _TRIES = 5, 500
+"""To find values that are new and accepted. TPE keeps returning to its favourites, so the later tries are random."""
 
 
 class Tuner:
     def __init__(self, first: Study, ranges: Mapping[str, Range], trials: int) -> None:
         """`first` is the first trial: the SPEC as it was given, on every instance."""
-        self._first, self._spec, self._ranges, self._count = first, first.cells[0].spec, ranges, trials
+        refuse_too_many(trials * len(first))
+        self._spec, self._ranges, self._count = first.cells[0].spec, ranges, trials
         self._sampler, self._trials = Sampler(ranges, first.seed), list[dict[str, Any]]()
+        self._first, self._seen = replace(first, versions=self._sampler.versions), {self._spec.canonical}
 
     def run(self, folder: Path, jobs: int | None, scheduler: str | None, progress: Progress) -> Tuning:
         """The caller is `holding` the folder."""
@@ -44,8 +49,8 @@ class Tuner:
         with Store.open(folder) as store, closing(executor_for(needed, jobs, scheduler)) as executor:
             self._references = self._find_references(store, executor, reference)
             self._try([self._spec], store, executor, progress)
-            while left := self._count - len(self._trials):
-                asked = [self._ask() for _ in range(min(left, _BATCH))]
+            proposals = self._proposals()
+            while asked := list(islice(proposals, min(self._count - len(self._trials), _BATCH))):
                 scores = self._try([spec for _, spec in asked], store, executor, progress)
                 for (trial, _), score in zip(asked, scores, strict=True):
                     self._sampler.tell(trial, score)
@@ -67,17 +72,25 @@ class Tuner:
             raise InputError(f"{REFERENCE} finds no plan for {lost[0]}. See why with `solve`, or leave it out.")
         return [Reference("bound", values[model]) for model in models]
 
-    def _ask(self) -> tuple[Any, Spec]:
-        """Values that the algorithm refuses cost no trial."""
-        name, fixed = split_settings(self._spec.text)
-        for _ in range(_MOST_REFUSALS):
-            trial, values = self._sampler.ask()
+    def _proposals(self) -> Iterator[tuple[Any, Spec]]:
+        """Values that the algorithm refuses, or that have been tried, cost no trial. It ends when no others turn up."""
+        (name, fixed), tries, refusal = split_settings(self._spec.text), 0, None
+        while (tries := tries + 1) <= _TRIES:
+            trial, values = self._sampler.ask(at_random=tries > _GUIDED_TRIES)
             try:
-                return trial, self._first.registry.resolve(join_settings(name, {**fixed, **values}))
+                spec = self._first.registry.resolve(join_settings(name, {**fixed, **values}))
             except InputError as error:
-                self._sampler.tell(trial, None)
+                self._sampler.drop(trial, is_refused=True)
                 refusal = error
-        raise refusal.within("the ranges hold no values that can be used")
+                continue
+            if spec.canonical in self._seen:
+                self._sampler.drop(trial, is_refused=False)
+            else:
+                self._seen.add(spec.canonical)
+                tries = 0
+                yield trial, spec
+        if refusal and len(self._seen) == 1:
+            raise refusal.within("the ranges hold no other values that can be used")
 
     def _try(self, specs: Sequence[Spec], store: Store, executor: Executor, progress: Progress) -> list[float]:
         first, before = self._first, len(self._trials) * len(self._first)
@@ -101,7 +114,9 @@ class Tuner:
         first, best = self._first, min(self._trials, key=lambda trial: trial["score"])
         spec, models = first.registry.resolve(best["spec"]), first.models
         values = {name: spec.parameters[name] for name in (*self._ranges, "encoding") if name in spec.parameters}
-        counts = f"{self._count} trials x {len(first.cells[0])} runs x {len(models)} instance{'s' * (len(models) > 1)}"
+        counts = (
+            f"{len(self._trials)} trials x {len(first.cells[0])} runs x {len(models)} instance{'s' * (len(models) > 1)}"
+        )
         budget = f"{counts}, at {first.budget.for_kind(spec.kind)}"
         names = {model.digest: model.instance.name for model in models}
         return Tuning(spec.text, values, self._sampler.importance(), self._trials, names, budget)
