@@ -1,48 +1,61 @@
-"""Where Numba keeps compiled code, and when it compiles anew. Import this before a kernel is defined.
+"""Where Numba keeps the compiled code of our kernels and of plugins', and when it compiles them anew.
 
 Numba stamps a function's cache with its own file alone, although it inlines functions and constants from others. So
-neither an upgrade nor an edit of a neighbour would reach the compiled code. And it raises where it cannot write.
+an edit of a neighbour would not reach the compiled code. And it raises where it cannot write. Import this before a
+kernel is defined.
+
+This rests on Numba's private classes. Should a release change them, Numba's own caching takes over.
 """
 
 import os
 import stat
 import tempfile
+import warnings
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from numba.core import caching
-
 from suppliersel.stamps import stamp_of
 
-_USUAL = list(caching.CacheImpl._locator_classes)
 _DRAFT = str(Path(__file__).parent / "problem" / "draft")
 """A plugin's kernels may inline ours."""
 
 
-class _Locator(caching._CacheLocator):
-    """Numba's own choice of a place, or else a temporary one; with a stamp that covers the whole package."""
+def _install() -> None:
+    from numba.core import caching
 
-    def __init__(self, function: Any, file: str, usual: Any) -> None:
-        self._py_file, self._line, self._usual = file, function.__code__.co_firstlineno, usual
+    locators = caching.CacheImpl._locator_classes
+    usual_ones, subfolder_for = list(locators), caching._CacheLocator.get_suitable_cache_subpath
 
-    @classmethod
-    def from_function(cls, function: Callable[..., Any], file: str) -> Any:
-        usual = next(filter(None, (each.from_function(function, file) for each in _USUAL)), None)
-        return cls(function, file, usual) if usual is None or stamp_of(file) else usual
+    class Locator(caching._CacheLocator):
+        """Numba's own choice of a place, or else a temporary one; with a stamp that covers the whole package."""
 
-    def get_cache_path(self) -> str:
-        if self._usual:
-            return str(self._usual.get_cache_path())
-        return str(_private_folder() / self.get_suitable_cache_subpath(self._py_file))
+        def __init__(self, function: Any, file: str, usual: Any) -> None:
+            self._py_file, self._line, self._usual = file, function.__code__.co_firstlineno, usual
 
-    def get_source_stamp(self) -> object:
-        own = stamp_of(self._py_file) or (os.path.exists(self._py_file) and os.path.getmtime(self._py_file))
-        return own, stamp_of(_DRAFT)
+        @classmethod
+        def from_function(cls, function: Callable[..., Any], file: str) -> Any:
+            """None leaves a function that is not ours or a plugin's to Numba."""
+            if stamp_of(file) is None:
+                return None
+            return cls(
+                function, file, next(filter(None, (each.from_function(function, file) for each in usual_ones)), None)
+            )
 
-    def get_disambiguator(self) -> str:
-        return str(self._line)
+        def get_cache_path(self) -> str:
+            return str(
+                self._usual.get_cache_path() if self._usual else _private_folder() / subfolder_for(self._py_file)
+            )
+
+        def get_source_stamp(self) -> object:
+            return stamp_of(self._py_file), stamp_of(_DRAFT)
+
+        def get_disambiguator(self) -> str:
+            return str(self._line)
+
+    Locator(_install, __file__, None)  # raises if Numba's base class asks for more
+    locators.insert(0, Locator)
 
 
 @cache
@@ -56,4 +69,11 @@ def _private_folder() -> Path:
     return folder if is_private else Path(tempfile.mkdtemp(prefix="suppliersel-numba-"))
 
 
-caching.CacheImpl._locator_classes.insert(0, _Locator)
+try:
+    _install()
+except (ImportError, AttributeError, TypeError):
+    warnings.warn(
+        "this release of Numba caches in a way that suppliersel does not know. A compiled function is then renewed "
+        "only when its own file changes: after editing one that it calls, delete the __pycache__ beside it.",
+        stacklevel=2,
+    )

@@ -37,11 +37,16 @@ class Highs:
             return () if self.formulation == "plain" else (("lp-search", "replan"),)
         return () if self.start is None else (self.start,)
 
+    @property
+    def versions(self) -> dict[str, str]:
+        others = {self.solver, self.verify} - {"highs", None}
+        return {} if not others else {k: v for each in self._solvers() if each for k, v in each.versions().items()}
+
     def prepare(self, model: suppliersel.Model) -> None:
         import suppliersel_baselines.exact.strategy  # noqa: F401
         from suppliersel_baselines.exact.priced_needs import compile_kernel
 
-        if not model.only_shifts:
+        if not model.only_shifts and self.formulation != "plain":
             compile_kernel()
         self._solvers()
 

@@ -35,6 +35,12 @@ class PyomoHighs:
         if self.solver != "highs":
             self.prepare()  # refuses a missing one before anything runs
 
+    @property
+    def versions(self) -> dict[str, str]:
+        from suppliersel_baselines.exact.solvers.through_pyomo import versions_of
+
+        return {} if self.solver == "highs" else versions_of(self.solver)
+
     def prepare(self) -> None:
         from suppliersel_baselines.exact.solvers.through_pyomo import is_available
 

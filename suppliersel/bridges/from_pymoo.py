@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 
 from suppliersel.errors import suggest
+from suppliersel.plugin.parameters import signature
 from suppliersel.problem.fields import Array
 
 if TYPE_CHECKING:
@@ -142,6 +143,6 @@ def _check_keywords(target: Any, keywords: dict[str, Any]) -> None:
         modules = {inspect.getmodule(base) for base in target.__mro__ if base.__module__.startswith("pymoo.algorithms")}
         beside = [c for m in modules for _, c in inspect.getmembers(m, inspect.isclass) if inspect.getmodule(c) is m]
         makers = [vars(cls)["__init__"] for cls in (*target.__mro__, *beside) if "__init__" in vars(cls)]
-        known = {name for maker in makers for name in inspect.signature(maker).parameters}
+        known = {name for maker in makers for name in signature(maker).parameters}
         for key in keywords.keys() - known:
             raise TypeError(f"{target.__name__} has no parameter '{key}'. {suggest(key, sorted(known))}")

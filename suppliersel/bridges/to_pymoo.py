@@ -12,7 +12,7 @@ from pymoo.util.display.single import SingleObjectiveOutput
 from suppliersel.bridges.limits import budget_of
 from suppliersel.errors import InputError
 from suppliersel.harness.budget import DEFAULT_EVALUATIONS, BudgetSpent
-from suppliersel.harness.fairness import seeded_globals
+from suppliersel.harness.isolation import seeded_globals
 from suppliersel.harness.ledger import Ledger
 from suppliersel.harness.space import BadPoints, Measured, PlanSpace, Space
 from suppliersel.harness.task import Task, drive

@@ -1,10 +1,6 @@
 """What makes one run comparable with the others, and the warnings where it is not."""
 
-import random
 from collections.abc import Iterator
-from contextlib import contextmanager
-
-import numpy as np
 
 from suppliersel.harness.ledger import Ledger
 from suppliersel.plugin.handling import Handling
@@ -17,23 +13,6 @@ NO_WIDTH = (
 )
 NO_WIDTH_RAISES = (ValueError, ArithmeticError, AssertionError)
 """How libraries refuse such a box, or divide by its width."""
-
-
-@contextmanager
-def seeded_globals(seed: int) -> Iterator[None]:
-    """Seed the global generators, which most existing code draws from, and leave the caller's as they were."""
-    from suppliersel.problem.kernel import seed_numba
-
-    states = np.random.get_state(), random.getstate()
-    of_numpy, of_python, of_numba = np.random.SeedSequence([seed, 1]).generate_state(3).tolist()
-    np.random.seed(of_numpy)
-    random.seed(of_python)
-    seed_numba(of_numba)
-    try:
-        yield
-    finally:
-        np.random.set_state(states[0])
-        random.setstate(states[1])
 
 
 def black_box_doubts(ledger: Ledger, handling: Handling) -> Iterator[str]:

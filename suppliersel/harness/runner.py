@@ -1,15 +1,9 @@
 """Running one algorithm on one model, and judging what it claims."""
 
-import inspect
-import platform
-import re
 import traceback
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
-from functools import cache
-from importlib.metadata import version
-from pathlib import Path
 from types import ModuleType
 
 import numpy as np
@@ -17,13 +11,16 @@ import numpy as np
 from suppliersel.errors import InputError
 from suppliersel.harness.budget import Budget
 from suppliersel.harness.encoded import BadEncoding
-from suppliersel.harness.fairness import NO_WIDTH, NO_WIDTH_RAISES, black_box_doubts, seeded_globals
+from suppliersel.harness.fairness import NO_WIDTH, NO_WIDTH_RAISES, black_box_doubts
+from suppliersel.harness.isolation import seeded_globals
 from suppliersel.harness.ledger import Ledger
-from suppliersel.harness.run import PROCESSOR, WARNINGS, Interrupted, Run, closes, contradicts
+from suppliersel.harness.run import WARNINGS, Interrupted, Run, closes, contradicts
 from suppliersel.harness.spaces import space_of
 from suppliersel.harness.task import Task, drive
+from suppliersel.harness.versions import versions_for
 from suppliersel.plugin import imports
 from suppliersel.plugin.hooks import GROUP
+from suppliersel.plugin.parameters import signature
 from suppliersel.plugin.registry import Registry
 from suppliersel.plugin.sources import IN_PYTHON, SET_UP_IS_MISSING
 from suppliersel.plugin.spec import Spec
@@ -31,8 +28,6 @@ from suppliersel.problem.diagnosis import why_infeasible
 from suppliersel.problem.evaluation import evaluate_plan
 from suppliersel.problem.model import Model
 from suppliersel.problem.traces import doubt_from_traces
-
-_LIBRARIES = ("suppliersel", "numpy", "numba", "scipy", "pymoo", "pyomo", "highspy")
 
 
 def run_algorithm(
@@ -42,8 +37,12 @@ def run_algorithm(
     seed: int,
     registry: Registry,
     start: Callable[[Budget], Ledger] = Ledger,
+    watching: Callable[[str], AbstractContextManager[object]] = nullcontext,
 ) -> Run:
-    """`budget` is that of the algorithm's kind. `start` opens the ledger, which starts the clock."""
+    """`budget` is that of the algorithm's kind. `start` opens the ledger, which starts the clock.
+
+    Before that, a plugin's code runs within `watching("encoding")` and `watching("prepare")`, in case it hangs.
+    """
     refuse_unfit(model, spec)
     run = blank_run(model, spec, seed)
     if reasons := why_infeasible(model):
@@ -52,8 +51,11 @@ def run_algorithm(
     space, ledger, error, interrupted = None, None, None, False
     try:
         with imports.recording(spec.entry.imports):
-            space = space_of(model, spec)
-            _prepare(model, spec, registry)
+            with seeded_globals(seed):  # set-up may draw from them too, and must not depend on earlier runs
+                with watching("encoding") if spec.encoding else nullcontext():
+                    space = space_of(model, spec)
+                with watching("prepare"):
+                    _prepare(model, spec, registry)
             with seeded_globals(seed):
                 ledger = start(budget)
                 drive(spec, Task(space, spec.handling, ledger, np.random.default_rng(seed), registry))
@@ -105,7 +107,6 @@ def refuse_unfit(model: Model, spec: Spec) -> None:
 
 def blank_run(model: Model, spec: Spec, seed: int) -> Run:
     """A run that has found nothing."""
-    plugin = {entry.package: entry.version for entry in spec.entries if entry.version}
     return Run(
         instance=model.instance.name,
         rules=str(model.instance.rules),
@@ -114,7 +115,7 @@ def blank_run(model: Model, spec: Spec, seed: int) -> Run:
         seed=seed,
         status="no_solution",
         parameters=spec.parameters,
-        versions={**_versions(), **plugin},
+        versions=versions_for(spec),
         fingerprints=spec.fingerprints,
     )
 
@@ -124,7 +125,7 @@ def _prepare(model: Model, spec: Spec, registry: Registry) -> None:
     # Once glibc has freed a block this large, it keeps smaller ones. Else each batch may page its memory in anew.
     np.empty(2 << 20)
     prepare: Callable[..., object] = getattr(spec.create(), "prepare", lambda: None)
-    wanted = inspect.signature(prepare).parameters.get("model")
+    wanted = signature(prepare).parameters.get("model")
     prepare(model) if wanted and wanted.default is wanted.empty else prepare()
     for choice in spec.choices_of_delegates:
         for other in [each for each in map(registry.resolve, choice) if not each.beyond(model.extensions)][:1]:
@@ -172,16 +173,3 @@ def _judge(run: Run, model: Model, ledger: Ledger, error: str | None) -> Run:
         costs=plan.costs,
         trace=np.array(ledger.trace) * [1, 1, -1],
     )
-
-
-@cache
-def _versions() -> dict[str, str]:
-    libraries = {library: version(library) for library in _LIBRARIES}
-    return {"python": platform.python_version(), **libraries, PROCESSOR: _processor()}
-
-
-def _processor() -> str:
-    with suppress(OSError):
-        if named := re.search(r"model name\s*: (.+)", Path("/proc/cpuinfo").read_text()):
-            return named[1]
-    return platform.processor() or platform.machine()

@@ -3,7 +3,6 @@
 import json
 import math
 from collections.abc import Iterator
-from contextlib import suppress
 from functools import cached_property
 from typing import Any, NoReturn
 
@@ -12,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from suppliersel.errors import InputError
 from suppliersel.harness.budget import Budget, BudgetSpent
+from suppliersel.harness.isolation import own_settings
 from suppliersel.harness.ledger import OTHER_PROCESS, Ledger
 from suppliersel.harness.space import BadPoints, Measured, Space
 from suppliersel.harness.spaces import space_of
@@ -290,12 +290,29 @@ class Task:
 def drive(spec: Spec, task: Task) -> None:
     """Run an algorithm until it returns or its budget is spent. See `planned_evaluations` for the repeats."""
     ledger = task._ledger
-    with suppress(BudgetSpent):
-        while True:
-            before, ledger.follows_a_plan = ledger.evaluations, False
-            spec.create().solve(task)
-            if not ledger.follows_a_plan or ledger.evaluations == before or ledger.is_late:
-                return
+    try:
+        with own_settings():
+            while True:
+                before, ledger.follows_a_plan = ledger.evaluations, False
+                spec.create().solve(task)
+                if not ledger.follows_a_plan or ledger.evaluations == before or ledger.is_late:
+                    return
+    except BaseException as error:
+        if not isinstance(error, KeyboardInterrupt | BudgetSpent) and _stands_for(error, KeyboardInterrupt):
+            raise KeyboardInterrupt from None
+        if isinstance(error, KeyboardInterrupt) or not (ledger.refusals or isinstance(error, BudgetSpent)):
+            raise
+        if not _stands_for(error, BudgetSpent):  # whatever it is, it came when the run was over
+            task.note(raised_after_the_budget=f"{type(error).__name__}: {error}")
+
+
+def _stands_for(error: BaseException | None, kind: type[BaseException]) -> bool:
+    """A library in C++ hands on what its callback raised as an exception of its own, with the name in its text."""
+    while error is not None:
+        if isinstance(error, kind) or kind.__name__ in str(error):
+            return True
+        error = error.__cause__ or error.__context__
+    return False
 
 
 def _least(first: Any, second: Any) -> Any:

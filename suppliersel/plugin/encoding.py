@@ -1,7 +1,7 @@
 """The part of a SPEC that chooses an encoding."""
 
-import inspect
 from collections.abc import Mapping
+from copy import deepcopy
 from dataclasses import dataclass
 from importlib.metadata import version
 
@@ -42,13 +42,13 @@ class EncodingSpec:
             raise InputError(f"the encoding {name} has no parameter '{key}'. {suggest(key, known)}")
         arguments = parameters.convert(entry.cls, settings)
         try:
-            inspect.signature(entry.cls).bind(None, **arguments)
+            parameters.signature(entry.cls).bind(None, **arguments)
         except TypeError as error:
             raise InputError(f"the encoding {name} cannot be made from a model: {error}. {_CURE}") from None
         return cls(entry, arguments)
 
     def create(self, model: object) -> Encoding:
-        encoding: Encoding = self.entry.cls(model, **self.arguments)
+        encoding: Encoding = self.entry.cls(model, **deepcopy(self.arguments))
         return encoding
 
     @property

@@ -1,10 +1,11 @@
 """A plain function as an algorithm."""
 
-import inspect
 from collections.abc import Callable
 from typing import Any
 
-_DECLARATIONS = ("kind", "deterministic", "source", "reconstruction", "delegates", "understands", "ranges")
+from suppliersel.plugin.parameters import signature
+
+_DECLARATIONS = ("kind", "deterministic", "source", "reconstruction", "delegates", "understands", "ranges", "versions")
 
 
 def is_function(candidate: object) -> bool:
@@ -12,7 +13,7 @@ def is_function(candidate: object) -> bool:
     if isinstance(candidate, type) or not callable(candidate):
         return False
     try:
-        inspect.signature(candidate).bind_partial(None)
+        signature(candidate).bind_partial(None)
     except (TypeError, ValueError):
         return False
     return True
@@ -25,7 +26,7 @@ def as_class(function: Callable[..., object]) -> type:
         wrapped = staticmethod(function)
 
         def __init__(self, **arguments: Any) -> None:
-            inspect.signature(function).bind(None, **arguments)
+            signature(function).bind(None, **arguments)
             self._arguments = arguments
 
         def solve(self, task: Any) -> None:

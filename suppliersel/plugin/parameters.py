@@ -3,6 +3,7 @@
 import dataclasses
 import inspect
 import math
+import sys
 import typing
 from collections.abc import Mapping
 from contextlib import suppress
@@ -17,10 +18,19 @@ from suppliersel.settings import split_tuple
 _DECLARATIONS = ("kind", "deterministic")
 
 
+def signature(target: Any) -> inspect.Signature:
+    """From Python 3.14 on, asking for one evaluates annotations, which may name what only a type checker imports."""
+    if sys.version_info >= (3, 14):
+        from annotationlib import Format
+
+        return inspect.signature(target, annotation_format=Format.FORWARDREF)
+    return inspect.signature(target)
+
+
 def defaults(cls: type, supplied: int = 0) -> dict[str, Any]:
     """Each parameter with its default, which is None where it has none. The harness passes the first `supplied`."""
     if not dataclasses.is_dataclass(cls):
-        keywords = list(inspect.signature(_declaration(cls)).parameters.values())[1 + supplied :]  # less `self`
+        keywords = list(signature(_declaration(cls)).parameters.values())[1 + supplied :]  # less `self`
         named = (each for each in keywords if each.kind in (each.POSITIONAL_OR_KEYWORD, each.KEYWORD_ONLY))
         # A SPEC's `box=` has always reached the harness, whatever a plain `__init__` calls its keywords.
         taken = () if supplied or hasattr(cls, "wrapped") else [*defaults(Handling), "encoding"]

@@ -2,6 +2,7 @@
 
 import importlib.util
 import inspect
+import io
 import re
 import sys
 from collections.abc import Iterable, Mapping
@@ -77,7 +78,7 @@ class Classes:
     @classmethod
     def pack(cls, classes: Mapping[str, type]) -> "Classes":
         try:
-            packed = cloudpickle.dumps(dict(classes))
+            packed = _pickled(dict(classes))
         except Exception as error:
             raise InputError(f"cannot send {', '.join(classes)} to workers: {error}. Use a file.") from None
         return cls(packed, hash_parts(_class_code(each) for each in classes.values()), dict(classes))
@@ -135,7 +136,28 @@ def _class_code(cls: type) -> bytes:
     with suppress(OSError, TypeError):
         if cls.__module__ != "__main__" and "<locals>" not in cls.__qualname__:
             return inspect.getsource(cls).encode() + hash_package(cls.__module__).encode()
-    return re.sub(rb"[0-9a-f]{32}", b"", _as_released(cloudpickle.dumps(cls)))  # less the random id of a class
+    return re.sub(rb"[0-9a-f]{32}", b"", _as_released(_pickled(cls)))  # less the random id of a class
+
+
+def _pickled(code: object) -> bytes:
+    """By value, for a worker. A lazy annotation of Python 3.14 that cannot be evaluated goes as text."""
+
+    class Pickler(cloudpickle.Pickler):
+        def reducer_override(self, part: Any) -> Any:
+            if sys.version_info >= (3, 14):
+                from annotationlib import Format, ForwardRef, get_annotations
+
+                if isinstance(part, ForwardRef):
+                    return str, (part.__forward_arg__,)
+                if inspect.isfunction(part):
+                    try:
+                        get_annotations(part)
+                    except NameError:
+                        part.__annotations__ = get_annotations(part, format=Format.STRING)
+            return super().reducer_override(part)
+
+    Pickler(file := io.BytesIO()).dump(code)
+    return file.getvalue()
 
 
 def _as_released(pickled: bytes) -> bytes:

@@ -1,6 +1,7 @@
 """A SPEC: an algorithm with its settings, and those that the harness reads."""
 
 from collections.abc import Collection, Mapping
+from copy import deepcopy
 from dataclasses import asdict, dataclass, is_dataclass
 from functools import cached_property
 from typing import Any
@@ -57,7 +58,7 @@ class Spec:
 
     def create(self) -> Algorithm:
         """A new object for each run, so that no run inherits another's state."""
-        algorithm: Algorithm = self.entry.cls(**self.arguments)
+        algorithm: Algorithm = self.entry.cls(**deepcopy(self.arguments))
         return algorithm
 
     @property

@@ -34,6 +34,8 @@ _ONE_THREAD = dict.fromkeys(
     "1",
 )
 _GRACE_SECONDS, _GRACE_SHARE = 3.0, 0.1
+_TO_SET_UP, _TO_SET_UP_AN_ORDER = 8.0, 1e-5
+"""Seconds for imports, and for the arrays of a large model."""
 
 
 @dataclass
@@ -133,6 +135,10 @@ class Worker:
                 if left_work_behind:
                     self._kill()
                 return run
+            if event == "setting up":
+                wait, overdue = _patience_for(payload, job)
+                deadline = time.monotonic() + wait
+                continue
             started, evaluations = started or time.monotonic(), payload or 0
             if limit is None:
                 deadline = time.monotonic() + job.stall_limit + 0.1
@@ -179,6 +185,18 @@ class Worker:
             process.wait()
             with suppress(OSError):
                 process.stdin and process.stdin.close()
+
+
+def _patience_for(stage: str | None, job: Job) -> tuple[float, str]:
+    """Seconds for a stage of setting a run up, and what to say after them. None is Numba's compiler.
+
+    `prepare` is there for slow work, so a time limit does not cut it short. An encoding has no such excuse.
+    """
+    if stage is None:
+        return STALL_LIMIT, "it hung while Numba compiled for it"
+    by_time = stage == "encoding" and job.stall_limit == STALL_LIMIT and job.budget.seconds
+    wait = (by_time or job.stall_limit) + _TO_SET_UP + _TO_SET_UP_AN_ORDER * job.instance.price.size
+    return wait, f"its {stage} took over {wait:.0f} s before the run began. --stall-limit changes that wait"
 
 
 def _environment() -> dict[str, str]:

@@ -9,6 +9,8 @@ import sys
 import threading
 import time
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from queue import Empty, SimpleQueue
 from typing import IO, Any
@@ -78,7 +80,7 @@ class _Server:
         threads = threading.active_count()
         run: Run
         try:
-            run = run_algorithm(self._model, spec, job.budget, job.seed, self._registry, start)
+            run = run_algorithm(self._model, spec, job.budget, job.seed, self._registry, start, self._watching)
         except Interrupted as interrupted:
             run = interrupted.run
         if job.audit and ledgers:
@@ -86,6 +88,30 @@ class _Server:
             notes = {"batches": batches, "refusals": ledgers[0].refusals, "fault": fault, WARNINGS: run.warnings}
             run = replace(run, notes=notes)
         self._send("done", (run, threading.active_count() > threads and _is_busy()))
+
+    @contextmanager
+    def _watching(self, stage: str) -> Iterator[None]:
+        """Tell the parent when a plugin's code sets a run up, and when Numba compiles for it, which may take long."""
+        from numba.core import event
+
+        send = self._send
+
+        class Compiling(event.Listener):
+            depth = 0
+
+            def on_start(self, _: object) -> None:
+                self.depth += 1
+                if self.depth == 1:
+                    send("setting up", None)
+
+            def on_end(self, _: object) -> None:
+                self.depth -= 1
+                if not self.depth:
+                    send("setting up", stage)
+
+        send("setting up", stage)
+        with event.install_listener("numba:compiler_lock", Compiling()):
+            yield
 
     def _send(self, event: str, payload: Any) -> None:
         self._outbox.write(pickle.dumps((event, payload)))

@@ -1,7 +1,9 @@
 import json
+import os
 import shutil
 import signal
 import subprocess
+import threading
 import time
 from importlib.util import find_spec
 from pathlib import Path
@@ -15,6 +17,7 @@ from suppliersel_baselines.exact.clock import Clock
 from suppliersel_baselines.exact.milp import Plain, Scope
 from suppliersel_baselines.exact.solvers.contract import Settings
 from suppliersel_baselines.exact.solvers.driver import maximise
+from suppliersel_baselines.exact.solvers.through_pyomo import exact_options
 from support import COMMAND, DATA, SAMPLES, instance, model_of, plugin_file, wait_until
 
 INSTALLED = {"highs": True, "scip": True, "gurobi": find_spec("gurobipy"), "cplex": find_spec("cplex")}
@@ -84,3 +87,27 @@ def test_a_missing_solver_is_named_with_its_cure(setting, monkeypatch):
     monkeypatch.setenv("PATH", "")
     with pytest.raises(suppliersel.InputError, match=r"scip is not installed.*\[scip\]"):
         suppliersel.solve("paper-1-1-1", f"highs:{setting}=scip")
+
+
+@pytest.mark.parametrize("solver", SOLVERS[:4])
+def test_ctrl_c_inside_a_solver_reaches_a_python_caller(solver):
+    usual, spec = signal.signal(signal.SIGINT, signal.default_int_handler), f"highs:solver={solver},formulation=plain"
+    suppliersel.solve(instance(), spec)
+    (timer := threading.Timer(0.7, os.kill, (os.getpid(), signal.SIGINT))).start()
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            suppliersel.solve(suppliersel.generate("quality", 9, 8, 11), spec, time_limit=10)
+    finally:
+        timer.cancel()
+        signal.signal(signal.SIGINT, usual)
+
+
+@pytest.mark.parametrize("solver", SOLVERS[1:])
+def test_a_run_records_its_solvers_version(solver):
+    assert suppliersel.solve(instance(), f"highs:solver={solver}").versions[solver][0].isdigit()
+
+
+def test_cbc_is_limited_by_the_clock_on_the_wall_and_gets_each_attempts_seed():
+    first, second = (exact_options("cbc", Settings(seed=seed), 5) for seed in (0, 1))
+    assert (first["timeMode"], first["seconds"]) == ("elapsed", 5)
+    assert 0 < first["randomCbcSeed"] != second["randomCbcSeed"]

@@ -1,3 +1,5 @@
+import runpy
+import sys
 from pathlib import Path
 
 import pytest
@@ -5,7 +7,7 @@ import pytest
 import suppliersel
 from suppliersel.plugin import sources
 from suppliersel.plugin.registry import PluginWarning, Registry
-from support import plugin_file
+from support import instance, plugin_file
 
 
 def test_built_ins_arrive_through_entry_points_and_say_what_they_are():
@@ -70,3 +72,43 @@ def test_a_plugin_file_may_import_its_neighbour_and_changes_with_it():
         seen.append(suppliersel.solve("paper-1-1-1", "mine", plugins=[path]))
     assert [run.notes["value"] for run in seen] == [1, 2]
     assert seen[0].fingerprints != seen[1].fingerprints
+
+
+LAZY = """
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+import suppliersel
+if TYPE_CHECKING:
+    from suppliersel import Model, Task
+
+def function(task: Task, size: int = 1) -> None:
+    task.objective(task.upper)
+
+class Plain:
+    def __init__(self, size: int = 1, other: Task | None = None) -> None: ...
+    def prepare(self, model: Model) -> None: ...
+    def solve(self, task: Task) -> None:
+        task.objective(task.upper)
+
+class Coding:
+    def __init__(self, model: Model, size: int = 1) -> None:
+        self.lower, self.upper = 0, model.search_bound.ravel()
+    def decode(self, point):
+        return point
+
+@suppliersel.hookimpl
+def suppliersel_algorithms() -> dict[str, Task]:
+    return {"function": function, "plain": Plain}
+
+@suppliersel.hookimpl
+def suppliersel_encodings():
+    return {"coding": Coding}
+"""
+
+
+@pytest.mark.parametrize("spec", ["function:size=2", "plain:size=2", "plain:encoding=coding,encoding.size=2"])
+def test_annotations_may_name_what_only_a_type_checker_imports(spec):
+    Path("lazy.py").write_text(("" if sys.version_info >= (3, 14) else "from __future__ import annotations") + LAZY)
+    assert suppliersel.solve(instance(), spec, plugins=["lazy.py"], evaluations=1).feasible
+    defined = runpy.run_path("lazy.py", run_name="__main__")
+    assert suppliersel.solve(instance(), defined[spec.partition(":")[0].replace("p", "P")], evaluations=1).feasible

@@ -2,10 +2,12 @@
 
 import errno
 import os
+import runpy
 from pathlib import Path, PurePosixPath, PureWindowsPath
 
 import numba
 import pytest
+from numba.core import caching
 
 import suppliersel
 from suppliersel import numba_cache, stamps
@@ -22,16 +24,31 @@ def test_numba_caches_in_a_private_folder_where_none_of_its_places_can_be_writte
     def read_only(locator):
         raise PermissionError(errno.EROFS, "Read-only file system")
 
-    for usual in numba_cache._USUAL:
+    for usual in caching.CacheImpl._locator_classes[1:]:
         monkeypatch.setattr(usual, "ensure_cache_path", read_only)
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
     monkeypatch.setattr(numba_cache, "_private_folder", numba_cache._private_folder.__wrapped__)
+    monkeypatch.setitem(stamps._stamps, Path(__file__), lambda: "as if it were a plugin")
     assert numba.njit(cache=True)(lambda x: x + 1)(1) == 2
     (folder,) = tmp_path.glob("suppliersel-numba-*")
     assert list(folder.rglob("*.nbi"))
     if hasattr(os, "getuid"):
         folder.chmod(0o777)
         assert numba_cache._private_folder() != folder
+
+
+def test_a_function_that_is_neither_ours_nor_a_plugins_is_left_to_numba():
+    ours = caching.CacheImpl._locator_classes[0]
+    assert ours.__module__ == numba_cache.__name__
+    assert [ours.from_function(instance, file) for file in ("<stdin>", "<string>", __file__)] == [None] * 3
+
+
+def test_numbas_own_cache_takes_over_if_its_private_classes_change(monkeypatch):
+    before = list(caching.CacheImpl._locator_classes)
+    monkeypatch.delattr(caching, "_CacheLocator")
+    with pytest.warns(match="this release of Numba"):
+        runpy.run_path(numba_cache.__file__)
+    assert caching.CacheImpl._locator_classes == before
 
 
 def test_the_cache_of_each_bundled_kernel_is_stamped_with_its_whole_package():
@@ -41,7 +58,7 @@ def test_the_cache_of_each_bundled_kernel_is_stamped_with_its_whole_package():
     suppliersel.algorithms()
     for module in (kernel, items):
         folder = Path(module.__file__).parent
-        locator = numba_cache._Locator.from_function(
+        locator = caching.CacheImpl._locator_classes[0].from_function(
             module.__dict__.get("snap", items.relaxed_value).py_func, module.__file__
         )
         assert locator.get_source_stamp() == tuple(

@@ -1,6 +1,6 @@
 """The MILP solvers, behind one contract."""
 
-from functools import cache
+from functools import cache, partial
 from importlib import import_module
 from importlib.util import find_spec
 
@@ -19,9 +19,11 @@ _CURES = {
 def find_solver(name: str) -> Solver:
     """Its Python library if that is installed, else its program."""
     if name in _LIBRARIES and find_spec(_LIBRARIES[name]):
-        return Solver(name, import_module(f"{__name__}.with_{name}").solve, in_thread=True)
+        module = import_module(f"{__name__}.with_{name}")
+        return Solver(name, module.solve, in_thread=True, versions=getattr(module, "versions", dict))
+    from suppliersel_baselines.exact.solvers.through_pyomo import versions_of
     from suppliersel_baselines.exact.solvers.with_program import find_program
 
     if solve := find_program(name):
-        return Solver(name, solve, in_thread=False)
+        return Solver(name, solve, in_thread=False, versions=partial(versions_of, name))
     raise ValueError(f"the solver {name} is not installed, or has no licence. To get it, {_CURES[name]}")

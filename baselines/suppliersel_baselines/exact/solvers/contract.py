@@ -73,3 +73,5 @@ class Solver(NamedTuple):
     solve: Callable[[Call], Outcome]
     in_thread: bool
     """False for one that shows nothing until it ends, and cannot be told to stop."""
+    versions: Callable[[], dict[str, str]] = dict
+    """Of the solver and of its Python library, by name."""

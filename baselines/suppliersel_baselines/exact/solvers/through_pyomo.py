@@ -7,6 +7,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import cache
 from time import perf_counter
 from typing import Any, NamedTuple
 
@@ -37,18 +38,27 @@ def is_available(name: str) -> bool:
         return name in pyo.SolverFactory and bool(pyo.SolverFactory(name).available(exception_flag=False))
 
 
+@cache
+def versions_of(name: str) -> dict[str, str]:
+    with quiet_pyomo():
+        numbers = getattr(pyo.SolverFactory(name), "version", tuple)()
+    return {name: ".".join(map(str, numbers[:3])) if numbers else "unknown"}
+
+
 def exact_options(name: str, settings: Settings, seconds: float) -> dict[str, object]:
     """For a relative gap of 0 on one thread. They are empty for a solver whose options are not known here."""
-    tolerance, off = settings.tolerance, not settings.presolve
+    tolerance, off, seed = settings.tolerance, not settings.presolve, settings.seed
     families: dict[str, dict[str, object]] = {
         "highs": {"time_limit": seconds, "threads": 1, "mip_rel_gap": 0, "mip_abs_gap": settings.gap}
-        | {"mip_feasibility_tolerance": tolerance, "presolve": "off" if off else "choose"},
+        | {"mip_feasibility_tolerance": tolerance, "presolve": "off" if off else "choose", "random_seed": seed},
         "cbc": {"seconds": seconds, "ratioGap": 0, "allowableGap": settings.gap, "increment": settings.gap}
-        | {"integerTolerance": tolerance, "primalTolerance": tolerance, "preprocess": "off" if off else "on"},
-        "scip": {"limits/time": seconds, "numerics/feastol": tolerance, "presolving/maxrounds": 0 if off else -1},
+        | {"integerTolerance": tolerance, "primalTolerance": tolerance, "preprocess": "off" if off else "on"}
+        | {"timeMode": "elapsed", "randomSeed": seed + 1, "randomCbcSeed": seed + 1},  # 0 would be the time of day
+        "scip": {"limits/time": seconds, "numerics/feastol": tolerance, "presolving/maxrounds": 0 if off else -1}
+        | {"randomization/randomseedshift": seed},
         "gurobi": {"TimeLimit": seconds, "Threads": 1, "MIPGap": 0, "Presolve": 0 if off else -1}
-        | {"IntFeasTol": tolerance, "FeasibilityTol": tolerance},
-        "cplex": {"timelimit": seconds, "threads": 1, "mip_tolerances_mipgap": 0}
+        | {"IntFeasTol": tolerance, "FeasibilityTol": tolerance, "Seed": seed},
+        "cplex": {"timelimit": seconds, "threads": 1, "mip_tolerances_mipgap": 0, "randomseed": seed}
         | {"mip_tolerances_integrality": tolerance, "preprocessing_presolve": "n" if off else "y"},
         "glpk": {"tmlim": math.ceil(seconds)},
     }

@@ -1,3 +1,4 @@
+import _thread
 from typing import Any
 
 import cplex
@@ -5,6 +6,10 @@ import numpy as np
 from cplex.callbacks import Context
 
 from suppliersel_baselines.exact.solvers.contract import INFEASIBLE, Call, Outcome, SolverFailure
+
+
+def versions() -> dict[str, str]:
+    return {"cplex": cplex.__version__}
 
 
 def solve(call: Call) -> Outcome:
@@ -15,6 +20,8 @@ def solve(call: Call) -> Outcome:
         model.solve()
         solution, known = model.solution, model.solution.status
         status = solution.get_status()
+        if status in (known.MIP_abort_feasible, known.MIP_abort_infeasible) and not call.is_cancelled:
+            _thread.interrupt_main()  # while it works, CPLEX takes Ctrl-C for itself, and just stops
         if status in (known.MIP_infeasible, known.MIP_infeasible_or_unbounded):
             return INFEASIBLE
         finished = status in (known.MIP_optimal, known.optimal_tolerance, known.MIP_optimal_infeasible)

@@ -7,6 +7,10 @@ from gurobipy import GRB
 from suppliersel_baselines.exact.solvers.contract import INFEASIBLE, Call, Outcome, SolverFailure
 
 
+def versions() -> dict[str, str]:
+    return {"gurobi": ".".join(map(str, gurobipy.gurobi.version()))}
+
+
 def solve(call: Call) -> Outcome:
     try:
         return _solve(call)

@@ -1,3 +1,4 @@
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,13 @@ from suppliersel_baselines.exact.program import Array
 from suppliersel_baselines.exact.solvers.contract import INFEASIBLE, Call, Outcome, SolverFailure
 
 _WATCHED = [Event.BESTSOLFOUND, Event.NODESOLVED, Event.ROWADDEDLP, Event.PRESOLVEROUND]
+
+
+@cache
+def versions() -> dict[str, str]:
+    scip = pyscipopt.Model()
+    numbers = scip.getMajorVersion(), scip.getMinorVersion(), scip.getTechVersion()
+    return {"scip": ".".join(map(str, numbers)), "pyscipopt": pyscipopt.__version__}
 
 
 def solve(call: Call) -> Outcome:

@@ -1,0 +1,58 @@
+"""Keeping one run from the next, although they share a process."""
+
+import os
+import random
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+import numpy as np
+
+
+@contextmanager
+def seeded_globals(seed: int) -> Iterator[None]:
+    """Seed the global generators, which most existing code draws from, and leave the caller's as they were."""
+    from suppliersel.problem.kernel import seed_numba
+
+    states = np.random.get_state(), random.getstate()
+    of_numpy, of_python, of_numba = np.random.SeedSequence([seed, 1]).generate_state(3).tolist()
+    np.random.seed(of_numpy)
+    random.seed(of_python)
+    seed_numba(of_numba)
+    try:
+        yield
+    finally:
+        np.random.set_state(states[0])
+        random.setstate(states[1])
+
+
+@contextmanager
+def own_settings() -> Iterator[None]:
+    """Take back what an algorithm sets for the whole process, where that could change what the next one does.
+
+    Those are NumPy's handling of errors, the filters of warnings, the working folder, environment variables, and
+    the number of HiGHS's threads.
+    """
+    filters, folder, environment = list(warnings.filters), os.getcwd(), dict(os.environ)
+    _reset_highs()
+    try:
+        with np.errstate():
+            yield
+    finally:
+        _reset_highs()
+        if warnings.filters != filters:
+            warnings.resetwarnings()
+            warnings.filters.extend(filters)  # type: ignore[attr-defined]
+        if (now := dict(os.environ)) != environment:
+            for name in now.keys() - environment.keys():
+                del os.environ[name]
+            os.environ.update(environment)
+        with suppress(OSError):
+            os.chdir(folder)
+
+
+def _reset_highs() -> None:
+    """Its first solve fixes the number of threads, and a later one that asks for another finds no solution."""
+    if highs := getattr(sys.modules.get("highspy"), "Highs", None):
+        highs.resetGlobalScheduler(True)
