@@ -14,10 +14,13 @@ Allocation = tuple[float, Array, Array]
 """The profit (minus infinity if the set is infeasible), the good units (pairs, I), and the storage prices (T,)."""
 _OPTIONS = {
     "output_flag": False,
+    "threads": 1,
     "presolve": "off",
     "simplex_dual_edge_weight_strategy": 1,
     "primal_feasibility_tolerance": 1e-9,
 }
+_LARGE = 1_000_000
+"""Orders, beyond which a pair gets columns only for the items that it offers."""
 
 
 class Allocator:
@@ -31,7 +34,8 @@ class Allocator:
         self._highs = highspy.Highs()
         for option, value in _OPTIONS.items():
             self._highs.setOptionValue(option, value)
-        self._block: dict[int, int] = {}
+        self._columns: dict[int, tuple[Indices, Indices]] = {}
+        """For each pair in the LP, its columns and their items."""
         self._open: set[int] = set()
         self.work = 0.0
 
@@ -46,7 +50,7 @@ class Allocator:
 
     def solve_lp(self, pairs: Indices) -> Allocation:
         highs, wanted, cells = self._highs, set(pairs.tolist()), self._periods * self._items
-        if not self._block or len(self._block) > 2 * len(pairs) + 8:
+        if not self._columns or len(self._columns) > 2 * len(pairs) + 8:
             self._reset()
         for pair in sorted(wanted ^ self._open):
             self._set(pair, pair in wanted)
@@ -58,7 +62,9 @@ class Allocator:
         if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             return -np.inf, np.zeros((len(pairs), self._items)), np.zeros(self._periods)
         solution = highs.getSolution()
-        bought = np.array(solution.col_value[cells:]).reshape(-1, self._items)[[self._block[p] for p in pairs.tolist()]]
+        values, bought = np.array(solution.col_value), np.zeros((len(pairs), self._items))
+        for row, (columns, items) in zip(bought, map(self._columns.__getitem__, pairs.tolist()), strict=True):
+            row[items] = values[columns]
         item, space, money = self._units
         value = self._offers.base - highs.getObjectiveValue() * money - float(self._offers.fee[pairs].sum())
         return value, bought * item, np.maximum(-np.array(solution.row_dual[cells:]), 0) * (money / space)
@@ -68,7 +74,7 @@ class Allocator:
         offers, highs, items = self._offers, self._highs, self._items
         cells, none = offers.need.size, np.zeros(0, dtype=np.int32)
         highs.clearModel()
-        self._block, self._open = {}, set()
+        self._columns, self._open = {}, set()
         spare_room = np.maximum(offers.room - offers.need.cumsum(axis=0) @ offers.space, 0)
         need, space = (offers.need / self._units.item).ravel(), offers.space * self._units.item / self._units.space
         lower, upper = np.r_[need, np.full(self._periods, -np.inf)], np.r_[need, spare_room / self._units.space]
@@ -91,13 +97,15 @@ class Allocator:
         )
 
     def _set(self, pair: int, is_open: bool) -> None:
-        items, each = self._items, np.arange(self._items, dtype=np.int32)
-        lower = np.zeros(items)
-        upper = self._offers.size[pair] / self._units.item if is_open else lower
-        if pair in self._block:
-            self._highs.changeColsBounds(items, each + (self._periods + self._block[pair]) * items, lower, upper)
+        size, units, is_new = self._offers.size[pair], self._units, pair not in self._columns
+        if is_new:
+            items = np.flatnonzero(size) if self._offers.size.size > _LARGE else np.arange(self._items)
+            self._columns[pair] = self._highs.getNumCol() + np.arange(len(items)), items
+        columns, items = self._columns[pair]
+        count, lower, upper = len(items), np.zeros(len(items)), (size / units.item)[items] * is_open
+        if is_new:
+            costs = (-self._offers.value[pair] * units.item / units.money)[items]
+            starts, rows = np.arange(count, dtype=np.int32), items + pair // self._suppliers * self._items
+            self._highs.addCols(count, costs, lower, upper, count, starts, rows.astype(np.int32), np.ones(count))
         else:
-            self._block[pair] = len(self._block)
-            rows = each + pair // self._suppliers * items
-            costs = -self._offers.value[pair] * self._units.item / self._units.money
-            self._highs.addCols(items, costs, lower, upper, items, each, rows, np.ones(items))
+            self._highs.changeColsBounds(count, columns.astype(np.int32), lower, upper)

@@ -72,18 +72,21 @@ def covering_pairs(model: suppliersel.Model, offers: Offers) -> Indices:
     stock, chosen = model.initial_stock.copy(), []
     for t in range(periods):
         here = slice(t * suppliers, (t + 1) * suppliers)
-        size, value = offers.size[here].copy(), offers.value[here]
-        regret = np.where(size > 0, value, -np.inf).max(axis=0).clip(min=value.min()) - value
+        supplier, item = offers.size[here].nonzero()  # only the offers that exist, which in a catalogue are few
+        size, value = offers.size[here][supplier, item], offers.value[here][supplier, item]
+        best_value = np.full(len(stock), -np.inf)
+        np.maximum.at(best_value, item, value)
+        regret = best_value[item] - value
         stock -= model.demand[:, t]
         while True:
             missing = model.least_stock[:, t] - stock
-            covered = np.minimum(size, np.where(missing > offers.noise[t], missing, 0))
-            total = covered.sum(axis=1)
+            covered = np.minimum(size, np.where(missing > offers.noise[t], missing, 0)[item])
+            total = np.bincount(supplier, covered, suppliers)
             if not total.any():
                 break
-            cost = offers.fee[here] + (covered * regret).sum(axis=1)
+            cost = offers.fee[here] + np.bincount(supplier, covered * regret, suppliers)
             best = int(np.divide(cost, total, out=np.full(suppliers, np.inf), where=total > 0).argmin())
             chosen.append(t * suppliers + best)
-            stock += covered[best]
-            size[best] = 0
+            stock[item[supplier == best]] += covered[supplier == best]
+            size[supplier == best] = 0
     return np.sort(np.array(chosen, dtype=np.int64))

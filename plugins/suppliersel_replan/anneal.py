@@ -45,7 +45,7 @@ def _judge(draft: Draft, work: Work, acceptable: float) -> None:
     totals, dials = draft.totals[0], work.dials[0]
     if not totals.broken and totals.sharpness == 1 and totals.cost + 1e-11 * abs(totals.cost) < dials.best_cost:
         dials.best_cost = totals.cost
-        for cell in range(len(work.best)):
+        for cell in work.offered:
             work.best[cell] = draft.units[cell]
     if value_of(draft, work) > acceptable:
         draft.undo(0)

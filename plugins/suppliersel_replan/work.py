@@ -27,6 +27,8 @@ class Work(NamedTuple):
     """One record: what a penalty counts for, the two temperatures, and the least cost so far."""
     best: Array
     """The flat plan of `best_cost`."""
+    offered: Indices
+    """The cells that can have an order."""
     labels: Any
     """(T + 1,) the best way to cover the periods before each"""
     cells: Indices
@@ -44,6 +46,7 @@ class Work(NamedTuple):
             need=model.net_demand.cumsum(axis=1),
             dials=np.array([(1.0, 0.0, 0.0, np.inf)], _DIALS),
             best=np.zeros(model.price.size),
+            offered=np.flatnonzero(model.search_bound),
             labels=np.zeros(periods + 1, _LABEL),
             cells=np.zeros(pairs, np.int64),
             noise=np.zeros(pairs),

@@ -125,6 +125,8 @@ class Arrays:
     @cached_property
     def lowest_price(self) -> Array:
         """(I, J, T) that of the last break."""
+        if not len(self.breaks.price):
+            return self.price
         lowest = np.full(self.good_share.size, np.inf)
         np.minimum.at(lowest, self.breaks.offer, self.breaks.price)
         return frozen(np.minimum(self.price, lowest.reshape(*self.good_share.shape, 1)))

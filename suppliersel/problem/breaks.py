@@ -40,12 +40,15 @@ class Breaks(NamedTuple):
     @classmethod
     def of(cls, breaks: Sequence[PriceBreak], items: int, suppliers: int) -> "Breaks":
         offers = np.array([each.item * suppliers + each.supplier for each in breaks], dtype=np.int64)
-        return cls(
+        arrays = (
             np.searchsorted(offers, np.arange(items * suppliers + 1)),
             np.array([each.quantity for each in breaks], dtype=float),
             np.array([each.price for each in breaks], dtype=float),
             np.array([each.kind == "incremental" for each in breaks], dtype=bool),
         )
+        for array in arrays:  # every run on a model shares them
+            array.flags.writeable = False
+        return cls(*arrays)
 
     @property
     def offer(self) -> NDArray[np.int64]:

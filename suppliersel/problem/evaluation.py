@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from suppliersel.errors import InputError
 from suppliersel.problem.fields import Array
 from suppliersel.problem.model import Model
+from suppliersel.problem.terms.variables import Indices
 from suppliersel.problem.tolerance import ABSOLUTE, DUST, at_most, tolerance
 
 
@@ -117,8 +118,10 @@ class Batch:
     @cached_property
     def order_excess(self) -> Array:
         """(n,) the most by which any single order breaks a constraint of its own, beyond the tolerance."""
-        excesses = _order_excesses(self._model, self.plans).values()
-        return np.max([(excess - allowed).max(axis=(1, 2, 3)) for excess, allowed in excesses], axis=0)
+        is_used = self.plans.any(axis=(0, 3))
+        is_used.flat[is_used.argmin()] = True  # one offer without orders stands for all of them
+        excesses = _order_excesses(self._model, self.plans, *np.nonzero(is_used)).values()
+        return np.max([(excess - allowed).max(axis=(1, 2)) for excess, allowed in excesses], axis=0)
 
     @property
     def feasible(self) -> NDArray[np.bool_]:
@@ -155,14 +158,15 @@ class Batch:
                 found.append(at("min_stock", (i, -1, t), missing[i, t]))
         overflow = self.space_used[k] - model.storage_limit
         found += [at("storage", (-1, -1, t), overflow[t]) for t in np.flatnonzero(overflow > model.storage_tolerance)]
-        for constraint, (excess, allowed) in _order_excesses(model, self.plans[k]).items():
-            for i, j, t in np.argwhere(excess > allowed):
-                name = constraint
+        items, suppliers = self.plans[k].any(axis=2).nonzero()
+        for constraint, (excess, allowed) in _order_excesses(model, self.plans[k], items, suppliers).items():
+            for offer, t in np.argwhere(excess > allowed):
+                name, i, j = constraint, items[offer], suppliers[offer]
                 if constraint == "capacity" and np.isnan(model.instance.price[i, j, t]):
                     name = "not_offered"
                 elif constraint == "capacity" and t < model.lead_time[i, j]:
                     name = "lead_time"
-                found.append(at(name, (i, j, t), excess[i, j, t]))
+                found.append(at(name, (i, j, t), excess[offer, t]))
         excess, places = self.rows[k, terms.limit_rows], terms.places[terms.limit_rows]
         for row in np.flatnonzero(excess > model.term_tolerance[terms.limit_rows]):
             found.append(at(terms.name_of_limit[row], places[row], excess[row]))
@@ -181,38 +185,44 @@ def order_limit_binds(model: Model, orders: Array) -> bool:
     return bool(((orders > 0) & (grown > at_most(model.order_limit)[:, None, :])).any())
 
 
-def _read_as_meant(model: Model, plans: Array) -> None:
+def _read_as_meant(model: Model, all_plans: Array) -> None:
     """Round away, in place, the traces that a solver leaves, so that no plan gains by adding them up."""
+    i, j = np.nonzero(all_plans.any(axis=(0, 3)))
+    plans = all_plans[:, i, j]
     if model.integer:
         np.copyto(plans, np.round(plans), where=np.abs(plans - np.round(plans)) <= ABSOLUTE)
     else:
-        plans[(np.abs(plans) <= ABSOLUTE) & ((model.largest_order == 0) | (plans <= DUST))] = 0
+        plans[(np.abs(plans) <= ABSOLUTE) & ((model.largest_order[i, j] == 0) | (plans <= DUST))] = 0
     if "pack_size" in model.extras:
-        nearest = _whole_packs(model, plans)
+        nearest = _whole_packs(model.pack_size[i, j, None], plans)
         distance = np.abs(plans - nearest)
         np.copyto(plans, nearest, where=(distance <= ABSOLUTE) & (distance > 1e-15 * nearest))
     if "min_order" in model.extras:
-        plans[(np.abs(plans) <= ABSOLUTE) & (model.min_order[:, :, None] > 2 * ABSOLUTE)] = 0
+        plans[(np.abs(plans) <= ABSOLUTE) & (model.min_order[i, j, None] > 2 * ABSOLUTE)] = 0
+    all_plans[:, i, j] = plans
 
 
-def _whole_packs(model: Model, plans: Array) -> Array:
-    pack = model.pack_size[:, :, None]
+def _whole_packs(pack: Array, plans: Array) -> Array:
     return np.where(pack > 0, np.round(plans / np.where(pack > 0, pack, 1)) * pack, plans)
 
 
-def _order_excesses(model: Model, plans: Array) -> dict[str, tuple[Array, Array | float]]:
-    """By how much each order breaks each constraint on single orders, and by how much it may."""
-    good_units = plans * model.good_share[:, :, None]
+def _order_excesses(model: Model, all_plans: Array, i: Indices, j: Indices) -> dict[str, tuple[Array, Array | float]]:
+    """By how much each order (..., offers, T) breaks each constraint on single orders, and by how much it may.
+
+    The offers are those of the items `i` and suppliers `j`, since a plan of a large catalogue uses few of them.
+    """
+    plans = all_plans[..., i, j, :]
+    good_units = plans * model.good_share[i, j, None]
     excesses: dict[str, tuple[Array, Array | float]] = {
-        "order_limit": (good_units - model.order_limit[:, None, :], tolerance(good_units)),
-        "capacity": (plans - model.capacity, tolerance(plans)),
+        "order_limit": (good_units - model.order_limit[i], tolerance(good_units)),
+        "capacity": (plans - model.capacity[i, j], tolerance(plans)),
         "negative": (-plans, ABSOLUTE),
     }
     if model.integer:
         excesses["integer"] = np.abs(plans - np.round(plans)), ABSOLUTE
     if "min_order" in model.extras:
-        least = model.min_order[:, :, None]
+        least = model.min_order[i, j, None]
         excesses["min_order"] = np.where(plans > 0, least - plans, 0), tolerance(least)
     if "pack_size" in model.extras:
-        excesses["pack_size"] = np.abs(plans - _whole_packs(model, plans)), tolerance(plans)
+        excesses["pack_size"] = np.abs(plans - _whole_packs(model.pack_size[i, j, None], plans)), tolerance(plans)
     return excesses

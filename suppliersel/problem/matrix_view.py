@@ -27,7 +27,7 @@ class Statement:
     def __init__(self, model: Model, share: float, at_edges: float) -> None:
         self._exact, self._builder, widest = model, Builder(), model.loosened()
         self._model = loosened(model, share, at_edges) if at_edges else model
-        self._signs, self._places = Signs.of(model.terms), places(model.shape)
+        self._signs = Signs.of(model.terms)
         self._bound = np.maximum(model.search_bound, widest.search_bound)
         v, cells = model.variables, np.flatnonzero(self._bound)
         wants_dearer = self._signs.higher_helps[v.spend]
@@ -62,7 +62,7 @@ class Statement:
         """A column of `units` for each tier, in packs where it has them, and a switch where Y alone would not do."""
         model, builder, tiers, frame, signs = self._model, self._builder, self._tiers, self._frame, self._signs
         v, size, pairs = model.variables, model.price.size, model.order_cost.size
-        pair, where = tiers.cell % pairs, self._places[tiers.cell]
+        pair, where = tiers.cell % pairs, places(model.shape, tiers.cell)
         must_be_real = signs.higher_helps[v.is_ordered][tiers.cell] | signs.higher_helps[v.open][pair]
         has_rival = np.bincount(tiers.cell, minlength=size)[tiers.cell] > 1
         is_counted = must_be_real | signs.lower_helps[v.is_ordered][tiers.cell]
@@ -75,7 +75,9 @@ class Statement:
         switches = builder.add_columns("is_ordered", where[has_switch], 1, whole=True)
         is_usable = np.bincount(pair, minlength=pairs) > 0
         self._is_free = is_usable & (model.order_cost.ravel() == 0) & ~np.any([each[v.open] for each in signs], axis=0)
-        self._open = builder.add_columns("open", self._places[v.open], is_usable, self._is_free, whole=True)
+        self._open = builder.add_columns(
+            "open", places(model.shape, np.r_[v.open]), is_usable, self._is_free, whole=True
+        )
 
         switch = switches.placed(has_switch)
         self._orders = units.times(scale).summed(tiers.cell, size)
@@ -96,16 +98,17 @@ class Statement:
 
     def _add_stock(self) -> None:
         model, builder, (_, _, periods) = self._model, self._builder, self._model.shape
-        where = self._places[model.variables.stock]
+        where = places(model.shape, np.r_[model.variables.stock])
         unit, may_fall_short = self._exact.units.item[where[:, 0]], np.isfinite(model.backlog_cost)[where[:, 0]]
         least = np.where(np.isfinite(model.required_stock), model.required_stock, np.minimum(model.idle_stock, 0))
         self._stock = stock = builder.add_columns("stock", where, np.inf, least.ravel(), unit=unit)
         backlog = builder.add_columns("backlog", where[may_fall_short], np.inf, unit=unit[may_fall_short])
         self._backlog, self._may_fall_short = backlog.placed(may_fall_short), may_fall_short
 
-        cells, is_first = self._places[model.variables.orders], where[:, 2] == 0
-        good = model.good_share[cells[:, 0], cells[:, 1]]
-        arrived = self._orders.times(good).summed(cells[:, 0] * periods + cells[:, 2], len(where))
+        cells, is_first = np.flatnonzero(self._orders.lengths), where[:, 2] == 0
+        item, supplier, period = places(model.shape, cells).T
+        good = self._orders.take(cells).times(model.good_share[item, supplier])
+        arrived = good.summed(item * periods + period, len(where))
         before = stock.take(np.arange(len(where)) - ~is_first).times(~is_first * 1.0)
         known = Rows.of_numbers((model.receipts - model.demand).ravel() + is_first * model.initial_stock[where[:, 0]])
         builder.require("balance", before + arrived + known - stock, exactly=True)

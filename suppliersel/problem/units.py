@@ -33,6 +33,7 @@ class Units(NamedTuple):
         total = np.abs(best[np.isfinite(best)]) @ bought[np.isfinite(best)] + cheapest[np.isfinite(cheapest)].sum()
         dearest = np.maximum(np.abs(worth * (size > 0)).max(axis=(1, 2)), holding.max(axis=1)) * item
         money = max(total / _USUAL_TOTAL, max(dearest.max(), fees.max()) / _LARGEST_COST)
+        item.flags.writeable = False
         return cls(item, float(power_of_two((space * item).max())), float(power_of_two(money)))
 
 

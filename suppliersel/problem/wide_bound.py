@@ -17,31 +17,40 @@ def wide_bound(model: Arrays, largest: Array, floor: Array) -> Array:
 
     What one order can need depends on how large the others can be, so each round uses the bounds of the one before.
     """
-    signs, v = Signs.of(model.terms), model.variables
-    pays = _surplus_pays(model)
+    signs, pays = Signs.of(model.terms), _surplus_pays(model)
     bound = model.allowed_below(np.minimum(largest, fitting_orders(model, floor, with_tolerance=True)))
     for _ in range(_ROUNDS):
-        found = ranges(model, bound, floor)
-        most = most_allowed(model.terms, found, model.term_tolerance)
-        hard = np.minimum(most[v.orders].reshape(model.shape), _units_for(model, most[v.spend], np.inf))
-        useful = _useful(model, bound, floor, enough(model.terms, found, signs, model.term_tolerance), signs)
-        before, bound = bound, np.minimum(model.allowed_below(np.minimum(bound, hard)), np.where(pays, np.inf, useful))
+        before, bound = bound, _tightened(model, bound, floor, signs, pays)
         if np.array_equal(bound, before):
             break
     refuse_unbounded(model, bound, pays)
     return bound
 
 
+def _tightened(model: Arrays, bound: Array, floor: Array, signs: Signs, pays: Mask) -> Array:
+    """By what the terms' limits allow, and by what is of use. Each array here can take hundreds of megabytes."""
+    v, found = model.variables, ranges(model, bound, floor)
+    most = most_allowed(model.terms, found, model.term_tolerance)
+    allowed = np.minimum(most[v.orders].reshape(model.shape), _units_for(model, most[v.spend], np.inf))
+    del most
+    sufficient = enough(model.terms, found, signs, model.term_tolerance)
+    del found
+    useful = _useful(model, bound, floor, sufficient, signs)
+    return np.minimum(model.allowed_below(np.minimum(bound, allowed)), np.where(pays, np.inf, useful))
+
+
 def ranges(model: Arrays, bound: Array, floor: Array) -> Ranges:
     """Of the terms' variables, over the feasible plans with orders of at most `bound`."""
     v = model.variables
-    lower, upper = np.zeros((2, v.size))
+    lower, upper = np.zeros((2, model.terms.matrix.shape[1]))
     upper[v.orders], upper[v.is_ordered] = bound.ravel(), bound.ravel() > 0
     upper[v.spend] = (np.where(model.price > 0, bound, 0) * model.price).ravel()
     upper[v.open] = bound.any(axis=0).ravel()
     supply = (bound * model.good_share[:, :, None]).sum(axis=1).cumsum(axis=1)
     lower[v.stock], upper[v.stock] = (floor - model.stock_tolerance).ravel(), (model.idle_stock + supply).ravel()
-    return Ranges(lower, np.maximum(lower, upper)).with_steps(model.terms)
+    found = Ranges(lower, np.maximum(lower, upper, out=upper))
+    found.fill_steps(model.terms)
+    return found
 
 
 def _useful(model: Arrays, bound: Array, floor: Array, sufficient: Array, signs: Signs) -> Array:

@@ -13,6 +13,7 @@ from suppliersel.settings import join_settings, split_settings
 from suppliersel.study.reference import Reference
 from suppliersel.study.results import StoredStudy
 
+_MOST_ORDERS = 1_000_000
 _CURE = (
     f"With encoding={PAIRS} an algorithm searches which supplier delivers when, and a decoder chooses the quantities"
 )
@@ -57,12 +58,19 @@ def _is_far(profit: float, known: float | None) -> bool:
 
 
 def _known(model: Model) -> float | None:
-    """The profit of a plan that is to be had at once: the shipped one, or what repair makes of no orders."""
-    from suppliersel.problem.repair import repair_for
+    """The profit of a plan that is to be had at once, with nothing to compile: the shipped one, or a simple rule's.
 
+    The rule buys each period's need from the suppliers with the best margin, in the smallest lots that are allowed.
+    """
     if shipped := shipped_for(model):
         return shipped.profit
-    orders = np.zeros((1, *model.shape))
-    repair_for(model, model.search_bound)(orders)
-    plan = evaluate_plan(model, orders[0])
+    if model.price.size > _MOST_ORDERS:
+        return None
+    good, least = model.good_share[:, :, None], np.maximum(model.least_stock, 0)
+    need = np.diff(np.maximum.accumulate(least - model.idle_stock, axis=1), prepend=0)[:, None, :]
+    best_first = np.argsort(-model.margin / good, axis=1)
+    supply = np.take_along_axis(np.minimum(model.largest_order * good, need), best_first, axis=1)
+    taken = np.zeros(model.shape)
+    np.put_along_axis(taken, best_first, np.diff(np.minimum(supply.cumsum(axis=1), need), axis=1, prepend=0), axis=1)
+    plan = evaluate_plan(model, np.minimum(model.allowed_above(taken / good), model.largest_order))
     return plan.profit if plan.feasible else None

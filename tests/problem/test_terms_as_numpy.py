@@ -39,7 +39,6 @@ def same_or_refused(expression):
             under(lambda plan, _: plan.pay("mine", expression(plan.orders)))
         return False
     made = trial.Trial(tape, ORDERS, ORDERS, ORDERS[:, 0])
-    made._take_steps()
     assert ours.shape == expected.shape
     assert made._sums(ours.rows)[0] == pytest.approx(expected.ravel())
     return True

@@ -1,56 +1,64 @@
 """From a model to the records of a draft."""
 
+import mmap
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 from scipy.sparse import csc_array, csr_array, eye_array, hstack, kron, vstack
 
+from suppliersel.problem.breaks import Breaks
 from suppliersel.problem.draft import state
 from suppliersel.problem.draft.state import Records, State
 from suppliersel.problem.fields import Array
 from suppliersel.problem.model import Model
-from suppliersel.problem.terms.variables import Step
+from suppliersel.problem.terms.variables import Indices, Step
 from suppliersel.problem.tolerance import tolerance
 
 _SAFELY = 0.9
 """Of a tolerance. The rest is left to the rounding error of the evaluator, which adds up in another order."""
 _SHORTAGE = 30
 """How much more a shortage weighs than what it would cost to buy. Else buying nothing would look cheap."""
+_LARGE = 1_000_000
+"""Cells, beyond which only the offers that exist get a record. In a catalogue the rest would take gigabytes."""
 
 
 def state_of(model: Model, upper: Array) -> State:
     (items, _, periods), v, terms = model.shape, model.variables, model.terms
-    cost = terms.matrix[terms.cost_rows].sum(axis=0)
     is_limited = np.isfinite(np.broadcast_to(model.storage_limit, periods)) & model.space.any()
-    count = terms.cost_rows.start + int(is_limited.sum())
-    matrix = csc_array(vstack([terms.matrix[: terms.cost_rows.start], csr_array((is_limited.sum(), len(cost)))]))
+    count, width = terms.cost_rows.start + int(is_limited.sum()), terms.matrix.shape[1]
+    matrix = csr_array(vstack([terms.matrix[: terms.cost_rows.start], csr_array((is_limited.sum(), width))]))
     held = csr_array(kron(model.space[None], eye_array(periods)))[is_limited]
     held = csc_array(vstack([csr_array((terms.cost_rows.start, items * periods)), held]))
 
-    of_pair = matrix[:, v.open][:, np.arange(upper.size) % model.order_cost.size]
-    blocks = [*(matrix[:, block] for block in (v.orders, v.is_ordered, v.spend)), of_pair]
-    starts, links = _links(state.LINK, blocks, upper.ravel() > 0)
+    cells = np.arange(upper.size) if upper.size <= _LARGE else np.flatnonzero(upper.any(axis=2).repeat(periods))
+    of_orders = [cells + block.start for block in (v.orders, v.is_ordered, v.spend)]
+    blocks = [csc_array(matrix[:, each]) for each in (*of_orders, v.open.start + cells % model.order_cost.size)]
+    starts, links = _links(state.LINK, blocks, upper.ravel()[cells] > 0)
     by_held = hstack([held, csc_array((count, terms.step_rows.stop))], format="csc")
-    onward_starts, onward = _links(state.ONWARD, [matrix[:, v.stock.start :], by_held], True)
+    onward_starts, onward = _links(state.ONWARD, [csc_array(matrix[:, v.stock.start :]), by_held], True)
 
-    carry = (model.holding_cost + cost[v.stock].reshape(items, periods))[:, ::-1].cumsum(axis=1)[:, ::-1]
-    offers = _offers(model, upper, cost, carry, starts)
+    def cost_of(variables: Any) -> Array:
+        return terms.matrix[terms.cost_rows][:, variables].sum(axis=0)
+
+    carry = (model.holding_cost + cost_of(v.stock).reshape(items, periods))[:, ::-1].cumsum(axis=1)[:, ::-1]
+    offers = _offers(model, cells, upper.ravel()[cells], list(map(cost_of, of_orders)), carry, starts)
     usual = np.maximum((model.demand + model.min_stock / periods).mean(axis=1), model.stock_tolerance[:, -1] * 1e6)
     money = float(np.mean(usual * model.price.max(axis=(1, 2))) + model.order_cost.mean() / items) or 1.0
 
     stocks = _stocks(model, carry, offers, onward_starts)
     stocks["weight"] = _SHORTAGE * money / usual[:, None]
-    rows = _rows(model, is_limited, cost[v.size :], onward_starts[items * periods :])
-    rows["usual"] = _usual_changes(offers, links, onward, onward_starts, usual, count)
+    rows = _rows(model, is_limited, cost_of(slice(v.size, None)), onward_starts[items * periods :])
+    rows["usual"] = _usual_changes(offers, links, onward, onward_starts, usual, periods, count)
     rows["weight"] = money / rows["usual"]
 
-    of_stock = cost[v.stock] @ model.idle_stock.ravel()
+    of_stock = cost_of(v.stock) @ model.idle_stock.ravel()
     idle_cost = terms.constant[terms.cost_rows].sum() + of_stock - model.idle_profit
     breaks = model.breaks
     return State(
         units=np.zeros(upper.size),
-        offers=offers,
-        pairs=_records(state.PAIR, model.order_cost.size, cost=model.order_cost.ravel() + cost[v.open]),
+        offers=_by_cell(offers, cells, upper.size),
+        pairs=_records(state.PAIR, model.order_cost.size, cost=model.order_cost.ravel() + cost_of(v.open)),
         stocks=stocks,
         totals=_records(state.TOTALS, 1, sharpness=1, idle_cost=idle_cost),
         breaks=_records(
@@ -60,6 +68,7 @@ def state_of(model: Model, upper: Array) -> State:
             reached_at=breaks.quantity - tolerance(breaks.quantity),
             undiscounted=breaks.quantity * breaks.is_incremental,
             price=breaks.price,
+            dearer_before=_dearer_before(breaks),
         ),
         rows=rows,
         links=links,
@@ -67,6 +76,13 @@ def state_of(model: Model, upper: Array) -> State:
         journal=np.zeros(4 * np.count_nonzero(upper) + 1000, state.CHANGE),
         pending=np.zeros(len(onward) + 1, state.CHANGE),
     )
+
+
+def _dearer_before(breaks: Breaks) -> Array:
+    found, is_later = np.zeros(len(breaks.price)), np.diff(breaks.offer, prepend=-1) == 0
+    for at in np.flatnonzero(is_later & breaks.is_incremental).tolist():
+        found[at] = found[at - 1] + (breaks.price[at - 1] - breaks.price[at]) * breaks.quantity[at]
+    return found
 
 
 def _records(dtype: np.dtype, shape: Any, /, **fields: Any) -> Records:
@@ -87,37 +103,53 @@ def _links(kind: np.dtype, blocks: list[csc_array], is_used: Any) -> tuple[Any, 
     )
 
 
-def _offers(model: Model, upper: Array, cost: Array, carry: Array, starts: Any) -> Records:
-    v, shape, good = model.variables, model.shape, model.good_share[:, :, None]
-    item, supplier, period = np.indices(shape, sparse=True)
-    offer = item * shape[1] + supplier
-    unit_cost = cost[v.orders].reshape(shape) - model.margin - model.price + good * carry[:, None, :]
-    spend_cost = 1 + cost[v.spend].reshape(shape)
-    lowest = np.minimum(spend_cost * model.price, spend_cost * model.lowest_price)
+def _offers(model: Model, cells: Indices, most: Array, costs: list[Array], carry: Array, starts: Any) -> Records:
+    """Of these cells. `costs` are what the terms charge for each one's units, order line and spend."""
+    item, supplier, period = place = np.unravel_index(cells, model.shape)
+    offer, good, price = item * model.shape[1] + supplier, model.good_share[item, supplier], model.price[place]
+    unit_cost = costs[0] - model.margin[place] - price + good * carry[item, period]
+    spend_cost = 1 + costs[2]
+    lowest = np.minimum(spend_cost * price, spend_cost * model.lowest_price[place])
     return _records(
         state.OFFER,
-        shape,
+        len(cells),
         item=item,
-        pair=supplier * shape[2] + period,
+        pair=supplier * model.shape[2] + period,
         period=period,
-        least=model.least_order[:, :, None],
-        most=upper,
-        step=model.order_step[:, :, None],
+        least=model.least_order[item, supplier],
+        most=most,
+        step=model.order_step[item, supplier],
         good=good,
-        price=model.price,
+        price=price,
         unit_cost=unit_cost,
         spend_cost=spend_cost,
-        line_cost=cost[v.is_ordered].reshape(shape),
-        cheapest=np.where(upper > 0, (unit_cost + lowest) / good, np.inf),
+        line_cost=costs[1],
+        cheapest=np.where(most > 0, (unit_cost + lowest) / good, np.inf),
         first_break=model.breaks.starts[offer],
         last_break=model.breaks.starts[offer + 1],
-        first_link=starts[:-1].reshape(shape),
-        last_link=starts[1:].reshape(shape),
-    ).ravel()
+        first_link=starts[:-1],
+        last_link=starts[1:],
+    )
+
+
+def _by_cell(offers: Records, cells: Indices, size: int) -> Records:
+    """With zeros for the other cells, in pages that take no memory because nothing is written to them."""
+    if len(cells) == size:
+        return offers
+    private = {"flags": mmap.MAP_PRIVATE} if hasattr(mmap, "MAP_PRIVATE") else {}
+    pages = mmap.mmap(-1, size * offers.itemsize, **private)
+    if hasattr(mmap, "MADV_NOHUGEPAGE"):  # or one record would bring in two megabytes
+        with suppress(OSError):
+            pages.madvise(mmap.MADV_NOHUGEPAGE)
+    spread = np.frombuffer(pages, offers.dtype)
+    spread[cells] = offers
+    return spread
 
 
 def _stocks(model: Model, carry: Array, offers: Records, starts: Any) -> Records:
     shape, backlog_cost = model.demand.shape, model.backlog_cost[:, None]
+    cheapest = np.full(shape, np.inf)
+    np.minimum.at(cheapest, (offers["item"], offers["period"]), offers["cheapest"])
     return _records(
         state.STOCK,
         shape,
@@ -127,7 +159,7 @@ def _stocks(model: Model, carry: Array, offers: Records, starts: Any) -> Records
         tolerance=_SAFELY * model.stock_tolerance,
         backlog_cost=np.where(np.isfinite(backlog_cost), backlog_cost + model.holding_cost, 0),
         carry=carry,
-        cheapest=np.minimum.accumulate(offers["cheapest"].reshape(model.shape).min(axis=1), axis=1),
+        cheapest=np.minimum.accumulate(cheapest, axis=1),
         first_link=starts[: carry.size].reshape(shape),
         last_link=starts[1 : carry.size + 1].reshape(shape),
     )
@@ -146,13 +178,15 @@ def _rows(model: Model, is_limited: Any, cost_of_steps: Array, starts: Any) -> R
     return rows
 
 
-def _usual_changes(offers: Records, links: Records, onward: Records, starts: Any, usual: Array, count: int) -> Array:
+def _usual_changes(
+    offers: Records, links: Records, onward: Records, starts: Any, usual: Array, periods: int, count: int
+) -> Array:
     """For each row, the mean of how far an order of the `usual` size (I,), or a step, moves it."""
     mine = np.repeat(offers[["item", "price"]], offers["last_link"] - offers["first_link"])
     rate = np.abs(links["by_unit"] + links["by_spend"] * mine["price"])
     by_order = np.where(rate > 0, rate * usual[mine["item"]], np.abs(links["by_order"]) + np.abs(links["by_pair"]))
     sizes = np.ones(len(starts) - 1)
-    of_stocks = np.repeat(usual, offers["period"][-1] + 1)
+    of_stocks = np.repeat(usual, periods)
     sizes[: len(of_stocks)] = of_stocks
     by_others = np.abs(onward["by_value"] + onward["by_held"]) * np.repeat(sizes, np.diff(starts))
     rows = np.append(links["row"], onward["row"])

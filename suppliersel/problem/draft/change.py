@@ -6,14 +6,22 @@ from suppliersel.problem.draft.state import LIMIT, PRICED_COUNT, Records, State,
 from suppliersel.problem.terms.variables import Step
 
 _POSITIVE_PART, _ROUND_UP, _ANY = int(Step.POSITIVE_PART), int(Step.ROUND_UP), int(Step.ANY)
+_FEW_BREAKS = 8
+"""So many are quicker to go through, without a branch, than to search."""
 _AT_ALL = 0.02
 """A limit that is missed at all weighs this share of a usual order more, or a search would settle just beyond it."""
 
 
 @inlined
 def paid_for(draft: State, offer: Records, units: float) -> float:
-    paid, before = units * offer.price, offer.price
-    for at in range(offer.first_break, offer.last_break):
+    paid, before, first, last = units * offer.price, offer.price, offer.first_break, offer.last_break
+    if last - first > _FEW_BREAKS and units >= draft.breaks[first].reached_at:
+        while last - first > 1:  # by bisection, the last break that is reached
+            middle = (first + last) // 2
+            first, last = (middle, last) if units >= draft.breaks[middle].reached_at else (first, middle)
+        lowest, tier = draft.breaks[offer.first_break], draft.breaks[first]
+        return units * tier.price + (before - lowest.price) * lowest.undiscounted + tier.dearer_before
+    for at in range(first, last if last - first <= _FEW_BREAKS else first):
         tier = draft.breaks[at]
         paid -= (before - tier.price) * (units - tier.undiscounted) * np.float64(units >= tier.reached_at)
         before = tier.price

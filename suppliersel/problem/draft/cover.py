@@ -8,6 +8,11 @@ from suppliersel.problem.draft.state import State, callable_kernel, inlined, ker
 
 _FIRST = 1e4
 """Times the penalty, so that a lot within the limits comes before any other."""
+_NEAREST = 53
+"""A need is offered lots of at most so many earlier periods, and as many later ones: a year of weeks.
+
+Trying every period of a daily plan would take time in the cube of its length.
+"""
 
 
 @callable_kernel
@@ -40,38 +45,43 @@ def _note_what_is_missing(draft: State, item: int, period: int) -> bool:
 @inlined
 def _best_at_hand(draft: State, item: int, period: int, reach: int) -> tuple[int, float, bool]:
     pairs, periods = len(draft.pairs), draft.stocks.shape[1]
-    best, chosen, carry = np.inf, (-1, 0.0, False), draft.stocks[item, period].carry
+    best, chosen, carry, tried = np.inf, (-1, 0.0, False), draft.stocks[item, period].carry, 0
     for step in range(periods if draft.stocks[item, 0].required < 0 else period + 1):
         t = period - step if step <= period else step
-        if draft.stocks[item, t].cheapest - carry >= best:
+        tried = 0 if step == period + 1 else tried
+        if tried == _NEAREST or draft.stocks[item, t].cheapest - carry >= best:
             continue
+        has_lot = False
         for pair in range(t, pairs, periods):
             key, cell = draft.pairs[pair].key, item * pairs + pair
-            if (key >= 0 or (draft.pairs[pair].orders and key > -np.inf)) and draft.offers[
-                cell
-            ].cheapest - carry < best:
+            is_open = key >= 0 or (draft.pairs[pair].orders and key > -np.inf)
+            if is_open and draft.offers[cell].most and draft.offers[cell].cheapest - carry < best:
                 score, units, breaks_a_limit = _best_lot(draft, cell, period, reach)
+                has_lot |= score < np.inf
                 if score < best:
                     best, chosen = score, (cell, units, breaks_a_limit)
+        tried += has_lot
     return chosen
 
 
 @inlined
 def _next_to_open(draft: State, item: int, period: int, reach: int, at_any_price: bool) -> tuple[int, float]:
     """The highest closed key that can serve within the limits: of this period if there is any, else of the nearest."""
-    pairs, periods, last_resort = len(draft.pairs), draft.stocks.shape[1], (-1, 0.0)
+    pairs, periods, last_resort, tried = len(draft.pairs), draft.stocks.shape[1], (-1, 0.0), 0
     for step in range(periods if draft.stocks[item, 0].required < 0 else period + 1):
-        highest, chosen = -np.inf, (-1, 0.0)
-        for pair in range(period - step if step <= period else step, pairs, periods):
+        highest, chosen, has_lot, tried = -np.inf, (-1, 0.0), False, 0 if step == period + 1 else tried
+        for pair in range(period - step if step <= period else step, pairs if tried < _NEAREST else 0, periods):
             cell = item * pairs + pair
             if highest < draft.pairs[pair].key < 0 and not draft.pairs[pair].orders and draft.offers[cell].most:
                 score, units, breaks_a_limit = _best_lot(draft, cell, period, reach)
+                has_lot |= score < np.inf
                 if score < np.inf and not breaks_a_limit:
                     highest, chosen = draft.pairs[pair].key, (cell, units)
                 elif score < np.inf and at_any_price and last_resort[0] < 0:
                     last_resort = cell, units
         if chosen[0] >= 0:
             return chosen
+        tried += has_lot
     return last_resort
 
 
@@ -117,7 +127,8 @@ def _score(draft: State, cell: int, period: int, units: float) -> tuple[float, f
         useful = covered
         if covered == added and t >= offer.period:
             break
-    for t in range(offer.period, draft.stocks.shape[1]):
+    is_limited = draft.stocks[offer.item, offer.period].first_link < draft.stocks[offer.item, -1].last_link
+    for t in range(offer.period, draft.stocks.shape[1] if is_limited else 0):
         stock = draft.stocks[offer.item, t]
         if stock.first_link < stock.last_link:
             penalty += quote_stock(draft, offer.item, t, stock.level + added)[1]

@@ -22,7 +22,7 @@ class Draft(State):
     - `units`, the flat plan. Its cell `(i * J + j) * T + t` belongs to the pair `j * T + t`.
     - `offers`, by cell, with its `item`, `pair` and `period`. An order is 0, or from `least` to `most` and a multiple
       of `step`, and a share `good` of it goes into stock. `cheapest` is the least that a good unit can cost, with
-      holding to the end.
+      holding to the end. Beyond a million cells, the records of an item that a supplier never offers are all 0.
     - `pairs`. `orders` counts those that a pair has, and `cost` is its order cost. Set its `key` to steer `cover`.
     - `stocks`, (I, T). The `level` is `idle` in an empty plan, and must reach `required` within `tolerance`. `cover`
       aims at `wanted`. `carry` is the cost of holding a unit from then to the end.

@@ -27,7 +27,8 @@ OFFER = _record(
     "item pair period first_break last_break first_link last_link",
     "least most step good price unit_cost spend_cost line_cost cheapest",
 )
-BREAK = _record("", "quantity reached_at undiscounted price")
+BREAK = _record("", "quantity reached_at undiscounted price dearer_before")
+"""`dearer_before` is what the units of incremental tiers before this one, from the first break on, cost above it."""
 LINK = _record("row", "by_unit by_order by_spend by_pair")
 PAIR = _record("orders", "cost key")
 STOCK = _record(

@@ -34,6 +34,10 @@ class Terms:
     fields: tuple[str, ...] = ()
     """Those of the instance that made these rows."""
 
+    def __post_init__(self) -> None:
+        for array in (self.matrix.data, self.constant, self.places):  # every run on a model shares them
+            array.flags.writeable = False
+
     @classmethod
     def none(cls, variables: int) -> "Terms":
         return cls(csr_array((0, variables)), np.empty(0), np.empty((0, 3), dtype=np.int64))

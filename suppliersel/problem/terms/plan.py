@@ -110,18 +110,30 @@ class Plan:
         )
 
     def _places(self, steps: list[Rows], costs: int) -> Indices:
-        first, of_steps = self._tape.variables.size, self._tape.width - self._tape.variables.size
-        known = np.vstack([places(self._shape), np.full((of_steps, 3), MIXED)])
+        first, of_steps = 0, np.full((self._tape.width - self._tape.variables.size, 3), MIXED)
         for rows in steps:
-            known[first : first + len(rows.constant)] = _shared_places(rows, known)
+            of_steps[first : first + len(rows.constant)] = self._shared_places(rows, of_steps)
             first += len(rows.constant)
-        found = [known[self._tape.variables.size :]]
+        found = [of_steps]
         for _, rows, shape in self._limits:
-            found.append(_shared_places(rows, known))
+            found.append(self._shared_places(rows, of_steps))
             # Where an axis has one entry, all rows share it. It counts only if the limit's own shape has room for it.
             single = [axis for axis in (2, 1, 0) if self._shape[axis] == 1]
             found[-1][:, single[shape.count(1) :]] = MIXED
         return np.vstack([*found, np.full((costs, 3), MIXED)])
+
+    def _shared_places(self, rows: Rows, of_steps: Indices) -> Indices:
+        """What all the variables of a row have in common. A running total or a change belongs to its last period."""
+        found, has_any = np.full((len(rows.constant), 3), MIXED), rows.lengths > 0
+        if has_any.any():
+            variables, first = rows.matrix.indices.astype(np.int32), self._tape.variables.size
+            of_entries, starts = places(self._shape, variables), rows.matrix.indptr[:-1][has_any]
+            of_entries[variables >= first] = of_steps[variables[variables >= first] - first]
+            most = np.maximum.reduceat(of_entries, starts)
+            is_shared = np.minimum.reduceat(of_entries, starts) == most
+            is_shared[:, 2] |= np.ptp(most[:, 2]) > 0
+            found[has_any] = np.where(is_shared, most, MIXED)
+        return found
 
 
 def compile_terms(terms: Mapping[str, tuple[type, Callable[[], Any], list[str]]]) -> Terms | None:
@@ -130,20 +142,25 @@ def compile_terms(terms: Mapping[str, tuple[type, Callable[[], Any], list[str]]]
     None if they state nothing.
     """
     numbers = next(iter(terms.values()))[1]()
-    tape, fields = Tape(numbers.price.shape, np.isfinite(numbers.backlog_cost)), []
-    plan, trials = Plan(tape), list(Trial.some(tape, numbers.demand, numbers.price))
+    tape, fields, stated = Tape(numbers.price.shape, np.isfinite(numbers.backlog_cost)), [], {}
+    plan = Plan(tape)
     for name, (cls, make_data, given) in sorted(terms.items()):
         before, plan._stated = len(plan._limits) + len(plan._costs), []
         with _blamed_on(name, data := make_data()):
             cls().define(plan, data)
-        for trial in trials:
+        fields += given * (len(plan._limits) + len(plan._costs) > before)
+        stated[name] = plan._stated
+    compiled = plan._compiled(fields) if fields else None
+    del plan  # its arrays are as large as a trial's
+
+    for trial in Trial.some(tape, numbers.demand, numbers.price):
+        for name, (cls, make_data, _) in sorted(terms.items()):
             with _blamed_on(name, data := make_data(), "on plain NumPy arrays it raises "):
                 cls().define(numeric := trial.plan(), data)
-                difference = trial.difference(plan._stated, numeric)
+                difference = trial.difference(stated[name], numeric)
             if difference:
                 raise NotAsInNumpy(f"the term {name} means something else on NumPy arrays: {difference}. {_CURE}")
-        fields += given * (len(plan._limits) + len(plan._costs) > before)
-    return plan._compiled(fields) if fields else None
+    return compiled
 
 
 @contextlib.contextmanager
@@ -185,15 +202,3 @@ def _finite(rows: Rows) -> Rows:
     if not (np.isfinite(rows.matrix.data).all() and np.isfinite(rows.constant).all()):
         raise Unsupported("it gives NaN or infinity. Look for a division by 0, or a product with an unlimited value")
     return rows
-
-
-def _shared_places(rows: Rows, known: Indices) -> Indices:
-    """What all the variables of a row have in common. A running total or a change belongs to its last period."""
-    found, has_any = np.full((len(rows.constant), 3), MIXED), rows.lengths > 0
-    if has_any.any():
-        of_entries, starts = known[rows.matrix.indices], rows.matrix.indptr[:-1][has_any]
-        most = np.maximum.reduceat(of_entries, starts)
-        is_shared = np.minimum.reduceat(of_entries, starts) == most
-        is_shared[:, 2] |= np.ptp(most[:, 2]) > 0
-        found[has_any] = np.where(is_shared, most, MIXED)
-    return found

@@ -26,18 +26,16 @@ class Ranges(NamedTuple):
         lower, upper = (rounding_error(sizes + np.abs(ends)) * where * (ends != 0) for ends in self)
         return Ranges(self.lower - lower, self.upper + upper)
 
-    def with_steps(self, terms: Terms) -> "Ranges":
-        """These are of the variables before the steps. Returns those of all."""
-        found = Ranges(*(np.append(ends, np.zeros(terms.step_rows.stop)) for ends in self))
+    def fill_steps(self, terms: Terms) -> None:
+        """From the ranges of the variables before them."""
         for step, rows, made in terms.step_runs():
-            least, most = found.of_rows(terms.matrix[rows], terms.constant[rows])
+            least, most = self.of_rows(terms.matrix[rows], terms.constant[rows])
             if step == Step.POSITIVE_PART:
-                found.lower[made], found.upper[made] = np.maximum(least, 0), np.maximum(most, 0)
+                self.lower[made], self.upper[made] = np.maximum(least, 0), np.maximum(most, 0)
             elif step == Step.ROUND_UP:
-                found.lower[made], found.upper[made] = np.floor(least), np.ceil(most)
+                self.lower[made], self.upper[made] = np.floor(least), np.ceil(most)
             else:
-                found.upper[made] = most > 0
-        return found
+                self.upper[made] = most > 0
 
 
 class Signs(NamedTuple):
@@ -67,7 +65,9 @@ def most_allowed(terms: Terms, ranges: Ranges, tolerance: Array) -> Array:
     rows, most = terms.limit_rows, np.full(terms.matrix.shape[1], np.inf)
     spare = tolerance[rows] - ranges.of_rows(terms.matrix[rows], terms.constant[rows]).lower
     entries = terms.matrix[rows].maximum(0).tocoo()
-    np.minimum.at(most, entries.col, ranges.lower[entries.col] + spare[entries.row] / entries.data)
+    allowed = spare[entries.row] / entries.data
+    allowed += ranges.lower[entries.col]
+    np.minimum.at(most, entries.col, allowed)
     return most
 
 

@@ -10,11 +10,17 @@ from scipy.sparse import csr_array, vstack
 from suppliersel.problem.fields import Array
 from suppliersel.problem.terms.variables import Indices, Mask
 
-_MOST_ENTRIES = 100_000_000
+MOST_ENTRIES = 30_000_000
+"""Coefficients in one array of a term. Each takes some 100 bytes on its way to a solver."""
 
 
 class Unsupported(TypeError):
     """A term does what a MILP cannot state."""
+
+
+def refuse_too_large(entries: float, cure: str = "Sum before you broadcast") -> None:
+    if entries > MOST_ENTRIES:
+        raise Unsupported(f"this array has {entries:,.0f} coefficients, above the limit of {MOST_ENTRIES:,}. {cure}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +33,8 @@ class Rows:
     @classmethod
     def of_variables(cls, numbers: Indices) -> "Rows":
         count, width = numbers.size, int(numbers.max(initial=0)) + 1
-        matrix = csr_array((np.ones(count), numbers.ravel(), np.arange(count + 1)), (count, width))
+        columns, starts = numbers.ravel().astype(np.int32), np.arange(count + 1, dtype=np.int32)  # half the memory
+        matrix = csr_array((np.ones(count), columns, starts), (count, width))
         return cls(matrix, np.zeros(count))
 
     @classmethod
@@ -58,8 +65,6 @@ class Rows:
 
     def take(self, rows: ArrayLike) -> "Rows":
         rows = np.ravel(rows)
-        if self.lengths[rows].sum() > _MOST_ENTRIES:
-            raise Unsupported("this repeats long sums too often to fit in memory. Sum before you broadcast")
         return Rows(self.matrix[rows], self.constant[rows])
 
     def gathered(self, rows: ArrayLike, groups: ArrayLike, count: int) -> "Rows":

@@ -1,5 +1,6 @@
 """Arrays whose entries are linear in the plan. They take that part of NumPy which a MILP can state exactly."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import reduce
@@ -10,7 +11,7 @@ from numpy.lib.array_utils import normalize_axis_index, normalize_axis_tuple
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
 from suppliersel.problem.fields import Array
-from suppliersel.problem.terms.rows import Rows, Unsupported
+from suppliersel.problem.terms.rows import Rows, Unsupported, refuse_too_large
 from suppliersel.problem.terms.tape import Tape
 from suppliersel.problem.terms.variables import Indices, Step
 
@@ -90,6 +91,10 @@ class Symbolic(NDArrayOperatorsMixin):
         if axis is None:
             return self.ravel().cumsum(0)
         numbers = np.moveaxis(self._numbers, axis, -1)
+        repeats = self.rows.lengths[numbers].clip(1) @ np.arange(numbers.shape[-1], 0, -1.0)
+        refuse_too_large(
+            repeats.sum(), "A running total repeats all before it: sum over other axes first, or use plan.stock"
+        )
         later, earlier = np.tril_indices(numbers.shape[-1])
         return Symbolic(
             self.tape, self.rows.gathered(numbers[..., earlier], numbers[..., later], self.size), self.shape
@@ -103,6 +108,7 @@ class Symbolic(NDArrayOperatorsMixin):
 
     def max(self, axis: int | None = None) -> Any:
         entries = self.ravel() if axis is None else self._take(np.moveaxis(self._numbers, axis, 0))
+        refuse_too_large(len(entries) * self.rows.matrix.nnz / 2, "For a limit on the largest, limit every entry")
         return reduce(_maximum, entries)
 
     def min(self, axis: int | None = None) -> Any:
@@ -151,6 +157,7 @@ class Symbolic(NDArrayOperatorsMixin):
         return np.arange(self.size).reshape(self.shape)
 
     def _take(self, numbers: Any) -> "Symbolic":
+        refuse_too_large(self.rows.lengths[numbers].sum())
         return Symbolic(self.tape, self.rows.take(numbers), np.shape(numbers))
 
     def _lifted(self, value: Any) -> "Symbolic":
@@ -160,7 +167,10 @@ class Symbolic(NDArrayOperatorsMixin):
         return Symbolic(self.tape, Rows.of_numbers(data), data.shape)
 
     def _spread(self, shape: tuple[int, ...]) -> Rows:
-        return self.rows if shape == self.shape else self.rows.take(np.broadcast_to(self._numbers, shape))
+        if shape == self.shape:
+            return self.rows
+        refuse_too_large(max(self.rows.matrix.nnz, self.size) * math.prod(shape) / max(self.size, 1))
+        return self.rows.take(np.broadcast_to(self._numbers, shape))
 
     def _plus(self, other: "Symbolic") -> "Symbolic":
         shape = np.broadcast_shapes(self.shape, other.shape)

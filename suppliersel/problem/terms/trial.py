@@ -12,23 +12,26 @@ from suppliersel.problem.terms.variables import Step
 
 _ROUNDING = 1e-11
 """Of the numbers that a sum adds up. NumPy adds them in another order."""
+_LARGE = 1_000_000
+"""Orders, from which one trial has entries enough."""
 
 
 class Trial:
     """One plan, which need not be feasible, with the value of every variable on the tape."""
 
     def __init__(self, tape: Tape, orders: Array, spend: Array, stock: Array) -> None:
-        self._tape, self._blocks = tape, (orders, spend, stock)
-        self._values = np.concatenate(
-            [np.ravel(each) for each in (orders, orders > 0, spend, orders.any(axis=0), stock)]
-        )
-        self._steps_taken, self._is_on_an_edge = 0, False
+        v, self._is_on_an_edge = tape.variables, False
+        self._values = values = np.zeros(tape.width)
+        values[v.orders], values[v.spend], values[v.stock] = orders.ravel(), spend.ravel(), stock.ravel()
+        values[v.is_ordered], values[v.open] = (orders > 0).ravel(), orders.any(axis=0).ravel()
+        self._blocks = values[v.orders].reshape(tape.shape), values[v.spend].reshape(tape.shape), stock
+        self._take_steps(tape)
 
     @classmethod
     def some(cls, tape: Tape, demand: Array, price: Array) -> Iterator["Trial"]:
         """One with every order, of about the size of demand; and one with half of them, of all sizes."""
         rng, usual = np.random.default_rng(0), np.maximum(demand.mean(axis=1, keepdims=True), 1e-3)
-        for share, decades in ((1, 0.3), (0.5, 2)):
+        for share, decades in ((1, 0.3), (0.5, 2))[: 1 if price.size > _LARGE else 2]:
             orders = (
                 usual[:, None] * 10 ** rng.uniform(-decades, decades, tape.shape) * (rng.random(tape.shape) < share)
             )
@@ -43,7 +46,6 @@ class Trial:
 
     def difference(self, compiled: Sequence[tuple[str, Rows]], plan: NumericPlan) -> str | None:
         """Between what a term stated symbolically and on this plan. NaN in NumPy, as of 0 x infinity, is none."""
-        self._take_steps()
         if [(name, len(rows.constant)) for name, rows in compiled] != [(name, len(each)) for name, each in plan.stated]:
             return "it states other costs or limits, or limits of another shape"
         floor = _ROUNDING / 100 * sum(np.abs(block).sum() for block in self._blocks)
@@ -57,10 +59,12 @@ class Trial:
     def _sums(self, rows: Rows) -> tuple[Array, Array]:
         """The value of each row, and the size of what it adds up."""
         matrix = rows.widened(len(self._values))
-        return matrix @ self._values + rows.constant, abs(matrix) @ np.abs(self._values) + np.abs(rows.constant)
+        sizes = np.bincount(rows.row_of_entry, np.abs(matrix.data * self._values[matrix.indices]), len(rows.constant))
+        return matrix @ self._values + rows.constant, np.abs(rows.constant) + sizes
 
-    def _take_steps(self) -> None:
-        for step, rows in self._tape.steps[self._steps_taken :]:
+    def _take_steps(self, tape: Tape) -> None:
+        first = tape.variables.size
+        for step, rows in tape.steps:
             x, size = self._sums(rows)
             if step != Step.POSITIVE_PART:
                 # On an edge, such as a mean of 0.3 against 0.3, rounding decides. A sum of whole numbers has none.
@@ -68,5 +72,4 @@ class Trial:
                 is_rounded = np.bincount(rows.row_of_entry, addends % 1, len(x)) + rows.constant % 1 > 0
                 distance = np.abs(x - x.round() * (step == Step.ROUND_UP))
                 self._is_on_an_edge |= bool((is_rounded & (distance < 1e-14 * size)).any())
-            self._values = np.append(self._values, step.of(x))
-        self._steps_taken = len(self._tape.steps)
+            self._values[first : (first := first + len(x))] = step.of(x)

@@ -55,9 +55,12 @@ class Variables(NamedTuple):
         return int(self.stock.stop)
 
 
-def places(shape: tuple[int, int, int]) -> Indices:
-    """(variables, 3) the item, supplier and period of each."""
-    cells = np.indices(shape).transpose(1, 2, 3, 0)
-    pairs, stocks = cells[0].copy(), cells[:, 0].copy()
-    pairs[..., 0], stocks[..., 1] = MIXED, MIXED
-    return np.vstack([block.reshape(-1, 3) for block in (cells, cells, cells, pairs, stocks)])
+def places(shape: tuple[int, int, int], variables: Indices) -> Indices:
+    """(n, 3) the item, supplier and period of each of these variables, which are not those of steps."""
+    v, (_, suppliers, periods) = Variables.of(shape), shape
+    is_cell, is_stock = variables < v.open.start, variables >= v.stock.start
+    before, period = np.divmod(variables, periods)  # every block is a whole number of periods long
+    item = np.where(
+        is_cell, before // suppliers % shape[0], np.where(is_stock, before - v.stock.start // periods, MIXED)
+    )
+    return np.column_stack([item, np.where(is_stock, MIXED, before % suppliers), period])
