@@ -27,7 +27,7 @@ class Search:
         self._draft, self._work = Draft.of(self._model), Work.of(self._model)
         self._plan: Array | None = None
         self._profit, self._submitted, self._next_submit = -np.inf, np.inf, 0.0
-        self._slice = max(300, self._model.shape[0])
+        self._full_slice, self._step_seconds = max(300, self._model.shape[0]), 1e-7 * self._model.shape[2] ** 2
         seed(int(task.rng.integers(2**31)))
 
     def run(self, steps: int | None) -> None:
@@ -81,21 +81,32 @@ class Search:
     def _anneal(self, progress: Callable[[int], float], *, by_clock: bool = True) -> None:
         """Plans are submitted at intervals: of time, or else of steps, so that one seed gives the same ones."""
         draft, work, taken, due = self._draft, self._work, 0, 0.0
+        plan = np.empty_like(draft.units)
         if self._plan is not None:
             draft.load(self._plan)
         while (done := progress(taken)) < 1 and self._left > 0:
-            plan = draft.units.copy()
+            np.copyto(plan, draft.units)
             draft.totals["sharpness"] = np.interp(done, (_SOFT_UNTIL, _SHARP_FROM), (0, 1))
             draft.load(plan)
             in_use = draft.pairs["orders"] > 0
             paid = (plan @ self._model.price.ravel() + draft.pairs["cost"][in_use].sum()) * _COOLING**done
             work.dials["pair_heat"] = _PAIR_HEAT * paid / max(1, in_use.sum())
             work.dials["order_heat"] = _ORDER_HEAT * paid / max(1, np.count_nonzero(plan))
-            taken += anneal(draft, work, self._slice, 0.6 if done < _SHARP_FROM else 0.4)
+            is_timed = by_clock or not self._task.budget_is_default
+            taken += self._anneal_a_slice(0.6 if done < _SHARP_FROM else 0.4, is_timed)
             if (perf_counter() > self._next_submit) if by_clock else (taken > due):
                 self._submit_best()
                 due = 1.05 * taken
         self._submit_best()
+
+    def _anneal_a_slice(self, pair_share: float, is_timed: bool) -> int:
+        """Returns the steps taken. Over a long horizon each is slow, so that fewer fit between looks at the clock."""
+        steps, began = self._full_slice, perf_counter()
+        if is_timed:
+            steps = max(1, int(min(steps, min(self._left / 4, 1) / self._step_seconds)))
+        taken = anneal(self._draft, self._work, steps, pair_share)
+        self._step_seconds = (perf_counter() - began) / taken + 1e-9
+        return taken
 
     def _solve_windows(self, seconds: float) -> bool:
         """Returns whether nothing is left to gain."""

@@ -81,7 +81,7 @@ class _Choice:
 
 
 class _WholeBatches(Task):
-    _coordinates_at_once = 1 << 62
+    _coordinates_at_once, _seconds_at_once = 1 << 62, 0
 
 
 class _Adapter(Algorithm):

@@ -38,7 +38,8 @@ class Task:
     rng: np.random.Generator
     """Seeded by the run, as are the global generators of `np.random` and `random`."""
 
-    _coordinates_at_once = 1 << 18
+    _coordinates_at_once, _seconds_at_once = 1 << 18, 0.02
+    """A batch is costed in pieces of at most that size and, under a time limit, of about that duration."""
 
     def __init__(
         self,
@@ -53,7 +54,9 @@ class Task:
         self.integer, self.rng = space.integer, rng
         self._space, self._handling, self._ledger, self._registry = space, handling, ledger, registry
         self._shape, self._had_last_word = self.lower.shape, False
-        self._rows_at_once = max(1, self._coordinates_at_once // space.work)
+        self._most_rows = max(1, self._coordinates_at_once // space.work)
+        self._is_paced = bool(ledger.budget.seconds and self._seconds_at_once)
+        self._rows_at_once = 1 if self._is_paced else self._most_rows
         self.note(**space.notes)
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "Task":
@@ -268,14 +271,18 @@ class Task:
         batch = np.ascontiguousarray(points, dtype=np.float64)
         if batch.ndim != 2 or batch.shape[1] != len(self.lower):
             raise self._fault(f"the points have shape {batch.shape}, not (n, {len(self.lower)})")
-        for start in range(0, max(1, len(batch)), self._rows_at_once):
-            piece = batch[start : start + self._rows_at_once]
+        start = 0
+        while start < max(1, len(batch)):
+            piece, began = batch[start : (start := start + self._rows_at_once)], self._ledger.seconds
             taken = piece[: self._ledger.allow(len(piece))]
             try:
                 measured = self._space.measure(taken if taken.flags.writeable else taken.copy())
             except BadPoints as error:
                 raise self._fault(str(error)) from None
             self._ledger.book(*measured)
+            if self._is_paced:
+                fitting = int(len(taken) * self._seconds_at_once / max(self._ledger.seconds - began, 1e-9))
+                self._rows_at_once = max(1, min(fitting, self._most_rows))
             if len(taken) < len(piece):
                 raise self._ledger.refuse()
             yield measured

@@ -1,5 +1,6 @@
 """Why an instance has no feasible plan, in the user's terms."""
 
+from dataclasses import replace
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from suppliersel.problem.bounds import least_stock
 from suppliersel.problem.fields import Array
 from suppliersel.problem.model import Model
+from suppliersel.problem.terms.compiled import Terms
 from suppliersel.problem.tolerance import at_most
 
 _CURES = {
@@ -26,7 +28,7 @@ def why_infeasible(model: Model) -> list[str]:
     So it is with packs, minimum orders and the limits of terms.
     """
     if model not in _REASONS:
-        loose = model.loosened()
+        loose = replace(model, terms=Terms.none(model.variables.size)).loosened()  # arithmetic asks nothing of them
         _REASONS[model] = _shortfalls(model, loose) or _overflows(model, loose)
     return list(_REASONS[model])
 

@@ -1,5 +1,6 @@
 """Limits that hold. How long things take is for `baselines/benchmarks/growth.py`; these tests count and compare."""
 
+import time
 from pathlib import Path
 
 import numpy as np
@@ -57,6 +58,18 @@ def test_an_encoding_that_hangs_before_the_clock_starts_is_ended_but_not_one_tha
     (run,) = suppliersel.compare(instance(), f"random:encoding=hanging,where={where}", **options).runs()
     assert run.status == status
     assert status == "feasible" or "its encoding took over 3 s before the run began. --stall-limit" in run.error
+
+
+def test_a_slow_encoding_is_not_given_a_whole_batch_at_once_under_a_time_limit():
+    class Slow:
+        def __init__(self, model):
+            self.lower, self.upper = 0, np.ones(1)
+
+        def decode_sparse(self, points):
+            time.sleep(0.03 * len(points))
+            return np.full(len(points), 30.0), np.zeros(len(points)), np.arange(len(points) + 1)
+
+    assert 0 < suppliersel.solve(instance(), "de:encoding=Slow", plugins=[Slow], time_limit=0.2).evaluations <= 7
 
 
 def test_a_hint_solves_only_a_small_model_and_that_without_a_start(monkeypatch):
