@@ -1,6 +1,8 @@
 import pytest
 from hypothesis import HealthCheck, settings
 
+import in_process
+
 SEEDED = settings(derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck))
 settings.register_profile("quick", SEEDED, max_examples=24)
 settings.register_profile("thorough", SEEDED, max_examples=400)
@@ -10,3 +12,11 @@ settings.load_profile("quick")
 @pytest.fixture(autouse=True)
 def in_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(autouse=True)
+def without_processes(request, monkeypatch):
+    if not any(map(request.node.get_closest_marker, ("processes", "long"))):
+        monkeypatch.setattr(in_process, "is_on", True)
+        monkeypatch.setattr("suppliersel.study.execute.LocalExecutor", in_process.Executor)
+        monkeypatch.setattr("suppliersel.study.single.Worker", in_process.Worker)

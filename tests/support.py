@@ -16,6 +16,7 @@ import pytest
 from hypothesis import assume
 from hypothesis import strategies as st
 
+import in_process
 import suppliersel
 from suppliersel.harness.budget import Budget
 from suppliersel.harness.runner import run_algorithm
@@ -50,6 +51,8 @@ def rows(path):
 
 
 def cli(*arguments, **options):
+    if in_process.is_on and not options:
+        return in_process.command(list(map(str, arguments)))
     done = subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, text=True, timeout=300, **options)
     assert done.returncode != 2 or "Traceback" not in done.stderr
     return done

@@ -44,6 +44,7 @@ def suppliersel_encodings():
 """
 
 
+@pytest.mark.processes
 @pytest.mark.filterwarnings("ignore::suppliersel.report.doubts.ResultWarning")
 @pytest.mark.parametrize(
     ("where", "limit", "status"),

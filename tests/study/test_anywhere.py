@@ -95,6 +95,7 @@ def test_a_file_system_without_flock_still_holds_a_study_and_keeps_a_second_out(
         suppliersel.compare(instance(), "lot-for-lot", **QUIET)
 
 
+@pytest.mark.processes
 def test_a_run_does_not_inherit_dasks_setting_for_malloc_and_its_error_line_names_the_exception(monkeypatch):
     monkeypatch.setenv("MALLOC_TRIM_THRESHOLD_", "65536")
     plugin = plugin_file("raise ValueError(f'{os.environ.get(\"MALLOC_TRIM_THRESHOLD_\")}\\nand more')")

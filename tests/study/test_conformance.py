@@ -8,6 +8,8 @@ import suppliersel
 from suppliersel.study import conformance as check
 from support import cli, plugin_file, some_long
 
+pytestmark = pytest.mark.processes
+
 PIP = [sys.executable, "-m", "pip", "install", "-q", "--no-deps", "--no-build-isolation", "--no-index"]
 
 FAULTS = {

@@ -13,6 +13,8 @@ import pytest
 import suppliersel
 from support import COMMAND, DATA, cli, instance, plugin_file, rows, some_long, wait_until
 
+pytestmark = pytest.mark.processes
+
 SLOW = "time.sleep(0.1)\nwhile True: task.fitness(sample())"
 STUDY = ["compare", "paper-1-1-1", "--no-exact", "--no-report", "--evaluations", "300"]
 SLOW_STUDY = [*STUDY, "--plugin", "mine_plugin.py", "-a", "mine:constraints=repair", "-a", "igwo", "--runs", "30"]

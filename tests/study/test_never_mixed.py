@@ -19,7 +19,7 @@ EARLY, IN_TIME = -55, -40
 
 @pytest.fixture(autouse=True)
 def helper_on_the_path(monkeypatch):
-    monkeypatch.setenv("PYTHONDONTWRITEBYTECODE", "1")
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
     monkeypatch.delitem(sys.modules, "far_helper", raising=False)
     plugin_file("import far_helper\nassert not os.path.exists('broken')\ntask.objective(far_helper.POINT)")
     for folder in ("lib", "elsewhere"):
@@ -32,6 +32,7 @@ def set_helper(profit, folder="lib"):
         path.unlink()
     Path(folder, "far_helper.py").write_text(f"POINT = {[30, 0] if profit == EARLY else [10, 20]}")
     sys.path_importer_cache.clear()
+    sys.modules.pop("far_helper", None)
 
 
 def compare(algorithms="mine", **options):
