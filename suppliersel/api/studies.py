@@ -162,6 +162,7 @@ def tune(
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: bool = True,
+    stall_limit: float | None = None,
 ) -> Tuning:
     """Search the ranges that an algorithm declares, or else `ranges`, reusing what the folder `out` already holds.
 
@@ -171,6 +172,7 @@ def tune(
     first = plan_study(
         registry, _sources(instances) or (), specs, rules, None, runs, seed, evaluations, time_limit, exact=False
     )
+    first = first if stall_limit is None else replace(first, stall_limit=stall_limit)
     searched = ranges_for(first.cells[0].spec, ranges)
     tuner = Tuner(replace(first, kind="tuning"), searched, whole_number("trials", trials, 1))
     _check_jobs(jobs)

@@ -28,7 +28,7 @@ StallLimit = Annotated[
     float | None,
     Option(
         metavar="SECONDS",
-        help="End a run with no time limit after so long without an evaluation. Default: 600.",
+        help="End a run whose set-up takes so long, or that has no time limit and stalls so long. Default: 600.",
     ),
 ]
 Plugins = Annotated[

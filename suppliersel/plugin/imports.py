@@ -23,17 +23,23 @@ _OURS = {"suppliersel", *(f"suppliersel_{name}" for name in ("baselines", "wolve
 def recording(names: set[str]) -> Iterator[None]:
     """Add each module that is imported meanwhile, also if something else has loaded it before."""
     usual, before = builtins.__import__, set(sys.modules)
+    machinery: Any = sys.modules["importlib._bootstrap"]  # `import_module` goes this way, and past `__import__`
+    by_name = machinery._gcd_import
 
     def recorded(name: str, globals: Any = None, locals: Any = None, fromlist: Any = (), level: int = 0) -> Any:
         if not level:
             names.update([name, *(f"{name}.{part}" for part in fromlist or ())])
         return usual(name, globals, locals, fromlist, level)
 
-    builtins.__import__ = recorded
+    def recorded_by_name(*given: Any, **more: Any) -> Any:
+        names.add(getattr(module := by_name(*given, **more), "__name__", ""))
+        return module
+
+    builtins.__import__, machinery._gcd_import = recorded, recorded_by_name
     try:
         yield
     finally:
-        builtins.__import__ = usual
+        builtins.__import__, machinery._gcd_import = usual, by_name
         names.update(sys.modules.keys() - before)
 
 

@@ -100,7 +100,7 @@ class _Union:
                 method.code.extend(code)
                 return method.name
         if algorithm in self.specs:
-            why = f"other code: {', '.join(changed)} differs" if changed else "other settings or code"
+            why = f"other code: {' and '.join(changed)} changed" if changed else "other settings or code"
             return self._leave_out(algorithm, study, f"that name stands for {why}")
         self.specs[algorithm] = spec
         self._methods.append(_Method(algorithm, settings, code))

@@ -142,8 +142,9 @@ def explained(path: Path, action: str, *also: type[Exception]) -> Iterator[None]
             "Check the free space and permissions, then repeat the command."
         ) from error
     except damage as error:
+        what = "a part is missing" if isinstance(error, LookupError) else error
         raise InputError(
-            f"{path} is damaged or is not a suppliersel store ({error}). Restore it, or choose another folder."
+            f"{path} is damaged or is not a suppliersel store ({what}). Restore it, or choose another folder."
         ) from error
 
 

@@ -146,5 +146,6 @@ class Store:
                 changes |= changed
                 if not changed:
                     reusable.setdefault(keys.seed_of(key), key)
-        suffix = next(map(keys.suffix_of, reusable.values()), f"-{identity(changes)}" if changes else "")
+        is_variant = changes and not all(map(keys.suffix_of, taken))
+        suffix = next(map(keys.suffix_of, reusable.values()), f"-{identity(changes)}" if is_variant else "")
         return _StoredCell(reusable, taken, suffix)

@@ -110,8 +110,8 @@ class Study:
 def refuse_too_many(runs: int) -> None:
     if runs > MAX_RUNS:
         raise InputError(
-            f"this makes {runs:,} runs, above the limit of {MAX_RUNS:,}. Ask for fewer runs or trials, or split them "
-            "over several folders."
+            f"this makes at least {runs:,} runs, above the limit of {MAX_RUNS:,}. Ask for fewer runs or trials, "
+            "or split them over several folders."
         )
 
 

@@ -10,9 +10,7 @@ import pytest
 import suppliersel
 from support import instance
 
-pytestmark = pytest.mark.processes
-
-pytestmark = pytest.mark.filterwarnings("ignore::suppliersel.report.doubts.ResultWarning")
+pytestmark = [pytest.mark.processes, pytest.mark.filterwarnings("ignore::suppliersel.report.doubts.ResultWarning")]
 HOOK = '\n@suppliersel.hookimpl\ndef suppliersel_algorithms():\n    return {"mine": mine}\n'
 SCRIPT = """
 import sys, suppliersel

@@ -54,9 +54,16 @@ def test_an_edit_to_a_helper_makes_a_new_study_and_changes_no_earlier_one():
     assert (Results("results", 1).records(), Results("results", 2).records()) == (first, second)
     assert [float(row["profit"]) for row in rows("results/studies/1/runs.csv")] == [EARLY] * 2
     joined = Results("results", "all")
-    assert (profits(joined), "module far_helper differs" in joined.notes[0]) == ([IN_TIME] * 2, True)
+    assert (profits(joined), "module far_helper changed" in joined.notes[0]) == ([IN_TIME] * 2, True)
     set_helper(EARLY)
     assert (compare().study, Results("results").records()) == (1, first)
+
+
+def test_a_helper_that_is_imported_by_name_counts_also_if_another_run_has_loaded_it():
+    set_helper(EARLY)
+    body = "from importlib import import_module\ntask.objective(import_module('far_helper').POINT)"
+    results = compare(["mine", "second"], plugins=["mine_plugin.py", plugin_file(body, "second")])
+    assert all("far_helper" in str(run.fingerprints) for run in results.runs())
 
 
 def test_a_later_study_fills_no_gap_of_an_earlier_one_until_that_one_is_resumed():

@@ -78,7 +78,8 @@ def test_bad_ranges_are_refused_before_anything_is_written(spec, ranges, message
 
 def test_a_refused_choice_is_passed_over_no_trial_is_repeated_and_optuna_is_recorded():
     options = {"runs": 1, "evaluations": 60, "jobs": 1}
-    tuning = suppliersel.tune("de", instance(), ranges={"population": "2,10,20,50,100"}, **options)
+    with pytest.warns(match=r"ends after 4 trials.*refused.*population"):
+        tuning = suppliersel.tune("de", instance(), ranges={"population": "2,10,20,50,100"}, **options)
     assert sorted(trial["spec"] for trial in tuning.trials) == ["de", *(f"de:population={n}" for n in (10, 20, 50))]
     assert tuning.budget.startswith("4 trials")
     with closing(sqlite3.connect("results/study.db")) as db:

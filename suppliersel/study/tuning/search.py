@@ -3,6 +3,7 @@
 Every run is stored, and the sampler is seeded. So the same command replays what it had, and goes on from there.
 """
 
+import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import replace
@@ -91,6 +92,10 @@ class Tuner:
                 yield trial, spec
         if refusal and len(self._seen) == 1:
             raise refusal.within("the ranges hold no other values that can be used")
+        why = f" Some were refused: {refusal}" if refusal else ""
+        warnings.warn(
+            f"tuning ends after {len(self._seen)} trials: the ranges hold no other values.{why}", stacklevel=2
+        )
 
     def _try(self, specs: Sequence[Spec], store: Store, executor: Executor, progress: Progress) -> list[float]:
         first, before = self._first, len(self._trials) * len(self._first)

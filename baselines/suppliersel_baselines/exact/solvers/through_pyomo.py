@@ -41,7 +41,7 @@ def is_available(name: str) -> bool:
 @cache
 def versions_of(name: str) -> dict[str, str]:
     with quiet_pyomo():
-        numbers = getattr(pyo.SolverFactory(name), "version", tuple)()
+        numbers: Any = getattr(pyo.SolverFactory(name), "version", tuple)()
     return {name: ".".join(map(str, numbers[:3])) if numbers else "unknown"}
 
 
