@@ -11,7 +11,7 @@ from suppliersel import Field
 class LineCost:
     """A cost for each order above 0."""
 
-    fields: ClassVar = {"line_cost": Field("items", "suppliers", "periods", default=0)}
+    fields: ClassVar = {"line_cost": Field("items", "suppliers", "periods", default=0, dimension="money")}
 
     def define(self, plan: Any, data: Any) -> None:
         plan.pay("line_cost", data.line_cost * (plan.orders > 0))
@@ -21,8 +21,8 @@ class SupplierCapacity:
     """A limit on all that a supplier delivers in a period."""
 
     fields: ClassVar = {
-        "supplier_capacity": Field("suppliers", "periods", default=np.inf),
-        "capacity_use": Field("items", default=1),
+        "supplier_capacity": Field("suppliers", "periods", default=np.inf, dimension="use"),
+        "capacity_use": Field("items", default=1, dimension="use/unit"),
     }
 
     def define(self, plan: Any, data: Any) -> None:
@@ -34,9 +34,9 @@ class Trucks:
     """A cost for each whole truck that a delivery takes."""
 
     fields: ClassVar = {
-        "truck_capacity": Field("suppliers", default=np.inf),
-        "truck_cost": Field("suppliers", default=0),
-        "volume": Field("items", default=1),
+        "truck_capacity": Field("suppliers", default=np.inf, dimension="load"),
+        "truck_cost": Field("suppliers", default=0, dimension="money"),
+        "volume": Field("items", default=1, dimension="load/unit"),
     }
 
     def define(self, plan: Any, data: Any) -> None:
@@ -52,7 +52,7 @@ class Trucks:
 class Budget:
     """A limit on each period's spend."""
 
-    fields: ClassVar = {"budget": Field("periods", default=np.inf)}
+    fields: ClassVar = {"budget": Field("periods", default=np.inf, dimension="money")}
 
     def define(self, plan: Any, data: Any) -> None:
         plan.require("budget", plan.spend.sum(axis=(0, 1)) <= data.budget)
@@ -61,7 +61,7 @@ class Budget:
 class MinSpend:
     """The least spend with a supplier in a period in which it delivers."""
 
-    fields: ClassVar = {"min_spend": Field("suppliers", default=0)}
+    fields: ClassVar = {"min_spend": Field("suppliers", default=0, dimension="money")}
 
     def define(self, plan: Any, data: Any) -> None:
         asking = data.min_spend > 0
@@ -71,7 +71,7 @@ class MinSpend:
 class MaxSuppliers:
     """A limit on how many suppliers deliver in a period."""
 
-    fields: ClassVar = {"max_suppliers": Field("periods", default=np.inf, whole=True)}
+    fields: ClassVar = {"max_suppliers": Field("periods", default=np.inf, whole=True, dimension="count")}
 
     def define(self, plan: Any, data: Any) -> None:
         plan.require("max_suppliers", plan.open.sum(axis=0) <= data.max_suppliers)

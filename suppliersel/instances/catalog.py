@@ -60,7 +60,9 @@ def _checked(data: Any, origin: object, rules: str | Rules | None, vocabulary: V
         instance = Instance.from_dict(data, plugins=vocabulary)
     except InputError as error:
         raise error.within(origin) from None
-    instance = replace(instance, has_default_rules=not data.get("rules")).with_rules(rules)
+    instance = replace(
+        instance, has_default_rules=not data.get("rules"), currency=getattr(data, "currency", "")
+    ).with_rules(rules)
     for doubt in doubts_about(instance):
         warnings.warn(f"{origin}: {doubt}", stacklevel=3)
     return instance

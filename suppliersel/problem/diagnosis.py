@@ -17,6 +17,11 @@ _CURES = {
     "min_order": "it is above what capacity or the rule order_limit allows. Lower it, or loosen those",
     "pack_size": "whole packs do not fill what capacity or the rule order_limit allows. Loosen those",
 }
+_ROUND_DOWN = (
+    " Tables round days up to whole periods: with the setting `lead_time_rounding, down`, a shorter lead time than a "
+    "period arrives within it."
+)
+_RESTORE_LATER = " No order can arrive by then: in tables, the setting `min_stock_from, first_delivery` waits for one."
 _REASONS: WeakKeyDictionary[Model, list[str]] = WeakKeyDictionary()  # every run of a study asks
 
 
@@ -54,13 +59,16 @@ def _shortfalls(model: Model, loose: Model) -> list[str]:
 def _cause(model: Model, i: int, t: int) -> str:
     if np.isnan(model.instance.price[i, :, : t + 1]).all():
         return "No supplier offers it by then, so its capacity is 0: give it a price, or initial stock."
+    soonest = model.lead_time[i][~np.isnan(model.instance.price[i]).all(axis=1)].min()
+    settings = {"lead_time": _ROUND_DOWN} if soonest == t + 1 else {}
+    settings |= {} if model.capacity[i, :, : t + 1].any() else {"min_stock": _RESTORE_LATER}
     for field, cure in _CURES.items():
         if field in model.extras:
             freed = model.without(field)
             if _shortfall(freed, freed.largest_order)[i, t] <= model.stock_tolerance[i, t]:
-                return f"{field} is the cause: {cure}."
-    if "lead_time" in model.extras and t < model.lead_time[i][~np.isnan(model.instance.price[i]).all(axis=1)].min():
-        return f"lead_time is the cause: {_CURES['lead_time']}."
+                return f"{field} is the cause: {cure}.{settings.get(field, '')}"
+    if t < soonest:
+        return f"lead_time is the cause: {_CURES['lead_time']}.{settings.get('lead_time', '')}"
     capacity = np.floor(at_most(model.capacity)) if model.integer else model.capacity
     if _shortfall(model, capacity)[i, t] <= model.stock_tolerance[i, t]:
         return "The order limit is the cause: choose a looser rule, such as order_limit=none."

@@ -1,8 +1,8 @@
 """The numeric fields of an instance, and how nested lists become checked arrays."""
 
+import dataclasses
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -17,7 +17,7 @@ MAX_ORDERS = 10_000_000
 MAX_VALUE = 1e15
 
 
-@dataclass(frozen=True)
+@dataclasses.dataclass(frozen=True)
 class Declaration:
     axes: tuple[str, ...]
     default: float | None = None
@@ -26,6 +26,8 @@ class Declaration:
     """What a null entry stands for; None where it is an error."""
     below: float = MAX_VALUE
     whole: bool = False
+    dimension: str = dataclasses.field(default="", compare=False)
+    """What it counts, such as `money`, `units` or `money/unit`. Tables are held to it. Empty where it is not known."""
 
     def fault(self, value: float) -> str | None:
         """What is wrong with a number in this field, with the cure; None if nothing is."""
@@ -43,14 +45,22 @@ class Declaration:
 class Field(Declaration):
     """Numbers of 0 or more that a term reads from the instance, by any of "items", "suppliers" and "periods".
 
-    Without a `default` the term needs it. With one, it and any of its entries may be left out.
+    Without a `default` the term needs it. With one, it and any of its entries may be left out. A `dimension` such as
+    "money", "units", "money/unit" or "carbon/unit" lets a table's currencies and units be checked and applied.
     """
 
-    def __init__(self, *axes: str, default: float | None = None, below: float = MAX_VALUE, whole: bool = False) -> None:
+    def __init__(
+        self,
+        *axes: str,
+        default: float | None = None,
+        below: float = MAX_VALUE,
+        whole: bool = False,
+        dimension: str = "",
+    ) -> None:
         if axes != tuple(axis for axis in AXES if axis in axes):
             raise InputError(f"a Field cannot have the axes {axes}. Choose from {AXES}, in that order.")
         default = None if default is None else float(default)
-        super().__init__(axes, default, default, float(below), bool(whole))
+        super().__init__(axes, default, default, float(below), bool(whole), str(dimension))
 
     def __repr__(self) -> str:
         options = {"default": self.default, "below": self.below < MAX_VALUE and self.below, "whole": self.whole}
@@ -59,26 +69,26 @@ class Field(Declaration):
 
 
 FIELDS = {
-    "demand": Declaration(("items", "periods")),
-    "price": Declaration(AXES, blank=math.nan),
-    "order_cost": Declaration(("suppliers", "periods")),
-    "holding_cost": Declaration(("items",)),
-    "defect_rate": Declaration(("items", "suppliers"), 0.0, below=1.0),
-    "sale_price": Declaration(("items",), 0.0),
-    "salvage_price": Declaration(("items",), 0.0),
-    "screening_cost": Declaration(("items",), 0.0),
-    "space": Declaration(("items",), 0.0),
-    "initial_stock": Declaration(("items",), 0.0),
-    "capacity": Declaration(AXES, math.inf, blank=math.inf),
-    "storage_limit": Declaration(("periods",), math.inf, blank=math.inf),
+    "demand": Declaration(("items", "periods"), dimension="units"),
+    "price": Declaration(AXES, blank=math.nan, dimension="money/unit"),
+    "order_cost": Declaration(("suppliers", "periods"), dimension="money"),
+    "holding_cost": Declaration(("items",), dimension="money/unit/period"),
+    "defect_rate": Declaration(("items", "suppliers"), 0.0, below=1.0, dimension="share"),
+    "sale_price": Declaration(("items",), 0.0, dimension="money/unit"),
+    "salvage_price": Declaration(("items",), 0.0, dimension="money/unit"),
+    "screening_cost": Declaration(("items",), 0.0, dimension="money/unit"),
+    "space": Declaration(("items",), 0.0, dimension="space/unit"),
+    "initial_stock": Declaration(("items",), 0.0, dimension="units"),
+    "capacity": Declaration(AXES, math.inf, blank=math.inf, dimension="units"),
+    "storage_limit": Declaration(("periods",), math.inf, blank=math.inf, dimension="space"),
 }
 PURCHASING = {
-    "lead_time": Field("items", "suppliers", default=0, whole=True),
-    "receipts": Field("items", "periods", default=0),
-    "min_stock": Field("items", "periods", default=0),
-    "backlog_cost": Field("items", default=math.inf),
-    "min_order": Field("items", "suppliers", default=0),
-    "pack_size": Field("items", "suppliers", default=0),
+    "lead_time": Field("items", "suppliers", default=0, whole=True, dimension="time"),
+    "receipts": Field("items", "periods", default=0, dimension="units"),
+    "min_stock": Field("items", "periods", default=0, dimension="units"),
+    "backlog_cost": Field("items", default=math.inf, dimension="money/unit/period"),
+    "min_order": Field("items", "suppliers", default=0, dimension="units"),
+    "pack_size": Field("items", "suppliers", default=0, dimension="units"),
 }
 """Those that change the stock balance, or what one order may be. The other purchasing fields are terms."""
 

@@ -61,6 +61,8 @@ class Instance:
     """What the terms in force made of this data."""
     has_default_rules: bool = False
     """Whether it was loaded from data that names no rules."""
+    currency: str = ""
+    """That of its tables, where they name one. It labels a plan, and JSON and TOML do not keep it."""
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any], *, plugins: Plugins = ()) -> "Instance":

@@ -91,11 +91,6 @@ def test_the_same_with_no_warning(path, tables):
 @pytest.mark.parametrize(
     ("tables", "warning"),
     [
-        ({"items": [["item", "Holding cost (per year)"], *CLEAN["items"][1:]]}, "'per year' is not applied"),
-        ({"items": [["item", "Holding cost [p.a.]"], *CLEAN["items"][1:]]}, "is not applied"),
-        ({"demand": [["Demand in thousands"], *CLEAN["demand"]]}, "'thousands' in the title"),
-        ({"demand": [["Count of Qty", "Column Labels"], *CLEAN["demand"]]}, "'Count of' in the title"),
-        ({"price": [[None, "EUR", "USD", "EUR"], *CLEAN["price"]]}, "speak of EUR and USD"),
         ({"orders": [["x"]]}, "'orders' is not a table"),
         ({"price (old)": CLEAN["price"], "settings": settings(format=2)}, "'price (old)' is not a table"),
         (
@@ -180,7 +175,9 @@ def test_one_currency_in_many_spellings():
             "column D: 'MOQ' is no supplier",
         ),
         (formats(items_B2="0%"), "row 2, column B.*shows 1%, a percentage"),
-        ({"price": price_list(["item", "supplier", "price per 100"])}, "changes the scale"),
+        ({"demand": [["Demand in thousands"], *CLEAN["demand"]]}, "'thousands' in the title"),
+        ({"demand": [["Count of Qty", "Column Labels"], *CLEAN["demand"]]}, "'Count of' in the title"),
+        ({"price": [[None, "EUR", "USD", "EUR"], *CLEAN["price"]]}, "EUR.*USD.*one currency"),
         ({"suppliers": [["supplier", "order cost (k\u20ac)"], *CLEAN["suppliers"][1:]]}, "changes the scale"),
         ({"capacity": wide(["item", *SUPPLIERS], [["-", 5, 5]] * 3)}, "no capacity, or no limit"),
         ({"demand": [["item", "period", "quantity"]]}, "sheet demand: the table has headings, but no rows"),

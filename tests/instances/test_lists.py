@@ -172,8 +172,14 @@ def test_two_exports_are_enough_and_may_list_more_than_is_needed():
 
 def test_two_units_for_one_item():
     demand = [[*row, "UoM" if row[0] == "item" else "kg"] for row in demand_list()]
-    check(write(demand=demand, price=price_list(["item", "supplier", "price", "Unit"], "t")), "not converted")
-    check(write(demand=demand, price=price_list(["item", "supplier", "price (EUR/t)"])), "not converted")
+    for price in (
+        price_list(["item", "supplier", "price", "Unit"], "t"),
+        price_list(["item", "supplier", "price (EUR/t)"]),
+    ):
+        with pytest.raises(InputError, match=r"Bolt is counted in t here, and in kg.*the setting 'unit t'"):
+            load(write(demand=demand, price=price))
+        path = write(demand=demand, price=price, settings=settings(**{"unit t": "1,000 kg"}))
+        check(path, price=[[each and each / 1000 for each in row] for row in PRICE])
 
 
 def test_numbers_under_the_heading_week_are_weeks():

@@ -15,6 +15,7 @@ from suppliersel.instances.tables.reading import Reading
 from suppliersel.instances.tables.sheet import Rows, Sheet, Tables, text_of
 from suppliersel.instances.tables.spelling.numbers import Numbers, Unreadable, is_dash
 from suppliersel.instances.tables.spelling.words import usual_axis_of, word
+from suppliersel.instances.tables.values.columns import read_column
 from suppliersel.instances.tables.values.entries import Entries, EntryReader
 from suppliersel.problem.fields import AXES, Array
 from suppliersel.problem.instance import Instance
@@ -52,7 +53,7 @@ def read_orders(tables: Tables, instance: Instance) -> Array:
 
     reader = EntryReader(layout, reading)
     reader.refuse_repeats()
-    entries = reader.listed(AXES, at, reader.column(at, units))
+    entries = reader.listed(AXES, at, read_column(layout.grid, at, units, reading))
     if WHEN in named:
         _check_when(layout.grid, named[WHEN].at, entries, instance, reading)
     if reading.problems:

@@ -1,33 +1,39 @@
 """From tables to the fields of an instance, with every problem listed at once."""
 
+from datetime import date
 from typing import Any
 
 import numpy as np
 
 from suppliersel.errors import InputError
 from suppliersel.instances.tables.finding.choice import REQUIRED, Choice
-from suppliersel.instances.tables.finding.grid import find_grid
-from suppliersel.instances.tables.finding.surroundings import warn_of_surroundings
+from suppliersel.instances.tables.finding.grid import Grid, find_grid
+from suppliersel.instances.tables.finding.surroundings import check_surroundings
 from suppliersel.instances.tables.naming import axes
 from suppliersel.instances.tables.naming.expected import expected_in
+from suppliersel.instances.tables.naming.horizon import edges_of_periods, match_dates
 from suppliersel.instances.tables.naming.layout import Layout, name_columns
+from suppliersel.instances.tables.naming.validity import with_validity, within_the_plan
 from suppliersel.instances.tables.reading import Reading
 from suppliersel.instances.tables.settings import Settings
-from suppliersel.instances.tables.sheet import Tables
-from suppliersel.instances.tables.spelling.numbers import Numbers
+from suppliersel.instances.tables.sheet import Tables, text_of
 from suppliersel.instances.tables.spelling.words import usual_axis_of
+from suppliersel.instances.tables.values.columns import ColumnReader, the_currency
 from suppliersel.instances.tables.values.fields import FieldReader
 from suppliersel.instances.tables.values.gaps import Found, filled
-from suppliersel.instances.tables.values.units import check_currencies, check_units
-from suppliersel.problem.fields import AXES, size_fault
+from suppliersel.instances.tables.values.tiers import apply_tiers
+from suppliersel.problem.fields import AXES, Array, size_fault
 from suppliersel.problem.names import name_key
 from suppliersel.problem.terms.vocabulary import Vocabulary
 
 
-def read_tables(
-    tables: Tables, origin: object, vocabulary: Vocabulary, *, all_are_meant: bool = False
-) -> dict[str, Any]:
-    """What `Instance.from_dict` takes."""
+class Fields(dict[str, Any]):
+    """What `Instance.from_dict` takes, and the currency that the tables name."""
+
+    currency = ""
+
+
+def read_tables(tables: Tables, origin: object, vocabulary: Vocabulary, *, all_are_meant: bool = False) -> Fields:
     reading = Reading(origin, vocabulary)
     data = _Reader(Choice(tables, reading, all_are_meant=all_are_meant), reading).read()
     if reading.problems:
@@ -40,25 +46,24 @@ class _Reader:
         self._choice, self._reading = choice, reading
         self._layouts: dict[str, Layout] = {}
         self._headings: set[str] = set()
+        self._unplanned: set[str] = set()
 
-    def read(self) -> dict[str, Any]:
+    def read(self) -> Fields:
         choice, reading = self._choice, self._reading
         settings = Settings(sheet, reading) if (sheet := choice.sheet("settings")) else None
         choice.report_the_rest()
         if not self._name_axes():
-            return {}
+            return Fields()
         for table in (table for table in choice.keys if table not in (*AXES, *REQUIRED, "settings")):
             self._open(table)
-        numbers = {
-            name: Numbers(each.grid.sheet, each.cells(), reading.numbers) for name, each in self._layouts.items()
-        }
-        data = self._values(numbers, settings.fields() if settings else {})
-        check_currencies(self._layouts.values(), reading)
-        check_units(self._layouts.values(), reading)
+        self._layouts = {table: with_validity(layout, reading) for table, layout in self._layouts.items()}
+        columns = [ColumnReader(table, choice.note(table), layout, reading) for table, layout in self._layouts.items()]
+        data = Fields(reading.names | self._values(columns, settings.fields() if settings else {}))
+        data.currency = the_currency(self._layouts.values(), reading)
         for heading, where in settings.renamings.items() if settings else ():
             if name_key(heading) not in self._headings:
                 reading.warn(where, f"no table has a column '{heading}', so this setting has no effect")
-        return {**reading.names, **data}
+        return data
 
     def _name_axes(self) -> bool:
         """Each axis has its names from its own table; or else from the demand, and suppliers from the prices."""
@@ -71,6 +76,7 @@ class _Reader:
         if reading.names.get("items") and reading.names.get("periods"):
             self._check_size()  # before the large tables are read
             if self._open("price"):
+                self._leave_out_unplanned_stock()
                 self._take_names("suppliers", "price")
                 self._check_size()
         return all(map(reading.names.get, AXES))
@@ -83,55 +89,102 @@ class _Reader:
             cure = f"Head it {axis[:-1]}, or add a setting such as 'column Code' with the value {axis[:-1]}."
             reading.refuse(layout.grid.where(layout.grid.header_row), f"no column names the {axis}. {cure}")
         elif axis == "periods":
-            self._layouts[table] = axes.take_periods(layout, reading)
+            layout = axes.take_periods(layout, reading)
+            self._layouts[table] = (
+                within_the_plan(layout, table, reading) if reading.start and reading.names[axis] else layout
+            )
         else:
             axes.take_names(layout, axis, reading)
             if axis == layout.across == "suppliers":
                 axes.check_suppliers(layout, reading, are_meant=self._choice.all_are_meant)
+
+    def _leave_out_unplanned_stock(self) -> None:
+        """The table `items` may be a list of all stock. An item that has a price may still need its safety stock."""
+        layouts, reading = self._layouts, self._reading
+        tables = ["demand"] if layouts["demand"].across else ["demand", "price"]
+        if "items" in layouts and all("items" in layouts[table].keys for table in tables):
+            named = {name_key(name) for table in tables for name in axes.names_in(layouts[table], "items")}
+            self._unplanned = reading.known("items") - named
+            for table in ("items", "price"):
+                layouts[table] = axes.without_items(layouts[table], self._unplanned.__contains__, reading)
+            axes.take_names(layouts["items"], "items", reading)
 
     def _check_size(self) -> None:
         if fault := size_fault(*(len(self._reading.names.get(axis, ())) or 1 for axis in AXES)):
             raise InputError(f"{self._reading.origin}: {fault}")
 
     def _open(self, table: str) -> bool:
-        """Find a table and name its columns. An optional one with no rows is none."""
+        """Find a table, name its columns, and keep the rows that count. An optional one with no rows is none."""
         reading, sheet = self._reading, self._choice.sheet(table)
-        grid = sheet and find_grid(sheet, lambda heading: usual_axis_of(reading.heading(heading)))
+        grid = sheet and find_grid(sheet, lambda heading: usual_axis_of(reading.renaming(table, heading) or heading))
         if not grid:
             return False
-        self._headings.update(map(name_key, grid.header))
-        if not grid.body:
+        self._headings.update(name_key(each) for heading in grid.header for each in (heading, f"{table}.{heading}"))
+        if not (grid := _kept_rows(grid, reading.kept | ({"record": {"order"}} if table == "receipts" else {}))).body:
             if table in REQUIRED:
-                reading.refuse(grid.sheet.place, "the table has headings, but no rows. Fill it in.")
+                reading.refuse(grid.sheet.place, "the table has headings, but no rows that count. Fill it in.")
             return False
-        warn_of_surroundings(grid, reading)
+        check_surroundings(grid, reading)
         layout = name_columns(grid, expected_in(table, reading.vocabulary), reading)
         if table in AXES and table not in layout.keys:
             reading.refuse(grid.where(grid.header_row), f"no column names the {table}. Head one {table[:-1]}.")
             return False
+        if reading.names.get("periods"):
+            layout = within_the_plan(layout, table, reading)
         if table not in AXES:
             layout = axes.without_strangers(layout, reading)
-        if "items" in reading.names and "items" not in self._layouts:
-            layout = axes.without_idle_items(layout, reading)
+        if known := reading.known("items"):
+            is_open = "items" not in self._layouts or table == "receipts"
+            layout = axes.without_items(
+                layout, lambda item: item not in known if is_open else item in self._unplanned, reading
+            )
         self._layouts[table] = layout
         return True
 
-    def _values(self, numbers: dict[str, Numbers], data: dict[str, Any]) -> dict[str, Any]:
-        reading, found, breaks = self._reading, dict[str, Found](), []
-        for table, layout in self._layouts.items():
-            reader = FieldReader(table, self._choice.note(table), layout, numbers[table], reading)
+    def _values(self, tables: list[ColumnReader], data: dict[str, Any]) -> dict[str, Any]:
+        reading, found, tiers = self._reading, dict[str, Found](), []
+        for columns in sorted(tables, key=lambda each: each.table == "receipts"):
+            defect_rate = found["defect_rate"].entries.values if "defect_rate" in found else data.get("defect_rate", 0)
+            reader, grid = FieldReader(columns, reading, defect_rate), columns.layout.grid
             for field in reader.read():
                 if field.name in data or found.setdefault(field.name, field) is not field:
                     other = "a setting" if field.name in data else "given in another table"
-                    reading.refuse(
-                        layout.grid.where(layout.grid.header_row), f"{field.name} is also {other}. Keep one."
-                    )
-            breaks += reader.breaks
+                    reading.refuse(grid.where(grid.header_row), f"{field.name} is also {other}. Keep one.")
+            tiers += reader.tiers
         for table, name in (("items", "holding_cost"), ("suppliers", "order_cost")):
             if name not in found and name not in data:
                 where = self._layouts[table].grid.sheet.place if table in self._layouts else reading.origin
                 reading.refuse(where, f"{name} is missing. Add it as a column of the table {table}, or as a setting.")
         shape = [len(reading.names[axis]) for axis in AXES]
         offered = ~np.isnan(found["price"].entries.values) if "price" in found else np.ones(shape, bool)
-        fields = {name: filled(field, offered, reading) for name, field in found.items()}
-        return data | fields | ({"price_breaks": breaks} if breaks else {})
+        data = data | {name: filled(field, offered, reading) for name, field in found.items()}
+        if not reading.problems:
+            apply_tiers(tiers, data, reading)
+            _check_start(data["demand"], found["demand"].is_summed, reading)
+            if reading.choices.get("min_stock_from") == "first_delivery":
+                can_arrive = offered & (np.arange(shape[2]) >= np.expand_dims(data.get("lead_time", 0), -1))
+                data["min_stock"] = np.logical_or.accumulate(can_arrive.any(axis=1), axis=1) * data.get(
+                    "min_stock", 0.0
+                )
+        return data
+
+
+def _kept_rows(grid: Grid, kept: dict[str, set[str]]) -> Grid:
+    for at, values in ((at, kept[key]) for at, key in enumerate(map(name_key, grid.header)) if key in kept):
+        grid = grid.without(row for row in grid.body if name_key(text_of(grid.sheet.cell(row, at))) not in values)
+    return grid
+
+
+def _check_start(demand: Array, is_summed: bool, reading: Reading) -> None:
+    """Without the setting, the earliest demand starts the plan. It is doubted where it looks like an overdue row."""
+    first, totals = reading.names["periods"][0], demand.sum(axis=0)
+    if start := reading.start:
+        if match_dates([start.isoformat()], reading) != {start.isoformat(): 0}:
+            cure = "Give the demand dates with their year, and add the setting period_length."
+            reading.refuse(reading.origin, f"start is {start}, but the first period is {first}. {cure}")
+    elif is_summed and len(totals) > 1 and (edges := edges_of_periods(reading)):
+        is_slight = totals[0] < 0.1 * totals[1:].mean()
+        stands_apart = len(totals) > 3 and not totals[1] and totals[2:].all()
+        if is_slight or stands_apart or edges[1] <= date.today() < edges[-1]:
+            cure = "If that is overdue, add the setting start, the first day of the plan"
+            reading.warn(reading.origin, f"the plan starts in {first}, with the earliest demand. {cure}")

@@ -2,13 +2,17 @@
 
 import warnings
 from dataclasses import dataclass, field
+from datetime import date
 
 from suppliersel.instances.tables.spelling.lengths import Length
 from suppliersel.instances.tables.spelling.numbers import Numbers
+from suppliersel.instances.tables.spelling.units import Unit
 from suppliersel.problem.names import name_key
 from suppliersel.problem.terms.vocabulary import Vocabulary
 
 IGNORE = "ignore"
+FLOWS = ("demand", "receipts")
+"""Their rows for one item and period add up, and what is overdue counts in the first period."""
 _MOST_PROBLEMS = 10_000
 
 
@@ -23,15 +27,26 @@ class Reading:
     numbers: list[Numbers] = field(default_factory=list)
     """Of each sheet. One may show what the marks in another's numbers mean."""
 
+    measures: dict[tuple[str, str], tuple[Unit, str]] = field(default_factory=dict)
+    """What each item, or a dimension such as space, is counted in, and where that is said."""
+
     # From the table of settings:
     format: int | None = None
     period_length: Length | None = None
     day_first: bool | None = None
     renamed: dict[str, str] = field(default_factory=dict)
     """What the user's own headings stand for, by their `name_key`."""
+    kept: dict[str, set[str]] = field(default_factory=dict)
+    """Likewise, the values of the rows that count."""
+    units: dict[str, Unit] = field(default_factory=dict)
+    """What the user's own measures hold, such as a box."""
+    start: date | None = None
+    choices: dict[str, str] = field(default_factory=dict)
+    """The settings that choose among a few words."""
 
-    def heading(self, text: str) -> str:
-        return self.renamed.get(name_key(text), text)
+    def renaming(self, table: str, heading: str) -> str | None:
+        """What a setting says that a column is: `column price.Date` in that table, or `column Date` in any."""
+        return self.renamed.get(name_key(f"{table}.{heading}")) or self.renamed.get(name_key(heading))
 
     def known(self, axis: str) -> set[str]:
         return set(map(name_key, self.names.get(axis, ())))

@@ -6,23 +6,29 @@ from typing import Any
 
 from suppliersel.errors import InputError
 from suppliersel.instances.tables.finding.grid import Grid, find_grid
-from suppliersel.instances.tables.finding.surroundings import warn_of_surroundings
+from suppliersel.instances.tables.finding.surroundings import check_surroundings
 from suppliersel.instances.tables.reading import IGNORE, Reading
 from suppliersel.instances.tables.sheet import Sheet, text_of
+from suppliersel.instances.tables.spelling.dates import full_readings
 from suppliersel.instances.tables.spelling.lengths import Length
 from suppliersel.instances.tables.spelling.numbers import Numbers, Unreadable
+from suppliersel.instances.tables.spelling.units import measure_in
 from suppliersel.instances.tables.spelling.words import meaning_of, word
-from suppliersel.instances.tables.values.cells import DASH, cell_reader
+from suppliersel.instances.tables.values.cells import DASH, CellReader, Heading
 from suppliersel.problem.fields import FIELDS
 from suppliersel.problem.instance import FORMATS
 from suppliersel.problem.names import name_key
 from suppliersel.problem.rules import Rules
 from suppliersel.problem.terms.vocabulary import advice_on
 
-_TEXTS = ("format", "name", "source", "rules", "period_length", "date_order", "currency")
+_CHOICES = {
+    "date_order": ("day_first", "month_first"),
+    "lead_time_rounding": ("up", "nearest", "down"),
+    "min_stock_from": ("start", "first_delivery"),
+}
+_TEXTS = ("format", "name", "source", "rules", "period_length", "start", "currency", *_CHOICES)
 _KNOWN = (*_TEXTS, *(name for name in FIELDS if name not in ("demand", "price")))
 _KEY_HEADINGS = ("setting", "settings", "key", "parameter", "field")
-_DAY_FIRST = {"day_first": True, "dmy": True, "month_first": False, "mdy": False}
 
 
 class Settings:
@@ -30,12 +36,12 @@ class Settings:
         """Tells `reading` how to read the tables. The fields have to wait for those, which may show decimal marks."""
         self._reading, self._cells = reading, dict[str, tuple[Any, str, str]]()
         self.renamings: dict[str, str] = {}
-        """Where each heading is renamed."""
+        """Where a setting names each heading."""
         if grid := find_grid(sheet, lambda heading: word(heading) in (*_KEY_HEADINGS, "value")):
-            warn_of_surroundings(grid, reading)
+            check_surroundings(grid, reading)
             for name, row, column in self._pairs(grid):
                 self._take(name, grid, row, column)
-        cells = [cell for name, (cell, _, _) in self._cells.items() if name not in _TEXTS]
+        cells = [cell for name, (cell, _, _) in self._cells.items() if not self._is_text(name)]
         self._numbers, self._data = Numbers(sheet, cells, reading.numbers), dict[str, Any]()
         self._read(texts=True)
 
@@ -63,17 +69,27 @@ class Settings:
             return
         known = [*_KNOWN] + ([] if word(text) in _KNOWN else [n for n in reading.vocabulary.fields if n not in FIELDS])
         name, note = meaning_of(text, known) or ("", "")
-        if not name:
+        if not name and (kept := re.fullmatch(r"keep[\s:]+(.+)", text, re.IGNORECASE)):
+            reading.kept[name_key(kept[1])] = set(map(name_key, re.split("[,;]", text_of(cell))))
+            self.renamings[kept[1]] = grid.where(row)
+        elif not name and (measure := re.fullmatch(r"unit[\s:]+(.+)", text, re.IGNORECASE)):
+            reading.units[measure_in(measure[1], {}).measure] = held = measure_in(text_of(cell), {})
+            if not held.measure:
+                reading.refuse(grid.where(row, column), f"say what one {measure[1][:40]} holds, such as 12 pcs.")
+        elif not name:
             reading.refuse(grid.where(row), f"unknown setting '{text[:60]}'. {advice_on(word(text), known)}")
         elif name in self._cells:
             reading.refuse(grid.where(row), f"duplicate setting '{text}'. Keep one.")
         else:
             self._cells[name] = cell, note, grid.where(row, column)
 
+    def _is_text(self, name: str) -> bool:
+        return name in _TEXTS and not (name == "start" and self._reading.vocabulary.get(name))  # a term's field
+
     def _read(self, *, texts: bool) -> None:
-        for name, (cell, note, where) in self._cells.items():
+        for name, (cell, note, where) in sorted(self._cells.items()):  # date_order comes before start
             try:
-                if text_of(cell) and (name in _TEXTS) == texts:
+                if text_of(cell) and self._is_text(name) == texts:
                     self._read_text(name, cell, where) if texts else self._read_number(name, cell, note, where)
             except (Unreadable, InputError) as error:
                 self._reading.refuse(where, f"{name}: {error}")
@@ -81,7 +97,7 @@ class Settings:
     def _read_number(self, name: str, cell: Any, note: str, where: str) -> None:
         field = self._reading.vocabulary.get(name)
         assert field is not None
-        value = cell_reader(name, field, note, where, self._numbers, self._reading)(cell)
+        value = CellReader(name, field, Heading(note, where), self._numbers, self._reading).read(cell)
         if value == DASH or math.isnan(value):
             raise Unreadable("this may mean none, or no limit. Type 0, or leave it empty.")
         self._data[name] = value
@@ -96,10 +112,16 @@ class Settings:
             reading.period_length = Length.parse(text)
             if reading.period_length is None:
                 raise Unreadable(f"'{text[:40]}' is no length. Type day, week, month, quarter, or such as 14 days.")
-        elif name == "date_order":
-            if word(text) not in _DAY_FIRST:
-                raise Unreadable(f"'{text[:40]}' is no order. Type day_first or month_first.")
-            reading.day_first = _DAY_FIRST[word(text)]
+        elif name in _CHOICES:
+            reading.choices[name] = chosen = {"dmy": "day_first", "mdy": "month_first"}.get(word(text), word(text))
+            if chosen not in _CHOICES[name]:
+                raise Unreadable(f"'{text[:40]}' is unknown. Type {' or '.join(_CHOICES[name])}.")
+            if name == "date_order":
+                reading.day_first = chosen == "day_first"
+        elif name == "start":
+            if len(days := full_readings([text], reading.day_first)) != 1:
+                raise Unreadable(f"'{text[:40]}' is no date, or could be two. Type one such as 2027-05-01.")
+            reading.start = days[0][0].start
         elif name == "currency":
             self._numbers.currencies[text] = where
         else:

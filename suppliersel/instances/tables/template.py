@@ -30,6 +30,7 @@ TABLES: dict[str, Rows] = {
         ("name", None),
         ("rules", "classic"),
         ("period_length", None),
+        ("currency", None),
         ("storage_limit", None),
         ("budget", None),
     ],

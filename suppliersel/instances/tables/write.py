@@ -31,6 +31,7 @@ def instance_tables(instance: Instance) -> dict[str, Rows]:
         ("name", instance.name),
         ("source", instance.source or None),
         ("rules", str(instance.rules)),
+        *[("currency", instance.currency)] * bool(instance.currency),
         ("storage_limit", None if np.ndim(instance.storage_limit) else number(instance.storage_limit)),
         *((name, number(float(values))) for name, values in instance.extras.items() if not values.ndim),
     ]

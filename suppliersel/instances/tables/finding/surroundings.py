@@ -8,7 +8,7 @@ from suppliersel.instances.tables.sheet import column_letters, text_of
 from suppliersel.instances.tables.spelling.numbers import SCALE
 
 
-def warn_of_surroundings(grid: Grid, reading: Reading) -> None:
+def check_surroundings(grid: Grid, reading: Reading) -> None:
     sheet = grid.sheet
     rows = [str(row + 1) for row in grid.body if row in sheet.hidden_rows] if sheet.hidden_rows else []
     columns = [column_letters(at) for at, heading in enumerate(grid.header) if heading and at in sheet.hidden_columns]
@@ -21,4 +21,5 @@ def warn_of_surroundings(grid: Grid, reading: Reading) -> None:
             reading.warn(sheet.place, f"{part} is hidden, but is read all the same. Delete what should not count")
     for row in range(grid.header_row):
         if scale := re.search(rf"{SCALE}|\b(Count of|Anzahl von)\b", " ".join(map(text_of, sheet.rows[row]))):
-            reading.warn(grid.where(row), f"'{scale[0]}' in the title is not applied: each number is read as it stands")
+            cure = "Convert the numbers if it is true of them, and take it out of the title."
+            reading.refuse(grid.where(row), f"'{scale[0]}' in the title would change what the numbers mean. {cure}")

@@ -1,12 +1,14 @@
 """Which items, suppliers and periods the tables name, and which of their rows and columns are none of those."""
 
+from collections.abc import Callable
+
 from suppliersel.instances.tables.naming.horizon import match_dates, periods_of_columns, periods_of_list
 from suppliersel.instances.tables.naming.layout import Layout
 from suppliersel.instances.tables.naming.periods import has_another_meaning, in_time_order, odd_ones
 from suppliersel.instances.tables.naming.totals import without_last_total, without_totals
 from suppliersel.instances.tables.reading import IGNORE, Reading, some
 from suppliersel.instances.tables.sheet import text_of
-from suppliersel.instances.tables.spelling.words import SUMS, sounds_like_a_total, word
+from suppliersel.instances.tables.spelling.words import SUMS, sounds_like_a_total, tier_range, word
 from suppliersel.problem.names import name_key
 
 
@@ -31,7 +33,7 @@ def check_suppliers(price: Layout, reading: Reading, *, are_meant: bool) -> None
     """Where nothing but the headings of a wide table of prices says who the suppliers are."""
     names, cure = list(map(text_of, price.names("suppliers"))), "list the suppliers in a table called suppliers"
     for at, name in enumerate(names):
-        if has_another_meaning(name) or name_key(name) in {"index", *reading.known("periods")}:
+        if has_another_meaning(name) or tier_range(name) or name_key(name) in {"index", *reading.known("periods")}:
             text = f"'{name[:40]}' is no supplier. Delete it, add the setting 'column {name[:40]}', or {cure}."
             reading.refuse(price.where("suppliers", at), text)
     if not are_meant and not reading.problems:
@@ -57,17 +59,15 @@ def _without_totals_of(layout: Layout, axis: str, reading: Reading) -> Layout:
     return without_totals(layout, axis, lambda name: name_key(name) not in known, reading)
 
 
-def without_idle_items(layout: Layout, reading: Reading) -> Layout:
-    """Where the demand names the items, a price list may well have more."""
-    if "items" not in layout.keys:
+def without_items(layout: Layout, is_idle: Callable[[str], bool], reading: Reading) -> Layout:
+    """Less the rows of items that are not planned, as a price list or a list of stock may well have."""
+    names = list(map(text_of, layout.names("items"))) if "items" in layout.keys else []
+    idle = [at for at, name in enumerate(names) if name and is_idle(name_key(name))]
+    if not idle or (len(idle) == len(names) and "receipts" not in layout.named):
         return layout
-    known, names = reading.known("items") | {""}, list(map(text_of, layout.names("items")))
-    idle = [at for at, name in enumerate(names) if name_key(name) not in known]
-    if idle and len(idle) < len(names):
-        listed = some(list(dict.fromkeys(names[at] for at in idle)), 5)
-        reading.warn(layout.where("items", idle[0]), f"the demand does not name {listed}, whose rows are ignored")
-        return layout.without("items", idle)
-    return layout
+    listed = some(list(dict.fromkeys(names[at] for at in idle)), 5)
+    reading.warn(layout.where("items", idle[0]), f"the demand does not name {listed}, whose rows are ignored")
+    return layout.without("items", idle)
 
 
 def take_periods(demand: Layout, reading: Reading) -> Layout:

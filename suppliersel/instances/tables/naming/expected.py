@@ -4,21 +4,24 @@ from collections.abc import Mapping
 
 from suppliersel.errors import suggest
 from suppliersel.instances.tables.naming.layout import Expected
+from suppliersel.instances.tables.reading import FLOWS
+from suppliersel.instances.tables.spelling.words import DISCOUNT, UP_TO, VALID_FROM, VALID_TO
 from suppliersel.problem.breaks import KEYS
 from suppliersel.problem.fields import AXES, FIELDS, PURCHASING, Declaration
 from suppliersel.problem.terms.vocabulary import Vocabulary, advice_on
 
 ITEM_COLUMNS = tuple(name for name, field in FIELDS.items() if field.axes == ("items",))
 _LISTS = {"items": ITEM_COLUMNS, "suppliers": ("order_cost",), "periods": ("storage_limit",)}
-_OF_A_PRICE_LIST = ("from", "kind", "price_unit")
+_OF_A_PRICE_LIST = ("from", "kind", "price_unit", DISCOUNT, UP_TO)
+_OF_A_PLAN = ("supplier", "record", "order_in", "unit_price", "line_value")
+"""A plan's rows can be pasted in as receipts."""
 
 
 def expected_in(table: str, vocabulary: Vocabulary) -> Expected:
     if table == "price_breaks":
         aliases = {"quantity": "from", "min_order": "from", "break_price": "price"}
-        return Expected(
-            table, AXES[:2], (*KEYS[2:], "price_unit"), lambda name: suggest(name, KEYS[2:]), aliases=aliases
-        )
+        of_breaks = "price", *_OF_A_PRICE_LIST, VALID_FROM, VALID_TO
+        return Expected(table, AXES[:2], of_breaks, lambda name: suggest(name, KEYS[2:]), aliases=aliases)
     field = vocabulary.get(table)
     axes = field.axes if field else ("suppliers", "periods") if table == "suppliers" else (table,)
 
@@ -33,7 +36,10 @@ def expected_in(table: str, vocabulary: Vocabulary) -> Expected:
         known, own = [*columns, *fitting(vocabulary.of_terms)], f"{table[:-1]}_{name}"
         return advice_on(name, [own] if own in known else known)  # capacity in suppliers is supplier_capacity
 
-    columns = [*_LISTS.get(table, [table]), *fitting(FIELDS | PURCHASING), *_OF_A_PRICE_LIST * (table == "price")]
+    columns = [*_LISTS.get(table, [table]), *fitting(FIELDS | PURCHASING)]
+    columns += {"price": _OF_A_PRICE_LIST, "receipts": _OF_A_PLAN}.get(table, ())
+    if field and "periods" in axes and table not in FLOWS:
+        columns += VALID_FROM, VALID_TO
     aliases = dict.fromkeys(("quantity", "units", "value") if field else (), table)
     may_be_wide = bool(field) and len(axes) > 1
     return Expected(table, axes, columns, advise, lambda: fitting(vocabulary.of_terms), aliases, may_be_wide)

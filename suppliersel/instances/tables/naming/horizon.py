@@ -1,7 +1,9 @@
 """The periods of a plan, as the demand gives them, and the period into which a date falls."""
 
+import math
 from bisect import bisect_right
 from collections.abc import Sequence
+from datetime import date
 from itertools import pairwise
 from statistics import median
 
@@ -10,8 +12,10 @@ from suppliersel.instances.tables.reading import Reading, some
 from suppliersel.instances.tables.spelling.dates import Moment, full_readings, readings
 from suppliersel.instances.tables.spelling.lengths import DAYS, Length
 
+EVERY_PERIOD = ("", "all", "default", "*")
+"""In place of a period, these mark a default."""
 _LIST_THEM = "For another order, list them in a table called periods"
-_DATE_ORDER = "Add the setting date_order: day_first or month_first"
+DATE_ORDER = "Add the setting date_order: day_first or month_first"
 
 
 def periods_of_columns(names: list[str], place: str, reading: Reading) -> list[str]:
@@ -30,12 +34,16 @@ def periods_of_columns(names: list[str], place: str, reading: Reading) -> list[s
     ):
         cure = "Correct the setting. Only a list of item, date and quantity is summed."
         reading.refuse(place, f"period_length is {length}, but the periods are {some(ordered, 3)}. {cure}")
+    elif length and steps and reading.start:
+        return _every_period(full_readings(ordered, reading.day_first), ordered, length, place, reading)
     return ordered
 
 
 def periods_of_list(names: list[str], place: str, reading: Reading) -> list[str]:
     dated, length = full_readings(names, reading.day_first), reading.period_length
     _check_length(names, place, reading)
+    if reading.day_first is None and bool(full_readings(names, True)) != bool(full_readings(names, False)):
+        reading.day_first = bool(full_readings(names, True))  # the other tables are written as this one is
     if dated and length:
         return _every_period(dated, names, length, place, reading)
     if len(dated) == 1 and not any(":" in name for name in names):  # one name for two spellings of a date
@@ -44,7 +52,7 @@ def periods_of_list(names: list[str], place: str, reading: Reading) -> list[str]
     ranks = ranks_of(ordered, reading.day_first)
     if dated and ranks is None:
         reading.warn(
-            place, f"the dates may begin with the day or the month, so their rows give their order. {_DATE_ORDER}"
+            place, f"the dates may begin with the day or the month, so their rows give their order. {DATE_ORDER}"
         )
     elif not dated and (ordered != names or (ranks is None and len(names) > 2 and names == sorted(names))):
         reading.warn(place, f"the periods are taken in the order {some(ordered)}. {_LIST_THEM}")
@@ -74,6 +82,15 @@ def match_dates(names: Sequence[str], reading: Reading) -> dict[str, int]:
     return best[0] if all(each == best[0] for each in best) else {}
 
 
+def edges_of_periods(reading: Reading) -> list[date] | None:
+    """The first day of each period, and the day after the last. None where their names do not tell."""
+    if len(dated := full_readings(reading.names["periods"], reading.day_first)) != 1:
+        return None
+    starts, grain = [moment.start for moment in dated[0]], dated[0][-1].grain
+    length = reading.period_length or Length(max([1, *_steps(dated[0])[-1:]]) if grain == "day" else 1, grain)
+    return [*starts, length.after(starts[-1])] if starts == sorted(starts) else None
+
+
 def _period_of(moment: Moment, starts: list[tuple[Moment, int]], length: Length | None) -> int | None:
     if not (after := bisect_right(starts, moment.start, key=lambda each: each[0].start)):
         return None
@@ -88,20 +105,23 @@ def _every_period(
     dated: list[list[Moment]], names: list[str], length: Length, place: str, reading: Reading
 ) -> list[str]:
     if len(dated) > 1:
-        reading.refuse(place, f"dates such as {names[0]} may begin with the day or the month. {_DATE_ORDER}.")
+        reading.refuse(place, f"dates such as {names[0]} may begin with the day or the month. {DATE_ORDER}.")
         return []
     if coarse := [name for name, moment in zip(names, dated[0], strict=True) if DAYS[moment.grain] > length.days]:
         reading.refuse(place, f"{coarse[0]} is longer than the period_length, {length}. Correct the setting.")
         return []
     days = sorted(moment.start for moment in dated[0])
-    starts = [length.start_of(days[0])]
+    anchors = {reading.start} if reading.start else set(days) if days[0] < days[-1] else ()
+    starts = [length.start_of(reading.start or days[0], anchors)]
     while (start := length.after(starts[-1])) <= days[-1]:
         starts.append(start)
     gap, before = max(((after - before).days, before) for before, after in pairwise([days[0], *days]))
-    if gap > max(6 * length.days, (days[-1] - days[0]).days / 2):
-        reading.warn(place, f"no date follows {before} for {gap:,} days. Check the first and the last date")
+    if gap > max(6 * length.days, (days[-1] - days[0]).days / 2) and before >= starts[0]:
+        reading.warn(place, f"no date follows {before} for {gap:,} days. Check the dates, or add the setting start")
     if length.unit == "week" and dated[0][0].grain == "week":
-        return ["{}-W{:02}".format(*start.isocalendar()) for start in starts]
+        weeks = {start: "{}-W{:02}".format(*start.isocalendar()) for start in starts}
+        weeks |= {day: f"{day.isocalendar().year}-W53" for day in days if day.weekday() and day > starts[0]}
+        return [weeks[start] for start in sorted(weeks)]
     return [length.name(start) for start in starts]
 
 
@@ -113,7 +133,9 @@ def _check_length(names: list[str], place: str, reading: Reading) -> None:
 
 
 def _steps(moments: list[Moment]) -> list[int]:
-    return [(after.start - before.start).days for before, after in pairwise(moments)]
+    """In days. A spreadsheet's short week 53 counts as a whole one."""
+    least = 7 if all(moment.grain == "week" for moment in moments) else -math.inf
+    return [int(max((after.start - before.start).days, least)) for before, after in pairwise(moments)]
 
 
 def _rises(ranks: list[int]) -> list[int]:

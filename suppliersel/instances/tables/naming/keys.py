@@ -7,7 +7,7 @@ from suppliersel.instances.tables.finding.grid import Grid
 from suppliersel.instances.tables.naming.periods import are_of_the_calendar
 from suppliersel.instances.tables.reading import Reading
 from suppliersel.instances.tables.spelling.numbers import looks_like_a_number
-from suppliersel.instances.tables.spelling.words import axis_of, meaning_of, usual_axis_of, word
+from suppliersel.instances.tables.spelling.words import axis_of, meaning_of, qualifier_of, usual_axis_of, word
 from suppliersel.problem.names import name_key
 
 
@@ -41,7 +41,9 @@ def find_keys(
             keys[axis] = found[0] if len(found) == 1 else min(found, key=lambda at: _rank(grid, at, headings[at]))
     for axis in (axis for axis in axes if axis not in keys and has_values):
         free = [
-            at for at, each in enumerate(headings) if at not in keys.values() and not meaning_of(each, values or ())
+            at
+            for at, each in enumerate(headings)
+            if at not in keys.values() and not (meaning_of(each, values or ()) or qualifier_of(each))
         ]
         if len(fitting := [at for at in free if _holds(axis, grid.texts(at), known[axis], axes)]) == 1:
             keys[axis] = fitting[0]

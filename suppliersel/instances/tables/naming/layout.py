@@ -3,30 +3,30 @@
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import date
 from typing import Any, NamedTuple
 
 from suppliersel.instances.tables.finding.grid import Grid
+from suppliersel.instances.tables.naming.beside import DOUBTS, EMPTY, LABELS, REMARK, holds_dates, role_of
 from suppliersel.instances.tables.naming.keys import find_keys
-from suppliersel.instances.tables.reading import IGNORE, Reading
+from suppliersel.instances.tables.reading import IGNORE, Reading, some
 from suppliersel.instances.tables.sheet import text_of
-from suppliersel.instances.tables.spelling.numbers import is_dash, looks_like_a_number
 from suppliersel.instances.tables.spelling.words import (
-    REMARKS,
+    UP_TO,
+    VALID_FROM,
+    VALID_TO,
     WEEKS,
     YEARS,
-    axis_of,
     meaning_of,
+    qualifier_of,
     tier_of,
-    usual_axis_of,
+    tier_range,
+    with_note,
     word,
 )
-from suppliersel.problem.breaks import KINDS
-from suppliersel.problem.fields import FIELDS, PURCHASING
 from suppliersel.problem.names import name_key
 
-LABELS = ("currency", "unit")
-"""Columns that say what a row's numbers are in."""
+TIER = "price of a tier"
+"""Begins the name of a column such as `100-499`."""
 
 
 @dataclass(frozen=True)
@@ -67,9 +67,15 @@ class Layout:
     """The columns of that axis."""
     year: int | None = None
     """The column that completes a month or week."""
+    overdue: Mapping[str, str] = field(default_factory=dict)
+    """For each date before the plan, the first period."""
+    holds: Mapping[int, Any] | None = None
+    """In a list with dates of validity: for each row, whether it holds in each period."""
 
     def names(self, axis: str) -> list[Any]:
         """The cell that names it, for each row; or for each of `spread`."""
+        if axis == "periods" and self.overdue:
+            return [self.overdue.get(text_of(cell), cell) for cell in replace(self, overdue={}).names(axis)]
         if axis == self.across:
             return [self.headings[at] for at in self.spread]
         cells = self.grid.column(self.keys[axis])
@@ -97,13 +103,17 @@ class Layout:
             return replace(self, spread=[at for position, at in enumerate(self.spread) if position not in dropped])
         return replace(self, grid=self.grid.without(self.grid.body[position] for position in dropped))
 
+    @property
+    def numeric(self) -> list[int]:
+        """Those of the named columns that hold numbers."""
+        return [column.at for name, column in self.named.items() if name not in (*LABELS, VALID_FROM, VALID_TO)]
+
     def cells(self) -> Iterable[Any]:
-        columns = [*self.spread, *(column.at for name, column in self.named.items() if name not in LABELS)]
-        return (cell for at in columns for cell in self.grid.column(at))
+        return (cell for at in (*self.spread, *self.numeric) for cell in self.grid.column(at))
 
 
 def name_columns(grid: Grid, expected: Expected, reading: Reading) -> Layout:
-    headings = [reading.heading(each) for each in grid.header]
+    headings = [reading.renaming(expected.name, each) or each for each in grid.header]
     ignored = {at for at, heading in enumerate(headings) if heading != grid.header[at] and heading == IGNORE}
     headings = ["" if at in ignored else heading for at, heading in enumerate(headings)]
     values = {expected.name, *expected.aliases}
@@ -119,24 +129,35 @@ def name_columns(grid: Grid, expected: Expected, reading: Reading) -> Layout:
             spread.append(at)
         elif "periods" in keys and word(heading) in YEARS and year is None:
             year = at
-        elif (not across or is_renamed) and (meaning := _meaning(heading, expected)):
+        elif (not across or is_renamed) and (meaning := _meaning(heading, grid, at, expected)):
             found.append((meaning[0], Column(at, meaning[1])))
-        elif (label := meaning_of(heading, LABELS)) and not any(map(looks_like_a_number, grid.texts(at))):
-            found.append((label[0], Column(at)))
-        elif (not across and usual_axis_of(heading) in keys) or _holds_remarks(grid, at, heading, keys):
+        elif name_key(grid.header[at]) in reading.kept:
+            continue
+        elif (role := role_of(grid, at, heading, keys, is_wide=bool(across))) in LABELS:
+            found.append((role, Column(at)))
+        elif role == REMARK or (role in DOUBTS and not expected.is_strict):
             reading.warn(where, f"'{grid.header[at][:60]}' holds no numbers, and is ignored. Every row counts")
+        elif role in DOUBTS:
+            reading.refuse(where, DOUBTS[role].format(heading=grid.header[at][:60], cells=some(grid.texts(at), 3)))
         elif across:
             spread.append(at)
-        else:
+        elif role != EMPTY:
             found.append(("", Column(at)))
     return Layout(grid, headings, keys, _one_of_each(found, grid, expected, reading), across, spread, year)
 
 
-def _meaning(heading: str, expected: Expected) -> tuple[str, str] | None:
-    known = [*expected.columns, *expected.aliases]
+def _meaning(heading: str, grid: Grid, at: int, expected: Expected) -> tuple[str, str] | None:
+    """The name of a column that the table may have, and the note in its heading."""
+    known, note = [*expected.columns, *expected.aliases], with_note(heading)[1]
+    if "from" in known and tier_range(heading):
+        return f"{TIER} {heading}", "" if tier_range(note) else note
     meaning = meaning_of(heading, known if word(heading) in known else [*known, *expected.of_terms()])
-    tier = tier_of(heading) if "from" in known else None
-    return meaning or ((tier, "") if tier else None)
+    name = meaning[0] if meaning else qualifier_of(heading)
+    if name in ("from", UP_TO) and holds_dates(grid.texts(at)):
+        name = VALID_FROM if name == "from" else VALID_TO
+    if name and (meaning or name in known):
+        return name, meaning[1] if meaning else note
+    return (tier, note) if "from" in known and (tier := tier_of(heading)) else None
 
 
 def _one_of_each(
@@ -151,24 +172,9 @@ def _one_of_each(
         if not expected.is_strict:
             reading.warn(where, f"the column '{heading}' is not read")
         elif name and name not in rank:
-            reading.refuse(where, f"duplicate column '{heading}'. Keep one.")
+            cure = f"Keep one, or add the setting 'column {heading}' with {IGNORE}."
+            reading.refuse(where, f"duplicate column '{heading}'. {cure}")
         else:
             cure = f"Rename it, or add the setting 'column {heading}' with the heading that it stands for, or {IGNORE}."
             reading.refuse(where, f"unknown column '{heading}'. {cure} {expected.advise(word(heading))}")
     return dict(sorted(named.items(), key=lambda each: each[1]))
-
-
-def _holds_remarks(grid: Grid, at: int, heading: str, keys: Mapping[str, int]) -> bool:
-    """A column of the user's own: headed as remarks, or with words and codes alone under a heading that is not ours."""
-    if word(heading) in (*REMARKS, *FIELDS, *PURCHASING):
-        return word(heading) in REMARKS
-    cells = [cell for cell in dict.fromkeys(grid.column(at)) if text_of(cell)]
-    if (axis_of(heading) and axis_of(heading) not in keys) or any(word(text_of(c)) in KINDS for c in cells[:99]):
-        return False
-    return not all(map(is_dash, cells)) and all(isinstance(cell, date) or _is_wording(cell) for cell in cells)
-
-
-def _is_wording(cell: Any) -> bool:
-    if not isinstance(cell, str) or cell.strip().lower() in ("nan", "inf") or looks_like_a_number(cell):
-        return False
-    return is_dash(cell) or bool(re.match(r"\s*[^\W\d]|\d+([-/.])\d+\1\d+$", cell))

@@ -8,7 +8,8 @@ from datetime import datetime
 from itertools import pairwise
 
 from suppliersel.instances.tables.spelling.dates import full_readings, month_words, readings
-from suppliersel.instances.tables.spelling.words import SUMS, WEEKS, meaning_of, usual_axis_of, word
+from suppliersel.instances.tables.spelling.numbers import SCALE
+from suppliersel.instances.tables.spelling.words import SUMS, WEEKS, folded, meaning_of, usual_axis_of, with_note, word
 from suppliersel.problem.fields import FIELDS, PURCHASING
 from suppliersel.problem.names import name_key
 
@@ -24,7 +25,7 @@ def shapes(names: Sequence[str]) -> list[str]:
     """`P1` and `P12` have one shape, and so have all months and dates. That of a name with no number is empty."""
     months, found = month_words(names), []
     for name, moment in zip(names, readings(names)[0], strict=True):
-        parts = re.findall(r"[^\W\d_]+|\d+", name_key(name))
+        parts = re.findall(r"[^\W\d_]+|\d+", folded(name))
         words = ["M" if part in months else part for part in parts if not part.isdecimal()]
         if words == ["M"] or (moment and moment.grain in ("day", "month") and len(parts) > 1):
             found.append(_OF_THE_CALENDAR)
@@ -65,7 +66,8 @@ def odd_ones(names: Sequence[str]) -> list[str]:
 
 def has_another_meaning(name: str) -> bool:
     is_a_heading = usual_axis_of(name) in ("items", "suppliers") or meaning_of(name, {*FIELDS, *PURCHASING, "quantity"})
-    return word(name) in SUMS or word(name).startswith("unnamed:") or bool(is_a_heading)
+    is_a_basis = re.search(SCALE, with_note(name)[1])
+    return word(name) in SUMS or word(name).startswith("unnamed:") or bool(is_a_heading or is_a_basis)
 
 
 def in_time_order(names: Sequence[str], day_first: bool | None = None) -> list[str]:
@@ -113,9 +115,8 @@ def ranks_of(names: Sequence[str], day_first: bool | None = None) -> list[int] |
         orders = {tuple(sorted(range(len(keys)), key=days.__getitem__)) for days in dated}
         return dated[0] if len(orders) == 1 else None
     months = month_words(names)
-    if all(key.rstrip(".") in months for key in keys):
-        return [months[key.rstrip(".")] for key in keys]
-    return _numbers(keys)
+    numbers = [months.get(folded(name).rstrip("."), 0) for name in names]
+    return numbers if all(numbers) else _numbers(keys)
 
 
 def _numbers(keys: Sequence[str]) -> list[int] | None:

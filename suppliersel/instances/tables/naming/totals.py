@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from suppliersel.instances.tables.naming.layout import LABELS, Layout
+from suppliersel.instances.tables.naming.layout import Layout
 from suppliersel.instances.tables.naming.periods import shapes
 from suppliersel.instances.tables.reading import Reading
 from suppliersel.instances.tables.sheet import UnsavedFormula, text_of
@@ -76,7 +76,7 @@ def _lines_of(layout: Layout, axis: str) -> Array:
             return np.inf if isinstance(cell, UnsavedFormula) else numbers.read(cell) or np.nan
         return np.nan
 
-    columns = layout.spread or [column.at for name, column in layout.named.items() if name not in LABELS]
+    columns = layout.spread or layout.numeric
     found = np.array([[read(cell) for cell in layout.grid.column(at)] for at in columns])
     found = found.reshape(len(columns), len(layout.grid.body))
     return found if axis == layout.across else found.T

@@ -73,7 +73,8 @@ def _cell(value: Any) -> Any:
     if isinstance(value, pandas.Timedelta):
         return f"{value.total_seconds() / 86400:.4f} days"
     if isinstance(value, pandas.Period):
-        return value.start_time.date() if value.freqstr.startswith("W") else str(value)
+        is_fiscal = "-" in value.freqstr and not value.freqstr.endswith("-DEC")  # its name would give other dates
+        return value.start_time.date() if is_fiscal else str(value)
     if isinstance(value, pandas.Timestamp | np.datetime64):
         return pandas.Timestamp(value).tz_localize(None).to_pydatetime(warn=False)
     return value.item() if isinstance(value, np.integer | np.bool_) else str(value)

@@ -27,5 +27,13 @@ def can_be_one(signs: Iterable[str]) -> bool:
     return not meanings or bool(set.intersection(*meanings))
 
 
+def is_currency(text: str) -> bool:
+    """Whether a cell holds just a sign or code."""
+    from babel.numbers import list_currencies
+
+    is_a_code = re.fullmatch("[A-Z]{3}", text) and text != "ALL" and text in list_currencies()
+    return bool(is_a_code or re.fullmatch(CURRENCY, text, re.IGNORECASE))
+
+
 def currencies_in(text: str) -> list[str]:
     return re.findall(rf"(?<![^\W\d_])(?:{CURRENCY})(?![^\W\d_])", text)

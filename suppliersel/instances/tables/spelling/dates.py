@@ -1,18 +1,35 @@
 """The day, week, month or quarter that a name spells."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from datetime import date, timedelta
 from functools import cache
 from typing import NamedTuple
 
-from suppliersel.instances.tables.spelling.words import WEEKS
-from suppliersel.problem.names import name_key
+from suppliersel.instances.tables.spelling.words import WEEKS, folded
 
 _LANGUAGES = "de es fr it pt nl sv da nb fi pl cs sk hu ro tr ru uk el id"
 _QUARTERS = ("q", "qtr", "quarter", "t")
-_FILLERS = ("de", "of", "m", "st", "nd", "rd", "th", "\u5e74", "\u6708", "\u65e5", "\ub144", "\uc6d4", "\uc77c")
+_FILLERS = (
+    "de",
+    "of",
+    "m",
+    "st",
+    "nd",
+    "rd",
+    "th",
+    "r",
+    "\u0433",
+    "\u0440",
+    "\u5e74",
+    "\u6708",
+    "\u65e5",
+    "\ub144",
+    "\uc6d4",
+    "\uc77c",
+)
 _TIME = re.compile(r"[ t]\d\d?:\d\d.*")
 
 
@@ -26,7 +43,7 @@ def readings(names: Sequence[str], day_first: bool | None = None) -> list[list[M
     """The ways to read these names that make sense of the most of them. 01/05/2026 alone has two."""
     months = month_words(names)
     orders = (True, False) if day_first is None else (day_first,)
-    found = [[_moment(name_key(name), months, order) for name in names] for order in orders]
+    found = [[_moment(folded(name), months, order) for name in names] for order in orders]
     most = max(sum(map(bool, each)) for each in found)
     return [each for at, each in enumerate(found) if sum(map(bool, each)) == most and each not in found[:at]]
 
@@ -42,7 +59,7 @@ def full_readings(names: Sequence[str], day_first: bool | None = None) -> list[l
 
 def month_words(names: Sequence[str]) -> Mapping[str, int]:
     """The months of the language that knows the most words in these names."""
-    words = {each for name in names for each in re.findall(r"[^\W\d_]{3,}", name_key(name))}
+    words = {each for name in names for each in re.findall(r"[^\W\d_]{3,}", folded(name))}
     if words <= {*_months("en"), *WEEKS, *_QUARTERS, "period"}:
         return _months("en")
     return max(map(_months, ["en", *_LANGUAGES.split()]), key=lambda months: len(words & months.keys()))
@@ -53,14 +70,15 @@ def _months(language: str) -> dict[str, int]:
     from babel import Locale
 
     names = [
-        (name_key(name).rstrip("."), number)
+        (folded(name).rstrip("."), number)
         for widths in Locale(language).months.values()
         for width in ("wide", "abbreviated")
         for number, name in widths[width].items()
     ]
-    return {name[:end]: number for name, number in names for end in range(3, len(name) + 1)} | (
-        {"mrz": 3} if language == "de" else {}  # as Excel has it
-    )
+    beginnings = {(name[:end], number) for name, number in names for end in range(3, len(name))}
+    counts = Counter(beginning for beginning, _ in beginnings)
+    unambiguous = {beginning: number for beginning, number in beginnings if counts[beginning] == 1}
+    return unambiguous | dict(names) | ({"mrz": 3} if language == "de" else {})  # as Excel has it
 
 
 def _moment(key: str, months: Mapping[str, int], day_first: bool) -> Moment | None:
@@ -81,8 +99,10 @@ def _moment(key: str, months: Mapping[str, int], day_first: bool) -> Moment | No
     given = dict(zip(roles, numbers, strict=True))
     year = given["y"] + (0 if given["y"] > 99 else 1900 if given["y"] > 68 else 2000)
     with suppress(ValueError):
-        if "w" in given:
-            return Moment(date.fromisocalendar(year, given["w"], 1), "week")
+        if "w" in given:  # spreadsheets count a week 53 in years that have none: it comes just before week 1
+            first = date.fromisocalendar(year, 52 if given["w"] == 53 else given["w"], 1)
+            last_day = date.fromisocalendar(year + 1, 1, 1) - timedelta(1)
+            return Moment(min(first + timedelta(7), last_day) if given["w"] == 53 else first, "week")
         if "q" in given:
             return Moment(date(year, 3 * given["q"] - 2, 1), "quarter")
         return Moment(date(year, given["m"], given.get("d", 1)), "day" if "d" in given else "month")
@@ -92,7 +112,9 @@ def _moment(key: str, months: Mapping[str, int], day_first: bool) -> Moment | No
 def _parts(key: str, months: Mapping[str, int]) -> Iterator[tuple[str, int]]:
     """Y is a year, n a small number, M a month's name, and Q and W the words for quarter and week."""
     for part in re.findall(r"[^\W\d_]+|\d+", key):
-        if part.isdecimal():
+        if part == "9999":  # how ERP systems write "never"
+            yield "Y", 2199
+        elif part.isdecimal():
             is_year = len(part) == 4 and 1900 <= int(part) < 2200
             yield ("n", int(part)) if len(part) <= 2 else ("Y", int(part)) if is_year else ("?", 0)
         elif part in months:

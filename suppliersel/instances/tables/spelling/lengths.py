@@ -1,18 +1,32 @@
 """Lengths of time, such as that of a period."""
 
 import re
+from collections.abc import Collection
 from datetime import date, timedelta
 from typing import NamedTuple
 
-DAYS = {"day": 1, "week": 7, "month": 365 / 12, "quarter": 365 / 4, "year": 365}
+from suppliersel.instances.tables.spelling.words import by_word
+
+DAYS = {"day": 1, "workday": 7 / 5, "week": 7, "month": 365 / 12, "quarter": 365 / 4, "year": 365}
 _MONTHS = {"month": 1, "quarter": 3, "year": 12}
-_SHORT = {"d": "day", "daily": "day", "tage": "day", "dias": "day", "jours": "day", "w": "week", "wk": "week"}
+_UNITS = by_word(
+    day="d day daily tag tage dia jour",
+    workday="workday wd arbeitstage werktage",
+    week="w wk week weekly woche wochen",
+    month="month monthly monat monate",
+    quarter="quarter quarterly",
+    year="year yearly yr annum annual annually jahr",
+)
 
 
 def time_unit(text: str) -> str | None:
-    bare = text.strip().casefold().removeprefix("in ").removeprefix("calendar ").rstrip(".")
-    unit = _SHORT.get(bare) or _SHORT.get(bare.removesuffix("s")) or bare.removesuffix("s").removesuffix("ly")
-    return unit if unit in DAYS else None
+    bare = re.sub(r"^(in )?(calendar )?|\.$", "", with_workdays(text.strip().casefold()))
+    return _UNITS.get(bare) or _UNITS.get(bare.removesuffix("s"))
+
+
+def with_workdays(text: str) -> str:
+    """As one word."""
+    return re.sub(r"\b(working|business|work) ?day", "workday", text)
 
 
 class Length(NamedTuple):
@@ -24,17 +38,21 @@ class Length(NamedTuple):
         """Such as `month` or `14 days`."""
         parts = re.fullmatch(r"([1-9]\d{0,2})?\s*(\D+)", text.strip())
         unit = parts and time_unit(parts[2])
-        return cls(int(parts[1] or 1), unit) if parts and unit else None
+        return cls(int(parts[1] or 1), unit) if parts and unit and unit != "workday" else None
 
     @property
     def days(self) -> float:
         return self.times * DAYS[self.unit]
 
-    def start_of(self, day: date) -> date:
-        """The first day of its week, month, quarter or year. Weeks begin on Monday."""
-        if self.unit in _MONTHS:
-            return date(day.year, day.month - (day.month - 1) % _MONTHS[self.unit], 1)
-        return day - timedelta(day.weekday() * (self.unit == "week"))
+    def start_of(self, day: date, anchors: Collection[date]) -> date:
+        """The first day of its week, month, quarter or year. Weeks begin on Monday.
+
+        Quarters and years are fiscal ones that begin on `day`, if each of the `anchors` begins one of those.
+        """
+        if not (months := _MONTHS.get(self.unit)):
+            return day - timedelta(day.weekday() * (self.unit == "week"))
+        is_fiscal = anchors and all(each.day == 1 and (each.month - day.month) % months == 0 for each in anchors)
+        return day if is_fiscal else date(day.year, day.month - (day.month - 1) % months, 1)
 
     def after(self, start: date) -> date:
         if self.unit not in _MONTHS:
@@ -43,7 +61,7 @@ class Length(NamedTuple):
         return date(start.year + years, month + 1, min(start.day, 28))
 
     def name(self, start: date) -> str:
-        if self.unit == "quarter":
+        if self.unit == "quarter" and start.month % 3 == 1:
             return f"{start.year}-Q{(start.month + 2) // 3}"
         return start.isoformat()[: 7 if self.unit in _MONTHS else 10]
 

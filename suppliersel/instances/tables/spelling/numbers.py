@@ -14,7 +14,8 @@ from suppliersel.instances.tables.spelling.lengths import time_unit
 
 SCALE = (
     r"(?i:\b(?:per|pro|je|por|par) 1[,.' ]?00+\b|/ ?100+\b|\bthousands?\b|\bmillions?\b|\btsd\b|\bin 1[,.]?000"
-    r"|(?<![\d,.])(?<!\d')(?<!\d )000s?\b|\b[kmt](?:eur|usd)\b|\b[km] ?[\u20ac$\u00a3]|[\u20ac$\u00a3] ?[km]\b)"
+    r"|(?<![\d,.])(?<!\d')(?<!\d )000s?\b|\b[kmt](?:eur|usd)\b|\b[km] (?:eur|usd)\b"
+    r"|\b[km] ?[\u20ac$\u00a3]|[\u20ac$\u00a3] ?[km]\b)"
 )
 """Words that say that the numbers count something else than single units, or single units of money."""
 _TYPED = re.compile(
@@ -65,16 +66,16 @@ class Numbers:
         """Those met so far, and where."""
         peers.append(self)
 
-    def read(self, cell: Any, *, is_share: bool = False) -> float | None:
-        """None for an empty cell."""
+    def read(self, cell: Any, counts: str = "") -> float | None:
+        """None for an empty cell. `counts` is such as `money`, `units` or `share`, where that is known."""
         if isinstance(cell, str):
-            return float(cell) if _PLAIN.fullmatch(cell) else self._read_text(cell, is_share)
+            return float(cell) if _PLAIN.fullmatch(cell) else self._read_text(cell, counts)
         if isinstance(cell, Shown):
             if re.search(SCALE, cell.unit) or time_unit(cell.unit):
                 raise Unreadable(f"its format shows '{cell.unit}', which is not applied. Convert it to a plain number.")
             if cell.unit != "%":
-                self.currencies[cell.unit] = self._place
-            elif cell.value and not is_share:
+                self._note_currency(cell.unit, counts)
+            elif cell.value and counts != "share":
                 shown = f"{100 * cell.value:g}%"
                 raise Unreadable(f"the cell shows {shown}, a percentage, and this is no share. Type a plain number.")
             return self.read(cell.value)
@@ -87,7 +88,13 @@ class Numbers:
         kind = "a truth value" if isinstance(cell, bool) else "a date or time"
         raise Unreadable(f"{cell} is {kind}, not a number. Format the cell as a number, and type it again.")
 
-    def _read_text(self, cell: str, is_share: bool) -> float | None:
+    def _note_currency(self, sign: str, counts: str) -> None:
+        if counts not in ("", "money"):
+            raise Unreadable(f"it is in {sign}, and this is no amount of money. Correct the cell, or its heading.")
+        self.currencies[sign] = self._place
+
+    def _read_text(self, cell: str, counts: str) -> float | None:
+        is_share = counts == "share"
         if not (text := _normal(cell)):
             return None
         match = _TYPED.fullmatch(text)
@@ -96,7 +103,8 @@ class Numbers:
             raise Unreadable(f"'{cell.strip()[:40]}' is not a number. Type a finite number, or leave the cell empty.")
         if match["after"] == "%" and not is_share:
             raise Unreadable(f"'{text}' is a percentage, and this is no share. Type a plain number.")
-        self.currencies |= {sign: self._place for sign in (match["before"], match["after"]) if sign and sign != "%"}
+        for sign in {match["before"], match["after"]} - {None, "%"}:
+            self._note_currency(sign, counts)
 
         if len(set(readings.values())) > 1:
             # A share cannot be thousands of percent, so there the mark is a decimal one.

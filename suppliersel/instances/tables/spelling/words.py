@@ -1,5 +1,6 @@
 """What a heading means, however it is spelt."""
 
+import math
 import re
 import unicodedata
 from collections.abc import Container
@@ -9,7 +10,7 @@ from suppliersel.instances.tables.spelling.currency import CURRENCY
 from suppliersel.problem.names import name_key
 
 
-def _by_word(**meanings: str) -> dict[str, str]:
+def by_word(**meanings: str) -> dict[str, str]:
     return {each: meaning for meaning, words in meanings.items() for each in words.split()}
 
 
@@ -19,34 +20,59 @@ YEARS = ("year", "jahr", "ano", "annee", "anno")
 WEEKS = ("week", "wk", "w", "cw", "kw", "woche", "semana", "semaine", "settimana", "calendar_week")
 _MORE_SUMS = ("all", "subtotal", "ytd", "annual", "avg", "summe", "gesamt", "gesamtergebnis", "totale", "suma", "somme")
 _PLURALS = {"demands": "demand", "prices": "price", "defect_rates": "defect_rate", "capacities": "capacity"}
-_AXES = _by_word(items="item product", suppliers="supplier", periods="period")
-_USUAL_AXES = _by_word(
+_AXES = by_word(items="item product", suppliers="supplier", periods="period")
+_USUAL_AXES = by_word(
     items="sku material article part artikel articulo articolo producto produit teil matnr",
     suppliers="vendor lieferant kreditor proveedor fournisseur fornitore fornecedor lifnr",
     periods=f"date day month quarter bucket periode periodo datum monat fecha mes mois mese {' '.join(WEEKS[3:])} week "
-    "due_date delivery_date need_date requirement_date required_date bedarfsdatum lieferdatum",
+    "due due_date delivery_date need_date requirement_date required_date bedarfsdatum lieferdatum",
 )
-_USUAL = _by_word(
+_IN_DAYS = ("planned_delivery_time", "planned_deliv_time", "planlieferzeit", "delivery_lead_time")
+"""As SAP and Odoo head a lead time."""
+_USUAL = by_word(
     quantity="qty quantities menge cantidad quantite quantita quantidade required_qty required_quantity order_qty",
     demand="forecast requirement requirements bedarf demanda demande demand_qty forecast_qty",
     price="unit_price net_price purchase_price unit_cost cost preis einzelpreis nettopreis precio prix prezzo preco "
     "precio_unitario prix_unitaire",
     min_order="moq min_qty minimum_qty min_quantity minimum_quantity minimum_order min_order_qty minimum_order_qty "
-    "min_order_quantity minimum_order_quantity mindestmenge mindestbestellmenge",
-    pack_size="pack packsize pack_qty pack_quantity case_pack order_multiple multiple rounding_value vpe",
-    lead_time="leadtime lead delivery_time planned_delivery_time delivery_lead_time lieferzeit planlieferzeit "
-    "plazo_de_entrega delai_de_livraison",
+    "min_order_quantity minimum_order_quantity mindestmenge mindestbestellmenge "
+    "sizeminimum size_minimum",
+    pack_size="pack packsize pack_qty pack_quantity case_pack order_multiple multiple rounding_value vpe "
+    "sizemultiple size_multiple",
+    lead_time=f"leadtime lead delivery_time lieferzeit plazo_de_entrega delai_de_livraison {' '.join(_IN_DAYS)}",
     capacity="kapazitat capacidad capacite",
-    initial_stock="on_hand stock_on_hand opening_stock",
+    initial_stock="on_hand onhand quantity_on_hand stock_on_hand opening_stock",
     min_stock="safety_stock minimum_stock",
     order_cost="ordering_cost",
     currency="curr crcy ccy currency_code wahrung waehrung moneda devise valuta",
     unit="uom unit_of_measure base_unit order_unit me einheit mengeneinheit",
-    price_unit="per price_per preiseinheit",
+    lead_time_unit="time_unit lead_time_uom",
+    price_unit="per price_per price_basis preiseinheit",
     kind="break_kind break_type discount_kind discount_type",
 )
-_A_NOTE = re.compile(rf"per .+|(in )?(\w+ )?days?|(in )?(weeks?|months?|periods?|units|pcs|%|{CURRENCY})", re.I)
+_A_NOTE = re.compile(
+    rf"per .+|(in )?(\w+ )?days?|(in )?(workdays|weeks?|months?|periods?|units|pcs|%|{CURRENCY})", re.I
+)
 _OF_A_TIER = {"break", "tier", "scale", "discount", "discounted"}
+VALID_FROM, VALID_TO, DISCOUNT, UP_TO = "valid from", "valid to", "discount %", "up to"
+"""Further columns of a price list. No field can have a name with a space."""
+_QUALIFIERS = {
+    VALID_FROM: r"(valid|validity|effective|gultig)_(from|start|ab|von)|effective_date|(start|from)_(date|period|month)"
+    r"|date_(start|from)|valido_desde",
+    VALID_TO: r"(valid|validity|effective|gultig)_(to|until|till|through|end|bis)|(end|to)_(date|period|month)"
+    r"|date_(end|to)|expir(y|es|ation)(_date|_on)?|valido_hasta",
+    DISCOUNT: r"(discount|disc|rabatt)(_in)?_?(%|pct|percent|rate)?",
+    UP_TO: r"((qty|quantity)_)?(up_)?to(_(qty|quantity))?",
+}
+
+
+def folded(text: str) -> str:
+    """Without case or accents, which capitals may lose. In Turkish, I is the capital of a dotless i."""
+    key = name_key(text)
+    if key.isascii():
+        return key
+    bare = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFD", key.replace("\u0131", "i")))
+    return unicodedata.normalize("NFC", bare)
 
 
 @lru_cache(maxsize=1 << 14)
@@ -55,8 +81,7 @@ def with_note(text: str) -> tuple[str, str]:
     bare, note = unicodedata.normalize("NFKC", text).strip().removesuffix(":"), ""
     if noted := re.fullmatch(r"([^(\[]+)[(\[]([^()\[\]]*)[)\]]", bare):
         bare, note = noted[1], noted[2].strip()
-    letters = unicodedata.normalize("NFD", name_key(re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", bare)))
-    joined = re.sub(r"[\s_.\-]+", "_", re.sub("[\u0300-\u036f]", "", letters)).rstrip("_")
+    joined = re.sub(r"[\s_.\-]+", "_", folded(re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", bare))).rstrip("_")
     return _PLURALS.get(joined, joined), note
 
 
@@ -91,15 +116,30 @@ def meaning_of(heading: str, known: Container[str]) -> tuple[str, str] | None:
         head, rest = "_".join(parts[:end]), " ".join(parts[end:])
         head = head if head in known else _USUAL.get(head, head)
         if head in known and (not rest or (_A_NOTE.fullmatch(rest) and head != "price_unit")):
-            return head, f"{rest} {note}".strip()
+            return head, f"{rest} {note}".strip() or ("days" if name in _IN_DAYS else "")
     return None
 
 
+def qualifier_of(heading: str) -> str | None:
+    """Which of a price list's further columns it is."""
+    return next((name for name, pattern in _QUALIFIERS.items() if re.fullmatch(pattern, word(heading))), None)
+
+
+def tier_range(heading: str) -> tuple[float, float] | None:
+    """The quantities for which a column has the price: `100-499`, `price from 500`, `500+` or `< 100`."""
+    text = re.sub(r"(?<=\d)[,.' ](?=\d{3}\b)|^(unit.)?price|qty|units|pcs", "", name_key(heading))
+    text = re.sub(r"\((?!\W*(from|up to)?\W*\d).*|[\s_()]", "", text)
+    if span := re.fullmatch(r"(\d{1,15})(?:-|\u2013|to)(\d{1,15})", text):
+        return (float(span[1]), float(span[2])) if int(span[1]) < int(span[2]) else None
+    if not (edge := re.fullmatch(r"(from|>=|\u2265|@|>|upto|<=|\u2264|<|(?=\d+\+))(\d{1,15})\+?", text)):
+        return None
+    number = float(edge[2]) + {">": 1, "<": -1}.get(edge[1], 0)
+    return (0.0, number) if edge[1] in ("upto", "<=", "\u2264", "<") else (number, math.inf)
+
+
 def tier_of(heading: str) -> str | None:
-    """A price list's column for a break: `from`, `break_price`, either with a number, or `price from 100`."""
-    name = word(re.sub(r"(?<=\d)[,.' ](?=\d{3})", "", heading))
-    if edge := re.fullmatch(r"(?:price_?)?(?:(?:from|>=|\u2265|@)_?(\d{1,15})|(\d{1,15})_?\+)(?:_units|_pcs)?", name):
-        return f"price from {edge[1] or edge[2]}"
+    """One of a pair of columns for a break: `from` or `break_price`, either with a number."""
+    name = word(heading)
     words, number = set(re.findall(r"[^\d_]+", name)), "".join(re.findall(r"\d", name))
     marks, rest = words & _OF_A_TIER, words - _OF_A_TIER
     if len(number) > 1 or not (marks or number or "from" in rest):

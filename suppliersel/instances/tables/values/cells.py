@@ -1,79 +1,123 @@
-"""One cell as a value of a field, in the unit that the note in its heading gives."""
+"""One cell as a value of a field. What its heading says of it is held against the field's dimension, and applied."""
 
 import math
 import re
-from collections.abc import Callable
-from typing import Any
+from difflib import get_close_matches
+from typing import Any, NamedTuple
 
 from suppliersel.instances.tables.naming.periods import unit_of
 from suppliersel.instances.tables.reading import Reading
 from suppliersel.instances.tables.sheet import Shown
-from suppliersel.instances.tables.spelling.currency import CURRENCY
-from suppliersel.instances.tables.spelling.lengths import DAYS, time_unit
+from suppliersel.instances.tables.spelling.lengths import DAYS, Length, time_unit
 from suppliersel.instances.tables.spelling.numbers import SCALE, Numbers, Unreadable, is_dash
+from suppliersel.instances.tables.spelling.units import Unit, units_in
 from suppliersel.problem.fields import Declaration
 
-CellReader = Callable[[Any], float]
-"""Gives NaN for an empty cell, and raises `Unreadable`."""
 DASH = -1.0
 """Stands for a dash where it could mean both none and no limit."""
-_HARMLESS = re.compile(
-    r"\b(per|in|and|net|units?|each|ea|pcs?|pieces?|items?|periods?|orders?|delivery|line|truck|kg|[gtl]|m[23]?|20\d\d)\b"
-    r"|[\s/,.]",
-    re.IGNORECASE,
-)
+_ROUNDINGS = {"up": lambda x: math.ceil(x - 1e-9), "nearest": lambda x: int(x + 0.5), "down": lambda x: int(x + 1e-9)}
 
 
-def cell_reader(name: str, field: Declaration, note: str, where: str, numbers: Numbers, reading: Reading) -> CellReader:
-    """`note` is that of the heading at `where`."""
-    is_share, unit = field.below == 1, time_unit(note)
-    needs_percent = is_share and "%" in note
-    if name == "lead_time" and note and not unit and "period" not in note.lower():
-        reading.refuse(where, f"a lead time in '{note}' cannot be read. Give it in days, weeks, months or periods.")
-    elif name != "lead_time":
-        _check_note(note.replace("%", "") if is_share else note, name, where, numbers, reading)
+class Heading(NamedTuple):
+    note: str
+    """Such as `days` or `EUR per 100`."""
+    where: str
+    text: str = ""
+    """Empty where the note is that of a table or a setting."""
 
-    def read(cell: Any) -> float:
+
+def power_of_units(field: Declaration) -> int:
+    """1 for a quantity of an item, -1 for what is given for each unit of it, else 0."""
+    return 1 if field.dimension == "units" else -1 if "/unit" in field.dimension else 0
+
+
+class CellReader:
+    def __init__(self, name: str, field: Declaration, heading: Heading, numbers: Numbers, reading: Reading) -> None:
+        self._name, self._field, self._heading, self._numbers, self._reading = name, field, heading, numbers, reading
+        self.counts = "share" if field.below == 1 else field.dimension.partition("/")[0]
+        self.own, self._per = own, per = units_in(heading.note, reading.units)
+        is_named_first = power_of_units(field) > 0 or (self.counts == "money" and per[:2] == (1, ""))
+        self.of_items = (own if is_named_first else per) if power_of_units(field) else Unit()
+        """The unit of the item, as far as the heading names one."""
+        self._periods_in_its_time = 1.0
+        if heading.note:
+            self._apply_note()
+
+    def read(self, cell: Any) -> float:
+        """NaN for an empty cell. Raises `Unreadable`."""
+        field = self._field
         if is_dash(cell):
-            return math.nan if name == "price" else DASH if field.default == math.inf else field.default or 0.0
-        value = _periods(cell, unit, numbers, reading) if name == "lead_time" else numbers.read(cell, is_share=is_share)
-        if value and needs_percent and not (isinstance(cell, Shown) or "%" in str(cell)):
-            raise Unreadable(f"{value:g} under a heading with % is ambiguous. Type the % in the cell, as in 3%.")
-        if value is not None and (fault := field.fault(value)):
+            return math.nan if self._name == "price" else DASH if field.default == math.inf else field.default or 0.0
+        value = self._in_periods(cell) if self.counts == "time" else self._numbers.read(cell, self.counts)
+        if value is None:
+            return math.nan
+        if value and self.counts == "share" and "%" in self.own.words and "%" not in f"{cell}":
+            if value < 1:
+                raise Unreadable(f"{value:g} under a heading with % is ambiguous. Type the % in the cell, as in 3%.")
+            value /= 100
+        if fault := field.fault(value):
             raise Unreadable(fault)
-        return math.nan if value is None else value
+        count = self.of_items.count
+        return (value * count if power_of_units(field) > 0 else value / count) / self._periods_in_its_time
 
-    return read
+    def _in_periods(self, cell: Any) -> float | None:
+        """A lead time, as a whole number of them."""
+        unit, typed = self.own.time, re.fullmatch(r"\s*([\d.,]+)\s*(\D+)", cell) if isinstance(cell, str) else None
+        if typed and (own := time_unit(typed[2])):
+            cell, unit = typed[1], own
+        if isinstance(cell, Shown) and (own := time_unit(cell.unit)):
+            cell, unit = cell.value, own
+        value, length = self._numbers.read(cell, "time"), self._reading.period_length
+        if not value or not 0 < value < math.inf or not unit:
+            return value
+        if length is None:
+            cure = "Add the setting period_length, such as week, month or 14 days."
+            raise Unreadable(f"a lead time in {unit}s needs the length of a period. {cure}")
+        rounded = _ROUNDINGS[self._reading.choices.get("lead_time_rounding", "up")]
+        return float(rounded(min(value, 1e15) * DAYS[unit] / length.days))
 
+    def _apply_note(self) -> None:
+        (note, where, text), name, reading, own, per = self._heading, self._name, self._reading, self.own, self._per
+        setting = f"add the setting 'column {text}' with" if text else "call it"
+        as_it_stands = f"if they are right as they stand, {setting} {name}."
+        signs, period = (*own.currencies, *per.currencies), self._period_length()
+        rest = {*own.words, *per.words} - self._harmless_words()
+        if signs and self.counts not in ("money", ""):
+            fields = [other for other, field in reading.vocabulary.fields.items() if field.dimension == "money"]
+            cure = f"If it is such as {get_close_matches(name, fields, 1, 0)[0]}, {setting} that."
+            return reading.refuse(where, f"'{note}' is money, and {name} is not. {cure}")
+        self._numbers.currencies.update(dict.fromkeys(signs, where))
 
-def _periods(cell: Any, unit: str | None, numbers: Numbers, reading: Reading) -> float | None:
-    """A lead time, rounded up to whole periods."""
-    typed = re.fullmatch(r"\s*([\d.,]+)\s*(\D+)", cell) if isinstance(cell, str) else None
-    if typed and (own := time_unit(typed[2])):
-        cell, unit = typed[1], own
-    if isinstance(cell, Shown) and (own := time_unit(cell.unit)):
-        cell, unit = cell.value, own
-    value = numbers.read(cell)
-    if not value or not 0 < value < math.inf or unit is None:
-        return value
-    if reading.period_length is None:
-        cure = "Add the setting period_length, such as week, month or 14 days."
-        raise Unreadable(f"a lead time in {unit}s needs the length of a period. {cure}")
-    return float(math.ceil(min(value, 1e15) * DAYS[unit] / reading.period_length.days - 1e-9))
+        is_counted = [each for each in (own, per) if each.count != 1]
+        is_a_basis = is_counted == [self.of_items] and (self.of_items.measure or self.of_items is per)
+        if "%" in rest or (is_counted and not is_a_basis) or (re.search(SCALE, note) and not is_counted):
+            return reading.refuse(
+                where, f"'{note}' changes the scale of {name}. Convert the numbers; or {as_it_stands}"
+            )
+        if per.time and self._field.dimension.endswith("/period"):
+            if not period:
+                cure = "Add the setting period_length, such as week or month."
+                return reading.refuse(where, f"{name} per {per.time} needs the length of a period. {cure}")
+            self._periods_in_its_time = DAYS[per.time] / period.days
+        elif per.time and not (period and period.days == DAYS[per.time]):
+            rest.add(per.time)
+        measures = [each for each in (own, per) if each.measure and each is not self.of_items]
+        if (own.time and self.counts != "time") or (
+            measures and (self.counts in ("money", "units", "time") or per in measures)
+        ):
+            rest.add(note)
+        if rest and not self.counts and not per.time:  # a term's field may be in any unit
+            reading.warn(where, f"the note '{note}' is not applied: {name} is read as it stands")
+        elif rest:
+            reading.refuse(where, f"{name} cannot be read in '{note}'. Convert the numbers; or {as_it_stands}")
 
+    def _harmless_words(self) -> set[str]:
+        """Those that only repeat what the field is."""
+        words = {"net", "period", "item", "supplier", *self._name.split("_")}
+        words -= {"item"} if self.counts == "money" and "items" not in self._field.axes else set()
+        words |= set() if power_of_units(self._field) < 0 else {"order", "delivery"}
+        return words | {f"{each}s" for each in words} | ({"%"} if self.counts == "share" else set())
 
-def _check_note(note: str, name: str, where: str, numbers: Numbers, reading: Reading) -> None:
-    signs = re.compile(rf"(?<![a-z])(?:{CURRENCY})(?![a-z])", re.IGNORECASE)
-    numbers.currencies.update(dict.fromkeys(signs.findall(note), where))
-    rest = _HARMLESS.sub("", signs.sub("", note))
-    if re.search(rf"%|\d|{SCALE}", rest) or re.search(SCALE, note):
-        reading.refuse(where, f"'{note}' changes the scale of {name}. Convert the numbers, and remove that note.")
-    elif rest and (time_unit(rest) is None or time_unit(rest) != _period_unit(reading)):
-        text = f"the note '{note}' is not applied: {name} is read as it stands, for one unit and one period"
-        reading.warn(where, f"{text}. If that is meant, remove the note")
-
-
-def _period_unit(reading: Reading) -> str | None:
-    if length := reading.period_length:
-        return length.unit if length.times == 1 else None
-    return unit_of(reading.names["periods"])
+    def _period_length(self) -> Length | None:
+        unit = unit_of(self._reading.names["periods"])
+        return self._reading.period_length or (Length(1, unit) if unit else None)

@@ -1,51 +1,170 @@
-"""Whether all tables count in the same money, and each item in the same unit."""
+"""The numbers of a column, in one currency and in each item's own unit, by what stands beside them in the row."""
 
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
+from typing import Any
 
-from suppliersel.instances.tables.naming.layout import Layout
+import numpy as np
+
+from suppliersel.instances.tables.finding.grid import Grid
+from suppliersel.instances.tables.naming.layout import Column, Layout
 from suppliersel.instances.tables.reading import Reading
 from suppliersel.instances.tables.sheet import text_of
 from suppliersel.instances.tables.spelling.currency import can_be_one, currencies_in
-from suppliersel.instances.tables.spelling.words import with_note
+from suppliersel.instances.tables.spelling.numbers import Numbers, Unreadable, looks_like_a_number
+from suppliersel.instances.tables.spelling.units import ANY_UNIT, CONTAINERS, Unit, measure_in, units_in
+from suppliersel.instances.tables.spelling.words import with_note, word
+from suppliersel.instances.tables.values.cells import CellReader, Heading, power_of_units
+from suppliersel.problem.fields import Array, Declaration
 from suppliersel.problem.names import name_key
 
-_PIECES = ("pcs", "pc", "piece", "pieces", "ea", "each", "st", "stk")
+_MOST_PROBLEMS = 1000
+_MONEY_OR_UNITS = ("value", "min_order", "minimum_order")
+"""Headings that mean money where the table has a currency and no other amount."""
 
 
-def check_currencies(layouts: Collection[Layout], reading: Reading) -> None:
+def read_column(
+    grid: Grid, at: int, read: Callable[[Any], float], reading: Reading, cells: list | None = None
+) -> Array:
+    """One number for each row; infinite where the cell is at fault."""
+    cells, numbers, faults = grid.column(at) if cells is None else cells, {}, {}
+    for cell in {(type(cell), cell) for cell in cells}:  # with the type, because True equals 1
+        try:
+            numbers[cell] = read(cell[1])
+        except Unreadable as error:
+            numbers[cell], faults[cell] = np.inf, str(error)
+    values = np.array([numbers[type(cell), cell] for cell in cells], dtype=float)
+    for position in np.flatnonzero(np.isinf(values))[:_MOST_PROBLEMS].tolist():
+        reading.refuse(grid.where(grid.body[position], at), faults[type(cells[position]), cells[position]])
+    return values
+
+
+class ColumnReader:
+    """The tables `items` and `demand` come first, and say what each item is counted in."""
+
+    def __init__(self, table: str, note: str, layout: Layout, reading: Reading) -> None:
+        """`note` is that in the table's name."""
+        self.table, self.layout, self._note, self._reading = table, layout, note, reading
+        self._grid, self._numbers = layout.grid, Numbers(layout.grid.sheet, layout.cells(), reading.numbers)
+        self._row_counts: Array | None = None
+        if (column := layout.named.get("unit")) and "items" in layout.keys:
+            units = {cell: measure_in(text_of(cell), reading.units) for cell in set(self._grid.column(column.at))}
+            self._row_counts = self._counts(map(units.get, self._grid.column(column.at)), defines=True)
+        elif layout.spread:
+            self._agree(units_in(with_note(layout.headings[layout.spread[0]])[1], {})[0])
+
+    def read(self, name: str, field: Declaration, column: Column) -> Array:
+        layout, grid, reading = self.layout, self._grid, self._reading
+        cells = CellReader(name, field, self._heading(name, column), self._numbers, reading)
+        values = read_column(grid, column.at, cells.read, reading, self._with_time_units(field, column))
+        if cells.counts not in ("", "money", "units") and cells.own.measure not in ("", ANY_UNIT):
+            self._count_as((cells.counts, cells.counts), cells.own, defines=False)
+        if name == "price" and "price_unit" in layout.named:
+            values = values / self._price_units(is_stated_twice=cells.of_items.count != 1)
+        self._agree(cells.of_items)
+        is_stated = cells.of_items.count != 1 or cells.of_items.measure not in ("", ANY_UNIT)
+        return values if is_stated else self.in_item_units(values, power_of_units(field))
+
+    def in_item_units(self, values: Array, power: int) -> Array:
+        """For numbers in the unit of their row, such as a dozen."""
+        if self._row_counts is None or not power:
+            return values
+        if power > 0 and self.table.startswith("price") and ((self._row_counts != 1) & (values > 0)).any():
+            self._refuse_bare_counts()
+        return values * self._row_counts if power > 0 else values / self._row_counts
+
+    def _heading(self, name: str, column: Column) -> Heading:
+        layout, grid, note = self.layout, self._grid, column.note
+        if column.at in layout.spread or (name == self.table and not note):
+            return Heading(self._note, grid.sheet.place)
+        if "currency" in layout.named and word(grid.header[column.at]) in _MONEY_OR_UNITS and not note:
+            fields = map(self._reading.vocabulary.get, layout.named)
+            has_amounts = any(field and field.dimension.startswith("money") for field in fields)
+            is_decided = has_amounts or self.table.startswith("price") or self._is_renamed(column)
+            note = "" if is_decided else "".join(grid.texts(layout.named["currency"].at)[:1])
+        return Heading(note, grid.where(grid.header_row, column.at), grid.header[column.at])
+
+    def _with_time_units(self, field: Declaration, column: Column) -> list[Any] | None:
+        if field.dimension != "time" or not (units := self.layout.named.get("lead_time_unit")):
+            return None
+        pairs = zip(self._grid.column(column.at), map(text_of, self._grid.column(units.at)), strict=True)
+        return [f"{text_of(cell)} {unit}" if unit and looks_like_a_number(cell) else cell for cell, unit in pairs]
+
+    def _price_units(self, *, is_stated_twice: bool) -> Array:
+        """How many units each row's prices are for, as ERP systems give it for cheap items."""
+        column = self.layout.named["price_unit"]
+
+        def count(cell: Any) -> float:
+            if isinstance(cell, str) and re.search(r"[^\W\d]", cell):
+                return measure_in(cell, self._reading.units).count
+            return abs(self._numbers.read(cell, "units") or 1.0)
+
+        counts = read_column(self._grid, column.at, count, self._reading)
+        self._counts(
+            (Unit(1, measure_in(text_of(cell), self._reading.units).measure) for cell in self._grid.column(column.at)),
+            defines=False,
+        )
+        if is_stated_twice:
+            cure = "Keep one, or add a setting that ignores this column."
+            self._reading.refuse(self._grid.where(self._grid.header_row, column.at), f"a heading says so too. {cure}")
+        elif self._row_counts is not None and ((self._row_counts != 1) & (counts != 1)).any():
+            self._refuse_bare_counts()
+        return counts
+
+    def _refuse_bare_counts(self) -> None:
+        """A box of 12 is what is ordered. `100 pcs` may be that, or only what the price is for."""
+        column = self.layout.named["unit"]
+        heading = self._grid.header[column.at]
+        if not self._is_renamed(column) and any(re.match(r"\d|per|/", text) for text in self._grid.texts(column.at)):
+            cure = f"Add the setting 'column {heading}' with price unit, or with unit if it is for all numbers."
+            where = self._grid.where(self._grid.header_row, column.at)
+            self._reading.refuse(where, f"'{heading}' may be for the prices alone. {cure}")
+
+    def _is_renamed(self, column: Column) -> bool:
+        return bool(self._reading.renaming(self.table, self._grid.header[column.at]))
+
+    def _agree(self, unit: Unit) -> None:
+        """A heading's measure is that of every item in the table."""
+        if unit.measure in ("", ANY_UNIT) or "items" not in self.layout.keys:
+            return
+        if (self._counts([Unit(1, unit.measure)] * len(self._grid.body), defines=False) != 1).any():
+            cure = "Give it in that unit too, and leave the measure out of the heading."
+            self._reading.refuse(self._grid.sheet.place, f"an item is not counted in single {unit.measure}. {cure}")
+
+    def _counts(self, units: Iterable[Any], *, defines: bool) -> Array:
+        """How many of its item's units the unit of each row holds."""
+        defines &= self.table in ("items", "demand")
+        rows = list(zip(map(text_of, self.layout.names("items")), units, strict=True))
+        counts = {row: self._count_as(("item", row[0]), row[1], defines=defines) for row in dict.fromkeys(rows)}
+        return np.array([counts[row] for row in rows])
+
+    def _count_as(self, subject: tuple[str, str], unit: Unit, *, defines: bool) -> float:
+        reading, place, (kind, name) = self._reading, self._grid.sheet.place, subject
+        if not unit.measure:
+            return unit.count
+        if (kind, name_key(name)) not in reading.measures and unit.measure in CONTAINERS and self.table == "price":
+            reading.warn(place, f"a price is for one {unit.measure}, so the demand is taken to count those too")
+        usual, where = reading.measures.setdefault(
+            (kind, name_key(name)), (unit if defines else Unit(1, unit.measure), place)
+        )
+        if unit.measure != usual.measure:
+            cure = f"Convert one, or add the setting 'unit {unit.measure}' with what one holds, as 'N {usual.measure}'."
+            reading.refuse(place, f"{name} is counted in {unit} here, and in {usual} in {where}. {cure}")
+        return unit.count / usual.count
+
+
+def the_currency(layouts: Collection[Layout], reading: Reading) -> str:
+    """The one that cells, columns, headings and titles name, if they do. Two are refused."""
     places = {sign: where for numbers in reading.numbers for sign, where in numbers.currencies.items()}
     for layout in layouts:
+        grid = layout.grid
+        titles = [text_of(cell) for row in grid.sheet.rows[: grid.header_row] for cell in row]
+        notes = [with_note(heading)[1] for heading in layout.headings]
+        places = dict.fromkeys(currencies_in(" ".join([*titles, *notes])), grid.sheet.place) | places
         if column := layout.named.get("currency"):
-            places |= dict.fromkeys(layout.grid.texts(column.at), layout.grid.where(layout.grid.header_row, column.at))
+            places |= dict.fromkeys(grid.texts(column.at), grid.where(grid.header_row, column.at))
     if not can_be_one(places):
         found = " and ".join(f"{sign[:20]} ({where})" for sign, where in sorted(places.items())[:5])
         reading.refuse(reading.origin, f"amounts are in {found}. Convert them to one currency.")
-        return
-    for grid in (layout.grid for layout in layouts):  # words around a table may be no more than a remark
-        titles = [text_of(cell) for row in grid.sheet.rows[: grid.header_row] for cell in row]
-        notes = [with_note(heading)[1] for heading in grid.header]
-        places |= dict.fromkeys(currencies_in(" ".join([*titles, *notes])), grid.sheet.place)
-        if not can_be_one(places):
-            text = f"titles and headings speak of {' and '.join(sorted(places))}, but all is read as one currency"
-            return reading.warn(grid.sheet.place, f"{text}. Convert what is not")
-
-
-def check_units(layouts: Iterable[Layout], reading: Reading) -> None:
-    first: dict[str, tuple[str, str]] = {}
-    for layout in (each for each in layouts if "items" in each.keys):
-        for item, unit in zip(map(text_of, layout.names("items")), _units(layout), strict=False):
-            other, place = first.setdefault(name_key(item), (unit, layout.grid.sheet.place)) if unit else ("", "")
-            if len({"pcs" if name_key(each) in _PIECES else name_key(each) for each in (unit, other)}) > 1:
-                text = f"{item} is counted in {unit} here, and in {other} in {place}. Units are not converted"
-                return reading.warn(layout.grid.sheet.place, text)
-
-
-def _units(layout: Layout) -> list[str]:
-    """Of each row, by a column of units or by the heading of its demand or price; empty if the table does not say."""
-    if column := layout.named.get("unit"):
-        return list(map(text_of, layout.grid.column(column.at)))
-    notes = [with_note(layout.headings[at])[1] for at in layout.spread[:1]]
-    notes += [layout.named[name].note for name in ("demand", "price") if name in layout.named]
-    found = re.search(rf"\b(kg|g|t|l|m[23]?|{'|'.join(_PIECES)})\b", " ".join(notes), re.IGNORECASE)
-    return [found[0]] * len(layout.grid.body) if found else []
+    sign = max(sorted(places), key=len, default="")[:20]
+    return sign.upper() if len(sign) == 3 else sign

@@ -1,23 +1,21 @@
 """A table as entries: for each number, the names that it belongs to. Wide and long tables look alike here."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from suppliersel.errors import suggest
-from suppliersel.instances.tables.naming.horizon import match_dates
+from suppliersel.instances.tables.naming.horizon import EVERY_PERIOD, match_dates
 from suppliersel.instances.tables.naming.layout import Layout
 from suppliersel.instances.tables.reading import Reading
 from suppliersel.instances.tables.sheet import text_of
-from suppliersel.instances.tables.spelling.numbers import Unreadable
-from suppliersel.instances.tables.values.cells import CellReader
 from suppliersel.problem.fields import Array
 from suppliersel.problem.names import name_key
 
 Indices = NDArray[np.int64]
-EVERY_PERIOD = ("", "all", "default", "*")
 _UNKNOWN, _EVERY = -2, -1
 _MOST_PROBLEMS = 1000
 
@@ -35,16 +33,34 @@ class Entries(NamedTuple):
 class EntryReader:
     def __init__(self, layout: Layout, reading: Reading) -> None:
         self._layout, self._grid, self._reading = layout, layout.grid, reading
-        self._rows = np.array(self._grid.body, dtype=np.int64)
-        self._places = {axis: self._match(axis) for axis in layout.keys}
-        self._usable = np.flatnonzero(np.all([places != _UNKNOWN for places in self._places.values()], axis=0))
+        self._rows, periods = np.array(self._grid.body, dtype=np.int64), len(reading.names["periods"])
+        self.places = {axis: self._match(axis) for axis in layout.keys}
+        """For each row, the position of its name on each axis."""
+        self.usable = np.flatnonzero(np.all([places != _UNKNOWN for places in self.places.values()], axis=0))
+        self._holds = np.broadcast_to(True, (len(self._rows), periods))
+        if layout.holds is not None:
+            self.places["periods"] = np.full(len(self._rows), _EVERY)
+            self._holds = np.reshape([layout.holds[row] for row in self._grid.body], self._holds.shape)
+
+    def only(self, positions: Sequence[int]) -> "EntryReader":
+        """For some of the rows."""
+        (narrower := copy(self)).usable = np.intersect1d(self.usable, positions).astype(np.int64)
+        return narrower
+
+    def periods_of(self, position: int) -> NDArray[np.bool_]:
+        """Those for which a row holds."""
+        place = self.places["periods"][position] if "periods" in self.places else _EVERY
+        return self._holds[position] if place == _EVERY else np.arange(self._holds.shape[1]) == place
 
     def repeats(self) -> list[tuple[int, int]]:
-        """Each row that has the names of an earlier one, with that one."""
-        sizes = [len(self._reading.names[axis]) + 1 for axis in self._places]
-        keys = np.ravel_multi_index(tuple(places[self._usable] + 1 for places in self._places.values()), sizes)
+        """Each row that has the names of an earlier one, and holds when that does, with that one."""
+        places = dict(self.places)
+        if self._layout.holds is not None:  # rows that do not exclude each other have the same dates
+            places["periods"] = self._holds.argmax(axis=1)
+        sizes = [len(self._reading.names[axis]) + 1 for axis in places]
+        keys = np.ravel_multi_index(tuple(each[self.usable] + 1 for each in places.values()), sizes)
         _, firsts, same = np.unique(keys, return_index=True, return_inverse=True)
-        rows = self._rows[self._usable]
+        rows = self._rows[self.usable]
         return [(int(rows[at]), int(rows[firsts[same[at]]])) for at in np.flatnonzero(rows != rows[firsts][same])]
 
     def refuse_repeats(self) -> None:
@@ -53,38 +69,22 @@ class EntryReader:
             text = f"duplicate entry for '{text_of(self._grid.sheet.cell(row, at))}', which row {first + 1} has too"
             self._reading.refuse(self._grid.where(row, at), f"{text}. Keep one.")
 
-    def column(self, at: int, read: CellReader) -> Array:
-        """One number for each row."""
-        cells, numbers, faults = self._grid.column(at), {}, {}
-        for cell in {(type(cell), cell) for cell in cells}:  # with the type, because True equals 1
-            try:
-                numbers[cell] = read(cell[1])
-            except Unreadable as error:
-                numbers[cell], faults[cell] = np.inf, str(error)
-        values = np.array([numbers[type(cell), cell] for cell in cells], dtype=float)
-        for position in np.flatnonzero(np.isinf(values))[:_MOST_PROBLEMS].tolist():
-            fault = faults[type(cells[position]), cells[position]]
-            self._reading.refuse(self._grid.where(self._grid.body[position], at), fault)
-        return values
-
-    def spread(self, axes: Sequence[str], read: CellReader) -> Entries:
-        """The field of a wide table."""
+    def spread(self, axes: Sequence[str], read: Callable[[int], Array]) -> Entries:
+        """The field of a wide table. `read` gives the numbers of a column."""
         layout = self._layout
         assert layout.across
-        entries, seen = self._empty(axes, layout.across), set()
+        entries, columns = self._empty(axes, layout.across), dict[int, tuple[int, Array]]()
         for at, place in zip(layout.spread, self._match(layout.across).tolist(), strict=True):
-            numbers = self.column(at, read)
-            if place in seen:
+            numbers = read(at)
+            if place == 0 and place in columns and layout.overdue:
+                numbers = np.nansum([numbers, columns[place][1]], axis=0)
+            elif place in columns and place >= 0:
                 where = self._grid.where(self._grid.header_row, at)
                 self._reading.refuse(where, f"duplicate column '{self._grid.header[at]}'. Keep one.")
-            elif place >= 0:
-                seen.add(place)
-                for rows, index in self._layers(axes, self._usable, {layout.across: place}):
-                    entries.values[index], entries.row[index], entries.column[index] = (
-                        numbers[rows],
-                        self._rows[rows],
-                        at,
-                    )
+            columns[place] = at, numbers
+        for place, (at, numbers) in columns.items():
+            for rows, index in self._layers(axes, self.usable, {layout.across: place}) if place >= 0 else ():
+                entries.values[index], entries.row[index], entries.column[index] = numbers[rows], self._rows[rows], at
         return self._full(entries, axes)
 
     def listed(
@@ -95,7 +95,7 @@ class EntryReader:
         With `agree` they must be equal or empty, as those of a field that only rides along in another's table.
         """
         entries = self._empty(axes, None)
-        usable = self._usable[~np.isnan(numbers[self._usable])] if agree or add else self._usable
+        usable = self.usable[~np.isnan(numbers[self.usable])] if agree or add else self.usable
         for rows, index in self._layers(axes, usable, {}):
             entries.values[index], entries.row[index], entries.column[index] = 0, self._rows[rows], at
             if add:
@@ -109,7 +109,7 @@ class EntryReader:
         return self._full(entries, axes)
 
     def _empty(self, axes: Sequence[str], across: str | None) -> Entries:
-        shape = [len(self._reading.names[axis]) if axis in (*self._places, across) else 1 for axis in axes]
+        shape = [len(self._reading.names[axis]) if axis in (*self.places, across) else 1 for axis in axes]
         return Entries(np.full(shape, np.nan), np.full(shape, -1), np.full(shape, -1))
 
     def _full(self, entries: Entries, axes: Sequence[str]) -> Entries:
@@ -123,13 +123,14 @@ class EntryReader:
         """Rows, and the entries that they fill: first those for every period, then their exceptions."""
 
         def index(rows: Indices, **given: Indices) -> tuple[Indices, ...]:
-            places = {axis: places[rows] for axis, places in self._places.items()} | given
+            places = {axis: places[rows] for axis, places in self.places.items()} | given
             return tuple(places.get(axis, np.full(len(rows), fixed.get(axis, 0))) for axis in axes)
 
-        if "periods" in axes and "periods" in self._places:
-            count, is_default = len(self._reading.names["periods"]), self._places["periods"][rows] == _EVERY
-            defaults, rows = np.repeat(rows[is_default], count), rows[~is_default]
-            yield defaults, index(defaults, periods=np.tile(np.arange(count), int(is_default.sum())))
+        if "periods" in axes and "periods" in self.places:
+            is_default = self.places["periods"][rows] == _EVERY
+            defaults, rows = rows[is_default], rows[~is_default]
+            which, periods = self._holds[defaults].nonzero()
+            yield defaults[which], index(defaults[which], periods=periods)
         yield rows, index(rows)
 
     def _match(self, axis: str) -> Indices:

@@ -43,7 +43,7 @@ def filled(found: Found, offered: Mask, reading: Reading) -> Array:
     if name == "demand" and (not layout.across or grid.is_stacked):
         _warn_of_zeros(found, is_absent | is_empty, reading)
     elif not has_default:
-        if name in ("price", "capacity") or field.blank is None:
+        if name == "capacity" or field.blank is None or (name == "price" and layout.holds is None):
             _refuse_absent(found, is_absent & matters, reading)
         for row, column in _cells(entries, is_empty & matters) if field.blank is None else ():
             reading.refuse(grid.where(row, column), f"the {name} is empty. Type a number, or 0.")

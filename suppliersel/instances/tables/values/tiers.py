@@ -1,123 +1,198 @@
-"""Quantity discounts: as a table of their own, as further rows of a price list, or as its further columns."""
+"""Quantity discounts. Whether they stand in rows, in columns or in a table of their own, they become tiers first."""
 
 import math
-import re
 from collections import defaultdict
-from dataclasses import replace
+from collections.abc import Iterable
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from suppliersel.errors import suggest
-from suppliersel.instances.tables.naming.layout import Column, Layout
+from suppliersel.instances.tables.naming.layout import TIER, Column
 from suppliersel.instances.tables.reading import Reading
 from suppliersel.instances.tables.sheet import text_of
-from suppliersel.instances.tables.spelling.numbers import Numbers
-from suppliersel.instances.tables.spelling.words import word
-from suppliersel.instances.tables.values.cells import cell_reader
-from suppliersel.instances.tables.values.entries import EVERY_PERIOD, EntryReader
+from suppliersel.instances.tables.spelling.words import DISCOUNT, UP_TO, tier_range, word
+from suppliersel.instances.tables.values.columns import ColumnReader
+from suppliersel.instances.tables.values.entries import EntryReader
 from suppliersel.problem.breaks import KEYS, KINDS
-from suppliersel.problem.fields import FIELDS, Array
-from suppliersel.problem.names import name_key
+from suppliersel.problem.fields import FIELDS, PURCHASING, Array
+
+_FIELDS = {"price": FIELDS["price"], "quantity": PURCHASING["min_order"], "discount": FIELDS["defect_rate"]}
 
 
-class BreakReader:
-    def __init__(self, layout: Layout, numbers: Numbers, reading: Reading) -> None:
-        self._layout, self._grid, self._numbers, self._reading = layout, layout.grid, numbers, reading
-        self._entries = EntryReader(layout, reading)
-        self._names = {axis: list(map(text_of, layout.names(axis))) for axis in layout.keys}
-        self._column = cache(self._read_column)
-        self.records: list[dict[str, Any]] = []
+class Tier(NamedTuple):
+    """The price of one offer for orders from `quantity` up to `end`."""
+
+    quantity: float
+    end: float
+    price: float
+    """NaN where it is that of the tier below, or the base price less the discount."""
+    discount: float
+    kind: str
+    offer: tuple[int, int]
+    periods: NDArray[np.bool_]
+    where: str
+    is_base: bool = False
+
+    def net(self, base: float = math.nan) -> float:
+        price = base if math.isnan(self.price) and self.discount else self.price
+        return float(f"{price * (1 - self.discount):.14g}") if self.discount else price
+
+
+class TierReader:
+    def __init__(self, columns: ColumnReader, entries: EntryReader, reading: Reading) -> None:
+        self._columns, self._entries, self._reading = columns, entries, reading
+        self._grid, self._named = columns.layout.grid, dict(columns.layout.named)
+        self._read = cache(lambda name, column: columns.read(name, _FIELDS[name], column))
+        self.tiers: list[Tier] = []
 
     def read_table(self) -> None:
         """The table `price_breaks`, with one break a row."""
-        named = self._layout.named
-        if len(self._layout.keys) < 2 or not named.keys() >= {"from", "price"}:
-            where = self._grid.where(self._grid.header_row)
-            return self._reading.refuse(where, f"columns are missing. They are: {', '.join(KEYS)}.")
-        self._add(range(len(self._grid.body)), self._column(named["from"]), named["from"], named["price"])
+        named, grid = self._named, self._grid
+        if len(self._columns.layout.keys) < 2 or "from" not in named or not named.keys() & {"price", DISCOUNT}:
+            return self._reading.refuse(
+                grid.where(grid.header_row), f"columns are missing. They are: {', '.join(KEYS)}."
+            )
+        self.tiers = [self._whole(tier) for tier in self._of_rows(named["from"]).values()]
 
-    def take_from_price_list(self) -> Layout:
-        """Returns the list with only the rows of its base prices, and without the columns of its breaks."""
-        named, dropped = dict(self._layout.named), list[int]()
-        for name in [name for name in named if name.startswith(("break_price", "price from"))]:
-            price, edge = named.pop(name), named.pop(name.replace("break_price", "from"), None)
-            if name.startswith("price from"):
-                quantities = self._column(price) * 0 + float(name.split()[-1])
+    def read_price_list(self) -> tuple[list[int], Array]:
+        """Returns the rows that have an offer's lowest quantity, and so its base price; and each row's price."""
+        named, of_columns = self._named, self._of_columns()
+        ladder, offers = named.get("from") or named.get("min_order"), defaultdict(list)
+        of_rows = self._of_rows(ladder) if "price" in named else {at: _lowest(each) for at, each in of_columns.items()}
+        for at, tier in of_rows.items():
+            of_rows[at] = tier._replace(quantity=np.nan_to_num(tier.quantity))
+            offers[tuple(places[at] for places in self._entries.places.values())].append(at)
+
+        bases, prices = [], np.full(len(self._grid.body), np.nan)
+        for rows in offers.values():
+            least = min(of_rows[at].quantity for at in rows)
+            for at in rows:
+                tier = of_rows[at]
+                if tier.quantity > least:
+                    self.tiers.append(self._whole(tier))
+                    continue
+                if tier.discount and least > 1 and "from" in named:
+                    tier = self._below_its_discount(tier, named["from"])
+                bases.append(at)
+                prices[at] = tier.net()
+                self.tiers.append(
+                    tier._replace(
+                        is_base=True, quantity=tier.quantity * (ladder != named.get("min_order") or not ladder)
+                    )
+                )
+        self.tiers += [tier for each in of_columns.values() for tier in each]
+        return bases, prices
+
+    def _of_rows(self, ladder: Column | None) -> dict[int, Tier]:
+        named, blank = self._named, np.full(len(self._grid.body), np.nan)
+        quantities, ends = (self._read("quantity", each) if each else blank for each in (ladder, named.get(UP_TO)))
+        prices = self._read("price", named["price"]) if "price" in named else blank
+        place = ladder or named.get(UP_TO) or named["price"]
+        return {at: self._tier(at, quantities[at], ends[at], prices[at], place) for at in self._entries.usable.tolist()}
+
+    def _of_columns(self) -> dict[int, list[Tier]]:
+        """For each row, by rising quantity. They are headed by their range, or stand in pairs."""
+        named, found = self._named, {at: list[Tier]() for at in self._entries.usable.tolist()}
+        for name in [name for name in named if name.startswith((TIER, "break_price"))]:
+            prices, edge = (
+                self._read("price", named[name]),
+                named.pop(name.replace("break_price", "from"), None) if not name.startswith(TIER) else None,
+            )
+            if span := tier_range(name.removeprefix(f"{TIER} ")):
+                starts, ends = (self._columns.in_item_units(np.full(len(prices), each), 1) for each in span)
+                for at, tiers in found.items():
+                    tiers.append(self._tier(at, starts[at], ends[at], prices[at], named[name]))
             elif edge:
-                quantities = self._column(edge)
+                starts = self._read("quantity", edge)
+                for at in (at for at in found if not np.isnan([starts[at], prices[at]]).all()):
+                    found[at].append(self._whole(self._tier(at, starts[at], math.nan, prices[at], named[name])))
             else:
-                self._refuse_heading(price, "says from which quantity this price holds")
-                continue
-            is_given = [
-                not (math.isnan(a) and math.isnan(b)) for a, b in zip(quantities, self._column(price), strict=True)
-            ]
-            self._add([at for at, given in enumerate(is_given) if given], quantities, edge or price, price)
+                self._refuse_heading(named[name], "says from which quantity this price holds")
         for name in [name for name in named if name.startswith("from ")]:
-            self._refuse_heading(named.pop(name), "has the price from this quantity")
-        if ladder := named.get("from") or named.get("min_order"):
-            dropped = self._take_rows(ladder, named)
-        named.pop("kind", None)
-        return replace(self._layout, named=named).without("items", dropped)
+            self._refuse_heading(named[name], "has the price from this quantity")
+        return {at: sorted(tiers, key=lambda tier: tier.quantity) for at, tiers in found.items()}
 
-    def _take_rows(self, ladder: Column, named: dict[str, Column]) -> list[int]:
-        """An offer's row with the lowest quantity has its base price. That quantity is its minimum order."""
-        quantities, offers = self._column(ladder), defaultdict(list)
-        least = [0.0 if math.isnan(each) else each for each in quantities]
-        for at, names in enumerate(zip(*self._names.values(), strict=True)):
-            offers[tuple(map(name_key, names))].append(at)
-        bases = [min(rows, key=least.__getitem__) for rows in offers.values()]
-        further = [
-            at for base, rows in zip(bases, offers.values(), strict=True) for at in rows if least[at] > least[base]
-        ]
-        self._add(further, quantities, ladder, named["price"])
-        if named.pop("from", None) and (raised := [at for at in bases if least[at] > 1]):
-            given = self._column(named.setdefault("min_order", ladder))
-            for at in (at for at in raised if not given[at] >= least[at]):
-                text = f"no row has the price below {least[at]:g} units. Add one, or make that the minimum order."
-                self._reading.refuse(self._grid.where(self._grid.body[at], ladder.at), text)
-        return further
+    def _tier(self, at: int, quantity: float, end: float, price: float, column: Column) -> Tier:
+        grid, named, places, row = self._grid, self._named, self._entries.places, self._grid.body[at]
+        kind = ("kind" in named and word(text_of(grid.sheet.cell(row, named["kind"].at)))) or KINDS[0]
+        if kind not in KINDS:
+            self._reading.refuse(
+                grid.where(row, named["kind"].at), f"unknown kind '{kind[:40]}'. {suggest(kind, KINDS)}"
+            )
+        discount = (
+            np.nan_to_num(self._read("discount", named[DISCOUNT]._replace(note="%"))[at]) if DISCOUNT in named else 0
+        )
+        if discount and "price" in named and "net" in word(self._columns.layout.headings[named["price"].at]):
+            heading = grid.header[named["price"].at]
+            cure = f"Add a setting that ignores it, or 'column {heading}' with price to take it off."
+            self._reading.refuse(
+                grid.where(grid.header_row, named[DISCOUNT].at), f"'{heading}' may already have this discount. {cure}"
+            )
+        offer, where = (int(places["items"][at]), int(places["suppliers"][at])), grid.where(row, column.at)
+        return Tier(
+            float(quantity), float(end), float(price), float(discount), kind, offer, self._entries.periods_of(at), where
+        )
 
-    def _add(self, positions: range | list[int], quantities: Array, edge: Column, price: Column) -> None:
-        grid, kind, prices = self._grid, self._layout.named.get("kind"), self._prices(price)
-        for at in positions:
-            row = grid.body[at]
-            record: dict[str, Any] = {axis[:-1]: self._names[axis][at] for axis in ("items", "suppliers")}
-            record |= {"from": float(quantities[at]), "price": float(prices[at])}
-            record["kind"] = (kind and word(text_of(grid.sheet.cell(row, kind.at)))) or KINDS[0]
-            for key, column in (("from", edge), ("price", price)):
-                if math.isnan(record[key]):
-                    self._reading.refuse(grid.where(row, column.at), f"the break's {key} is missing. Fill it in.")
-            if kind and record["kind"] not in KINDS:
-                text = f"unknown kind '{record['kind'][:40]}'. {suggest(record['kind'], KINDS)}"
-                self._reading.refuse(grid.where(row, kind.at), text)
-            if "periods" in self._names and name_key(self._names["periods"][at]) not in EVERY_PERIOD:
-                cure = "Give it in a row with no period."
-                self._reading.refuse(grid.where(row, price.at), f"a break holds in every period. {cure}")
-            self.records.append(record)
+    def _whole(self, tier: Tier) -> Tier:
+        for part, value in (("from", tier.quantity), ("price", tier.net(0))):
+            if math.isnan(value):
+                self._reading.refuse(tier.where, f"the break's {part} is missing. Fill it in.")
+        return tier
 
-    def _prices(self, column: Column) -> Array:
-        return self._column(column) / price_units(self._layout, self._entries, self._numbers, self._reading)
-
-    def _read_column(self, column: Column) -> Array:
-        where = self._grid.where(self._grid.header_row, column.at)
-        read = cell_reader("price", FIELDS["price"], column.note, where, self._numbers, self._reading)
-        return self._entries.column(column.at, read)
+    def _below_its_discount(self, tier: Tier, edge: Column) -> Tier:
+        """An offer's only quantity is its minimum order, unless the heading gives it to the discount."""
+        if "disc" not in word(self._columns.layout.headings[edge.at]):
+            cure = f"Add the setting 'column {self._grid.header[edge.at]}' with min order, or with discount from."
+            self._reading.refuse(tier.where, f"this may be the minimum order, or where the discount begins. {cure}")
+        self.tiers.append(tier)
+        return tier._replace(quantity=0.0, end=math.nan, discount=0.0)
 
     def _refuse_heading(self, column: Column, lack: str) -> None:
         cure = "Head the two `break qty 1` and `break price 1`, or the price alone `price from 100`."
         self._reading.refuse(self._grid.where(self._grid.header_row, column.at), f"no column {lack}. {cure}")
 
 
-def price_units(layout: Layout, entries: EntryReader, numbers: Numbers, reading: Reading) -> Array | float:
-    """How many units each row's prices are for, as ERP systems give it for cheap items."""
-    if not (column := layout.named.get("price_unit")):
-        return 1.0
-    read = cell_reader("price_unit", FIELDS["price"], "", layout.grid.sheet.place, numbers, reading)
+def _lowest(tiers: list[Tier]) -> Tier:
+    """Takes it out of the list, with the empty ones below it."""
+    del tiers[: next((at for at, tier in enumerate(tiers) if not math.isnan(tier.price)), 0)]
+    return tiers.pop(0)
 
-    def units(cell: Any) -> float:
-        count = read(
-            re.sub(r"\s*(pcs?|pieces?|ea|each|units?)\.?$", "", cell, flags=re.I) if isinstance(cell, str) else cell
-        )
-        return count if count > 0 else 1.0
 
-    return entries.column(column.at, units)
+def apply_tiers(tiers: Iterable[Tier], data: dict[str, Any], reading: Reading) -> None:
+    """They give the price breaks. The lowest may raise the minimum order, and the end of the highest is a capacity."""
+    price, offers, breaks = data["price"], defaultdict(list), []
+    least, most = np.zeros(price.shape[:2]), np.full(price.shape, np.inf)
+    for tier in sorted(tiers, key=lambda tier: (not tier.is_base, tier.quantity)):
+        offers[tier.offer].append(tier)
+    for (i, j), own in offers.items():
+        names = {"item": reading.names["items"][i], "supplier": reading.names["suppliers"][j]}
+        breaks += [names | each for each in _breaks(own, price[i, j], reading)]
+        least[i, j] = own[0].quantity if own[0].is_base and not math.isnan(own[0].price) else 0
+        for tier in (tier for tier in own if math.isfinite(tier.end)):
+            if tier.end >= own[-1].quantity == tier.quantity:
+                most[i, j, tier.periods] = tier.end
+            elif not any(tier.end <= other.quantity <= tier.end + 1 for other in own if other is not tier):
+                reading.refuse(tier.where, f"it ends at {tier.end:g}, where no other tier begins. Close the gap.")
+    data |= {"price_breaks": breaks} if breaks else {}
+    data |= {"min_order": np.maximum(data.get("min_order", 0), least)} if least.max() > 1 else {}
+    data |= {"capacity": np.minimum(data.get("capacity", np.inf), most)} if np.isfinite(most).any() else {}
+
+
+def _breaks(tiers: list[Tier], prices: Array, reading: Reading) -> list[dict[str, Any]]:
+    """Of one offer, whose base `prices` are by period. A tier with the price of the one below is none."""
+    is_offered, found = ~np.isnan(prices), dict[tuple[float, float, str], list[Tier]]()
+    base = float(prices[is_offered][0]) if len(set(prices[is_offered])) == 1 else math.nan
+    for tier in (tier for tier in tiers if not tier.is_base and not math.isnan(tier.net(0))):
+        if math.isnan(tier.net(base)):
+            reading.refuse(tier.where, "a discount needs one base price for all periods. Give the break's price.")
+        found.setdefault((tier.quantity, tier.net(base), tier.kind), []).append(tier)
+    breaks, below = [], base
+    for (quantity, price, kind), same in found.items():
+        if (is_offered & ~np.any([tier.periods for tier in same], axis=0)).any():
+            reading.refuse(same[0].where, "a break holds in every period. Give it no period or dates, or delete it.")
+        if price != below:
+            breaks.append({"from": quantity, "price": (below := price), "kind": kind})
+    return breaks

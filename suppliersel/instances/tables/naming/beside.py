@@ -1,0 +1,97 @@
+"""What a column of the user's own holds, to judge by its cells. It is ignored only if it cannot bear on a number."""
+
+import re
+from collections.abc import Mapping
+from datetime import date
+from typing import Any
+
+from suppliersel.instances.tables.finding.grid import Grid
+from suppliersel.instances.tables.sheet import text_of
+from suppliersel.instances.tables.spelling.currency import CURRENCY, is_currency
+from suppliersel.instances.tables.spelling.dates import readings
+from suppliersel.instances.tables.spelling.numbers import is_dash, looks_like_a_number
+from suppliersel.instances.tables.spelling.units import units_in
+from suppliersel.instances.tables.spelling.words import REMARKS, axis_of, meaning_of, usual_axis_of, word
+from suppliersel.problem.breaks import KINDS
+from suppliersel.problem.fields import FIELDS, PURCHASING
+
+LABELS = ("currency", "unit", "lead_time_unit")
+"""Columns that say what a row's numbers are in."""
+EMPTY, REMARK, UNKNOWN = "empty", "remark", "unknown"
+DOUBTS = {
+    "basis": "'{heading}' may say what the numbers are in or for: {cells}. Add the setting 'column {heading}' with "
+    "unit, price unit, lead time unit, currency, or ignore.",
+    "dates": "'{heading}' holds dates, which may say when a row counts. Add the setting 'column {heading}' with "
+    "period, valid from, valid to, or ignore.",
+    "states": "'{heading}' may say which rows count, or on what terms: {cells}. Add the setting 'keep {heading}' with "
+    "the values of the rows that count, or 'column {heading}' with ignore.",
+}
+"""The roles that are refused, each with the setting that decides it."""
+
+_BASIS = re.compile(rf"(?i:\b(per|pro|je) \d{{2,}}\b|\bin (thousands|millions))|(?i:\b(in|prices?)) ({CURRENCY})(?!\w)")
+_VOID = re.compile(
+    r"cancell?ed|closed|blocked|inactive|obsolete|expired|deleted|discontinued|draft|rejected|archived|done|"
+    r"delivered|received|shipped|completed|return(ed)?|on_hold|gesperrt|storniert|erledigt"
+)
+_CONTRASTS = re.compile(r"x|y|n|yes|no|true|false|ja|nein|net|gross|netto|brutto|incl|excl|exw|fca|fob|cif|dap|ddp")
+_RECORDED = re.compile(r"creat|chang|updat|modif|quot|offer|docum|order|enter|issu|last|since|as_of|angelegt|beleg")
+"""In the heading of a date that says when a row was made, and not when it holds."""
+
+
+def role_of(grid: Grid, at: int, heading: str, keys: Mapping[str, int], *, is_wide: bool) -> str:
+    """One of the `LABELS` or `DOUBTS`, or `EMPTY`, `REMARK` or `UNKNOWN`."""
+    name, cells = word(heading), list(dict.fromkeys(grid.column(at)))
+    texts = list(dict.fromkeys(filter(None, map(text_of, cells))))
+    has_gaps = not all(map(text_of, cells))
+    if (label := meaning_of(heading, LABELS)) and not any(map(looks_like_a_number, texts)):
+        return label[0]
+    if not texts:
+        return REMARK if name in REMARKS and is_wide else EMPTY
+    if all(map(is_currency, texts)) or re.search(r"curren|wahrung", name):
+        return "basis" if has_gaps or any(map(looks_like_a_number, texts)) else "currency"
+    is_a_name = not is_wide and usual_axis_of(heading) in keys
+    if name not in REMARKS and holds_dates(texts) and usual_axis_of(heading) in (None, "periods"):
+        is_harmless = _RECORDED.search(name) and not re.search(r"due|valid|expir|deliv|until", name)
+        return REMARK if is_harmless or (is_a_name and _repeats_the_periods(grid, at, keys["periods"])) else "dates"
+    if is_a_name:
+        return REMARK
+    is_ours = name in (*FIELDS, *PURCHASING) or (axis_of(heading) and axis_of(heading) not in keys)
+    is_wording = all(_is_wording(cell) for cell in cells if text_of(cell)) and not all(map(is_dash, texts))
+    if name not in REMARKS and (is_ours or not is_wording or any(word(text) in KINDS for text in texts[:99])):
+        return UNKNOWN
+    return _role_of_words(name, texts, has_gaps)
+
+
+def holds_dates(texts: list[str]) -> bool:
+    """Whether most are dates, and not just numbers that could be."""
+    sample = [text for text in texts[:50] if re.search(r"\d", text) and not re.fullmatch(r"\d+", text)]
+    return 2 * sum(map(bool, readings(sample)[0])) > len(texts[:50])
+
+
+def _role_of_words(name: str, texts: list[str], has_gaps: bool) -> str:
+    short = [text for text in texts if len(text) < 20]
+    units = [units_in(text, {}) for text in short]
+    pure = [
+        (a, b) for a, b in units if not (a.words or b.words) and (a.measure or a.time or any(b[1:3]) or b.count > 1)
+    ]
+    if any(map(_BASIS.search, texts)) or any(a.count != 1 or b.count != 1 for a, b in pure):
+        return "basis"
+    if len(pure) == len(texts):
+        return "basis" if any(a.time or b.time for a, b in pure) else "unit"
+    words, differ = list(map(word, short)), len(texts) + has_gaps > 1
+    if any(map(_VOID.fullmatch, words)) or (differ and ("status" in name or any(map(_CONTRASTS.fullmatch, words)))):
+        return "states"
+    return REMARK
+
+
+def _repeats_the_periods(grid: Grid, at: int, key: int) -> bool:
+    """As a month does beside a date. Two columns of different days leave open which one counts."""
+    moments = [moment for each in (at, key) for moment in readings(grid.texts(each)[:5])[0]]
+    are_days = all(moment and moment.grain == "day" for moment in moments)
+    return bool(axis_of(grid.header[key])) or not are_days or grid.column(at) == grid.column(key)
+
+
+def _is_wording(cell: Any) -> bool:
+    if not isinstance(cell, str) or cell.strip().lower() in ("nan", "inf") or looks_like_a_number(cell):
+        return isinstance(cell, date)
+    return is_dash(cell) or bool(re.match(r"\s*/? *[^\W\d]|\d+([-/.])\d+\1\d+$", cell))
