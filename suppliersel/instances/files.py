@@ -63,7 +63,7 @@ def save_tables(tables: Mapping[str, Rows], path: Path, notes: Mapping[str, str]
     if not is_for_tables(path):
         raise InputError(f"{path}: an instance cannot be written as {path.suffix}. {_FORMATS}")
     if _suffix(path):
-        workbook_writer.write(tables, path, notes=notes)
+        workbook_writer.write(tables, path, {name: workbook_writer.Look(note) for name, note in (notes or {}).items()})
     else:
         csv_files.write_folder({name: [[notes[name]], *rows] if notes else rows for name, rows in tables.items()}, path)
 

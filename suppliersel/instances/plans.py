@@ -119,4 +119,4 @@ def write_plan(instance: Instance, plan: Evaluation, about: Mapping[str, Any], p
         with replacing(path) as scratch:
             csv_files.write(plan_writer.as_records(instance, plan, about), scratch)
     else:
-        workbook_writer.write(plan_writer.as_sheets(instance, plan, about), path, filtered=["orders"])
+        workbook_writer.write(plan_writer.as_sheets(instance, plan, about), path, plan_writer.looks(instance, plan))

@@ -75,6 +75,19 @@ def test_a_plan_to_send():
         suppliersel.save_plan(case, suppliersel.solve(case), "plan.xlsx")
 
 
+def test_a_reader_of_the_plan_sees_words_a_title_and_the_currency_but_nothing_idle():
+    case = load(write(settings=[["name", "R&D"], ["rules", "classic"], ["currency", "EUR"]]))
+    suppliersel.save_plan(case, suppliersel.solve(case, "lot-for-lot"), "plan.xlsx")
+    book = openpyxl.load_workbook("plan.xlsx")
+    shown = [(cell.number_format.split('"')[1], cell.alignment.horizontal) for cell in book["orders"][1]]
+    assert shown[2:5] == [("Delivery", None), ("Units", "right"), ("Unit price (EUR)", "right")]
+    assert book["orders"].oddHeader.left.text == "Orders: R&&D"
+    assert [sheet.title for sheet in book if sheet.sheet_state == "hidden"] == ["storage"]
+    assert [row[0].value for row in book["costs"] if book["costs"].row_dimensions[row[0].row].hidden] == ["screening"]
+    suppliersel.save(case, "again")
+    assert load("again").currency == "EUR"
+
+
 @given(st.integers(0, 2**32 - 1))
 def test_line_values_add_up_to_the_cost_of_purchasing(seed):
     case = suppliersel.Instance.from_dict(draw(seed, (2, 2, 3), 20))

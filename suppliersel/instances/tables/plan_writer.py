@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from suppliersel.instances.tables.sheet import Rows
-from suppliersel.instances.tables.sources.workbook_writer import Styled
+from suppliersel.instances.tables.sources.workbook_writer import Look, Styled
 from suppliersel.instances.tables.write import number
 from suppliersel.problem.breaks import order_values
 from suppliersel.problem.evaluation import Evaluation
@@ -20,24 +20,55 @@ FORMATS = ("1", "2")
 """A plan has the format of its instance. 2 may say when to order, and have more lines of costs."""
 SHEETS = ("orders", "by_supplier", "stock", "storage", "costs", "about")
 WHEN, PRICED = "order_in", ("unit_price", "line_value")
+_TITLES = "Orders", "Orders by supplier", "Closing stock", "Storage", "Costs", "About this plan"
+_SHOWN = {"period": "Delivery", WHEN: "Order in", "line_value": "Value", "cost_bound": "Least possible cost"}
+_OF_MONEY = (*PRICED, "order_cost", "total", "amount")
 
 
 def as_sheets(instance: Instance, plan: Evaluation, about: Mapping[str, Any]) -> dict[str, Rows]:
     values = order_values(instance.price, instance.price_breaks, plan.orders)
     money = "#,##0.00" if max(map(abs, plan.costs.values())) >= 10 else "0.00####"
-    lines = [(line, Styled(number(round(amount, 6)), money)) for line, amount in statement(instance, plan)]
+    lines = [(_worded(line), Styled(number(round(amount, 6)), money)) for line, amount in statement(instance, plan)]
     if not instance.sells and about.get("bound") is not None:
         about = {**{key: each for key, each in about.items() if key != "bound"}, "cost_bound": -about["bound"]}
     stock = zip(instance.items, shown_stock(plan).tolist(), strict=True)
+    space = ((_period(name), _quantity(used)) for name, used in _space_used(instance, plan))
+    facts = {**about, "currency": instance.currency} if instance.currency else about
     tables: list[Rows] = [
         _order_lines(instance, plan, values, money),
         _by_supplier(instance, plan, values, money),
-        [("item", *instance.periods), *((item, *map(_quantity, row)) for item, row in stock)],
-        [("period", "space_used"), *((_period(name), _quantity(used)) for name, used in _space_used(instance, plan))],
-        [("line", "amount"), *lines],
-        [("setting", "value"), *about.items()],
+        [(_worded("item"), *instance.periods), *((item, *map(_quantity, row)) for item, row in stock)],
+        [(Styled("period", shown_as="Period"), _worded("space_used")), *space],
+        [_headings(instance, "line", "amount"), *lines],
+        [
+            _headings(instance, "setting", "value"),
+            *((_worded(key), Styled(each, is_right=True)) for key, each in facts.items()),
+        ],
     ]
     return dict(zip(SHEETS, tables, strict=True))
+
+
+def looks(instance: Instance, plan: Evaluation) -> dict[str, Look]:
+    """Of `as_sheets`. What the instance does not have is hidden."""
+    idle = {"screening"} if not instance.screening_cost.any() else set()
+    found = {name: Look(title=f"{title}: {instance.name}") for name, title in zip(SHEETS, _TITLES, strict=True)}
+    rows = [row for row, (line, _) in enumerate(statement(instance, plan), 2) if line in idle]
+    return found | {
+        "orders": found["orders"]._replace(has_filter=True),
+        "storage": found["storage"]._replace(is_hidden=not instance.space.any()),
+        "costs": found["costs"]._replace(hidden_rows=rows),
+    }
+
+
+def _headings(instance: Instance, *names: str) -> list[Styled]:
+    currency = re.sub(r'["\\;]', "", instance.currency)
+    return [_worded(name, f" ({currency})" if currency and name in _OF_MONEY else "") for name in names]
+
+
+def _worded(name: str, note: str = "") -> Styled:
+    """A name that programs read, shown in a buyer's words."""
+    words = _SHOWN.get(name, re.sub(r"[\W_]+", " ", name).capitalize())
+    return Styled(name, is_bold=name in ("total cost", "profit"), shown_as=words + note)
 
 
 def as_records(instance: Instance, plan: Evaluation, about: Mapping[str, Any]) -> Iterator[Sequence[Any]]:
@@ -67,7 +98,7 @@ def shown_stock(plan: Evaluation) -> Array:
 
 def _order_lines(instance: Instance, plan: Evaluation, values: Array, money: str) -> Iterator[Sequence[Any]]:
     has_lead = "lead_time" in instance.extras
-    yield "item", "supplier", "period", "units", *[WHEN] * has_lead, *PRICED
+    yield _headings(instance, "item", "supplier", "period", "units", *[WHEN] * has_lead, *PRICED)
     for t, j, i in np.argwhere(plan.orders.T).tolist():
         units, value = float(plan.orders[i, j, t]), float(values[i, j, t])
         yield (
@@ -83,7 +114,7 @@ def _by_supplier(instance: Instance, plan: Evaluation, values: Array, money: str
     table = np.column_stack(
         [is_open.sum(axis=1), (plan.orders != 0).sum(axis=(0, 2)), goods, ordering, goods + ordering]
     )
-    yield "supplier", "deliveries", "lines", "line_value", "order_cost", "total"
+    yield _headings(instance, "supplier", "deliveries", "lines", "line_value", "order_cost", "total")
     rows = [(name, row, False) for name, row in zip(instance.suppliers, table, strict=True) if row[0]]
     for name, row, is_bold in (*rows, ("all suppliers", table.sum(axis=0), True)):
         cells = zip(row.round(8).tolist(), ["#,##0"] * 2 + [money] * 3, strict=True)
