@@ -18,5 +18,5 @@ def in_scratch_folder(tmp_path, monkeypatch):
 def without_processes(request, monkeypatch):
     if not any(map(request.node.get_closest_marker, ("processes", "long"))):
         monkeypatch.setattr(in_process, "is_on", True)
-        monkeypatch.setattr("suppliersel.study.execute.LocalExecutor", in_process.Executor)
-        monkeypatch.setattr("suppliersel.study.single.Worker", in_process.Worker)
+        monkeypatch.setattr("suppliersel.study.running.execute.LocalExecutor", in_process.Executor)
+        monkeypatch.setattr("suppliersel.study.running.single.Worker", in_process.Worker)

@@ -12,7 +12,7 @@ from contextlib import redirect_stderr, redirect_stdout
 from unittest import mock
 
 from suppliersel.cli import main
-from suppliersel.study.worker import _Server
+from suppliersel.study.running.worker import _Server
 
 is_on = False
 

@@ -22,8 +22,8 @@ from suppliersel.harness.budget import Budget
 from suppliersel.harness.runner import run_algorithm
 from suppliersel.plugin.entry import Entry
 from suppliersel.plugin.registry import Registry
-from suppliersel.problem.evaluation import Batch
-from suppliersel.problem.rules import CHOICES
+from suppliersel.problem.costing.evaluation import Batch
+from suppliersel.problem.data.rules import CHOICES
 
 ROOT = Path(__file__).parents[1]
 DATA = ROOT / "tests" / "data"

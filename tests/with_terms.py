@@ -3,7 +3,7 @@
 from hypothesis import strategies as st
 
 import suppliersel
-from suppliersel.problem.terms.vocabulary import Vocabulary
+from suppliersel.problem.data.vocabulary import Vocabulary
 from support import DATA
 
 TERMS = Vocabulary([DATA / "terms.py", DATA / "edge_term.py"])

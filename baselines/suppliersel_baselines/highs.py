@@ -44,7 +44,7 @@ class Highs:
 
     def prepare(self, model: suppliersel.Model) -> None:
         import suppliersel_baselines.exact.strategy  # noqa: F401
-        from suppliersel_baselines.exact.priced_needs import compile_kernel
+        from suppliersel_baselines.exact.general.lagrangian import compile_kernel
 
         if not model.only_shifts and self.formulation != "plain":
             compile_kernel()

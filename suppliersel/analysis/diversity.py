@@ -7,7 +7,7 @@ from statistics import median
 import numpy as np
 
 from suppliersel.harness.run import Run
-from suppliersel.problem.fields import Array
+from suppliersel.problem.data.fields import Array
 
 _POINTS = 400
 

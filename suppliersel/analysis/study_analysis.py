@@ -10,7 +10,7 @@ from suppliersel.analysis.league import League, leagues
 from suppliersel.analysis.significance import Untestable
 from suppliersel.analysis.summary import Summary, in_order, summarise
 from suppliersel.harness.run import Run
-from suppliersel.study.results import StoredStudy
+from suppliersel.study.store.results import StoredStudy
 
 
 class Analysis:

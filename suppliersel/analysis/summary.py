@@ -11,8 +11,8 @@ from suppliersel.harness.run import PROCESSOR, Run
 from suppliersel.plugin.hooks import KINDS
 from suppliersel.plugin.imports import differing
 from suppliersel.settings import name_of
-from suppliersel.study.reference import Reference
-from suppliersel.study.results import StoredStudy
+from suppliersel.study.store.reference import Reference
+from suppliersel.study.store.results import StoredStudy
 
 HIT = 1e-6
 """A run within this gap of a proved optimum has hit it."""

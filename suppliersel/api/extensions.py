@@ -12,11 +12,11 @@ from suppliersel.plugin.hooks import role_of
 from suppliersel.plugin.registry import Given, Registry
 from suppliersel.plugin.scaffold import scaffold
 from suppliersel.plugin.sources import Plugin
-from suppliersel.problem.terms.vocabulary import Vocabulary
+from suppliersel.problem.data.vocabulary import Vocabulary
 from suppliersel.settings import name_of
-from suppliersel.study import conformance
-from suppliersel.study.encoding_check import check_encoding
-from suppliersel.study.term_check import check_term
+from suppliersel.study.checks import algorithm as conformance
+from suppliersel.study.checks.encoding import check_encoding
+from suppliersel.study.checks.term import check_term
 
 
 def algorithms(*, plugins: Iterable[Plugin] = ()) -> list[dict[str, Any]]:

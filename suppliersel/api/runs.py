@@ -17,11 +17,11 @@ from suppliersel.instances.plans import as_orders, check_plan_target, read_plan,
 from suppliersel.plugin import sources
 from suppliersel.plugin.registry import Given, Registry
 from suppliersel.plugin.sources import Plugin
-from suppliersel.problem.evaluation import Evaluation, evaluate_plan
-from suppliersel.problem.model import Model
-from suppliersel.report.doubts import warn_of_plan, warn_of_run
-from suppliersel.report.rules_hint import warn_of_default_rules
-from suppliersel.study.study import REFERENCE
+from suppliersel.problem.costing.evaluation import Evaluation, evaluate_plan
+from suppliersel.problem.model.model import Model
+from suppliersel.report.advice.doubts import warn_of_plan, warn_of_run
+from suppliersel.report.advice.rules_hint import warn_of_default_rules
+from suppliersel.study.design.study import REFERENCE
 
 
 def solve(

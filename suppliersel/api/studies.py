@@ -11,22 +11,22 @@ from suppliersel.instances.catalog import Source, is_data
 from suppliersel.plugin import sources
 from suppliersel.plugin.registry import Given, Registry
 from suppliersel.plugin.sources import Plugin
-from suppliersel.report.doubts import warn_of_study
-from suppliersel.report.focus import find_focus, remember_focus
-from suppliersel.report.progress import progress_bar
+from suppliersel.report.advice.doubts import warn_of_study
+from suppliersel.report.advice.rules_hint import warn_of_default_rules_in
+from suppliersel.report.formats.progress import progress_bar
 from suppliersel.report.results import Results
-from suppliersel.report.rules_hint import warn_of_default_rules_in
-from suppliersel.study.execute import execute
-from suppliersel.study.merge import check_sources, merge_into
-from suppliersel.study.planning import plan_study
-from suppliersel.study.results import write_csv
-from suppliersel.study.schema import store_in
-from suppliersel.study.store import holding
-from suppliersel.study.study import DEFAULT_RUNS, Study
-from suppliersel.study.study_file import read_study_file
+from suppliersel.report.sections.focus import find_focus, remember_focus
+from suppliersel.study.design.planning import plan_study
+from suppliersel.study.design.study import DEFAULT_RUNS, Study
+from suppliersel.study.design.study_file import read_study_file
+from suppliersel.study.running.execute import execute
+from suppliersel.study.store.merge import check_sources, merge_into
+from suppliersel.study.store.results import write_csv
+from suppliersel.study.store.schema import store_in
+from suppliersel.study.store.store import holding
+from suppliersel.study.store.tunings import Tuning
 from suppliersel.study.tuning.ranges import ranges_for
 from suppliersel.study.tuning.search import Tuner
-from suppliersel.study.tunings import Tuning
 
 
 def compare(
@@ -194,7 +194,8 @@ def _execute(study: Study, out: Path, jobs: int | None, scheduler: str | None, c
 
 
 def _write_report(results: Results, *, export: bool) -> Path:
-    from suppliersel.report import sections, write
+    from suppliersel.report.formats import write
+    from suppliersel.report.sections import study as sections
 
     if results.settings.get("kind") == "reproduction":
         from suppliersel.reproduction.sections import TITLE, reproduction_sections

@@ -6,8 +6,8 @@ from suppliersel.plugin import sources
 from suppliersel.plugin.encoding import ORDERS
 from suppliersel.plugin.handling import Handling
 from suppliersel.plugin.registry import Registry
-from suppliersel.problem.model import Model
-from suppliersel.problem.pymoo_view import PymooView
+from suppliersel.problem.model.model import Model
+from suppliersel.problem.views.pymoo import PymooView
 
 
 class SupplierProblem(PymooView):
@@ -20,7 +20,7 @@ class SupplierProblem(PymooView):
     """
 
     def __init__(self, model: Model, encoding: str | type = ORDERS, *, plugins: Iterable[sources.Plugin] = ()) -> None:
-        from suppliersel.harness.encoded import EncodedSpace
+        from suppliersel.harness.spaces.encoded import EncodedSpace
 
         if isinstance(encoding, type):
             encoding, plugins = encoding.__name__, [*plugins, encoding]

@@ -14,12 +14,12 @@ from suppliersel.errors import InputError
 from suppliersel.harness.budget import DEFAULT_EVALUATIONS, BudgetSpent
 from suppliersel.harness.isolation import seeded_globals
 from suppliersel.harness.ledger import Ledger
-from suppliersel.harness.space import BadPoints, Measured, PlanSpace, Space
+from suppliersel.harness.spaces.space import BadPoints, Measured, PlanSpace, Space
 from suppliersel.harness.task import Task, drive
 from suppliersel.plugin import sources
 from suppliersel.plugin.registry import Registry
-from suppliersel.problem.fields import Array
-from suppliersel.problem.pymoo_view import PymooView
+from suppliersel.problem.data.fields import Array
+from suppliersel.problem.views.pymoo import PymooView
 
 _EQUALITY_TOLERANCE = 1e-4  # pymoo's own
 

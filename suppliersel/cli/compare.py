@@ -53,7 +53,7 @@ def compare(
     """Run algorithms beside the exact optimum."""
     from suppliersel import api
     from suppliersel.analysis.summary import summarise
-    from suppliersel.report import terminal
+    from suppliersel.report.formats import terminal
 
     with resumable(out):
         results = api.compare(
@@ -98,7 +98,7 @@ def _settings(texts: list[str]) -> dict[str, list[str]]:
 
 @contextmanager
 def resumable(out: Path) -> Iterator[None]:
-    from suppliersel.report.doubts import FailureWarning
+    from suppliersel.report.advice.doubts import FailureWarning
 
     warnings.simplefilter("ignore", FailureWarning)
     try:
@@ -109,7 +109,7 @@ def resumable(out: Path) -> Iterator[None]:
 
 
 def exit_on_failures(results: "Results") -> None:
-    from suppliersel.report.doubts import failures
+    from suppliersel.report.advice.doubts import failures
 
     if causes := failures(results):
         options.warn("\n".join(causes))

@@ -16,11 +16,11 @@ def evaluate(
     """Cost a plan, and name each constraint that it breaks."""
     from suppliersel.instances.catalog import load
     from suppliersel.instances.plans import read_plan
-    from suppliersel.problem.evaluation import evaluate_plan
-    from suppliersel.problem.model import Model
-    from suppliersel.report import terminal
-    from suppliersel.report.doubts import warn_of_plan
-    from suppliersel.report.plan_data import evaluation_data
+    from suppliersel.problem.costing.evaluation import evaluate_plan
+    from suppliersel.problem.model.model import Model
+    from suppliersel.report.advice.doubts import warn_of_plan
+    from suppliersel.report.formats import terminal
+    from suppliersel.report.formats.plan_data import evaluation_data
 
     model = Model.compile(load(instance, rules, plugins=plugin or ()))
     evaluation = evaluate_plan(model, read_plan(plan, model.instance))

@@ -34,8 +34,8 @@ def terms(plugin: options.Plugins = None, as_json: options.Json = False) -> None
 def instances(as_json: options.Json = False) -> None:
     """List the built-in instances and suites."""
     from suppliersel.instances.catalog import describe_built_in
+    from suppliersel.report.formats.terminal import show
     from suppliersel.report.table import Table
-    from suppliersel.report.terminal import show
 
     found = describe_built_in()
     if as_json:
@@ -46,7 +46,7 @@ def instances(as_json: options.Json = False) -> None:
 
 
 def _list(found: list[dict[str, Any]], footer: str, as_json: bool) -> None:
-    from suppliersel.report.terminal import say
+    from suppliersel.report.formats.terminal import say
     from suppliersel.settings import join_settings
 
     if as_json:

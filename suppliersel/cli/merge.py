@@ -14,7 +14,7 @@ def merge(
     """Join result folders, and say what differs between them."""
     from suppliersel import api
     from suppliersel.analysis.summary import summarise
-    from suppliersel.report import terminal
+    from suppliersel.report.formats import terminal
 
     results = api.merge(folders, out=out, report=not no_report)
     terminal.show_study(results, summarise(results))

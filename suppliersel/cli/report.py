@@ -16,9 +16,9 @@ def report(
 ) -> None:
     """Rebuild the report, and export tables and figures."""
     from suppliersel import api
+    from suppliersel.report.formats.terminal import say
     from suppliersel.report.results import Results
-    from suppliersel.report.terminal import say
-    from suppliersel.study.shelf import EXPORT
+    from suppliersel.study.store.shelf import EXPORT
 
     page = api.write_report(folder, study=study, focus=focus)
     print(f"The report: {page}")

@@ -17,7 +17,7 @@ def reproduce(
 ) -> None:
     """Re-run the paper's experiment, and test its claims."""
     from suppliersel import api
-    from suppliersel.report.terminal import say, show
+    from suppliersel.report.formats.terminal import say, show
     from suppliersel.reproduction import tables
     from suppliersel.reproduction.claims import claims, claims_table
     from suppliersel.reproduction.experiment import BOXED

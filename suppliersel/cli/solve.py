@@ -29,13 +29,13 @@ def solve(
     from suppliersel.instances.plans import check_plan_target
     from suppliersel.plugin import sources
     from suppliersel.plugin.registry import Registry
-    from suppliersel.problem.model import Model
-    from suppliersel.report import terminal
-    from suppliersel.report.doubts import warn_of_run
-    from suppliersel.report.hints import hint_for_run
-    from suppliersel.report.plan_data import run_data
-    from suppliersel.report.rules_hint import order_limit_note, warn_of_default_rules
-    from suppliersel.study.single import run_once
+    from suppliersel.problem.model.model import Model
+    from suppliersel.report.advice.doubts import warn_of_run
+    from suppliersel.report.advice.hints import hint_for_run
+    from suppliersel.report.advice.rules_hint import order_limit_note, warn_of_default_rules
+    from suppliersel.report.formats import terminal
+    from suppliersel.report.formats.plan_data import run_data
+    from suppliersel.study.running.single import run_once
 
     registry = Registry(sources.given(plugin or ()))
     model = Model.compile(load(instance, rules, plugins=registry))

@@ -35,7 +35,7 @@ def tune(
     from dataclasses import asdict
 
     from suppliersel import api
-    from suppliersel.report import terminal
+    from suppliersel.report.formats import terminal
 
     with resumable(out):
         tuning = api.tune(

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from suppliersel.harness.budget import Budget, BudgetSpent
-from suppliersel.harness.space import Plans
-from suppliersel.problem.fields import Array
+from suppliersel.harness.spaces.space import Plans
+from suppliersel.problem.data.fields import Array
 
 OTHER_PROCESS = (
     "the task cannot be used in another process, such as a pool's: evaluations there would not be counted, and their "

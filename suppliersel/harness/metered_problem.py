@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from pymoo.core.problem import ElementwiseProblem
 
-from suppliersel.harness.space import Measured, Space
-from suppliersel.problem.fields import Array
+from suppliersel.harness.spaces.space import Measured, Space
+from suppliersel.problem.data.fields import Array
 
 
 class MeteredProblem(ElementwiseProblem):

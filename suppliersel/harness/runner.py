@@ -10,12 +10,12 @@ import numpy as np
 
 from suppliersel.errors import InputError
 from suppliersel.harness.budget import Budget
-from suppliersel.harness.encoded import BadEncoding
 from suppliersel.harness.fairness import NO_WIDTH, NO_WIDTH_RAISES, black_box_doubts
 from suppliersel.harness.isolation import seeded_globals
 from suppliersel.harness.ledger import Ledger
 from suppliersel.harness.run import WARNINGS, Interrupted, Run, closes, contradicts
 from suppliersel.harness.spaces import space_of
+from suppliersel.harness.spaces.encoded import BadEncoding
 from suppliersel.harness.task import Task, drive
 from suppliersel.harness.versions import versions_for
 from suppliersel.plugin import imports
@@ -24,10 +24,10 @@ from suppliersel.plugin.parameters import signature
 from suppliersel.plugin.registry import Registry
 from suppliersel.plugin.sources import IN_PYTHON, SET_UP_IS_MISSING
 from suppliersel.plugin.spec import Spec
-from suppliersel.problem.diagnosis import why_infeasible
-from suppliersel.problem.evaluation import evaluate_plan
-from suppliersel.problem.model import Model
-from suppliersel.problem.traces import doubt_from_traces
+from suppliersel.problem.costing.evaluation import evaluate_plan
+from suppliersel.problem.costing.traces import doubt_from_traces
+from suppliersel.problem.model.diagnosis import why_infeasible
+from suppliersel.problem.model.model import Model
 
 
 def run_algorithm(

@@ -13,15 +13,15 @@ from suppliersel.errors import InputError
 from suppliersel.harness.budget import Budget, BudgetSpent
 from suppliersel.harness.isolation import own_settings
 from suppliersel.harness.ledger import OTHER_PROCESS, Ledger
-from suppliersel.harness.space import BadPoints, Measured, Space
 from suppliersel.harness.spaces import space_of
+from suppliersel.harness.spaces.space import BadPoints, Measured, Space
 from suppliersel.plugin.encoding import PAIRS
 from suppliersel.plugin.handling import Handling
 from suppliersel.plugin.registry import Registry
 from suppliersel.plugin.spec import Spec
-from suppliersel.problem.evaluation import Batch, Evaluation, evaluate_plan
-from suppliersel.problem.fields import Array
-from suppliersel.problem.model import Model
+from suppliersel.problem.costing.evaluation import Batch, Evaluation, evaluate_plan
+from suppliersel.problem.data.fields import Array
+from suppliersel.problem.model.model import Model
 
 _PILOT = 1000
 
@@ -206,7 +206,7 @@ class Task:
 
     @cached_property
     def _pairs(self) -> Space:
-        from suppliersel.harness.encoded import EncodedSpace
+        from suppliersel.harness.spaces.encoded import EncodedSpace
 
         spec = self._registry.encoding(PAIRS)
         assert spec is not None

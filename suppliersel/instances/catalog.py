@@ -15,11 +15,11 @@ from suppliersel.instances.files import read_fields
 from suppliersel.instances.suites import BestKnown, shipped_for
 from suppliersel.instances.tables.read import read_tables
 from suppliersel.instances.tables.sources.frames import frame_tables, is_frame
-from suppliersel.problem.fields import AXES
-from suppliersel.problem.instance import Instance
-from suppliersel.problem.model import Model
-from suppliersel.problem.rules import Rules
-from suppliersel.problem.terms.vocabulary import Plugins, Vocabulary
+from suppliersel.problem.data.fields import AXES
+from suppliersel.problem.data.instance import Instance
+from suppliersel.problem.data.rules import Rules
+from suppliersel.problem.data.vocabulary import Plugins, Vocabulary
+from suppliersel.problem.model.model import Model
 
 Source = str | PathLike[str] | Instance | Mapping[str, Any]
 

@@ -15,9 +15,9 @@ from suppliersel.instances.tables.read import read_tables
 from suppliersel.instances.tables.sheet import Sheet
 from suppliersel.instances.tables.sources.csv_files import holds_tables, table_name
 from suppliersel.instances.tables.template import NOTES, TABLES
-from suppliersel.problem.instance import Instance
-from suppliersel.problem.model import Model
-from suppliersel.problem.terms.vocabulary import Plugins, Vocabulary
+from suppliersel.problem.data.instance import Instance
+from suppliersel.problem.data.vocabulary import Plugins, Vocabulary
+from suppliersel.problem.model.model import Model
 
 
 def convert(
@@ -88,7 +88,7 @@ def _export_milp(instance: Instance, path: Path) -> None:
     from pyomo.environ import Objective
     from pyomo.opt import ProblemFormat
 
-    from suppliersel.problem.pyomo_view import pyomo_model
+    from suppliersel.problem.views.pyomo import pyomo_model
 
     milp, is_mps = pyomo_model(Model.compile(instance)), path.suffix.lower() == ".mps"
     milp.name = f"suppliersel_{instance.rules}"

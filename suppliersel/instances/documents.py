@@ -9,7 +9,7 @@ from typing import Any
 from suppliersel.errors import InputError
 from suppliersel.instances.limits import check_nesting, check_numbers
 from suppliersel.instances.text import read_text
-from suppliersel.problem.terms.vocabulary import OTHER_KEYS
+from suppliersel.problem.data.vocabulary import OTHER_KEYS
 
 _TOML_NULL = "none"
 

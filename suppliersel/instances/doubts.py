@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from suppliersel.problem.fields import PURCHASING
-from suppliersel.problem.instance import Instance
+from suppliersel.problem.data.fields import PURCHASING
+from suppliersel.problem.data.instance import Instance
 
 
 def doubts_about(instance: Instance) -> Iterator[str]:

@@ -12,8 +12,8 @@ from suppliersel.instances.tables.read import read_tables
 from suppliersel.instances.tables.sheet import Rows
 from suppliersel.instances.tables.sources import csv_files, workbook, workbook_writer
 from suppliersel.instances.tables.write import instance_tables
-from suppliersel.problem.instance import Instance
-from suppliersel.problem.terms.vocabulary import Vocabulary
+from suppliersel.problem.data.instance import Instance
+from suppliersel.problem.data.vocabulary import Vocabulary
 
 _FORMATS = "Use .json, .toml, .xlsx, or a folder of CSV files, which has no extension."
 

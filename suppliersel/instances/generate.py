@@ -8,10 +8,10 @@ import numpy as np
 from suppliersel.errors import InputError, suggest
 from suppliersel.instances.draws import Draws, cents
 from suppliersel.instances.purchasing_family import purchasing, raise_limits
-from suppliersel.problem.diagnosis import why_infeasible
-from suppliersel.problem.fields import size_fault
-from suppliersel.problem.instance import Instance
-from suppliersel.problem.model import Model
+from suppliersel.problem.data.fields import size_fault
+from suppliersel.problem.data.instance import Instance
+from suppliersel.problem.model.diagnosis import why_infeasible
+from suppliersel.problem.model.model import Model
 
 FAMILIES = ("quality", "classic", "purchasing")
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from suppliersel.errors import InputError
-from suppliersel.problem.fields import MAX_ORDERS
+from suppliersel.problem.data.fields import MAX_ORDERS
 
 MAX_FILE_BYTES = 500_000_000
 MAX_UNPACKED_BYTES = 500_000_000

@@ -4,7 +4,7 @@ from itertools import product
 
 import numpy as np
 
-from suppliersel.problem.instance import Instance
+from suppliersel.problem.data.instance import Instance
 
 NAMES = tuple(f"paper-{d}-{w}-{c}" for d, w, c in product("123", repeat=3))
 

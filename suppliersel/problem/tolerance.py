@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from suppliersel.problem.fields import Array
+from suppliersel.problem.data.fields import Array
 
 ABSOLUTE = 1e-6 + 5e-10
 """A hair above a millionth, so that a miss of exactly that much passes however its sum is rounded."""

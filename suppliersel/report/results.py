@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 from suppliersel.analysis.summary import summarise
 from suppliersel.errors import InputError, suggest
-from suppliersel.report.result_tables import summary_table
+from suppliersel.report.sections.result_tables import summary_table
 from suppliersel.report.table import Table
-from suppliersel.study.results import StoredStudy
+from suppliersel.study.store.results import StoredStudy
 
 if TYPE_CHECKING:
     from suppliersel.report.document import Picture
@@ -38,7 +38,7 @@ class Results(StoredStudy):
         `axes` are your own: one for each of the figure's panels, or a single one for the `panel` of that number.
         """
         from suppliersel.report.document import slug
-        from suppliersel.report.style import draw_on
+        from suppliersel.report.figures.style import draw_on
 
         found = [name] if name in self._pictures else [each for each in self._pictures if slug(name) in each]
         if len(found) != 1:
@@ -48,7 +48,7 @@ class Results(StoredStudy):
     @cached_property
     def _pictures(self) -> dict[str, "Picture"]:
         from suppliersel.report.document import Picture, named_blocks
-        from suppliersel.report.sections import study_sections
+        from suppliersel.report.sections.study import study_sections
 
         return {name: block for name, block in named_blocks(study_sections(self)) if isinstance(block, Picture)}
 

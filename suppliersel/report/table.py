@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
-from suppliersel.study.reference import Reference, amount
+from suppliersel.study.store.reference import Reference, amount
 
 MISSING = "-"
 

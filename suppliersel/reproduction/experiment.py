@@ -7,8 +7,8 @@ from typing import Any
 from suppliersel.harness.budget import Budget
 from suppliersel.instances import paper
 from suppliersel.plugin.registry import Registry
-from suppliersel.problem.model import Model
-from suppliersel.study.study import REFERENCE, Cell, Study
+from suppliersel.problem.model.model import Model
+from suppliersel.study.design.study import REFERENCE, Cell, Study
 
 PUBLISHED: dict[str, Any] = json.loads((files(__package__) / "published.json").read_text(encoding="utf-8"))
 SEVEN = tuple(PUBLISHED["table_12"])

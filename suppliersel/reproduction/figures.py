@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from suppliersel.instances import paper
-from suppliersel.report.style import PLAIN, Palette, legend_beside, panels
+from suppliersel.report.figures.style import PLAIN, Palette, legend_beside, panels
 from suppliersel.reproduction.experiment import LINGO, NAMES, PUBLISHED, SEVEN, UNBOXED, spec
 from suppliersel.reproduction.findings import Findings, main_effects, triple
 

@@ -12,10 +12,10 @@ from suppliersel.analysis.study_analysis import Analysis
 from suppliersel.analysis.summary import Summary
 from suppliersel.errors import InputError
 from suppliersel.instances import paper
-from suppliersel.problem.evaluation import Evaluation, evaluate_plan
-from suppliersel.problem.model import Model
+from suppliersel.problem.costing.evaluation import Evaluation, evaluate_plan
+from suppliersel.problem.model.model import Model
 from suppliersel.reproduction.experiment import ABLATIONS, BOXED, FIGURE_4, LINGO, MIRROR, NAMES, spec
-from suppliersel.study.results import StoredStudy
+from suppliersel.study.store.results import StoredStudy
 
 FACTORS = ("demand", "storage", "capacity")
 

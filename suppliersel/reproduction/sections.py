@@ -6,17 +6,17 @@ from statistics import fmean
 
 from suppliersel.analysis.study_analysis import Analysis
 from suppliersel.instances import paper
-from suppliersel.report.answer import answer
 from suppliersel.report.document import Picture, Section
-from suppliersel.report.sections import overview, record
-from suppliersel.report.style import Palette
+from suppliersel.report.figures.style import Palette
+from suppliersel.report.sections.answer import answer
+from suppliersel.report.sections.study import overview, record
 from suppliersel.report.table import Table
 from suppliersel.reproduction import figures, tables
 from suppliersel.reproduction.claims import claims, claims_table
 from suppliersel.reproduction.experiment import BOXED, LINGO, NAMES, PUBLISHED, SEVEN, spec
 from suppliersel.reproduction.findings import Findings, label
-from suppliersel.study.results import StoredStudy
-from suppliersel.study.study import REFERENCE
+from suppliersel.study.design.study import REFERENCE
+from suppliersel.study.store.results import StoredStudy
 
 TITLE = "Alejo-Reyes et al. (2020), reproduced"
 

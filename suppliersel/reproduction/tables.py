@@ -6,7 +6,7 @@ import numpy as np
 
 from suppliersel.analysis.significance import Untestable
 from suppliersel.instances import paper
-from suppliersel.problem.evaluation import Evaluation
+from suppliersel.problem.costing.evaluation import Evaluation
 from suppliersel.report.table import MISSING, Table, money, p_value, percent, quantity, seconds, share
 from suppliersel.reproduction.experiment import ABLATIONS, LINGO, MIRROR, NAMES, PUBLISHED, SEVEN, UNBOXED
 from suppliersel.reproduction.findings import Findings, constraint_count, recost, triple

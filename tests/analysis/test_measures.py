@@ -5,7 +5,7 @@ import suppliersel
 from suppliersel.analysis.anytime import TARGETS, Anytime, Grids, primal_integral
 from suppliersel.analysis.diversity import Balance, crossover, exploration
 from suppliersel.analysis.summary import Summary
-from suppliersel.study.reference import Reference
+from suppliersel.study.store.reference import Reference
 from support import instance, plugin_file
 
 

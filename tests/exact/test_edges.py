@@ -28,7 +28,7 @@ OPTIMA = {
     "vans": -520,
     "fee": -191,
 }
-pytestmark = pytest.mark.filterwarnings("ignore::suppliersel.report.doubts.ResultWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::suppliersel.report.advice.doubts.ResultWarning")
 
 
 @pytest.mark.parametrize("spec", [*SPECS, "highs:verify=scip"])

@@ -10,7 +10,7 @@ import suppliersel
 from support import DATA, instance, rows, some_long
 
 OPTIMA = [row for row in rows(DATA / "optima.csv") if row["rules"] in ("printed", "lingo")]
-pytestmark = pytest.mark.filterwarnings("ignore::suppliersel.report.doubts.ResultWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::suppliersel.report.advice.doubts.ResultWarning")
 
 
 @pytest.mark.parametrize(

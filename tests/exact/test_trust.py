@@ -12,7 +12,7 @@ from suppliersel_baselines.exact.solvers.contract import INFEASIBLE, Outcome, So
 from support import instance
 
 CASE, OPTIMUM = suppliersel.load("paper-2-1-1", "lingo"), pytest.approx(5525.58, abs=0.005)
-pytestmark = pytest.mark.filterwarnings("ignore::suppliersel.report.doubts.ResultWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::suppliersel.report.advice.doubts.ResultWarning")
 
 
 def crash(call):

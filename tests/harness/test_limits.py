@@ -10,8 +10,8 @@ from growth import catalogue, daily, discounted
 import suppliersel
 from suppliersel import Draft, Field, InputError
 from suppliersel.problem.draft import build
-from suppliersel.report import hints, rules_hint
-from suppliersel.study import process
+from suppliersel.report.advice import hints, rules_hint
+from suppliersel.study.running import process
 from suppliersel_lpsearch import lp
 from support import instance, model_of
 
@@ -45,7 +45,7 @@ def suppliersel_encodings():
 
 
 @pytest.mark.processes
-@pytest.mark.filterwarnings("ignore::suppliersel.report.doubts.ResultWarning")
+@pytest.mark.filterwarnings("ignore::suppliersel.report.advice.doubts.ResultWarning")
 @pytest.mark.parametrize(
     ("where", "limit", "status"),
     [("init", "time_limit", "timeout"), ("decode", "stall_limit", "timeout"), ("compiler", "time_limit", "feasible")],

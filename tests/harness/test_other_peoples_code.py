@@ -13,7 +13,7 @@ import suppliersel
 from suppliersel.errors import error_line
 from support import instance, rows, run_function
 
-pytestmark = pytest.mark.filterwarnings("ignore::suppliersel.report.doubts.ResultWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::suppliersel.report.advice.doubts.ResultWarning")
 SPARSE = instance(rules="classic:quantities=integer", price=[[1, None]])
 
 

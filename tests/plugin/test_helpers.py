@@ -10,7 +10,10 @@ import pytest
 import suppliersel
 from support import instance
 
-pytestmark = [pytest.mark.processes, pytest.mark.filterwarnings("ignore::suppliersel.report.doubts.ResultWarning")]
+pytestmark = [
+    pytest.mark.processes,
+    pytest.mark.filterwarnings("ignore::suppliersel.report.advice.doubts.ResultWarning"),
+]
 HOOK = '\n@suppliersel.hookimpl\ndef suppliersel_algorithms():\n    return {"mine": mine}\n'
 SCRIPT = """
 import sys, suppliersel

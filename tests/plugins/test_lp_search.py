@@ -3,7 +3,7 @@ import pytest
 from hypothesis import assume, given
 
 import suppliersel
-from suppliersel.problem.diagnosis import why_infeasible
+from suppliersel.problem.model.diagnosis import why_infeasible
 from suppliersel_lpsearch.items import Workspace, relaxed_value
 from suppliersel_lpsearch.lp import Allocator
 from suppliersel_lpsearch.moves import OpenPairs

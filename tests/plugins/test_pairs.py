@@ -5,9 +5,9 @@ import pytest
 from hypothesis import assume, given, settings
 
 import suppliersel
-from suppliersel.problem.diagnosis import why_infeasible
-from suppliersel.problem.evaluation import Batch
-from suppliersel.problem.repair import Repair
+from suppliersel.problem.costing.evaluation import Batch
+from suppliersel.problem.model.diagnosis import why_infeasible
+from suppliersel.problem.repair.paper import Repair
 from suppliersel_pairs import Pairs
 from support import instance, model_of, models, run_function, some_long
 

@@ -10,8 +10,8 @@ from independent_purchasing import PurchasingCase
 from purchasing_cases import draw, with_terms
 
 import suppliersel
-from suppliersel.problem.evaluation import Batch
-from suppliersel.problem.pyomo_view import profit_in_milp
+from suppliersel.problem.costing.evaluation import Batch
+from suppliersel.problem.views.pyomo import profit_in_milp
 from support import instance, model_of, run_function
 from with_terms import SEEDS, compiled
 

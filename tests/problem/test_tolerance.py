@@ -4,8 +4,8 @@ from hypothesis import given
 
 import suppliersel
 from suppliersel import evaluate
-from suppliersel.problem.evaluation import Batch
-from suppliersel.problem.repair import Repair
+from suppliersel.problem.costing.evaluation import Batch
+from suppliersel.problem.repair.paper import Repair
 from support import instance, model_of, models
 
 WHOLE = "classic:quantities=integer"

@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 import pytest
 
 import suppliersel
-from suppliersel.report.manuscript import escape
+from suppliersel.report.formats.manuscript import escape
 from support import BROWSER, browse, cli, instance, plugin_file, rows
 
 HOSTILE = "<b>A&B_%</b> $x$"

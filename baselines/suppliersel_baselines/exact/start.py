@@ -2,8 +2,8 @@
 
 import suppliersel
 from suppliersel_baselines.exact.clock import Clock
+from suppliersel_baselines.exact.paper.settle import Settler
 from suppliersel_baselines.exact.proof import Proof
-from suppliersel_baselines.exact.settle import Settler
 from suppliersel_baselines.exact.solvers import find_solver
 from suppliersel_baselines.exact.solvers.contract import Settings
 

@@ -7,15 +7,15 @@ import math
 from dataclasses import replace
 
 import suppliersel
-from suppliersel_baselines.exact.attempt import Attempt
 from suppliersel_baselines.exact.clock import Clock
-from suppliersel_baselines.exact.conflict import reasons
-from suppliersel_baselines.exact.milp import Plain
+from suppliersel_baselines.exact.general.attempt import StatedAttempt
+from suppliersel_baselines.exact.general.conflict import reasons
+from suppliersel_baselines.exact.paper.attempt import Attempt
+from suppliersel_baselines.exact.paper.milp import Plain
+from suppliersel_baselines.exact.paper.tight import Tight
 from suppliersel_baselines.exact.proof import Proof
 from suppliersel_baselines.exact.solvers.contract import Settings, Solver, SolverFailure
 from suppliersel_baselines.exact.start import Start
-from suppliersel_baselines.exact.stated_attempt import StatedAttempt
-from suppliersel_baselines.exact.tight import Tight
 
 _ATTEMPTS = (Settings(), Settings(presolve=False, seed=1), Settings(1e-6, presolve=False, seed=2))
 """Presolve is where solvers err most, and their usual tolerance is the one that they are tested with."""

@@ -7,8 +7,8 @@ from datetime import date
 from suppliersel.instances.tables.spelling.lengths import Length
 from suppliersel.instances.tables.spelling.numbers import Numbers
 from suppliersel.instances.tables.spelling.units import Unit
-from suppliersel.problem.names import name_key
-from suppliersel.problem.terms.vocabulary import Vocabulary
+from suppliersel.problem.data.names import name_key
+from suppliersel.problem.data.vocabulary import Vocabulary
 
 IGNORE = "ignore"
 FLOWS = ("demand", "receipts")

@@ -15,11 +15,11 @@ from suppliersel.instances.tables.spelling.numbers import Numbers, Unreadable
 from suppliersel.instances.tables.spelling.units import measure_in
 from suppliersel.instances.tables.spelling.words import meaning_of, word
 from suppliersel.instances.tables.values.cells import DASH, CellReader, Heading
-from suppliersel.problem.fields import FIELDS
-from suppliersel.problem.instance import FORMATS
-from suppliersel.problem.names import name_key
-from suppliersel.problem.rules import Rules
-from suppliersel.problem.terms.vocabulary import advice_on
+from suppliersel.problem.data.fields import FIELDS
+from suppliersel.problem.data.instance import FORMATS
+from suppliersel.problem.data.names import name_key
+from suppliersel.problem.data.rules import Rules
+from suppliersel.problem.data.vocabulary import advice_on
 
 _CHOICES = {
     "date_order": ("day_first", "month_first"),

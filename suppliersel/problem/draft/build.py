@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csc_array, csr_array, eye_array, hstack, kron, vstack
 
-from suppliersel.problem.breaks import Breaks
+from suppliersel.problem.data.breaks import Breaks
+from suppliersel.problem.data.fields import Array
 from suppliersel.problem.draft import state
 from suppliersel.problem.draft.state import Records, State
-from suppliersel.problem.fields import Array
-from suppliersel.problem.model import Model
+from suppliersel.problem.model.model import Model
 from suppliersel.problem.terms.variables import Indices, Step
 from suppliersel.problem.tolerance import tolerance
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 
-from suppliersel.problem.fields import Array
+from suppliersel.problem.data.fields import Array
 from suppliersel.problem.terms.variables import Indices, Step
 
 

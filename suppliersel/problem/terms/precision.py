@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from suppliersel.problem.fields import Array
+from suppliersel.problem.data.fields import Array
 from suppliersel.problem.terms.compiled import Terms
 from suppliersel.problem.terms.variables import Mask, Step
 from suppliersel.problem.tolerance import ABSOLUTE, CLEARLY, OF_A_UNIT, RELATIVE, decimal_step, tolerance

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import csr_array, vstack
 
-from suppliersel.problem.fields import Array
+from suppliersel.problem.data.fields import Array
 from suppliersel.problem.terms.variables import Indices, Mask
 
 MOST_ENTRIES = 30_000_000

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.lib.array_utils import normalize_axis_index, normalize_axis_tuple
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
-from suppliersel.problem.fields import Array
+from suppliersel.problem.data.fields import Array
 from suppliersel.problem.terms.rows import Rows, Unsupported, refuse_too_large
 from suppliersel.problem.terms.tape import Tape
 from suppliersel.problem.terms.variables import Indices, Step

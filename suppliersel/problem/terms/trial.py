@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from suppliersel.problem.fields import Array
+from suppliersel.problem.data.fields import Array
 from suppliersel.problem.terms.numeric import NumericPlan
 from suppliersel.problem.terms.rows import Rows
 from suppliersel.problem.terms.tape import Tape

@@ -18,15 +18,15 @@ from suppliersel.harness.run import FAILURES
 from suppliersel.instances.suites import shipped_for
 from suppliersel.plugin.spec import Spec
 from suppliersel.settings import join_settings, split_settings
-from suppliersel.study.execute import Progress, executor_for, make_runs
-from suppliersel.study.local import Executor
-from suppliersel.study.outline import stored
-from suppliersel.study.reference import Reference
-from suppliersel.study.store import Store
-from suppliersel.study.study import REFERENCE, Cell, Study, refuse_too_many
+from suppliersel.study.design.study import REFERENCE, Cell, Study, refuse_too_many
+from suppliersel.study.running.execute import Progress, executor_for, make_runs
+from suppliersel.study.running.local import Executor
+from suppliersel.study.store.outline import stored
+from suppliersel.study.store.reference import Reference
+from suppliersel.study.store.store import Store
+from suppliersel.study.store.tunings import Tuning, save_tuning
 from suppliersel.study.tuning.ranges import Range
 from suppliersel.study.tuning.sampler import Sampler
-from suppliersel.study.tunings import Tuning, save_tuning
 
 _BATCH = 4
 """Whatever the number of workers, so that the result does not depend on it."""

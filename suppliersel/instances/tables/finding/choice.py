@@ -7,7 +7,7 @@ from suppliersel.instances.tables.finding.grid import find_grid
 from suppliersel.instances.tables.reading import Reading
 from suppliersel.instances.tables.sheet import Sheet, Tables, text_of
 from suppliersel.instances.tables.spelling.words import axis_of, with_note, word
-from suppliersel.problem.fields import FIELDS
+from suppliersel.problem.data.fields import FIELDS
 
 INSTANCE_TABLES = (
     *("demand", "price", "defect_rate", "capacity", "items", "suppliers", "settings", "periods", "order_cost"),

@@ -9,7 +9,7 @@ from suppliersel.instances.tables.naming.totals import without_last_total, witho
 from suppliersel.instances.tables.reading import IGNORE, Reading, some
 from suppliersel.instances.tables.sheet import text_of
 from suppliersel.instances.tables.spelling.words import SUMS, sounds_like_a_total, tier_range, word
-from suppliersel.problem.names import name_key
+from suppliersel.problem.data.names import name_key
 
 
 def names_in(layout: Layout, axis: str) -> list[str]:

@@ -12,8 +12,8 @@ from suppliersel.instances.tables.spelling.dates import readings
 from suppliersel.instances.tables.spelling.numbers import is_dash, looks_like_a_number
 from suppliersel.instances.tables.spelling.units import units_in
 from suppliersel.instances.tables.spelling.words import REMARKS, axis_of, meaning_of, usual_axis_of, word
-from suppliersel.problem.breaks import KINDS
-from suppliersel.problem.fields import FIELDS, PURCHASING
+from suppliersel.problem.data.breaks import KINDS
+from suppliersel.problem.data.fields import FIELDS, PURCHASING
 
 LABELS = ("currency", "unit", "lead_time_unit")
 """Columns that say what a row's numbers are in."""

@@ -6,9 +6,9 @@ from suppliersel.errors import suggest
 from suppliersel.instances.tables.naming.layout import Expected
 from suppliersel.instances.tables.reading import FLOWS
 from suppliersel.instances.tables.spelling.words import DISCOUNT, UP_TO, VALID_FROM, VALID_TO
-from suppliersel.problem.breaks import KEYS
-from suppliersel.problem.fields import AXES, FIELDS, PURCHASING, Declaration
-from suppliersel.problem.terms.vocabulary import Vocabulary, advice_on
+from suppliersel.problem.data.breaks import KEYS
+from suppliersel.problem.data.fields import AXES, FIELDS, PURCHASING, Declaration
+from suppliersel.problem.data.vocabulary import Vocabulary, advice_on
 
 ITEM_COLUMNS = tuple(name for name, field in FIELDS.items() if field.axes == ("items",))
 _LISTS = {"items": ITEM_COLUMNS, "suppliers": ("order_cost",), "periods": ("storage_limit",)}

@@ -8,7 +8,7 @@ from suppliersel.instances.tables.naming.periods import are_of_the_calendar
 from suppliersel.instances.tables.reading import Reading
 from suppliersel.instances.tables.spelling.numbers import looks_like_a_number
 from suppliersel.instances.tables.spelling.words import axis_of, meaning_of, qualifier_of, usual_axis_of, word
-from suppliersel.problem.names import name_key
+from suppliersel.problem.data.names import name_key
 
 
 def find_keys(

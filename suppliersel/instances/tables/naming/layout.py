@@ -23,7 +23,7 @@ from suppliersel.instances.tables.spelling.words import (
     with_note,
     word,
 )
-from suppliersel.problem.names import name_key
+from suppliersel.problem.data.names import name_key
 
 TIER = "price of a tier"
 """Begins the name of a column such as `100-499`."""

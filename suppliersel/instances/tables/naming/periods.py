@@ -10,8 +10,8 @@ from itertools import pairwise
 from suppliersel.instances.tables.spelling.dates import full_readings, month_words, readings
 from suppliersel.instances.tables.spelling.numbers import SCALE
 from suppliersel.instances.tables.spelling.words import SUMS, WEEKS, folded, meaning_of, usual_axis_of, with_note, word
-from suppliersel.problem.fields import FIELDS, PURCHASING
-from suppliersel.problem.names import name_key
+from suppliersel.problem.data.fields import FIELDS, PURCHASING
+from suppliersel.problem.data.names import name_key
 
 _OF_THE_CALENDAR = "M"
 _YEAR_LENGTHS = (12, 13, 52, 53)

@@ -16,8 +16,8 @@ from suppliersel.instances.tables.finding.choice import INSTANCE_TABLES, REQUIRE
 from suppliersel.instances.tables.sheet import Rows, Sheet, Tables
 from suppliersel.instances.tables.spelling.words import table_key, word
 from suppliersel.instances.text import read_text
-from suppliersel.problem.fields import FIELDS
-from suppliersel.problem.terms.vocabulary import Vocabulary
+from suppliersel.problem.data.fields import FIELDS
+from suppliersel.problem.data.vocabulary import Vocabulary
 
 SUFFIXES = (".csv", ".tsv", ".txt")
 _DELIMITERS = "\t;,|"

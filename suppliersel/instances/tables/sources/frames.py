@@ -12,7 +12,7 @@ import numpy as np
 from suppliersel.errors import InputError
 from suppliersel.instances.tables.sheet import Sheet, Tables
 from suppliersel.instances.tables.spelling.words import table_key, usual_axis_of
-from suppliersel.problem.fields import AXES, is_list
+from suppliersel.problem.data.fields import AXES, is_list
 
 
 def is_frame(value: object) -> bool:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from suppliersel.problem.names import name_key
+from suppliersel.problem.data.names import name_key
 
 _SIGNS = {
     "$": "USD CAD AUD NZD HKD MXN BRL SGD TWD ARS CLP COP",

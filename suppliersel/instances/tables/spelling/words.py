@@ -7,7 +7,7 @@ from collections.abc import Container
 from functools import lru_cache
 
 from suppliersel.instances.tables.spelling.currency import CURRENCY
-from suppliersel.problem.names import name_key
+from suppliersel.problem.data.names import name_key
 
 
 def by_word(**meanings: str) -> dict[str, str]:

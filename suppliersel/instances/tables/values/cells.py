@@ -11,7 +11,7 @@ from suppliersel.instances.tables.sheet import Shown
 from suppliersel.instances.tables.spelling.lengths import DAYS, Length, time_unit
 from suppliersel.instances.tables.spelling.numbers import SCALE, Numbers, Unreadable, is_dash
 from suppliersel.instances.tables.spelling.units import Unit, units_in
-from suppliersel.problem.fields import Declaration
+from suppliersel.problem.data.fields import Declaration
 
 DASH = -1.0
 """Stands for a dash where it could mean both none and no limit."""

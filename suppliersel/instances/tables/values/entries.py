@@ -12,8 +12,8 @@ from suppliersel.instances.tables.naming.horizon import EVERY_PERIOD, match_date
 from suppliersel.instances.tables.naming.layout import Layout
 from suppliersel.instances.tables.reading import Reading
 from suppliersel.instances.tables.sheet import text_of
-from suppliersel.problem.fields import Array
-from suppliersel.problem.names import name_key
+from suppliersel.problem.data.fields import Array
+from suppliersel.problem.data.names import name_key
 
 Indices = NDArray[np.int64]
 _UNKNOWN, _EVERY = -2, -1

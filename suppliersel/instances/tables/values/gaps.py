@@ -9,7 +9,7 @@ from suppliersel.instances.tables.naming.layout import Layout
 from suppliersel.instances.tables.reading import Reading, some
 from suppliersel.instances.tables.values.cells import DASH
 from suppliersel.instances.tables.values.entries import Entries
-from suppliersel.problem.fields import AXES, Array, Declaration
+from suppliersel.problem.data.fields import AXES, Array, Declaration
 
 Mask = NDArray[np.bool_]
 _MOST_GAPS = 200

@@ -16,8 +16,8 @@ from suppliersel.instances.tables.sheet import text_of
 from suppliersel.instances.tables.spelling.words import DISCOUNT, UP_TO, tier_range, word
 from suppliersel.instances.tables.values.columns import ColumnReader
 from suppliersel.instances.tables.values.entries import EntryReader
-from suppliersel.problem.breaks import KEYS, KINDS
-from suppliersel.problem.fields import FIELDS, PURCHASING, Array
+from suppliersel.problem.data.breaks import KEYS, KINDS
+from suppliersel.problem.data.fields import FIELDS, PURCHASING, Array
 
 _FIELDS = {"price": FIELDS["price"], "quantity": PURCHASING["min_order"], "discount": FIELDS["defect_rate"]}
 

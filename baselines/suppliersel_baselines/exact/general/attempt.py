@@ -1,0 +1,57 @@
+"""How one attempt at a proof spends its time on a model with purchasing fields or terms."""
+
+from suppliersel_baselines.exact.clock import Clock
+from suppliersel_baselines.exact.general.facility import fitting_window, routes_in
+from suppliersel_baselines.exact.general.lagrangian import priced_bound
+from suppliersel_baselines.exact.general.search import StatedSearch
+from suppliersel_baselines.exact.proof import Proof
+from suppliersel_baselines.exact.solvers.contract import Settings, Solver
+from suppliersel_baselines.exact.start import Start
+
+_SURE = 100
+"""Routes for each second that is left, at which the MILP surely gets well past its root."""
+
+
+class StatedAttempt:
+    def __init__(self, proof: Proof, solver: Solver, settings: Settings, start: Start, clock: Clock) -> None:
+        self._proof, self._solver, self._settings, self._start, self._clock = proof, solver, settings, start, clock
+        self.is_stuck = False
+
+    def alone(self, *, tight: bool) -> None:
+        """The MILP, with nothing beside it."""
+        self._start.find_plan(0.1 * self._clock.left)
+        self._solve(self._clock, tight=tight)
+
+    def with_bound(self) -> None:
+        """A small MILP may be done at once. A larger one keeps its time only if it soon beats our own bound."""
+        proof, clock, start = self._proof, self._clock, self._start
+        routes = routes_in(proof.model)
+        if is_small := routes <= _SURE * max(clock.left, 1):
+            start.find_plan(min(2e-4 * routes, 0.1 * clock.left))
+            if proof.plan is None:
+                start.find_plan(min(0.1, 0.1 * clock.left))
+            self._solve(clock.part(0.3, min(2, 0.6 * clock.left)))
+        else:
+            start.find_plan(min(1, 0.1 * clock.left))
+        if not self._is_over:
+            priced_bound(proof.model, clock.part(0.4), lambda bound: proof.limit(bound, is_own=True))
+            start.find_plan((0.1 if is_small else 0.2) * clock.left)
+        if not is_small and proof.plan is not None and start.exists:
+            if not fitting_window(proof.model, clock.left):
+                return
+            before = proof.bound
+            self._solve(clock.part(0.3))
+            if proof.bound >= before:
+                return
+        self._solve(clock)
+
+    @property
+    def _is_over(self) -> bool:
+        return self._proof.is_complete or self.is_stuck or not self._clock.left
+
+    def _solve(self, clock: Clock, *, tight: bool = True) -> None:
+        if not self._is_over:
+            window = fitting_window(self._proof.model, self._clock.left) if tight else 0
+            search = StatedSearch(self._proof, self._solver, self._settings, window)
+            search.run(clock)
+            self.is_stuck = search.is_stuck

@@ -1,0 +1,85 @@
+"""The model's own MILP, with rows that no plan breaks but fractional switches do."""
+
+import numpy as np
+
+import suppliersel
+from suppliersel_baselines.exact.general.milp import Stated
+from suppliersel_baselines.exact.program import Array, Indices
+
+_ROUTES = 300
+"""For each second, at which a solver gets well past its root."""
+
+
+def routes_in(model: suppliersel.Model) -> float:
+    """About how many the whole form has."""
+    tiers = (model.search_bound > 0).sum(axis=2).ravel() @ (1 + np.diff(model.breaks.starts))
+    return float(tiers * model.shape[2] / 2)
+
+
+def fitting_window(model: suppliersel.Model, seconds: float) -> int:
+    """The most periods that an order's routes can span in that time; 0 if they would be too few to be worth it."""
+    periods = model.shape[2]
+    window = min(periods, int(_ROUTES * max(seconds, 1) * periods / max(routes_in(model), 1)))
+    return window if window >= min(periods, 3) else 0
+
+
+def needs(model: suppliersel.Model) -> Array:
+    """(I, T) good units that must have arrived by each period, beyond those of the periods before.
+
+    Where all the orders of an item bring multiples of one pack, so does what has arrived.
+    """
+    so_far = np.maximum.accumulate(np.maximum(model.required_stock - model.idle_stock, 0), axis=1)
+    brings, is_used = model.order_step * model.good_share, model.search_bound.any(axis=2)
+    pack = np.where(is_used, brings, np.inf).min(axis=1, keepdims=True)
+    with np.errstate(all="ignore"):
+        is_common = ((np.abs(brings / pack - (brings / pack).round()) < 1e-12) | ~is_used).all(axis=1, keepdims=True)
+        rounded = np.ceil((so_far - model.stock_tolerance) / pack) * pack
+    so_far = np.where(is_common & (pack > 0) & np.isfinite(pack), rounded, so_far - model.stock_tolerance)
+    return np.diff(np.maximum.accumulate(so_far.clip(0), axis=1), prepend=0)
+
+
+class LotSizing(Stated):
+    """The facility-location form: which order meets which need. Orders from before a `window` count as stock."""
+
+    def __init__(self, model: suppliersel.Model, tolerance: float, window: int) -> None:
+        super().__init__(model, tolerance)
+        self._need = needs(model)
+        form, units = self.form, self.form.columns["units"]
+        item, supplier, period = form.places[units].T
+        self._brings = form.to_orders[:, units].sum(axis=0) * model.good_share[item, supplier]
+        order, wait = np.nonzero(
+            np.pad(self._need, ((0, 0), (0, window)))[item[:, None], period[:, None] + np.arange(window)] > 0
+        )
+        self._routes = order, item[order], period[order] + wait
+        self._add_routes(window)
+
+    def _add_routes(self, window: int) -> None:
+        form, need, (order, i, t) = self.form, self._need, self._routes
+        units, unit = form.columns["units"], self._model.units.item
+        shares = self.add_columns(np.ones(len(order)))
+        only_if_on = self.add_rows(-np.inf, np.zeros(len(order)))
+        self.add_entries(only_if_on, shares)
+        self.add_entries(only_if_on, form.switch[order], -1)
+        within_order = self.add_rows(-np.inf, 0, unit[form.places[units, 0]])
+        self.add_entries(within_order[order], shares, need[i, t])
+        self.add_entries(within_order, units, -self._brings)
+
+        # What the routes leave of a need was in stock, beyond the needs so far, when the window began.
+        kept = self._model.idle_stock + need.cumsum(axis=1)
+        before = np.pad(kept, ((0, 0), (window, 0)))[:, : need.shape[1]]
+        is_met = self.add_rows(need + before, np.inf, unit[:, None])
+        self.add_entries(is_met[i, t], shares, need[i, t])
+        self.add_entries(is_met[:, window:], form.columns["stock"].reshape(need.shape)[:, :-window])
+
+    def values(self, orders: Array) -> Array:
+        """First in, first out."""
+        values, (order, i, t) = self.form.values(orders), self._routes
+        units: Indices = self.form.columns["units"]
+        item, _, period = self.form.places[units].T
+        amount, in_turn = values[units] * self._brings, np.lexsort((period, item))
+        end = np.empty(len(units))
+        end[in_turn] = amount[in_turn].cumsum()
+        end -= np.r_[0, np.bincount(item, amount, len(self._need)).cumsum()][item]
+        due = self._need.cumsum(axis=1)[i, t]
+        overlap = np.minimum(end[order], due) - np.maximum((end - amount)[order], due - self._need[i, t])
+        return np.append(values, (overlap / self._need[i, t]).clip(0, 1))

@@ -1,0 +1,151 @@
+"""How one attempt at a proof spends its time.
+
+No rule tells in advance whether the plain model or a stronger one will finish first. So they take turns, until one
+finishes or the plain one falls far behind. Only then are a longer search for plans and a longer Lagrangian worth it.
+"""
+
+import math
+from collections.abc import Callable
+from contextlib import closing, suppress
+from functools import cached_property
+
+import numpy as np
+
+from suppliersel_baselines.exact.clock import Clock, OutOfTime
+from suppliersel_baselines.exact.general.milp import LARGE
+from suppliersel_baselines.exact.paper.facility import FacilityLocation, Routes, facility_bound
+from suppliersel_baselines.exact.paper.lagrangian import lagrangian_bound
+from suppliersel_baselines.exact.paper.milp import Milp, Plain, Scope
+from suppliersel_baselines.exact.paper.search import Search
+from suppliersel_baselines.exact.paper.tight import Tight
+from suppliersel_baselines.exact.program import Mask
+from suppliersel_baselines.exact.proof import Proof
+from suppliersel_baselines.exact.solvers.contract import Settings, Solver
+from suppliersel_baselines.exact.start import Start
+from suppliersel_baselines.exact.turns import Contender
+
+_SURE, _POSSIBLE, _ROUTES = 150, 1000, 4000
+"""Offers for each second that is left, at which a MILP surely or possibly gets past its root; and routes."""
+_BRIEF = 0.8
+"""Seconds for each thing that comes before the first MILP."""
+
+
+class Attempt:
+    def __init__(self, proof: Proof, solver: Solver, settings: Settings, start: Start, clock: Clock) -> None:
+        self._proof, self._model, self._start, self._clock = proof, proof.loose, start, clock
+        self._solver, self._settings = solver, settings
+        self._searches: list[Search] = []
+        self._pairs = np.ones(self._model.order_cost.shape, dtype=bool)
+        """Those that a better plan could use."""
+        self._bound_is_final = False
+
+    @property
+    def is_stuck(self) -> bool:
+        return any(search.is_stuck for search in self._searches)
+
+    def facility_location(self, scope: Scope) -> Milp:
+        if self._routes is None:
+            return Tight(scope)
+        return FacilityLocation(Scope.of(self._model, whole=self._model.integer), self._routes)
+
+    def alone(self, form: Callable[[Scope], Milp]) -> None:
+        """One formulation, with nothing beside it."""
+        self._start.find_plan(0.2 * self._clock.left)
+        self._solve(self._new_search(), form, self._pairs, self._clock)
+
+    def with_bounds(self, *, by_routes: bool, against_plain: bool) -> None:
+        """A strong formulation, after a bound of our own."""
+        proof, clock, start = self._proof, self._clock, self._start
+        strong = self._by_routes if by_routes else self._by_tight
+        with closing(Contender(lambda: strong(brief=True))) as contender:
+            if self._offers(self._pairs) <= _POSSIBLE * max(clock.left, 1):
+                start.find_plan(min(_BRIEF, 0.2 * clock.left))
+                if against_plain:
+                    self._against_plain(contender)
+                else:
+                    contender.take_turn(2 * _BRIEF)
+            before = proof.profit
+            start.find_plan((0.1 if by_routes else 0.2) * clock.left)
+            if proof.is_complete or not clock.left:
+                return
+            if proof.profit == before and self._bound_is_final:
+                contender.take_turn(math.inf)
+            else:
+                contender.close()
+                strong(brief=False)
+
+    def _against_plain(self, strong: Contender) -> None:
+        """The plain model is cold, as it would be alone, and gets two fifths of the time."""
+        proof, clock, cold = self._proof, self._clock, self._new_search(warm=False)
+        everything, last_part = np.ones_like(self._pairs), 0.15 * clock.left
+        with closing(Contender(lambda: self._solve(cold, Plain, everything, clock))) as plain:
+            strong.take_turn(min(_BRIEF, 0.2 * clock.left))
+            while clock.left and not proof.is_complete and not plain.dead:
+                before, spent = cold.bound, plain.spent
+                plain.take_turn(max(0.25, 0.2 * spent))
+                if self._is_far_behind(cold.bound, (before - cold.bound) / (plain.spent - spent)):
+                    return
+                if not proof.is_complete:
+                    strong.take_turn(1.5 * plain.spent + _BRIEF - strong.spent)
+                if clock.left < last_part and proof.bound - proof.profit > 1e-3 * abs(proof.profit):
+                    self._start.find_plan(clock.left)
+
+    def _is_far_behind(self, bound: float, speed: float) -> bool:
+        """Whether a search cannot catch up, at the speed at which its bound falls."""
+        proof = self._proof
+        if proof.plan is None or proof.is_complete or bound == math.inf:
+            return False
+        ratio = (bound - proof.profit) / (proof.bound - proof.profit)
+        return ratio > 3 and ratio * (bound - proof.profit) > 3 * self._clock.left * min(speed, bound - proof.profit)
+
+    def _by_routes(self, *, brief: bool) -> None:
+        model, clock, proof = self._model, self._clock, self._proof
+        if (routes := self._routes) is None:
+            return self._by_tight(brief=brief)
+        fits = len(routes.pair) <= _ROUTES * max(clock.left, 0.1)
+        share = clock.part(0.05 if fits else 0.5, _BRIEF / 2 if brief else math.inf)
+        proof.limit(facility_bound(model, routes, proof.profit, share), is_own=True)
+        self._bound_is_final = fits or share.left > 0
+        if (fits or not self._start.exists) and not proof.is_complete:
+            self._solve(self._new_search(), self.facility_location, self._pairs, clock)
+
+    @cached_property
+    def _routes(self) -> Routes | None:
+        with suppress(OutOfTime):
+            return Routes.of(self._model, self._clock.part(0.5))
+        return None
+
+    def _by_tight(self, *, brief: bool) -> None:
+        clock, proof = self._clock, self._proof
+        offers = self._offers(self._pairs)
+        enough = max(0.01, (offers - 100) / 300)  # seconds; a smaller MILP is done before the bound would be
+        share = clock.part(0.3 if offers <= 3 * _SURE * clock.left else 0.7, min(enough, _BRIEF) if brief else enough)
+        with_pair = lagrangian_bound(self._model, share, lambda bound: proof.limit(bound, is_own=True), proof.profit)
+        self._bound_is_final = share.left > 0 or enough <= _BRIEF
+        self._pairs = self._pairs & (with_pair >= proof.profit)
+
+        offers, search = self._offers(self._pairs), self._new_search()
+        if offers > _SURE * max(clock.left, 1) and self._start.exists:  # else the MILP is the only source of plans
+            if offers > _POSSIBLE * clock.left:
+                return
+            before = proof.bound
+            self._solve(search, Tight, self._pairs, clock.part(0.2))
+            if search.bound >= before:
+                return
+        self._solve(search, Tight, self._pairs, clock)
+
+    def _solve(self, search: Search, form: Callable[[Scope], Milp], pairs: Mask, clock: Clock) -> None:
+        model = self._model
+        whole = model.integer & (np.maximum(model.search_bound.max(axis=(1, 2)), model.demand.sum(axis=1)) < LARGE)
+        if whole.any() and form is Tight and not self._proof.is_complete:
+            # Whole quantities stall a solver far more than the binaries do, and seldom change which set is best.
+            search.work(form(Scope.of(model, pairs)), clock, while_few_sets=True)
+        if clock.left and not self._proof.is_complete:
+            search.work(form(Scope.of(model, pairs, whole)), clock)
+
+    def _new_search(self, *, warm: bool = True) -> Search:
+        self._searches.append(Search(self._proof, self._solver, self._settings, warm=warm))
+        return self._searches[-1]
+
+    def _offers(self, pairs: Mask) -> int:
+        return int(np.count_nonzero(self._model.search_bound[:, pairs]))

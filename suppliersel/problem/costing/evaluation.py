@@ -1,0 +1,228 @@
+"""Costing plans: the cost lines of Eq. 1-4, and the constraints of Eq. 5-8 that a plan breaks."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from suppliersel.errors import InputError
+from suppliersel.problem.data.fields import Array
+from suppliersel.problem.model.model import Model
+from suppliersel.problem.terms.variables import Indices
+from suppliersel.problem.tolerance import ABSOLUTE, DUST, at_most, tolerance
+
+
+@dataclass(frozen=True)
+class Violation:
+    """One broken constraint. The names that do not apply to it are None."""
+
+    constraint: str
+    """`shortage`, `storage`, `order_limit`, `capacity`, `not_offered`, `negative`, `integer`, a purchasing field, or
+    the name of a term's limit"""
+    item: str | None
+    supplier: str | None
+    period: str | None
+    amount: float
+    """By how much it is broken."""
+
+    def __str__(self) -> str:
+        names = {"item": self.item, "supplier": self.supplier, "period": self.period}
+        place = ", ".join(f"{axis} {name}" for axis, name in names.items() if name is not None)
+        text = _WORDING.get(self.constraint, "the limit is missed by {}").format(f"{self.amount:,.6g}")
+        return ": ".join(filter(None, [self.constraint, place, text]))
+
+
+_WORDING = {
+    "shortage": "stock is {} units short of demand (Eq. 5)",
+    "storage": "stock takes {} more space than the storage limit (Eq. 7)",
+    "order_limit": "the order is {} good units above the order limit (Eq. 6)",
+    "capacity": "the order is {} units above capacity or max_order (Eq. 8)",
+    "not_offered": "{} units are ordered of an item that is not offered",
+    "negative": "the order is {} units below zero (Eq. 8)",
+    "integer": "the order is {} away from a whole number",
+    "lead_time": "{} units are to arrive sooner than the lead time allows",
+    "min_stock": "stock is {} units below the minimum",
+    "min_order": "the order is {} units below the minimum",
+    "pack_size": "the order is {} units away from whole packs",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation:
+    """One plan, costed. `profit` is computed whether or not the plan is feasible."""
+
+    orders: Array
+    """(I, J, T)"""
+    feasible: bool
+    """Whether it has no `violations`."""
+    profit: float
+    """Revenue less all costs."""
+    costs: dict[str, float]
+    """`revenue`, `purchasing`, `ordering`, `screening` and `holding`; then any that purchasing fields and terms add"""
+    stock: Array
+    """(I, T) at the end of each period"""
+    space_used: Array
+    """(T,)"""
+    violations: tuple[Violation, ...]
+    """The constraints that it breaks."""
+
+
+class Batch:
+    """Plans (n, I, J, T) costed together: `profit`, `feasible` and each of `costs` have shape (n,).
+
+    `stock` is (n, I, T) and `space_used` (n, T). `rows` (n, rows) are the terms'.
+    `batch[k]` is the `Evaluation` of one plan.
+    """
+
+    def __init__(self, model: Model, plans: ArrayLike) -> None:
+        from suppliersel.problem.costing.general import Details, costing_of
+        from suppliersel.problem.costing.paper import simulate
+        from suppliersel.problem.costing.sparse import SparsePlans
+
+        self._model, self.plans = model, np.array(plans, dtype=np.float64, order="C")
+        if self.plans.shape[1:] != model.shape:
+            raise InputError(
+                f"orders: a plan of {model.instance.name} is items x suppliers x periods = {model.shape}, "
+                f"not {self.plans.shape[1:]}. Give one number for each."
+            )
+        if not np.isfinite(self.plans).all():
+            raise InputError("orders: the plan holds NaN or infinity. Give finite numbers.")
+        _read_as_meant(model, self.plans)
+        details = Details.empty(model, len(self.plans))
+        self.stock, self.space_used, self.rows, self._discount = details
+        if model.extensions:
+            sparse = SparsePlans.of(self.plans.reshape(len(self.plans), -1), model.price.size)
+            self.profit, self._violation = costing_of(model)(sparse, details)
+        else:
+            self._discount[:] = 0
+            self.profit, self._violation = simulate(model, self.plans, self.stock, self.space_used)
+
+    @cached_property
+    def costs(self) -> dict[str, Array]:
+        model, plans = self._model, self.plans
+        backlog = np.maximum(-self.stock, 0) * np.isfinite(model.backlog_cost)[:, None]
+        of_backlog = np.einsum("nit,i->n", backlog, np.nan_to_num(model.backlog_cost, posinf=0))
+        return {
+            "revenue": np.einsum("nijt,ij->n", plans, model.revenue) + model.constant_revenue,
+            "purchasing": np.einsum("nijt,ijt->n", plans, model.price) - self._discount,
+            "ordering": np.einsum("njt,jt->n", (plans > 0).any(axis=1), model.order_cost),
+            "screening": np.einsum("nijt,i->n", plans, model.screening_cost),
+            "holding": np.einsum("nit,it->n", self.stock + backlog, model.holding_cost),
+            **({"backlog_cost": of_backlog} if "backlog_cost" in model.extras else {}),
+            **dict(zip(model.terms.costs, self.rows[:, model.terms.cost_rows].T, strict=True)),
+        }
+
+    @cached_property
+    def order_excess(self) -> Array:
+        """(n,) the most by which any single order breaks a constraint of its own, beyond the tolerance."""
+        is_used = self.plans.any(axis=(0, 3))
+        is_used.flat[is_used.argmin()] = True  # one offer without orders stands for all of them
+        excesses = _order_excesses(self._model, self.plans, *np.nonzero(is_used)).values()
+        return np.max([(excess - allowed).max(axis=(1, 2)) for excess, allowed in excesses], axis=0)
+
+    @property
+    def feasible(self) -> NDArray[np.bool_]:
+        return (self._violation == 0) & (self.order_excess <= 0)
+
+    def __len__(self) -> int:
+        return len(self.plans)
+
+    def __getitem__(self, k: int) -> Evaluation:
+        feasible = bool(self.feasible[k])
+        return Evaluation(
+            orders=self.plans[k],
+            feasible=feasible,
+            profit=float(self.profit[k]),
+            costs={line: float(values[k]) for line, values in self.costs.items()},
+            stock=self.stock[k],
+            space_used=self.space_used[k],
+            violations=() if feasible else self._violations(k),
+        )
+
+    def _violations(self, k: int) -> tuple[Violation, ...]:
+        model, stock, terms = self._model, self.stock[k], self._model.terms
+        axes = model.instance.items, model.instance.suppliers, model.instance.periods
+
+        def at(name: str, place: Iterable[Any], amount: float) -> Violation:
+            item, supplier, period = (None if n < 0 else axis[n] for axis, n in zip(axes, place, strict=True))
+            return Violation(name, item, supplier, period, float(amount))
+
+        found, missing = [], model.required_stock - stock
+        for i, t in np.argwhere(missing > model.stock_tolerance):
+            if stock[i, t] < -model.stock_tolerance[i, t]:
+                found.append(at("shortage", (i, -1, t), -stock[i, t]))
+            if model.min_stock[i, t]:
+                found.append(at("min_stock", (i, -1, t), missing[i, t]))
+        overflow = self.space_used[k] - model.storage_limit
+        found += [at("storage", (-1, -1, t), overflow[t]) for t in np.flatnonzero(overflow > model.storage_tolerance)]
+        items, suppliers = self.plans[k].any(axis=2).nonzero()
+        for constraint, (excess, allowed) in _order_excesses(model, self.plans[k], items, suppliers).items():
+            for offer, t in np.argwhere(excess > allowed):
+                name, i, j = constraint, items[offer], suppliers[offer]
+                if constraint == "capacity" and np.isnan(model.instance.price[i, j, t]):
+                    name = "not_offered"
+                elif constraint == "capacity" and t < model.lead_time[i, j]:
+                    name = "lead_time"
+                found.append(at(name, (i, j, t), excess[offer, t]))
+        excess, places = self.rows[k, terms.limit_rows], terms.places[terms.limit_rows]
+        for row in np.flatnonzero(excess > model.term_tolerance[terms.limit_rows]):
+            found.append(at(terms.name_of_limit[row], places[row], excess[row]))
+        return tuple(found)
+
+
+def evaluate_plan(model: Model, orders: ArrayLike) -> Evaluation:
+    """Cost one plan (I, J, T)."""
+    return Batch(model, np.asarray(orders)[None])[0]
+
+
+def order_limit_binds(model: Model, orders: Array) -> bool:
+    """Whether Eq. 6 keeps some order of the plan from growing."""
+    step = 1.0 if model.integer else 10 * tolerance(orders)
+    grown = (orders + step) * model.good_share[:, :, None]
+    return bool(((orders > 0) & (grown > at_most(model.order_limit)[:, None, :])).any())
+
+
+def _read_as_meant(model: Model, all_plans: Array) -> None:
+    """Round away, in place, the traces that a solver leaves, so that no plan gains by adding them up."""
+    i, j = np.nonzero(all_plans.any(axis=(0, 3)))
+    plans = all_plans[:, i, j]
+    if model.integer:
+        np.copyto(plans, np.round(plans), where=np.abs(plans - np.round(plans)) <= ABSOLUTE)
+    else:
+        plans[(np.abs(plans) <= ABSOLUTE) & ((model.largest_order[i, j] == 0) | (plans <= DUST))] = 0
+    if "pack_size" in model.extras:
+        nearest = _whole_packs(model.pack_size[i, j, None], plans)
+        distance = np.abs(plans - nearest)
+        np.copyto(plans, nearest, where=(distance <= ABSOLUTE) & (distance > 1e-15 * nearest))
+    if "min_order" in model.extras:
+        plans[(np.abs(plans) <= ABSOLUTE) & (model.min_order[i, j, None] > 2 * ABSOLUTE)] = 0
+    all_plans[:, i, j] = plans
+
+
+def _whole_packs(pack: Array, plans: Array) -> Array:
+    return np.where(pack > 0, np.round(plans / np.where(pack > 0, pack, 1)) * pack, plans)
+
+
+def _order_excesses(model: Model, all_plans: Array, i: Indices, j: Indices) -> dict[str, tuple[Array, Array | float]]:
+    """By how much each order (..., offers, T) breaks each constraint on single orders, and by how much it may.
+
+    The offers are those of the items `i` and suppliers `j`, since a plan of a large catalogue uses few of them.
+    """
+    plans = all_plans[..., i, j, :]
+    good_units = plans * model.good_share[i, j, None]
+    excesses: dict[str, tuple[Array, Array | float]] = {
+        "order_limit": (good_units - model.order_limit[i], tolerance(good_units)),
+        "capacity": (plans - model.capacity[i, j], tolerance(plans)),
+        "negative": (-plans, ABSOLUTE),
+    }
+    if model.integer:
+        excesses["integer"] = np.abs(plans - np.round(plans)), ABSOLUTE
+    if "min_order" in model.extras:
+        least = model.min_order[i, j, None]
+        excesses["min_order"] = np.where(plans > 0, least - plans, 0), tolerance(least)
+    if "pack_size" in model.extras:
+        excesses["pack_size"] = np.abs(plans - _whole_packs(model.pack_size[i, j, None], plans)), tolerance(plans)
+    return excesses

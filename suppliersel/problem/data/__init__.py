@@ -1,0 +1,1 @@
+"""What the user gives: an instance, with its fields, rules, price breaks and names."""

@@ -1,0 +1,41 @@
+"""The user's names for items, suppliers and periods."""
+
+import re
+import unicodedata
+from collections import Counter
+from functools import lru_cache
+from typing import Any
+
+from suppliersel.problem.data.fields import is_list
+
+_UNWRITABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+
+
+@lru_cache(maxsize=1 << 16)
+def name_key(name: str) -> str:
+    """Equal for spellings of one name: other case or spacing, a date's form, a spreadsheet's `1.0` for 1."""
+    key = " ".join(unicodedata.normalize("NFKC", name).casefold().replace("\u2019", "'").split())
+    if date := re.fullmatch(r"(\d{4})[-/](\d\d?)[-/](\d\d?)([ t]00:00(:00)?)?", key):
+        return f"{date[1]}-{date[2]:0>2}-{date[3]:0>2}"
+    if date := re.fullmatch(r"(\d\d?)\.(\d\d?)\.(\d{4})", key):
+        return f"{date[3]}-{date[2]:0>2}-{date[1]:0>2}"
+    return re.sub(r"^(\d+)[.,]0{1,2}$", r"\1", key)
+
+
+def text_fault(text: str) -> str | None:
+    """Why a text could not be kept in every format; None if it can."""
+    return f"{text!r:.60} holds a control character. Remove it." if _UNWRITABLE.search(text) else None
+
+
+def read_names(axis: str, given: Any, size: int, problems: list[str]) -> tuple[str, ...]:
+    """Without names, the entries are numbered from 1."""
+    if is_list(given) and all(isinstance(name, str | int) and str(name).strip() for name in given):
+        names = tuple(str(name).strip() for name in given)
+        counts = Counter(map(name_key, names))
+        repeated = {name_key(name): name for name in names if counts[name_key(name)] > 1}
+        problems += [f"{axis}: duplicate name '{name}'. Give each a name of its own." for name in repeated.values()]
+        problems += [f"{axis}: {fault}" for fault in map(text_fault, names) if fault]
+        return names
+    if given is not None:
+        problems.append(f'{axis}: expected a list of names, none empty, such as ["A", "B"].')
+    return tuple(str(number + 1) for number in range(size))

@@ -1,0 +1,1 @@
+"""An instance and its rules compiled into arrays, and what follows from those: bounds, scales, transforms."""

@@ -1,0 +1,211 @@
+"""The numbers of a model, and what follows from them by plain arithmetic."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from suppliersel.problem.data.breaks import Breaks
+from suppliersel.problem.data.fields import PURCHASING, Array
+from suppliersel.problem.data.instance import Instance
+from suppliersel.problem.terms.compiled import Terms
+from suppliersel.problem.terms.precision import row_tolerances
+from suppliersel.problem.terms.variables import Step, Variables
+from suppliersel.problem.tolerance import at_most, rounding_error, tolerance
+
+
+def _extra(name: str) -> "cached_property[Array]":
+    def get(model: "Arrays") -> Array:
+        shape = [len(getattr(model.instance, axis)) for axis in PURCHASING[name].axes]
+        return frozen(model.extras[name] if name in model.extras else np.full(shape, PURCHASING[name].default))
+
+    return cached_property(get)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Arrays:
+    """Over I items, J suppliers and T periods."""
+
+    instance: Instance
+    """Where the names in messages come from."""
+    revenue: Array
+    """(I, J) earned per unit ordered (Eq. 1)"""
+    price: Array
+    """(I, J, T) per unit ordered; 0 where not offered"""
+    screening_cost: Array
+    """(I,) per unit ordered"""
+    good_share: Array
+    """(I, J) the share of an order that goes into stock"""
+    order_cost: Array
+    """(J, T)"""
+    holding_cost: Array
+    """(I, T) per unit in stock at the end of a period"""
+    capacity: Array
+    """(I, J, T) in units ordered (Eq. 8); 0 where not offered, infinite where unlimited"""
+    order_limit: Array
+    """(I, T) in good units of one order (Eq. 6); infinite where there is none"""
+    demand: Array
+    """(I, T)"""
+    initial_stock: Array
+    """(I,)"""
+    space: Array
+    """(I,) per unit in stock"""
+    storage_limit: Any
+    """A float, or (T,) where it varies"""
+    constant_revenue: float
+    """What is earned whatever is ordered."""
+    integer: bool
+    """Whether orders are whole units."""
+    extras: Mapping[str, Array] = field(default_factory=dict)
+    """Those of `lead_time`, `receipts`, `min_stock`, `backlog_cost`, `min_order` and `pack_size` that are in force.
+
+    Each is also an attribute, in force or not. Lead times are already in `capacity`.
+    """
+    breaks: Breaks = field(default_factory=lambda: Breaks.of((), 0, 0))
+    """The price breaks, as arrays."""
+    terms: Terms = field(default_factory=lambda: Terms.none(0))
+    """The compiled limits and costs of the terms."""
+    _least_box: Array | None = None
+    """The search bound is at least this; see `Model.widened`."""
+
+    @cached_property
+    def extensions(self) -> frozenset[str]:
+        """The fields in force that the paper's model lacks. `storage_limit` is among them where it varies."""
+        others = {"price_breaks": len(self.breaks.price), "storage_limit": np.ndim(self.storage_limit)}
+        return frozenset([*self.extras, *self.terms.fields, *filter(others.get, others)])
+
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        """(I, J, T), the shape of a plan."""
+        return self.instance.shape
+
+    lead_time = _extra("lead_time")
+    receipts = _extra("receipts")
+    min_stock = _extra("min_stock")
+    backlog_cost = _extra("backlog_cost")
+    min_order = _extra("min_order")
+    pack_size = _extra("pack_size")
+
+    @cached_property
+    def variables(self) -> Variables:
+        return Variables.of(self.shape)
+
+    @cached_property
+    def order_step(self) -> Array:
+        """(I, J) of which an order is a multiple; 0 where it is continuous."""
+        if not self.integer:
+            return self.pack_size
+        packs, which = np.unique(self.pack_size, return_inverse=True)
+        whole = [Fraction(pack).limit_denominator(10**6).numerator or 1 for pack in packs.tolist()]
+        return frozen(np.array(whole)[which].reshape(self.pack_size.shape))
+
+    @cached_property
+    def least_order(self) -> Array:
+        """(I, J) the smallest order above 0; 0 where there is none."""
+        step = self.order_step
+        steps = np.ceil((self.min_order - tolerance(self.min_order)) / np.where(step > 0, step, 1))
+        return frozen(np.where(step > 0, np.maximum(steps, 1) * step, self.min_order))
+
+    def allowed_below(self, units: Array) -> Array:
+        """(I, J, T) the largest orders of at most `units` that packs and minimum orders allow."""
+        step, least = self.order_step[:, :, None], self.least_order[:, :, None]
+        size = np.where(step > 0, step, 1)
+        units = np.where(step > 0, np.floor((units + rounding_error(np.maximum(units, 0))) / size) * size, units)
+        return np.where(at_most(units) >= least, np.maximum(units, 0), 0)
+
+    def allowed_above(self, units: Array) -> Array:
+        """(I, J, T) the smallest such orders of at least `units`."""
+        step = np.where(self.order_step > 0, self.order_step, np.nan)[:, :, None]
+        raised = np.where(step > 0, np.ceil(units / step) * step, units)
+        return np.where(units > 0, np.maximum(raised, self.least_order[:, :, None]), 0)
+
+    @cached_property
+    def lowest_price(self) -> Array:
+        """(I, J, T) that of the last break."""
+        if not len(self.breaks.price):
+            return self.price
+        lowest = np.full(self.good_share.size, np.inf)
+        np.minimum.at(lowest, self.breaks.offer, self.breaks.price)
+        return frozen(np.minimum(self.price, lowest.reshape(*self.good_share.shape, 1)))
+
+    @cached_property
+    def required_stock(self) -> Array:
+        """(I, T) the least closing stock that is allowed; minus infinity where a backlog is."""
+        required = self.min_stock.copy()
+        required[np.isfinite(self.backlog_cost), :-1] = -np.inf
+        return frozen(required)
+
+    @cached_property
+    def margin(self) -> Array:
+        """(I, J, T) revenue less price and screening, per unit ordered."""
+        return frozen(self.revenue[:, :, None] - self.price - self.screening_cost[:, None, None])
+
+    @cached_property
+    def net_margin(self) -> Array:
+        """(I, J, T) what one more unit ordered adds to profit: its margin, less holding it to the end."""
+        holding_to_end = self.holding_cost[:, ::-1].cumsum(axis=1)[:, ::-1]
+        return frozen(self.margin - self.good_share[:, :, None] * holding_to_end[:, None, :])
+
+    @cached_property
+    def net_demand(self) -> Array:
+        """(I, T) the demand that initial stock and receipts do not cover, with what builds up minimum stock.
+
+        Where a backlog is allowed, later receipts cover it too.
+        """
+        if self.extras.keys() & {"receipts", "min_stock"}:
+            short = np.maximum(self.min_stock - self.idle_stock, 0)
+            lasting = np.minimum.accumulate(short[:, ::-1], axis=1)[:, ::-1]
+            needed = np.where(np.isfinite(self.backlog_cost)[:, None], lasting, np.maximum.accumulate(short, axis=1))
+            return frozen(np.diff(needed, prepend=0))
+        return frozen(np.minimum(self.demand, np.maximum(-self.idle_stock, 0)))
+
+    @cached_property
+    def idle_stock(self) -> Array:
+        """(I, T) the stock if nothing is bought; negative where that falls short."""
+        return frozen(self.initial_stock[:, None] - (self.demand - self.receipts).cumsum(axis=1))
+
+    @cached_property
+    def idle_profit(self) -> float:
+        """The profit if nothing is bought. A plan earns this plus its `net_margin`, less its order costs."""
+        return float(self.constant_revenue - (self.holding_cost * self.idle_stock).sum())
+
+    @cached_property
+    def stock_tolerance(self) -> Array:
+        """(I, T) how far below what is required the stock of a feasible plan may be."""
+        flow = (self.demand + self.receipts).cumsum(axis=1) + np.maximum.accumulate(self.min_stock, axis=1)
+        return frozen(tolerance(self.initial_stock[:, None] + flow))
+
+    @cached_property
+    def storage_tolerance(self) -> float:
+        """How far above the storage limit a feasible plan may be."""
+        limit = np.nan_to_num(self.storage_limit, posinf=0).max()
+        return float(tolerance(limit + self.space @ (self.initial_stock + self.demand.sum(axis=1))))
+
+    @cached_property
+    def term_sizes(self) -> Array:
+        """For each row of the terms, about the size of the numbers that it adds up."""
+        v, terms, flow = self.variables, self.terms, self.initial_stock + (self.demand + self.min_stock).sum(axis=1)
+        usual, sizes = np.ones(terms.matrix.shape[1]), np.zeros(len(terms.constant))
+        usual[v.orders] = np.repeat(flow, self.order_cost.size)
+        usual[v.spend], usual[v.stock] = usual[v.orders] * self.price.ravel(), np.repeat(flow, self.shape[2])
+        for step, rows, made in terms.runs():
+            entries = terms.matrix[rows].tocoo()
+            np.maximum.at(sizes[rows], entries.row, np.abs(entries.data) * usual[entries.col])
+            if step in (Step.POSITIVE_PART, Step.ROUND_UP):
+                usual[made] = sizes[rows]
+        return frozen(sizes + np.abs(terms.constant))
+
+    @cached_property
+    def term_tolerance(self) -> Array:
+        """For each row of the terms, how far above a limit or the edge of a step still counts as on it."""
+        return frozen(row_tolerances(self.terms, self.term_sizes))
+
+
+def frozen(values: Array) -> Array:
+    # One memory layout for all arrays, so that each compiled kernel needs one specialisation.
+    array = np.array(values, dtype=np.float64, order="C")
+    array.flags.writeable = False
+    return array

@@ -1,0 +1,96 @@
+"""The search bound under purchasing fields and terms; docs/terms.md has the argument."""
+
+import numpy as np
+
+from suppliersel.problem.data.fields import Array
+from suppliersel.problem.model.arrays import Arrays
+from suppliersel.problem.model.paper_bound import fitting_orders, refuse_unbounded
+from suppliersel.problem.terms.reach import Ranges, Signs, enough, most_allowed
+from suppliersel.problem.terms.variables import Mask
+from suppliersel.problem.tolerance import ABSOLUTE, CLEARLY, at_most, rounding_error
+
+_ROUNDS = 6
+
+
+def wide_bound(model: Arrays, largest: Array, floor: Array) -> Array:
+    """(I, J, T) bounds that some optimal plan respects. `floor` is the least stock.
+
+    What one order can need depends on how large the others can be, so each round uses the bounds of the one before.
+    """
+    signs, pays = Signs.of(model.terms), _surplus_pays(model)
+    bound = model.allowed_below(np.minimum(largest, fitting_orders(model, floor, with_tolerance=True)))
+    for _ in range(_ROUNDS):
+        before, bound = bound, _tightened(model, bound, floor, signs, pays)
+        if np.array_equal(bound, before):
+            break
+    refuse_unbounded(model, bound, pays)
+    return bound
+
+
+def _tightened(model: Arrays, bound: Array, floor: Array, signs: Signs, pays: Mask) -> Array:
+    """By what the terms' limits allow, and by what is of use. Each array here can take hundreds of megabytes."""
+    v, found = model.variables, ranges(model, bound, floor)
+    most = most_allowed(model.terms, found, model.term_tolerance)
+    allowed = np.minimum(most[v.orders].reshape(model.shape), _units_for(model, most[v.spend], np.inf))
+    del most
+    sufficient = enough(model.terms, found, signs, model.term_tolerance)
+    del found
+    useful = _useful(model, bound, floor, sufficient, signs)
+    return np.minimum(model.allowed_below(np.minimum(bound, allowed)), np.where(pays, np.inf, useful))
+
+
+def ranges(model: Arrays, bound: Array, floor: Array) -> Ranges:
+    """Of the terms' variables, over the feasible plans with orders of at most `bound`."""
+    v = model.variables
+    lower, upper = np.zeros((2, model.terms.matrix.shape[1]))
+    upper[v.orders], upper[v.is_ordered] = bound.ravel(), bound.ravel() > 0
+    upper[v.spend] = (np.where(model.price > 0, bound, 0) * model.price).ravel()
+    upper[v.open] = bound.any(axis=0).ravel()
+    supply = (bound * model.good_share[:, :, None]).sum(axis=1).cumsum(axis=1)
+    lower[v.stock], upper[v.stock] = (floor - model.stock_tolerance).ravel(), (model.idle_stock + supply).ravel()
+    found = Ranges(lower, np.maximum(lower, upper, out=upper))
+    found.fill_steps(model.terms)
+    return found
+
+
+def _useful(model: Arrays, bound: Array, floor: Array, sufficient: Array, signs: Signs) -> Array:
+    """The order to which any larger one can be cut back without breaking a limit or losing a discount."""
+    v, shape = model.variables, model.shape
+    wanted = np.maximum(np.maximum(model.min_stock, 0), sufficient[v.stock].reshape(model.demand.shape))
+    outflow = model.initial_stock[:, None] - model.idle_stock
+    by_the_end = np.maximum.accumulate((wanted + outflow)[:, ::-1], axis=1)[:, ::-1]
+    covered = np.column_stack([model.initial_stock, (floor + outflow)[:, :-1]])
+    flow = model.initial_stock + (model.demand + model.receipts + model.min_stock).sum(axis=1)
+    is_needed = by_the_end - covered > rounding_error(flow)[:, None]
+    need = np.where(is_needed, by_the_end - covered, 0)[:, None, :] / model.good_share[:, :, None]
+
+    need = np.maximum(need, sufficient[v.orders].reshape(shape))
+    need = np.maximum(need, _units_for(model, sufficient[v.spend], 0))
+    counts = signs.higher_helps[v.is_ordered].reshape(shape) | signs.higher_helps[v.open].reshape(shape[1:])
+    need = np.maximum(need, counts * 2 * CLEARLY * ABSOLUTE)
+
+    breaks, by_offer = model.breaks, need.reshape(-1, shape[2])
+    keeps_discount = ~breaks.is_incremental | signs.higher_helps[v.spend].any()
+    offer, quantity = breaks.offer[keeps_discount], breaks.quantity[keeps_discount, None]
+    is_in_reach = (quantity <= at_most(bound.reshape(by_offer.shape)[offer])) & (by_offer[offer] > 0)
+    np.maximum.at(by_offer, offer, quantity * is_in_reach)
+    need = by_offer.reshape(shape)
+    noise = rounding_error(np.where(np.isfinite(need), np.maximum(need, flow[:, None, None]), 0))
+    is_rounded = (model.order_step > 0)[:, :, None] & (need > noise)
+    return model.allowed_above(need - noise * is_rounded)
+
+
+def _units_for(model: Arrays, spend: Array, if_free: float) -> Array:
+    """(I, J, T) the order from which at least `spend` (flat) is paid."""
+    price = model.lowest_price
+    return np.divide(spend.reshape(price.shape), price, out=np.full(price.shape, float(if_free)), where=price > 0)
+
+
+def _surplus_pays(model: Arrays) -> Mask:
+    """(I, J, T) whether a unit that nobody demands can add to profit, with the terms' linear costs."""
+    v, shape = model.variables, model.shape
+    cost = model.terms.matrix[model.terms.cost_rows].sum(axis=0)
+    of_stock = cost[v.stock].reshape(model.demand.shape)[:, ::-1].cumsum(axis=1)[:, None, ::-1]
+    unpriced = model.net_margin + model.price - cost[v.orders].reshape(shape) - model.good_share[:, :, None] * of_stock
+    paid = [(1 + cost[v.spend].reshape(shape)) * price for price in (model.price, model.lowest_price)]
+    return unpriced - np.minimum(*paid) > 1e-14 * (model.revenue[:, :, None] + model.price)

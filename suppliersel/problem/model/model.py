@@ -1,0 +1,209 @@
+"""The model: an instance and its rules, compiled into arrays. Nothing past this file asks for a rule."""
+
+import hashlib
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from suppliersel.problem.data.breaks import Breaks
+from suppliersel.problem.data.fields import PURCHASING, Array
+from suppliersel.problem.data.instance import Instance
+from suppliersel.problem.model.arrays import Arrays, frozen
+from suppliersel.problem.model.general_bound import wide_bound
+from suppliersel.problem.model.paper_bound import largest_orders, least_stock, search_bound
+from suppliersel.problem.model.transforms import loosened, netted
+from suppliersel.problem.model.units import Units, power_of_two
+from suppliersel.problem.terms.compiled import Terms
+from suppliersel.problem.terms.variables import Variables
+from suppliersel.problem.tolerance import CLEARLY
+
+SHIFTS = frozenset({"lead_time", "receipts", "min_stock", "storage_limit"})
+"""The extensions that only shift what is required, or what is on offer."""
+_OF_THE_PAPER = (
+    *("revenue", "price", "screening_cost", "good_share", "order_cost", "holding_cost", "capacity", "order_limit"),
+    *("demand", "initial_stock", "space", "storage_limit", "constant_revenue", "integer"),
+)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Model(Arrays):
+    """Read-only arrays over I items, J suppliers and T periods. Make one with `Model.compile`."""
+
+    @classmethod
+    def compile(cls, instance: Instance) -> "Model":
+        """The instance under its rules and terms."""
+        rules, demand = instance.rules, instance.demand
+        offered = ~np.isnan(instance.price)
+        good_share = 1 - instance.defect_rate
+
+        revenue = instance.defect_rate * instance.salvage_price[:, None]
+        constant_revenue = 0.0
+        if rules.revenue == "purchased":
+            revenue = revenue + good_share * instance.sale_price[:, None]
+        else:
+            constant_revenue = float((instance.sale_price[:, None] * demand).sum())
+
+        holding_cost = np.repeat(instance.holding_cost[:, None], demand.shape[1], axis=1)
+        if rules.holding == "final_period":
+            holding_cost[:, :-1] = 0
+
+        order_limit = {
+            "period": demand,
+            "cumulative": demand.cumsum(axis=1),
+            "remaining": demand[:, ::-1].cumsum(axis=1)[:, ::-1],
+            "horizon": np.broadcast_to(demand.sum(axis=1, keepdims=True), demand.shape),
+            "none": np.full(demand.shape, np.inf),
+        }[rules.order_limit]
+
+        max_order = np.inf if rules.max_order is None else rules.max_order
+        extras = {name: array for name, array in instance.extras.items() if name in PURCHASING}
+        can_arrive = np.arange(demand.shape[1]) >= np.expand_dims(extras.get("lead_time", 0), -1)
+        return cls(
+            instance=instance,
+            revenue=frozen(revenue),
+            price=frozen(np.where(offered, instance.price, 0)),
+            screening_cost=frozen(instance.screening_cost),
+            good_share=frozen(good_share),
+            order_cost=frozen(instance.order_cost),
+            holding_cost=frozen(holding_cost),
+            capacity=frozen(np.where(offered & can_arrive, np.minimum(instance.capacity, max_order), 0)),
+            order_limit=frozen(order_limit),
+            demand=frozen(demand),
+            initial_stock=frozen(instance.initial_stock),
+            space=frozen(instance.space),
+            storage_limit=instance.storage_limit,
+            constant_revenue=constant_revenue,
+            integer=rules.quantities == "integer",
+            extras=extras,
+            breaks=Breaks.of(instance.price_breaks, *instance.shape[:2]),
+            terms=instance.terms or Terms.none(Variables.of(instance.shape).size),
+        )
+
+    @cached_property
+    def largest_order(self) -> Array:
+        """(I, J, T) the most that capacity and the order limit allow."""
+        return frozen(largest_orders(self))
+
+    @cached_property
+    def search_bound(self) -> Array:
+        """(I, J, T) the largest order that an optimal plan can need: the box, and the big-M.
+
+        A plan above it can be feasible, only not better. Raises `InputError` if profit is unbounded.
+        """
+        find = search_bound if self.extensions <= {"lead_time", "storage_limit"} else wide_bound
+        found = find(self, self.largest_order, self.least_stock)
+        return frozen(found if self._least_box is None else np.maximum(found, self._least_box))
+
+    def widened(self) -> "Model":
+        """The same model with a much larger `search_bound`, in which to check a proof that rests on the usual one.
+
+        Each order may be ten times the largest of its item's search bounds, whole demand and price breaks.
+        """
+        flow = (self.demand + self.min_stock).sum(axis=1)[:, None] / self.good_share
+        needed = np.maximum(np.maximum(flow, self.least_order), self.search_bound.max(axis=(1, 2))[:, None])
+        np.maximum.at(needed.reshape(-1), self.breaks.offer, self.breaks.quantity)
+        box = self.allowed_above(np.broadcast_to(10 * np.maximum(needed, 1)[:, :, None], self.shape))
+        return replace(self, _least_box=frozen(np.minimum(box, self.largest_order)))
+
+    @cached_property
+    def least_stock(self) -> Array:
+        """(I, T) stock that every feasible plan holds: initial stock, and what must be bought early."""
+        return frozen(least_stock(self, self.largest_order))
+
+    @cached_property
+    def is_uncapacitated(self) -> bool:
+        """Whether an optimal plan meets each net demand, exactly, from the best pair that is open by then.
+
+        That holds if surplus never pays, no limit can bind, and rounding has nothing to do.
+        """
+        if self.extensions - {"storage_limit"}:
+            return self.only_shifts and self.netted().is_uncapacitated
+        offered = self.largest_order > 0
+        to_come = self.net_demand[:, ::-1].cumsum(axis=1)[:, ::-1]
+        fullest = self.initial_stock[:, None] + to_come[:, :1] - self.demand.cumsum(axis=1)
+        is_whole = (self.net_demand % 1 == 0).all() and (self.good_share[offered.any(axis=2)] == 1).all()
+        return bool(
+            (self.net_margin[offered] <= 0).all()
+            and (self.largest_order * self.good_share[:, :, None] >= to_come[:, None, :] * (1 - 1e-12))[offered].all()
+            and (self.space @ fullest <= self.storage_limit).all()
+            and (is_whole or not self.integer)
+        )
+
+    def loosened(self, share: float = 1.0) -> "Model":
+        """The model with its limits widened by `share` of the tolerance, and the same profit for every plan.
+
+        Every plan that the evaluator accepts meets the limits of `loosened()`, up to rounding error. So a bound
+        that is proved on it holds for all of them.
+        """
+        return loosened(self, share, share)
+
+    @property
+    def only_shifts(self) -> bool:
+        """Whether all its `extensions`, if any, are lead times, receipts, minimum stock and storage by period."""
+        return self.extensions <= SHIFTS
+
+    def netted(self) -> "Model":
+        """The paper's model with the same feasible plans and profits, for one that `only_shifts`.
+
+        Its `storage_limit` may vary by period.
+        """
+        if others := self.extensions - SHIFTS:
+            raise ValueError(f"the paper's model cannot state {', '.join(sorted(others))}")
+        if not self.extensions:
+            return self
+        supply = (self.search_bound * self.good_share[:, :, None]).sum(axis=1).cumsum(axis=1)
+        return netted(self, np.maximum(self.idle_stock + supply, 0))
+
+    def without(self, limit: str) -> "Model":
+        """The model less one of its `extras`, or less a term's limit of that name."""
+        extras = {name: array for name, array in self.extras.items() if name != limit}
+        model = replace(self, extras=extras, terms=self.terms.without(limit))
+        if limit == "lead_time":
+            return replace(model, capacity=Model.compile(replace(self.instance, extras={})).capacity)
+        return model
+
+    @cached_property
+    def units(self) -> Units:
+        """`item` (I,), `space` and `money`: what to divide by before a solver sees the numbers."""
+        units = Units.fitting(
+            self.demand, self.search_bound, self.margin, self.holding_cost, self.order_cost, self.space
+        )
+        if self.only_shifts:
+            return units
+        carrying = (self.holding_cost + np.nan_to_num(self.backlog_cost, posinf=0)[:, None]) * self.demand
+        others = self.term_sizes[self.terms.cost_rows].sum() + carrying.sum()
+        return units._replace(money=max(units.money, float(power_of_two(others / 2**20)) * (others > 0)))
+
+    @cached_property
+    def tolerance_worth(self) -> float:
+        """About the most profit that a plan can gain by missing its constraints within the tolerance."""
+        unit = np.abs(self.net_margin / self.good_share[:, :, None]).max(axis=(1, 2))
+        room = np.divide(2 * unit, self.space, out=np.zeros_like(unit), where=self.space > 0)
+        by_stock = (2 * unit + self.holding_cost.max(axis=1)) @ self.stock_tolerance.sum(axis=1)
+        worth = float(by_stock + self.shape[2] * self.storage_tolerance * room.max())
+        return worth if self.only_shifts else worth + self._worth_at_edges(unit)
+
+    def _worth_at_edges(self, unit: Array) -> float:
+        """Each order may gain a few tolerances at an edge, and each row of the terms frees some units."""
+        unit = unit + np.nan_to_num(self.backlog_cost, posinf=0) * self.shape[2] + self.price.max(axis=(1, 2))
+        flow = self.initial_stock + (self.demand + self.min_stock).sum(axis=1)
+        money = unit @ flow + self.term_sizes[self.terms.cost_rows].sum()
+        by_orders = CLEARLY * self.shape[1] * unit @ self.stock_tolerance.sum(axis=1)
+        shares = np.divide(self.term_tolerance, self.term_sizes, out=0 * self.term_sizes, where=self.term_sizes > 0)
+        return float(by_orders + money * min(CLEARLY * shares.sum(), 1e-6))
+
+    @cached_property
+    def digest(self) -> str:
+        """A hash of the numbers: equal for models that pose the same problem, whatever their names."""
+        digest = hashlib.sha256(repr(self.shape).encode())
+        numbers = [getattr(self, name) for name in _OF_THE_PAPER]
+        if self.extensions:
+            digest.update(repr(sorted(self.extensions)).encode() + self.terms.identity)
+            numbers += [*(self.extras[name] for name in sorted(self.extras)), *self.breaks]
+        for each in numbers:
+            digest.update((np.asarray(each, dtype="<f8") + 0.0).tobytes())
+        return digest.hexdigest()[:32]
+
+    def __repr__(self) -> str:
+        return f"<Model of {self.instance!r}>"

@@ -1,0 +1,114 @@
+"""The same model in other terms: with its tolerance spent, or with its requirements netted."""
+
+from dataclasses import replace
+from typing import TypeVar
+
+import numpy as np
+
+from suppliersel.problem.data.fields import Array
+from suppliersel.problem.model.arrays import Arrays, frozen
+from suppliersel.problem.terms.precision import Lattice, row_units
+from suppliersel.problem.terms.variables import Step
+from suppliersel.problem.tolerance import at_most, decimal_step, is_usable, tolerance
+
+M = TypeVar("M", bound=Arrays)
+
+
+def loosened(model: M, share: float, at_edges: float) -> M:
+    """`at_edges` is the share for whole quantities, price breaks and steps, where the tolerance can make a leap."""
+    is_whole = ((model.order_step > 0) | ~model.capacity.any(axis=2)).all(axis=1) if model.extensions else model.integer
+    extra = np.where(is_whole, at_edges, share).reshape(-1, 1) * model.stock_tolerance
+    room = (at_edges if np.all(is_whole) else share) * model.storage_tolerance
+    # Whole units of round numbers cannot use the tolerance, and a solver errs on numbers such as 9.999999.
+    flow, step = model.initial_stock + model.demand.sum(axis=1), _stock_grain(model)
+    extra = extra * (is_usable(step, flow) | ~np.asarray(is_whole))[:, None]
+    if np.all(is_whole):
+        limit = np.nan_to_num(np.atleast_1d(model.storage_limit), posinf=0)
+        of_space, of_limit = decimal_step(model.space[:, None]), decimal_step(limit[None])[0]
+        step = (step * of_space).min(initial=of_limit, where=model.space > 0)
+        room *= bool(is_usable(step, limit.max() + model.space @ flow))
+
+    def widened(limit: Array) -> Array:  # the largest whole order allows for the tolerance already
+        return (
+            limit
+            if model.integer or not share
+            else frozen(np.minimum(at_most(limit), limit + share * tolerance(limit)))
+        )
+
+    return replace(
+        _with_looser_terms(model, share, at_edges, extra) if model.extensions else model,
+        initial_stock=frozen(model.initial_stock + extra[:, 0]),
+        demand=frozen(np.maximum(model.demand - np.diff(extra, prepend=extra[:, :1]), 0)),
+        constant_revenue=model.constant_revenue + float((model.holding_cost * extra).sum()),
+        storage_limit=model.storage_limit + room + float(model.space @ extra[:, -1]),
+        capacity=widened(model.capacity),
+        order_limit=widened(model.order_limit),
+    )
+
+
+def netted(model: M, most_stock: Array) -> M:
+    """`most_stock` (I, T) is what no optimal plan need exceed."""
+    demand = model.net_demand
+    kept = model.idle_stock + demand.cumsum(axis=1)
+    demand = np.where(_stock_grain(model)[:, None] > 0, demand.round(5), demand)  # without the noise of those sums
+    limit = model.storage_limit
+    if np.isfinite(limit).any():
+        limit = np.where(np.isfinite(limit), limit, np.ceil(model.space @ most_stock) + 1) - model.space @ kept
+    plain = replace(
+        model,
+        demand=frozen(demand),
+        initial_stock=frozen(0 * model.initial_stock),
+        constant_revenue=model.constant_revenue - float((model.holding_cost * kept).sum()),
+        storage_limit=limit,
+        extras={},
+    )
+    vars(plain).update(stock_tolerance=model.stock_tolerance, storage_tolerance=model.storage_tolerance)
+    return plain
+
+
+def strict_gaps(model: Arrays, at_edges: float) -> Array:
+    """For each row x of the terms, the g for which a MILP of `loosened(model, _, at_edges)` reads x > 0 as x >= g."""
+    lattice, scales = _term_lattice(model), (model.term_sizes, model.term_tolerance, row_units(model.terms))
+    return lattice.least_above(*scales) - at_edges * _usable_tolerance(model, lattice)
+
+
+def _usable_tolerance(model: Arrays, lattice: Lattice) -> Array:
+    is_usable = lattice.can_use_tolerance(model.term_sizes, model.term_tolerance, row_units(model.terms))
+    return model.term_tolerance * is_usable
+
+
+def _term_lattice(model: Arrays) -> Lattice:
+    """Of the rows of the terms."""
+    v, breaks, periods = model.variables, model.breaks, model.shape[2]
+    grain, is_continuous = np.ones(v.size), np.zeros(v.size, dtype=bool)
+    of_order = np.where(model.order_step > 0, decimal_step(model.order_step.reshape(-1, 1)).reshape(model.shape[:2]), 0)
+    of_price = decimal_step(model.price.reshape(-1, periods))
+    of_break = decimal_step(breaks.price[:, None]) * decimal_step(breaks.quantity[:, None])
+    np.minimum.at(of_price, breaks.offer, of_break)
+    is_smooth = (model.order_step == 0)[:, :, None] & (model.capacity > 0)
+    for block, of_offer in ((v.orders, of_order), (v.spend, of_order * of_price.reshape(of_order.shape))):
+        grain[block] = np.where(model.capacity > 0, of_offer[:, :, None], 1).ravel()
+        is_continuous[block] = is_smooth.ravel()
+    is_continuous[v.stock] = np.repeat(is_smooth.any(axis=(1, 2)), periods)
+    grain[v.stock] = np.repeat(_stock_grain(model), periods) * ~is_continuous[v.stock]
+    return Lattice(grain, is_continuous).of_rows(model.terms)
+
+
+def _stock_grain(model: Arrays) -> Array:
+    """(I,) if orders come in whole units or packs."""
+    steps = model.good_share * np.where(model.order_step > 0, model.order_step, 1) * model.capacity.any(axis=2)
+    return decimal_step(np.column_stack([steps, model.demand, model.initial_stock, model.receipts, model.min_stock]))
+
+
+def _with_looser_terms(model: M, share: float, at_edges: float, extra_stock: Array) -> M:
+    terms, breaks, extras, is_smooth = model.terms, model.breaks, dict(model.extras), model.order_step == 0
+    shares = np.zeros(len(terms.constant))
+    shares[terms.limit_rows] = share
+    shares[terms.step_rows] = at_edges * np.isin(terms.step_of_row, (Step.IS_ABOVE_0, Step.ROUND_UP))
+    shift = shares * _usable_tolerance(model, _term_lattice(model))
+    shift += terms.matrix[:, model.variables.stock] @ extra_stock.ravel()
+    if "min_order" in extras:
+        extras["min_order"] = np.maximum(model.min_order - share * is_smooth * tolerance(model.min_order), 0)
+    is_edge = is_smooth.ravel()[breaks.offer] & ~breaks.is_incremental
+    breaks = breaks._replace(quantity=breaks.quantity - at_edges * is_edge * tolerance(breaks.quantity))
+    return replace(model, extras=extras, breaks=breaks, terms=replace(terms, constant=terms.constant - shift))

@@ -1,0 +1,1 @@
+"""The one model, as other libraries take it: a pymoo problem, a Pyomo model, and a MILP of sparse arrays."""

@@ -1,0 +1,1 @@
+"""The model as a MILP of sparse arrays, which solvers, exports and the Pyomo view all read."""

@@ -1,0 +1,131 @@
+"""Any model as a MILP of sparse arrays. The Pyomo view of a model with purchasing fields or terms is made from it."""
+
+import numpy as np
+
+from suppliersel.problem.costing.evaluation import Batch
+from suppliersel.problem.data.fields import Array
+from suppliersel.problem.model.model import Model
+from suppliersel.problem.model.transforms import loosened, strict_gaps
+from suppliersel.problem.terms.reach import Signs
+from suppliersel.problem.terms.rows import Rows
+from suppliersel.problem.terms.variables import places
+from suppliersel.problem.tolerance import ABSOLUTE, CLEARLY, rounding_error
+from suppliersel.problem.views.milp.linearisation import TermsView
+from suppliersel.problem.views.milp.matrix import Builder, MatrixModel
+from suppliersel.problem.views.milp.tiers import Tiers
+
+
+def matrix_model(model: Model, tolerance: float = 0.0) -> MatrixModel:
+    """The MILP of `model.loosened(tolerance)`, with the same columns and rows for every share from 0 to 1.
+
+    Prove a bound at 1, and take plans from 0. A switch or a count can be wrong only where that cannot help.
+    """
+    return Statement(model, tolerance, tolerance).finish()
+
+
+class Statement:
+    def __init__(self, model: Model, share: float, at_edges: float) -> None:
+        self._exact, self._builder, widest = model, Builder(), model.loosened()
+        self._model = loosened(model, share, at_edges) if at_edges else model
+        self._signs = Signs.of(model.terms)
+        self._bound = np.maximum(model.search_bound, widest.search_bound)
+        v, cells = model.variables, np.flatnonzero(self._bound)
+        wants_dearer = self._signs.higher_helps[v.spend]
+        frame = Tiers.of(widest, cells, self._bound, wants_dearer)
+        is_real = frame.least <= frame.most + rounding_error(frame.most)
+        self._frame = frame.only(is_real)
+        bound = np.minimum(self._bound, self._model.largest_order)
+        self._tiers = Tiers.of(self._model, cells, bound, wants_dearer).only(is_real)
+        self._add_orders()
+        self._add_stock()
+        base = [self._orders, self._is_ordered, self._spend, self._open, self._stock]
+        self._terms = TermsView(
+            self._builder, self._model, self._bound, self._signs, base, strict_gaps(model, at_edges)
+        )
+
+    def finish(self) -> MatrixModel:
+        model = self._model
+        before_price = (model.margin + model.price).ravel()
+        backlog_cost = (model.holding_cost + np.nan_to_num(model.backlog_cost, posinf=0)[:, None]).ravel()
+        parts = [
+            Rows.of_numbers(np.array([model.constant_revenue])),
+            self._orders.times(before_price),
+            -self._spend,
+            self._open.times(-model.order_cost.ravel()),
+            self._stock.times(-model.holding_cost.ravel()),
+            self._backlog.times(-backlog_cost),
+            -self._terms.costs,
+        ]
+        return self._builder.finish(Rows.stack(parts), self._orders, self._switch, self._values)
+
+    def _add_orders(self) -> None:
+        """A column of `units` for each tier, in packs where it has them, and a switch where Y alone would not do."""
+        model, builder, tiers, frame, signs = self._model, self._builder, self._tiers, self._frame, self._signs
+        v, size, pairs = model.variables, model.price.size, model.order_cost.size
+        pair, where = tiers.cell % pairs, places(model.shape, tiers.cell)
+        must_be_real = signs.higher_helps[v.is_ordered][tiers.cell] | signs.higher_helps[v.open][pair]
+        has_rival = np.bincount(tiers.cell, minlength=size)[tiers.cell] > 1
+        is_counted = must_be_real | signs.lower_helps[v.is_ordered][tiers.cell]
+        self._has_switch = has_switch = is_counted | has_rival | (frame.least > frame.step) | (frame.fixed != 0)
+
+        self._scale = scale = np.where(tiers.step > 0, tiers.step, 1)
+        usual = self._exact.units.item[where[:, 0]] / 2 ** np.round(np.log2(scale))
+        most = np.where(tiers.step > 0, np.round(tiers.most / scale), tiers.most).clip(0)
+        units = builder.add_columns("units", where, most, whole=tiers.step > 0, unit=usual)
+        switches = builder.add_columns("is_ordered", where[has_switch], 1, whole=True)
+        is_usable = np.bincount(pair, minlength=pairs) > 0
+        self._is_free = is_usable & (model.order_cost.ravel() == 0) & ~np.any([each[v.open] for each in signs], axis=0)
+        self._open = builder.add_columns(
+            "open", places(model.shape, np.r_[v.open]), is_usable, self._is_free, whole=True
+        )
+
+        switch = switches.placed(has_switch)
+        self._orders = units.times(scale).summed(tiers.cell, size)
+        self._is_ordered = switch.summed(tiers.cell, size)
+        self._spend = (units.times(scale * tiers.price) + switch.times(tiers.fixed)).summed(tiers.cell, size)
+
+        is_on = switch + self._open.take(pair).times(~has_switch * 1.0)
+        self._switch = is_on.matrix.indices.astype(np.int64)
+        least = np.maximum(tiers.least, must_be_real * CLEARLY * ABSOLUTE)
+        least = np.where(tiers.step > 0, np.round(least / scale), least)
+        builder.require("order_limit", units - is_on.times(most))
+        builder.require(
+            "least_order", switch.times(least) - units, has_switch & (must_be_real | (frame.least > frame.step))
+        )
+        cell_pair = np.arange(size) % pairs
+        builder.require("only_if_open", self._is_ordered - self._open.take(cell_pair), self._is_ordered.lengths > 0)
+        builder.require("open_if_used", self._open - switch.summed(pair, pairs), signs.higher_helps[v.open])
+
+    def _add_stock(self) -> None:
+        model, builder, (_, _, periods) = self._model, self._builder, self._model.shape
+        where = places(model.shape, np.r_[model.variables.stock])
+        unit, may_fall_short = self._exact.units.item[where[:, 0]], np.isfinite(model.backlog_cost)[where[:, 0]]
+        least = np.where(np.isfinite(model.required_stock), model.required_stock, np.minimum(model.idle_stock, 0))
+        self._stock = stock = builder.add_columns("stock", where, np.inf, least.ravel(), unit=unit)
+        backlog = builder.add_columns("backlog", where[may_fall_short], np.inf, unit=unit[may_fall_short])
+        self._backlog, self._may_fall_short = backlog.placed(may_fall_short), may_fall_short
+
+        cells, is_first = np.flatnonzero(self._orders.lengths), where[:, 2] == 0
+        item, supplier, period = places(model.shape, cells).T
+        good = self._orders.take(cells).times(model.good_share[item, supplier])
+        arrived = good.summed(item * periods + period, len(where))
+        before = stock.take(np.arange(len(where)) - ~is_first).times(~is_first * 1.0)
+        known = Rows.of_numbers((model.receipts - model.demand).ravel() + is_first * model.initial_stock[where[:, 0]])
+        builder.require("balance", before + arrived + known - stock, exactly=True)
+        builder.require("backlog_covers", -stock - self._backlog, may_fall_short)
+        limit = np.broadcast_to(model.storage_limit, periods)
+        used = (stock + self._backlog).times(model.space[where[:, 0]]).summed(where[:, 2], periods)
+        builder.require("storage", used - Rows.of_numbers(limit), np.isfinite(limit) & model.space.any())
+
+    def _values(self, orders: Array) -> Array:
+        batch, frame, model = Batch(self._exact, orders[None]), self._frame, self._model
+        amount = batch.plans.ravel()[frame.cell]
+        is_reached = (amount > 0) & (amount >= frame.least - ABSOLUTE * (frame.step > 0))
+        is_chosen = is_reached & ~np.append(is_reached[1:] & (np.diff(frame.cell) == 0), False)
+        units = np.where(frame.step > 0, np.round(amount / self._scale), amount) * is_chosen
+        stock = (batch.stock[0] + model.idle_stock - self._exact.idle_stock).ravel()
+        is_open = batch.plans[0].any(axis=0).ravel() | self._is_free
+        backlog = np.maximum(-stock, 0)[self._may_fall_short]
+        return np.concatenate(
+            [units, is_chosen[self._has_switch], is_open, stock, backlog, self._terms.values(batch.rows[0])]
+        )

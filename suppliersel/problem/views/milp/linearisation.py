@@ -1,0 +1,68 @@
+"""The terms' part of the MILP. A step is held from each side on which it could otherwise gain."""
+
+import numpy as np
+
+from suppliersel.problem.data.fields import Array
+from suppliersel.problem.model.general_bound import ranges
+from suppliersel.problem.model.model import Model
+from suppliersel.problem.model.units import power_of_two
+from suppliersel.problem.terms.reach import Ranges, Signs
+from suppliersel.problem.terms.rows import Rows
+from suppliersel.problem.terms.variables import Step
+from suppliersel.problem.views.milp.matrix import Builder
+
+
+class TermsView:
+    def __init__(
+        self, builder: Builder, model: Model, bound: Array, signs: Signs, base: list[Rows], gap: Array
+    ) -> None:
+        """`base` has the terms' variables before the steps, in the MILP's columns. `gap` is from `strict_gaps`."""
+        self._builder, self._terms = builder, (terms := model.terms)
+        steps, made = terms.step_of_row, slice(model.variables.size, None)
+        of_variables = ranges(model, bound, model.least_stock)
+        self._is_part = is_part = steps == Step.POSITIVE_PART
+        self._low, self._high = (each[made] for each in signs)
+        where, sizes = terms.places[terms.step_rows], model.term_sizes[terms.step_rows]
+        lower, upper = Ranges(*(ends[made] for ends in of_variables)).outward(sizes, is_part)
+        unit = np.where(is_part, power_of_two(sizes / 2**10), 1)
+        self._steps = builder.add_columns("steps", where, upper, lower, ~is_part, unit)
+        self._signs = builder.add_columns("signs", where[is_part & self._high], 1, whole=True)
+
+        self._variables = Rows.stack([*base, self._steps])
+        rows = Rows(terms.matrix @ self._variables.matrix, terms.constant)
+        limits = of_variables.of_rows(terms.matrix[terms.step_rows], terms.constant[terms.step_rows])
+        self._hold_steps(rows.take(np.arange(len(steps))), limits.outward(sizes), gap[terms.step_rows])
+        first = terms.limit_rows.start
+        for name, length in terms.limits:
+            builder.require(name, rows.take(first + np.arange(length)))
+            first += length
+        self.costs = rows.take(np.arange(first, len(terms.constant)))
+
+    def values(self, rows: Array) -> Array:
+        """Of these columns, given the terms' rows under a plan."""
+        steps = rows[self._terms.step_rows]
+        return np.append(steps, steps[self._is_part & self._high] > 0)
+
+    def _hold_steps(self, x: Rows, limits: Ranges, gap: Array) -> None:
+        """`x` is what each step takes, and `gap` the least by which it can be clearly above a whole number."""
+        value, step, low, high = self._steps, self._terms.step_of_row, self._low, self._high
+        least, most, number = np.minimum(limits.lower, 0), np.maximum(limits.upper, 0), Rows.of_numbers
+        is_above, is_any, is_count = (step == each for each in (Step.IS_ABOVE_0, Step.ANY, Step.ROUND_UP))
+        sign = self._signs.placed(self._is_part & high)
+        entries = self._terms.matrix[self._terms.step_rows].tocoo()
+        of_any = (is_any & low)[entries.row]
+
+        for excess, where in (
+            (x - value, (self._is_part | is_count) & low),
+            (x - value.times(most), is_above & low),
+            (self._variables.take(entries.col[of_any]) - value.take(entries.row[of_any]), None),
+        ):
+            self._builder.require("step_at_least", excess, where)
+        for excess, where in (
+            (value - x + number(least) - sign.times(least), self._is_part),
+            (value - sign.times(most), self._is_part),
+            (value.times(gap - least) + number(least) - x, is_above),
+            (value - x, is_any),
+            (value - x + number(gap - 1), is_count),
+        ):
+            self._builder.require("step_at_most", excess, where & high)

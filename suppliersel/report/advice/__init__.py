@@ -1,0 +1,1 @@
+"""Warnings and hints about a result."""

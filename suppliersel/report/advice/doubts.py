@@ -1,0 +1,61 @@
+"""Telling the user what puts a result in doubt."""
+
+import warnings
+from collections import Counter, defaultdict
+
+from suppliersel.analysis.summary import summarise
+from suppliersel.errors import error_line
+from suppliersel.harness.run import Run
+from suppliersel.problem.costing.evaluation import Evaluation
+from suppliersel.problem.costing.traces import doubt_from_traces
+from suppliersel.problem.model.model import Model
+from suppliersel.report.sections.provenance import unfair_conditions
+from suppliersel.report.table import counted
+from suppliersel.study.store.results import StoredStudy
+
+_MOST = 20
+
+
+class ResultWarning(UserWarning):
+    pass
+
+
+class FailureWarning(ResultWarning):
+    """Runs failed. The command line says so in its own way, at the end."""
+
+
+def failures(results: StoredStudy) -> list[str]:
+    """The commonest causes, a line each."""
+    failed = (run for run in results.runs(plans=False) if run.failed)
+    causes = Counter((run.algorithm, run.status, error_line(run.error or "")) for run in failed)
+    return [
+        f"{status}: {name}, {count} of its runs: {error}" for (name, status, error), count in causes.most_common(10)
+    ]
+
+
+def warn_of_run(run: Run) -> None:
+    for text in run.warnings:
+        warnings.warn(f"{run.algorithm}: {text}", ResultWarning, stacklevel=3)
+
+
+def warn_of_plan(model: Model, plan: Evaluation) -> None:
+    if doubt := doubt_from_traces(model, plan.orders):
+        warnings.warn(doubt, ResultWarning, stacklevel=3)
+
+
+def warn_of_study(results: StoredStudy) -> None:
+    """Each doubt once, however many instances it concerns."""
+    places, summaries = defaultdict(list), summarise(results)
+    if any(summary.failures for found in summaries.values() for summary in found):
+        warnings.warn("\n".join(failures(results)), FailureWarning, stacklevel=4)
+    for sentence in unfair_conditions(results):
+        warnings.warn(sentence, ResultWarning, stacklevel=4)
+    for instance, found in summaries.items():
+        for summary in found:
+            for text in summary.doubts:
+                places[summary.algorithm, text].append(instance)
+    for (algorithm, text), instances in list(places.items())[:_MOST]:
+        where = instances[0] if len(instances) == 1 else counted(len(instances), "instance")
+        warnings.warn(f"{algorithm} on {where}: {text}", ResultWarning, stacklevel=4)
+    if len(places) > _MOST:
+        warnings.warn(f"and {len(places) - _MOST:,} more, each beside its result.", ResultWarning, stacklevel=4)

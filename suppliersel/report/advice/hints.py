@@ -1,0 +1,76 @@
+"""Pointing to the encoding `pairs`, where one coordinate for each order gets nowhere."""
+
+import numpy as np
+
+from suppliersel.analysis.summary import Summary
+from suppliersel.harness.run import Run
+from suppliersel.instances.suites import shipped_for
+from suppliersel.plugin.encoding import ORDERS, PAIRS
+from suppliersel.problem.costing.evaluation import evaluate_plan
+from suppliersel.problem.model.model import Model
+from suppliersel.report.table import counted
+from suppliersel.settings import join_settings, split_settings
+from suppliersel.study.store.reference import Reference
+from suppliersel.study.store.results import StoredStudy
+
+_MOST_ORDERS = 1_000_000
+_CURE = (
+    f"With encoding={PAIRS} an algorithm searches which supplier delivers when, and a decoder chooses the quantities"
+)
+
+
+def hint_for_run(model: Model, run: Run) -> str | None:
+    if run.encoding != ORDERS or run.status not in ("no_solution", "feasible"):
+        return None
+    name, settings = split_settings(run.algorithm)
+    cure = f"{_CURE}: -a {join_settings(name, {**settings, 'encoding': PAIRS})}"
+    if run.profit is None:
+        return cure
+    return f"This plan is over 100% off a known one. {cure}" if _is_far(run.profit, _known(model)) else None
+
+
+def hint_for_study(results: StoredStudy, summaries: dict[str, list[Summary]]) -> str | None:
+    lost = [label for label, found in summaries.items() if _needs_it(results, label, found)]
+    if not lost:
+        return None
+    where = lost[0] if len(lost) == 1 else counted(len(lost), "instance")
+    finding = f"On {where}, some black-box runs ended infeasible or over 100% off a known plan."
+    return f"{finding} {_CURE}: add --set encoding={PAIRS}."
+
+
+def _needs_it(results: StoredStudy, label: str, summaries: list[Summary]) -> bool:
+    plain = [s for s in summaries if s.encoding == ORDERS]
+    reference = results.reference(label)
+    if not plain or reference.kind == "infeasible" or any(str(s.encoding).startswith(PAIRS) for s in summaries):
+        return False
+    if any(s.statuses["no_solution"] for s in plain):
+        return True
+    if not (profits := [profit for s in plain for profit in s.profits]):
+        return False
+    if reference.kind == "optimum":
+        return _is_far(min(profits), reference.value)
+    known = [_known(Model.compile(results.instance(label))), *(s.best for s in summaries)]
+    return _is_far(min(profits), max(profit for profit in known if profit is not None))
+
+
+def _is_far(profit: float, known: float | None) -> bool:
+    return bool(known) and (Reference("optimum", known).gap(profit) or 0) > 1
+
+
+def _known(model: Model) -> float | None:
+    """The profit of a plan that is to be had at once, with nothing to compile: the shipped one, or a simple rule's.
+
+    The rule buys each period's need from the suppliers with the best margin, in the smallest lots that are allowed.
+    """
+    if shipped := shipped_for(model):
+        return shipped.profit
+    if model.price.size > _MOST_ORDERS:
+        return None
+    good, least = model.good_share[:, :, None], np.maximum(model.least_stock, 0)
+    need = np.diff(np.maximum.accumulate(least - model.idle_stock, axis=1), prepend=0)[:, None, :]
+    best_first = np.argsort(-model.margin / good, axis=1)
+    supply = np.take_along_axis(np.minimum(model.largest_order * good, need), best_first, axis=1)
+    taken = np.zeros(model.shape)
+    np.put_along_axis(taken, best_first, np.diff(np.minimum(supply.cumsum(axis=1), need), axis=1, prepend=0), axis=1)
+    plan = evaluate_plan(model, np.minimum(model.allowed_above(taken / good), model.largest_order))
+    return plan.profit if plan.feasible else None

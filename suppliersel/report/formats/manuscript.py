@@ -1,0 +1,158 @@
+"""Tables for a manuscript: booktabs LaTeX, and CSV."""
+
+import csv
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+from suppliersel.analysis.summary import summarise
+from suppliersel.files import inert
+from suppliersel.report.table import MISSING, Table
+from suppliersel.study.store.results import StoredStudy
+
+_GREEK = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi mathrm{o} pi rho varsigma sigma tau "
+    "upsilon phi chi psi omega"
+)
+_LATEX = str.maketrans(
+    {
+        **{letter: f"\\{letter}" for letter in "&%$#_{}"},
+        **{letter: f"{{{letter}}}" for letter in "[]*"},  # they would be read as options of \\ or \midrule
+        **dict.fromkeys(map(chr, range(32)), " "),
+        "\\": r"\textbackslash{}",
+        "~": r"\textasciitilde{}",
+        "^": r"\textasciicircum{}",
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        "|": r"\textbar{}",
+        **{chr(0x3B1 + at): f"$\\{name}$" for at, name in enumerate(_GREEK.split())},
+        "\u00b1": r"$\pm$",
+        "`": r"\textasciigrave{}",
+    }
+)
+_NUMBER = re.compile(r"-?[\d,]+(\.\d+)?%?")
+_LONG_TEXT, _PAGE_LETTERS = 40, 110
+_INDICATORS = (
+    "runs",
+    "failures",
+    "share_feasible",
+    "best",
+    "mean",
+    "median",
+    "worst",
+    "deviation",
+    "gap",
+    "hits",
+    "seconds",
+)
+
+
+def escape(text: str) -> str:
+    return re.sub("-(?=-)", "-{}", text.translate(_LATEX))
+
+
+def _number(cell: str) -> str:
+    """With a real minus sign."""
+    return re.sub(r"^-(?=\d)|(?<= )-$", "$-$", escape(cell))
+
+
+def latex(table: Table, name: str) -> str:
+    """Needs `\\usepackage{booktabs}` alone. Columns that are too many for a page continue under the same number."""
+    widths = [max(map(len, column)) for column in zip(table.header, *table.rows, strict=True)]
+    caption = " ".join([f"{table.title}.", table.note, *table.warnings]).strip()
+    opening, lines = rf"\caption{{{escape(caption)}}}\label{{tab:{name}}}", []
+    for part in _parts(widths) if table.is_by_algorithm else [range(len(widths))]:
+        lines += [r"\begin{table}[htbp]", r"\centering\footnotesize\setlength{\tabcolsep}{4pt}", opening]
+        lines += [*_tabular(table, {at: widths[at] for at in part}), r"\end{table}"]
+        opening = rf"\addtocounter{{table}}{{-1}}\caption{{{escape(table.title)}, continued.}}"
+    return "\n".join(lines) + "\n"
+
+
+def _parts(widths: Sequence[int]) -> list[list[int]]:
+    """The columns of each. The first stands in all."""
+    parts = [[0]]
+    for at in range(1, len(widths)):
+        if len(parts[-1]) > 1 and sum(min(widths[each], _LONG_TEXT) + 2 for each in (*parts[-1], at)) > _PAGE_LETTERS:
+            parts.append([0])
+        parts[-1].append(at)
+    return parts
+
+
+def _tabular(table: Table, widths: dict[int, int]) -> Iterator[str]:
+    """`widths` are those of the columns to set."""
+
+    def cell(row: int, at: int) -> str:
+        text = escape(table.rows[row][at]) if at < table.text_columns else _number(table.rows[row][at])
+        return rf"\textbf{{{text}}}" if (row, at) in table.bold else text
+
+    wrapped = rf"p{{{0.6 / max(1, sum(width > _LONG_TEXT for width in widths.values())):.2f}\linewidth}}"
+    kinds = (
+        "r" if at >= table.text_columns else wrapped if width > _LONG_TEXT else "l" for at, width in widths.items()
+    )
+    yield rf"\begin{{tabular}}{{{''.join(kinds)}}}"
+    yield from (r"\toprule", " & ".join(escape(table.header[at]) for at in widths) + r" \\", r"\midrule")
+    for row in range(len(table.rows)):
+        if row == len(table.rows) - table.total_rows:
+            yield r"\midrule"
+        yield " & ".join(cell(row, at) for at in widths) + r" \\"
+    yield from (r"\bottomrule", r"\end{tabular}")
+
+
+def latex_document(names: Iterable[str]) -> str:
+    lines = [
+        r"\documentclass{article}",
+        r"\usepackage[T1]{fontenc}",
+        r"\usepackage{booktabs}",
+        r"\usepackage[a3paper,margin=15mm]{geometry}",
+        r"\begin{document}",
+        *(rf"\input{{{name}}}" + r"\clearpage" * (at % 4 == 3) for at, name in enumerate(names)),
+        r"\end{document}",
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def write_table_csv(table: Table, path: Path) -> None:
+    def cell(at: int, text: str) -> object:
+        if at < table.text_columns:
+            return inert(text)
+        return "" if text == MISSING else text.replace(",", "") if _NUMBER.fullmatch(text) else inert(text)
+
+    _write_csv(path, [map(inert, table.header), *([cell(*each) for each in enumerate(row)] for row in table.rows)])
+
+
+def write_summary_csv(results: StoredStudy, path: Path) -> None:
+    """Every indicator, unrounded."""
+    rows: list[Iterable[object]] = [
+        (
+            "instance",
+            "rules",
+            "algorithm",
+            "kind",
+            "reference_kind",
+            "reference",
+            *_INDICATORS,
+            "encoding",
+            "spec",
+            "best_known",
+            "gap_to_best",
+        )
+    ]
+    for label, summaries in summarise(results).items():
+        for s in summaries:
+            names = label, results.rules(label), s.algorithm, s.kind, s.reference.name, s.reference.value
+            rows.append(
+                [
+                    *map(inert, names),
+                    *(getattr(s, indicator) for indicator in _INDICATORS),
+                    inert(s.encoding),
+                    inert(s.spec),
+                    s.reference.best,
+                    s.gap_to_best,
+                ]
+            )
+    _write_csv(path, rows)
+
+
+def _write_csv(path: Path, rows: Iterable[Iterable[object]]) -> None:
+    with path.open("w", encoding="utf-8", newline="") as file:
+        csv.writer(file).writerows(rows)

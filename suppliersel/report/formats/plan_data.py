@@ -1,0 +1,32 @@
+"""A run and an evaluation as plain data, for JSON."""
+
+from dataclasses import asdict
+from typing import Any
+
+from suppliersel.harness.run import Run
+from suppliersel.instances.plans import orders_to_place
+from suppliersel.problem.costing.evaluation import Evaluation
+from suppliersel.problem.data.instance import Instance, plain
+
+_OF_RUN = (
+    *("instance", "rules", "algorithm", "status", "feasible", "profit", "bound", "evaluations", "seconds"),
+    *("seed", "costs", "notes", "error"),
+)
+
+
+def run_data(instance: Instance, run: Run) -> dict[str, Any]:
+    """Also a plan file."""
+    orders = None if run.orders is None else plain(run.orders)
+    more = {} if run.orders is None else orders_to_place(instance, run.orders)
+    return {"format": instance.format, **{name: getattr(run, name) for name in _OF_RUN}, "orders": orders, **more}
+
+
+def evaluation_data(instance: Instance, plan: Evaluation) -> dict[str, Any]:
+    return {
+        "instance": instance.name,
+        "rules": str(instance.rules),
+        "feasible": plan.feasible,
+        "profit": plan.profit,
+        "costs": plan.costs,
+        "violations": [{**asdict(violation), "message": str(violation)} for violation in plan.violations],
+    }

@@ -1,0 +1,137 @@
+"""Results on standard output."""
+
+import sys
+
+from rich import box
+from rich.cells import cell_len
+from rich.console import Console
+from rich.table import Table as RichTable
+from rich.text import Text
+
+from suppliersel.analysis.summary import Summary
+from suppliersel.errors import printable
+from suppliersel.harness.run import Run
+from suppliersel.problem.costing.evaluation import Evaluation, evaluate_plan
+from suppliersel.problem.data.rules import Rules
+from suppliersel.problem.model.model import Model
+from suppliersel.report.advice.hints import hint_for_study
+from suppliersel.report.sections.result_tables import costs_table, orders_table, summary_table
+from suppliersel.report.table import Table, money, percent, seconds, share
+from suppliersel.study.store.results import StoredStudy
+from suppliersel.study.store.tunings import Tuning
+
+_MOST_ROWS = 500
+_NO_PLAN = {
+    "infeasible": "The instance is infeasible: no plan meets every constraint.",
+    "no_solution": "No feasible plan was found within the budget. ",
+    "error": "The run failed.",
+    "timeout": "The run hung and was ended.",
+}
+_MORE = {
+    True: "Give it a larger one (--time-limit, --evaluations), or add constraints=repair.",
+    False: "A longer --time-limit may help, if it used all its time; or another algorithm.",
+}
+
+
+def say(text: str = "") -> None:
+    print(printable(text))
+
+
+def show(table: Table) -> None:
+    """Never narrower than its content, since a cut number is a wrong one."""
+    drawn = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for at, heading in enumerate(table.header):
+        drawn.add_column(Text(printable(heading)), justify="left" if at < table.text_columns else "right")
+    for row in table.rows:
+        drawn.add_row(*(Text(printable(cell)) for cell in row))
+    width = sum(max(map(cell_len, column)) + 3 for column in zip(table.header, *table.rows, strict=True))
+    if table.title:
+        say(table.title)
+    Console(file=sys.stdout, width=width, height=25, force_jupyter=False).print(drawn)
+    if table.note:
+        say(table.note)
+    for warning in table.warnings:
+        say(warning)
+    say()
+
+
+def show_study(results: StoredStudy, summaries: dict[str, list[Summary]]) -> None:
+    for label, of_instance in summaries.items():
+        rules = Rules.parse(results.rules(label)).describe()
+        show(summary_table(f"{label}, rules {rules}", of_instance))
+    say(budget_sentence(results, {s.kind for of_instance in summaries.values() for s in of_instance}))
+    for sentence in results.notes:
+        say(sentence)
+    if hint := hint_for_study(results, summaries):
+        say(hint)
+
+
+def show_files(results: StoredStudy, *, report: bool) -> None:
+    say(f"Every run: {results.home / 'runs.csv'}" + f"\nThe report: {results.home / 'report.html'}" * report)
+    say(f"For LaTeX tables and PDF figures: suppliersel report {results.folder}")
+
+
+def show_tuning(tuning: Tuning) -> None:
+    if not tuning.best["feasible"]:
+        return say(f"In {tuning.budget}, no run found a feasible plan. Try encoding=pairs in the SPEC.")
+    trials = {"as given": tuning.trials[0], "tuned": tuning.best}
+    rows = [[name, percent(trial["gap"]), share(trial["feasible"])] for name, trial in trials.items()]
+    note = "These runs chose it, so they flatter it. Test it on other instances, with the same --out."
+    show(Table(f"After {tuning.budget}", ["settings", "mean gap", "feasible"], rows, note))
+    if tuning.importance:
+        rows = [
+            [name, str(tuning.parameters.get(name, "")), percent(part, 0)] for name, part in tuning.importance.items()
+        ]
+        show(Table("What mattered", ["parameter", "value", "importance"], rows))
+    else:
+        say("The trials are too few or too alike to tell which parameters mattered.")
+    say(f"The SPEC to use:\n{tuning.spec}")
+
+
+def budget_sentence(results: StoredStudy, kinds: set[str]) -> str:
+    budgets = [f"{kind} {budget}" for kind, budget in results.settings["budgets"].items() if kind in kinds]
+    return f"Budget of a run: {'; '.join(budgets)}."
+
+
+def show_run(model: Model, run: Run) -> None:
+    _heading(model)
+    spent = f"{seconds(run.seconds)} s and {run.evaluations:,} evaluations"
+    say(f"{run.algorithm}: {run.status}, after {spent} (seed {run.seed})")
+    if run.bound is not None and run.status != "optimal":
+        sells, distance = model.instance.sells, ""
+        what, bound = ("profit", run.bound) if sells else ("cost", 0.0 - run.bound)
+        if run.profit is not None:
+            gap = percent((run.bound - run.profit) / (abs(run.bound) or 1))
+            distance = f"; this plan is at most {gap} {'below' if sells else 'above'} it"
+        say(f"Bound on {what}: {money(bound, None)}{distance}")
+    say()
+    if run.orders is None:
+        say(why_no_plan(run))
+        return
+    plan = evaluate_plan(model, run.orders)
+    show(orders_table(model.instance, plan, _MOST_ROWS))
+    show(costs_table(model.instance, plan))
+
+
+def why_no_plan(run: Run) -> str:
+    reasons = run.notes.get("infeasible", []) if run.status == "infeasible" else []
+    opening = _NO_PLAN[run.status]
+    if run.status == "no_solution":
+        opening += "See the warning." if run.warnings else _MORE[run.kind == "black-box"]
+    return "\n".join([opening, *(f"- {reason}" for reason in reasons), *filter(None, [run.error])])
+
+
+def show_evaluation(model: Model, plan: Evaluation) -> None:
+    _heading(model)
+    count = len(plan.violations)
+    say("The plan is feasible." if plan.feasible else f"The plan is NOT FEASIBLE. Broken constraints: {count:,}")
+    for violation in plan.violations[:_MOST_ROWS]:
+        say(f"- {violation}")
+    if count > _MOST_ROWS:
+        say("... --json lists them all.")
+    say()
+    show(costs_table(model.instance, plan))
+
+
+def _heading(model: Model) -> None:
+    say(f"{model.instance.name}, rules {model.instance.rules.describe()}")

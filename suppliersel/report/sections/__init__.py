@@ -1,0 +1,1 @@
+"""What a report says: its sentences and tables, in no particular format."""

@@ -1,0 +1,115 @@
+"""The sentences that a report opens with: who is best, how far from the optimum, and how surely."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from suppliersel.analysis.league import League
+from suppliersel.analysis.significance import ALPHA, Untestable, pairwise, too_few_for_holm
+from suppliersel.analysis.study_analysis import Analysis
+from suppliersel.report.advice.hints import hint_for_study
+from suppliersel.report.sections.encodings import encoding_sentences
+from suppliersel.report.sections.provenance import unfair_conditions
+from suppliersel.report.table import counted, gap, listed, money, p_value, percent, share
+
+
+def answer(analysis: Analysis) -> list[str]:
+    sentences = [f"{_best(league)} {_significance(league)}".strip() for league in analysis.leagues]
+    sentences += encoding_sentences(analysis)
+    if hint := hint_for_study(analysis.results, analysis.summaries):
+        sentences.append(hint)
+    if analysis.summaries:
+        sentences.append(_references(analysis))
+    if failures := sum(s.failures for found in analysis.summaries.values() for s in found):
+        sentences.append(f"{counted(failures, 'run')} failed. They stay in every table and rank last.")
+    if doubted := sorted({s.algorithm for found in analysis.summaries.values() for s in found if s.warnings}):
+        sentences.append(
+            f"A warning (!) puts the results of {listed(doubted)} in doubt. It stands under each instance's table."
+        )
+    sentences += analysis.results.notes
+    sentences += unfair_conditions(analysis.results)
+    if missing := analysis.results.missing:
+        sentences.append(f"The study is not complete: it lacks {counted(missing, 'run')}. Its command resumes it.")
+    return sentences
+
+
+def _best(league: League) -> str:
+    best, rank = next(iter(league.mean_ranks.items()))
+    field = f"the {len(league.algorithms)} {league.kinds} algorithms, at {league.budget} a run"
+    if not any(map(league.share_feasible, league.algorithms)):
+        return f"No {league.kinds} algorithm found a feasible plan in {league.budget}."
+    tied = [name for name, other in league.mean_ranks.items() if other == rank]
+    by = "median profit" if len(league.summaries) == 1 else f"mean rank over {len(league.summaries)} instances"
+    marked = [name + " (!)" * league.is_doubted(name) for name in tied]  # the best comes first
+    if len(league.algorithms) == 1:
+        opening = f"{marked[0]} is the only {league.kinds} algorithm, at {league.budget} a run. Its"
+    elif len(tied) > 1:
+        opening = f"{listed(marked)} tie for best of {field}, by {by}. For {best}, the"
+    else:
+        opening = f"{marked[0]} is the best of {field}, by {by}. Its"
+    return f"{opening} {_distance(league, best)}; {share(league.share_feasible(best))} of its runs are feasible."
+
+
+def _distance(league: League, algorithm: str) -> str:
+    summaries = [of_instance[algorithm] for of_instance in league.summaries.values()]
+    if len(summaries) == 1:
+        (only,) = summaries
+        below = "" if only.gap is None else f", {gap(only.gap, only.reference)} below the {only.reference.name}"
+        if only.reference.kind == "bound" and only.gap_to_best is not None:
+            below += f" and {percent(only.gap_to_best)} below the best known plan"
+        return f"mean profit is {money(only.mean, None)}{below}"
+    mean, count = league.mean_gap(algorithm)
+    if mean is None:
+        return "gap is unknown, for want of a reference"
+    names = " or ".join(sorted({s.reference.name for s in summaries if s.gap is not None}))
+    where = "" if count == len(summaries) else f" (on the {count} instances where it has a gap)"
+    if any(s.reference.kind == "bound" for s in summaries):
+        where += f" and {percent(league.mean_gap(algorithm, to_best=True)[0])} below the best known plans"
+    return f"mean profit is on average {percent(mean)} below the {names}{where}"
+
+
+def _significance(league: League) -> str:
+    best, *others = league.mean_ranks
+    if not others or not league.share_feasible(best):
+        return ""
+    if league.is_doubted(best):
+        return "No lead is claimed for it, because of its warning."
+    if len(league.summaries) >= 3:
+        test = league.friedman
+        if isinstance(test, Untestable):
+            return f"Significance is not tested: {test.reason}."
+        if test.p >= ALPHA and len(league.algorithms) == 2 and len(league.summaries) < 6:
+            return f"Two algorithms need six instances to differ significantly (Friedman, p = {p_value(test.p)})."
+        if test.p >= ALPHA:
+            return f"The differences are not significant (Friedman, p = {p_value(test.p)})."
+        close = [n for n in others if league.mean_ranks[n] - league.mean_ranks[best] <= test.critical_difference]
+        return _lead(others, close, f"Friedman, p = {p_value(test.p)}, then Nemenyi at {ALPHA:.0%}")
+
+    if reason := too_few_for_holm(league.scores(next(iter(league.summaries)))):
+        return f"Significance is not tested: there are {reason}."
+    tests = [pairwise(league.scores(instance)) for instance in league.summaries]
+    reasons = [p.reason for t in tests for n in others if isinstance(p := t[best, n].p, Untestable)]
+    if len(reasons) == len(others) * len(tests):
+        return f"Significance is not tested: {listed(sorted(set(reasons)))}."
+    close = [n for n in others if not all(t[best, n].is_significant and t[best, n].a12 > 0.5 for t in tests)]
+    return _lead(
+        others, close, f"Mann-Whitney with Holm's correction, at {ALPHA:.0%}" + ", on both instances" * (len(tests) - 1)
+    )
+
+
+def _lead(others: Sequence[str], close: Sequence[str], method: str) -> str:
+    if not close:
+        return f"Its lead over {others[0] if len(others) == 1 else 'every other'} is significant ({method})."
+    if len(close) == len(others):
+        return f"Its lead is not significant ({method})."
+    return f"Its lead is not significant over {listed(close)}, and is significant over the rest ({method})."
+
+
+def _references(analysis: Analysis) -> str:
+    references = {instance: analysis.results.reference(instance) for instance in analysis.summaries}
+    if len(references) == 1:
+        ((instance, reference),) = references.items()
+        return f"Reference for {instance}, under rules {analysis.results.rules(instance)}: {reference}."
+    rules = listed(sorted(set(map(analysis.results.rules, references))))
+    counts = Counter(reference.name for reference in references.values())
+    kinds = listed([f"{name} on {counted(count, 'instance')}" for name, count in counts.items()])
+    return f"References, under rules {rules}: {kinds}."

@@ -1,0 +1,136 @@
+"""The part of a report that is about one instance."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from suppliersel.analysis.league import League
+from suppliersel.analysis.significance import (
+    ALPHA,
+    Pair,
+    Untestable,
+    kruskal_wallis,
+    pairwise,
+    ranks_on_instance,
+    too_few_for_holm,
+)
+from suppliersel.analysis.study_analysis import Analysis
+from suppliersel.analysis.summary import HIT, in_order
+from suppliersel.problem.costing.evaluation import evaluate_plan
+from suppliersel.problem.model.model import Model
+from suppliersel.report import instance_figures as figures
+from suppliersel.report.document import Picture, Section
+from suppliersel.report.figures.style import Palette
+from suppliersel.report.sections.result_tables import costs_table, orders_table, summary_table
+from suppliersel.report.table import MISSING, Table, counted, money, p_value, seconds
+
+_TARGETS = {0.5: "50%", 0.2: "20%", 0.1: "10%", 0.01: "1%", 0.001: "0.1%", HIT: "0%"}
+_MOST_ORDERS = 400
+
+
+def instance_section(analysis: Analysis, label: str, palette: Palette) -> Section:
+    instance, summaries = analysis.results.instance(label), analysis.summaries[label]
+    few = len(analysis.summaries) <= 3  # a manuscript on more has no room for every figure of each
+    size = " x ".join(map(counted, instance.shape, ("item", "supplier", "period")))
+    fields = [*instance.extras, *["price_breaks"] * bool(instance.price_breaks)]
+    blocks: list[str | Table | Picture | Section] = [
+        f"{size}, under rules {instance.rules.describe()}." + f" It has {', '.join(fields)}." * bool(fields),
+        summary_table(f"{label}: results under rules {instance.rules}", summaries, hits=True),
+    ]
+    if any(s.profits for s in summaries):
+        caption = "Each feasible run, with the median and the quartiles. In brackets: feasible runs of all runs."
+        blocks.append(Picture("Profits", caption, partial(figures.profits, summaries, palette), few))
+    for league in analysis.leagues:
+        if label in league.summaries and len(league.algorithms) > 1:
+            blocks += _tests(league, label)
+    if label in analysis.anytime and any(s.profits for s in summaries):
+        blocks += _anytime(analysis, label, palette)
+    blocks += _balance(analysis, label, palette)
+
+    if best := analysis.best_run(label):
+        assert best.orders is not None
+        plan = evaluate_plan(Model.compile(instance), best.orders)
+        caption = f"The best plan, by {best.algorithm} with seed {best.seed}: profit {money(best.profit, None)}."
+        blocks.append(Picture("Best plan", caption, partial(figures.stock_and_storage, instance, plan), few))
+        tables = [costs_table(instance, plan), orders_table(instance, plan, _MOST_ORDERS)]
+        blocks.append(Section("Its costs and orders", tables, folded=True))
+    else:
+        first = next(analysis.results.runs(label, plans=False))
+        blocks += ["No run found a feasible plan.", *first.notes.get("infeasible", [])]
+    return Section(label, blocks, folded=not few, aside=str(summaries[0].reference))
+
+
+def _tests(league: League, label: str) -> Iterator[str | Table]:
+    ranks = ranks_on_instance(league.scores(label))
+    names = sorted(ranks, key=ranks.__getitem__)
+    scores = {name: league.scores(label)[name] for name in names}
+    test, opening = kruskal_wallis(scores), f"Kruskal-Wallis among the {league.kinds} algorithms"
+    if reason := too_few_for_holm(scores):
+        yield f"There are {reason}."
+    if isinstance(test, Untestable):
+        yield f"{opening} is not made: {test.reason}."
+        return
+    verdict = "They differ significantly" if test.p < ALPHA else "They do not differ significantly"
+    statistic = f"H = {test.h:.2f} corrected for ties, {counted(test.degrees_of_freedom, 'degree')} of freedom"
+    yield f"{opening}: {statistic}, p = {p_value(test.p)}. {verdict} at {ALPHA:.0%}."
+
+    pairs = pairwise(scores)
+    rows = [
+        [f"{row + 1}. {a}", *(_cell(pairs[a, b]) if column > row else "" for column, b in enumerate(names) if column)]
+        for row, a in enumerate(names[:-1])
+    ]
+    rows.append([f"{len(names)}. {names[-1]}", *[""] * (len(names) - 1)])
+    note = (
+        "The chance that a run of the row beats a run of the column (Vargha-Delaney A), and in brackets the "
+        f"Mann-Whitney p with Holm's correction; * is below {ALPHA}. Runs without a feasible plan rank last."
+    )
+    header = ["algorithm", *map(str, range(2, len(names) + 1))]
+    yield Table(f"Pairwise tests, {league.kinds}", header, rows, note, is_by_algorithm=True)
+
+
+def _cell(pair: Pair) -> str:
+    p = pair.p.reason if isinstance(pair.p, Untestable) else p_value(pair.p)
+    return f"{pair.a12:.2f}{'*' * pair.is_significant} ({p})"
+
+
+def _anytime(analysis: Analysis, label: str, palette: Palette) -> Iterator[Table | Picture]:
+    curves, (value, target) = analysis.anytime[label], analysis.target(label)
+    target += " x 100, absolute" * (value == 0)
+    caption = (
+        "The median gap over the runs, in a band between the quartiles. A curve begins once most runs have a "
+        "feasible plan, and keeps its last value after they end."
+    )
+    yield Picture(
+        "Convergence", caption, partial(figures.convergence, curves, analysis.kinds, analysis.grids, target, palette)
+    )
+    rows = []
+    for summary in in_order(analysis.summaries[label]):
+        curve = curves[summary.algorithm]
+        times = [
+            f"{seconds(curve.seconds_to_target[gap])} ({curve.hits[gap]}/{curve.runs})" if curve.hits[gap] else MISSING
+            for gap in _TARGETS
+        ]
+        rows.append([summary.algorithm, *times, seconds(curve.primal_integral)])
+    note = (
+        f"Expected seconds to come within each gap of the {target}, with the runs that did. The primal integral "
+        f"is in seconds, over the {seconds(analysis.horizon(label))} s of the longest run; lower is better."
+    )
+    yield Table("Time to target", ["algorithm", *_TARGETS.values(), "primal integral"], rows, note)
+
+
+def _balance(analysis: Analysis, label: str, palette: Palette) -> Iterator[Table | Picture]:
+    if balances := analysis.balances(label):
+        caption = "Diversity as a share of its peak (Eq. 21-22), a mean over the runs. The rest is exploitation."
+        yield Picture("Exploration", caption, partial(figures.exploration, balances, palette))
+        rows = [
+            [
+                name,
+                f"{b.mean_exploration:.1f}%",
+                f"{100 - b.mean_exploration:.1f}%",
+                f"{b.crossover:,.0f}" if b.crossover else "never",
+            ]
+            for name, b in balances.items()
+        ]
+        note = "The crossover is the first generation in which exploitation leads, as a median over the runs."
+        yield Table(
+            "Exploration and exploitation", ["algorithm", "exploration", "exploitation", "crossover"], rows, note
+        )

@@ -1,0 +1,65 @@
+"""The tables that the terminal and the report share."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from suppliersel.analysis.summary import Summary, in_order
+from suppliersel.instances.tables.plan_writer import statement
+from suppliersel.plugin.encoding import ORDERS
+from suppliersel.problem.costing.evaluation import Evaluation
+from suppliersel.problem.data.instance import Instance
+from suppliersel.report.table import MISSING, Table, gap, gap_to_best, money, quantity, seconds, share
+
+_MOST_WARNINGS = 5
+
+
+def summary_table(title: str, summaries: Sequence[Summary], *, hits: bool = False) -> Table:
+    encoded = any(s.encoding not in (None, ORDERS) for s in summaries)
+    is_open = bool(summaries) and summaries[0].reference._is_open and any(s.profits for s in summaries)
+    header = ["algorithm", "kind", *["encoding"] * encoded, "runs", "feasible"]
+    header += ["best", "mean", "median", "worst", "std", "gap", *["to best known"] * is_open, "time (s)"]
+    warnings = [f"(!) {s.algorithm}: {text}" for s in in_order(summaries) for text in s.doubts[:_MOST_WARNINGS]]
+    largest = max((abs(profit) for s in summaries for profit in s.profits), default=0)
+    header += ["optimum hit"] * hits + ["warning"] * bool(warnings)
+    rows = [
+        [
+            *(s.algorithm, s.kind, *[s.encoding or MISSING] * encoded, f"{s.runs:,}", share(s.share_feasible)),
+            *(money(value, largest) for value in (s.best, s.mean, s.median, s.worst, s.deviation)),
+            *(gap(s.gap, s.reference), *[gap_to_best(s.gap_to_best, s.reference)] * is_open, seconds(s.seconds)),
+            *([MISSING if s.hits is None else f"{s.hits:,}"] if hits else []),
+            *(["(!)" * bool(s.warnings)] if warnings else []),
+        ]
+        for s in in_order(summaries)
+    ]
+    note = "Profits are those of the feasible runs. "
+    if summaries and summaries[0].reference.value is not None:
+        note += f"The gap is from their mean to the {summaries[0].reference}."
+    else:
+        note += f"There is no gap: {summaries[0].reference if summaries else 'no runs'}."
+    if is_open:
+        note += f" The best known plan earns {money(summaries[0].reference.best, None)}."
+    for s in summaries:
+        if s.failures:
+            note += f" {s.algorithm}: {s.failures} of {s.runs} failed."
+    return Table(title, header, rows, note, text_columns=2 + encoded, warnings=warnings)
+
+
+def orders_table(instance: Instance, plan: Evaluation, most: int) -> Table:
+    placed = np.argwhere(plan.orders.transpose(2, 1, 0) != 0)
+    has_lead = "lead_time" in instance.extras
+    header = [*(["order in", "arrives in"] if has_lead else ["period"]), "supplier", "item", "units"]
+    rows = [
+        [instance.order_period(i, j, t)] * has_lead
+        + [instance.periods[t], instance.suppliers[j], instance.items[i], quantity(plan.orders[i, j, t])]
+        for t, j, i in placed[:most]
+    ]
+    note = f"The first {most:,} of {len(placed):,} orders." if len(placed) > most else ""
+    return Table("Orders", header, rows, note, text_columns=len(header) - 1, for_manuscript=False)
+
+
+def costs_table(instance: Instance, plan: Evaluation) -> Table:
+    largest = max(map(abs, plan.costs.values()))
+    rows = [[line, money(value, largest)] for line, value in statement(instance, plan)]
+    rows[-1][0] += "" if plan.feasible else " (NOT FEASIBLE)"
+    return Table("Costs", ["line", "amount"], rows)

@@ -1,0 +1,168 @@
+"""What the report of a study holds, in order."""
+
+import json
+from collections import Counter
+from collections.abc import Iterator
+from functools import partial
+
+from suppliersel.analysis.anytime import TARGETS
+from suppliersel.analysis.league import League
+from suppliersel.analysis.significance import ALPHA, Untestable
+from suppliersel.analysis.study_analysis import Analysis
+from suppliersel.errors import error_line
+from suppliersel.report import study_figures as figures
+from suppliersel.report.document import Code, Picture, Section
+from suppliersel.report.figures.style import Palette
+from suppliersel.report.formats.terminal import budget_sentence
+from suppliersel.report.sections.answer import answer
+from suppliersel.report.sections.encodings import encoding_blocks
+from suppliersel.report.sections.focus import focus_of
+from suppliersel.report.sections.instance import instance_section
+from suppliersel.report.sections.versus_table import versus_tables
+from suppliersel.report.table import MISSING, Table, counted, gap, gap_to_best, money, p_value, percent, share
+from suppliersel.settings import name_of
+from suppliersel.study.store.results import StoredStudy
+
+_MOST_FAILURES = 30
+
+
+def study_title(results: StoredStudy) -> str:
+    first, *others = results.instances or ["no instance"]
+    where = counted(len(others) + 1, "instance") if others else first
+    return f"{counted(len(results.algorithms), 'algorithm')} on {where}"
+
+
+def study_sections(results: StoredStudy) -> list[Section]:
+    analysis = Analysis(results)
+    palette = Palette(analysis.kinds)
+    sections = [
+        Section("The answer", answer(analysis)),
+        Section("Overview", overview(analysis, palette, focus_of(results))),
+        Section("Instances", [instance_section(analysis, label, palette) for label in analysis.summaries]),
+        *record(results),
+    ]
+    return [section for section in sections if section.blocks]
+
+
+def overview(analysis: Analysis, palette: Palette, focus: str | None = None) -> list[str | Table | Picture]:
+    blocks: list[str | Table | Picture] = []
+    for league in analysis.leagues:
+        if len(league.algorithms) > 1:
+            blocks += [*_ranking(league, palette), *versus_tables(league, focus)]
+    blocks += encoding_blocks(analysis)
+    if len(analysis.summaries) > 1:
+        is_open = any(found[0].reference._is_open for found in analysis.summaries.values())
+        blocks += [_gaps(analysis, to_best=to_best) for to_best in (False, True)[: 1 + is_open]]
+    if analysis.anytime:
+        targets = ", ".join(f"{100 * target:g}%" for target in TARGETS[:-1])
+        caption = f"The share of all runs and targets that are reached. The targets are gaps of {targets} and 0."
+        blocks.append(Picture("Targets reached (ECDF)", caption, partial(figures.ecdf, analysis, palette)))
+    return blocks
+
+
+def record(results: StoredStudy) -> list[Section]:
+    """The failures, and what it takes to repeat the study."""
+    failures: Counter[tuple[str, str, str]] = Counter()
+    versions: dict[str, set[str]] = {}
+    settings: dict[str, tuple[str, str, set[str]]] = {}
+    for run in results.runs(plans=False):
+        if run.failed:
+            failures[run.algorithm, run.status, run.error or ""] += 1
+        for package, version in run.versions.items():
+            versions.setdefault(package, set()).add(version)
+        parameters = ", ".join(f"{key}={json.dumps(value)}" for key, value in run.parameters.items())
+        notes = settings.setdefault(run.algorithm, (run.kind, parameters.replace('"', ""), set()))[2]
+        if run.notes and len(notes) < 3 and run.status != "infeasible":
+            notes.add(", ".join(f"{key}={_brief(value)}" for key, value in run.notes.items())[:200])
+
+    failed: list[str | Section] = [
+        Section(
+            f"{algorithm}: {status}",
+            [Code(error[-4000:])],
+            folded=True,
+            aside=f"{count} x {error_line(error)[:120]}",
+        )
+        for (algorithm, status, error), count in failures.most_common(_MOST_FAILURES)
+    ]
+    if len(failures) > _MOST_FAILURES:
+        failed.append("runs.csv lists the rest.")
+    rows = [
+        [name, kind, _named(results.spec(name), name) + parameters, "; ".join(sorted(notes))]
+        for name, (kind, parameters, notes) in settings.items()
+    ]
+    budgets = budget_sentence(results, {kind for kind, _, _ in settings.values()})
+    repeat: list[str | Code | Table] = [
+        Code(results.settings.get("command", "")),
+        f"{budgets} Study seed: {results.settings['seed']}.",
+        Table("Algorithms", ["algorithm", "kind", "parameters", "notes"], rows, text_columns=4),
+        Table(
+            "Versions", ["package", "version"], [[p, ", ".join(sorted(v))] for p, v in versions.items()], text_columns=2
+        ),
+    ]
+    return [Section("Failures", failed or ["No run failed."]), Section("Command and versions", repeat)]
+
+
+def _ranking(league: League, palette: Palette) -> Iterator[str | Table | Picture]:
+    is_open = any(s.reference._is_open for found in league.summaries.values() for s in found.values())
+    gaps = {False: "mean gap", **({True: "to best known"} if is_open else {})}
+    doubted = set(filter(league.is_doubted, league.algorithms))
+    rows = [
+        [
+            name,
+            f"{rank:.2f}",
+            *(percent(league.mean_gap(name, to_best=each)[0]) for each in gaps),
+            share(league.share_feasible(name)),
+        ]
+        + ["(!)" * (name in doubted)] * bool(doubted)
+        for name, rank in league.mean_ranks.items()
+    ]
+    note = (
+        f"At {league.budget} a run. Algorithms are ranked on each instance by their median run, with runs "
+        "that have no feasible plan last. A gap is that of the feasible runs, over the instances that have one."
+    )
+    header = ["algorithm", "mean rank", *gaps.values(), "feasible"] + ["warning"] * bool(doubted)
+    yield Table(f"Ranking, {league.kinds}", header, rows, note)
+    if isinstance(test := league.friedman, Untestable):
+        yield f"Friedman's test across instances is not made: {test.reason}."
+        return
+    caption = (
+        f"Friedman's test over {len(league.summaries)} instances: chi-square = {test.chi_square:.2f}, "
+        f"p = {p_value(test.p)}. A bar joins algorithms that it and Nemenyi's test do not tell apart."
+    )
+    draw = partial(figures.critical_difference, league.mean_ranks, test.critical_difference, test.p < ALPHA, palette)
+    yield Picture(f"Critical difference, {league.kinds}", caption, draw)
+
+
+def _gaps(analysis: Analysis, *, to_best: bool) -> Table:
+    rows = []
+    for label, summaries in analysis.summaries.items():
+        reference, cells = summaries[0].reference, {}
+        for s in summaries:
+            text = gap_to_best(s.gap_to_best, reference) if to_best else gap(s.gap, reference)
+            cells[s.algorithm] = text + "*" * (0 < s.share_feasible < 1) + " (!)" * bool(s.warnings)
+        name, value = ("best known plan", reference.best) if to_best else (reference.name, reference.value)
+        rows.append([label, name, money(value, None), *(cells.get(n, MISSING) for n in analysis.kinds)])
+    note = "The gap of the mean feasible profit; absolute where the reference is 0. * Some runs found no feasible plan."
+    headings = _short_names(list(analysis.kinds), analysis.results)
+    note += "".join(
+        f" {short} is {name}." for short, name in zip(headings, analysis.kinds, strict=True) if short != name
+    )
+    title = "Gap to the best known plan" if to_best else "Gap by instance"
+    return Table(title, ["instance", "reference", "value", *headings], rows, note, text_columns=2, is_by_algorithm=True)
+
+
+def _short_names(algorithms: list[str], results: StoredStudy) -> list[str]:
+    """Labels as they are; SPECs without their settings, and numbered where that would make two alike."""
+    names = [name_of(each) if results.spec(each) == each else each for each in algorithms]
+    return [
+        name if names.count(name) == 1 or name == whole else f"{name} ({names[: at + 1].count(name)})"
+        for at, (name, whole) in enumerate(zip(names, algorithms, strict=True))
+    ]
+
+
+def _named(spec: str, label: str) -> str:
+    return "" if spec == label else f"{name_of(spec)}: "
+
+
+def _brief(note: object) -> object:
+    return f"{note:g}" if isinstance(note, float) else note

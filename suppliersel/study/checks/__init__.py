@@ -1,0 +1,1 @@
+"""`suppliersel plugin check`, for each kind of extension."""

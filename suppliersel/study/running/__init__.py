@@ -1,0 +1,1 @@
+"""Making the runs: in worker processes on this machine, or on a Dask cluster."""

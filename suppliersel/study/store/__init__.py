@@ -1,0 +1,1 @@
+"""The result folder: its SQLite store, the studies in it, and merging."""

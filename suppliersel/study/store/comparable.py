@@ -1,0 +1,111 @@
+"""Several studies as one: all their runs that may be compared."""
+
+import json
+from collections import Counter
+from collections.abc import Sequence
+from sqlite3 import Connection
+from typing import NamedTuple
+
+from suppliersel.harness.run import FAILURES
+from suppliersel.plugin.imports import differing
+from suppliersel.settings import name_of
+from suppliersel.study.design.job import identity
+from suppliersel.study.store import keys, schema
+from suppliersel.study.store.outline import Member, Outline, Posed, stored
+
+
+def joined(db: Connection, studies: Sequence[Outline]) -> Outline:
+    """The first study sets the budgets. It also wins where a name stands for other data, settings or code."""
+    union = _Union(db, studies[0])
+    for study in studies:
+        union.add(study)
+    settings = {
+        **studies[0].settings,
+        "kind": "comparison",
+        "command": "\n".join(dict.fromkeys(study.settings.get("command", "") for study in studies)),
+        "seed": ", ".join(dict.fromkeys(str(study.settings["seed"]) for study in studies)),
+        "diversity": any(study.settings.get("diversity") for study in studies),
+        "left_out": list(dict.fromkeys(union.left_out)),
+        "specs": union.specs,
+    }
+    counts, members = Counter[tuple[int, str]](), []
+    for problem, algorithm, _, key in sorted(union.members.values(), key=lambda member: member.problem):
+        counts[problem, algorithm] += 1
+        members.append(Member(problem, algorithm, counts[problem, algorithm], key))
+    used = {old: new for new, old in enumerate(dict.fromkeys(member.problem for member in members))}
+    members = [member._replace(problem=used[member.problem]) for member in members]
+    return Outline(settings, [union.problems[old] for old in used], members)
+
+
+class _Method(NamedTuple):
+    """What a name stands for in the union."""
+
+    name: str
+    settings: str
+    code: list[dict[str, str]]
+    """The fingerprints of its runs. Which helpers and delegates a run uses may depend on the instance."""
+
+
+class _Union:
+    def __init__(self, db: Connection, first: Outline) -> None:
+        self._db, self._budgets = db, first.settings["budgets"]
+        self.problems: list[Posed] = []
+        self.members: dict[tuple[int, str, str], Member] = {}
+        self.specs: dict[str, str] = {}
+        self.left_out: list[str] = []
+        self._methods: list[_Method] = []
+        self._merit: dict[tuple[int, str, str], int] = {}
+
+    def add(self, study: Outline) -> None:
+        self.left_out += study.settings.get("left_out", [])
+        places = [self._place(problem, study) for problem in study.problems]
+        names = {name: self._name(name, study) for name in dict.fromkeys(each.algorithm for each in study.members)}
+        statuses = {member.key: row["status"] for member, row in stored(self._db, "status", study.members)}
+        for member in study.members:
+            place, name = places[member.problem], names[member.algorithm]
+            if place is None or name is None:
+                continue
+            # One seed counts once, also if it ran with and without diversity: the first that ended well, or at all.
+            run, status = (place, name, keys.seed_of(member.key)), statuses.get(member.key)
+            if (merit := (status is not None) + (status not in (None, *FAILURES))) > self._merit.get(run, -1):
+                self.members[run], self._merit[run] = member._replace(problem=place, algorithm=name), merit
+
+    def _place(self, problem: Posed, study: Outline) -> int | None:
+        for place, other in enumerate(self.problems):
+            if (other.name, other.rules) == (problem.name, problem.rules):
+                if other.instance_id == problem.instance_id or self._digest(other) == self._digest(problem):
+                    return place
+                self.left_out.append(
+                    f"Study {study.number} has other data under the name {problem.name}, which is left out."
+                )
+                return None
+        self.problems.append(problem)
+        return len(self.problems) - 1
+
+    def _digest(self, problem: Posed) -> str:
+        return schema.model_in(self._db, problem.instance_id).digest
+
+    def _name(self, algorithm: str, study: Outline) -> str | None:
+        """What the union calls it; None if it is left out."""
+        members, spec = [each for each in study.members if each.algorithm == algorithm], study.spec(algorithm)
+        if not (first := next(stored(self._db, "kind, parameters", members), None)):
+            return self._leave_out(algorithm, study, "none of its runs has been made")
+        kind, settings = first[1]["kind"], identity(name_of(spec), json.loads(first[1]["parameters"]))
+        if (budget := study.settings["budgets"][kind]) != self._budgets[kind]:
+            return self._leave_out(algorithm, study, f"it had {budget}, not {self._budgets[kind]}")
+        code = list(map(json.loads, {row["fingerprints"] for _, row in stored(self._db, "fingerprints", members)}))
+        changed: list[str] = []
+        for method in self._methods:
+            if method.settings == settings and not (changed := differing([*method.code, *code])):
+                method.code.extend(code)
+                return method.name
+        if algorithm in self.specs:
+            why = f"other code: {' and '.join(changed)} changed" if changed else "other settings or code"
+            return self._leave_out(algorithm, study, f"that name stands for {why}")
+        self.specs[algorithm] = spec
+        self._methods.append(_Method(algorithm, settings, code))
+        return algorithm
+
+    def _leave_out(self, algorithm: str, study: Outline, why: str) -> str | None:
+        self.left_out.append(f"{algorithm} of study {study.number} is left out, since {why}.")
+        return None

@@ -1,0 +1,260 @@
+"""Reading a result folder."""
+
+import csv
+import warnings
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
+from dataclasses import dataclass, replace
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from sqlite3 import Connection
+from typing import TYPE_CHECKING, Any
+
+from suppliersel.errors import InputError, error_line, suggest
+from suppliersel.files import inert, replacing
+from suppliersel.harness.run import Run, contradicts
+from suppliersel.problem.data.instance import Instance
+from suppliersel.settings import join_settings, split_settings
+from suppliersel.study.store import outline, schema
+from suppliersel.study.store.comparable import joined
+from suppliersel.study.store.outline import Member, Outline, Posed, stored
+from suppliersel.study.store.reference import Reference
+from suppliersel.study.store.tunings import Tuning, doubts_from_tuning, tunings_of
+
+if TYPE_CHECKING:
+    import pandas
+
+COLUMNS = (
+    *("instance", "rules", "algorithm", "kind", "run", "seed", "status", "profit", "gap", "reference"),
+    *("reference_kind", "bound", "evaluations", "seconds", "error", "encoding", "spec", "best_known", "gap_to_best"),
+)
+ALL, STUDIES = "all", "studies"
+
+
+@dataclass(frozen=True)
+class Problem:
+    """An instance of the study, under its rules."""
+
+    posed: Posed
+    label: str
+    """Its name, with the rules too where the study has it under several."""
+    members: list[Member]
+    reference: Reference
+
+
+class StoredStudy:
+    """The runs of one study in a folder."""
+
+    def __init__(self, folder: str | PathLike[str], study: int | str | None = None) -> None:
+        self.folder = Path(folder)
+        self._path = schema.store_in(self.folder)
+        with self._reading() as db:
+            if not (latest := outline.latest(db)):
+                raise InputError(f"{self.folder} holds no study yet. Run `compare` with this folder as --out.")
+            self._outline = latest if study is None or str(study) == str(latest.number) else _chosen(db, study)
+            self.study: int | str = ALL if study == ALL else self._outline.number
+            self.settings = self._outline.settings
+            """`command`, `seed`, `budgets` and so on"""
+            self.home = self.folder if self._outline is latest else self.folder / STUDIES / str(self.study)
+            """Where its report and other files go."""
+            uses, members = Counter(each.name for each in self._outline.problems), defaultdict(list)
+            for member in self._outline.members:
+                members[member.problem].append(member)
+            self._problems = [
+                Problem(
+                    each,
+                    each.name + f" ({each.rules})" * (uses[each.name] > 1),
+                    members[at],
+                    _reference(db, each, members[at]),
+                )
+                for at, each in enumerate(self._outline.problems)
+            ]
+
+    @property
+    def instances(self) -> list[str]:
+        """Their names, with the rules too where the study has one under several."""
+        return [problem.label for problem in self._problems]
+
+    @property
+    def algorithms(self) -> list[str]:
+        """The label of each, or else its SPEC."""
+        return list(self._specs)
+
+    @property
+    def studies(self) -> dict[int, str]:
+        """The number and the command of each study in the folder."""
+        with self._reading() as db:
+            return dict(sorted((each.number, each.settings.get("command", "")) for each in outline.every(db)))
+
+    @property
+    def notes(self) -> list[str]:
+        """What was left out of the study and why, and what differs between the folders that were merged."""
+        return [*self.settings.get("merged", ()), *self.settings.get("left_out", ())]
+
+    @property
+    def missing(self) -> int:
+        """How many runs of the study have not been made yet."""
+        with self._reading() as db:
+            return len(self._outline.members) - sum(1 for _ in stored(db, "status", self._outline.members))
+
+    def instance(self, name: str) -> Instance:
+        """As it was when the study ran."""
+        with self._reading() as db:
+            return schema.instance_in(db, self._find(name).posed.instance_id)
+
+    def rules(self, instance: str) -> str:
+        """Those that it ran under."""
+        return self._find(instance).posed.rules
+
+    def reference(self, instance: str) -> Reference:
+        """What its gaps are measured from."""
+        return self._find(instance).reference
+
+    def spec(self, algorithm: str) -> str:
+        """The SPEC behind a label."""
+        return self._outline.spec(algorithm)
+
+    def runs(self, instance: str | None = None, algorithm: str | None = None, *, plans: bool = True) -> Iterator[Run]:
+        """Whole runs, in the study's order. An `algorithm` is a label or a SPEC. `plans=False` leaves `orders` out."""
+        algorithm = algorithm and self._label_of(algorithm)
+        for problem in self._problems if instance is None else [self._find(instance)]:
+            shape = self.instance(problem.label).shape if plans else None
+            for _, run in self._read(problem, algorithm, shape):
+                yield run
+
+    def records(self) -> list[dict[str, Any]]:
+        """The rows of runs.csv."""
+        return list(self._records())
+
+    def to_pandas(self) -> "pandas.DataFrame":
+        """The rows of runs.csv."""
+        import pandas
+
+        frame = pandas.DataFrame(self.records(), columns=list(COLUMNS))
+        return frame.astype(dict.fromkeys(("profit", "gap", "reference", "bound", "best_known", "gap_to_best"), float))
+
+    def __repr__(self) -> str:
+        return f"<Results in {self.folder}: {len(self._problems)} instances, {len(self.algorithms)} algorithms>"
+
+    @cached_property
+    def _specs(self) -> dict[str, str]:
+        """By label."""
+        return {label: self.spec(label) for label in dict.fromkeys(each.algorithm for each in self._outline.members)}
+
+    @cached_property
+    def _tunings(self) -> dict[str, list[Tuning]]:
+        with self._reading() as db:
+            return tunings_of(db, self._outline)
+
+    @cached_property
+    def _doubts(self) -> dict[tuple[str, str], list[str]]:
+        """By instance id and algorithm."""
+        with self._reading() as db:
+            return doubts_from_tuning(db, self._outline, self._tunings)
+
+    def _records(self) -> Iterator[dict[str, Any]]:
+        for problem in self._problems:
+            reference = problem.reference
+            known = reference if reference.value is not None else Reference(reference.kind)  # no reference, no gap
+            for number, run in self._read(problem, None, None):
+                derived = {
+                    "run": number,
+                    "gap": reference.gap(run.profit),
+                    "reference": reference.value,
+                    "reference_kind": reference.name,
+                    "error": run.error and error_line(run.error),
+                    "spec": self.spec(run.algorithm),
+                    "best_known": known.best,
+                    "gap_to_best": known.gap_to_best(run.profit),
+                }
+                yield {column: derived[column] if column in derived else getattr(run, column) for column in COLUMNS}
+
+    def _read(
+        self, problem: Problem, algorithm: str | None, shape: tuple[int, ...] | None
+    ) -> Iterator[tuple[int, Run]]:
+        columns = ", ".join(column for column in schema.RUN_COLUMNS if shape or column != "orders")
+        posed, members = problem.posed, [each for each in problem.members if algorithm in (None, each.algorithm)]
+        with self._reading() as db:
+            for member, row in stored(db, columns, members):
+                run = schema.decode(row, shape, instance=posed.name, rules=posed.rules, algorithm=member.algorithm)
+                doubts = self._doubts.get((posed.instance_id, member.algorithm), [])
+                yield member.number, _held_against(run._with_warnings(doubts), problem)
+
+    def _label_of(self, algorithm: str) -> str:
+        if algorithm in self._specs:
+            return algorithm
+        for label, spec in self._specs.items():
+            if algorithm in (spec, _without_label(spec)):
+                return label
+        warnings.warn(f"the study has no algorithm '{algorithm}'. {suggest(algorithm, self._specs)}", stacklevel=3)
+        return algorithm
+
+    def _find(self, label: str) -> Problem:
+        for problem in self._problems:
+            if problem.label == label:
+                return problem
+        raise InputError(f"the study has no instance '{label}'. {suggest(label, self.instances)}")
+
+    @contextmanager
+    def _reading(self) -> Iterator[Connection]:
+        with closing(schema.connect(self._path)) as db, schema.explained(self._path, "read"):
+            yield db
+
+
+def write_csv(results: StoredStudy) -> None:
+    with replacing(results.home / "runs.csv") as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(COLUMNS)
+        writer.writerows(map(inert, record.values()) for record in results._records())
+
+
+def _without_label(spec: str) -> str:
+    name, settings = split_settings(spec)
+    return join_settings(name, {key: value for key, value in settings.items() if key != "label"})
+
+
+def _chosen(db: Connection, study: int | str) -> Outline:
+    studies = outline.every(db)
+    if study == ALL:
+        return joined(db, studies[::-1])
+    for each in studies:
+        if str(each.number) == str(study):
+            return each
+    known = sorted((each.number, each.settings.get("command", "")) for each in studies)
+    listed = "".join(f"\n  {number}: {command}" for number, command in known)
+    raise InputError(f"the folder has no study {study!r}. Choose {ALL}, or one of these:{listed}")
+
+
+def _reference(db: Connection, posed: Posed, members: Sequence[Member]) -> Reference:
+    claims = {(row["status"], row["profit"], row["bound"]) for _, row in stored(db, "status, profit, bound", members)}
+    best = max(
+        (each for each in (posed.shipped_profit, *(claim[1] for claim in claims)) if each is not None), default=None
+    )
+    if best is None and any(claim[0] == "infeasible" for claim in claims):
+        return Reference("infeasible")
+    references = [
+        Reference.from_bound(bound, best, shipped=shipped)
+        for bound, shipped in (*((claim[2], False) for claim in claims), (posed.shipped_bound, True))
+        if bound is not None and (best is None or not contradicts(bound, best, posed.tolerance_worth))
+    ]
+    return min(
+        references,
+        key=lambda r: (r.kind != "optimum", r.kind == "bound" and r.value, r.shipped, r.value),
+        default=Reference("none", best=best),
+    )
+
+
+def _held_against(run: Run, problem: Problem) -> Run:
+    """A proof that any other run's plan refutes makes its own run an error."""
+    best = problem.reference.best
+    if best is not None and run.status == "infeasible":
+        claim = "it declared the instance infeasible"
+    elif best is not None and run.bound is not None and contradicts(run.bound, best, problem.posed.tolerance_worth):
+        claim = f"its bound is {run.bound:,.6f}"
+    else:
+        return run
+    error = f"{claim}, but a feasible plan of the same instance is worth {best:,.6f}"
+    unknown: dict[str, Any] = dict.fromkeys(("profit", "bound", "orders", "costs"))
+    return replace(run, status="error", error=error, trace=run.trace[:0], bound_trace=run.bound_trace[:0], **unknown)
