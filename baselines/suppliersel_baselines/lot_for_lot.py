@@ -1,7 +1,7 @@
 import numpy as np
-from numpy.typing import NDArray
 
 import suppliersel
+from suppliersel.typing import Array
 
 
 class LotForLot:
@@ -22,7 +22,7 @@ class LotForLot:
     def solve(self, task: suppliersel.Task) -> None:
         task.submit(self._by_margin(task.model.netted()) if task.model.only_shifts else self._by_lots(task.model))
 
-    def _by_lots(self, model: suppliersel.Model) -> NDArray[np.float64]:
+    def _by_lots(self, model: suppliersel.Model) -> Array:
         """In the smallest lots that packs and minimum orders allow, and within the limits of the terms."""
         draft = suppliersel.Draft.of(model)
         draft.pairs["key"], draft.totals["sharpness"] = 1, 0
@@ -30,7 +30,7 @@ class LotForLot:
         draft.mend(0)
         return draft.units
 
-    def _by_margin(self, model: suppliersel.Model) -> NDArray[np.float64]:
+    def _by_margin(self, model: suppliersel.Model) -> Array:
         items = np.arange(model.shape[0])
         orders, stock = np.zeros(model.shape), model.initial_stock.copy()
         for t in range(model.shape[2]):

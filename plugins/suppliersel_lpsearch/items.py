@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
+from suppliersel.typing import Array, Indices
 from suppliersel_lpsearch.moves import OpenPairs
-from suppliersel_lpsearch.offers import Array, Indices, Offers
+from suppliersel_lpsearch.offers import Offers
 
 _PASSES = 30
 

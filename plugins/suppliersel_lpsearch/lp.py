@@ -6,9 +6,10 @@ import highspy
 import numpy as np
 
 import suppliersel
+from suppliersel.typing import Array, Indices
 from suppliersel_lpsearch.items import Workspace, relaxed_value
 from suppliersel_lpsearch.moves import OpenPairs
-from suppliersel_lpsearch.offers import Array, Indices, Offers
+from suppliersel_lpsearch.offers import Offers
 
 Allocation = tuple[float, Array, Array]
 """The profit (minus infinity if the set is infeasible), the good units (pairs, I), and the storage prices (T,)."""

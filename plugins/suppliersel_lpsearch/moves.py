@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
-from suppliersel_lpsearch.offers import Indices, Mask
+from suppliersel.typing import Indices, Mask
 
 MOST_FLIPS = 4
 

@@ -6,13 +6,9 @@ A pair is a supplier in a period, numbered `period * suppliers + supplier`.
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 import suppliersel
-
-Array = NDArray[np.float64]
-Indices = NDArray[np.int64]
-Mask = NDArray[np.bool_]
+from suppliersel.typing import Array, Indices
 
 _NOISE = 0.1
 """The share of the model's tolerance that the search keeps for its own rounding error."""

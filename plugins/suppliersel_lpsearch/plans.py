@@ -5,8 +5,9 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 import suppliersel
+from suppliersel.typing import Array, Indices
 from suppliersel_lpsearch.lp import Allocator
-from suppliersel_lpsearch.offers import Array, Indices, as_plan, by_pair
+from suppliersel_lpsearch.offers import as_plan, by_pair
 from suppliersel_lpsearch.whole import WholePlan
 
 _SHORTLIST = 12

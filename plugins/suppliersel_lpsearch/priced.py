@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 from numba import njit
-from numpy.typing import NDArray
 
+from suppliersel.typing import Array, Indices, Mask
 from suppliersel_lpsearch.items import Workspace, bound_towards
 from suppliersel_lpsearch.lp import Allocator
 from suppliersel_lpsearch.moves import MOST_FLIPS, OpenPairs, flip, propose
-from suppliersel_lpsearch.offers import Array, Indices, Mask, Offers
+from suppliersel_lpsearch.offers import Offers
 
 _SLOTS, _PRICE_SLOTS = 1 << 18, 1 << 11
 _FROZEN = 0.004
@@ -30,7 +30,7 @@ class Memory(NamedTuple):
     bounds: Array
     is_settled: Mask
     """The bound is the value, or near enough to it."""
-    prices: NDArray[np.float64]
+    prices: Array
     """(slots, T) any prices give a valid bound, so these are not checked against the hash"""
 
 

@@ -6,8 +6,9 @@ A move changes that for a few periods only, so it is priced in those alone.
 import numpy as np
 from numba import njit
 
+from suppliersel.typing import Array, Indices, Mask
 from suppliersel_lpsearch.moves import MOST_FLIPS, OpenPairs, flip, propose
-from suppliersel_lpsearch.offers import Array, Indices, Mask, Offers
+from suppliersel_lpsearch.offers import Offers
 
 _NOT_OFFERED = -1e150  # finite, so that the loops may be vectorised
 

@@ -6,7 +6,7 @@ import numpy as np
 from numba import njit
 
 import suppliersel
-from suppliersel_lpsearch.offers import Array, Indices
+from suppliersel.typing import Array, Indices
 
 
 class Orders(NamedTuple):

@@ -4,8 +4,9 @@ import numpy as np
 from numba import njit
 
 import suppliersel
+from suppliersel.typing import Array, Indices
 from suppliersel_pairs.drafting import DraftDecoder
-from suppliersel_pairs.offers import Array, Indices, Needs, Offers, Work
+from suppliersel_pairs.offers import Needs, Offers, Work
 from suppliersel_pairs.opening import open_pairs
 from suppliersel_pairs.quantities import add_surplus, meet_demand
 from suppliersel_pairs.share import favour

@@ -5,7 +5,7 @@ from numba import njit
 
 import suppliersel
 from suppliersel import Draft
-from suppliersel_pairs.offers import Array, Indices
+from suppliersel.typing import Array, Indices
 
 _REACH = 3
 """A lot may cover so many periods beyond the one that needs it."""

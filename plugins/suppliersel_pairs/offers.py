@@ -6,9 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import suppliersel
-
-Array = NDArray[np.float64]
-Indices = NDArray[np.int64]
+from suppliersel.typing import Array, Indices, Mask
 
 _SAFELY = 0.9
 """Of a tolerance. The rest is left to the rounding error of the evaluator, which adds up in another order."""
@@ -86,7 +84,7 @@ class Needs(NamedTuple):
 class Work(NamedTuple):
     """The state of one decoding."""
 
-    is_open: NDArray[np.bool_]
+    is_open: Mask
     """(pairs,)"""
     opened: Indices
     """(T, J) the open suppliers of each period"""

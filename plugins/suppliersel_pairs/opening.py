@@ -3,7 +3,8 @@
 import numpy as np
 from numba import njit
 
-from suppliersel_pairs.offers import Array, Needs, Offers, Work
+from suppliersel.typing import Array
+from suppliersel_pairs.offers import Needs, Offers, Work
 
 
 @njit(cache=True)

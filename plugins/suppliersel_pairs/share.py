@@ -3,7 +3,7 @@
 import numpy as np
 
 import suppliersel
-from suppliersel_pairs.offers import Array, Indices
+from suppliersel.typing import Array, Indices
 
 _FEW_SUPPLIERS = 30
 

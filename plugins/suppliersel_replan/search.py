@@ -8,9 +8,10 @@ import numpy as np
 
 import suppliersel
 from suppliersel import Draft
+from suppliersel.typing import Array
 from suppliersel_replan.anneal import anneal, seed
 from suppliersel_replan.windows import Windows
-from suppliersel_replan.work import Array, Work
+from suppliersel_replan.work import Work
 
 _PAIR_HEAT, _ORDER_HEAT = 0.007, 0.004
 """The first temperatures of a round, as shares of what a pair and what an order cost."""

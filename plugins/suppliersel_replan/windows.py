@@ -4,11 +4,10 @@ from time import perf_counter
 
 import highspy
 import numpy as np
-from numpy.typing import NDArray
 from scipy.sparse import csc_array, diags_array
 
 import suppliersel
-from suppliersel_replan.work import Array, Indices
+from suppliersel.typing import Array, Indices, Mask
 
 _FIRST_SIZE = 120
 """Orders that a window frees."""
@@ -48,7 +47,7 @@ class Windows:
             return None, False
         return self._plan_of(values, is_free), is_solved and is_everything
 
-    def _plan_of(self, values: Array, is_free: NDArray[np.bool_]) -> Array:
+    def _plan_of(self, values: Array, is_free: Mask) -> Array:
         """A MILP's continuous orders lean on whole numbers that are only nearly so. An LP settles them."""
         form = self._form
         values = np.where(form.whole, values.round(), values)

@@ -4,17 +4,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numba import njit
-from numpy.typing import NDArray
 
 import suppliersel
 from suppliersel import Draft
+from suppliersel.typing import Array, Indices
 
 # Counting references to two dozen arrays would cost more than the work, and these kernels allocate nothing.
 OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 kernel = njit(no_cpython_wrapper=True, **OPTIONS)
 
-Array = NDArray[np.float64]
-Indices = NDArray[np.int64]
 
 _LABEL = [("value", "f8"), ("cost", "f8"), ("bought", "f8"), ("units", "f8"), ("cell", "i8"), ("parent", "i8")]
 _DIALS = [(name, "f8") for name in ("hardness", "pair_heat", "order_heat", "best_cost")]

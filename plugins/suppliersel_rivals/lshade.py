@@ -6,7 +6,8 @@ from pydantic import Field
 from pydantic.dataclasses import dataclass
 
 import suppliersel
-from suppliersel_rivals.operators import Array, crossover, draw_other
+from suppliersel.typing import Array
+from suppliersel_rivals.operators import crossover, draw_other
 
 _SMALLEST = 4
 _FEWEST_GENERATIONS = 10

@@ -1,10 +1,8 @@
 """What DE and L-SHADE share."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
-Indices = NDArray[np.int64]
+from suppliersel.typing import Array, Indices
 
 
 def draw_other(rng: np.random.Generator, pool: int, *taken: Indices) -> Indices:

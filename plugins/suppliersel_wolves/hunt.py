@@ -5,7 +5,8 @@ from numba import njit
 from numpy.typing import NDArray
 
 import suppliersel
-from suppliersel_wolves.leaders import Array, Choice
+from suppliersel.typing import Array
+from suppliersel_wolves.leaders import Choice
 
 _STEPS = 1000
 # Eq. 20 compounds, so its curve depends on the number of steps. Every budget follows the paper's 1000.

@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 from numba import njit
-from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+from suppliersel.typing import Array
+
 Choice = Callable[[Array, Array], Array]
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from suppliersel.analysis.summary import HIT
 from suppliersel.harness.run import Run
-from suppliersel.problem.data.fields import Array
+from suppliersel.typing import Array
 
 TARGETS = (1.0, 0.7, 0.5, 0.3, 0.2, 0.1, 0.05, 0.02, 0.01, 0.005, 0.001, HIT)
 _EVALUATIONS, _SECONDS, _PROFIT = range(3)

@@ -7,7 +7,7 @@ from statistics import median
 import numpy as np
 
 from suppliersel.harness.run import Run
-from suppliersel.problem.data.fields import Array
+from suppliersel.typing import Array
 
 _POINTS = 400
 

@@ -12,11 +12,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import stats
 
+from suppliersel.typing import Array, Indices
+
 DRAWS = 20_000
 _MOST_STEPS, _MOST_STATES, _MOST_DRAWN = 3e7, 100_000, 2_000
 _ENOUGH = 20
 """Untied ranks in a group, from which its sum is about normal."""
-Whole = NDArray[np.int64]
 
 
 def rank_sum(ranks: ArrayLike, m: int) -> float:
@@ -74,16 +75,16 @@ def signed_rank(ranks: ArrayLike, positive: float) -> float:
     return min(1.0, float(chances[np.abs(2 * np.arange(total + 1) - total) >= abs(4 * positive - total)].sum()))
 
 
-def _doubled(ranks: ArrayLike) -> Whole:
+def _doubled(ranks: ArrayLike) -> Indices:
     return np.rint(2 * np.asarray(ranks)).astype(np.int64)
 
 
-def _is_smooth(doubled: Whole, smallest: int) -> bool:
+def _is_smooth(doubled: Indices, smallest: int) -> bool:
     """Whether the usual approximation will do."""
     return smallest >= _ENOUGH and 2 * len(np.unique(doubled)) > len(doubled)
 
 
-def _hangs_on_few(doubled: Whole, smallest_share: float) -> bool:
+def _hangs_on_few(doubled: Indices, smallest_share: float) -> bool:
     """Whether most ranks are one tie, as of runs without a plan, and the smallest group can expect few of the others.
 
     The statistic then moves in a few large leaps, and the usual approximation can be off by many powers of ten.
@@ -92,7 +93,7 @@ def _hangs_on_few(doubled: Whole, smallest_share: float) -> bool:
     return bool(2 * tied > doubled.size and (doubled.size - tied) * smallest_share < _ENOUGH)
 
 
-def _dealt_in_turn(doubled: Whole, sizes: Whole) -> float | None:
+def _dealt_in_turn(doubled: Indices, sizes: Indices) -> float | None:
     """Kruskal-Wallis, exactly: the ranks outside the largest tie go to the groups one by one. None if that is too much.
 
     A state has, for each group, how many it got and how far their ranks lie from the tied one.
@@ -114,7 +115,7 @@ def _dealt_in_turn(doubled: Whole, sizes: Whole) -> float | None:
 
 
 @lru_cache(maxsize=256)
-def _rank_sums(doubled: tuple[int, ...], m: int) -> tuple[Whole, NDArray[np.float64]] | None:
+def _rank_sums(doubled: tuple[int, ...], m: int) -> tuple[Indices, Array] | None:
     """Each distance of a sum of m ranks from its mean, with its chance. The largest tie is counted in one step."""
     tied = max(set(doubled), key=doubled.count)
     others = [rank for rank in doubled if rank != tied]
@@ -132,7 +133,7 @@ def _rank_sums(doubled: tuple[int, ...], m: int) -> tuple[Whole, NDArray[np.floa
     return np.arange(len(chances)), chances.astype(float)
 
 
-def _sampled(doubled: Whole, statistic: Callable[[Whole], NDArray[np.generic]], approximate: float | None) -> float:
+def _sampled(doubled: Indices, statistic: Callable[[Indices], NDArray[np.generic]], approximate: float | None) -> float:
     """Where no draw is as extreme as the data, draws cannot tell the value.
 
     It is then the `approximate` one; or, where that cannot be trusted and is None, the least that draws can tell.

@@ -13,7 +13,7 @@ import numpy as np
 
 from suppliersel.errors import suggest
 from suppliersel.plugin.parameters import signature
-from suppliersel.problem.data.fields import Array
+from suppliersel.typing import Array
 
 if TYPE_CHECKING:
     from suppliersel.harness.task import Task

@@ -18,8 +18,8 @@ from suppliersel.harness.spaces.space import BadPoints, Measured, PlanSpace, Spa
 from suppliersel.harness.task import Task, drive
 from suppliersel.plugin import sources
 from suppliersel.plugin.registry import Registry
-from suppliersel.problem.data.fields import Array
 from suppliersel.problem.views.pymoo import PymooView
+from suppliersel.typing import Array
 
 _EQUALITY_TOLERANCE = 1e-4  # pymoo's own
 

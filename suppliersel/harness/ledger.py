@@ -10,7 +10,7 @@ import numpy as np
 
 from suppliersel.harness.budget import Budget, BudgetSpent
 from suppliersel.harness.spaces.space import Plans
-from suppliersel.problem.data.fields import Array
+from suppliersel.typing import Array
 
 OTHER_PROCESS = (
     "the task cannot be used in another process, such as a pool's: evaluations there would not be counted, and their "

@@ -7,7 +7,7 @@ import numpy as np
 from pymoo.core.problem import ElementwiseProblem
 
 from suppliersel.harness.spaces.space import Measured, Space
-from suppliersel.problem.data.fields import Array
+from suppliersel.typing import Array
 
 
 class MeteredProblem(ElementwiseProblem):

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from suppliersel.plugin.encoding import ORDERS
-from suppliersel.problem.data.fields import Array
+from suppliersel.typing import Array
 
 FAILURES = ("error", "timeout")
 OPTIMAL_GAP = 1e-9

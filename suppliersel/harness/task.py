@@ -20,8 +20,8 @@ from suppliersel.plugin.handling import Handling
 from suppliersel.plugin.registry import Registry
 from suppliersel.plugin.spec import Spec
 from suppliersel.problem.costing.evaluation import Batch, Evaluation, evaluate_plan
-from suppliersel.problem.data.fields import Array
 from suppliersel.problem.model.model import Model
+from suppliersel.typing import Array
 
 _PILOT = 1000
 

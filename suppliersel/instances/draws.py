@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from suppliersel.problem.data.fields import Array
+from suppliersel.typing import Array
 
 
 class Draws:

@@ -15,9 +15,10 @@ from suppliersel.instances.documents import json_text, read_json
 from suppliersel.instances.tables import plan_reader, plan_writer
 from suppliersel.instances.tables.sources import csv_files, workbook, workbook_writer
 from suppliersel.problem.costing.evaluation import Evaluation
-from suppliersel.problem.data.fields import AXES, Array
+from suppliersel.problem.data.fields import AXES
 from suppliersel.problem.data.instance import Instance, plain
 from suppliersel.problem.data.names import name_key
+from suppliersel.typing import Array
 
 
 def read_plan(path: Path, instance: Instance) -> Array:

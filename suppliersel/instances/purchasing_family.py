@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from suppliersel.instances.draws import Draws, cents
-from suppliersel.problem.data.fields import Array
+from suppliersel.typing import Array
 
 _PACKS = np.array([1, 1, 5, 12])
 _DISCOUNTS = ((2, 0.97), (4, 0.94))

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from suppliersel.instances.generate import generate
-from suppliersel.problem.data.fields import Array
 from suppliersel.problem.data.instance import Instance
 from suppliersel.problem.model.model import Model
+from suppliersel.typing import Array
 
 _SIZES = {
     "small": ("quality-3x3x6", "quality-4x4x4", "quality-5x5x8", "classic-5x5x12", "classic-10x10x12"),

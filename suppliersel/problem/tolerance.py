@@ -1,9 +1,9 @@
 """The one meaning of feasible: by how much a plan may miss a constraint."""
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from suppliersel.problem.data.fields import Array
+from suppliersel.typing import Array, Mask
 
 ABSOLUTE = 1e-6 + 5e-10
 """A hair above a millionth, so that a miss of exactly that much passes however its sum is rounded."""
@@ -45,7 +45,7 @@ def decimal_step(values: Array) -> Array:
     return step
 
 
-def is_usable(step: Array, size: ArrayLike) -> NDArray[np.bool_]:
+def is_usable(step: Array, size: ArrayLike) -> Mask:
     """Whether a sum of this size, which moves by this step, can miss a limit by less than the tolerance."""
     is_exact = (step == 1) & (tolerance(size) < 1)
     return ~is_exact & ((step < 5 * ABSOLUTE) | np.greater(size, 1e6))  # above that, rounding error uses it

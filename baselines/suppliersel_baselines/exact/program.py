@@ -8,9 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import csr_array
 
-Array = NDArray[np.float64]
-Indices = NDArray[np.int64]
-Mask = NDArray[np.bool_]
+from suppliersel.typing import Array, Indices, Mask
 
 _ROUNDING = 4 * np.finfo(float).eps
 

@@ -3,7 +3,7 @@
 import math
 
 import suppliersel
-from suppliersel_baselines.exact.program import Array
+from suppliersel.typing import Array
 from suppliersel_baselines.exact.solvers.contract import SolverFailure
 
 

@@ -11,9 +11,9 @@ from suppliersel.plugin.encoding import EncodingSpec
 from suppliersel.plugin.handling import Handling
 from suppliersel.problem.costing.general import Rounding, costing_of
 from suppliersel.problem.costing.sparse import SparsePlans, snap_and_simulate
-from suppliersel.problem.data.fields import Array
 from suppliersel.problem.model.model import Model
 from suppliersel.problem.repair.paper import repair_for
+from suppliersel.typing import Array
 
 _WORK_IN_PYTHON = 1 << 14
 """What one call of `decode` counts as, at least, so that the clock is read every few points."""

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from suppliersel.plugin.handling import Handling
-from suppliersel.problem.data.fields import Array
 from suppliersel.problem.model.general_bound import ranges
 from suppliersel.problem.model.model import Model
+from suppliersel.typing import Array
 
 _PADDING = 0.05
 

@@ -5,7 +5,7 @@ import numpy as np
 from suppliersel.harness.spaces.space import BadPoints, Measured, PlanSpace
 from suppliersel.problem.costing.general import Rounding, costing_of
 from suppliersel.problem.costing.sparse import SparsePlans
-from suppliersel.problem.data.fields import Array
+from suppliersel.typing import Array
 
 
 class TermSpace(PlanSpace):

@@ -17,9 +17,10 @@ from suppliersel.instances.tables.spelling.numbers import Numbers, Unreadable, i
 from suppliersel.instances.tables.spelling.words import usual_axis_of, word
 from suppliersel.instances.tables.values.columns import read_column
 from suppliersel.instances.tables.values.entries import Entries, EntryReader
-from suppliersel.problem.data.fields import AXES, Array
+from suppliersel.problem.data.fields import AXES
 from suppliersel.problem.data.instance import Instance
 from suppliersel.problem.data.names import name_key
+from suppliersel.typing import Array
 
 _ALIASES = dict.fromkeys(("quantity", "value", "order", "orders", "amount"), "units")
 _EXPECTED = Expected("units", AXES, ("units", "record", WHEN, *PRICED), str, aliases=_ALIASES, is_strict=False)

@@ -13,8 +13,8 @@ from suppliersel.instances.tables.sources.workbook_writer import Look, Styled
 from suppliersel.instances.tables.write import number
 from suppliersel.problem.costing.evaluation import Evaluation
 from suppliersel.problem.data.breaks import order_values
-from suppliersel.problem.data.fields import Array
 from suppliersel.problem.data.instance import Instance
+from suppliersel.typing import Array
 
 FORMATS = ("1", "2")
 """A plan has the format of its instance. 2 may say when to order, and have more lines of costs."""

@@ -22,9 +22,10 @@ from suppliersel.instances.tables.values.columns import ColumnReader, the_curren
 from suppliersel.instances.tables.values.fields import FieldReader
 from suppliersel.instances.tables.values.gaps import Found, filled
 from suppliersel.instances.tables.values.tiers import apply_tiers
-from suppliersel.problem.data.fields import AXES, Array, size_fault
+from suppliersel.problem.data.fields import AXES, size_fault
 from suppliersel.problem.data.names import name_key
 from suppliersel.problem.data.vocabulary import Vocabulary
+from suppliersel.typing import Array
 
 
 class Fields(dict[str, Any]):

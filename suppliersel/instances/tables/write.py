@@ -10,8 +10,9 @@ from suppliersel.instances.tables.naming.expected import ITEM_COLUMNS
 from suppliersel.instances.tables.naming.periods import in_time_order, odd_ones, shapes
 from suppliersel.instances.tables.sheet import Rows
 from suppliersel.instances.tables.spelling.words import REMARKS, axis_of, word
-from suppliersel.problem.data.fields import FIELDS, Array
+from suppliersel.problem.data.fields import FIELDS
 from suppliersel.problem.data.instance import Instance, is_steady
+from suppliersel.typing import Array
 
 
 def instance_tables(instance: Instance) -> dict[str, Rows]:

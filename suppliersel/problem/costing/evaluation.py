@@ -6,13 +6,12 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from suppliersel.errors import InputError
-from suppliersel.problem.data.fields import Array
 from suppliersel.problem.model.model import Model
-from suppliersel.problem.terms.variables import Indices
 from suppliersel.problem.tolerance import ABSOLUTE, DUST, at_most, tolerance
+from suppliersel.typing import Array, Indices, Mask
 
 
 @dataclass(frozen=True)
@@ -124,7 +123,7 @@ class Batch:
         return np.max([(excess - allowed).max(axis=(1, 2)) for excess, allowed in excesses], axis=0)
 
     @property
-    def feasible(self) -> NDArray[np.bool_]:
+    def feasible(self) -> Mask:
         return (self._violation == 0) & (self.order_excess <= 0)
 
     def __len__(self) -> int:

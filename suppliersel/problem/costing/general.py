@@ -8,10 +8,10 @@ from numba import njit
 
 import suppliersel.numba_cache  # noqa: F401
 from suppliersel.problem.costing.sparse import SparsePlans
-from suppliersel.problem.data.fields import Array
 from suppliersel.problem.model.model import Model
-from suppliersel.problem.terms.variables import Indices, Step
+from suppliersel.problem.terms.variables import Step
 from suppliersel.problem.tolerance import ABSOLUTE, DUST, tolerance
+from suppliersel.typing import Array, Indices
 
 _POSITIVE_PART, _ROUND_UP, _ANY = int(Step.POSITIVE_PART), int(Step.ROUND_UP), int(Step.ANY)
 

@@ -7,9 +7,9 @@ import numpy as np
 from numba import njit, typeof
 
 import suppliersel.numba_cache  # noqa: F401
-from suppliersel.problem.data.fields import Array
 from suppliersel.problem.model.model import Model
 from suppliersel.problem.tolerance import DUST
+from suppliersel.typing import Array
 
 
 def simulate(model: Model, plans: Array, stock: Array, space_used: Array) -> tuple[Array, Array]:

@@ -5,14 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 from numba import njit
-from numpy.typing import NDArray
 
 import suppliersel.numba_cache  # noqa: F401
-from suppliersel.problem.data.fields import Array
 from suppliersel.problem.model.model import Model
 from suppliersel.problem.tolerance import ABSOLUTE, DUST
-
-Indices = NDArray[np.int64]
+from suppliersel.typing import Array, Indices
 
 
 @dataclass(frozen=True)

@@ -3,9 +3,9 @@
 import numpy as np
 
 from suppliersel.problem.costing.evaluation import Batch
-from suppliersel.problem.data.fields import Array
 from suppliersel.problem.model.model import Model
 from suppliersel.problem.terms.variables import Step
+from suppliersel.typing import Array
 
 _TRACE = 0.005
 """Of a unit, or of an item's largest demand where that is less."""

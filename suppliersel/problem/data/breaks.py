@@ -5,12 +5,12 @@ from itertools import groupby
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from suppliersel.errors import suggest
-from suppliersel.problem.data.fields import FIELDS, Array, is_list
+from suppliersel.problem.data.fields import FIELDS, is_list
 from suppliersel.problem.data.names import name_key
 from suppliersel.problem.tolerance import tolerance
+from suppliersel.typing import Array, Indices, Mask
 
 KINDS = ("all_units", "incremental")
 KEYS = ("item", "supplier", "from", "price", "kind")
@@ -32,10 +32,10 @@ class PriceBreak(NamedTuple):
 class Breaks(NamedTuple):
     """Those of the offer `i * J + j` are `starts[offer]:starts[offer + 1]`, by rising quantity."""
 
-    starts: NDArray[np.int64]
+    starts: Indices
     quantity: Array
     price: Array
-    is_incremental: NDArray[np.bool_]
+    is_incremental: Mask
 
     @classmethod
     def of(cls, breaks: Sequence[PriceBreak], items: int, suppliers: int) -> "Breaks":
@@ -51,7 +51,7 @@ class Breaks(NamedTuple):
         return cls(*arrays)
 
     @property
-    def offer(self) -> NDArray[np.int64]:
+    def offer(self) -> Indices:
         """Of each break."""
         return np.repeat(np.arange(len(self.starts) - 1), np.diff(self.starts))
 

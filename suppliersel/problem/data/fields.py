@@ -6,11 +6,9 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from suppliersel.errors import InputError
-
-Array = NDArray[np.float64]
+from suppliersel.typing import Array
 
 AXES = ("items", "suppliers", "periods")
 MAX_ORDERS = 10_000_000

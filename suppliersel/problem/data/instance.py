@@ -8,11 +8,12 @@ import numpy as np
 
 from suppliersel.errors import InputError
 from suppliersel.problem.data.breaks import PriceBreak, read_breaks
-from suppliersel.problem.data.fields import AXES, FIELDS, Array, Declaration, axis_sizes, read_field, size_fault
+from suppliersel.problem.data.fields import AXES, FIELDS, Declaration, axis_sizes, read_field, size_fault
 from suppliersel.problem.data.names import read_names, text_fault
 from suppliersel.problem.data.rules import Rules
 from suppliersel.problem.data.vocabulary import OTHER_KEYS, Plugins, Vocabulary
 from suppliersel.problem.terms.compiled import Terms
+from suppliersel.typing import Array
 
 FORMATS = (1, 2)
 """2 has the purchasing fields and those of terms. An instance that uses none is written as 1."""

@@ -12,8 +12,9 @@ import numpy as np
 from suppliersel.errors import InputError, suggest
 from suppliersel.plugin import sources
 from suppliersel.plugin.registry import PluginWarning, Registry
-from suppliersel.problem.data.fields import AXES, FIELDS, PURCHASING, Array, Declaration, Field
+from suppliersel.problem.data.fields import AXES, FIELDS, PURCHASING, Declaration, Field
 from suppliersel.problem.terms.compiled import Terms
+from suppliersel.typing import Array
 
 OTHER_KEYS = ("format", "name", "source", "rules", *AXES, "price_breaks")
 _RESERVED = {*FIELDS, *PURCHASING, *OTHER_KEYS, "offered", "settings", "terms", "item", "supplier", "period", "value"}

@@ -8,12 +8,12 @@ import numpy as np
 from scipy.sparse import csc_array, csr_array, eye_array, hstack, kron, vstack
 
 from suppliersel.problem.data.breaks import Breaks
-from suppliersel.problem.data.fields import Array
 from suppliersel.problem.draft import state
 from suppliersel.problem.draft.state import Records, State
 from suppliersel.problem.model.model import Model
-from suppliersel.problem.terms.variables import Indices, Step
+from suppliersel.problem.terms.variables import Step
 from suppliersel.problem.tolerance import tolerance
+from suppliersel.typing import Array, Indices
 
 _SAFELY = 0.9
 """Of a tolerance. The rest is left to the rounding error of the evaluator, which adds up in another order."""

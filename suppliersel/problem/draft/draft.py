@@ -6,11 +6,11 @@ from typing import Any
 from numba import types
 from numba.extending import overload_method
 
-from suppliersel.problem.data.fields import Array
 from suppliersel.problem.draft import change, cover, mend, quote
 from suppliersel.problem.draft.build import state_of
 from suppliersel.problem.draft.state import State
 from suppliersel.problem.model.model import Model
+from suppliersel.typing import Array
 
 
 class Draft(State):

@@ -6,7 +6,7 @@ import numpy as np
 from numba import njit
 
 import suppliersel.numba_cache  # noqa: F401
-from suppliersel.problem.data.fields import Array
+from suppliersel.typing import Array
 
 # Counting references to a dozen arrays would cost more than the work, and these kernels allocate nothing.
 _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}

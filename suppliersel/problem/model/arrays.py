@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 
 from suppliersel.problem.data.breaks import Breaks
-from suppliersel.problem.data.fields import PURCHASING, Array
+from suppliersel.problem.data.fields import PURCHASING
 from suppliersel.problem.data.instance import Instance
 from suppliersel.problem.terms.compiled import Terms
 from suppliersel.problem.terms.precision import row_tolerances
 from suppliersel.problem.terms.variables import Step, Variables
 from suppliersel.problem.tolerance import at_most, rounding_error, tolerance
+from suppliersel.typing import Array
 
 
 def _extra(name: str) -> "cached_property[Array]":

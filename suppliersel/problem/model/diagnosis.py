@@ -5,11 +5,11 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from suppliersel.problem.data.fields import Array
 from suppliersel.problem.model.model import Model
 from suppliersel.problem.model.paper_bound import least_stock
 from suppliersel.problem.terms.compiled import Terms
 from suppliersel.problem.tolerance import at_most
+from suppliersel.typing import Array
 
 _CURES = {
     "min_stock": "lower it, or add initial stock",

@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from suppliersel.problem.data.fields import Array
 from suppliersel.problem.model.arrays import Arrays
 from suppliersel.problem.model.paper_bound import fitting_orders, refuse_unbounded
 from suppliersel.problem.terms.reach import Ranges, Signs, enough, most_allowed
-from suppliersel.problem.terms.variables import Mask
 from suppliersel.problem.tolerance import ABSOLUTE, CLEARLY, at_most, rounding_error
+from suppliersel.typing import Array, Mask
 
 _ROUNDS = 6
 

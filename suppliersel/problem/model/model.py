@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from suppliersel.problem.data.breaks import Breaks
-from suppliersel.problem.data.fields import PURCHASING, Array
+from suppliersel.problem.data.fields import PURCHASING
 from suppliersel.problem.data.instance import Instance
 from suppliersel.problem.model.arrays import Arrays, frozen
 from suppliersel.problem.model.general_bound import wide_bound
@@ -17,6 +17,7 @@ from suppliersel.problem.model.units import Units, power_of_two
 from suppliersel.problem.terms.compiled import Terms
 from suppliersel.problem.terms.variables import Variables
 from suppliersel.problem.tolerance import CLEARLY
+from suppliersel.typing import Array
 
 SHIFTS = frozenset({"lead_time", "receipts", "min_stock", "storage_limit"})
 """The extensions that only shift what is required, or what is on offer."""

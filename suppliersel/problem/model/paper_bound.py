@@ -1,12 +1,11 @@
 """What follows from the model alone: how large an order can usefully be, and how small stock."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from suppliersel.errors import InputError
-from suppliersel.problem.data.fields import Array
 from suppliersel.problem.model.arrays import Arrays
 from suppliersel.problem.tolerance import DUST, at_most, rounding_error
+from suppliersel.typing import Array, Mask
 
 _CURE = (
     "Give it a capacity, give the item space and the instance a storage_limit, "
@@ -69,7 +68,7 @@ def search_bound(model: Arrays, largest: Array, floor: Array) -> Array:
     return np.maximum(bound, 0)
 
 
-def refuse_unbounded(model: Arrays, bound: Array, pays: NDArray[np.bool_]) -> None:
+def refuse_unbounded(model: Arrays, bound: Array, pays: Mask) -> None:
     names, problems = model.instance, []
     for i in np.flatnonzero(np.isinf(bound).any(axis=(1, 2))):
         j, t = np.argwhere(np.isinf(bound[i]))[0]

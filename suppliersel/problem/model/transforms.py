@@ -5,11 +5,11 @@ from typing import TypeVar
 
 import numpy as np
 
-from suppliersel.problem.data.fields import Array
 from suppliersel.problem.model.arrays import Arrays, frozen
 from suppliersel.problem.terms.precision import Lattice, row_units
 from suppliersel.problem.terms.variables import Step
 from suppliersel.problem.tolerance import at_most, decimal_step, is_usable, tolerance
+from suppliersel.typing import Array
 
 M = TypeVar("M", bound=Arrays)
 

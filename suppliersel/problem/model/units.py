@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from suppliersel.problem.data.fields import Array
+from suppliersel.typing import Array
 
 _USUAL_QUANTITY, _LARGEST_QUANTITY = 2.0**8, 2.0**20
 _USUAL_TOTAL, _LARGEST_COST = 2.0**20, 2.0**34

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from suppliersel.problem.data.fields import Array
 from suppliersel.problem.draft.change import load
 from suppliersel.problem.draft.draft import Draft
 from suppliersel.problem.draft.mend import mend
 from suppliersel.problem.draft.state import callable_kernel
 from suppliersel.problem.model.model import Model
+from suppliersel.typing import Array
 
 
 class DraftRepair:

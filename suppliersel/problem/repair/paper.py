@@ -4,13 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 from numba import njit
-from numpy.typing import NDArray
 
 import suppliersel.numba_cache  # noqa: F401
-from suppliersel.problem.data.fields import Array
 from suppliersel.problem.model.model import Model
+from suppliersel.typing import Array, Indices
 
-Indices = NDArray[np.int64]
 _NOISE = 1e-9
 
 

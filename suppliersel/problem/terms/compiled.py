@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 
-from suppliersel.problem.data.fields import Array
-from suppliersel.problem.terms.variables import Indices, Step
+from suppliersel.problem.terms.variables import Step
+from suppliersel.typing import Array, Indices
 
 
 @dataclass(frozen=True, eq=False)

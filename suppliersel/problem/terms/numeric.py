@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from suppliersel.problem.data.fields import Array
+from suppliersel.typing import Array
 
 _SIGNS = {np.less_equal: (1,), np.greater_equal: (-1,), np.equal: (1, -1)}
 _LOGICAL_ON_BOOLEANS = (np.add, np.subtract, np.negative, np.positive, np.matmul, np.dot, np.diff)

@@ -16,7 +16,8 @@ from suppliersel.problem.terms.rows import Rows, Unsupported
 from suppliersel.problem.terms.symbolic import WHAT_WORKS, Condition, Symbolic
 from suppliersel.problem.terms.tape import Tape
 from suppliersel.problem.terms.trial import Trial
-from suppliersel.problem.terms.variables import MIXED, Indices, places
+from suppliersel.problem.terms.variables import MIXED, places
+from suppliersel.typing import Indices
 
 _TAKEN = (
     *("revenue", "purchasing", "ordering", "screening", "holding", "backlog_cost", "profit", "order", "format"),

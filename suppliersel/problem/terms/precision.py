@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from suppliersel.problem.data.fields import Array
 from suppliersel.problem.terms.compiled import Terms
-from suppliersel.problem.terms.variables import Mask, Step
+from suppliersel.problem.terms.variables import Step
 from suppliersel.problem.tolerance import ABSOLUTE, CLEARLY, OF_A_UNIT, RELATIVE, decimal_step, tolerance
+from suppliersel.typing import Array, Mask
 
 
 def row_units(terms: Terms) -> Array:

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from suppliersel.problem.data.fields import Array
 from suppliersel.problem.terms.compiled import Terms
-from suppliersel.problem.terms.variables import Mask, Step
+from suppliersel.problem.terms.variables import Step
 from suppliersel.problem.tolerance import CLEARLY, rounding_error
+from suppliersel.typing import Array, Mask
 
 
 class Ranges(NamedTuple):

@@ -7,8 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import csr_array, vstack
 
-from suppliersel.problem.data.fields import Array
-from suppliersel.problem.terms.variables import Indices, Mask
+from suppliersel.typing import Array, Indices, Mask
 
 MOST_ENTRIES = 30_000_000
 """Coefficients in one array of a term. Each takes some 100 bytes on its way to a solver."""

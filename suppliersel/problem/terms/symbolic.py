@@ -10,10 +10,10 @@ import numpy as np
 from numpy.lib.array_utils import normalize_axis_index, normalize_axis_tuple
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
-from suppliersel.problem.data.fields import Array
 from suppliersel.problem.terms.rows import Rows, Unsupported, refuse_too_large
 from suppliersel.problem.terms.tape import Tape
-from suppliersel.problem.terms.variables import Indices, Step
+from suppliersel.problem.terms.variables import Step
+from suppliersel.typing import Array, Indices
 
 Axis = int | tuple[int, ...] | None
 WHAT_WORKS = "Use sums, slices, np.stack, products with data, x > 0, np.maximum, np.minimum, abs, np.ceil and np.floor"

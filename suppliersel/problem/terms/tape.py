@@ -4,7 +4,8 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from suppliersel.problem.terms.rows import Rows
-from suppliersel.problem.terms.variables import Mask, Step, Variables
+from suppliersel.problem.terms.variables import Step, Variables
+from suppliersel.typing import Mask
 
 
 class Tape:

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from suppliersel.problem.data.fields import Array
 from suppliersel.problem.terms.numeric import NumericPlan
 from suppliersel.problem.terms.rows import Rows
 from suppliersel.problem.terms.tape import Tape
 from suppliersel.problem.terms.variables import Step
+from suppliersel.typing import Array
 
 _ROUNDING = 1e-11
 """Of the numbers that a sum adds up. NumPy adds them in another order."""

@@ -4,10 +4,8 @@ from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-Indices = NDArray[np.int64]
-Mask = NDArray[np.bool_]
+from suppliersel.typing import Array, Indices
 
 MIXED = -1
 """In place of an item, supplier or period, where a quantity belongs to several."""
@@ -25,7 +23,7 @@ class Step(IntEnum):
     ROUND_UP = 3
     """What is within the tolerance above a whole number is that number."""
 
-    def of(self, x: NDArray[np.float64]) -> NDArray[np.float64]:
+    def of(self, x: Array) -> Array:
         """Without the tolerance. NaN stays NaN."""
         if self in (Step.POSITIVE_PART, Step.ROUND_UP):
             return np.ceil(x) if self == Step.ROUND_UP else np.maximum(x, 0)

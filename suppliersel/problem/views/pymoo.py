@@ -7,8 +7,8 @@ import numpy as np
 from pymoo.core.problem import ElementwiseProblem
 
 from suppliersel.problem.costing.evaluation import Batch
-from suppliersel.problem.data.fields import Array
 from suppliersel.problem.model.model import Model
+from suppliersel.typing import Array
 
 
 class Decoder(Protocol):

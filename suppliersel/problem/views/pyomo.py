@@ -9,12 +9,12 @@ import pyomo.environ as pyo
 from pyomo.core.base.constraint import IndexedConstraint
 from scipy.sparse import csr_array
 
-from suppliersel.problem.data.fields import Array
 from suppliersel.problem.model.model import Model
 from suppliersel.problem.model.transforms import loosened
 from suppliersel.problem.tolerance import at_most
 from suppliersel.problem.views.milp.formulation import Statement
 from suppliersel.problem.views.milp.matrix import MatrixModel
+from suppliersel.typing import Array
 
 _AT_EDGES = 0.0, 0.5
 """Shares of the tolerance: none where it would just shave continuous quantities, half where it can make a leap."""

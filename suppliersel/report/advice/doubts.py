@@ -9,7 +9,7 @@ from suppliersel.harness.run import Run
 from suppliersel.problem.costing.evaluation import Evaluation
 from suppliersel.problem.costing.traces import doubt_from_traces
 from suppliersel.problem.model.model import Model
-from suppliersel.report.sections.provenance import unfair_conditions
+from suppliersel.report.advice.fairness import unfair_conditions
 from suppliersel.report.table import counted
 from suppliersel.study.store.results import StoredStudy
 

@@ -11,7 +11,6 @@ from suppliersel.harness.run import Run
 from suppliersel.harness.runner import run_algorithm
 from suppliersel.plugin.registry import Registry
 from suppliersel.problem.costing.evaluation import Evaluation, evaluate_plan, order_limit_binds
-from suppliersel.problem.data.fields import Array
 from suppliersel.problem.data.instance import Instance
 from suppliersel.problem.model.diagnosis import why_infeasible
 from suppliersel.problem.model.model import Model
@@ -19,6 +18,7 @@ from suppliersel.report.advice.doubts import ResultWarning
 from suppliersel.report.table import money, quantity
 from suppliersel.study.design.study import REFERENCE
 from suppliersel.study.store.results import StoredStudy
+from suppliersel.typing import Array
 
 _MOST_ORDERS, _SECONDS, _MOST_INSTANCES = 300, 0.25, 5
 """A hint may not cost seconds. So only a small model is solved under `classic`, with nothing to compile."""

@@ -14,9 +14,9 @@ from suppliersel.analysis.anytime import Anytime, Curve, Grids
 from suppliersel.analysis.diversity import Balance
 from suppliersel.analysis.summary import Summary, in_order
 from suppliersel.problem.costing.evaluation import Evaluation
-from suppliersel.problem.data.fields import Array
 from suppliersel.problem.data.instance import Instance
 from suppliersel.report.figures.style import PLAIN, Palette, legend_beside, log_x, panels, shortened
+from suppliersel.typing import Array
 
 _MOST_DOTS, _MOST_ITEMS = 100, 8
 

@@ -18,8 +18,8 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
 from suppliersel.errors import InputError
-from suppliersel.problem.data.fields import Array
 from suppliersel.report.document import Picture
+from suppliersel.typing import Array
 
 # Okabe and Ito's colours, then Paul Tol's. No twenty colours are all distinct to a colour-blind reader,
 # so each algorithm also has its own marker and dashes.

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from suppliersel.analysis.league import League
 from suppliersel.analysis.significance import ALPHA, Untestable, pairwise, too_few_for_holm
 from suppliersel.analysis.study_analysis import Analysis
+from suppliersel.report.advice.fairness import unfair_conditions
 from suppliersel.report.advice.hints import hint_for_study
 from suppliersel.report.sections.encodings import encoding_sentences
-from suppliersel.report.sections.provenance import unfair_conditions
 from suppliersel.report.table import counted, gap, listed, money, p_value, percent, share
 
 

@@ -20,9 +20,9 @@ from suppliersel.harness.ledger import Ledger
 from suppliersel.harness.run import WARNINGS, Interrupted, Run
 from suppliersel.harness.runner import run_algorithm
 from suppliersel.plugin.registry import PluginWarning, Registry
-from suppliersel.problem.data.fields import Array
 from suppliersel.problem.model.model import Model
 from suppliersel.study.design.job import Job
+from suppliersel.typing import Array
 
 _HEARTBEAT = 0.1
 _AUDITED_BATCHES = 2000

@@ -3,8 +3,8 @@
 import numpy as np
 
 import suppliersel
+from suppliersel.typing import Array, Indices
 from suppliersel_baselines.exact.general.milp import Stated
-from suppliersel_baselines.exact.program import Array, Indices
 
 _ROUTES = 300
 """For each second, at which a solver gets well past its root."""

@@ -14,10 +14,10 @@ from scipy.optimize import minimize
 from scipy.sparse import csr_array
 
 import suppliersel
+from suppliersel.typing import Array
 from suppliersel_baselines.exact.clock import Clock, OutOfTime
 from suppliersel_baselines.exact.general.facility import needs
 from suppliersel_baselines.exact.general.pair_choice import Choice, Tiers, choose
-from suppliersel_baselines.exact.program import Array
 
 _KEPT = ("order_limit", "least_order", "only_if_open", "balance", "backlog_covers")
 """The rows that the choice itself respects."""

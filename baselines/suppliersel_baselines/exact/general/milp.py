@@ -3,7 +3,8 @@
 import numpy as np
 
 import suppliersel
-from suppliersel_baselines.exact.program import Array, Mask, Program
+from suppliersel.typing import Array, Mask
+from suppliersel_baselines.exact.program import Program
 
 LARGE = 2.0**17
 """A quantity with more units than this stays continuous beside the binaries: solvers err on such whole numbers."""

@@ -14,10 +14,10 @@ from functools import cache
 
 import numpy as np
 
+from suppliersel.typing import Array, Mask
 from suppliersel_baselines.exact.clock import Clock
 from suppliersel_baselines.exact.general.facility import LotSizing
 from suppliersel_baselines.exact.general.milp import Stated
-from suppliersel_baselines.exact.program import Array, Mask
 from suppliersel_baselines.exact.proof import Proof
 from suppliersel_baselines.exact.solvers import find_solver
 from suppliersel_baselines.exact.solvers.contract import Outcome, Settings, Solver, SolverFailure

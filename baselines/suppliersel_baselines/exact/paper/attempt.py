@@ -11,6 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
+from suppliersel.typing import Mask
 from suppliersel_baselines.exact.clock import Clock, OutOfTime
 from suppliersel_baselines.exact.general.milp import LARGE
 from suppliersel_baselines.exact.paper.facility import FacilityLocation, Routes, facility_bound
@@ -18,7 +19,6 @@ from suppliersel_baselines.exact.paper.lagrangian import lagrangian_bound
 from suppliersel_baselines.exact.paper.milp import Milp, Plain, Scope
 from suppliersel_baselines.exact.paper.search import Search
 from suppliersel_baselines.exact.paper.tight import Tight
-from suppliersel_baselines.exact.program import Mask
 from suppliersel_baselines.exact.proof import Proof
 from suppliersel_baselines.exact.solvers.contract import Settings, Solver
 from suppliersel_baselines.exact.start import Start

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 import suppliersel
+from suppliersel.typing import Array, Indices
 from suppliersel_baselines.exact.clock import Clock
 from suppliersel_baselines.exact.paper.milp import Milp, Scope
-from suppliersel_baselines.exact.program import Array, Indices
 
 
 @dataclass(frozen=True)

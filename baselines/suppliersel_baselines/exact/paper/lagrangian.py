@@ -17,14 +17,13 @@ from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.optimize import Bounds, minimize
 from scipy.special import expit
 
 import suppliersel
+from suppliersel.typing import Array, Mask
 from suppliersel_baselines.exact.clock import Clock, OutOfTime
 from suppliersel_baselines.exact.paper.supplier_sets import regrets, soft_choice
-from suppliersel_baselines.exact.program import Array
 
 _STAGES = ((False, 1.0, 60), (False, 0.2, 100), (True, 1.0, 80), (True, 0.3, 120), (True, 0.1, 200), (True, 0.03, 300))
 """Whether sets are compared, how much is smoothed, and the most iterations."""
@@ -71,7 +70,7 @@ class _Choice(NamedTuple):
     filled: Array
     gain: Array
     """(T, J) of each pair by itself"""
-    by_sets: NDArray[np.bool_]
+    by_sets: Mask
 
 
 class _Dual:

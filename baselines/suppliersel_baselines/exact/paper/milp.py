@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import suppliersel
-from suppliersel_baselines.exact.program import Array, Indices, Mask, Program
+from suppliersel.typing import Array, Indices, Mask
+from suppliersel_baselines.exact.program import Program
 
 
 class Scope(NamedTuple):

@@ -10,10 +10,10 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from suppliersel.typing import Array, Mask
 from suppliersel_baselines.exact.clock import Clock
 from suppliersel_baselines.exact.paper.milp import Milp
 from suppliersel_baselines.exact.paper.settle import Settler
-from suppliersel_baselines.exact.program import Array, Mask
 from suppliersel_baselines.exact.proof import Proof
 from suppliersel_baselines.exact.solvers.contract import Outcome, Settings, Solver
 from suppliersel_baselines.exact.solvers.driver import maximise

@@ -11,10 +11,10 @@ from functools import partial
 import numpy as np
 
 import suppliersel
+from suppliersel.typing import Array, Mask
 from suppliersel_baselines.exact.clock import Clock
 from suppliersel_baselines.exact.paper.milp import Milp, Plain, Scope
 from suppliersel_baselines.exact.paper.tight import Tight
-from suppliersel_baselines.exact.program import Array, Mask
 from suppliersel_baselines.exact.proof import Proof
 from suppliersel_baselines.exact.solvers import find_solver
 from suppliersel_baselines.exact.solvers.contract import Outcome, Settings, Solver

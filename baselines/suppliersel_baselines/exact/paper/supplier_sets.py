@@ -9,7 +9,7 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+from suppliersel.typing import Array
 
 Sets = NDArray[np.int64]
 """(n, _LARGEST_SET) suppliers, padded with -1"""

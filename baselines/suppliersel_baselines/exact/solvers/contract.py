@@ -7,8 +7,9 @@ from queue import SimpleQueue
 from threading import Event
 from typing import NamedTuple
 
+from suppliersel.typing import Array
 from suppliersel_baselines.exact.clock import Clock
-from suppliersel_baselines.exact.program import Array, Scaled
+from suppliersel_baselines.exact.program import Scaled
 
 
 @dataclass(frozen=True)

@@ -13,8 +13,9 @@ from queue import Empty
 
 import numpy as np
 
+from suppliersel.typing import Array
 from suppliersel_baselines.exact.clock import Clock, OutOfTime
-from suppliersel_baselines.exact.program import Array, Program
+from suppliersel_baselines.exact.program import Program
 from suppliersel_baselines.exact.solvers.contract import Call, Outcome, Settings, Solver, SolverFailure
 from suppliersel_baselines.exact.turns import give_way, turn_is_over
 

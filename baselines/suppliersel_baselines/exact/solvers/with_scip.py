@@ -5,7 +5,7 @@ import numpy as np
 import pyscipopt
 from pyscipopt import SCIP_EVENTTYPE as Event
 
-from suppliersel_baselines.exact.program import Array
+from suppliersel.typing import Array
 from suppliersel_baselines.exact.solvers.contract import INFEASIBLE, Call, Outcome, SolverFailure
 
 _WATCHED = [Event.BESTSOLFOUND, Event.NODESOLVED, Event.ROWADDEDLP, Event.PRESOLVEROUND]

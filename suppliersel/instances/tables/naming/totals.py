@@ -12,7 +12,7 @@ from suppliersel.instances.tables.reading import Reading
 from suppliersel.instances.tables.sheet import UnsavedFormula, text_of
 from suppliersel.instances.tables.spelling.numbers import Numbers, Unreadable
 from suppliersel.instances.tables.spelling.words import sounds_like_a_total
-from suppliersel.problem.data.fields import Array
+from suppliersel.typing import Array
 
 _MOST_SUSPECTS = 2000
 

@@ -14,8 +14,8 @@ from suppliersel.instances.tables.sheet import text_of
 from suppliersel.instances.tables.spelling.dates import Moment, readings
 from suppliersel.instances.tables.spelling.lengths import Length
 from suppliersel.instances.tables.spelling.words import VALID_FROM, VALID_TO, word
-from suppliersel.problem.data.fields import Array
 from suppliersel.problem.data.names import name_key
+from suppliersel.typing import Array
 
 
 def within_the_plan(layout: Layout, table: str, reading: Reading) -> Layout:

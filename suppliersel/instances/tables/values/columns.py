@@ -15,8 +15,9 @@ from suppliersel.instances.tables.spelling.numbers import Numbers, Unreadable, l
 from suppliersel.instances.tables.spelling.units import ANY_UNIT, CONTAINERS, Unit, measure_in, units_in
 from suppliersel.instances.tables.spelling.words import with_note, word
 from suppliersel.instances.tables.values.cells import CellReader, Heading, power_of_units
-from suppliersel.problem.data.fields import Array, Declaration
+from suppliersel.problem.data.fields import Declaration
 from suppliersel.problem.data.names import name_key
+from suppliersel.typing import Array
 
 _MOST_PROBLEMS = 1000
 _MONEY_OR_UNITS = ("value", "min_order", "minimum_order")

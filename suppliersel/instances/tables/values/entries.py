@@ -5,17 +5,15 @@ from copy import copy
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from suppliersel.errors import suggest
 from suppliersel.instances.tables.naming.horizon import EVERY_PERIOD, match_dates
 from suppliersel.instances.tables.naming.layout import Layout
 from suppliersel.instances.tables.reading import Reading
 from suppliersel.instances.tables.sheet import text_of
-from suppliersel.problem.data.fields import Array
 from suppliersel.problem.data.names import name_key
+from suppliersel.typing import Array, Indices, Mask
 
-Indices = NDArray[np.int64]
 _UNKNOWN, _EVERY = -2, -1
 _MOST_PROBLEMS = 1000
 
@@ -47,7 +45,7 @@ class EntryReader:
         (narrower := copy(self)).usable = np.intersect1d(self.usable, positions).astype(np.int64)
         return narrower
 
-    def periods_of(self, position: int) -> NDArray[np.bool_]:
+    def periods_of(self, position: int) -> Mask:
         """Those for which a row holds."""
         place = self.places["periods"][position] if "periods" in self.places else _EVERY
         return self._holds[position] if place == _EVERY else np.arange(self._holds.shape[1]) == place

@@ -16,8 +16,9 @@ from suppliersel.instances.tables.values.columns import ColumnReader
 from suppliersel.instances.tables.values.entries import Entries, EntryReader
 from suppliersel.instances.tables.values.gaps import Found
 from suppliersel.instances.tables.values.tiers import Tier, TierReader
-from suppliersel.problem.data.fields import AXES, FIELDS, Array, Declaration
+from suppliersel.problem.data.fields import AXES, FIELDS, Declaration
 from suppliersel.problem.data.names import name_key
+from suppliersel.typing import Array
 
 _OF_TIERS = (TIER, "from", "break_price", "min_order", DISCOUNT, UP_TO)
 

@@ -3,15 +3,14 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from suppliersel.instances.tables.naming.layout import Layout
 from suppliersel.instances.tables.reading import Reading, some
 from suppliersel.instances.tables.values.cells import DASH
 from suppliersel.instances.tables.values.entries import Entries
-from suppliersel.problem.data.fields import AXES, Array, Declaration
+from suppliersel.problem.data.fields import AXES, Declaration
+from suppliersel.typing import Array, Mask
 
-Mask = NDArray[np.bool_]
 _MOST_GAPS = 200
 
 

@@ -7,7 +7,6 @@ from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from suppliersel.errors import suggest
 from suppliersel.instances.tables.naming.layout import TIER, Column
@@ -17,7 +16,8 @@ from suppliersel.instances.tables.spelling.words import DISCOUNT, UP_TO, tier_ra
 from suppliersel.instances.tables.values.columns import ColumnReader
 from suppliersel.instances.tables.values.entries import EntryReader
 from suppliersel.problem.data.breaks import KEYS, KINDS
-from suppliersel.problem.data.fields import FIELDS, PURCHASING, Array
+from suppliersel.problem.data.fields import FIELDS, PURCHASING
+from suppliersel.typing import Array, Mask
 
 _FIELDS = {"price": FIELDS["price"], "quantity": PURCHASING["min_order"], "discount": FIELDS["defect_rate"]}
 
@@ -32,7 +32,7 @@ class Tier(NamedTuple):
     discount: float
     kind: str
     offer: tuple[int, int]
-    periods: NDArray[np.bool_]
+    periods: Mask
     where: str
     is_base: bool = False
 

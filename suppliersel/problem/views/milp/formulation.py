@@ -3,7 +3,6 @@
 import numpy as np
 
 from suppliersel.problem.costing.evaluation import Batch
-from suppliersel.problem.data.fields import Array
 from suppliersel.problem.model.model import Model
 from suppliersel.problem.model.transforms import loosened, strict_gaps
 from suppliersel.problem.terms.reach import Signs
@@ -13,6 +12,7 @@ from suppliersel.problem.tolerance import ABSOLUTE, CLEARLY, rounding_error
 from suppliersel.problem.views.milp.linearisation import TermsView
 from suppliersel.problem.views.milp.matrix import Builder, MatrixModel
 from suppliersel.problem.views.milp.tiers import Tiers
+from suppliersel.typing import Array
 
 
 def matrix_model(model: Model, tolerance: float = 0.0) -> MatrixModel:

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from suppliersel.problem.data.fields import Array
 from suppliersel.problem.model.general_bound import ranges
 from suppliersel.problem.model.model import Model
 from suppliersel.problem.model.units import power_of_two
@@ -10,6 +9,7 @@ from suppliersel.problem.terms.reach import Ranges, Signs
 from suppliersel.problem.terms.rows import Rows
 from suppliersel.problem.terms.variables import Step
 from suppliersel.problem.views.milp.matrix import Builder
+from suppliersel.typing import Array
 
 
 class TermsView:

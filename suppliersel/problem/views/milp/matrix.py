@@ -8,9 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
-from suppliersel.problem.data.fields import Array
 from suppliersel.problem.terms.rows import Rows
-from suppliersel.problem.terms.variables import Indices, Mask
+from suppliersel.typing import Array, Indices, Mask
 
 
 @dataclass(frozen=True, eq=False)

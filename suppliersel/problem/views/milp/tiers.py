@@ -4,10 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from suppliersel.problem.data.fields import Array
 from suppliersel.problem.model.model import Model
-from suppliersel.problem.terms.variables import Indices, Mask
 from suppliersel.problem.tolerance import CLEARLY, tolerance
+from suppliersel.typing import Array, Indices, Mask
 
 
 class Tiers(NamedTuple):
