@@ -32,7 +32,8 @@ def _install() -> None:
         """Numba's own choice of a place, or else a temporary one; with a stamp that covers the whole package."""
 
         def __init__(self, function: Any, file: str, usual: Any) -> None:
-            self._py_file, self._line, self._usual = file, function.__code__.co_firstlineno, usual
+            self._py_file, self._usual = file, usual
+            self._line = function.__code__.co_firstlineno if "<" in function.__qualname__ else 0
 
         @classmethod
         def from_function(cls, function: Callable[..., Any], file: str) -> Any:
@@ -52,6 +53,7 @@ def _install() -> None:
             return stamp_of(self._py_file), stamp_of(_DRAFT)
 
         def get_disambiguator(self) -> str:
+            """The line, only where the name does not tell functions apart. Else a new comment would move the cache."""
             return str(self._line)
 
     Locator(_install, __file__, None)  # raises if Numba's base class asks for more

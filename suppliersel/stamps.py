@@ -1,11 +1,13 @@
 """Which files of code belong together, so that a change to one of them counts for all."""
 
 import hashlib
-from collections.abc import Callable, Iterable
+import re
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache, partial
 from pathlib import Path
 
 _CODE = (".py", ".so", ".pyd")
+_COMMENTS = re.compile(rb'^[ \t]*"""(?s:.*?)"""|(?:^[ \t]*|  )# .*', re.MULTILINE)
 _stamps: dict[Path, Callable[[], str]] = {}
 
 
@@ -28,8 +30,9 @@ def stamp_file(file: Path, stamp: str) -> None:
     _stamps[file] = partial(str, stamp)
 
 
-def stamp_package(folder: Path) -> None:
-    _stamps.setdefault(folder, cache(lambda: hash_files(code_in(folder))))
+def stamp_package(folder: Path, *also: Path) -> None:
+    """`also` are further files and folders from which its compiled code takes functions or constants."""
+    _stamps.setdefault(folder, cache(lambda: hash_parts(_without_comments(folder, *also))))
 
 
 def stamp_of(file: str) -> str | None:
@@ -38,4 +41,15 @@ def stamp_of(file: str) -> str | None:
     return next((_stamps[place]() for place in (path, *path.parents) if place in _stamps), None)
 
 
-stamp_package(Path(__file__).parent / "problem")
+def _without_comments(*places: Path) -> Iterator[bytes]:
+    """The code in them, so that an edit to a comment or a docstring compiles nothing anew."""
+    for path in (path for place in places for path in (code_in(place) if place.is_dir() else [place])):
+        code = _COMMENTS.sub(b"", path.read_bytes()) if path.suffix == ".py" else path.read_bytes()
+        yield b"\n".join(filter(None, map(bytes.rstrip, code.splitlines())))
+
+
+_PROBLEM = Path(__file__).parent / "problem"
+_CONSTANTS = _PROBLEM / "tolerance.py", _PROBLEM / "terms" / "variables.py"
+stamp_package(_PROBLEM / "costing", *_CONSTANTS)
+stamp_package(_PROBLEM / "draft", *_CONSTANTS)
+stamp_package(_PROBLEM / "repair", _PROBLEM / "draft", *_CONSTANTS)

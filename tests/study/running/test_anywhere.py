@@ -15,7 +15,7 @@ from suppliersel.cli.options import quoted
 from suppliersel.errors import error_line
 from suppliersel.study.store.schema import sqlite_uri
 from suppliersel.study.store.store import holding
-from support import instance, plugin_file
+from support import ROOT, instance, plugin_file
 
 QUIET = {"runs": 1, "exact": False, "report": False, "progress": False, "jobs": 1}
 
@@ -51,19 +51,26 @@ def test_numbas_own_cache_takes_over_if_its_private_classes_change(monkeypatch):
     assert caching.CacheImpl._locator_classes == before
 
 
-def test_the_cache_of_each_bundled_kernel_is_stamped_with_its_whole_package():
-    from suppliersel.problem.costing import paper as kernel
-    from suppliersel_lpsearch import items
+def test_a_kernel_is_stamped_with_the_code_of_its_whole_package_but_not_with_its_comments(monkeypatch):
+    def stamp(neighbour):
+        monkeypatch.setattr(stamps, "_stamps", {})
+        Path("neighbour.py").write_text(neighbour)
+        stamps.stamp_package(Path.cwd())
+        return (
+            caching.CacheImpl._locator_classes[0]
+            .from_function(instance, str(Path.cwd() / "kernel.py"))
+            .get_source_stamp()
+        )
 
+    assert stamp("A = 1") == stamp('"""Why.\n\nAnd how."""\n\n# so\nA = 1  # one\n') != stamp("A = 2")
+
+
+def test_every_bundled_kernel_has_a_stamp():
     suppliersel.algorithms()
-    for module in (kernel, items):
-        folder = Path(module.__file__).parent
-        locator = caching.CacheImpl._locator_classes[0].from_function(
-            module.__dict__.get("snap", items.relaxed_value).py_func, module.__file__
-        )
-        assert locator.get_source_stamp() == tuple(
-            stamps.hash_files(stamps.code_in(each)) for each in (folder, Path(kernel.__file__).parent)
-        )
+    files = [path for top in ("suppliersel", "plugins", "baselines") for path in (ROOT / top).rglob("*.py")]
+    compiled = [path for path in files if "njit(" in path.read_text(encoding="utf-8")]
+    assert len(compiled) > 15
+    assert all(stamps.stamp_of(str(path)) for path in compiled)
 
 
 @pytest.mark.parametrize(
