@@ -46,7 +46,7 @@ class Highs:
         import suppliersel_baselines.exact.strategy  # noqa: F401
         from suppliersel_baselines.exact.general.lagrangian import compile_kernel
 
-        if not model.only_shifts and self.formulation != "plain":
+        if not model.structure.can_be_netted and self.formulation != "plain":
             compile_kernel()
         self._solvers()
 
@@ -55,7 +55,9 @@ class Highs:
 
         start = self.start
         if start == "auto":
-            start = None if self.formulation == "plain" else "lp-search" if task.model.only_shifts else "replan"
+            start = (
+                None if self.formulation == "plain" else "lp-search" if task.model.structure.can_be_netted else "replan"
+            )
         Strategy(task, self.formulation, start).run(*self._solvers())
 
     def _solvers(self) -> tuple["Solver", "Solver | None"]:

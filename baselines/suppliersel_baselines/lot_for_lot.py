@@ -16,11 +16,13 @@ class LotForLot:
     source = "baseline"
 
     def prepare(self, model: suppliersel.Model) -> None:
-        if not model.only_shifts:
+        if not model.structure.can_be_netted:
             suppliersel.Draft.of(model).mend(0)
 
     def solve(self, task: suppliersel.Task) -> None:
-        task.submit(self._by_margin(task.model.netted()) if task.model.only_shifts else self._by_lots(task.model))
+        task.submit(
+            self._by_margin(task.model.netted()) if task.model.structure.can_be_netted else self._by_lots(task.model)
+        )
 
     def _by_lots(self, model: suppliersel.Model) -> Array:
         """In the smallest lots that packs and minimum orders allow, and within the limits of the terms."""

@@ -8,7 +8,7 @@ from pydantic import Field
 import suppliersel
 
 if TYPE_CHECKING:
-    from suppliersel_pairs.offers import Array, Indices
+    from suppliersel.typing import Array, Indices
 
 _WIDTH = 1000.0
 """About that of the paper's own box, so that iGWO's displacement of 50 is a step and not a leap."""
@@ -24,7 +24,7 @@ class Pairs:
         from suppliersel_pairs.decoder import Decoder
         from suppliersel_pairs.share import fitting_share
 
-        self.repair = model.only_shifts  # the other decoder has tried that already
+        self.repair = model.structure.can_be_netted  # the other decoder has tried that already
         self.notes = {"share": share or fitting_share(model)}
         self.lower, self.upper = np.zeros(model.order_cost.size), np.full(model.order_cost.size, _WIDTH)
         self._decoder = Decoder(model, _WIDTH, self.notes["share"])

@@ -18,7 +18,7 @@ class Decoder:
         """Keys lie between 0 and `width`."""
         self._needs = Needs.of(model)
         self._offers, self._work = Offers.of(model, self._needs.space), Work.of(model)
-        self._drafting = None if model.only_shifts else DraftDecoder(model)
+        self._drafting = None if model.structure.can_be_netted else DraftDecoder(model)
         self._threshold, self._stretch = width * (1 - share), 1 / favour(self._offers.by_merit, share)
         self._shift = width * (1 - self._stretch)
 

@@ -18,10 +18,9 @@ class Windows:
         self._model, self._form = model, (form := suppliersel.matrix_model(model))
         self._is_whole = form.whole & (form.upper < 2**17)  # solvers err on larger whole numbers; those are rounded
         self._unit = np.where(self._is_whole, 1, form.unit)
-        matrix = form.matrix @ diags_array(self._unit)
-        quantities = abs(matrix[:, form.upper > 1]).max(axis=1).toarray()
+        quantities = abs((form.matrix @ diags_array(self._unit))[:, form.upper > 1]).max(axis=1).toarray()
         self._row_unit = 2 ** np.round(np.log2(np.where(quantities > 0, quantities, 1)))
-        self._matrix = csc_array(diags_array(1 / self._row_unit) @ matrix)
+        self._matrix = csc_array(form.matrix)
         self._of_orders = np.r_[form.columns["units"], form.columns["is_ordered"]]
         self._cells = np.ravel_multi_index(tuple(form.places[self._of_orders].T), model.shape)
         self._offered, self._size = np.unique(self._cells), float(_FIRST_SIZE)
@@ -68,37 +67,25 @@ class Windows:
         return self._offered[np.argsort(distance, kind="stable")[: int(self._size)]]
 
     def _solve(self, start: Array, free: Indices, is_warm: bool, seconds: float) -> tuple[Array | None, bool]:
-        form, unit, fixed = self._form, self._unit[free], start / self._unit
+        """The best values if only the `free` columns may change, and whether a warm solve proved them so."""
+        form, unit, fixed = self._form, self._unit[free], start.copy()
         fixed[free] = 0
         rows = np.unique(self._matrix[:, free].indices)
-        matrix, spent = csc_array(self._matrix[:, free][rows]), (self._matrix @ fixed)[rows]
-        least, most = ((ends / self._row_unit)[rows] - spent for ends in (form.least, form.most))
-        money = self._model.units.money
-
-        highs = highspy.Highs()
-        options = {
-            "output_flag": False,
-            "threads": 1,
-            "time_limit": seconds,
-            "mip_rel_gap": 0.0,
-            "mip_abs_gap": 1e-6 * abs(form.gain @ start) / money,
-            "mip_feasibility_tolerance": 1e-7,
+        entries, spent = self._matrix[:, free][rows].tocoo(), (self._matrix @ fixed)[rows]
+        window = suppliersel.MilpBuilder(money=self._model.units.money)
+        window.add_columns(form.upper[free], form.gain[free], unit, self._is_whole[free], form.lower[free])
+        window.add_rows(form.least[rows] - spent, form.most[rows] - spent, self._row_unit[rows])
+        window.add_entries(entries.row, entries.col, entries.data)
+        highs = window.scaled().to_highs(
+            start[free] / unit if is_warm else None,
+            time_limit=float(seconds),
+            mip_rel_gap=0.0,
+            mip_abs_gap=float(1e-6 * abs(form.gain @ start) / window.money),
+            mip_feasibility_tolerance=1e-7,
             # Presolve takes the fixed orders out. On the whole model it may cut off the optimum, and end the search.
-            "presolve": "off" if is_warm and len(free) == len(start) else "on",
-        }
-        for option, value in options.items():
-            highs.setOptionValue(option, value)
-        form_of_matrix = int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMaximize), 0.0
-        numbers = form.gain[free] * unit / money, form.lower[free] / unit, form.upper[free] / unit, least, most
-        entries = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32), matrix.data
-        kinds = self._is_whole[free].astype(np.int32)
-        highs.passModel(len(free), len(rows), matrix.nnz, *form_of_matrix, *numbers, *entries, kinds)
-        if is_warm:
-            solution = highspy.HighsSolution()
-            solution.col_value = start[free] / unit
-            highs.setSolution(solution)
+            presolve="off" if is_warm and len(free) == len(start) else "on",
+        )
         highs.run()
-        highspy.Highs.resetGlobalScheduler(False)  # or other code in this process could not choose its threads
 
         is_solved = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal and is_warm
         if highs.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:

@@ -14,10 +14,12 @@ from suppliersel.errors import InputError
 from suppliersel.harness.budget import DEFAULT_EVALUATIONS, BudgetSpent
 from suppliersel.harness.isolation import seeded_globals
 from suppliersel.harness.ledger import Ledger
-from suppliersel.harness.spaces.space import BadPoints, Measured, PlanSpace, Space
+from suppliersel.harness.spaces.orders import OrderSpace
+from suppliersel.harness.spaces.space import Space
 from suppliersel.harness.task import Task, drive
 from suppliersel.plugin import sources
 from suppliersel.plugin.registry import Registry
+from suppliersel.problem.costing.contract import BadPoints, Measured
 from suppliersel.problem.views.pymoo import PymooView
 from suppliersel.typing import Array
 
@@ -123,7 +125,7 @@ class _Adapter(Algorithm):
     def _space(self) -> Space:
         handling = self._choice.spec.handling
         if isinstance(self.problem, PymooView) and not (self.problem._is_extended or self.problem._decoder):
-            return PlanSpace(self.problem.model, handling)
+            return OrderSpace(self.problem.model, handling)
         if handling.constraints == "repair" or handling.mirror:
             raise InputError("repair and mirror need a supplier model as it is. Leave them out for other problems.")
         return _ProblemSpace(self.problem)

@@ -13,7 +13,7 @@ import numpy as np
 @contextmanager
 def seeded_globals(seed: int) -> Iterator[None]:
     """Seed the global generators, which most existing code draws from, and leave the caller's as they were."""
-    from suppliersel.problem.costing.paper import seed_numba
+    from suppliersel.problem.costing.numba_seed import seed_numba
 
     states = np.random.get_state(), random.getstate()
     of_numpy, of_python, of_numba = np.random.SeedSequence([seed, 1]).generate_state(3).tolist()

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from suppliersel.harness.budget import Budget, BudgetSpent
-from suppliersel.harness.spaces.space import Plans
+from suppliersel.problem.costing.sparse import SparsePlans
 from suppliersel.typing import Array
 
 OTHER_PROCESS = (
@@ -85,7 +85,7 @@ class Ledger:
         self.refusals += 1
         return BudgetSpent()
 
-    def book(self, points: Array, cost: Array, violation: Array, plans: Plans | None = None) -> None:
+    def book(self, points: Array, cost: Array, violation: Array, plans: SparsePlans | None = None) -> None:
         """Count a batch, and keep the plan of each point that is feasible and better than all before it."""
         better = ((cost < self.best_cost) & (violation == 0)).nonzero()[0]
         if len(better):
@@ -101,7 +101,7 @@ class Ledger:
         if self._parent:
             self._parent.book(points, cost, violation, plans)
 
-    def book_point(self, point: Array, cost: float, violation: float, plans: Plans | None) -> None:
+    def book_point(self, point: Array, cost: float, violation: float, plans: SparsePlans | None) -> None:
         """`book` for one point (1, D), without NumPy's overhead."""
         self.evaluations += 1
         if cost < self.best_cost and violation == 0:

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from pymoo.core.problem import ElementwiseProblem
 
-from suppliersel.harness.spaces.space import Measured, Space
+from suppliersel.harness.spaces.space import Space
+from suppliersel.problem.costing.contract import Measured
 from suppliersel.typing import Array
 
 

@@ -14,11 +14,12 @@ from suppliersel.harness.budget import Budget, BudgetSpent
 from suppliersel.harness.isolation import own_settings
 from suppliersel.harness.ledger import OTHER_PROCESS, Ledger
 from suppliersel.harness.spaces import space_of
-from suppliersel.harness.spaces.space import BadPoints, Measured, Space
+from suppliersel.harness.spaces.space import Space
 from suppliersel.plugin.encoding import PAIRS
 from suppliersel.plugin.handling import Handling
 from suppliersel.plugin.registry import Registry
 from suppliersel.plugin.spec import Spec
+from suppliersel.problem.costing.contract import BadPoints, Measured
 from suppliersel.problem.costing.evaluation import Batch, Evaluation, evaluate_plan
 from suppliersel.problem.model.model import Model
 from suppliersel.typing import Array

@@ -16,7 +16,7 @@ from suppliersel.instances.tables import plan_reader, plan_writer
 from suppliersel.instances.tables.sources import csv_files, workbook, workbook_writer
 from suppliersel.problem.costing.evaluation import Evaluation
 from suppliersel.problem.data.fields import AXES
-from suppliersel.problem.data.instance import Instance, plain
+from suppliersel.problem.data.instance import Instance, as_lists
 from suppliersel.problem.data.names import name_key
 from suppliersel.typing import Array
 
@@ -101,7 +101,7 @@ def orders_to_place(instance: Instance, orders: Array) -> dict[str, Any]:
 def _to_place(instance: Instance, orders: Array) -> list[dict[str, Any]]:
     return [
         {"item": instance.items[i], "supplier": instance.suppliers[j], "period": instance.periods[t]}
-        | {"units": plain(np.asarray(orders[i, j, t])), "order_in": instance.order_period(i, j, t)}
+        | {"units": as_lists(np.asarray(orders[i, j, t])), "order_in": instance.order_period(i, j, t)}
         for t, j, i in np.argwhere(orders.T).tolist()
     ]
 
@@ -111,7 +111,7 @@ def write_plan(instance: Instance, plan: Evaluation, about: Mapping[str, Any], p
     about = {"format": instance.format, "instance": instance.name, "rules": str(instance.rules), **about}
     if path.suffix.lower() == ".json":
         names = {axis: list(getattr(instance, axis)) for axis in AXES}
-        arrays = {"orders": plain(plan.orders), "stock": plain(plan_writer.shown_stock(plan))}
+        arrays = {"orders": as_lists(plan.orders), "stock": as_lists(plan_writer.shown_stock(plan))}
         arrays |= orders_to_place(instance, plan.orders)
         data = {**about, "feasible": plan.feasible, "profit": plan.profit, "costs": plan.costs, **names, **arrays}
         with replacing(path) as scratch:

@@ -27,6 +27,16 @@ SET_UP_IS_MISSING = (
     "A worker gets the algorithm, but does not run the rest of your script. Move set-up such as DEAP's creator.create "
     "into the algorithm, or put both in a plugin file"
 )
+_RELEASED_MODULES = {
+    "harness.task": "algorithm.task",
+    "problem.model.model": "problem.model",
+    "problem.data.fields": "problem.fields",
+    "problem.data.instance": "problem.instance",
+    "problem.costing.evaluation": "problem.evaluation",
+    "problem.views.milp.matrix": "problem.matrix",
+    "problem.views.milp.formulation": "problem.matrix_view",
+    "problem.views.pyomo": "problem.pyomo_view",
+}
 
 
 class Source(Protocol):
@@ -161,7 +171,10 @@ def _pickled(code: object) -> bytes:
 
 
 def _as_released(pickled: bytes) -> bytes:
-    """With `Task` in the module that stored fingerprints name, so that annotating with it causes no rerun."""
-    spelled = pickled.replace(b"\x8c\x18suppliersel.harness.task", b"\x8c\x1asuppliersel.algorithm.task")
+    """With our classes in the modules that stored fingerprints name, so that annotating with one causes no rerun."""
+    spelled = pickled
+    for names in _RELEASED_MODULES.items():
+        now, then = (b"\x8c%c%b" % (len(name), name) for name in (f"suppliersel.{each}".encode() for each in names))
+        spelled = spelled.replace(now, then)
     frame = int.from_bytes(pickled[3:11], "little") + len(spelled) - len(pickled)
     return spelled[:3] + frame.to_bytes(8, "little") + spelled[11:]

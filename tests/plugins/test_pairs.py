@@ -7,7 +7,7 @@ from hypothesis import assume, given, settings
 import suppliersel
 from suppliersel.problem.costing.evaluation import Batch
 from suppliersel.problem.model.diagnosis import why_infeasible
-from suppliersel.problem.repair.paper import Repair
+from suppliersel.problem.repair.paper import PaperRepair
 from suppliersel_pairs import Pairs
 from support import instance, model_of, models, run_function, some_long
 
@@ -31,7 +31,7 @@ def plan_of(source, *open_pairs):
 def test_every_point_gives_a_feasible_plan_wherever_repair_does(model):
     assume(not why_infeasible(model))
     repaired = np.zeros((1, *model.shape))
-    Repair(model, model.search_bound)(repaired)
+    PaperRepair(model, model.search_bound)(repaired)
     assume(Batch(model, repaired).feasible[0])
     problem = suppliersel.SupplierProblem(model, "pairs")
     points = keys(problem)

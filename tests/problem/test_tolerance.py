@@ -5,7 +5,7 @@ from hypothesis import given
 import suppliersel
 from suppliersel import evaluate
 from suppliersel.problem.costing.evaluation import Batch
-from suppliersel.problem.repair.paper import Repair
+from suppliersel.problem.repair.paper import PaperRepair
 from support import instance, model_of, models
 
 WHOLE = "classic:quantities=integer"
@@ -50,7 +50,7 @@ def test_traces_of_orders_do_not_add_up_to_a_gain():
 def test_the_loosened_model_holds_exactly_what_the_evaluator_accepts_at_the_same_profit(model):
     rng, loose = np.random.default_rng(0), model.loosened()
     plans = np.floor(rng.random((20, *model.shape)) * model.search_bound * (rng.random((20, *model.shape)) < 0.5))
-    Repair(model, model.search_bound)(plans)
+    PaperRepair(model, model.search_bound)(plans)
     if not model.integer:
         plans = np.maximum(0, plans + rng.uniform(-6e-7, 6e-7, plans.shape) * (plans > 0))
     strict, widened = Batch(model, plans), Batch(loose, plans)

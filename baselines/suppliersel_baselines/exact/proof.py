@@ -9,7 +9,7 @@ from suppliersel_baselines.exact.solvers.contract import SolverFailure
 
 class Proof:
     def __init__(self, task: suppliersel.Task) -> None:
-        self._task, self.warn, self.is_plain = task, task.warn, task.model.only_shifts
+        self._task, self.warn, self.is_paper = task, task.warn, task.model.structure.can_be_netted
         self._pose(task.model)
         self.plan: Array | None = None
         self.profit, self.bound = -math.inf, math.inf
@@ -18,7 +18,7 @@ class Proof:
         self._own_bound = math.inf
 
     def _pose(self, model: suppliersel.Model) -> None:
-        self.model = model.netted() if self.is_plain else model
+        self.model = model.netted() if self.is_paper else model
         self.loose = self.model.loosened()
         """Bounds are proved on this, so that they cover every plan that the evaluator accepts."""
 
@@ -72,5 +72,5 @@ class Proof:
 
     def refutes(self, bound: float) -> bool:
         """Whether the best plan earns more than a bound, beyond what the tolerance can explain."""
-        at_edges = 0 if self.is_plain else self.model.tolerance_worth
+        at_edges = 0 if self.is_paper else self.model.tolerance_worth
         return bound < self.profit - self.slack - 1e-3 * self.model.units.money - at_edges

@@ -1,16 +1,19 @@
 """The algorithm that gives the exact method its plans."""
 
+from collections.abc import Callable
+
 import suppliersel
+from suppliersel.typing import Array
 from suppliersel_baselines.exact.clock import Clock
-from suppliersel_baselines.exact.paper.settle import Settler
 from suppliersel_baselines.exact.proof import Proof
-from suppliersel_baselines.exact.solvers import find_solver
-from suppliersel_baselines.exact.solvers.contract import Settings
 
 
 class Start:
-    def __init__(self, task: suppliersel.Task, spec: str | None, proof: Proof) -> None:
-        self._task, self._spec, self._proof = task, spec, proof
+    def __init__(
+        self, task: suppliersel.Task, spec: str | None, proof: Proof, on_best: Callable[[Array], object] = id
+    ) -> None:
+        """`on_best` is given each of its plans that is the best so far."""
+        self._task, self._spec, self._proof, self._on_best = task, spec, proof, on_best
         self.exists = spec is not None
         self._longest, self._stopped_by_itself = 0.0, False
 
@@ -22,7 +25,5 @@ class Start:
         clock = Clock(seconds)
         plan = self._task.delegate(self._spec, seconds, at_most=not all_of_it)
         self._longest, self._stopped_by_itself = seconds, clock.left > 0.2 * seconds
-        if plan is not None and proof.offer(plan) == proof.profit and proof.is_plain and not proof.model.integer:
-            Settler(proof, find_solver("highs"), Settings()).settle(
-                plan.max(axis=0) > 0, Clock(self._task.seconds_left or 0)
-            )
+        if plan is not None and proof.offer(plan) == proof.profit:
+            self._on_best(plan)

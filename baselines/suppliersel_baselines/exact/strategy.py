@@ -7,13 +7,16 @@ import math
 from dataclasses import replace
 
 import suppliersel
+from suppliersel.typing import Array
 from suppliersel_baselines.exact.clock import Clock
-from suppliersel_baselines.exact.general.attempt import StatedAttempt
+from suppliersel_baselines.exact.general.attempt import GeneralAttempt
 from suppliersel_baselines.exact.general.conflict import reasons
-from suppliersel_baselines.exact.paper.attempt import Attempt
+from suppliersel_baselines.exact.paper.attempt import PaperAttempt
 from suppliersel_baselines.exact.paper.milp import Plain
+from suppliersel_baselines.exact.paper.settle import Settler
 from suppliersel_baselines.exact.paper.tight import Tight
 from suppliersel_baselines.exact.proof import Proof
+from suppliersel_baselines.exact.solvers import find_solver
 from suppliersel_baselines.exact.solvers.contract import Settings, Solver, SolverFailure
 from suppliersel_baselines.exact.start import Start
 
@@ -30,11 +33,11 @@ class Strategy:
         self._task, self._formulation = task, formulation
         self._clock = Clock(0.98 * (task.seconds_left or 0) - 0.02)
         self._proof = proof = Proof(task)
-        self._start = Start(task, start, proof)
+        self._start = Start(task, start, proof, self._polish)
         self._by_routes = formulation == "auto" and proof.loose.is_uncapacitated and bool(proof.loose.net_demand.any())
         self._failures: list[tuple[str, str]] = []
         self._is_stuck = False
-        if formulation != "plain" and proof.is_plain:
+        if formulation != "plain" and proof.is_paper:
             task.note(formulation="facility-location" if self._by_routes else "tight")
 
     def run(self, solver: Solver, verifier: Solver | None) -> None:
@@ -53,7 +56,7 @@ class Strategy:
             self._task.warn(f"{name} failed, and all that it claimed was withdrawn: {failure}. {sequel}{cure}.")
         if self._is_stuck and not proof.is_complete:
             self._task.warn("it stopped early: the solver's best values miss a constraint by just over the tolerance.")
-        if proof.bound == -math.inf and not proof.is_plain:
+        if proof.bound == -math.inf and not proof.is_paper:
             self._task.note(infeasible=reasons(proof.model, Clock(0.9 * (self._task.seconds_left or 0))))
         elif proof.bound == -math.inf and proof.model.integer:
             self._task.note(infeasible=[_WHOLE_UNITS])
@@ -72,15 +75,15 @@ class Strategy:
 
     def _attempt(self, solver: Solver, failed: int, is_check: bool) -> bool:
         """Returns whether it got stuck."""
-        if not self._proof.is_plain:
+        if not self._proof.is_paper:
             settings = replace(_ATTEMPTS[failed], seed=failed + is_check)
-            stated = StatedAttempt(self._proof, solver, settings, self._start, self._clock)
+            stated = GeneralAttempt(self._proof, solver, settings, self._start, self._clock)
             if self._formulation == "plain" or failed or is_check:
                 stated.alone(tight=self._formulation != "plain" and not failed)
             else:
                 stated.with_bound()
             return stated.is_stuck
-        attempt = Attempt(self._proof, solver, _ATTEMPTS[failed], self._start, self._clock)
+        attempt = PaperAttempt(self._proof, solver, _ATTEMPTS[failed], self._start, self._clock)
         if self._formulation == "plain" or failed == len(_ATTEMPTS) - 1:
             attempt.alone(Plain)
         elif failed or is_check:
@@ -107,6 +110,12 @@ class Strategy:
         self._task.warn(
             f"{solver.name} did not confirm the proof of {verifier.name} in a wider box, so it does not count."
         )
+
+    def _polish(self, plan: Array) -> None:
+        """An LP finds the best continuous quantities for the pairs that a heuristic has opened."""
+        if self._proof.is_paper and not self._proof.model.integer:
+            settler = Settler(self._proof, find_solver("highs"), Settings())
+            settler.settle(plan.max(axis=0) > 0, Clock(self._task.seconds_left or 0))
 
     def _distrust(self, solver: Solver, failure: str, *, withdraw: bool = True) -> None:
         self._failures.append((solver.name, failure))

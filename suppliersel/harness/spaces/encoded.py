@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from suppliersel.harness.spaces.space import BadPoints, Measured, Space, ceiling_within, padding
+from suppliersel.harness.spaces.space import Space, ceiling_within, padding
 from suppliersel.plugin.encoding import EncodingSpec
 from suppliersel.plugin.handling import Handling
-from suppliersel.problem.costing.general import Rounding, costing_of
-from suppliersel.problem.costing.sparse import SparsePlans, snap_and_simulate
+from suppliersel.problem.costing.choice import costing_of
+from suppliersel.problem.costing.contract import BadPoints, Measured
+from suppliersel.problem.costing.sparse import SparsePlans
 from suppliersel.problem.model.model import Model
-from suppliersel.problem.repair.paper import repair_for
+from suppliersel.problem.repair import repair_for
 from suppliersel.typing import Array
 
 _WORK_IN_PYTHON = 1 << 14
@@ -112,12 +113,7 @@ class EncodedSpace(Space):
         return plan.ravel()
 
     def _simulate(self, plans: SparsePlans) -> tuple[Array, Array]:
-        if not self.model.extensions:
-            profit, violation = snap_and_simulate(self.model, plans)
-        elif self._rounding.of_orders(plans):
-            profit, violation = costing_of(self.model)(plans)
-        else:
-            profit = violation = np.array([np.nan])
+        profit, violation = costing_of(self.model).of_orders(plans)
         if not np.isfinite(profit).all():
             raise self._fault("gave a plan with NaN, infinity or a cell that does not exist. Return finite orders")
         return profit, violation
@@ -127,10 +123,6 @@ class EncodedSpace(Space):
             np.minimum(plan, self.model.search_bound.ravel(), out=plan)
             self._repair(plan.reshape(1, *self.model.shape))
         return plan
-
-    @cached_property
-    def _rounding(self) -> Rounding:
-        return Rounding(self.model, self.model.largest_order)
 
     @cached_property
     def _repair(self) -> Callable[[Array], None]:

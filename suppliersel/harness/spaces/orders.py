@@ -1,31 +1,60 @@
-"""The search space of a model with purchasing fields or terms: each coordinate is an order, rounded as they ask."""
+"""The paper's search space: one coordinate for each order."""
+
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from suppliersel.harness.spaces.space import BadPoints, Measured, PlanSpace
-from suppliersel.problem.costing.general import Rounding, costing_of
+from suppliersel.harness.spaces.space import Space, ceiling_within, padding
+from suppliersel.plugin.handling import Handling
+from suppliersel.problem.costing.choice import costing_within
+from suppliersel.problem.costing.contract import BadPoints, Measured
 from suppliersel.problem.costing.sparse import SparsePlans
+from suppliersel.problem.model.model import Model
+from suppliersel.problem.repair import repair_for
 from suppliersel.typing import Array
 
 
-class TermSpace(PlanSpace):
-    def _prepare(self) -> None:
-        self._rounding, self._costing = Rounding(self.model, self._largest), costing_of(self.model)
+class OrderSpace(Space):
+    """A point is a flat plan, whose orders are rounded as the model asks. Cost is minus profit."""
+
+    model: Model
+
+    def __init__(self, model: Model, handling: Handling) -> None:
+        box = model.search_bound
+        if handling.box == "limits":
+            box = np.where(np.isfinite(model.largest_order), model.largest_order, box)
+        self.model, self.integer, self._largest = model, model.integer, box.ravel()
+        margin = padding(self._largest, model.integer) if handling.box == "padded" else np.zeros(box.size)
+        self.lower, self.upper, self.ceiling = 0.0 - margin, self._largest + margin, ceiling_within(model, box)
+        self._costing = costing_within(model, box)
+        self._repair = repair_for(model, box) if handling.constraints == "repair" else None
+        # The paper's model is mirrored after its points are floored, and any other before they are rounded.
+        self._mirrors_first = handling.mirror and bool(model.extensions)
+        self._mirror = handling.mirror and not self._mirrors_first
+        self._cost_point = None if self._repair or self._mirrors_first else self._costing.one_at_a_time(self._mirror)
+        self.measure(self.lower[None].copy())  # compiles or loads the kernels before any clock starts
+
+    @cached_property
+    def problem(self) -> Any:
+        from suppliersel.problem.views.pymoo import PymooView
+
+        return PymooView(self.model)
 
     def measure(self, points: Array) -> Measured:
-        if np.isnan(points.min(initial=0)):
-            raise BadPoints("the points hold NaN")
-        plans = self._rounding.of_points(points, self._mirror)
-        if self._repair:
-            self._repair((dense := plans.dense()).reshape(-1, *self.model.shape))
-            plans = self._rounding.of_points(dense)
-        profit, violation = self._costing(plans)
-        self._plans: SparsePlans = plans
-        return Measured(points, -profit, violation, plans)
+        measured = self._costing.of_points(
+            self._largest - points if self._mirrors_first else points, self._mirror, self._repair
+        )
+        self._latest_plans = measured.plans
+        return measured
 
-    def measure_point(self, point: Array) -> tuple[Array, float, float, SparsePlans]:
-        measured, cost, violation, _ = self.measure(point[None])
-        return measured, float(cost[0]), float(violation[0]), self._plans
+    def measure_point(self, point: Array) -> tuple[Array, float, float, SparsePlans | None]:
+        if self._cost_point is None:
+            return super().measure_point(point)
+        rounded, cost, violation = self._cost_point(point)
+        if violation != violation:
+            raise BadPoints("the point holds NaN")
+        return rounded, cost, violation, None
 
     def outputs(self, measured: Array) -> dict[str, Array]:
-        return super().outputs(self._plans.dense())
+        return super().outputs(measured if self._latest_plans is None else self._latest_plans.dense())

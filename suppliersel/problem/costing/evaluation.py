@@ -9,6 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from suppliersel.errors import InputError
+from suppliersel.problem.costing.choice import costing_of
+from suppliersel.problem.costing.contract import Details
+from suppliersel.problem.data.fields import CONSTRAINTS
 from suppliersel.problem.model.model import Model
 from suppliersel.problem.tolerance import ABSOLUTE, DUST, at_most, tolerance
 from suppliersel.typing import Array, Indices, Mask
@@ -30,23 +33,8 @@ class Violation:
     def __str__(self) -> str:
         names = {"item": self.item, "supplier": self.supplier, "period": self.period}
         place = ", ".join(f"{axis} {name}" for axis, name in names.items() if name is not None)
-        text = _WORDING.get(self.constraint, "the limit is missed by {}").format(f"{self.amount:,.6g}")
+        text = CONSTRAINTS.get(self.constraint, "the limit is missed by {}").format(f"{self.amount:,.6g}")
         return ": ".join(filter(None, [self.constraint, place, text]))
-
-
-_WORDING = {
-    "shortage": "stock is {} units short of demand (Eq. 5)",
-    "storage": "stock takes {} more space than the storage limit (Eq. 7)",
-    "order_limit": "the order is {} good units above the order limit (Eq. 6)",
-    "capacity": "the order is {} units above capacity or max_order (Eq. 8)",
-    "not_offered": "{} units are ordered of an item that is not offered",
-    "negative": "the order is {} units below zero (Eq. 8)",
-    "integer": "the order is {} away from a whole number",
-    "lead_time": "{} units are to arrive sooner than the lead time allows",
-    "min_stock": "stock is {} units below the minimum",
-    "min_order": "the order is {} units below the minimum",
-    "pack_size": "the order is {} units away from whole packs",
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,10 +65,6 @@ class Batch:
     """
 
     def __init__(self, model: Model, plans: ArrayLike) -> None:
-        from suppliersel.problem.costing.general import Details, costing_of
-        from suppliersel.problem.costing.paper import simulate
-        from suppliersel.problem.costing.sparse import SparsePlans
-
         self._model, self.plans = model, np.array(plans, dtype=np.float64, order="C")
         if self.plans.shape[1:] != model.shape:
             raise InputError(
@@ -92,12 +76,7 @@ class Batch:
         _read_as_meant(model, self.plans)
         details = Details.empty(model, len(self.plans))
         self.stock, self.space_used, self.rows, self._discount = details
-        if model.extensions:
-            sparse = SparsePlans.of(self.plans.reshape(len(self.plans), -1), model.price.size)
-            self.profit, self._violation = costing_of(model)(sparse, details)
-        else:
-            self._discount[:] = 0
-            self.profit, self._violation = simulate(model, self.plans, self.stock, self.space_used)
+        self.profit, self._violation = costing_of(model).of_plans(self.plans, details)
 
     @cached_property
     def costs(self) -> dict[str, Array]:

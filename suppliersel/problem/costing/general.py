@@ -1,120 +1,77 @@
-"""The loop that costs plans under purchasing fields and terms. Its time grows with the orders that are placed."""
+"""Costing for any model, with purchasing fields and terms. Its time grows with the orders that are placed."""
 
-from functools import lru_cache
-from typing import Any, NamedTuple
+from functools import cached_property, lru_cache
+from typing import Any
 
 import numpy as np
 from numba import njit
 
 import suppliersel.numba_cache  # noqa: F401
+from suppliersel.problem.costing.contract import BadPoints, Details, Measured, Repair
+from suppliersel.problem.costing.rounding import Rounding
 from suppliersel.problem.costing.sparse import SparsePlans
 from suppliersel.problem.model.model import Model
 from suppliersel.problem.terms.variables import Step
-from suppliersel.problem.tolerance import ABSOLUTE, DUST, tolerance
-from suppliersel.typing import Array, Indices
+from suppliersel.problem.tolerance import tolerance
+from suppliersel.typing import Array
 
 _POSITIVE_PART, _ROUND_UP, _ANY = int(Step.POSITIVE_PART), int(Step.ROUND_UP), int(Step.ANY)
 
 
-class Details(NamedTuple):
-    """Of each plan. With one row, they are those of the last."""
+class GeneralCosting:
+    """A `Costing` for every model."""
 
-    stock: Array
-    """(n, I, T)"""
-    space_used: Array
-    """(n, T)"""
-    rows: Array
-    """(n, rows) of the terms: the value of each step, the excess over each limit, and each cost"""
-    discount: Array
-    """(n,)"""
+    def __init__(self, model: Model, upper: Array) -> None:
+        self._model, self._upper, self._numbers, self._last = model, upper, _numbers_of(model), Details.empty(model, 1)
 
-    @classmethod
-    def empty(cls, model: Model, count: int) -> "Details":
-        shapes = model.demand.shape, model.shape[2:], model.terms.constant.shape, ()
-        return cls(*(np.empty((count, *shape)) for shape in shapes))
+    def of_plans(self, plans: Array, details: Details) -> tuple[Array, Array]:
+        return self._cost(SparsePlans.of(plans.reshape(len(plans), -1), self._upper.size), details)
 
+    def of_orders(self, plans: SparsePlans) -> tuple[Array, Array]:
+        is_well_formed = self._rounding.of_orders(plans)
+        return self._cost(plans, self._last) if is_well_formed else (np.array([np.nan]), np.array([np.nan]))
 
-class Costing:
-    def __init__(self, model: Model) -> None:
-        terms, breaks, by_variable = model.terms, model.breaks, model.terms.matrix.tocsc()
-        reached_at = breaks.quantity - tolerance(breaks.quantity)
-        limit = np.broadcast_to(model.storage_limit, model.shape[2]).astype(float)
-        backlog_cost = np.where(np.isfinite(model.backlog_cost), model.backlog_cost, -1)
-        self._model, self._last = model, Details.empty(model, 1)
-        self._numbers = (
-            (model.margin.ravel(), model.price.ravel(), model.good_share.ravel(), model.order_cost.ravel()),
-            (breaks.starts.astype(np.uint32), reached_at, breaks.quantity * breaks.is_incremental, breaks.price),
-            (model.idle_stock, model.required_stock - model.stock_tolerance, model.required_stock, model.holding_cost),
-            (backlog_cost, model.space, limit, model.storage_tolerance),
-            (by_variable.indptr.astype(np.uint32), by_variable.indices.astype(np.uint32), by_variable.data),
-            (terms.constant, model.term_tolerance, terms.step_of_row, terms.cost_rows.start),
-        )
+    def of_points(self, points: Array, mirror: bool, repair: Repair | None) -> Measured:
+        if np.isnan(points.min(initial=0)):
+            raise BadPoints("the points hold NaN")
+        plans = self._rounding.of_points(self._upper.ravel() - points if mirror else points)
+        if repair:
+            repair((dense := plans.dense()).reshape(-1, *self._model.shape))
+            plans = self._rounding.of_points(dense)
+        profit, violation = self._cost(plans, self._last)
+        return Measured(points, -profit, violation, plans)
 
-    def __call__(self, plans: SparsePlans, details: Details | None = None) -> tuple[Array, Array]:
-        """Profit (n,) and violation (n,). The violation adds up shortage, overflow and the excess over each limit."""
-        gain, violation = _cost(plans.units, plans.cells, plans.starts, *self._numbers, tuple(details or self._last))
+    def one_at_a_time(self, mirror: bool) -> None:
+        return None
+
+    @cached_property
+    def _rounding(self) -> Rounding:
+        return Rounding(self._model, self._upper)
+
+    def _cost(self, plans: SparsePlans, details: Details) -> tuple[Array, Array]:
+        gain, violation = _cost(plans.units, plans.cells, plans.starts, *self._numbers, tuple(details))
         return gain + self._model.constant_revenue, violation
 
 
 @lru_cache(maxsize=2)
-def costing_of(model: Model) -> Costing:
-    return Costing(model)
+def _numbers_of(model: Model) -> tuple[tuple, ...]:
+    """The bundles that `_cost` takes."""
+    terms, breaks, by_variable = model.terms, model.breaks, model.terms.matrix.tocsc()
+    reached_at = breaks.quantity - tolerance(breaks.quantity)
+    limit = np.broadcast_to(model.storage_limit, model.shape[2]).astype(float)
+    backlog_cost = np.where(np.isfinite(model.backlog_cost), model.backlog_cost, -1)
+    return (
+        (model.margin.ravel(), model.price.ravel(), model.good_share.ravel(), model.order_cost.ravel()),
+        (breaks.starts.astype(np.uint32), reached_at, breaks.quantity * breaks.is_incremental, breaks.price),
+        (model.idle_stock, model.required_stock - model.stock_tolerance, model.required_stock, model.holding_cost),
+        (backlog_cost, model.space, limit, model.storage_tolerance),
+        (by_variable.indptr.astype(np.uint32), by_variable.indices.astype(np.uint32), by_variable.data),
+        (terms.constant, model.term_tolerance, terms.step_of_row, _ends(terms.limit_rows), _ends(terms.cost_rows)),
+    )
 
 
-class Rounding:
-    """From any quantity to the nearest order that packs and minimum orders allow."""
-
-    def __init__(self, model: Model, upper: Array) -> None:
-        """`upper` (I, J, T) holds allowed orders."""
-        self._cells, self._place = np.flatnonzero(upper), np.full(upper.size, -1, np.int32)
-        self._place[self._cells] = np.arange(len(self._cells))
-        step, least = (each.ravel()[self._cells // model.shape[2]] for each in (model.order_step, model.least_order))
-        # Single whole units are floored, as they are without packs.
-        bias = np.where(model.integer & (step == 1), 0.0, 0.5)
-        per_step = np.divide(1, step, out=np.zeros_like(step), where=step > 0)
-        # A row for each cell that can have an order, and a last one for all others.
-        self._domains = np.vstack([np.column_stack([upper.ravel()[self._cells], step, per_step, bias, least]), [0] * 5])
-
-    def of_points(self, points: Array, mirror: bool = False) -> SparsePlans:
-        """For flat plans (n, D) without NaN."""
-        units, cells, starts = _round_points(points, self._cells, self._domains, mirror)
-        return SparsePlans(units, cells, starts, len(self._place))
-
-    def of_orders(self, plans: SparsePlans) -> bool:
-        """In place. Returns whether the plans are well formed."""
-        is_fine = ((plans.cells >= 0) & (plans.cells < plans.size)).all() and not np.isnan(plans.units).any()
-        if is_fine := is_fine and (np.diff(np.r_[0, plans.starts, len(plans.cells)]) >= 0).all():
-            _round_orders(plans.units, self._place[plans.cells], self._domains)
-        return bool(is_fine)
-
-
-@njit(cache=True, inline="always")
-def _rounded(value: float, upper: float, step: float, per_step: float, bias: float, least: float) -> float:
-    value = min(value, upper)
-    stepped = np.floor(value * per_step + bias) * step if step else value
-    return min(max(stepped, least), upper) if stepped > DUST and 2 * stepped >= least else 0.0
-
-
-@njit(cache=True, error_model="numpy")
-def _round_points(points: Array, offered: Array, domains: Array, mirror: bool) -> tuple[Array, Indices, Indices]:
-    units, cells = np.empty(len(points) * len(offered) + 1), np.empty(len(points) * len(offered) + 1, np.int64)
-    starts, end = np.zeros(len(points) + 1, np.int64), np.uint64(0)
-    for n in range(len(points)):
-        for at in range(len(offered)):
-            value, upper = points[n, np.uint64(offered[at])], domains[at, 0]
-            value = upper - value if mirror else value
-            value = _rounded(value, upper, domains[at, 1], domains[at, 2], domains[at, 3], domains[at, 4])
-            units[end], cells[end] = value, offered[at]
-            end += np.uint64(value > 0)
-        starts[n + 1] = end
-    return units[:end], cells[:end], starts
-
-
-@njit(cache=True, error_model="numpy")
-def _round_orders(units: Array, places: Array, domains: Array) -> None:
-    for at in range(len(units)):
-        upper, step, per_step, bias, least = domains[places[at]]
-        units[at] = _rounded(units[at] + ABSOLUTE * (step > 0), upper, step, per_step, bias, least)
+def _ends(rows: slice) -> tuple[int, int]:
+    return rows.start, rows.stop
 
 
 @njit(cache=True, error_model="numpy")
@@ -130,13 +87,13 @@ def _cost(
     of_rows: tuple,
     details: tuple,
 ) -> tuple[Array, Array]:
-    """Each variable that is not 0 is added to the rows that hold it: orders, then pairs, stock, and steps."""
+    """The terms' rows are summed by column: each order, open pair, stock and step adds to the rows that hold it."""
     margin, price, good_share, order_cost = of_orders
     break_starts, reached_at, undiscounted, break_price = of_breaks
     idle_stock, short_below, required, holding_cost = of_stock
     backlog_cost, space, storage_limit, storage_tolerance = of_store
     entry_starts, entry_rows, entry_values = of_variables
-    constant, row_tolerance, steps, first_cost = of_rows
+    constant, row_tolerance, steps, limits, costs = of_rows
     stock, space_used, all_rows, discounts = details
     (items, periods), size = idle_stock.shape, np.uint64(len(margin))
     suppliers = len(good_share) // items
@@ -198,8 +155,8 @@ def _cost(
             else:
                 rows[row] = rows[row] > (0.5 if steps[row] == _ANY else row_tolerance[row])
             add(first_step + row, rows[row])
-        for row in range(len(steps), first_cost):
+        for row in range(limits[0], limits[1]):
             violation += rows[row] if rows[row] > row_tolerance[row] else 0.0
         all_rows[kept], discounts[kept] = rows, discount
-        gains[n], violations[n] = gain + discount - rows[first_cost:].sum(), violation
+        gains[n], violations[n] = gain + discount - rows[costs[0] : costs[1]].sum(), violation
     return gains, violations

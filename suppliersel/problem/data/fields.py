@@ -3,6 +3,7 @@
 import dataclasses
 import math
 from collections.abc import Mapping, Sequence
+from enum import Enum
 from typing import Any
 
 import numpy as np
@@ -80,15 +81,67 @@ FIELDS = {
     "capacity": Declaration(AXES, math.inf, blank=math.inf, dimension="units"),
     "storage_limit": Declaration(("periods",), math.inf, blank=math.inf, dimension="space"),
 }
+
+
+class Effect(Enum):
+    """What a field changes in the paper's model. `Structure` chooses the code by it."""
+
+    OFFER = "which orders can be placed"
+    STORE = "the storage limit, by period"
+    NEED = "how much must be bought, and by when"
+    LOT = "the sizes that an order may have"
+    BACKLOG = "whether stock may fall below 0"
+    PRICE = "the price of an order, by its size"
+    TERM = "further costs or limits"
+
+
+class PurchasingField(Field):
+    """One that changes the stock balance or what one order may be, so that it cannot be a term."""
+
+    def __init__(self, *axes: str, effect: Effect, if_broken: str = "", cure: str = "", **options: Any) -> None:
+        """For a limit, `if_broken` words a violation, and `cure` is for a model that it makes infeasible."""
+        super().__init__(*axes, **options)
+        self.effect, self.if_broken, self.cure = effect, if_broken, cure
+
+
 PURCHASING = {
-    "lead_time": Field("items", "suppliers", default=0, whole=True, dimension="time"),
-    "receipts": Field("items", "periods", default=0, dimension="units"),
-    "min_stock": Field("items", "periods", default=0, dimension="units"),
-    "backlog_cost": Field("items", default=math.inf, dimension="money/unit/period"),
-    "min_order": Field("items", "suppliers", default=0, dimension="units"),
-    "pack_size": Field("items", "suppliers", default=0, dimension="units"),
+    "min_stock": PurchasingField(
+        "items", "periods", default=0, dimension="units", effect=Effect.NEED,
+        if_broken="stock is {} units below the minimum",
+        cure="lower it, or add initial stock",
+    ),
+    "lead_time": PurchasingField(
+        "items", "suppliers", default=0, whole=True, dimension="time", effect=Effect.OFFER,
+        if_broken="{} units are to arrive sooner than the lead time allows",
+        cure="add initial stock or receipts, or plan over more periods; a backlog can bridge all but the last",
+    ),
+    "receipts": PurchasingField("items", "periods", default=0, dimension="units", effect=Effect.NEED),
+    "backlog_cost": PurchasingField("items", default=math.inf, dimension="money/unit/period", effect=Effect.BACKLOG),
+    "min_order": PurchasingField(
+        "items", "suppliers", default=0, dimension="units", effect=Effect.LOT,
+        if_broken="the order is {} units below the minimum",
+        cure="it is above what capacity or the rule order_limit allows. Lower it, or loosen those",
+    ),
+    "pack_size": PurchasingField(
+        "items", "suppliers", default=0, dimension="units", effect=Effect.LOT,
+        if_broken="the order is {} units away from whole packs",
+        cure="whole packs do not fill what capacity or the rule order_limit allows. Loosen those",
+    ),
+}  # fmt: skip
+"""The other purchasing fields are terms, in `plugins/suppliersel_purchasing`."""
+
+CONSTRAINTS = {
+    "shortage": "stock is {} units short of demand (Eq. 5)",
+    "storage": "stock takes {} more space than the storage limit (Eq. 7)",
+    "order_limit": "the order is {} good units above the order limit (Eq. 6)",
+    "capacity": "the order is {} units above capacity or max_order (Eq. 8)",
+    "not_offered": "{} units are ordered of an item that is not offered",
+    "negative": "the order is {} units below zero (Eq. 8)",
+    "integer": "the order is {} away from a whole number",
+    **{name: field.if_broken for name, field in PURCHASING.items() if field.if_broken},
 }
-"""Those that change the stock balance, or what one order may be. The other purchasing fields are terms."""
+"""The model's own, each with the wording of a violation."""
+COST_LINES = ("revenue", "purchasing", "ordering", "screening", "holding", "backlog_cost")
 
 
 def is_list(value: object) -> bool:

@@ -118,7 +118,7 @@ class Instance:
                 continue
             if key != "demand" and "periods" in each.axes and array.ndim and is_steady(array):
                 array = array[..., 0]
-            data[key] = plain(array)
+            data[key] = as_lists(array)
         if self.price_breaks:
             data["price_breaks"] = [each.record(self.items, self.suppliers) for each in self.price_breaks]
         return data
@@ -190,7 +190,7 @@ def is_steady(array: Array) -> bool:
     return np.array_equal(array, np.broadcast_to(array[..., :1], array.shape), equal_nan=True)
 
 
-def plain(array: Array) -> Any:
+def as_lists(array: Array) -> Any:
     """Nested lists, with null for what is not offered or unlimited, and no '.0' on whole numbers."""
     finite = np.isfinite(array)
     numbers = np.where(finite, array, 0.0)

@@ -12,12 +12,14 @@ import numpy as np
 from suppliersel.errors import InputError, suggest
 from suppliersel.plugin import sources
 from suppliersel.plugin.registry import PluginWarning, Registry
-from suppliersel.problem.data.fields import AXES, FIELDS, PURCHASING, Declaration, Field
+from suppliersel.problem.data.fields import AXES, CONSTRAINTS, COST_LINES, FIELDS, PURCHASING, Declaration, Field
 from suppliersel.problem.terms.compiled import Terms
 from suppliersel.typing import Array
 
 OTHER_KEYS = ("format", "name", "source", "rules", *AXES, "price_breaks")
 _RESERVED = {*FIELDS, *PURCHASING, *OTHER_KEYS, "offered", "settings", "terms", "item", "supplier", "period", "value"}
+_TAKEN = {*CONSTRAINTS, *COST_LINES, "profit", "order", "format", "storage_limit", "least_order"}
+"""Names that stand beside those of a term's costs and limits in plans and in the MILP."""
 
 
 class Vocabulary:
@@ -90,7 +92,8 @@ class Vocabulary:
         from suppliersel.problem.terms.plan import compile_terms
 
         return compile_terms(
-            {term: (self.terms[term], partial(self.data_for, term, values), given) for term, given in in_force.items()}
+            {term: (self.terms[term], partial(self.data_for, term, values), given) for term, given in in_force.items()},
+            _TAKEN,
         )
 
 

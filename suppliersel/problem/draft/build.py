@@ -9,7 +9,7 @@ from scipy.sparse import csc_array, csr_array, eye_array, hstack, kron, vstack
 
 from suppliersel.problem.data.breaks import Breaks
 from suppliersel.problem.draft import state
-from suppliersel.problem.draft.state import Records, State
+from suppliersel.problem.draft.state import DraftArrays, Records
 from suppliersel.problem.model.model import Model
 from suppliersel.problem.terms.variables import Step
 from suppliersel.problem.tolerance import tolerance
@@ -23,7 +23,7 @@ _LARGE = 1_000_000
 """Cells, beyond which only the offers that exist get a record. In a catalogue the rest would take gigabytes."""
 
 
-def state_of(model: Model, upper: Array) -> State:
+def arrays_of(model: Model, upper: Array) -> DraftArrays:
     (items, _, periods), v, terms = model.shape, model.variables, model.terms
     is_limited = np.isfinite(np.broadcast_to(model.storage_limit, periods)) & model.space.any()
     count, width = terms.cost_rows.start + int(is_limited.sum()), terms.matrix.shape[1]
@@ -55,7 +55,7 @@ def state_of(model: Model, upper: Array) -> State:
     of_stock = cost_of(v.stock) @ model.idle_stock.ravel()
     idle_cost = terms.constant[terms.cost_rows].sum() + of_stock - model.idle_profit
     breaks = model.breaks
-    return State(
+    return DraftArrays(
         units=np.zeros(upper.size),
         offers=_by_cell(offers, cells, upper.size),
         pairs=_records(state.PAIR, model.order_cost.size, cost=model.order_cost.ravel() + cost_of(v.open)),

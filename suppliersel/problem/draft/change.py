@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from suppliersel.problem.draft.state import LIMIT, PRICED_COUNT, Records, State, callable_kernel, inlined, kernel
+from suppliersel.problem.draft.state import LIMIT, PRICED_COUNT, DraftArrays, Records, callable_kernel, inlined, kernel
 from suppliersel.problem.terms.variables import Step
 
 _POSITIVE_PART, _ROUND_UP, _ANY = int(Step.POSITIVE_PART), int(Step.ROUND_UP), int(Step.ANY)
@@ -13,7 +13,7 @@ _AT_ALL = 0.02
 
 
 @inlined
-def paid_for(draft: State, offer: Records, units: float) -> float:
+def paid_for(draft: DraftArrays, offer: Records, units: float) -> float:
     paid, before, first, last = units * offer.price, offer.price, offer.first_break, offer.last_break
     if last - first > _FEW_BREAKS and units >= draft.breaks[first].reached_at:
         while last - first > 1:  # by bisection, the last break that is reached
@@ -45,7 +45,7 @@ def step_at(row: Records, value: float, sharpness: float) -> float:
 
 
 @inlined
-def _shift(draft: State, number: int, amount: float) -> None:
+def _shift(draft: DraftArrays, number: int, amount: float) -> None:
     """Add to a row, and pass on what that does to a step."""
     totals, waiting = draft.totals[0], 0
     while True:
@@ -78,7 +78,7 @@ def _count_level(totals: Records, stock: Records, sign: int) -> None:
 
 
 @inlined
-def _pass_on_level(draft: State, stock: Records, before: float) -> None:
+def _pass_on_level(draft: DraftArrays, stock: Records, before: float) -> None:
     for at in range(stock.first_link, stock.last_link):
         link = draft.onward[at]
         held = max(stock.level, 0.0) - max(before, 0.0)
@@ -86,7 +86,7 @@ def _pass_on_level(draft: State, stock: Records, before: float) -> None:
 
 
 @kernel
-def _put(draft: State, cell: int, units: float) -> None:
+def _put(draft: DraftArrays, cell: int, units: float) -> None:
     offer, before, totals = draft.offers[cell], draft.units[cell], draft.totals[0]
     pair, more, placed = draft.pairs[offer.pair], units - before, int(units > 0) - int(before > 0)
     paid = paid_for(draft, offer, units) - paid_for(draft, offer, before)
@@ -108,7 +108,7 @@ def _put(draft: State, cell: int, units: float) -> None:
 
 
 @callable_kernel
-def set_order(draft: State, cell: int, units: float) -> None:
+def set_order(draft: DraftArrays, cell: int, units: float) -> None:
     totals = draft.totals[0]
     if units != draft.units[cell]:
         if totals.changes == len(draft.journal):
@@ -119,7 +119,7 @@ def set_order(draft: State, cell: int, units: float) -> None:
 
 
 @callable_kernel
-def undo(draft: State, changes: int) -> None:
+def undo(draft: DraftArrays, changes: int) -> None:
     totals = draft.totals[0]
     while totals.changes > changes:
         totals.changes -= 1
@@ -127,12 +127,12 @@ def undo(draft: State, changes: int) -> None:
 
 
 @callable_kernel
-def keep(draft: State) -> None:
+def keep(draft: DraftArrays) -> None:
     draft.totals[0].changes = 0
 
 
 @callable_kernel
-def clear(draft: State) -> None:
+def clear(draft: DraftArrays) -> None:
     totals = draft.totals[0]
     totals.cost, totals.penalty, totals.broken, totals.changes = totals.idle_cost, 0.0, 0, 0
     for cell in range(len(draft.units)):
@@ -152,7 +152,7 @@ def clear(draft: State) -> None:
 
 
 @callable_kernel
-def load(draft: State, orders: Records) -> None:
+def load(draft: DraftArrays, orders: Records) -> None:
     clear(draft)
     for cell in range(len(orders)):
         if orders[cell] > 0:

@@ -4,7 +4,7 @@ import numpy as np
 
 from suppliersel.problem.draft.change import set_order
 from suppliersel.problem.draft.quote import limits, quote, quote_stock, round_down, round_up
-from suppliersel.problem.draft.state import State, callable_kernel, inlined, kernel
+from suppliersel.problem.draft.state import DraftArrays, callable_kernel, inlined, kernel
 
 _FIRST = 1e4
 """Times the penalty, so that a lot within the limits comes before any other."""
@@ -16,7 +16,7 @@ Trying every period of a daily plan would take time in the cube of its length.
 
 
 @callable_kernel
-def cover(draft: State, item: int, period: int, reach: int) -> None:
+def cover(draft: DraftArrays, item: int, period: int, reach: int) -> None:
     for _ in range(len(draft.pairs)):
         if not _note_what_is_missing(draft, item, period):
             return
@@ -30,7 +30,7 @@ def cover(draft: State, item: int, period: int, reach: int) -> None:
 
 
 @inlined
-def _note_what_is_missing(draft: State, item: int, period: int) -> bool:
+def _note_what_is_missing(draft: DraftArrays, item: int, period: int) -> bool:
     """Up to each period from this one on. Where a backlog is allowed, an order counts whenever it arrives."""
     first, last, missing = draft.stocks[item, 0], draft.stocks[item, -1], 0.0
     for t in range(period, draft.stocks.shape[1]):
@@ -43,7 +43,7 @@ def _note_what_is_missing(draft: State, item: int, period: int) -> bool:
 
 
 @inlined
-def _best_at_hand(draft: State, item: int, period: int, reach: int) -> tuple[int, float, bool]:
+def _best_at_hand(draft: DraftArrays, item: int, period: int, reach: int) -> tuple[int, float, bool]:
     pairs, periods = len(draft.pairs), draft.stocks.shape[1]
     best, chosen, carry, tried = np.inf, (-1, 0.0, False), draft.stocks[item, period].carry, 0
     for step in range(periods if draft.stocks[item, 0].required < 0 else period + 1):
@@ -65,7 +65,7 @@ def _best_at_hand(draft: State, item: int, period: int, reach: int) -> tuple[int
 
 
 @inlined
-def _next_to_open(draft: State, item: int, period: int, reach: int, at_any_price: bool) -> tuple[int, float]:
+def _next_to_open(draft: DraftArrays, item: int, period: int, reach: int, at_any_price: bool) -> tuple[int, float]:
     """The highest closed key that can serve within the limits: of this period if there is any, else of the nearest."""
     pairs, periods, last_resort, tried = len(draft.pairs), draft.stocks.shape[1], (-1, 0.0), 0
     for step in range(periods if draft.stocks[item, 0].required < 0 else period + 1):
@@ -86,7 +86,7 @@ def _next_to_open(draft: State, item: int, period: int, reach: int, at_any_price
 
 
 @kernel
-def _best_lot(draft: State, cell: int, period: int, reach: int) -> tuple[float, float, bool]:
+def _best_lot(draft: DraftArrays, cell: int, period: int, reach: int) -> tuple[float, float, bool]:
     """Its score, the order's new size, and whether it breaks a limit.
 
     The lots are: the need of this period and of up to `reach` more, each price break, and what the limits allow.
@@ -115,7 +115,7 @@ def _best_lot(draft: State, cell: int, period: int, reach: int) -> tuple[float, 
 
 
 @inlined
-def _score(draft: State, cell: int, period: int, units: float) -> tuple[float, float]:
+def _score(draft: DraftArrays, cell: int, period: int, units: float) -> tuple[float, float]:
     """The cost of a unit that is of use, without holding it beyond the period that needs it; and the penalty."""
     offer = draft.offers[cell]
     added, useful = (units - draft.units[cell]) * offer.good, 0.0

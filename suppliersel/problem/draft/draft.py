@@ -7,13 +7,13 @@ from numba import types
 from numba.extending import overload_method
 
 from suppliersel.problem.draft import change, cover, mend, quote
-from suppliersel.problem.draft.build import state_of
-from suppliersel.problem.draft.state import State
+from suppliersel.problem.draft.build import arrays_of
+from suppliersel.problem.draft.state import DraftArrays
 from suppliersel.problem.model.model import Model
 from suppliersel.typing import Array
 
 
-class Draft(State):
+class Draft(DraftArrays):
     """A plan whose cost and violations are kept up to date as single orders change, under any fields and terms.
 
     Pass it to a function under `numba.njit`, where a change takes some tens of nanoseconds. Nothing is checked, and
@@ -34,7 +34,7 @@ class Draft(State):
     @classmethod
     def of(cls, model: Model, upper: Array | None = None) -> "Draft":
         """An empty plan, whose orders may grow to `upper` (I, J, T), or else to the search bound."""
-        draft = cls(*state_of(model, model.search_bound if upper is None else upper))
+        draft = cls(*arrays_of(model, model.search_bound if upper is None else upper))
         draft.clear()
         return draft
 

@@ -5,14 +5,14 @@ import numpy as np
 from suppliersel.problem.draft.change import keep, set_order, undo
 from suppliersel.problem.draft.cover import cover
 from suppliersel.problem.draft.quote import limits, round_down, round_up
-from suppliersel.problem.draft.state import LIMIT, State, callable_kernel, inlined, kernel
+from suppliersel.problem.draft.state import LIMIT, DraftArrays, callable_kernel, inlined, kernel
 
 _ROUNDS = 8
 _CUT, _RAISE, _MOVE_PART, _MOVE = range(4)
 
 
 @callable_kernel
-def mend(draft: State, reach: int) -> None:
+def mend(draft: DraftArrays, reach: int) -> None:
     """Cover every need. Then try changes to the orders in broken limits, mildest first, and keep those that help."""
     totals, (items, periods) = draft.totals[0], draft.stocks.shape
     for t in range(periods):
@@ -36,7 +36,7 @@ def mend(draft: State, reach: int) -> None:
 
 
 @inlined
-def _may_help(draft: State, cell: int) -> bool:
+def _may_help(draft: DraftArrays, cell: int) -> bool:
     """Whether an order is in a broken limit, or may be so through a step."""
     offer = draft.offers[cell]
     for at in range(offer.first_link, offer.last_link):
@@ -50,13 +50,13 @@ def _may_help(draft: State, cell: int) -> bool:
 
 
 @inlined
-def _is_suspect(draft: State, number: int) -> bool:
+def _is_suspect(draft: DraftArrays, number: int) -> bool:
     row = draft.rows[number]
     return row.value > row.tolerance if row.kind == LIMIT else row.first_link < row.last_link
 
 
 @kernel
-def _try_order(draft: State, cell: int, way: int) -> None:
+def _try_order(draft: DraftArrays, cell: int, way: int) -> None:
     needed, low, high = limits(draft, cell)
     before, units = draft.totals[0].penalty, draft.units[cell]
     high = high if high < units else 0.0  # the limit lies behind a step
@@ -72,7 +72,7 @@ def _try_order(draft: State, cell: int, way: int) -> None:
 
 
 @kernel
-def _try_closing(draft: State, pair: int) -> None:
+def _try_closing(draft: DraftArrays, pair: int) -> None:
     """Limits on how many suppliers deliver, or on the least that one is paid, yield only to that."""
     pairs, before, key, is_counted = len(draft.pairs), draft.totals[0].penalty, draft.pairs[pair].key, False
     for cell in range(pair, len(draft.units), pairs):
@@ -90,12 +90,12 @@ def _try_closing(draft: State, pair: int) -> None:
 
 
 @inlined
-def _cover_item(draft: State, item: int) -> None:
+def _cover_item(draft: DraftArrays, item: int) -> None:
     for t in range(draft.stocks.shape[1]):
         cover(draft, item, t, np.int64(0))
 
 
 @inlined
-def _keep_if_better(draft: State, before: float) -> None:
+def _keep_if_better(draft: DraftArrays, before: float) -> None:
     if draft.totals[0].broken and draft.totals[0].penalty >= before * (1 - 1e-9):
         undo(draft, np.int64(0))

@@ -3,14 +3,14 @@
 import numpy as np
 
 from suppliersel.problem.draft.change import paid_for, penalty_at, step_at
-from suppliersel.problem.draft.state import LIMIT, Records, State, callable_inlined, callable_kernel, inlined
+from suppliersel.problem.draft.state import LIMIT, DraftArrays, Records, callable_inlined, callable_kernel, inlined
 from suppliersel.problem.tolerance import DUST
 
 _NOISE = 1e-9
 
 
 @inlined
-def _quote_row(draft: State, row: Records, amount: float) -> tuple[float, float]:
+def _quote_row(draft: DraftArrays, row: Records, amount: float) -> tuple[float, float]:
     if row.kind == LIMIT:
         return 0.0, penalty_at(row, row.value + amount) - penalty_at(row, row.value)
     change, penalty = step_at(row, row.value + amount, draft.totals[0].sharpness) - row.made, 0.0
@@ -23,7 +23,7 @@ def _quote_row(draft: State, row: Records, amount: float) -> tuple[float, float]
 
 
 @callable_inlined
-def quote(draft: State, cell: int, units: float) -> tuple[float, float]:
+def quote(draft: DraftArrays, cell: int, units: float) -> tuple[float, float]:
     offer, before = draft.offers[cell], draft.units[cell]
     pair, more, placed = draft.pairs[offer.pair], units - before, int(units > 0) - int(before > 0)
     paid = paid_for(draft, offer, units) - (paid_for(draft, offer, before) if before else 0.0)
@@ -43,7 +43,7 @@ def quote(draft: State, cell: int, units: float) -> tuple[float, float]:
 
 
 @callable_inlined
-def quote_stock(draft: State, item: int, period: int, level: float) -> tuple[float, float]:
+def quote_stock(draft: DraftArrays, item: int, period: int, level: float) -> tuple[float, float]:
     stock = draft.stocks[item, period]
     held = max(level, 0.0) - max(stock.level, 0.0)
     cost, penalty = stock.backlog_cost * (held - (level - stock.level)), 0.0
@@ -56,7 +56,7 @@ def quote_stock(draft: State, item: int, period: int, level: float) -> tuple[flo
 
 
 @callable_kernel
-def limits(draft: State, cell: int) -> tuple[float, float, float]:
+def limits(draft: DraftArrays, cell: int) -> tuple[float, float, float]:
     offer, units = draft.offers[cell], draft.units[cell]
     price = paid_for(draft, offer, units) / units if units else offer.price
     needed, low, high = 0.0, 0.0, offer.most
@@ -85,14 +85,14 @@ def limits(draft: State, cell: int) -> tuple[float, float, float]:
 
 
 @callable_inlined
-def round_up(draft: State, cell: int, units: float) -> float:
+def round_up(draft: DraftArrays, cell: int, units: float) -> float:
     offer = draft.offers[cell]
     units = np.ceil(units / offer.step - _NOISE) * offer.step if offer.step else units
     return min(max(units, offer.least), offer.most) if units > 10 * DUST else 0.0
 
 
 @callable_inlined
-def round_down(draft: State, cell: int, units: float) -> float:
+def round_down(draft: DraftArrays, cell: int, units: float) -> float:
     offer = draft.offers[cell]
     units = min(np.floor(units / offer.step + _NOISE) * offer.step if offer.step else units, offer.most)
     return units if units >= offer.least and units > 10 * DUST else 0.0

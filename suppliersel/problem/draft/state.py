@@ -43,7 +43,7 @@ LIMIT, PRICED_COUNT = -1, -2
 """Kinds of rows beside the `Step`s. The second is a count, such as of trucks, on which only a cost depends."""
 
 
-class State(NamedTuple):
+class DraftArrays(NamedTuple):
     """`Draft` describes those that are public."""
 
     units: Array

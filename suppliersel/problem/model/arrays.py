@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from suppliersel.problem.data.breaks import Breaks
-from suppliersel.problem.data.fields import PURCHASING
+from suppliersel.problem.data.fields import PURCHASING, Effect
 from suppliersel.problem.data.instance import Instance
+from suppliersel.problem.model.structure import Structure
 from suppliersel.problem.terms.compiled import Terms
 from suppliersel.problem.terms.precision import row_tolerances
 from suppliersel.problem.terms.variables import Step, Variables
@@ -71,6 +72,11 @@ class Arrays:
     """The compiled limits and costs of the terms."""
     _least_box: Array | None = None
     """The search bound is at least this; see `Model.widened`."""
+
+    @cached_property
+    def structure(self) -> Structure:
+        """Which kind of model it is: what its `extensions` ask of an algorithm."""
+        return Structure(self.extensions)
 
     @cached_property
     def extensions(self) -> frozenset[str]:
@@ -156,7 +162,7 @@ class Arrays:
 
         Where a backlog is allowed, later receipts cover it too.
         """
-        if self.extras.keys() & {"receipts", "min_stock"}:
+        if Effect.NEED in self.structure.effects:
             short = np.maximum(self.min_stock - self.idle_stock, 0)
             lasting = np.minimum.accumulate(short[:, ::-1], axis=1)[:, ::-1]
             needed = np.where(np.isfinite(self.backlog_cost)[:, None], lasting, np.maximum.accumulate(short, axis=1))
@@ -192,7 +198,7 @@ class Arrays:
         usual, sizes = np.ones(terms.matrix.shape[1]), np.zeros(len(terms.constant))
         usual[v.orders] = np.repeat(flow, self.order_cost.size)
         usual[v.spend], usual[v.stock] = usual[v.orders] * self.price.ravel(), np.repeat(flow, self.shape[2])
-        for step, rows, made in terms.runs():
+        for _, _, rows, step, made in terms.blocks:
             entries = terms.matrix[rows].tocoo()
             np.maximum.at(sizes[rows], entries.row, np.abs(entries.data) * usual[entries.col])
             if step in (Step.POSITIVE_PART, Step.ROUND_UP):

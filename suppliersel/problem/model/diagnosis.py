@@ -5,18 +5,13 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from suppliersel.problem.data.fields import PURCHASING
 from suppliersel.problem.model.model import Model
 from suppliersel.problem.model.paper_bound import least_stock
 from suppliersel.problem.terms.compiled import Terms
 from suppliersel.problem.tolerance import at_most
 from suppliersel.typing import Array
 
-_CURES = {
-    "min_stock": "lower it, or add initial stock",
-    "lead_time": "add initial stock or receipts, or plan over more periods; a backlog can bridge all but the last",
-    "min_order": "it is above what capacity or the rule order_limit allows. Lower it, or loosen those",
-    "pack_size": "whole packs do not fill what capacity or the rule order_limit allows. Loosen those",
-}
 _ROUND_DOWN = (
     " Tables round days up to whole periods: with the setting `lead_time_rounding, down`, a shorter lead time than a "
     "period arrives within it."
@@ -62,13 +57,12 @@ def _cause(model: Model, i: int, t: int) -> str:
     soonest = model.lead_time[i][~np.isnan(model.instance.price[i]).all(axis=1)].min()
     settings = {"lead_time": _ROUND_DOWN} if soonest == t + 1 else {}
     settings |= {} if model.capacity[i, :, : t + 1].any() else {"min_stock": _RESTORE_LATER}
-    for field, cure in _CURES.items():
-        if field in model.extras:
-            freed = model.without(field)
-            if _shortfall(freed, freed.largest_order)[i, t] <= model.stock_tolerance[i, t]:
-                return f"{field} is the cause: {cure}.{settings.get(field, '')}"
-    if t < soonest:
-        return f"lead_time is the cause: {_CURES['lead_time']}.{settings.get('lead_time', '')}"
+    freed = {field: model.without(field) for field in model.structure.limits}
+    causes = [
+        field for field, its in freed.items() if _shortfall(its, its.largest_order)[i, t] <= model.stock_tolerance[i, t]
+    ]
+    if field := next(iter(causes), "lead_time" if t < soonest else None):
+        return f"{field} is the cause: {PURCHASING[field].cure}.{settings.get(field, '')}"
     capacity = np.floor(at_most(model.capacity)) if model.integer else model.capacity
     if _shortfall(model, capacity)[i, t] <= model.stock_tolerance[i, t]:
         return "The order limit is the cause: choose a looser rule, such as order_limit=none."

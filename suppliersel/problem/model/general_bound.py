@@ -11,7 +11,7 @@ from suppliersel.typing import Array, Mask
 _ROUNDS = 6
 
 
-def wide_bound(model: Arrays, largest: Array, floor: Array) -> Array:
+def general_bound(model: Arrays, largest: Array, floor: Array) -> Array:
     """(I, J, T) bounds that some optimal plan respects. `floor` is the least stock.
 
     What one order can need depends on how large the others can be, so each round uses the bounds of the one before.

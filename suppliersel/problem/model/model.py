@@ -7,11 +7,12 @@ from functools import cached_property
 import numpy as np
 
 from suppliersel.problem.data.breaks import Breaks
-from suppliersel.problem.data.fields import PURCHASING
+from suppliersel.problem.data.fields import PURCHASING, Effect
 from suppliersel.problem.data.instance import Instance
 from suppliersel.problem.model.arrays import Arrays, frozen
-from suppliersel.problem.model.general_bound import wide_bound
-from suppliersel.problem.model.paper_bound import largest_orders, least_stock, search_bound
+from suppliersel.problem.model.general_bound import general_bound
+from suppliersel.problem.model.paper_bound import largest_orders, least_stock, paper_bound
+from suppliersel.problem.model.structure import Structure
 from suppliersel.problem.model.transforms import loosened, netted
 from suppliersel.problem.model.units import Units, power_of_two
 from suppliersel.problem.terms.compiled import Terms
@@ -19,8 +20,6 @@ from suppliersel.problem.terms.variables import Variables
 from suppliersel.problem.tolerance import CLEARLY
 from suppliersel.typing import Array
 
-SHIFTS = frozenset({"lead_time", "receipts", "min_stock", "storage_limit"})
-"""The extensions that only shift what is required, or what is on offer."""
 _OF_THE_PAPER = (
     *("revenue", "price", "screening_cost", "good_share", "order_cost", "holding_cost", "capacity", "order_limit"),
     *("demand", "initial_stock", "space", "storage_limit", "constant_revenue", "integer"),
@@ -92,7 +91,7 @@ class Model(Arrays):
 
         A plan above it can be feasible, only not better. Raises `InputError` if profit is unbounded.
         """
-        find = search_bound if self.extensions <= {"lead_time", "storage_limit"} else wide_bound
+        find = paper_bound if self.structure.has_paper_needs else general_bound
         found = find(self, self.largest_order, self.least_stock)
         return frozen(found if self._least_box is None else np.maximum(found, self._least_box))
 
@@ -118,8 +117,8 @@ class Model(Arrays):
 
         That holds if surplus never pays, no limit can bind, and rounding has nothing to do.
         """
-        if self.extensions - {"storage_limit"}:
-            return self.only_shifts and self.netted().is_uncapacitated
+        if self.structure.effects - {Effect.STORE}:
+            return self.structure.can_be_netted and self.netted().is_uncapacitated
         offered = self.largest_order > 0
         to_come = self.net_demand[:, ::-1].cumsum(axis=1)[:, ::-1]
         fullest = self.initial_stock[:, None] + to_come[:, :1] - self.demand.cumsum(axis=1)
@@ -142,15 +141,15 @@ class Model(Arrays):
     @property
     def only_shifts(self) -> bool:
         """Whether all its `extensions`, if any, are lead times, receipts, minimum stock and storage by period."""
-        return self.extensions <= SHIFTS
+        return self.structure.can_be_netted
 
     def netted(self) -> "Model":
         """The paper's model with the same feasible plans and profits, for one that `only_shifts`.
 
         Its `storage_limit` may vary by period.
         """
-        if others := self.extensions - SHIFTS:
-            raise ValueError(f"the paper's model cannot state {', '.join(sorted(others))}")
+        if others := [name for name in sorted(self.extensions) if not Structure(frozenset([name])).can_be_netted]:
+            raise ValueError(f"the paper's model cannot state {', '.join(others)}")
         if not self.extensions:
             return self
         supply = (self.search_bound * self.good_share[:, :, None]).sum(axis=1).cumsum(axis=1)
@@ -170,7 +169,7 @@ class Model(Arrays):
         units = Units.fitting(
             self.demand, self.search_bound, self.margin, self.holding_cost, self.order_cost, self.space
         )
-        if self.only_shifts:
+        if self.structure.can_be_netted:
             return units
         carrying = (self.holding_cost + np.nan_to_num(self.backlog_cost, posinf=0)[:, None]) * self.demand
         others = self.term_sizes[self.terms.cost_rows].sum() + carrying.sum()
@@ -183,7 +182,7 @@ class Model(Arrays):
         room = np.divide(2 * unit, self.space, out=np.zeros_like(unit), where=self.space > 0)
         by_stock = (2 * unit + self.holding_cost.max(axis=1)) @ self.stock_tolerance.sum(axis=1)
         worth = float(by_stock + self.shape[2] * self.storage_tolerance * room.max())
-        return worth if self.only_shifts else worth + self._worth_at_edges(unit)
+        return worth if self.structure.can_be_netted else worth + self._worth_at_edges(unit)
 
     def _worth_at_edges(self, unit: Array) -> float:
         """Each order may gain a few tolerances at an edge, and each row of the terms frees some units."""

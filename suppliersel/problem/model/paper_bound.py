@@ -15,7 +15,7 @@ _CURE = (
 
 def largest_orders(model: Arrays) -> Array:
     """(I, J, T) the most that Eq. 6 and Eq. 8 allow."""
-    if model.extras.keys() & {"min_order", "pack_size"}:
+    if model.structure.has_lot_sizes:
         is_lumpy = model.order_step[:, :, None] > 0
         limits = model.order_limit[:, None, :], model.capacity
         by_limit, capacity = (np.where(is_lumpy, at_most(each), each) for each in limits)
@@ -50,7 +50,7 @@ def fitting_orders(model: Arrays, floor: Array, *, with_tolerance: bool) -> Arra
     return fits[:, None, :] / model.good_share[:, :, None]
 
 
-def search_bound(model: Arrays, largest: Array, floor: Array) -> Array:
+def paper_bound(model: Arrays, largest: Array, floor: Array) -> Array:
     """(I, J, T) bounds that some optimal plan of the paper's model respects; docs/model.md has the argument."""
     opening = np.column_stack([model.initial_stock, floor[:, :-1]])
     fits = fitting_orders(model, floor, with_tolerance=model.integer)

@@ -10,7 +10,7 @@ from suppliersel.problem.model.model import Model
 from suppliersel.typing import Array
 
 
-class DraftRepair:
+class GeneralRepair:
     """Mends plans in place, and leaves a feasible plan as it is."""
 
     def __init__(self, model: Model, upper: Array) -> None:

@@ -1,6 +1,6 @@
-"""A deterministic step from any point to a feasible plan near it."""
+"""Repair for the paper's model, and for those that can be netted into it."""
 
-from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from numba import njit
@@ -12,15 +12,28 @@ from suppliersel.typing import Array, Indices
 _NOISE = 1e-9
 
 
-def repair_for(model: Model, upper: Array) -> Callable[[Array], None]:
-    if model.only_shifts:
-        return Repair(model, upper)
-    from suppliersel.problem.repair.general import DraftRepair
+class _Numbers(NamedTuple):
+    upper: Array
+    """(I, J, T)"""
+    reserve: Array
+    """(I, T) the least stock from which later demand can still be met"""
+    buy_order: Indices
+    """(T, I, J) the suppliers, best margin first"""
+    trim_order: Indices
+    """(T, items that take space) those that earn least for their space first"""
+    good_share: Array
+    outflow: Array
+    """(I, T) demand less receipts"""
+    initial_stock: Array
+    space: Array
+    storage_limit: Array
+    """(T,)"""
+    stock_tolerance: Array
+    storage_tolerance: float
+    integer: bool
 
-    return DraftRepair(model, upper)
 
-
-class Repair:
+class PaperRepair:
     """Mends plans in place, period by period, and leaves a feasible plan as it is.
 
     Stock below the reserve (what later periods cannot supply themselves) is bought from suppliers that
@@ -29,53 +42,32 @@ class Repair:
     """
 
     def __init__(self, model: Model, upper: Array) -> None:
-        """`upper` (I, J, T) is the box, which mended plans stay in."""
-        self._model = model
-        self._upper = np.array(upper)
-        self._reserve = model.least_stock
-        self._outflow, self._storage_limit = model.demand - model.receipts, np.full(model.shape[2], model.storage_limit)
-        worth = model.net_margin / model.good_share[:, :, None]
-        self._buy_order = np.ascontiguousarray(np.argsort(-worth, axis=1, kind="stable").transpose(2, 0, 1))
-        stored = np.flatnonzero(model.space > 0)
+        worth, stored = model.net_margin / model.good_share[:, :, None], np.flatnonzero(model.space > 0)
         per_space = (worth[stored].max(axis=1) / model.space[stored, None]).T
-        self._trim_order = np.ascontiguousarray(stored[np.argsort(per_space, axis=1, kind="stable")])
+        self._numbers = _Numbers(
+            upper=np.array(upper),
+            reserve=model.least_stock,
+            buy_order=np.ascontiguousarray(np.argsort(-worth, axis=1, kind="stable").transpose(2, 0, 1)),
+            trim_order=np.ascontiguousarray(stored[np.argsort(per_space, axis=1, kind="stable")]),
+            good_share=model.good_share,
+            outflow=model.demand - model.receipts,
+            initial_stock=model.initial_stock,
+            space=model.space,
+            storage_limit=np.full(model.shape[2], model.storage_limit),
+            stock_tolerance=model.stock_tolerance,
+            storage_tolerance=model.storage_tolerance,
+            integer=model.integer,
+        )
 
     def __call__(self, plans: Array) -> None:
         """Mend `plans` (n, I, J, T), which lie in the box and are whole where they must be."""
-        model = self._model
-        _mend(
-            plans,
-            self._upper,
-            self._reserve,
-            self._buy_order,
-            self._trim_order,
-            model.good_share,
-            self._outflow,
-            model.initial_stock,
-            model.space,
-            self._storage_limit,
-            model.stock_tolerance,
-            model.storage_tolerance,
-            model.integer,
-        )
+        _mend(plans, self._numbers)
 
 
 @njit(cache=True, error_model="numpy")
-def _mend(
-    plans: Array,
-    upper: Array,
-    reserve: Array,
-    buy_order: Indices,
-    trim_order: Indices,
-    good_share: Array,
-    demand: Array,
-    initial_stock: Array,
-    space: Array,
-    storage_limit: Array,
-    stock_tolerance: Array,
-    storage_tolerance: float,
-    integer: bool,
-) -> None:
+def _mend(plans: Array, numbers: _Numbers) -> None:
+    upper, reserve, buy_order, trim_order, good_share, outflow, initial_stock, space = numbers[:8]
+    storage_limit, stock_tolerance, storage_tolerance, integer = numbers[8:]
     # One function, because passing arrays to helpers would cost more than the work that they do.
     count, items, suppliers, periods = plans.shape
     stock, spare = np.empty((periods, items)), np.empty(items)
@@ -90,7 +82,7 @@ def _mend(
 
             overflow = -storage_limit[t]
             for i in range(items):
-                level = (stock[t - 1, i] if t else initial_stock[i]) - demand[i, t]
+                level = (stock[t - 1, i] if t else initial_stock[i]) - outflow[i, t]
                 for j in range(suppliers):
                     level += plans[n, i, j, t] * good_share[i, j]
                 enough = reserve[i, t] - stock_tolerance[i, t]

@@ -2,10 +2,11 @@
 
 import base64
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from enum import Enum
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -14,22 +15,38 @@ from suppliersel.problem.terms.variables import Step
 from suppliersel.typing import Array, Indices
 
 
+class Role(Enum):
+    """What the rows of a block are for. Blocks stand in this order."""
+
+    STEP = "the argument of a nonlinear function, such as max(x, 0), whose value is an auxiliary variable"
+    LIMIT = "a constraint: at most 0"
+    COST = "a line of costs"
+
+
+class Block(NamedTuple):
+    """Adjacent rows with one role."""
+
+    role: Role
+    name: str
+    """Of the limit or the cost."""
+    rows: slice
+    step: Step | None
+    made: slice
+    """The auxiliary variables that a step defines, one for each row. Only later blocks use them."""
+
+
 @dataclass(frozen=True, eq=False)
 class Terms:
-    """The rows `matrix @ variables + constant`, in three parts.
-
-    First the sums that steps take, each of which makes the next variable; then the limits, which must be at most 0;
-    then one row for each line of costs.
-    """
+    """The rows `matrix @ variables + constant`, in named `blocks`. `Variables` says what the first columns are."""
 
     matrix: csr_array
     constant: Array
     places: Indices
     """(rows, 3) the item, supplier and period that a row is about, where it is one"""
     steps: tuple[tuple[int, int], ...] = ()
-    """The `Step` and the length of each run of rows. A run uses only the variables before it."""
+    """The `Step` and the length of each such block."""
     limits: tuple[tuple[str, int], ...] = ()
-    """The name and the length of each run."""
+    """The name and the length of each such block."""
     costs: tuple[str, ...] = ()
     fields: tuple[str, ...] = ()
     """Those of the instance that made these rows."""
@@ -43,6 +60,40 @@ class Terms:
         return cls(csr_array((0, variables)), np.empty(0), np.empty((0, 3), dtype=np.int64))
 
     @cached_property
+    def blocks(self) -> tuple[Block, ...]:
+        """In the order of their rows."""
+        sizes: list[tuple[Role, str, Step | None, int]] = [
+            (Role.STEP, "", Step(step), length) for step, length in self.steps
+        ]
+        sizes += [(Role.LIMIT, name, None, length) for name, length in self.limits]
+        sizes += [(Role.COST, name, None, 1) for name in self.costs]
+        blocks, row, variable = [], 0, self.matrix.shape[1] - sum(length for _, length in self.steps)
+        for role, name, step, length in sizes:
+            made = slice(variable, variable := variable + length * (role is Role.STEP))
+            blocks.append(Block(role, name, slice(row, row := row + length), step, made))
+        return tuple(blocks)
+
+    def of_role(self, role: Role) -> list[Block]:
+        return [block for block in self.blocks if block.role is role]
+
+    @cached_property
+    def _rows(self) -> dict[Role, slice]:
+        ends = np.cumsum([0, *(sum(each.rows.stop - each.rows.start for each in self.of_role(role)) for role in Role)])
+        return dict(zip(Role, map(slice, ends.tolist(), ends[1:].tolist()), strict=False))
+
+    @property
+    def step_rows(self) -> slice:
+        return self._rows[Role.STEP]
+
+    @property
+    def limit_rows(self) -> slice:
+        return self._rows[Role.LIMIT]
+
+    @property
+    def cost_rows(self) -> slice:
+        return self._rows[Role.COST]
+
+    @cached_property
     def step_of_row(self) -> Indices:
         return np.repeat(*np.array(self.steps, dtype=np.int64).reshape(-1, 2).T)
 
@@ -50,34 +101,11 @@ class Terms:
     def name_of_limit(self) -> list[str]:
         return [name for name, length in self.limits for _ in range(length)]
 
-    @property
-    def step_rows(self) -> slice:
-        return slice(0, len(self.step_of_row))
-
-    @property
-    def limit_rows(self) -> slice:
-        return slice(self.step_rows.stop, len(self.constant) - len(self.costs))
-
-    @property
-    def cost_rows(self) -> slice:
-        return slice(self.limit_rows.stop, len(self.constant))
-
-    def step_runs(self) -> Iterator[tuple[Step, slice, slice]]:
-        """Each with its rows and the variables that it makes."""
-        row, first = 0, self.matrix.shape[1] - self.step_rows.stop
-        for step, length in self.steps:
-            yield Step(step), slice(row, row + length), slice(first + row, first + row + length)
-            row += length
-
-    def runs(self) -> Iterator[tuple[Step | None, slice, slice]]:
-        """Those of the steps, and then the limits and costs, which make no variable."""
-        yield from self.step_runs()
-        yield None, slice(self.step_rows.stop, len(self.constant)), slice(0)
-
     def without(self, limit: str) -> "Terms":
         kept = np.ones(len(self.constant), dtype=bool)
-        kept[self.limit_rows] = [name != limit for name in self.name_of_limit]
-        limits = tuple(run for run in self.limits if run[0] != limit)
+        for block in self.of_role(Role.LIMIT):
+            kept[block.rows] = block.name != limit
+        limits = tuple(each for each in self.limits if each[0] != limit)
         return replace(
             self, matrix=self.matrix[kept], constant=self.constant[kept], places=self.places[kept], limits=limits
         )

@@ -3,7 +3,7 @@
 import contextlib
 import re
 import traceback
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Container, Iterator, Mapping
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -19,11 +19,6 @@ from suppliersel.problem.terms.trial import Trial
 from suppliersel.problem.terms.variables import MIXED, places
 from suppliersel.typing import Indices
 
-_TAKEN = (
-    *("revenue", "purchasing", "ordering", "screening", "holding", "backlog_cost", "profit", "order", "format"),
-    *("shortage", "storage", "order_limit", "capacity", "not_offered", "negative", "integer"),
-    *("lead_time", "min_stock", "min_order", "pack_size", "storage_limit", "least_order"),
-)
 _CURE = (
     "Use & and | on comparisons alone, write a = a + b for a += b, and let define depend on nothing but plan and data."
 )
@@ -42,8 +37,8 @@ class NotAsInNumpy(InputError):
 class Plan:
     """What a term's `define` is given. Its arrays work as NumPy's do, as far as a MILP can state the result."""
 
-    def __init__(self, tape: Tape) -> None:
-        self._tape, self._shape = tape, tape.shape
+    def __init__(self, tape: Tape, taken: Container[str]) -> None:
+        self._tape, self._shape, self._taken = tape, tape.shape, taken
         self._stated: list[tuple[str, Rows]] = []
         """Every cost and limit of the latest term, as it was given."""
         self._limits: list[tuple[str, Rows, tuple[int, ...]]] = []
@@ -79,14 +74,25 @@ class Plan:
             rows.matrix.eliminate_zeros()
             always_holds = np.isneginf(rows.constant) | ((rows.lengths == 0) & (rows.constant <= 0))
             if not always_holds.all():
-                self._limits.append((_checked(name), _finite(rows.take(np.flatnonzero(~always_holds))), excess.shape))
+                self._limits.append(
+                    (self._checked(name), _finite(rows.take(np.flatnonzero(~always_holds))), excess.shape)
+                )
 
     def pay(self, name: str, amount: Any) -> None:
         """A cost: the sum of all entries of `amount`. `name` is that of its line."""
         rows = _finite((self.open[0, 0] * 0 + amount).sum().rows)
         self._stated.append((name, rows))
         if rows.matrix.count_nonzero() or rows.constant.any():
-            self._costs.append((_checked(name), rows))
+            self._costs.append((self._checked(name), rows))
+
+    def _checked(self, name: object) -> str:
+        if not isinstance(name, str) or not re.fullmatch(r"[A-Za-z][A-Za-z0-9_ -]{0,59}", name):
+            raise Unsupported(
+                f"{name!r:.40} cannot name a cost or a limit. Use letters, digits and _, and put it first"
+            )
+        if name in self._taken:
+            raise Unsupported(f"the name '{name}' is the model's own. Choose another")
+        return name
 
     def _block(self, numbers: slice, shape: tuple[int, ...]) -> Symbolic:
         return Symbolic(self._tape, Rows.of_variables(np.arange(numbers.start, numbers.stop)), shape)
@@ -137,14 +143,16 @@ class Plan:
         return found
 
 
-def compile_terms(terms: Mapping[str, tuple[type, Callable[[], Any], list[str]]]) -> Terms | None:
+def compile_terms(
+    terms: Mapping[str, tuple[type, Callable[[], Any], list[str]]], taken: Container[str]
+) -> Terms | None:
     """By name: each term's class, what makes its data, and those of its fields that are given.
 
-    None if they state nothing.
+    No cost or limit may have a name that is `taken`. Returns None if they state nothing.
     """
     numbers = next(iter(terms.values()))[1]()
     tape, fields, stated = Tape(numbers.price.shape, np.isfinite(numbers.backlog_cost)), [], {}
-    plan = Plan(tape)
+    plan = Plan(tape, taken)
     for name, (cls, make_data, given) in sorted(terms.items()):
         before, plan._stated = len(plan._limits) + len(plan._costs), []
         with _blamed_on(name, data := make_data()):
@@ -189,14 +197,6 @@ def _line_of(error: Exception) -> str:
     return f", {Path(theirs[-1].filename).name}, line {theirs[-1].lineno}" + f" (`{theirs[-1].line}`)" * bool(
         theirs[-1].line
     )
-
-
-def _checked(name: object) -> str:
-    if not isinstance(name, str) or not re.fullmatch(r"[A-Za-z][A-Za-z0-9_ -]{0,59}", name):
-        raise Unsupported(f"{name!r:.40} cannot name a cost or a limit. Use letters, digits and _, and put it first")
-    if name in _TAKEN:
-        raise Unsupported(f"the name '{name}' is the model's own. Choose another")
-    return name
 
 
 def _finite(rows: Rows) -> Rows:

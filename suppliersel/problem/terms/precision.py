@@ -17,7 +17,7 @@ from suppliersel.typing import Array, Mask
 def row_units(terms: Terms) -> Array:
     """For each row, its smallest coefficient. A positive part keeps the unit of the row that it was taken of."""
     of_variables, found = np.ones(terms.matrix.shape[1]), np.full(len(terms.constant), np.inf)
-    for step, rows, made in terms.runs():
+    for _, _, rows, step, made in terms.blocks:
         entries = terms.matrix[rows].tocoo()
         np.minimum.at(found[rows], entries.row, np.abs(entries.data) * of_variables[entries.col])
         if step == Step.POSITIVE_PART:
@@ -51,7 +51,7 @@ class Lattice(NamedTuple):
         steps, unit = terms.step_rows.stop, row_units(terms)
         grain, is_continuous = np.append(self.grain, np.ones(steps)), np.pad(self.is_continuous, (0, steps))
         found = Lattice(np.zeros(len(unit)), np.zeros(len(unit), dtype=bool))
-        for step, rows, made in terms.runs():
+        for _, _, rows, step, made in terms.blocks:
             entries = terms.matrix[rows].tocoo()
             for scale in (np.ones_like(unit[rows]), unit[rows]):  # round numbers as they are written, or once divided
                 finest = decimal_step((terms.constant[rows] / scale)[:, None])

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from suppliersel.problem.terms.compiled import Terms
+from suppliersel.problem.terms.compiled import Role, Terms
 from suppliersel.problem.terms.variables import Step
 from suppliersel.problem.tolerance import CLEARLY, rounding_error
 from suppliersel.typing import Array, Mask
@@ -28,7 +28,7 @@ class Ranges(NamedTuple):
 
     def fill_steps(self, terms: Terms) -> None:
         """From the ranges of the variables before them."""
-        for step, rows, made in terms.step_runs():
+        for _, _, rows, step, made in terms.of_role(Role.STEP):
             least, most = self.of_rows(terms.matrix[rows], terms.constant[rows])
             if step == Step.POSITIVE_PART:
                 self.lower[made], self.upper[made] = np.maximum(least, 0), np.maximum(most, 0)
@@ -54,8 +54,9 @@ class Signs(NamedTuple):
             signs.lower_helps[entries.col[np.where(entries.data > 0, lower, higher)]] = True
             signs.higher_helps[entries.col[np.where(entries.data > 0, higher, lower)]] = True
 
-        pass_on(slice(terms.step_rows.stop, None), True, False)
-        for _, rows, made in reversed(list(terms.step_runs())):
+        for rows in (terms.limit_rows, terms.cost_rows):
+            pass_on(rows, True, False)
+        for _, _, rows, _, made in reversed(terms.of_role(Role.STEP)):
             pass_on(rows, signs.lower_helps[made], signs.higher_helps[made])
         return signs
 
@@ -85,7 +86,7 @@ def enough(terms: Terms, ranges: Ranges, signs: Signs, tolerance: Array) -> Arra
         np.maximum.at(found, entries.col, np.nan_to_num(needed, nan=np.inf, posinf=np.inf) if settles else np.inf)
 
     consider(terms.matrix[terms.limit_rows], terms.constant[terms.limit_rows], True)
-    for step, rows, made in terms.step_runs():
+    for _, _, rows, step, made in terms.of_role(Role.STEP):
         matrix, constant, low, high = terms.matrix[rows], terms.constant[rows], *(each[made] for each in signs)
         consider(matrix[low], constant[low], step != Step.ROUND_UP)
         consider(-matrix[high], (2 * CLEARLY * tolerance[rows] - constant)[high], step in (Step.IS_ABOVE_0, Step.ANY))

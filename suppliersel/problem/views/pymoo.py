@@ -44,14 +44,14 @@ class PymooView(ElementwiseProblem):
         if self._decoder:
             return self._decoder.orders(points.reshape(-1, self._decoder.lower.size)).reshape(shape)
         plans = points.reshape(shape)
-        if self.model.extras.keys() & {"min_order", "pack_size"}:
+        if self.model.structure.has_lot_sizes:
             rounded = self._rounding.of_points(np.array(points.reshape(-1, self.model.price.size))).dense()
             return np.where((plans < 0) | (plans > self.model.search_bound), plans, rounded.reshape(shape))
         return np.floor(plans) if self.model.integer else plans
 
     @cached_property
     def _rounding(self) -> Any:
-        from suppliersel.problem.costing.general import Rounding
+        from suppliersel.problem.costing.rounding import Rounding
 
         return Rounding(self.model, self.model.search_bound)
 

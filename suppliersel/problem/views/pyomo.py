@@ -12,7 +12,7 @@ from scipy.sparse import csr_array
 from suppliersel.problem.model.model import Model
 from suppliersel.problem.model.transforms import loosened
 from suppliersel.problem.tolerance import at_most
-from suppliersel.problem.views.milp.formulation import Statement
+from suppliersel.problem.views.milp.formulation import Formulation
 from suppliersel.problem.views.milp.matrix import MatrixModel
 from suppliersel.typing import Array
 
@@ -123,7 +123,7 @@ class _AlsoByNumber(IndexedConstraint):
 
 def _add_general(m: Any, model: Model, checkpoint: Callable[[], object]) -> None:
     """The paper's constraints, and the other columns and rows of `matrix_model` under their names."""
-    milp = Statement(model, *_AT_EDGES).finish()
+    milp = Formulation(model, *_AT_EDGES).finish()
     largest = milp.to_orders.multiply(np.nan_to_num(milp.upper, posinf=0)).max(axis=1)
     _add_variables(m, model, largest.toarray().reshape(model.shape), checkpoint)
     columns = _add_columns(m, milp)

@@ -6,7 +6,7 @@ from typing import Any
 from suppliersel.harness.run import Run
 from suppliersel.instances.plans import orders_to_place
 from suppliersel.problem.costing.evaluation import Evaluation
-from suppliersel.problem.data.instance import Instance, plain
+from suppliersel.problem.data.instance import Instance, as_lists
 
 _OF_RUN = (
     *("instance", "rules", "algorithm", "status", "feasible", "profit", "bound", "evaluations", "seconds"),
@@ -16,7 +16,7 @@ _OF_RUN = (
 
 def run_data(instance: Instance, run: Run) -> dict[str, Any]:
     """Also a plan file."""
-    orders = None if run.orders is None else plain(run.orders)
+    orders = None if run.orders is None else as_lists(run.orders)
     more = {} if run.orders is None else orders_to_place(instance, run.orders)
     return {"format": instance.format, **{name: getattr(run, name) for name in _OF_RUN}, "orders": orders, **more}
 

@@ -15,7 +15,7 @@ from suppliersel.problem.costing.evaluation import Evaluation, evaluate_plan
 from suppliersel.problem.data.rules import Rules
 from suppliersel.problem.model.model import Model
 from suppliersel.report.advice.hints import hint_for_study
-from suppliersel.report.sections.result_tables import costs_table, orders_table, summary_table
+from suppliersel.report.sections.result_tables import budget_sentence, costs_table, orders_table, summary_table
 from suppliersel.report.table import Table, money, percent, seconds, share
 from suppliersel.study.store.results import StoredStudy
 from suppliersel.study.store.tunings import Tuning
@@ -86,11 +86,6 @@ def show_tuning(tuning: Tuning) -> None:
     else:
         say("The trials are too few or too alike to tell which parameters mattered.")
     say(f"The SPEC to use:\n{tuning.spec}")
-
-
-def budget_sentence(results: StoredStudy, kinds: set[str]) -> str:
-    budgets = [f"{kind} {budget}" for kind, budget in results.settings["budgets"].items() if kind in kinds]
-    return f"Budget of a run: {'; '.join(budgets)}."
 
 
 def show_run(model: Model, run: Run) -> None:

@@ -17,8 +17,8 @@ from suppliersel.analysis.study_analysis import Analysis
 from suppliersel.analysis.summary import HIT, in_order
 from suppliersel.problem.costing.evaluation import evaluate_plan
 from suppliersel.problem.model.model import Model
-from suppliersel.report import instance_figures as figures
 from suppliersel.report.document import Picture, Section
+from suppliersel.report.figures import instance as figures
 from suppliersel.report.figures.style import Palette
 from suppliersel.report.sections.result_tables import costs_table, orders_table, summary_table
 from suppliersel.report.table import MISSING, Table, counted, money, p_value, seconds

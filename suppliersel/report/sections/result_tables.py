@@ -10,8 +10,14 @@ from suppliersel.plugin.encoding import ORDERS
 from suppliersel.problem.costing.evaluation import Evaluation
 from suppliersel.problem.data.instance import Instance
 from suppliersel.report.table import MISSING, Table, gap, gap_to_best, money, quantity, seconds, share
+from suppliersel.study.store.results import StoredStudy
 
 _MOST_WARNINGS = 5
+
+
+def budget_sentence(results: StoredStudy, kinds: set[str]) -> str:
+    budgets = [f"{kind} {budget}" for kind, budget in results.settings["budgets"].items() if kind in kinds]
+    return f"Budget of a run: {'; '.join(budgets)}."
 
 
 def summary_table(title: str, summaries: Sequence[Summary], *, hits: bool = False) -> Table:

@@ -10,14 +10,14 @@ from suppliersel.analysis.league import League
 from suppliersel.analysis.significance import ALPHA, Untestable
 from suppliersel.analysis.study_analysis import Analysis
 from suppliersel.errors import error_line
-from suppliersel.report import study_figures as figures
 from suppliersel.report.document import Code, Picture, Section
+from suppliersel.report.figures import study as figures
 from suppliersel.report.figures.style import Palette
-from suppliersel.report.formats.terminal import budget_sentence
 from suppliersel.report.sections.answer import answer
 from suppliersel.report.sections.encodings import encoding_blocks
 from suppliersel.report.sections.focus import focus_of
 from suppliersel.report.sections.instance import instance_section
+from suppliersel.report.sections.result_tables import budget_sentence
 from suppliersel.report.sections.versus_table import versus_tables
 from suppliersel.report.table import MISSING, Table, counted, gap, gap_to_best, money, p_value, percent, share
 from suppliersel.settings import name_of

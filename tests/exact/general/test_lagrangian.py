@@ -4,13 +4,13 @@ from purchasing_cases import draw, with_terms
 
 import suppliersel
 from suppliersel_baselines.exact.clock import Clock
-from suppliersel_baselines.exact.general.lagrangian import priced_bound
+from suppliersel_baselines.exact.general.lagrangian import lagrangian_bound
 from support import CASES
 from with_terms import SEEDS, compiled
 
 
 def bound_of(model):
-    priced_bound(model, Clock(60), (bounds := []).append)
+    lagrangian_bound(model, Clock(60), (bounds := []).append)
     return bounds[-1]
 
 

@@ -5,13 +5,13 @@ from hypothesis import given, settings
 import suppliersel
 from suppliersel.problem.costing.evaluation import Batch
 from suppliersel.problem.model.diagnosis import why_infeasible
-from suppliersel.problem.repair.paper import Repair
+from suppliersel.problem.repair.paper import PaperRepair
 from support import instance, model_of, models
 
 
 def mended(model, plans):
     plans = np.array(plans, dtype=float)
-    Repair(model, model.search_bound)(plans)
+    PaperRepair(model, model.search_bound)(plans)
     return plans
 
 

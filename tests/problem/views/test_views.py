@@ -7,7 +7,7 @@ from pyomo.core.expr.visitor import identify_variables
 
 from suppliersel import InputError, SupplierProblem, pyomo_model, solve
 from suppliersel.problem.costing.evaluation import Batch
-from suppliersel.problem.repair.paper import Repair
+from suppliersel.problem.repair.paper import PaperRepair
 from support import data, instance, model_of, models
 
 
@@ -17,7 +17,7 @@ def some_plans(model):
     shape = (6, *model.shape)
     plans = rng.random(shape) * model.search_bound * (rng.random(shape) < 0.6)
     plans = np.floor(plans) if model.integer else plans
-    Repair(model, model.search_bound)(plans[:3])
+    PaperRepair(model, model.search_bound)(plans[:3])
     return plans
 
 

@@ -2,8 +2,8 @@
 
 from suppliersel_baselines.exact.clock import Clock
 from suppliersel_baselines.exact.general.facility import fitting_window, routes_in
-from suppliersel_baselines.exact.general.lagrangian import priced_bound
-from suppliersel_baselines.exact.general.search import StatedSearch
+from suppliersel_baselines.exact.general.lagrangian import lagrangian_bound
+from suppliersel_baselines.exact.general.search import GeneralSearch
 from suppliersel_baselines.exact.proof import Proof
 from suppliersel_baselines.exact.solvers.contract import Settings, Solver
 from suppliersel_baselines.exact.start import Start
@@ -12,7 +12,7 @@ _SURE = 100
 """Routes for each second that is left, at which the MILP surely gets well past its root."""
 
 
-class StatedAttempt:
+class GeneralAttempt:
     def __init__(self, proof: Proof, solver: Solver, settings: Settings, start: Start, clock: Clock) -> None:
         self._proof, self._solver, self._settings, self._start, self._clock = proof, solver, settings, start, clock
         self.is_stuck = False
@@ -34,7 +34,7 @@ class StatedAttempt:
         else:
             start.find_plan(min(1, 0.1 * clock.left))
         if not self._is_over:
-            priced_bound(proof.model, clock.part(0.4), lambda bound: proof.limit(bound, is_own=True))
+            lagrangian_bound(proof.model, clock.part(0.4), lambda bound: proof.limit(bound, is_own=True))
             start.find_plan((0.1 if is_small else 0.2) * clock.left)
         if not is_small and proof.plan is not None and start.exists:
             if not fitting_window(proof.model, clock.left):
@@ -52,6 +52,6 @@ class StatedAttempt:
     def _solve(self, clock: Clock, *, tight: bool = True) -> None:
         if not self._is_over:
             window = fitting_window(self._proof.model, self._clock.left) if tight else 0
-            search = StatedSearch(self._proof, self._solver, self._settings, window)
+            search = GeneralSearch(self._proof, self._solver, self._settings, window)
             search.run(clock)
             self.is_stuck = search.is_stuck

@@ -8,24 +8,23 @@ import numpy as np
 
 import suppliersel
 from suppliersel_baselines.exact.clock import Clock
-from suppliersel_baselines.exact.general.milp import Stated
+from suppliersel_baselines.exact.general.milp import GeneralMilp
 from suppliersel_baselines.exact.solvers import find_solver
 from suppliersel_baselines.exact.solvers.contract import Settings, SolverFailure
 from suppliersel_baselines.exact.solvers.driver import maximise
 
-_OWN = ("min_order", "pack_size", "min_stock", "lead_time")
 _WHOLE_UNITS = "the rule quantities=integer"
 
 
 def reasons(model: suppliersel.Model, clock: Clock) -> list[str]:
     """For a model that is proved infeasible."""
     limits = list(dict.fromkeys(name for name, _ in model.terms.limits))
-    suspects = [*limits, *(name for name in _OWN if name in model.extras)]
+    suspects = [*limits, *model.structure.limits]
     suspects += ["storage_limit"] * bool(np.isfinite(model.storage_limit).any()) + [_WHOLE_UNITS] * model.integer
 
     def has_plan(without: Iterable[str]) -> bool:
         try:
-            program = Stated(reduce(_without, without, model), 1.0)
+            program = GeneralMilp(reduce(_without, without, model), 1.0)
             program.gain = 0 * program.gain
             outcome = maximise(program, find_solver("highs"), Settings(presolve=False), clock.part(0.3))
         except (suppliersel.InputError, SolverFailure):

@@ -4,7 +4,7 @@ import numpy as np
 
 import suppliersel
 from suppliersel.typing import Array, Indices
-from suppliersel_baselines.exact.general.milp import Stated
+from suppliersel_baselines.exact.general.milp import GeneralMilp
 
 _ROUTES = 300
 """For each second, at which a solver gets well past its root."""
@@ -38,7 +38,7 @@ def needs(model: suppliersel.Model) -> Array:
     return np.diff(np.maximum.accumulate(so_far.clip(0), axis=1), prepend=0)
 
 
-class LotSizing(Stated):
+class GeneralFacilityLocation(GeneralMilp):
     """The facility-location form: which order meets which need. Orders from before a `window` count as stock."""
 
     def __init__(self, model: suppliersel.Model, tolerance: float, window: int) -> None:

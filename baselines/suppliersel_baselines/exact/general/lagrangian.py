@@ -7,15 +7,15 @@ smoothed form.
 
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
-from scipy.optimize import minimize
 from scipy.sparse import csr_array
 
 import suppliersel
 from suppliersel.typing import Array
 from suppliersel_baselines.exact.clock import Clock, OutOfTime
+from suppliersel_baselines.exact.descent import descend
 from suppliersel_baselines.exact.general.facility import needs
 from suppliersel_baselines.exact.general.pair_choice import Choice, Tiers, choose
 
@@ -26,26 +26,22 @@ _SMOOTHING = (3e-2, 1e-2, 3e-3, 1e-3, 3e-4, 1e-4)
 _STEPS = 400
 
 
-def priced_bound(model: suppliersel.Model, clock: Clock, on_bound: Callable[[float], object]) -> None:
+def lagrangian_bound(model: suppliersel.Model, clock: Clock, on_bound: Callable[[float], object]) -> None:
     """Each better bound goes to `on_bound`."""
     relaxation, best = _Relaxation(model), np.inf
 
     def value_and_slope(scaled: Array, smoothing: float) -> tuple[float, Array]:
         nonlocal best
-        clock.check()
         bound, smoothed, slope = relaxation.at(scaled * relaxation.scale, smoothing * relaxation.money)
         if bound < best - 1e-6 * abs(bound):
             on_bound(best := bound)
         return smoothed / relaxation.money, slope * relaxation.scale / relaxation.money
 
-    scaled, limits = (
-        relaxation.first / relaxation.scale,
-        np.c_[0 * relaxation.scale, relaxation.highest / relaxation.scale],
-    )
+    scaled, highest = relaxation.first / relaxation.scale, relaxation.highest / relaxation.scale
     with suppress(OutOfTime):
         for smoothing in _SMOOTHING:
-            options = {"maxfun": _STEPS, "maxcor": 15, "ftol": 1e-11}
-            scaled = minimize(value_and_slope, scaled, (smoothing,), "L-BFGS-B", True, bounds=limits, options=options).x
+            smoothed = partial(value_and_slope, smoothing=smoothing)
+            scaled = descend(smoothed, scaled, highest, clock, maxfun=_STEPS, maxcor=15, ftol=1e-11)
 
 
 @cache

@@ -3,16 +3,15 @@
 import numpy as np
 
 import suppliersel
+from suppliersel import MilpBuilder
 from suppliersel.typing import Array, Mask
-from suppliersel_baselines.exact.program import Program
+from suppliersel_baselines.exact.solvers.contract import LARGE
 
-LARGE = 2.0**17
-"""A quantity with more units than this stays continuous beside the binaries: solvers err on such whole numbers."""
 _RESOLVED = 2.0**23
 """Tolerances of the model in one unit of a zoomed column, so that a solver's 1e-9 is a hundredth of one."""
 
 
-class Stated(Program):
+class GeneralMilp(MilpBuilder):
     def __init__(self, model: suppliersel.Model, tolerance: float) -> None:
         self.form = form = suppliersel.matrix_model(model, tolerance)
         super().__init__(form.constant, model.units.money)
@@ -34,7 +33,7 @@ class Stated(Program):
         orders = (form.to_orders @ values.clip(form.lower, form.upper)).reshape(self._model.shape)
         return np.where(np.abs(orders - orders.round(6)) <= 1e-14 * orders, orders.round(6), orders)
 
-    def zoomed(self, lower: Array, upper: Array) -> Program:
+    def zoomed(self, lower: Array, upper: Array) -> MilpBuilder:
         """Within these ranges, in the units of a small change to a plan, and with large quantities whole too.
 
         It is to be solved from an origin near the answer, so that the solver sees only the change.

@@ -16,8 +16,8 @@ import numpy as np
 
 from suppliersel.typing import Array, Mask
 from suppliersel_baselines.exact.clock import Clock
-from suppliersel_baselines.exact.general.facility import LotSizing
-from suppliersel_baselines.exact.general.milp import Stated
+from suppliersel_baselines.exact.general.facility import GeneralFacilityLocation
+from suppliersel_baselines.exact.general.milp import GeneralMilp
 from suppliersel_baselines.exact.proof import Proof
 from suppliersel_baselines.exact.solvers import find_solver
 from suppliersel_baselines.exact.solvers.contract import Outcome, Settings, Solver, SolverFailure
@@ -41,15 +41,15 @@ class _Part:
     is_finished: bool = False
 
 
-class StatedSearch:
+class GeneralSearch:
     def __init__(self, proof: Proof, solver: Solver, settings: Settings, window: int) -> None:
         """`window` is that of the lot-sizing form; 0 takes the model as it is stated."""
         self._proof, self._solver = proof, solver
         # HiGHS's presolve cuts off optimal plans of some models with packs, and nothing afterwards would show it.
         self._settings = replace(settings, presolve=settings.presolve and solver.name != "highs")
-        self._stated = cache(lambda share: Stated(proof.model, share))
+        self._stated = cache(lambda share: GeneralMilp(proof.model, share))
         self._loose = self._stated(1.0)
-        self._program = LotSizing(proof.model, 1.0, window) if window else self._loose
+        self._program = GeneralFacilityLocation(proof.model, 1.0, window) if window else self._loose
         self._parts = [_Part(math.inf)]
         self.is_stuck = False
         """The solver has finished, and more time will not close the gap."""
@@ -164,7 +164,7 @@ class StatedSearch:
         return Settings(1e-9, presolve=False, gap=self._proof.slack / 10)
 
 
-def _ends(program: Stated, part: _Part) -> tuple[Array, Array]:
+def _ends(program: GeneralMilp, part: _Part) -> tuple[Array, Array]:
     """The lower and the upper end of each column in a part."""
     lower, upper = program.lower.copy(), program.upper.copy()
     for column, ends in part.ranges.items():

@@ -13,14 +13,13 @@ import numpy as np
 
 from suppliersel.typing import Mask
 from suppliersel_baselines.exact.clock import Clock, OutOfTime
-from suppliersel_baselines.exact.general.milp import LARGE
 from suppliersel_baselines.exact.paper.facility import FacilityLocation, Routes, facility_bound
 from suppliersel_baselines.exact.paper.lagrangian import lagrangian_bound
 from suppliersel_baselines.exact.paper.milp import Milp, Plain, Scope
-from suppliersel_baselines.exact.paper.search import Search
+from suppliersel_baselines.exact.paper.search import PaperSearch
 from suppliersel_baselines.exact.paper.tight import Tight
 from suppliersel_baselines.exact.proof import Proof
-from suppliersel_baselines.exact.solvers.contract import Settings, Solver
+from suppliersel_baselines.exact.solvers.contract import LARGE, Settings, Solver
 from suppliersel_baselines.exact.start import Start
 from suppliersel_baselines.exact.turns import Contender
 
@@ -30,11 +29,11 @@ _BRIEF = 0.8
 """Seconds for each thing that comes before the first MILP."""
 
 
-class Attempt:
+class PaperAttempt:
     def __init__(self, proof: Proof, solver: Solver, settings: Settings, start: Start, clock: Clock) -> None:
         self._proof, self._model, self._start, self._clock = proof, proof.loose, start, clock
         self._solver, self._settings = solver, settings
-        self._searches: list[Search] = []
+        self._searches: list[PaperSearch] = []
         self._pairs = np.ones(self._model.order_cost.shape, dtype=bool)
         """Those that a better plan could use."""
         self._bound_is_final = False
@@ -134,7 +133,7 @@ class Attempt:
                 return
         self._solve(search, Tight, self._pairs, clock)
 
-    def _solve(self, search: Search, form: Callable[[Scope], Milp], pairs: Mask, clock: Clock) -> None:
+    def _solve(self, search: PaperSearch, form: Callable[[Scope], Milp], pairs: Mask, clock: Clock) -> None:
         model = self._model
         whole = model.integer & (np.maximum(model.search_bound.max(axis=(1, 2)), model.demand.sum(axis=1)) < LARGE)
         if whole.any() and form is Tight and not self._proof.is_complete:
@@ -143,8 +142,8 @@ class Attempt:
         if clock.left and not self._proof.is_complete:
             search.work(form(Scope.of(model, pairs, whole)), clock)
 
-    def _new_search(self, *, warm: bool = True) -> Search:
-        self._searches.append(Search(self._proof, self._solver, self._settings, warm=warm))
+    def _new_search(self, *, warm: bool = True) -> PaperSearch:
+        self._searches.append(PaperSearch(self._proof, self._solver, self._settings, warm=warm))
         return self._searches[-1]
 
     def _offers(self, pairs: Mask) -> int:

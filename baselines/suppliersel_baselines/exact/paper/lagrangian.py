@@ -17,12 +17,12 @@ from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import Bounds, minimize
 from scipy.special import expit
 
 import suppliersel
 from suppliersel.typing import Array, Mask
 from suppliersel_baselines.exact.clock import Clock, OutOfTime
+from suppliersel_baselines.exact.descent import descend
 from suppliersel_baselines.exact.paper.supplier_sets import regrets, soft_choice
 
 _STAGES = ((False, 1.0, 60), (False, 0.2, 100), (True, 1.0, 80), (True, 0.3, 120), (True, 0.1, 200), (True, 0.03, 300))
@@ -36,17 +36,19 @@ def lagrangian_bound(model: suppliersel.Model, clock: Clock, on_bound: Callable[
     Returns (J, T) a bound for the plans that open each pair, as far as it takes to compare it with `profit`.
     """
     dual = _Dual(model, on_bound)
-
-    def objective(point: Array) -> tuple[float, Array]:
-        clock.check()
-        return dual.evaluate(point)
-
     with suppress(OutOfTime):
         for by_sets, smoothing, iterations in _STAGES:
             dual.start_stage(by_sets, smoothing)
-            options = {"maxiter": iterations, "maxfun": 2 * iterations, "maxcor": 20, "ftol": 1e-9}
-            minimize(objective, dual.point, jac=True, method="L-BFGS-B", bounds=Bounds(0, np.inf), options=options)
-            clock.check()
+            descend(
+                dual.evaluate,
+                dual.point,
+                np.inf,
+                clock,
+                maxiter=iterations,
+                maxfun=2 * iterations,
+                maxcor=20,
+                ftol=1e-9,
+            )
     return dual.bounds_with_each_pair(profit)
 
 

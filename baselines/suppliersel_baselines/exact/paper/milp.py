@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import suppliersel
+from suppliersel import MilpBuilder
 from suppliersel.typing import Array, Indices, Mask
-from suppliersel_baselines.exact.program import Program
 
 
 class Scope(NamedTuple):
@@ -36,7 +36,7 @@ class Scope(NamedTuple):
         return self.model.search_bound * self.pairs
 
 
-class Milp(Program):
+class Milp(MilpBuilder):
     opened: Indices
     """(J, T) the columns of Y"""
     flows: Indices

@@ -41,7 +41,7 @@ class _Set:
     is_finished: bool = False
 
 
-class Search:
+class PaperSearch:
     """All that one solver, under one choice of settings, has shown."""
 
     def __init__(self, proof: Proof, solver: Solver, settings: Settings, *, warm: bool) -> None:
@@ -170,7 +170,7 @@ class Search:
         It is true also when that finds a plan, which then refutes the claim.
         """
         other = replace(self._settings, presolve=False, seed=self._settings.seed + 1)
-        bound = Search(self._proof, self._solver, other, warm=False)._open_everything(clock)
+        bound = PaperSearch(self._proof, self._solver, other, warm=False)._open_everything(clock)
         self.is_stuck = bound > -math.inf and self._proof.plan is None
         if self.is_stuck:
             self._proof.warn(f"{self._solver.name} found that no plan exists, but a second solve did not confirm it.")

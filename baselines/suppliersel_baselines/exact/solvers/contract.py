@@ -1,4 +1,4 @@
-"""What every solver is given, and what it gives back. All of it is about a `Scaled` programme."""
+"""What every solver is given, and what it gives back. All of it is about a `ScaledMilp` programme."""
 
 import math
 from collections.abc import Callable
@@ -7,9 +7,12 @@ from queue import SimpleQueue
 from threading import Event
 from typing import NamedTuple
 
+from suppliersel import ScaledMilp
 from suppliersel.typing import Array
 from suppliersel_baselines.exact.clock import Clock
-from suppliersel_baselines.exact.program import Scaled
+
+LARGE = 2.0**17
+"""A quantity with more units than this stays continuous beside the binaries: solvers err on such whole numbers."""
 
 
 @dataclass(frozen=True)
@@ -28,7 +31,7 @@ class Settings:
 class Call:
     """One solve. The solver reports through it from its own thread."""
 
-    program: Scaled
+    program: ScaledMilp
     settings: Settings
     clock: Clock
     start: Array | None

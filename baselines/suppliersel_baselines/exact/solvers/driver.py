@@ -13,9 +13,9 @@ from queue import Empty
 
 import numpy as np
 
+from suppliersel import MilpBuilder
 from suppliersel.typing import Array
 from suppliersel_baselines.exact.clock import Clock, OutOfTime
-from suppliersel_baselines.exact.program import Program
 from suppliersel_baselines.exact.solvers.contract import Call, Outcome, Settings, Solver, SolverFailure
 from suppliersel_baselines.exact.turns import give_way, turn_is_over
 
@@ -23,7 +23,7 @@ _PATIENCE = 0.03
 
 
 def maximise(
-    program: Program,
+    program: MilpBuilder,
     solver: Solver,
     settings: Settings,
     clock: Clock,

@@ -43,10 +43,8 @@ def solve(call: Call) -> Outcome:
 
 
 def _loaded(call: Call) -> Any:
-    highs, program, settings = highspy.Highs(), call.program, call.settings
+    settings = call.settings
     options = {
-        "output_flag": False,
-        "threads": 1,
         "time_limit": call.clock.left,
         "random_seed": settings.seed,
         "presolve": "choose" if settings.presolve else "off",
@@ -57,18 +55,4 @@ def _loaded(call: Call) -> Any:
         "primal_feasibility_tolerance": settings.tolerance,
         **({} if settings.heuristics else _NO_HEURISTICS),
     }
-    for option, value in options.items():
-        if highs.setOptionValue(option, value) != highspy.HighsStatus.kOk:  # it raises nothing by itself
-            raise SolverFailure(f"it does not accept {option} = {value}")
-    matrix = program.matrix
-    sizes = matrix.shape[1], matrix.shape[0], matrix.nnz
-    form = int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), 0.0
-    numbers = program.cost, program.lower, program.upper, program.least, program.most
-    entries = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32), matrix.data
-    if highs.passModel(*sizes, *form, *numbers, *entries, program.whole.astype(np.int32)) == highspy.HighsStatus.kError:
-        raise SolverFailure("it does not accept the model")
-    if call.start is not None:
-        start = highspy.HighsSolution()
-        start.col_value = call.start
-        highs.setSolution(start)
-    return highs
+    return call.program.to_highs(call.start, **options)

@@ -1,8 +1,8 @@
-"""A mixed-integer programme as arrays, in the user's units, and the scaled copy that a solver gets."""
+"""Putting a MILP together in the user's units, scaling it for a solver, and loading it into HiGHS."""
 
 from collections.abc import Iterator
 from copy import copy
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,8 +13,11 @@ from suppliersel.typing import Array, Indices, Mask
 _ROUNDING = 4 * np.finfo(float).eps
 
 
-class Scaled(NamedTuple):
-    """Minimise `cost @ x`, with x between `lower` and `upper`, and `matrix @ x` between `least` and `most`."""
+class ScaledMilp(NamedTuple):
+    """Minimise `cost @ x`, with x between `lower` and `upper`, and `matrix @ x` between `least` and `most`.
+
+    `whole` marks the integer columns. `MilpBuilder.scaled` makes one.
+    """
 
     cost: Array
     lower: Array
@@ -35,11 +38,37 @@ class Scaled(NamedTuple):
         senses = np.where(self.least == self.most, equal, np.where(np.isinf(self.most), at_least, at_most))
         return senses, np.where(np.isinf(self.most), self.least, self.most)
 
+    def to_highs(self, start: Array | None = None, **options: object) -> Any:
+        """A `highspy.Highs` that is ready to run, silently and on one thread. A refusal raises `ValueError`."""
+        import highspy
 
-class Program:
-    """Maximise `constant + gain @ x`. Each column and row has a unit, in which its numbers are of moderate size."""
+        highs, matrix = highspy.Highs(), self.matrix
+        for option, value in {"output_flag": False, "threads": 1, **options}.items():
+            if highs.setOptionValue(option, value) != highspy.HighsStatus.kOk:  # it raises nothing by itself
+                raise ValueError(f"it does not accept {option} = {value}")
+        sizes = matrix.shape[1], matrix.shape[0], matrix.nnz
+        form = int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), 0.0
+        numbers = self.cost, self.lower, self.upper, self.least, self.most
+        entries = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32), matrix.data
+        if (
+            highs.passModel(*sizes, *form, *numbers, *entries, self.whole.astype(np.int32))
+            == highspy.HighsStatus.kError
+        ):
+            raise ValueError("it does not accept the model")
+        if start is not None:
+            (solution := highspy.HighsSolution()).col_value = start
+            highs.setSolution(solution)
+        return highs
 
-    def __init__(self, constant: float, money: float) -> None:
+
+class MilpBuilder:
+    """A MILP that is put together block by block: maximise `constant + gain @ x`.
+
+    It is stated in the user's units. Solvers' tolerances are absolute, so each column and row also has a `unit`, and
+    the objective has `money`, by which `scaled` divides.
+    """
+
+    def __init__(self, constant: float = 0.0, money: float = 1.0) -> None:
         self.constant, self.money = constant, money
         self.gain, self.lower, self.upper, self.unit = np.empty((4, 0))
         self.whole: Mask = np.empty(0, dtype=bool)
@@ -62,6 +91,7 @@ class Program:
         return np.arange(first, len(self.least)).reshape(new[0].shape)
 
     def add_entries(self, rows: ArrayLike, columns: ArrayLike, values: ArrayLike = 1.0) -> None:
+        """Coefficients of the matrix. The three arguments are broadcast against each other."""
         rows, columns, values = map(np.ravel, np.broadcast_arrays(rows, columns, values))
         self._entries.append((rows, columns, values.astype(float)))
 
@@ -69,18 +99,29 @@ class Program:
         """A no-good cut: at least one of these columns must differ from this setting."""
         self.add_entries(self.add_rows(1 - is_on.sum(), np.inf), binaries, np.where(is_on, -1, 1))
 
-    def within(self, lower: Array, upper: Array) -> "Program":
+    def within(self, lower: Array, upper: Array) -> "MilpBuilder":
         """A copy with other ranges for its columns, to which rows may be added."""
         other = copy(self)
         other.lower, other.upper, other._entries = lower, upper, [*self._entries]
         return other
 
-    def scaled(self, origin: Array) -> Scaled:
+    def matrix(self) -> csr_array:
+        """The coefficients so far, in the user's units."""
+        rows, columns, values = self._all_entries()
+        matrix = csr_array((values, (rows, columns)), (len(self.least), len(self.gain)))
+        matrix.eliminate_zeros()
+        return matrix
+
+    def _all_entries(self) -> tuple[Any, ...]:
+        return tuple(map(np.concatenate, zip(*self._entries, strict=True)))
+
+    def scaled(self, origin: Array | None = None) -> ScaledMilp:
         """In the columns (x - origin) / unit. An origin near the answer keeps large quantities from the solver.
 
         A fixed column leaves its rows, so that its big-M does not dwarf their other entries.
         """
-        rows, columns, values = map(np.concatenate, zip(*self._entries, strict=True))
+        rows, columns, values = self._all_entries()
+        origin = np.zeros(len(self.gain)) if origin is None else origin
         is_free, count = self.lower < self.upper, len(self.least)
         spent = np.bincount(rows, values * np.where(is_free, origin, self.lower)[columns], count)
         # Once the origin is taken off, the rounding error of its large sums would look like a real violation.
@@ -88,7 +129,7 @@ class Program:
         values = values * is_free[columns] * self.unit[columns] / self.row_unit[rows]
         matrix = csr_array((values, (rows, columns)), (count, len(origin)))
         matrix.eliminate_zeros()
-        scaled = Scaled(
+        scaled = ScaledMilp(
             cost=-self.gain * self.unit / self.money,
             lower=(self.lower - origin) / self.unit,
             upper=(self.upper - origin) / self.unit,
@@ -100,7 +141,7 @@ class Program:
         return _without_slight_entries(scaled)
 
 
-def _without_slight_entries(program: Scaled) -> Scaled:
+def _without_slight_entries(program: ScaledMilp) -> ScaledMilp:
     """HiGHS drops an entry below a billionth of its row's largest, and with it the plans that need that entry.
 
     So it is dropped here, and its inequality is relaxed by the most that it could have helped.

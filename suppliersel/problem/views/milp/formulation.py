@@ -9,8 +9,8 @@ from suppliersel.problem.terms.reach import Signs
 from suppliersel.problem.terms.rows import Rows
 from suppliersel.problem.terms.variables import places
 from suppliersel.problem.tolerance import ABSOLUTE, CLEARLY, rounding_error
-from suppliersel.problem.views.milp.linearisation import TermsView
-from suppliersel.problem.views.milp.matrix import Builder, MatrixModel
+from suppliersel.problem.views.milp.linearisation import Linearisation
+from suppliersel.problem.views.milp.matrix import MatrixModel, NamedBuilder
 from suppliersel.problem.views.milp.tiers import Tiers
 from suppliersel.typing import Array
 
@@ -20,12 +20,12 @@ def matrix_model(model: Model, tolerance: float = 0.0) -> MatrixModel:
 
     Prove a bound at 1, and take plans from 0. A switch or a count can be wrong only where that cannot help.
     """
-    return Statement(model, tolerance, tolerance).finish()
+    return Formulation(model, tolerance, tolerance).finish()
 
 
-class Statement:
+class Formulation:
     def __init__(self, model: Model, share: float, at_edges: float) -> None:
-        self._exact, self._builder, widest = model, Builder(), model.loosened()
+        self._exact, self._builder, widest = model, NamedBuilder(), model.loosened()
         self._model = loosened(model, share, at_edges) if at_edges else model
         self._signs = Signs.of(model.terms)
         self._bound = np.maximum(model.search_bound, widest.search_bound)
@@ -39,7 +39,7 @@ class Statement:
         self._add_orders()
         self._add_stock()
         base = [self._orders, self._is_ordered, self._spend, self._open, self._stock]
-        self._terms = TermsView(
+        self._terms = Linearisation(
             self._builder, self._model, self._bound, self._signs, base, strict_gaps(model, at_edges)
         )
 
@@ -71,13 +71,11 @@ class Statement:
         self._scale = scale = np.where(tiers.step > 0, tiers.step, 1)
         usual = self._exact.units.item[where[:, 0]] / 2 ** np.round(np.log2(scale))
         most = np.where(tiers.step > 0, np.round(tiers.most / scale), tiers.most).clip(0)
-        units = builder.add_columns("units", where, most, whole=tiers.step > 0, unit=usual)
-        switches = builder.add_columns("is_ordered", where[has_switch], 1, whole=True)
+        units = builder.variables("units", where, most, whole=tiers.step > 0, unit=usual)
+        switches = builder.variables("is_ordered", where[has_switch], 1, whole=True)
         is_usable = np.bincount(pair, minlength=pairs) > 0
         self._is_free = is_usable & (model.order_cost.ravel() == 0) & ~np.any([each[v.open] for each in signs], axis=0)
-        self._open = builder.add_columns(
-            "open", places(model.shape, np.r_[v.open]), is_usable, self._is_free, whole=True
-        )
+        self._open = builder.variables("open", places(model.shape, np.r_[v.open]), is_usable, self._is_free, whole=True)
 
         switch = switches.placed(has_switch)
         self._orders = units.times(scale).summed(tiers.cell, size)
@@ -101,8 +99,8 @@ class Statement:
         where = places(model.shape, np.r_[model.variables.stock])
         unit, may_fall_short = self._exact.units.item[where[:, 0]], np.isfinite(model.backlog_cost)[where[:, 0]]
         least = np.where(np.isfinite(model.required_stock), model.required_stock, np.minimum(model.idle_stock, 0))
-        self._stock = stock = builder.add_columns("stock", where, np.inf, least.ravel(), unit=unit)
-        backlog = builder.add_columns("backlog", where[may_fall_short], np.inf, unit=unit[may_fall_short])
+        self._stock = stock = builder.variables("stock", where, np.inf, least.ravel(), unit=unit)
+        backlog = builder.variables("backlog", where[may_fall_short], np.inf, unit=unit[may_fall_short])
         self._backlog, self._may_fall_short = backlog.placed(may_fall_short), may_fall_short
 
         cells, is_first = np.flatnonzero(self._orders.lengths), where[:, 2] == 0

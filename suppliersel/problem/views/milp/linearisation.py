@@ -5,16 +5,17 @@ import numpy as np
 from suppliersel.problem.model.general_bound import ranges
 from suppliersel.problem.model.model import Model
 from suppliersel.problem.model.units import power_of_two
+from suppliersel.problem.terms.compiled import Role
 from suppliersel.problem.terms.reach import Ranges, Signs
 from suppliersel.problem.terms.rows import Rows
 from suppliersel.problem.terms.variables import Step
-from suppliersel.problem.views.milp.matrix import Builder
+from suppliersel.problem.views.milp.matrix import NamedBuilder
 from suppliersel.typing import Array
 
 
-class TermsView:
+class Linearisation:
     def __init__(
-        self, builder: Builder, model: Model, bound: Array, signs: Signs, base: list[Rows], gap: Array
+        self, builder: NamedBuilder, model: Model, bound: Array, signs: Signs, base: list[Rows], gap: Array
     ) -> None:
         """`base` has the terms' variables before the steps, in the MILP's columns. `gap` is from `strict_gaps`."""
         self._builder, self._terms = builder, (terms := model.terms)
@@ -25,18 +26,16 @@ class TermsView:
         where, sizes = terms.places[terms.step_rows], model.term_sizes[terms.step_rows]
         lower, upper = Ranges(*(ends[made] for ends in of_variables)).outward(sizes, is_part)
         unit = np.where(is_part, power_of_two(sizes / 2**10), 1)
-        self._steps = builder.add_columns("steps", where, upper, lower, ~is_part, unit)
-        self._signs = builder.add_columns("signs", where[is_part & self._high], 1, whole=True)
+        self._steps = builder.variables("steps", where, upper, lower, ~is_part, unit)
+        self._signs = builder.variables("signs", where[is_part & self._high], 1, whole=True)
 
         self._variables = Rows.stack([*base, self._steps])
         rows = Rows(terms.matrix @ self._variables.matrix, terms.constant)
         limits = of_variables.of_rows(terms.matrix[terms.step_rows], terms.constant[terms.step_rows])
         self._hold_steps(rows.take(np.arange(len(steps))), limits.outward(sizes), gap[terms.step_rows])
-        first = terms.limit_rows.start
-        for name, length in terms.limits:
-            builder.require(name, rows.take(first + np.arange(length)))
-            first += length
-        self.costs = rows.take(np.arange(first, len(terms.constant)))
+        for block in terms.of_role(Role.LIMIT):
+            builder.require(block.name, rows.take(np.r_[block.rows]))
+        self.costs = rows.take(np.r_[terms.cost_rows])
 
     def values(self, rows: Array) -> Array:
         """Of these columns, given the terms' rows under a plan."""

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
 from suppliersel.problem.terms.rows import Rows
+from suppliersel.problem.views.milp.builder import MilpBuilder
 from suppliersel.typing import Array, Indices, Mask
 
 
@@ -44,15 +44,16 @@ class MatrixModel:
     """Gives x for a plan (I, J, T) within the search bound."""
 
 
-class Builder:
-    def __init__(self) -> None:
-        self._columns: list[list[Any]] = []
-        self._rows: list[tuple[Rows, bool]] = []
-        self._column_names: dict[str, Indices] = {}
-        self._row_names: dict[str, list[Indices]] = {}
-        self._width, self._height = 0, 0
+class NamedBuilder(MilpBuilder):
+    """Builds a `MatrixModel`: its blocks have names, and its rows are written as sums of columns."""
 
-    def add_columns(
+    def __init__(self) -> None:
+        super().__init__()
+        self._places: list[Indices] = []
+        self._columns: dict[str, Indices] = {}
+        self._rows: dict[str, list[Indices]] = {}
+
+    def variables(
         self,
         name: str,
         places: Indices,
@@ -61,40 +62,33 @@ class Builder:
         whole: ArrayLike = False,
         unit: ArrayLike = 1,
     ) -> Rows:
-        """One for each of `places`. Returns them, to be used in rows."""
-        numbers = self._column_names[name] = self._width + np.arange(len(places))
-        self._columns.append([places, *(np.broadcast_to(each, len(places)) for each in (lower, upper, whole, unit))])
-        self._width += len(places)
-        return Rows.of_variables(numbers)
+        """A column for each of `places`. Returns them, to be used in rows."""
+        self._places.append(places)
+        self._columns[name] = self.add_columns(np.broadcast_to(upper, len(places)), 0, unit, whole, lower)
+        return Rows.of_variables(self._columns[name])
 
     def require(self, name: str, excess: Rows, where: Mask | None = None, *, exactly: bool = False) -> None:
         """Each `excess` is at most 0, or `exactly` 0."""
         excess = excess if where is None else excess.take(np.flatnonzero(where))
-        if count := len(excess.constant):
-            self._rows.append((excess, exactly))
-            self._row_names.setdefault(name, []).append(self._height + np.arange(count))
-            self._height += count
+        if len(limit := 0.0 - excess.constant):
+            self._rows.setdefault(name, []).append(rows := self.add_rows(limit if exactly else -np.inf, limit))
+            self.add_entries(rows[excess.row_of_entry], excess.matrix.indices, excess.matrix.data)
 
     def finish(self, profit: Rows, orders: Rows, switch: Indices, values: Callable[[Array], Array]) -> MatrixModel:
-        places, lower, upper, whole, unit = map(np.concatenate, zip(*self._columns, strict=True))
-        whole_matrix = Rows.stack([rows for rows, _ in self._rows], self._width)
-        matrix, constant = whole_matrix.matrix, whole_matrix.constant
-        matrix.eliminate_zeros()
-        is_equation = np.concatenate([np.full(len(rows.constant), exactly) for rows, exactly in self._rows])
         return MatrixModel(
             constant=float(profit.constant.sum()),
-            gain=profit.widened(self._width).sum(axis=0),
-            lower=lower + 0.0,
-            upper=upper + 0.0,
-            whole=whole,
-            unit=unit + 0.0,
-            places=places,
-            matrix=matrix,
-            least=np.where(is_equation, 0.0 - constant, -np.inf),
-            most=0.0 - constant,
-            columns=self._column_names,
-            rows={name: np.concatenate(parts) for name, parts in self._row_names.items()},
+            gain=profit.widened(len(self.gain)).sum(axis=0),
+            lower=self.lower,
+            upper=self.upper,
+            whole=self.whole,
+            unit=self.unit,
+            places=np.concatenate(self._places),
+            matrix=self.matrix(),
+            least=self.least,
+            most=self.most,
+            columns=self._columns,
+            rows={name: np.concatenate(parts) for name, parts in self._rows.items()},
             switch=switch,
-            to_orders=orders.widened(self._width),
+            to_orders=orders.widened(len(self.gain)),
             values=values,
         )

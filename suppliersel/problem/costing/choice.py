@@ -1,0 +1,24 @@
+"""The costing that suits a model."""
+
+from functools import lru_cache
+
+from suppliersel.problem.costing.contract import Costing
+from suppliersel.problem.model.model import Model
+from suppliersel.typing import Array
+
+
+def costing_within(model: Model, upper: Array) -> Costing:
+    """`upper` (I, J, T) holds allowed orders. The kernels are imported here, since Numba takes a while to load."""
+    if model.structure.has_paper_arrays:
+        from suppliersel.problem.costing.paper import PaperCosting
+
+        return PaperCosting(model, upper)
+    from suppliersel.problem.costing.general import GeneralCosting
+
+    return GeneralCosting(model, upper)
+
+
+@lru_cache(maxsize=2)
+def costing_of(model: Model) -> Costing:
+    """Within what capacity and the order limit allow."""
+    return costing_within(model, model.largest_order)

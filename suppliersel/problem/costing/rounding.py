@@ -1,0 +1,65 @@
+"""Rounding quantities to the nearest orders that packs, minimum orders and an upper bound allow."""
+
+import numpy as np
+from numba import njit
+
+import suppliersel.numba_cache  # noqa: F401
+from suppliersel.problem.costing.sparse import SparsePlans
+from suppliersel.problem.model.model import Model
+from suppliersel.problem.tolerance import ABSOLUTE, DUST
+from suppliersel.typing import Array, Indices
+
+
+class Rounding:
+    """From any quantity to the nearest order that packs and minimum orders allow."""
+
+    def __init__(self, model: Model, upper: Array) -> None:
+        """`upper` (I, J, T) holds allowed orders."""
+        self._cells, self._place = np.flatnonzero(upper), np.full(upper.size, -1, np.int32)
+        self._place[self._cells] = np.arange(len(self._cells))
+        step, least = (each.ravel()[self._cells // model.shape[2]] for each in (model.order_step, model.least_order))
+        # Single whole units are floored, as they are without packs.
+        bias = np.where(model.integer & (step == 1), 0.0, 0.5)
+        per_step = np.divide(1, step, out=np.zeros_like(step), where=step > 0)
+        # A row for each cell that can have an order, and a last one for all others.
+        self._domains = np.vstack([np.column_stack([upper.ravel()[self._cells], step, per_step, bias, least]), [0] * 5])
+
+    def of_points(self, points: Array) -> SparsePlans:
+        """For flat plans (n, D) without NaN."""
+        units, cells, starts = _round_points(points, self._cells, self._domains)
+        return SparsePlans(units, cells, starts, len(self._place))
+
+    def of_orders(self, plans: SparsePlans) -> bool:
+        """In place. Returns whether the plans are well formed."""
+        is_fine = ((plans.cells >= 0) & (plans.cells < plans.size)).all() and not np.isnan(plans.units).any()
+        if is_fine := is_fine and (np.diff(np.r_[0, plans.starts, len(plans.cells)]) >= 0).all():
+            _round_orders(plans.units, self._place[plans.cells], self._domains)
+        return bool(is_fine)
+
+
+@njit(cache=True, inline="always")
+def _rounded(value: float, upper: float, step: float, per_step: float, bias: float, least: float) -> float:
+    value = min(value, upper)
+    stepped = np.floor(value * per_step + bias) * step if step else value
+    return min(max(stepped, least), upper) if stepped > DUST and 2 * stepped >= least else 0.0
+
+
+@njit(cache=True, error_model="numpy")
+def _round_points(points: Array, offered: Array, domains: Array) -> tuple[Array, Indices, Indices]:
+    units, cells = np.empty(len(points) * len(offered) + 1), np.empty(len(points) * len(offered) + 1, np.int64)
+    starts, end = np.zeros(len(points) + 1, np.int64), np.uint64(0)
+    for n in range(len(points)):
+        for at in range(len(offered)):
+            value, upper = points[n, np.uint64(offered[at])], domains[at, 0]
+            value = _rounded(value, upper, domains[at, 1], domains[at, 2], domains[at, 3], domains[at, 4])
+            units[end], cells[end] = value, offered[at]
+            end += np.uint64(value > 0)
+        starts[n + 1] = end
+    return units[:end], cells[:end], starts
+
+
+@njit(cache=True, error_model="numpy")
+def _round_orders(units: Array, places: Array, domains: Array) -> None:
+    for at in range(len(units)):
+        upper, step, per_step, bias, least = domains[places[at]]
+        units[at] = _rounded(units[at] + ABSOLUTE * (step > 0), upper, step, per_step, bias, least)
