@@ -14,7 +14,7 @@ from suppliersel.instances.tables.naming.expected import expected_in
 from suppliersel.instances.tables.naming.horizon import edges_of_periods, match_dates
 from suppliersel.instances.tables.naming.layout import Layout, name_columns
 from suppliersel.instances.tables.naming.validity import with_validity, within_the_plan
-from suppliersel.instances.tables.reading import Reading
+from suppliersel.instances.tables.reading import STOCK_LISTS, Reading, some
 from suppliersel.instances.tables.settings import Settings
 from suppliersel.instances.tables.sheet import Tables, text_of
 from suppliersel.instances.tables.spelling.words import usual_axis_of
@@ -121,7 +121,7 @@ class _Reader:
         if not grid:
             return False
         self._headings.update(name_key(each) for heading in grid.header for each in (heading, f"{table}.{heading}"))
-        if not (grid := _kept_rows(grid, reading.kept | ({"record": {"order"}} if table == "receipts" else {}))).body:
+        if not (grid := _kept_rows(grid, table, reading)).body:
             if table in REQUIRED:
                 reading.refuse(grid.sheet.place, "the table has headings, but no rows that count. Fill it in.")
             return False
@@ -135,17 +135,26 @@ class _Reader:
         if table not in AXES:
             layout = axes.without_strangers(layout, reading)
         if known := reading.known("items"):
-            is_open = "items" not in self._layouts or table == "receipts"
+            is_open = "items" not in self._layouts or table in STOCK_LISTS
             layout = axes.without_items(
-                layout, lambda item: item not in known if is_open else item in self._unplanned, reading
+                layout,
+                lambda item: item not in known if is_open else item in self._unplanned,
+                reading,
+                may_be_all=table in STOCK_LISTS,
             )
         self._layouts[table] = layout
         return True
 
     def _values(self, tables: list[ColumnReader], data: dict[str, Any]) -> dict[str, Any]:
         reading, found, tiers = self._reading, dict[str, Found](), []
+        prices_are_converted = any(each.converts for each in tables if each.table == "price")
         for columns in sorted(tables, key=lambda each: each.table == "receipts"):
             defect_rate = found["defect_rate"].entries.values if "defect_rate" in found else data.get("defect_rate", 0)
+            if columns.table == "price_breaks" and "unit" not in columns.layout.named and prices_are_converted:
+                cure = "Give this table a column unit too."
+                reading.refuse(
+                    columns.layout.grid.sheet.place, f"the prices are in other units than their items. {cure}"
+                )
             reader, grid = FieldReader(columns, reading, defect_rate), columns.layout.grid
             for field in reader.read():
                 if field.name in data or found.setdefault(field.name, field) is not field:
@@ -170,9 +179,17 @@ class _Reader:
         return data
 
 
-def _kept_rows(grid: Grid, kept: dict[str, set[str]]) -> Grid:
-    for at, values in ((at, kept[key]) for at, key in enumerate(map(name_key, grid.header)) if key in kept):
-        grid = grid.without(row for row in grid.body if name_key(text_of(grid.sheet.cell(row, at))) not in values)
+def _kept_rows(grid: Grid, table: str, reading: Reading) -> Grid:
+    """By the settings `keep`. Of a plan's records that stand as receipts, only the orders count."""
+    for at, heading in enumerate(grid.header):
+        is_a_plan = (table, heading) == ("receipts", "record")
+        if values := {"order"} if is_a_plan else reading.kept_in(table, heading):
+            texts = zip(grid.body, map(text_of, grid.column(at)), strict=True)
+            others = {row: text or "nothing" for row, text in texts if name_key(text) not in values}
+            if others and not is_a_plan:
+                listed = some(list(dict.fromkeys(others.values())))
+                reading.warn(grid.where(grid.header_row, at), f"the rows that hold {listed} are left out")
+            grid = grid.without(others)
     return grid
 
 

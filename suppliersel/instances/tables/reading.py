@@ -13,6 +13,8 @@ from suppliersel.problem.data.vocabulary import Vocabulary
 IGNORE = "ignore"
 FLOWS = ("demand", "receipts")
 """Their rows for one item and period add up, and what is overdue counts in the first period."""
+STOCK_LISTS = ("receipts", "initial_stock")
+"""Tables that may have several rows for an item or none, and rows of items that are not planned."""
 _MOST_PROBLEMS = 10_000
 
 
@@ -47,6 +49,9 @@ class Reading:
     def renaming(self, table: str, heading: str) -> str | None:
         """What a setting says that a column is: `column price.Date` in that table, or `column Date` in any."""
         return self.renamed.get(name_key(f"{table}.{heading}")) or self.renamed.get(name_key(heading))
+
+    def kept_in(self, table: str, heading: str) -> set[str] | None:
+        return self.kept.get(name_key(f"{table}.{heading}")) or self.kept.get(name_key(heading))
 
     def known(self, axis: str) -> set[str]:
         return set(map(name_key, self.names.get(axis, ())))

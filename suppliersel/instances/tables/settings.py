@@ -64,24 +64,29 @@ class Settings:
     def _take(self, text: str, grid: Grid, row: int, column: int) -> None:
         reading, cell = self._reading, grid.sheet.cell(row, column)
         if (renamed := re.fullmatch(r"column[\s:]+(.+)", text, re.IGNORECASE)) and (meant := text_of(cell)):
+            self._refuse_if(name_key(renamed[1]) in reading.renamed, text, grid.where(row))
             reading.renamed[name_key(renamed[1])] = IGNORE if word(meant) == IGNORE else meant
             self.renamings[renamed[1]] = grid.where(row)
             return
         known = [*_KNOWN] + ([] if word(text) in _KNOWN else [n for n in reading.vocabulary.fields if n not in FIELDS])
         name, note = meaning_of(text, known) or ("", "")
         if not name and (kept := re.fullmatch(r"keep[\s:]+(.+)", text, re.IGNORECASE)):
-            reading.kept[name_key(kept[1])] = set(map(name_key, re.split("[,;]", text_of(cell))))
+            reading.kept.setdefault(name_key(kept[1]), set()).update(map(name_key, re.split("[,;]", text_of(cell))))
             self.renamings[kept[1]] = grid.where(row)
-        elif not name and (measure := re.fullmatch(r"unit[\s:]+(.+)", text, re.IGNORECASE)):
+        elif not name and (measure := re.fullmatch(r"unit[\s:]+([^.]+)\.?", text, re.IGNORECASE)):
+            self._refuse_if(measure_in(measure[1], {}).measure in reading.units, text, grid.where(row))
             reading.units[measure_in(measure[1], {}).measure] = held = measure_in(text_of(cell), {})
             if not held.measure:
                 reading.refuse(grid.where(row, column), f"say what one {measure[1][:40]} holds, such as 12 pcs.")
         elif not name:
             reading.refuse(grid.where(row), f"unknown setting '{text[:60]}'. {advice_on(word(text), known)}")
-        elif name in self._cells:
-            reading.refuse(grid.where(row), f"duplicate setting '{text}'. Keep one.")
         else:
+            self._refuse_if(name in self._cells, text, grid.where(row))
             self._cells[name] = cell, note, grid.where(row, column)
+
+    def _refuse_if(self, is_duplicate: bool, text: str, where: str) -> None:
+        if is_duplicate:
+            self._reading.refuse(where, f"duplicate setting '{text}'. Keep one.")
 
     def _is_text(self, name: str) -> bool:
         return name in _TEXTS and not (name == "start" and self._reading.vocabulary.get(name))  # a term's field

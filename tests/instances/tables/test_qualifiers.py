@@ -81,6 +81,11 @@ def numbers(made):
         (offer("Price,Lead time", "5,21 business days"), {"lead_time": 1}),
         (offer("Price,Lead time,Lead time unit", "5,5,weeks"), {"lead_time": 2}),
         (offer("Price,Delivery Lead Time", "5,2"), {"lead_time": 1}),
+        *(
+            (offer("Price,leadtime", f'5,"{cell}"'), {"lead_time": 2})
+            for cell in ("31 00:00:00", "30 days, 12:00:00", "P31D")
+        ),
+        (offer("Price,Lead time (seconds)", "5,604800"), {"lead_time": 1}),
         # What holds for the item
         (
             needs("Safety stock", 50, 50, 50) | {"demand": "SKU,Date,Qty,Safety stock|Knob,2027-07-01,9,50"},
@@ -123,6 +128,7 @@ def numbers(made):
             {"receipts": [[7, 0, 0]]},
         ),
         ({"items": "SKU,On hand|Pin,5|Knob,8", "receipts": "SKU,Date,Qty|Pin,2027-05-09,1"}, {"initial_stock": 8}),
+        ({"initial_stock": "Product,Quantity|Pin,5|Knob,8|Knob,1"}, {"initial_stock": 9}),
         # What cannot bear on a number
         (offer("Price,Country,Contact,Status,Created on,Spare", "5,Peru,Jan,active,2026-03-04 10:00:00,"), {}),
     ],
@@ -139,6 +145,27 @@ def test_applied(tables, fields):
         (offer("Price,Unit,MOQ", "500,100 pcs,3"), "prices alone", "column Unit,price unit", {"min_order": 3}),
         (offer("Price,Unit,MOQ", "500,100 pcs,3"), "prices alone", "column Unit,unit", {"min_order": 300}),
         (offer("Price,OUn", "60,BOX") | needs("BUn", *["PC"] * 3), "'unit box'", "unit BOX,12 pcs", {}),
+        (
+            offer("Price,OPU,OUn,MOQ", "5,PC,CAR,2") | needs("BUn", *["PC"] * 3),
+            "'unit car'",
+            "unit CAR,12 PC",
+            {"min_order": 24},
+        ),
+        (offer("Price,Per,OPU,OUn", "600,10,CAR,PC") | needs("BUn", *["PC"] * 3), "'unit car'", "unit CAR,12 PC", {}),
+        (offer("Rate per 100", 500), "'column Rate per 100'", "column Rate per 100,price", {}),
+        (offer("Price,Delay (days)", "5,2"), "unknown column", "column Delay (days),lead_time", {"lead_time": 1}),
+        (
+            item("Safety stock (days)", 5),
+            "as it stands",
+            "column Safety stock (days),min_stock (as it stands)",
+            {"min_stock": 5},
+        ),
+        (
+            needs("MRP element", "CusOrd", "Stock", "CusOrd"),
+            "'keep MRP",
+            "keep demand.MRP element,CusOrd",
+            {"demand": [[100, 0, 300]]},
+        ),
         (offer("Price (gross)", 5), r"'column Price \(gross\)' with price", "column Price (gross),price", {}),
         (offer("Price (per truck)", 5), "cannot be read in 'per truck'", "column Price (per truck),price", {}),
         (offer("Price,Capacity (per week)", "5,900"), "cannot be read", "column Capacity (per week),ignore", {}),
@@ -195,6 +222,14 @@ def test_refused_until_a_setting_decides(tables, message, setting, fields):
     [
         (offer("Price,From,To", "5,1,99", "4,200,"), "ends at 99, where no other tier begins"),
         (offer("Price,From,Valid to", "5,1,", "4,100,2027-05-31"), "a break holds in every period"),
+        (
+            offer("Price,Break qty,Break price,Valid from", "5,100,4,2025-01-01", "6,,,2027-07-01"),
+            "a break holds in every",
+        ),
+        (
+            offer("Price,Unit", "60,Dozen") | {"price_breaks": "item,supplier,from,price|Knob,A,9,4"},
+            "a column unit too",
+        ),
         (offer("Price,Valid from", "5,2027-01-01", "6,2027-01-01"), "duplicate entry"),
         (offer("Price,Valid to", "5,soon"), "'soon' has no place among the periods"),
         (offer("Price,Discount %", "5,0.1"), "ambiguous"),

@@ -7,7 +7,6 @@ from suppliersel.instances.tables.finding.grid import find_grid
 from suppliersel.instances.tables.reading import Reading
 from suppliersel.instances.tables.sheet import Sheet, Tables, text_of
 from suppliersel.instances.tables.spelling.words import axis_of, with_note, word
-from suppliersel.problem.data.fields import FIELDS
 
 INSTANCE_TABLES = (
     *("demand", "price", "defect_rate", "capacity", "items", "suppliers", "settings", "periods", "order_cost"),
@@ -19,7 +18,7 @@ _OF_A_PLAN = ("orders", "stock", "storage", "by_supplier")
 
 class Choice:
     def __init__(self, tables: Tables, reading: Reading, *, all_are_meant: bool) -> None:
-        """With `all_are_meant`, as in a dict, any field may be a table, and no table is ignored."""
+        """With `all_are_meant`, as in a dict, no table is ignored."""
         self._tables, self._reading, self.all_are_meant = tables, reading, all_are_meant
         self.keys: dict[str, str] = {}
         """For each table, its key among the sheets, which may have a note: `price (EUR)`."""
@@ -67,7 +66,7 @@ class Choice:
         if name in INSTANCE_TABLES:
             return True
         field = self._reading.vocabulary.get(name)
-        return bool(field and field.axes and (self.all_are_meant or name not in FIELDS or name == "storage_limit"))
+        return bool(field and field.axes)
 
     def _copies(self) -> list[str]:
         return [f"{name}{mark}" for name in self.keys for mark in (" (", "_old", "_copy", "_backup", "_20")]

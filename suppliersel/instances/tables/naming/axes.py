@@ -59,11 +59,13 @@ def _without_totals_of(layout: Layout, axis: str, reading: Reading) -> Layout:
     return without_totals(layout, axis, lambda name: name_key(name) not in known, reading)
 
 
-def without_items(layout: Layout, is_idle: Callable[[str], bool], reading: Reading) -> Layout:
+def without_items(
+    layout: Layout, is_idle: Callable[[str], bool], reading: Reading, *, may_be_all: bool = False
+) -> Layout:
     """Less the rows of items that are not planned, as a price list or a list of stock may well have."""
     names = list(map(text_of, layout.names("items"))) if "items" in layout.keys else []
     idle = [at for at, name in enumerate(names) if name and is_idle(name_key(name))]
-    if not idle or (len(idle) == len(names) and "receipts" not in layout.named):
+    if not idle or (len(idle) == len(names) and not may_be_all):
         return layout
     listed = some(list(dict.fromkeys(names[at] for at in idle)), 5)
     reading.warn(layout.where("items", idle[0]), f"the demand does not name {listed}, whose rows are ignored")

@@ -15,7 +15,7 @@ from suppliersel.instances.tables.spelling.words import REMARKS, axis_of, meanin
 from suppliersel.problem.data.breaks import KINDS
 from suppliersel.problem.data.fields import FIELDS, PURCHASING
 
-LABELS = ("currency", "unit", "lead_time_unit")
+LABELS = ("currency", "unit", "price_measure", "lead_time_unit")
 """Columns that say what a row's numbers are in."""
 EMPTY, REMARK, UNKNOWN = "empty", "remark", "unknown"
 DOUBTS = {
@@ -31,7 +31,7 @@ DOUBTS = {
 _BASIS = re.compile(rf"(?i:\b(per|pro|je) \d{{2,}}\b|\bin (thousands|millions))|(?i:\b(in|prices?)) ({CURRENCY})(?!\w)")
 _VOID = re.compile(
     r"cancell?ed|closed|blocked|inactive|obsolete|expired|deleted|discontinued|draft|rejected|archived|done|"
-    r"delivered|received|shipped|completed|return(ed)?|on_hold|gesperrt|storniert|erledigt"
+    r"proposed|delivered|received|shipped|completed|return(ed)?|on_hold|gesperrt|storniert|erledigt"
 )
 _CONTRASTS = re.compile(r"x|y|n|yes|no|true|false|ja|nein|net|gross|netto|brutto|incl|excl|exw|fca|fob|cif|dap|ddp")
 _RECORDED = re.compile(r"creat|chang|updat|modif|quot|offer|docum|order|enter|issu|last|since|as_of|angelegt|beleg")
@@ -79,7 +79,9 @@ def _role_of_words(name: str, texts: list[str], has_gaps: bool) -> str:
     if len(pure) == len(texts):
         return "basis" if any(a.time or b.time for a, b in pure) else "unit"
     words, differ = list(map(word, short)), len(texts) + has_gaps > 1
-    if any(map(_VOID.fullmatch, words)) or (differ and ("status" in name or any(map(_CONTRASTS.fullmatch, words)))):
+    if any(map(_VOID.fullmatch, words)) or (
+        differ and (re.search("status|mrp", name) or any(map(_CONTRASTS.fullmatch, words)))
+    ):
         return "states"
     return REMARK
 

@@ -117,7 +117,7 @@ def _every_period(
         starts.append(start)
     gap, before = max(((after - before).days, before) for before, after in pairwise([days[0], *days]))
     if gap > max(6 * length.days, (days[-1] - days[0]).days / 2) and before >= starts[0]:
-        reading.warn(place, f"no date follows {before} for {gap:,} days. Check the dates, or add the setting start")
+        reading.warn(place, f"no date follows {before} for {gap:,} days. Check the dates, and the setting start")
     if length.unit == "week" and dated[0][0].grain == "week":
         weeks = {start: "{}-W{:02}".format(*start.isocalendar()) for start in starts}
         weeks |= {day: f"{day.isocalendar().year}-W53" for day in days if day.weekday() and day > starts[0]}

@@ -10,6 +10,7 @@ from suppliersel.instances.tables.naming.beside import DOUBTS, EMPTY, LABELS, RE
 from suppliersel.instances.tables.naming.keys import find_keys
 from suppliersel.instances.tables.reading import IGNORE, Reading, some
 from suppliersel.instances.tables.sheet import text_of
+from suppliersel.instances.tables.spelling.units import Unit, units_in
 from suppliersel.instances.tables.spelling.words import (
     UP_TO,
     VALID_FROM,
@@ -130,8 +131,8 @@ def name_columns(grid: Grid, expected: Expected, reading: Reading) -> Layout:
         elif "periods" in keys and word(heading) in YEARS and year is None:
             year = at
         elif (not across or is_renamed) and (meaning := _meaning(heading, grid, at, expected)):
-            found.append((meaning[0], Column(at, meaning[1])))
-        elif name_key(grid.header[at]) in reading.kept:
+            found.append((meaning[0], Column(at, meaning[1] or (_units_of(grid.header[at]) if is_renamed else ""))))
+        elif reading.kept_in(expected.name, grid.header[at]):
             continue
         elif (role := role_of(grid, at, heading, keys, is_wide=bool(across))) in LABELS:
             found.append((role, Column(at)))
@@ -158,6 +159,13 @@ def _meaning(heading: str, grid: Grid, at: int, expected: Expected) -> tuple[str
     if name and (meaning or name in known):
         return name, meaning[1] if meaning else note
     return (tier, note) if "from" in known and (tier := tier_of(heading)) else None
+
+
+def _units_of(heading: str) -> str:
+    """Its note, if that names a unit. It still holds when a setting renames the column."""
+    in_words = re.search(r"(?:\bper |/|\bin ).+|%", heading.replace("_", " "), re.IGNORECASE)
+    note = with_note(heading)[1] or (meaning_of(heading, ["lead_time"]) or ("", in_words[0] if in_words else ""))[1]
+    return note if "%" in note or any(each[:4] != Unit()[:4] for each in units_in(note, {})) else ""
 
 
 def _one_of_each(

@@ -82,7 +82,7 @@ def with_validity(layout: Layout, reading: Reading) -> Layout:
     middles = np.arange(count) + 0.5
     holds = (begins[:, None] <= middles) & (middles < ends[:, None])
 
-    ladder = layout.named.get("from") or layout.named.get("min_order")
+    ladder = ("break_price" not in layout.named and layout.named.get("from")) or layout.named.get("min_order")
     kinds = [*map(layout.names, layout.keys), *([grid.column(ladder.at)] if ladder else [])]
     rivals = defaultdict[tuple, list[int]](list)
     for at in np.lexsort((ends, -begins)).tolist():  # the latest first, and of those the shortest
@@ -91,7 +91,12 @@ def with_validity(layout: Layout, reading: Reading) -> Layout:
             holds[at] &= ~holds[other]
         earlier.append(at)
 
-    is_partial = np.any([(each > 0) & (each < count) & (abs(each - each.round()) > 0.04) for each in (begins, ends)], 0)
+    if ladder and len({(key[:-1], begins[rows[0]]) for key, rows in rivals.items() if holds[rows].any()}) > len(
+        {key[:-1] for key, rows in rivals.items() if holds[rows].any()}
+    ):
+        reading.warn(where, "an offer has rows of different dates and quantities. All hold, as its tiers")
+    times = np.clip([begins, ends], 0, count)
+    is_partial = (abs(times - times.round()) > 0.04).any(axis=0)
     for at in np.flatnonzero(is_partial)[:1].tolist():
         text = "it is valid for a part of a period. Each period takes the row that is valid in its middle"
         reading.warn(grid.where(grid.body[at]), text)

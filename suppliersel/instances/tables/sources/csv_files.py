@@ -16,7 +16,6 @@ from suppliersel.instances.tables.finding.choice import INSTANCE_TABLES, REQUIRE
 from suppliersel.instances.tables.sheet import Rows, Sheet, Tables
 from suppliersel.instances.tables.spelling.words import table_key, word
 from suppliersel.instances.text import read_text
-from suppliersel.problem.data.fields import FIELDS
 from suppliersel.problem.data.vocabulary import Vocabulary
 
 SUFFIXES = (".csv", ".tsv", ".txt")
@@ -32,10 +31,7 @@ def table_name(path: Path) -> str | None:
 
 @cache
 def _optional_tables() -> set[str]:
-    return {
-        "storage_limit",
-        *(name for name, field in Vocabulary().fields.items() if field.axes and name not in FIELDS),
-    }
+    return {name for name, field in Vocabulary().fields.items() if field.axes}
 
 
 def folder_tables(folder: Path) -> Tables:

@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 from suppliersel.instances.tables.spelling.words import by_word
 
-DAYS = {"day": 1, "workday": 7 / 5, "week": 7, "month": 365 / 12, "quarter": 365 / 4, "year": 365}
+DAYS = {"second": 1 / 86400, "day": 1, "workday": 7 / 5, "week": 7, "month": 365 / 12, "quarter": 365 / 4, "year": 365}
 _MONTHS = {"month": 1, "quarter": 3, "year": 12}
 _UNITS = by_word(
+    second="second sec",
     day="d day daily tag tage dia jour",
     workday="workday wd arbeitstage werktage",
     week="w wk week weekly woche wochen",
@@ -38,7 +39,7 @@ class Length(NamedTuple):
         """Such as `month` or `14 days`."""
         parts = re.fullmatch(r"([1-9]\d{0,2})?\s*(\D+)", text.strip())
         unit = parts and time_unit(parts[2])
-        return cls(int(parts[1] or 1), unit) if parts and unit and unit != "workday" else None
+        return cls(int(parts[1] or 1), unit) if parts and unit and unit not in ("second", "workday") else None
 
     @property
     def days(self) -> float:

@@ -15,6 +15,8 @@ from suppliersel.problem.data.fields import Declaration
 
 DASH = -1.0
 """Stands for a dash where it could mean both none and no limit."""
+_DURATION = re.compile(r"(?=P\d+D$|.*:)P?(?:(\d+)(?:D| | days?,? ))?(?:(\d\d?):(\d\d):\d\d)?")
+"""Such as `7 00:00:00`, `7 days, 0:00:00` or `P7D`."""
 _ROUNDINGS = {"up": lambda x: math.ceil(x - 1e-9), "nearest": lambda x: int(x + 0.5), "down": lambda x: int(x + 1e-9)}
 
 
@@ -62,6 +64,9 @@ class CellReader:
 
     def _in_periods(self, cell: Any) -> float | None:
         """A lead time, as a whole number of them."""
+        if duration := _DURATION.fullmatch(str(cell).strip()):
+            days, hours, minutes = (int(each or 0) for each in duration.groups())
+            cell = f"{days + hours / 24 + minutes / 1440:.4f} days"
         unit, typed = self.own.time, re.fullmatch(r"\s*([\d.,]+)\s*(\D+)", cell) if isinstance(cell, str) else None
         if typed and (own := time_unit(typed[2])):
             cell, unit = typed[1], own
@@ -79,7 +84,7 @@ class CellReader:
     def _apply_note(self) -> None:
         (note, where, text), name, reading, own, per = self._heading, self._name, self._reading, self.own, self._per
         setting = f"add the setting 'column {text}' with" if text else "call it"
-        as_it_stands = f"if they are right as they stand, {setting} {name}."
+        as_it_stands = f"if they are right, {setting} {name}{' (as it stands)' if text else ''}."
         signs, period = (*own.currencies, *per.currencies), self._period_length()
         rest = {*own.words, *per.words} - self._harmless_words()
         if signs and self.counts not in ("money", ""):
@@ -113,7 +118,7 @@ class CellReader:
 
     def _harmless_words(self) -> set[str]:
         """Those that only repeat what the field is."""
-        words = {"net", "period", "item", "supplier", *self._name.split("_")}
+        words = {"as", "it", "stands", "net", "period", "item", "supplier", *self._name.split("_")}
         words -= {"item"} if self.counts == "money" and "items" not in self._field.axes else set()
         words |= set() if power_of_units(self._field) < 0 else {"order", "delivery"}
         return words | {f"{each}s" for each in words} | ({"%"} if self.counts == "share" else set())

@@ -47,11 +47,10 @@ class ColumnReader:
         """`note` is that in the table's name."""
         self.table, self.layout, self._note, self._reading = table, layout, note, reading
         self._grid, self._numbers = layout.grid, Numbers(layout.grid.sheet, layout.cells(), reading.numbers)
-        self._row_counts: Array | None = None
-        if (column := layout.named.get("unit")) and "items" in layout.keys:
-            units = {cell: measure_in(text_of(cell), reading.units) for cell in set(self._grid.column(column.at))}
-            self._row_counts = self._counts(map(units.get, self._grid.column(column.at)), defines=True)
-        elif layout.spread:
+        self._row_counts = self._counts_in("unit") if "unit" in layout.named else self._counts_in("price_measure")
+        self.converts = self._row_counts is not None and bool((self._row_counts != 1).any())
+        """Whether some rows are in another unit than their item."""
+        if layout.spread and self._row_counts is None:
             self._agree(units_in(with_note(layout.headings[layout.spread[0]])[1], {})[0])
 
     def read(self, name: str, field: Declaration, column: Column) -> Array:
@@ -60,10 +59,10 @@ class ColumnReader:
         values = read_column(grid, column.at, cells.read, reading, self._with_time_units(field, column))
         if cells.counts not in ("", "money", "units") and cells.own.measure not in ("", ANY_UNIT):
             self._count_as((cells.counts, cells.counts), cells.own, defines=False)
-        if name == "price" and "price_unit" in layout.named:
-            values = values / self._price_units(is_stated_twice=cells.of_items.count != 1)
         self._agree(cells.of_items)
         is_stated = cells.of_items.count != 1 or cells.of_items.measure not in ("", ANY_UNIT)
+        if name == "price" and layout.named.keys() & {"price_unit", "price_measure"}:
+            return values / self._price_bases(is_stated_twice=cells.of_items.count != 1)
         return values if is_stated else self.in_item_units(values, power_of_units(field))
 
     def in_item_units(self, values: Array, power: int) -> Array:
@@ -91,30 +90,43 @@ class ColumnReader:
         pairs = zip(self._grid.column(column.at), map(text_of, self._grid.column(units.at)), strict=True)
         return [f"{text_of(cell)} {unit}" if unit and looks_like_a_number(cell) else cell for cell, unit in pairs]
 
-    def _price_units(self, *, is_stated_twice: bool) -> Array:
-        """How many units each row's prices are for, as ERP systems give it for cheap items."""
-        column = self.layout.named["price_unit"]
-
-        def count(cell: Any) -> float:
-            if isinstance(cell, str) and re.search(r"[^\W\d]", cell):
-                return measure_in(cell, self._reading.units).count
-            return abs(self._numbers.read(cell, "units") or 1.0)
-
-        counts = read_column(self._grid, column.at, count, self._reading)
-        self._counts(
-            (Unit(1, measure_in(text_of(cell), self._reading.units).measure) for cell in self._grid.column(column.at)),
-            defines=False,
+    def _price_bases(self, *, is_stated_twice: bool) -> Array:
+        """How many of its item's units each row's prices are for, such as 100, or 10 cartons."""
+        named, reading, ones = self.layout.named, self._reading, np.ones(len(self._grid.body))
+        of_measures = self._counts_in("price_measure") if "price_measure" in named else self._row_counts
+        of_measures = ones if of_measures is None else of_measures
+        if not (column := named.get("price_unit")):
+            return of_measures
+        cells = self._grid.column(column.at)
+        worded = {
+            cell: measure_in(cell, reading.units)
+            for cell in set(cells)
+            if isinstance(cell, str) and re.search(r"[^\W\d]|/", cell)
+        }
+        units, numbers = (
+            [worded.get(cell, Unit()) for cell in cells],
+            [None if cell in worded else cell for cell in cells],
         )
+        counts = read_column(
+            self._grid, column.at, lambda cell: abs(self._numbers.read(cell, "units") or 1), reading, numbers
+        )
+        counts *= self._counts(units, defines=False)
         if is_stated_twice:
             cure = "Keep one, or add a setting that ignores this column."
-            self._reading.refuse(self._grid.where(self._grid.header_row, column.at), f"a heading says so too. {cure}")
-        elif self._row_counts is not None and ((self._row_counts != 1) & (counts != 1)).any():
+            reading.refuse(self._grid.where(self._grid.header_row, column.at), f"a heading says so too. {cure}")
+        elif "unit" in named and ((of_measures != 1) & (counts != 1)).any():
             self._refuse_bare_counts()
-        return counts
+        return counts * np.where([bool(unit.measure) for unit in units], 1, of_measures)
+
+    def _counts_in(self, label: str) -> Array | None:
+        if not (column := self.layout.named.get(label)) or "items" not in self.layout.keys:
+            return None
+        units = {cell: measure_in(text_of(cell), self._reading.units) for cell in set(self._grid.column(column.at))}
+        return self._counts(map(units.get, self._grid.column(column.at)), defines=True)
 
     def _refuse_bare_counts(self) -> None:
         """A box of 12 is what is ordered. `100 pcs` may be that, or only what the price is for."""
-        column = self.layout.named["unit"]
+        column = self.layout.named.get("unit") or self.layout.named["price_measure"]
         heading = self._grid.header[column.at]
         if not self._is_renamed(column) and any(re.match(r"\d|per|/", text) for text in self._grid.texts(column.at)):
             cure = f"Add the setting 'column {heading}' with price unit, or with unit if it is for all numbers."

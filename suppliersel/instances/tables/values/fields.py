@@ -8,7 +8,7 @@ import numpy as np
 from suppliersel.instances.tables.naming.axes import names_in
 from suppliersel.instances.tables.naming.horizon import is_summed
 from suppliersel.instances.tables.naming.layout import TIER, Column
-from suppliersel.instances.tables.reading import FLOWS, Reading
+from suppliersel.instances.tables.reading import FLOWS, STOCK_LISTS, Reading
 from suppliersel.instances.tables.sheet import text_of
 from suppliersel.instances.tables.spelling.numbers import looks_like_a_number
 from suppliersel.instances.tables.spelling.words import DISCOUNT, UP_TO
@@ -20,6 +20,7 @@ from suppliersel.problem.data.fields import AXES, FIELDS, Declaration
 from suppliersel.problem.data.names import name_key
 from suppliersel.typing import Array
 
+_ADDED_UP = (*FLOWS, *STOCK_LISTS)
 _OF_TIERS = (TIER, "from", "break_price", "min_order", DISCOUNT, UP_TO)
 
 
@@ -44,7 +45,7 @@ class FieldReader:
         self.tiers = tiers.tiers
         if table == "price_breaks":
             return
-        if layout.across or table not in FLOWS:
+        if layout.across or table not in _ADDED_UP:
             of_bases.refuse_repeats()
         if table not in AXES:
             yield self._own_field(of_bases, prices)
@@ -75,7 +76,7 @@ class FieldReader:
             return Found(table, field, layout, spread)
         column = layout.named.get(table) or min(layout.named.values())
         numbers = self._columns.read(table, field, column) if prices is None else prices
-        if table in FLOWS:
+        if table in _ADDED_UP:
             return self._added_up(entries, column, numbers * self._good_shares(entries))
         return Found(table, field, layout, entries.listed(field.axes, column.at, numbers))
 
@@ -95,10 +96,8 @@ class FieldReader:
             added = added._replace(values=np.vectorize(lambda total: float(f"{total:.14g}"))(added.values))
         if repeats and not summed and "supplier" not in layout.named:
             (row, first), more = repeats[0], f", and so were {len(repeats) - 1:,} more" if len(repeats) > 1 else ""
-            reading.warn(
-                grid.where(row), f"it repeats the item and period of row {first + 1}. They were added up{more}"
-            )
-        return Found(table, field, layout, added, is_summed=summed)
+            reading.warn(grid.where(row), f"it repeats the names of row {first + 1}. They were added up{more}")
+        return Found(table, field, layout, added, rides_along=table == "initial_stock", is_summed=summed)
 
     def _good_shares(self, entries: EntryReader) -> Array | float:
         """Receipts are good units. Rows that name their supplier, as a plan's do, count the defective ones too."""

@@ -22,7 +22,7 @@ class Found(NamedTuple):
     layout: Layout
     entries: Entries
     rides_along: bool = False
-    """Whether it is a further column of another field's table, where an empty cell is its default."""
+    """Whether a gap is its default, as in a further column of another field's table."""
     is_summed: bool = False
     """Whether it is a list that was summed into periods on request."""
 
