@@ -1,7 +1,8 @@
-"""Pricing a set of open pairs item by item, with a price on storage in place of its limit.
+"""Bounding the LP value of a set of open pairs, by Lagrangian relaxation of the storage limit (Eq. 7).
 
-For any prices, the result is an upper bound on the set's LP value (a Lagrangian relaxation of Eq. 7),
-and each item's part of it is solved exactly by a greedy pass.
+Storage gets a price in each period in place of its limit. That separates the items, and each is solved exactly by a
+greedy pass. For any prices of 0 or more, the result is an upper bound on the set's LP value. Subgradient optimisation
+of the prices lowers it.
 """
 
 from typing import NamedTuple
@@ -11,32 +12,38 @@ from numba import njit
 
 from suppliersel.typing import Array, Indices
 from suppliersel_lpsearch.moves import OpenPairs
-from suppliersel_lpsearch.offers import Offers
+from suppliersel_lpsearch.offers import PeriodMajorOffers
 
 _PASSES = 30
+"""The most times that `bound_towards` solves the relaxation."""
 
 
 class Workspace(NamedTuple):
+    """The solution that `relaxed_value` last found, and scratch arrays, so that the kernels allocate nothing."""
+
     bought: Array
     """(pairs, I) good units, valid for the open pairs"""
     overflow: Array
-    """(T,)"""
+    """(T,) the space used, less the limit: the subgradient"""
     rent: Array
     """(T,) the price of a unit of space from each period to the end"""
     stack_pair: Indices
     stack_value: Array
+    """(pairs,) with `stack_pair`, the open pairs that have some of the current item left, the best on top"""
     direction: Array
+    """(T,) the direction in which the prices last moved"""
     prices: Array
+    """(T,) the storage prices that are being tried"""
 
     @classmethod
-    def of(cls, offers: Offers) -> "Workspace":
+    def of(cls, offers: PeriodMajorOffers) -> "Workspace":
         pairs, periods = len(offers.fee), len(offers.room)
         stack = np.zeros(pairs, dtype=np.int64), np.zeros(pairs)
         return cls(np.zeros(offers.size.shape), np.zeros(periods), np.zeros(periods), *stack, *np.zeros((2, periods)))
 
 
 @njit(cache=True, _nrt=False)
-def relaxed_value(offers: Offers, state: OpenPairs, prices: Array, work: Workspace) -> float:
+def relaxed_value(offers: PeriodMajorOffers, state: OpenPairs, prices: Array, work: Workspace) -> float:
     """The bound at storage `prices` (T,); minus infinity if the open pairs cannot meet demand."""
     periods, items = offers.need.shape
     total, rent = offers.base, 0.0
@@ -48,6 +55,7 @@ def relaxed_value(offers: Offers, state: OpenPairs, prices: Array, work: Workspa
             total -= offers.fee[state.members[t, at]]
 
     for i in range(items):
+        # `ahead` is the good units bought so far, less the net demand so far.
         space, ahead, top = offers.space[i], 0.0, 0
         for t in range(periods):
             # An offer that pays is taken whole. The others wait on a stack, with the best on top.
@@ -88,7 +96,7 @@ def relaxed_value(offers: Offers, state: OpenPairs, prices: Array, work: Workspa
 
 @njit(cache=True, _nrt=False)
 def bound_towards(
-    offers: Offers, state: OpenPairs, prices: Array, work: Workspace, target: float
+    offers: PeriodMajorOffers, state: OpenPairs, prices: Array, work: Workspace, target: float
 ) -> tuple[float, bool, int]:
     """Move `prices` so as to push the bound below `target`, by subgradient steps of Polyak's length.
 

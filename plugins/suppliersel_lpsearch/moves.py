@@ -8,14 +8,18 @@ from numba import njit
 from suppliersel.typing import Indices, Mask
 
 MOST_FLIPS = 4
+"""The most pairs that one move opens or closes."""
 
 
 class OpenPairs(NamedTuple):
+    """A set of open pairs, both as a mask and as a list for each period."""
+
     is_open: Mask
     """(pairs,)"""
     members: Indices
     """(T, J) the first `filled[t]` of row t are the pairs that are open in period t"""
     filled: Indices
+    """(T,) how many pairs are open in each period"""
 
     @classmethod
     def of(cls, pairs: Indices, suppliers: int, periods: int) -> "OpenPairs":
@@ -63,7 +67,7 @@ def propose(state: OpenPairs, rng: np.random.Generator, move: Indices) -> None:
         move[1] = t * suppliers + int(rng.random() * suppliers)
     elif kind < 0.6:  # another period
         move[1] = first + (near - t) * suppliers
-    elif kind < 0.68:  # both
+    elif kind < 0.68:  # another supplier and period
         move[1] = near * suppliers + int(rng.random() * suppliers)
     elif kind < 0.76:  # one becomes two
         move[1] = near * suppliers + int(rng.random() * suppliers)
@@ -84,7 +88,7 @@ def propose(state: OpenPairs, rng: np.random.Generator, move: Indices) -> None:
 
 @njit(cache=True, _nrt=False)
 def _an_open_pair(state: OpenPairs, rng: np.random.Generator, t: int) -> int:
-    """In period t, or the latest before it that has one; -1 if there is none."""
+    """A random open pair of period t, or of the latest period before it that has one; -1 if there is none."""
     while t >= 0 and state.filled[t] == 0:
         t -= 1
     return state.members[t, int(rng.random() * state.filled[t])] if t >= 0 else -1
@@ -92,6 +96,7 @@ def _an_open_pair(state: OpenPairs, rng: np.random.Generator, t: int) -> int:
 
 @njit(cache=True, _nrt=False)
 def _near(rng: np.random.Generator, t: int, periods: int) -> int:
+    """A random period near t, mostly the one before or after."""
     distance = 1
     while rng.random() < 0.3:
         distance += 1

@@ -1,7 +1,4 @@
-"""The model as the search sees it: offers of good units, with holding already charged to the end.
-
-A pair is a supplier in a period, numbered `period * suppliers + supplier`.
-"""
+"""The model as the search sees it, and a greedy first set of open pairs."""
 
 from typing import NamedTuple
 
@@ -14,7 +11,12 @@ _NOISE = 0.1
 """The share of the model's tolerance that the search keeps for its own rounding error."""
 
 
-class Offers(NamedTuple):
+class PeriodMajorOffers(NamedTuple):
+    """What each pair can deliver, in good units and with holding charged to the end; and what demand and storage ask.
+
+    Pairs are numbered `period * suppliers + supplier` throughout this package. A cell's index has the opposite order.
+    """
+
     value: Array
     """(pairs, I) what one more good unit adds to profit"""
     size: Array
@@ -22,9 +24,9 @@ class Offers(NamedTuple):
     fee: Array
     """(pairs,) the order cost"""
     need: Array
-    """(T, I) demand, with initial stock netted off"""
+    """(T, I) net demand: what initial stock does not cover"""
     space: Array
-    """(I,)"""
+    """(I,) the space that a unit takes"""
     room: Array
     """(T,) the space that all the good units bought up to a period may take"""
     base: float
@@ -32,9 +34,10 @@ class Offers(NamedTuple):
     noise: Array
     """(T, I) a shortage of no more than this is rounding error"""
     room_noise: float
+    """An overflow of the store of no more than this is rounding error."""
 
     @classmethod
-    def of(cls, model: suppliersel.Model) -> "Offers":
+    def of(cls, model: suppliersel.Model) -> "PeriodMajorOffers":
         good = model.good_share[:, :, None]
         return cls(
             value=by_pair(model.net_margin / good),
@@ -62,7 +65,7 @@ def as_plan(model: suppliersel.Model, pairs: Indices, units: Array) -> Array:
     return plan
 
 
-def covering_pairs(model: suppliersel.Model, offers: Offers) -> Indices:
+def covering_pairs(model: suppliersel.Model, offers: PeriodMajorOffers) -> Indices:
     """A feasible start: in each period, open the pairs that cover most for their cost, until all is covered."""
     _, suppliers, periods = model.shape
     stock, chosen = model.initial_stock.copy(), []

@@ -1,4 +1,9 @@
-"""Turning the best sets of open pairs into plans, and submitting them."""
+"""Turning the best sets of open pairs into plans, and submitting them.
+
+With continuous quantities, a set's LP solution is its plan. Whole units earn less, and the shortfall against the LP
+value is the set's loss. Losses differ between sets, so a shortlist of the best is kept, and each is rounded and then
+improved by the annealing of `whole.py`.
+"""
 
 from collections.abc import Callable, Iterator
 
@@ -14,19 +19,24 @@ _SHORTLIST = 12
 _SECONDS_A_STEP = 7e-8
 _STEPS_A_SLICE = 50_000
 _QUICK_STEPS_AN_ORDER = 150
-_FEW_UNITS = 0.1
+_LOSS_TO_REORDER = 0.1
+"""`reorder` runs if whole units lose more than this share of the median order cost, for each period."""
 _HOT, _COLD = 1.0, 0.05
+"""The first and last temperature for whole units, as shares of the loss for each item and period."""
 
 
 class Plans:
+    """The shortlist of sets, and the best plan that has been submitted."""
+
     def __init__(
-        self, task: suppliersel.Task, exact: suppliersel.Model, model: suppliersel.Model, allocator: Allocator
+        self, task: suppliersel.Task, strict: suppliersel.Model, model: suppliersel.Model, allocator: Allocator
     ) -> None:
-        """`model` is the `exact` one, perhaps loosened."""
-        self._task, self._exact, self._model, self._allocator = task, exact, model, allocator
+        """`strict` has the true limits. `model` is the one that the LP solves: the same, or a loosened copy."""
+        self._task, self._strict, self._model, self._allocator = task, strict, model, allocator
         self._best: Array | None = None
         self._shortlist: dict[bytes, tuple[float, Indices]] = {}
         self._losses: dict[bytes, float] = {}
+        """For each set that has been tried, its least loss so far; infinite if it has none."""
         self.profit, self.work = -np.inf, 0.0
         self.least_loss = 0.0
         """What whole units cost the best set, against its LP."""
@@ -46,7 +56,7 @@ class Plans:
         return max(last, best_value - self.least_loss)
 
     def submit_best(self) -> None:
-        """Quickly."""
+        """Make a quick plan of the best set on the shortlist, unless that set has been tried already."""
         for key, (_, pairs) in list(self._shortlist.items())[:1]:
             if key not in self._losses:
                 self.realise(pairs)
@@ -65,6 +75,11 @@ class Plans:
             self.realise(self._shortlist[best][1], 0.5 * seconds, is_over)
 
     def realise(self, pairs: Indices, seconds: float = 0.0, is_over: Callable[[], bool] = bool) -> None:
+        """Make a plan of a set of open `pairs`, and submit it if it could be the best.
+
+        Whole units come from rounding the LP solution, a quick descent, and `seconds` of work on annealing. With no
+        `seconds`, any feasible plan is submitted.
+        """
         model, key = self._model, pairs.tobytes()
         value, bought, _ = self._allocator.solve(pairs)
         self._losses.setdefault(key, np.inf)
@@ -74,7 +89,7 @@ class Plans:
         if not model.integer:
             return self._submit(np.minimum(as_plan(model, pairs, units), model.search_bound))
 
-        whole = WholePlan(self._exact, units, pairs, self._task.rng)
+        whole = WholePlan(self._strict, units, pairs, self._task.rng)
         for steps, _ in _slices(_QUICK_STEPS_AN_ORDER * whole.size + 1000):
             self._walk(whole, steps, 0.0)
             if self._task.seconds_left == 0:
@@ -97,9 +112,9 @@ class Plans:
 
         It is for instances on which rounding costs about as much as opening a pair. LP values then rank sets wrongly.
         """
-        model, fees = self._exact, self._model.order_cost
+        model, fees = self._strict, self._model.order_cost
         loss = best_value - self.profit
-        if self._best is None or not model.integer or loss <= _FEW_UNITS * np.median(fees) * model.shape[2]:
+        if self._best is None or not model.integer or loss <= _LOSS_TO_REORDER * np.median(fees) * model.shape[2]:
             return
         whole = WholePlan(model, by_pair(self._best), np.arange(fees.size), self._task.rng, pays_fees=True)
         for steps, progress in _slices(int(seconds / _SECONDS_A_STEP)):
@@ -121,7 +136,7 @@ class Plans:
 
 
 def _slices(steps: int) -> Iterator[tuple[int, float]]:
-    """Short runs that add up to `steps`, each with how far along it is."""
+    """Split about `steps` proposals into short slices. Yields each one's length, and its progress from 0 to 1."""
     count = max(8, steps // _STEPS_A_SLICE) if steps else 0
     for at in range(count):
         yield steps // count + 1, at / (count - 1)

@@ -1,6 +1,8 @@
-"""Annealing in general. Cheap bounds turn most moves down, and the LP prices the few that pass.
+"""Simulated annealing over the open pairs, for models in which a limit may bind.
 
-The acceptance level of a move is drawn first, so a bound below it is as good as the true value.
+The acceptance level of a move is drawn first, so an upper bound below it rejects the move as surely as the true value
+would. The Lagrangian bound of `items.py` rejects most moves in this way. A bound that stays above the level stands in
+for the value, and the LP is solved only for sets that could be among the best.
 """
 
 from typing import NamedTuple
@@ -12,13 +14,19 @@ from suppliersel.typing import Array, Indices, Mask
 from suppliersel_lpsearch.items import Workspace, bound_towards
 from suppliersel_lpsearch.lp import Allocator
 from suppliersel_lpsearch.moves import MOST_FLIPS, OpenPairs, flip, propose
-from suppliersel_lpsearch.offers import Offers
+from suppliersel_lpsearch.offers import PeriodMajorOffers
 
 _SLOTS, _PRICE_SLOTS = 1 << 18, 1 << 11
 _FROZEN = 0.004
-"""A round in which new sets pass this seldom was too cold."""
+"""A round was too cold if fewer new sets than this reached their target, for each solve of the relaxation."""
 _DONE, _NEEDS_LP, _FOUND = range(3)
+"""Why `_walk` returned: all proposals are made; or a wanted set has only a bound; or it has its exact value."""
 _CURRENT, _LEVEL, _CANDIDATE, _PASSED = range(4)
+"""Indices into the `values` of `_walk`.
+
+They hold the current set's value, the acceptance level, the candidate's bound, and how many new sets have reached their
+target in this round.
+"""
 
 
 class Memory(NamedTuple):
@@ -27,17 +35,23 @@ class Memory(NamedTuple):
     codes: Indices
     """(pairs,) a set's hash is the exclusive or of its pairs' codes"""
     hashes: Indices
+    """(slots,) the hash of the set in each slot"""
     bounds: Array
+    """(slots,) an upper bound on that set's LP value"""
     is_settled: Mask
-    """The bound is the value, or near enough to it."""
+    """(slots,) whether the bound is the value, or near enough to stand in for it"""
     prices: Array
-    """(slots, T) any prices give a valid bound, so these are not checked against the hash"""
+    """(price slots, T) storage prices. Any prices give a valid bound, so these are not checked against the hash"""
 
 
 class PricedWalk:
-    def __init__(self, offers: Offers, start: Indices, rng: np.random.Generator, allocator: Allocator) -> None:
+    """The annealing's state. It lists good sets in `found`, with their LP values, for the caller to take."""
+
+    def __init__(
+        self, offers: PeriodMajorOffers, start: Indices, rng: np.random.Generator, allocator: Allocator
+    ) -> None:
         self._offers, self._rng, self._allocator = offers, rng, allocator
-        self._space, periods = Workspace.of(offers), len(offers.room)
+        self._workspace, periods = Workspace.of(offers), len(offers.room)
         codes = rng.integers(1, 2**62, len(offers.fee))
         slots = np.full(_SLOTS, -1), np.zeros(_SLOTS), np.zeros(_SLOTS, dtype=bool)
         self._memory = Memory(codes, *slots, np.zeros((_PRICE_SLOTS, periods)))
@@ -55,6 +69,7 @@ class PricedWalk:
         self.found.append((self.best_value, start))
 
     def restart(self, pairs: Indices) -> None:
+        """Begin a round at these open `pairs`, with more heat if the last round accepted almost nothing."""
         if self._passes and self._values[_PASSED] < _FROZEN * self._passes:
             self.heat = min(1.7 * self.heat, 0.4)
         periods, self._passes = len(self._offers.room), 0
@@ -64,11 +79,11 @@ class PricedWalk:
         self._values, self._is_pending = np.array([value, 0.0, 0.0, 0.0]), False
 
     def walk(self, steps: int, temperature: float) -> int:
-        """Make up to `steps` proposals, and return how many. It stops early at each call on the LP."""
+        """Make up to `steps` proposals, and return how many. It stops early at each set that could go into `found`."""
         wanted = min(
             self.wanted_above, self.best_value + 1e-11 * abs(self.best_value) if self.best_value > -np.inf else -np.inf
         )
-        arrays = self._offers, self._state, self._memory, self._space, self._move, self._prices, self._hash
+        arrays = self._offers, self._state, self._memory, self._workspace, self._move, self._prices, self._hash
         reason, made, passes = _walk(*arrays, self._values, self._rng, steps, temperature, wanted, self._is_pending)
         size = len(self._offers.space) * (len(self._offers.room) + int(self._state.filled.sum()))
         self.work += 3e-5 + 1e-7 * made + passes * (8e-8 + 8e-9 * size)
@@ -90,10 +105,10 @@ class PricedWalk:
 
 @njit(cache=True, _nrt=False)
 def _walk(
-    offers: Offers,
+    offers: PeriodMajorOffers,
     state: OpenPairs,
     memory: Memory,
-    space: Workspace,
+    workspace: Workspace,
     move: Indices,
     prices: Array,
     hashes: Indices,
@@ -104,9 +119,11 @@ def _walk(
     wanted: float,
     is_pending: bool,
 ) -> tuple[int, int, int]:
-    """Row 0 of `prices` and `hashes` belongs to the current set, and row 1 to the candidate.
+    """Anneal until `steps` proposals are made, or a candidate's bound is above `wanted`.
 
-    It returns with the candidate still applied when the caller has to see it, and `is_pending` resumes there.
+    In the second case the candidate stays applied, for the caller to see, and `is_pending` resumes there. Row 0 of
+    `prices` (2, T) and `hashes` (2,) belongs to the current set, and row 1 to the candidate. Returns why it stopped,
+    the proposals that it completed, and how often it solved the relaxation.
     """
     passes, periods = 0, prices.shape[1]
     for step in range(steps):
@@ -123,7 +140,7 @@ def _walk(
         if memory.hashes[slot] != hashes[1] or (not memory.is_settled[slot] and memory.bounds[slot] >= target):
             for t in range(periods):
                 prices[1, t] = prices[0, t]
-            bound, is_exact, count = bound_towards(offers, state, prices[1], space, target)
+            bound, is_exact, count = bound_towards(offers, state, prices[1], workspace, target)
             passes += count
             # A bound that would not come down to the target is close to the LP value, and stands in for it.
             memory.hashes[slot], memory.bounds[slot] = hashes[1], bound

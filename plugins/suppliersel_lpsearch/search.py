@@ -1,4 +1,10 @@
-"""The search as a whole: rounds of annealing that double in length, each followed by work on whole units."""
+"""lp-search as a whole: simulated annealing over the set of open pairs, the paper's Y.
+
+A set is worth the profit of its best continuous orders, which is the value of an LP. The annealing runs in rounds that
+double in length, and each restarts from the best set so far. After each round, the best sets are turned into plans, in
+whole units where the rules ask for them. Rounds are measured in work: seconds as estimated from operation counts, so
+that a run that the clock does not end repeats exactly.
+"""
 
 from collections.abc import Callable
 from functools import cache
@@ -7,7 +13,7 @@ import numpy as np
 
 import suppliersel
 from suppliersel_lpsearch.lp import Allocator
-from suppliersel_lpsearch.offers import Offers, covering_pairs
+from suppliersel_lpsearch.offers import PeriodMajorOffers, covering_pairs
 from suppliersel_lpsearch.plans import Plans
 from suppliersel_lpsearch.priced import PricedWalk
 from suppliersel_lpsearch.uncapacitated import UncapacitatedWalk
@@ -16,32 +22,36 @@ from suppliersel_lpsearch.whole import WholePlan
 _COOLING = 0.08
 """The last temperature of a round, as a share of its first."""
 _FIRST_ROUND = 0.005
-"""Seconds of work. Work is estimated from counts, so a run that the clock does not end repeats exactly."""
+"""The least length of the first round, in seconds of work."""
 _IDLE_ROUNDS = 3
+"""Without a limit from the user, the search stops after so many rounds in a row without a better plan."""
 _SHARE_FOR_WHOLE_UNITS = 0.08
 
 
 class Search:
+    """One run of lp-search."""
+
     def __init__(self, task: suppliersel.Task, step_limit: int | None) -> None:
         self._task, self._step_limit, self._steps = task, step_limit, 0
-        # Continuous orders use the tolerance only if there is no plan without it, since they would all be shaved.
-        exact = task.model.netted()
-        for share in (1,) if exact.integer else (0, 0.85):
-            model = exact.loosened(share) if share else exact
-            self._offers = offers = Offers.of(model)
+        # Continuous orders use the feasibility tolerance only if there is no plan without it. On a loosened model, the
+        # LP would cut them all short by that tolerance.
+        strict = task.model.netted()
+        for share in (1,) if strict.integer else (0, 0.85):
+            model = strict.loosened(share) if share else strict
+            self._offers = offers = PeriodMajorOffers.of(model)
             self._allocator = Allocator(model, offers, lambda: task.seconds_left)
             start = covering_pairs(model, offers)
             if self._allocator.solve(start)[0] > -np.inf:
                 break
-        self._plans = Plans(task, exact, model, self._allocator)
+        self._plans = Plans(task, strict, model, self._allocator)
         self._walk: PricedWalk | UncapacitatedWalk
         if model.is_uncapacitated:
             self._walk = UncapacitatedWalk(offers, start, task.rng)
         else:
             self._walk = PricedWalk(offers, start, task.rng, self._allocator)
-        # A millisecond of the compiled walk at most, or little more, between two looks at the clock.
+        # The proposals between two looks at the clock: a millisecond of the compiled walk at most, or little more.
         self._slice = max(
-            1, min(2000, 200_000 // (len(offers.space) * (1 if exact.is_uncapacitated else 3 * len(offers.room))))
+            1, min(2000, 200_000 // (len(offers.space) * (1 if strict.is_uncapacitated else 3 * len(offers.room))))
         )
 
     def run(self) -> None:
@@ -69,6 +79,7 @@ class Search:
             seconds, cost_of_round = 2 * seconds, 1.0 if is_last else self._spent - spent
 
     def _anneal(self, progress: Callable[[], float]) -> None:
+        """One round, from the best set so far. It cools as `progress` goes from 0 to 1."""
         walk, fees = self._walk, self._offers.fee
         walk.restart(walk.best)
         scale = float(np.median(fees[fees > 0])) if fees.any() else 0.0
@@ -83,7 +94,7 @@ class Search:
         self._report()
 
     def _report(self) -> None:
-        """Submit the best set as a plan, and do so again once that has become a small part of the work."""
+        """Submit the best set as a plan. The next report is due after ten times the work that this one took."""
         before = self._work
         self._plans.consider(self._walk.found)
         self._plans.submit_best()
@@ -96,7 +107,7 @@ class Search:
 
     @property
     def _spent(self) -> float:
-        """The share of the budget. A step limit is the whole budget unless the user gave a time too."""
+        """The share of the budget that is spent. A step limit is the whole budget unless the user gave a time too."""
         by_steps = self._steps / self._step_limit if self._step_limit else 0.0
         return by_steps if self._step_limit and self._task.budget_is_default else max(by_steps, self._task.progress)
 
@@ -109,7 +120,7 @@ def compile_kernels() -> None:
     """Call each kernel once on a toy model, which compiles it or loads it from Numba's cache."""
     toy = {"demand": [[2.5, 3]], "price": 1, "order_cost": 1, "holding_cost": 1, "rules": "classic"}
     model = suppliersel.Model.compile(suppliersel.Instance.from_dict(toy))
-    offers, rng = Offers.of(model), np.random.default_rng(0)
+    offers, rng = PeriodMajorOffers.of(model), np.random.default_rng(0)
     start = covering_pairs(model, offers)
     UncapacitatedWalk(offers, start, rng).walk(1, 1.0)
     PricedWalk(offers, start, rng, Allocator(model, offers, lambda: None)).walk(1, 1.0)

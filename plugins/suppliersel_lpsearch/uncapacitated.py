@@ -1,6 +1,7 @@
-"""Annealing where no limit can bind: each demand is then simply met by the best open pair so far.
+"""Simulated annealing over the open pairs, for models in which no limit can bind.
 
-A move changes that for a few periods only, so it is priced in those alone.
+Each demand is then met by the best pair that is open by its period, as in uncapacitated facility location, so no LP is
+needed. A move changes that choice for a few periods only, and is priced in those alone.
 """
 
 import numpy as np
@@ -8,17 +9,17 @@ from numba import njit
 
 from suppliersel.typing import Array, Indices, Mask
 from suppliersel_lpsearch.moves import MOST_FLIPS, OpenPairs, flip, propose
-from suppliersel_lpsearch.offers import Offers
+from suppliersel_lpsearch.offers import PeriodMajorOffers
 
 _NOT_OFFERED = -1e150  # finite, so that the loops may be vectorised
 
 
 class UncapacitatedWalk:
-    """Has the interface of `PricedWalk`."""
+    """The annealing's state. It has the interface of `PricedWalk`, but lists only new best sets in `found`."""
 
     heat = 0.12
 
-    def __init__(self, offers: Offers, start: Indices, rng: np.random.Generator) -> None:
+    def __init__(self, offers: PeriodMajorOffers, start: Indices, rng: np.random.Generator) -> None:
         self._offers, self._rng = offers, rng
         self._value = np.where(offers.size > 0, offers.value, _NOT_OFFERED)
         self.work, self.wanted_above = 0.0, np.inf
@@ -65,7 +66,11 @@ def _walk(
     best_value: float,
     best: Mask,
 ) -> tuple[float, float, int]:
-    """`source` (T, I) is the value of the best open offer up to each period."""
+    """Make `steps` proposals, and copy each set that beats `best_value` to `best` (pairs,).
+
+    `source` (T, I) is the value of a unit from the best pair that is open by each period, and `trial` is the same for
+    the candidate. Returns the current value, the best value, and a count of the rows of I items that it worked through.
+    """
     periods, items = need.shape
     suppliers, rows = state.members.shape[1], 0
     for _ in range(steps):

@@ -1,4 +1,9 @@
-"""From continuous orders to whole ones: round, then anneal over small exchanges of units."""
+"""From continuous orders to whole ones.
+
+The orders are rounded so that stock does not run out. Simulated annealing then exchanges a few units between two orders
+of one item, or between two orders for their space. A move that causes a shortage (Eq. 5) is rejected, while the store
+may overflow (Eq. 7) on the way, at a penalty. Only a plan without overflow counts as the best.
+"""
 
 from typing import NamedTuple
 
@@ -15,30 +20,37 @@ class Orders(NamedTuple):
     item: Indices
     period: Indices
     good: Array
+    """The share of the units that is not defective."""
     gain: Array
+    """What one more unit ordered adds to profit."""
     largest: Array
+    """The search bound."""
     pair: Indices
+    """The position of the order's pair among the open pairs."""
     by_period: Indices
-    """Their numbers again, sorted by period alone."""
+    """The indices of the orders, sorted by period alone."""
     place: Indices
-    """Where each stands in `by_period`."""
+    """Where each order stands in `by_period`."""
 
 
-class Store(NamedTuple):
-    """What the orders so far leave. Both amounts allow for the model's tolerance."""
+class Levels(NamedTuple):
+    """The stock, overflow and use of pairs under the current orders. Stock and overflow allow for the tolerance."""
 
     stock: Array
-    """(I, T) it must not be negative"""
+    """(I, T) must not be negative"""
     overflow: Array
-    """(T,) it is allowed on the way, at the price `fine`"""
+    """(T,) the space used, less the limit; may be positive on the way, at the price `fine` for each unit of space"""
     space: Array
     fine: float
     lines: Indices
     """For each pair, how many of its orders are above 0."""
     fee: Array
+    """For each pair, the order cost that it pays if it has any order."""
 
 
 class WholePlan:
+    """A plan in whole units on a given set of pairs, which `walk` improves."""
+
     def __init__(
         self,
         model: suppliersel.Model,
@@ -48,7 +60,7 @@ class WholePlan:
         *,
         pays_fees: bool = False,
     ) -> None:
-        """`continuous` (len(pairs), I) is the plan to begin at. Without `pays_fees`, all `pairs` are paid for."""
+        """`continuous` (len(pairs), I) is the plan to begin at. Without `pays_fees`, order costs count as sunk."""
         self._model, self._rng = model, rng
         periods, suppliers = np.divmod(pairs, model.shape[1])
         item, at = np.nonzero(model.search_bound[:, suppliers, periods])
@@ -70,14 +82,14 @@ class WholePlan:
         self._best_gain = -np.inf
         self._fee = model.order_cost[suppliers, periods] * pays_fees
         self._ceiling = float(self._orders.gain @ wanted - self._fee @ continuous.any(axis=1))
-        # Above anything that the space could earn.
+        # The penalty on overflow is set above anything that the space could earn.
         worth = np.abs(self._orders.gain / self._orders.good).max(initial=1.0)
         self._fine = 10 * worth / model.space[model.space > 0].min(initial=1.0)
         self.size = len(item)
 
     @property
     def loss(self) -> float:
-        """Of the best feasible plan so far, against the one that it began at."""
+        """How much less the best feasible plan so far earns than the continuous one; infinite while there is none."""
         return self._ceiling - self._best_gain
 
     def plan(self) -> Array:
@@ -92,9 +104,9 @@ class WholePlan:
         stock = model.initial_stock[:, None] + (arrived - model.demand).cumsum(axis=1)
         overflow = model.space @ stock - model.storage_limit - model.storage_tolerance
         lines = np.bincount(orders.pair[self._units > 0], minlength=len(self._fee))
-        store = Store(stock + model.stock_tolerance, overflow, model.space, self._fine, lines, self._fee)
+        levels = Levels(stock + model.stock_tolerance, overflow, model.space, self._fine, lines, self._fee)
         steps = steps if self.size else 0
-        self._best_gain = _walk(orders, self._units, self._best, store, self._rng, steps, temperature, self._best_gain)
+        self._best_gain = _walk(orders, self._units, self._best, levels, self._rng, steps, temperature, self._best_gain)
 
 
 @njit(cache=True)
@@ -122,14 +134,17 @@ def _walk(
     orders: Orders,
     units: Array,
     best: Array,
-    store: Store,
+    levels: Levels,
     rng: np.random.Generator,
     steps: int,
     temperature: float,
     best_gain: float,
 ) -> float:
-    """Each step changes order a, and mostly also an order b that makes up for it in stock or in space."""
-    stock, overflow, space, fine, lines, fee = store
+    """Anneal `units` in place, and copy each better feasible plan to `best`. Returns the gain of the best.
+
+    Each proposal changes order a, and mostly also an order b that makes up for it in stock or in space.
+    """
+    stock, overflow, space, fine, lines, fee = levels
     count, periods = len(units), len(overflow)
     gain, excess, overflows = 0.0, 0.0, 0
     for pair in range(len(fee)):
@@ -144,17 +159,17 @@ def _walk(
         a, kind, draw = int(rng.random() * count), rng.random(), 2 * rng.random() - 1
         more_a = np.floor(min(abs(draw), 1.0) ** -0.8) if draw else 1.0  # mostly one unit, now and then many
         more_a = min(more_a, orders.largest[a] - units[a]) if draw > 0 else -min(more_a, units[a])
-        if draw < 0 and fee[orders.pair[a]] > 0 and rng.random() < 0.3:  # only a whole order can save its fee
+        if draw < 0 and fee[orders.pair[a]] > 0 and rng.random() < 0.3:  # only dropping it can save the order cost
             more_a = -units[a]
         if more_a == 0:
             continue
         b, more_b, draw = a, 0.0, 2 * rng.random() - 1
-        if kind < 0.65:
+        if kind < 0.65:  # a nearby order of the same item makes up for the stock
             b = min(max(a + int(np.sign(draw) * (abs(draw) + 1e-9) ** -0.7), 0), count - 1)
             if orders.item[b] != orders.item[a]:
                 continue
             more_b = -more_a + (np.sign(more_a) if kind < 0.05 else -np.sign(more_a) if kind < 0.1 else 0.0)
-        elif kind < 0.85:
+        elif kind < 0.85:  # an order of about the same period makes up for the space
             b = orders.by_period[min(max(orders.place[a] + int(draw * (count / periods + 2)), 0), count - 1)]
             ratio = space[orders.item[a]] * orders.good[a] / (space[orders.item[b]] * orders.good[b])
             more_b = np.floor(rng.random() - more_a * ratio)
@@ -184,7 +199,7 @@ def _walk(
         if is_short or change + fine * (excess - new_excess) < level:
             continue
 
-        if not overflows and gain > best_gain and (change < 0 or new_overflows):  # leaving the best so far
+        if not overflows and gain > best_gain and (change < 0 or new_overflows):  # copy the best only on leaving it
             best_gain = gain
             for at in range(count):
                 best[at] = units[at]

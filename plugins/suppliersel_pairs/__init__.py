@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from suppliersel.typing import Array, Indices
 
 _WIDTH = 1000.0
-"""About that of the paper's own box, so that iGWO's displacement of 50 is a step and not a leap."""
+"""The width of the box: about the paper's own, so that iGWO's displacement of 50 is a small move and not a leap."""
 
 
 class Pairs:
@@ -24,7 +24,7 @@ class Pairs:
         from suppliersel_pairs.decoder import Decoder
         from suppliersel_pairs.share import fitting_share
 
-        self.repair = model.structure.can_be_netted  # the other decoder has tried that already
+        self.repair = model.structure.can_be_netted  # otherwise `DraftDecoder` repairs its own plans
         self.notes = {"share": share or fitting_share(model)}
         self.lower, self.upper = np.zeros(model.order_cost.size), np.full(model.order_cost.size, _WIDTH)
         self._decoder = Decoder(model, _WIDTH, self.notes["share"])

@@ -1,4 +1,9 @@
-"""From keys to plans, a batch at a time."""
+"""From keys to plans, a batch at a time.
+
+This is a random-key encoding: each pair has a key, and a high key opens it. The decoder opens further pairs where
+feasibility needs them (`opening.py`), meets each demand greedily from the best open pairs, and adds surplus where that
+pays (`quantities.py`). A model that cannot be netted into the paper's model goes to `drafting.py` instead.
+"""
 
 import numpy as np
 from numba import njit
@@ -6,7 +11,7 @@ from numba import njit
 import suppliersel
 from suppliersel.typing import Array, Indices
 from suppliersel_pairs.drafting import DraftDecoder
-from suppliersel_pairs.offers import Needs, Offers, Work
+from suppliersel_pairs.offers import Needs, SupplierMajorOffers, Work
 from suppliersel_pairs.opening import open_pairs
 from suppliersel_pairs.quantities import add_surplus, meet_demand
 from suppliersel_pairs.share import favour
@@ -14,21 +19,26 @@ from suppliersel_pairs.unlimited import list_best_offers
 
 
 class Decoder:
+    """Decodes the keys of one model. It reuses its arrays from one call to the next."""
+
     def __init__(self, model: suppliersel.Model, width: float, share: float) -> None:
-        """Keys lie between 0 and `width`."""
+        """Keys lie between 0 and `width`. The top `share` of that range, times the pair's `favour`, opens a pair."""
         self._needs = Needs.of(model)
-        self._offers, self._work = Offers.of(model, self._needs.space), Work.of(model)
+        self._offers, self._work = SupplierMajorOffers.of(model, self._needs.space), Work.of(model)
         self._drafting = None if model.structure.can_be_netted else DraftDecoder(model)
         self._threshold, self._stretch = width * (1 - share), 1 / favour(self._offers.by_merit, share)
         self._shift = width * (1 - self._stretch)
 
     def __call__(self, keys: Array) -> tuple[Array, Indices, Indices]:
-        """The plans of `keys` (n, pairs), as units, cells and starts."""
-        if self._shift.any():  # so that one threshold serves all pairs
+        """The plans of `keys` (n, pairs), as units, cells and starts.
+
+        Plan k orders `units[a:b]` in `cells[a:b]`, where `a, b = starts[k : k + 2]`.
+        """
+        if self._shift.any():  # rescale each key by its pair's favour, so that one threshold serves all pairs
             keys = keys * self._stretch + self._shift
         if self._drafting:
             return self._drafting(keys, self._threshold)
-        # Numba checks the types of plain tuples much faster than those of named ones.
+        # Numba checks the types of ordinary tuples much faster than those of named ones.
         plans: tuple[Array, Indices, Indices] = _decode(
             keys, self._threshold, *map(tuple, (self._offers, self._needs, self._work))
         )
@@ -37,9 +47,9 @@ class Decoder:
 
 @njit(cache=True, error_model="numpy")
 def _decode(
-    keys: Array, threshold: float, of_offers: tuple, of_needs: tuple, of_work: tuple
+    keys: Array, threshold: float, offers_tuple: tuple, needs_tuple: tuple, work_tuple: tuple
 ) -> tuple[Array, Indices, Indices]:
-    offers, needs, work = Offers(*of_offers), Needs(*of_needs), Work(*of_work)
+    offers, needs, work = SupplierMajorOffers(*offers_tuple), Needs(*needs_tuple), Work(*work_tuple)
     (periods, items), starts = needs.demand.shape, np.zeros(len(keys) + 1, dtype=np.int64)
     units, cells = np.empty(len(keys) * items * (periods + 4)), np.empty(len(keys) * items * (periods + 4), np.int64)
     for n in range(len(keys)):
@@ -60,7 +70,8 @@ def _decode(
 
 
 @njit(cache=True, error_model="numpy")
-def _list_orders(total: int, offers: Offers, work: Work, units: Array, cells: Indices, end: int) -> int:
+def _list_orders(total: int, offers: SupplierMajorOffers, work: Work, units: Array, cells: Indices, end: int) -> int:
+    """Write the orders in `work.bought` to `units` and `cells`, from index `end` on. Returns the new end."""
     pairs, items = offers.worth.shape
     for k in range(total):
         pair, j = work.pairs[k], work.suppliers[k]

@@ -1,4 +1,9 @@
-"""The decoder for models with lumpy orders, discounts, a backlog or terms: each need takes its cheapest lot."""
+"""The decoder for models with packs, minimum orders, discounts, a backlog or terms.
+
+It builds each plan greedily in a `Draft`. Period by period, each need takes the lot from an open pair that costs the
+least for each unit. Where no open pair can serve, the closed one with the highest key that can is opened. Surplus is
+then added where it pays, and a plan that still breaks a limit is repaired.
+"""
 
 import numpy as np
 from numba import njit
@@ -12,6 +17,8 @@ _REACH = 3
 
 
 class DraftDecoder:
+    """Decodes keys (n, pairs) into sparse plans, in the form that `Decoder` returns."""
+
     def __init__(self, model: suppliersel.Model) -> None:
         self._draft = draft = Draft.of(model)
         draft.totals["sharpness"] = 0  # else the first order of a pair would be charged a whole truck
@@ -27,7 +34,7 @@ class DraftDecoder:
 
 @njit(cache=True, error_model="numpy")
 def _decode(draft: Draft, keys: Array, paying: Indices) -> tuple[Array, Indices, Indices]:
-    """`paying` has the cells whose surplus may pay, the most for its space first."""
+    """A key of 0 or more opens its pair. `paying` has the cells whose surplus may pay, the most for its space first."""
     pairs, orders, end = draft.pairs, draft.units, 0
     units, cells = np.empty(len(keys) * draft.stocks.size), np.empty(len(keys) * draft.stocks.size, np.int64)
     starts = np.zeros(len(keys) + 1, np.int64)
@@ -42,7 +49,7 @@ def _decode(draft: Draft, keys: Array, paying: Indices) -> tuple[Array, Indices,
                 cost, penalty = draft.quote(cell, most)
                 if most > orders[cell] and cost < 0 and penalty <= 0:
                     draft.set(cell, most)
-        if draft.totals[0].broken:  # repair proper, which may open any pair
+        if draft.totals[0].broken:  # repair without regard to the keys: any pair may open, at its order cost
             for pair in range(len(pairs)):
                 pairs[pair].key = 0.0
             draft.mend(0)

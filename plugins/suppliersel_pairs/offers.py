@@ -1,4 +1,4 @@
-"""A model as the decoder reads it. Items come last in every array, and a pair is `supplier * periods + period`."""
+"""A model as the decoder reads it, and the decoder's working arrays. Items are the last axis of every array."""
 
 from typing import NamedTuple
 
@@ -8,28 +8,35 @@ from numpy.typing import NDArray
 import suppliersel
 from suppliersel.typing import Array, Indices, Mask
 
-_SAFELY = 0.9
-"""Of a tolerance. The rest is left to the rounding error of the evaluator, which adds up in another order."""
+_TOLERANCE_SHARE = 0.9
+"""The share of a tolerance that the decoder may use.
+
+The rest is left to the rounding error of the evaluator, which adds up in another order.
+"""
 
 
-class Offers(NamedTuple):
+class SupplierMajorOffers(NamedTuple):
+    """What each pair can deliver, in good units. Pairs are numbered `supplier * periods + period`, as keys are."""
+
     worth: Array
     """(pairs, I) what one more good unit adds to profit, if it is held to the end"""
     supply: Array
     """(pairs, I) the good units of the largest order"""
     good_share: Array
-    """(J, I)"""
+    """(J, I) the share of an order that is not defective"""
     by_merit: Indices
     """(T, J) the suppliers of each period, the most promising first"""
     paying: NDArray[np.int32]
-    """(pairs, I) the stored items whose surplus pays, the most for its space first; then -1"""
+    """(pairs, I) the items that take space and whose surplus pays, the most for its space first; padded with -1"""
     integer: bool
     is_unlimited: bool
+    """Whether no limit can bind and no surplus pays, so that `list_best_offers` applies."""
 
     @classmethod
-    def of(cls, model: suppliersel.Model, space: Array) -> "Offers":
+    def of(cls, model: suppliersel.Model, space: Array) -> "SupplierMajorOffers":
         good = model.good_share[:, :, None]
         worth, supply = model.net_margin / good, model.search_bound * good
+        # A pair's merit is what it gains over the worst supplier on a period's mean demand, less its order cost.
         worst = worth.min(axis=1, keepdims=True, where=supply > 0, initial=worth.max())
         useful = np.minimum(supply, model.net_demand.mean(axis=1)[:, None, None])
         merit = (useful * (worth - worst)).sum(axis=0) - model.order_cost
@@ -53,16 +60,18 @@ class Offers(NamedTuple):
 
 
 class Needs(NamedTuple):
+    """The demand that a plan must meet, and the storage that it may use."""
+
     demand: Array
-    """(T, I) what initial stock does not cover"""
+    """(T, I) net demand: what initial stock and receipts do not cover, with what builds up minimum stock"""
     to_come: Array
-    """(T, I) the same from each period to the end"""
+    """(T, I) net demand from each period to the end"""
     tolerance: Array
     """(T, I) the shortage that may be left"""
     space: Array
-    """(I,) 0 where storage is unlimited"""
+    """(I,) the space that a unit takes; 0 where storage is unlimited"""
     room: Array
-    """(T,) what is left of the store beside initial stock"""
+    """(T,) the space left in the store if exactly the net demand is bought in each period"""
     room_tolerance: float
     least_space: float
     """Less free space than this holds no order."""
@@ -73,35 +82,37 @@ class Needs(NamedTuple):
         missing = np.maximum.accumulate(np.maximum(model.min_stock - model.idle_stock, 0), axis=1)
         room = model.storage_limit - space @ (model.idle_stock + missing)
         to_come = model.net_demand[:, ::-1].cumsum(axis=1)[:, ::-1]
-        by_period = map(_items_last, (model.net_demand, to_come, _SAFELY * model.stock_tolerance))
+        by_period = map(_items_last, (model.net_demand, to_come, _TOLERANCE_SHARE * model.stock_tolerance))
         demand, to_come, tolerance = by_period
-        room_tolerance = _SAFELY * model.storage_tolerance
+        room_tolerance = _TOLERANCE_SHARE * model.storage_tolerance
         unit = (space * model.good_share.min(axis=1)).min(where=space > 0, initial=np.inf)
         least_space = float(unit) - room_tolerance if model.integer else room_tolerance
         return cls(demand, to_come, tolerance, space, room, room_tolerance, least_space)
 
 
 class Work(NamedTuple):
-    """The state of one decoding."""
+    """The state of one decoding. Of each array over K, only the entries of the K open pairs are in use."""
 
     is_open: Mask
     """(pairs,)"""
     opened: Indices
     """(T, J) the open suppliers of each period"""
     opened_in: Indices
-    """(T,) how many those are"""
+    """(T,) how many suppliers are open in each period"""
     reserve: Array
     """(T + 1, I) the stock that each period must start with, because its open pairs and later ones fall short"""
     room: Array
     """(T,) the space that is still free"""
     pairs: Indices
-    """(K,) the open pairs, by period; there is room for all"""
+    """(K,) the open pairs, sorted by period"""
     periods: Indices
-    """(K,) of each of them"""
+    """(K,) the period of each open pair"""
     suppliers: Indices
+    """(K,) the supplier of each open pair"""
     bought: Array
-    """(K, I) the good units that each of them delivers"""
+    """(K, I) the good units that each open pair delivers"""
     stack: Indices
+    """(K,) scratch space for `meet_demand`: positions in `pairs`"""
 
     @classmethod
     def of(cls, model: suppliersel.Model) -> "Work":

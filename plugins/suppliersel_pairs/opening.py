@@ -1,15 +1,17 @@
-"""The first step of a decoding: which pairs are open."""
+"""The first stage of a decoding: which pairs are open."""
 
 import numpy as np
 from numba import njit
 
 from suppliersel.typing import Array
-from suppliersel_pairs.offers import Needs, Offers, Work
+from suppliersel_pairs.offers import Needs, SupplierMajorOffers, Work
 
 
 @njit(cache=True)
-def open_pairs(keys: Array, threshold: float, margin: float, offers: Offers, needs: Needs, work: Work) -> int:
-    """Open the keys from `threshold` up, and as many more as a feasible plan takes. Returns how many are open.
+def open_pairs(
+    keys: Array, threshold: float, margin: float, offers: SupplierMajorOffers, needs: Needs, work: Work
+) -> int:
+    """Open the pairs whose key reaches `threshold`, and as many more as feasibility needs. Returns how many are open.
 
     It goes from the last period to the first, and works out the reserve: the stock that a period must start with.
     While that does not fit in the store, with `margin` to spare, or is needed before the first period, the highest
@@ -40,7 +42,7 @@ def open_pairs(keys: Array, threshold: float, margin: float, offers: Offers, nee
             used += space[i] * reserve[t, i]
             is_short |= reserve[t, i] > needs.tolerance[t, i]
         fails = is_short and (t == 0 or used > needs.room[t - 1] + needs.room_tolerance - margin)
-        pair = _most_wanted(keys, t, offers, needs, work) if fails else -1
+        pair = _pair_to_open(keys, t, offers, needs, work) if fails else -1
         if pair < 0:
             t -= 1
         else:
@@ -58,8 +60,8 @@ def open_pairs(keys: Array, threshold: float, margin: float, offers: Offers, nee
 
 
 @njit(cache=True, inline="always")
-def _most_wanted(keys: Array, first: int, offers: Offers, needs: Needs, work: Work) -> int:
-    """The pair to open, so that the reserve of period `first` falls; -1 if none would lower it."""
+def _pair_to_open(keys: Array, first: int, offers: SupplierMajorOffers, needs: Needs, work: Work) -> int:
+    """The closed pair that would lower the reserve of period `first`: the earliest, then the highest key; else -1."""
     periods, suppliers = offers.by_merit.shape
     for t in range(first, periods):
         best, highest = -1, -np.inf

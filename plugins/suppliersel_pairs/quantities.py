@@ -1,17 +1,22 @@
-"""The second and third step of a decoding: what the open pairs deliver."""
+"""The second and third stage of a decoding: what the open pairs deliver.
+
+Both are greedy. Item by item, each demand takes the most profitable of the pairs that are open by then, as far as the
+search bound and storage allow. The space that is left is then filled like a knapsack, with the surplus that earns most
+for its space. `total` is the number of open pairs, and the result goes into `work.bought`.
+"""
 
 import heapq
 
 import numpy as np
 from numba import njit
 
-from suppliersel_pairs.offers import Needs, Offers, Work
+from suppliersel_pairs.offers import Needs, SupplierMajorOffers, Work
 
 _NOISE = 1e-9
 
 
 @njit(cache=True, error_model="numpy")
-def meet_demand(total: int, offers: Offers, needs: Needs, work: Work) -> bool:
+def meet_demand(total: int, offers: SupplierMajorOffers, needs: Needs, work: Work) -> bool:
     """Let each demand take the best open offers so far. Returns whether the stock fits in the store.
 
     A reserve counts as demand of the period before it, so that a period's own pairs can always serve it. An earlier
@@ -28,6 +33,7 @@ def meet_demand(total: int, offers: Offers, needs: Needs, work: Work) -> bool:
         room[t] = needs.room[t]
         for i in range(items):
             room[t] -= needs.space[i] * reserve[t + 1, i]
+    # Space that is kept free, so that each item still to be planned can be rounded up by a unit.
     for_rounding = needs.space.sum() if integer else 0.0
 
     for i in range(items):
@@ -42,7 +48,7 @@ def meet_demand(total: int, offers: Offers, needs: Needs, work: Work) -> bool:
                         at -= 1
                     stack[at], size = k, size + 1
                     if space == 0 and supply[pairs[k], i] >= to_come[t, i] - tolerance[t, i]:
-                        unbeaten = value  # it can serve all that is to come
+                        unbeaten = value  # this pair can serve all later demand, so no worse one is stacked
             first += count[t]
 
             need += demand[t, i] + reserve[t + 1, i] - reserve[t, i]
@@ -62,13 +68,14 @@ def meet_demand(total: int, offers: Offers, needs: Needs, work: Work) -> bool:
                 if space > 0:
                     for since in range(period_of[k], t):
                         room[since] -= amount * space
+            # A negative need is stock left over from rounding up, which takes space.
             room[t] += need * space
         for_rounding -= space * integer
     return bool(room.min() >= -needs.room_tolerance)
 
 
 @njit(cache=True, error_model="numpy")
-def add_surplus(total: int, offers: Offers, needs: Needs, work: Work) -> None:
+def add_surplus(total: int, offers: SupplierMajorOffers, needs: Needs, work: Work) -> None:
     """Buy what pays although nobody demands it: all that takes no space, then what earns most for its space."""
     worth, supply, paying, space = offers.worth, offers.supply, offers.paying, needs.space
     pairs, bought, room = work.pairs, work.bought, work.room

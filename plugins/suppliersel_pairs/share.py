@@ -9,9 +9,10 @@ _FEW_SUPPLIERS = 30
 
 
 def fitting_share(model: suppliersel.Model) -> float:
-    """That of the cheapest policy "every n periods, order from k suppliers drawn at random", on average figures.
+    """The share of pairs that is open under the cheapest policy "every n periods, order from k random suppliers".
 
-    More suppliers give a better choice of offers, and fewer deliveries hold more stock. No plan is costed.
+    More suppliers give a better choice of offers, and fewer deliveries hold more stock. The policies are compared on
+    average figures, and no plan is costed. The share is at most 0.5.
     """
     _, suppliers, periods = model.shape
     offered, demand = model.search_bound > 0, model.net_demand.mean(axis=1)
@@ -20,11 +21,13 @@ def fitting_share(model: suppliersel.Model) -> float:
     ranked = np.sort(np.where(offered, worth, worst), axis=1)  # the best last
 
     k = np.arange(1, min(suppliers, 1000) + 1)
-    chance_of_rank = np.diff(np.linspace(0, 1, suppliers + 1) ** k[:, None])  # of the best among k
+    # For each k, the chance that the best of k suppliers, drawn with replacement, has each rank.
+    chance_of_rank = np.diff(np.linspace(0, 1, suppliers + 1) ** k[:, None])
     choice = chance_of_rank @ (demand @ ranked.mean(axis=2))
     holding = demand @ np.maximum(worth[:, :, -1] - worth[:, :, 0], 0).mean(axis=1) / max(periods - 1, 1)
 
     n = np.arange(1, periods + 1)
+    # Only the intervals whose stock fits in the store.
     n = n[(n - 1) * (model.space @ demand) <= np.min(model.storage_limit), None]
     gain = choice - k * model.order_cost.mean() / n - holding * (n - 1) / 2
     return min(0.5, float((k / n).flat[gain.argmax()]) / suppliers)

@@ -1,22 +1,29 @@
-"""The second step of a decoding where no limit can bind and no surplus pays: the same plan, sooner."""
+"""A faster way to the plan of `quantities.py`, for models where no limit can bind and no surplus pays."""
 
 import numpy as np
 from numba import njit
 
 from suppliersel.typing import Array, Indices
-from suppliersel_pairs.offers import Needs, Offers, Work
+from suppliersel_pairs.offers import Needs, SupplierMajorOffers, Work
 
 
 @njit(cache=True, error_model="numpy")
-def list_best_offers(offers: Offers, needs: Needs, work: Work, units: Array, cells: Indices, end: int) -> int:
-    """Give each demand to the best open offer so far. The orders are listed from `end`; returns where they stop."""
-    worth, supply, demand, of_pairs = offers.worth, offers.supply, needs.demand, work.pairs
+def list_best_offers(
+    offers: SupplierMajorOffers, needs: Needs, work: Work, units: Array, cells: Indices, end: int
+) -> int:
+    """Give each demand to the best pair that is open by then.
+
+    The orders are written to `units` and `cells`, from index `end` on. Returns the new end.
+    """
+    worth, supply, demand, open_pairs = offers.worth, offers.supply, needs.demand, work.pairs
     (pairs, items), k = worth.shape, 0
+    # For each item: the worth of its best open pair so far, and that pair's position in `open_pairs`.
     best, source = np.full(items, -np.inf), np.full(items, -1)
-    listed, place = np.full(items, -1), np.zeros(items, dtype=np.uint64)  # the last order of each item
+    # For each item's latest order: its pair's position in `open_pairs`, and its own in `units`.
+    listed, place = np.full(items, -1), np.zeros(items, dtype=np.uint64)
     for t in range(len(demand)):
         for _ in range(work.opened_in[t]):
-            pair = np.uint64(of_pairs[k])
+            pair = np.uint64(open_pairs[k])
             for i in range(items):
                 is_better = (worth[pair, i] >= best[i]) & (supply[pair, i] > 0)
                 best[i], source[i] = worth[pair, i] if is_better else best[i], k if is_better else source[i]
@@ -27,6 +34,6 @@ def list_best_offers(offers: Offers, needs: Needs, work: Work, units: Array, cel
                 units[end] = 0.0
                 place[i], listed[i] = np.uint64(end) if is_new else place[i], source[i]
                 units[place[i]] += demand[t, i] / offers.good_share[np.uint64(work.suppliers[chosen]), i]
-                cells[place[i]] = i * pairs + of_pairs[chosen]
+                cells[place[i]] = i * pairs + open_pairs[chosen]
                 end += is_new
     return end
