@@ -1,12 +1,18 @@
-"""Planning one item anew, beside the orders of all the others: Wagner and Whitin's recursion, with lumpy orders."""
+"""Planning one item anew, while the orders of all the others stay.
+
+This is Wagner and Whitin's recursion, as a shortest path over the periods. An arc is one order, which covers the needs
+of some periods or just reaches a price break. It is rounded up to packs and the minimum order, and charged what it adds
+to every cost and penalty. Rounding leaves stock over, yet only one label is kept for each period, so the recursion is a
+heuristic.
+"""
 
 import numpy as np
 
 from suppliersel import Draft
-from suppliersel_replan.work import Work, below, kernel
+from suppliersel_replan.work import Work, kernel, random_below
 
-_FAR = 4
-"""An order is not tried beyond so many other periods in which the item could arrive."""
+_LOOK_LIMIT = 4
+"""Looking back or ahead from a need, the recursion stops on reaching so many periods in which the item could arrive."""
 
 
 @kernel
@@ -19,15 +25,18 @@ def remove_item(draft: Draft, item: int) -> None:
 
 @kernel
 def plan_item(draft: Draft, work: Work, item: int, closed_share: float) -> None:
-    """The item has no orders. It may use the open pairs, and a random `closed_share` of the others at their cost."""
-    periods, count = work.need.shape[1], _list_offers(draft, work, item, closed_share)
+    """Plan an item that has no orders.
+
+    It may use the open pairs, and a random `closed_share` of the others at their order cost.
+    """
+    periods, count = work.need.shape[1], _list_cells(draft, work, item, closed_share)
     if _find_lots(draft, work, item, count):
         label = work.labels[periods]
         while label.parent >= 0:
             draft.set(label.cell, label.units)
             label = work.labels[label.parent]
-    else:  # some need takes several orders
-        reach = below(4)
+    else:  # no path, as when one need takes several orders: cover the needs greedily
+        reach = random_below(4)
         for t in range(periods):
             draft.cover(item, t, reach)
     if draft.stocks[item, -1].cheapest < 0:
@@ -35,7 +44,8 @@ def plan_item(draft: Draft, work: Work, item: int, closed_share: float) -> None:
 
 
 @kernel
-def _list_offers(draft: Draft, work: Work, item: int, closed_share: float) -> int:
+def _list_cells(draft: Draft, work: Work, item: int, closed_share: float) -> int:
+    """Fill `work.cells` and `work.noise` with the cells that the item may use, and return how many."""
     pairs, periods, count = len(draft.pairs), work.need.shape[1], 0
     for t in range(periods):
         for number in range(t, pairs, periods):
@@ -50,7 +60,11 @@ def _list_offers(draft: Draft, work: Work, item: int, closed_share: float) -> in
 
 @kernel
 def _find_lots(draft: Draft, work: Work, item: int, count: int) -> bool:
-    """A label at t has covered the periods before t. One is kept: the cheapest, less what its surplus saves."""
+    """Run the recursion over the first `count` of `work.cells`. Returns whether a path covers every need.
+
+    A label at t has covered the periods before t. The one that is kept has the least cost, after a credit for the units
+    that it has bought, since its surplus saves buying later.
+    """
     labels, periods = work.labels, work.need.shape[1]
     for t in range(periods + 1):
         labels[t].value = np.inf
@@ -62,20 +76,21 @@ def _find_lots(draft: Draft, work: Work, item: int, count: int) -> bool:
             latest += 1
         if labels[t].value == np.inf:
             continue
+        # `latest` is the last cell that arrives by t. Cells up to `last` arrive later, and need a backlog.
         last, passed, period, horizon = latest, 0, t, periods
-        while last + 1 < count and passed < _FAR:
+        while last + 1 < count and passed < _LOOK_LIMIT:
             last += 1
             passed, period = (
                 passed + (draft.offers[work.cells[last]].period > period),
                 draft.offers[work.cells[last]].period,
             )
-        horizon = period if passed == _FAR else periods
+        horizon = period if passed == _LOOK_LIMIT else periods
         earliest = draft.offers[labels[t].cell].period if labels[t].cell >= 0 else 0
         passed, period = 0, periods
         for at in range(last if draft.stocks[item, 0].required < 0 else latest, -1, -1):
             offer = draft.offers[work.cells[at]]
             passed, period = passed + (offer.period < period and offer.period <= t), offer.period
-            if offer.period < earliest or passed == _FAR:
+            if offer.period < earliest or passed == _LOOK_LIMIT:
                 break
             if work.cells[at] != labels[t].cell:
                 _extend(draft, work, t, at, horizon, premium)
@@ -84,11 +99,16 @@ def _find_lots(draft: Draft, work: Work, item: int, count: int) -> bool:
 
 @kernel
 def _extend(draft: Draft, work: Work, t: int, at: int, horizon: int, premium: float) -> None:
-    """Follow the label at t by one order: for the needs up to each period before `horizon`, or to reach a break."""
+    """Extend the label at t by one order in `work.cells[at]`, and update the labels that this reaches.
+
+    The sizes tried cover the needs up to each period before `horizon`, or just reach a price break. A unit bought is
+    credited at the least that it could cost, plus the share `premium` of its price.
+    """
     cell, label = work.cells[at], work.labels[t]
     offer, periods, tried = draft.offers[cell], work.need.shape[1], 0.0
-    item, hardness = offer.item, work.dials[0].hardness
-    is_plain = (
+    item, penalty_weight = offer.item, work.dials[0].penalty_weight
+    # Without a backlog, or a limit or term on stock from t on, `quote` already has all that stock costs.
+    only_holding = (
         not draft.stocks[item, 0].backlog_cost and draft.stocks[item, t].first_link == draft.stocks[item, -1].last_link
     )
     for option in range(t, horizon + offer.last_break - offer.first_break):
@@ -103,12 +123,12 @@ def _extend(draft: Draft, work: Work, t: int, at: int, horizon: int, premium: fl
             continue
         tried = units
         cost, penalty = draft.quote(cell, units)
-        for period in range(min(t, offer.period), 0 if is_plain else reached):
+        for period in range(min(t, offer.period), 0 if only_holding else reached):
             idle = draft.stocks[item, period].idle
             more, worse = draft.quote_stock(item, period, idle + (bought if period >= offer.period else label.bought))
             counted, as_bad = draft.quote_stock(item, period, idle + label.bought) if period < t else (0.0, 0.0)
             cost, penalty = cost + more - counted, penalty + worse - as_bad
-        value = cost = label.cost + cost + hardness * penalty + work.noise[at]
+        value = cost = label.cost + cost + penalty_weight * penalty + work.noise[at]
         if reached < periods:
             worth = draft.stocks[item, reached].cheapest
             value -= (worth + premium * offer.price) * bought
@@ -120,6 +140,7 @@ def _extend(draft: Draft, work: Work, t: int, at: int, horizon: int, premium: fl
 
 @kernel
 def _first_uncovered(draft: Draft, work: Work, item: int, t: int, bought: float) -> int:
+    """The first period from t on whose cumulative need is above the good units `bought`; T if there is none."""
     while t < work.need.shape[1] and work.need[item, t] <= bought + draft.stocks[item, t].tolerance:
         t += 1
     return t

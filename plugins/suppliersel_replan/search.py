@@ -1,4 +1,10 @@
-"""The search as a whole: rounds of annealing that double in length, each followed by fix-and-optimize."""
+"""replan as a whole: a large neighbourhood search, on any model.
+
+Once the orders of all other items are fixed, one item is an ordinary lot-sizing problem. So the search starts from a
+greedy plan, takes a few items out, plans them anew, and accepts the result as simulated annealing does. The rounds of
+annealing double in length. Each is followed by fix-and-optimize on the MILP (`windows.py`), which finds what the moves
+cannot reach.
+"""
 
 from collections.abc import Callable
 from functools import cache, cached_property
@@ -14,15 +20,21 @@ from suppliersel_replan.windows import Windows
 from suppliersel_replan.work import Work
 
 _PAIR_HEAT, _ORDER_HEAT = 0.007, 0.004
-"""The first temperatures of a round, as shares of what a pair and what an order cost."""
+"""The first temperatures of a round, as shares of what the plan pays for each open pair and for each order."""
 _COOLING = 0.05
+"""The last temperature of a round, as a share of its first."""
 _SOFT_UNTIL, _SHARP_FROM = 0.45, 0.75
-"""Trucks are paid as fractions at first. Else no change of pairs could compete with loads that just fill them."""
-_IDLE_ROUNDS, _SHORT = 3, 0.1
-"""By default it stops after so many rounds in vain, of at least so many seconds."""
+"""The shares of a round until which counts such as trucks are paid as fractions, and from which they are paid whole.
+
+Without the fractions, no change of pairs could compete with loads that are tuned to just fill their trucks.
+"""
+_IDLE_ROUNDS, _LEAST_IDLE_SECONDS = 3, 0.1
+"""By default the search stops after so many rounds in a row without gain, each of at least so many seconds."""
 
 
 class Search:
+    """One run of replan."""
+
     def __init__(self, task: suppliersel.Task) -> None:
         self._task, self._model = task, task.model
         self._draft, self._work = Draft.of(self._model), Work.of(self._model)
@@ -32,6 +44,7 @@ class Search:
         seed(int(task.rng.integers(2**31)))
 
     def run(self, steps: int | None) -> None:
+        """With `steps`, anneal once for that long. Otherwise alternate annealing and fix-and-optimize."""
         self._construct()
         self._forgo_tolerance()
         if steps is None:
@@ -40,28 +53,43 @@ class Search:
         self._anneal(lambda taken: max(taken / steps, by_time * self._task.progress), by_clock=False)
 
     def _construct(self) -> None:
+        """Find a first plan greedily.
+
+        Until one is feasible, it tries long lots with order costs ignored, then lots for one period, then long lots
+        with order costs.
+        """
         draft = self._draft
         for key, reach in ((1, 3), (1, 0), (0, 3)):
             draft.pairs["key"] = key
             draft.clear()
             draft.mend(reach)
-            self._offer(draft.units)
+            self._submit(draft.units)
             if self._plan is not None:
                 break
         draft.pairs["key"] = 0
 
     def _forgo_tolerance(self) -> None:
-        """Annealing would learn to shave continuous orders by it, and seem to beat the optimum."""
+        """Cut the draft's feasibility tolerances to a thousandth where orders are continuous.
+
+        Otherwise annealing would learn to cut those orders short by the tolerance, and seem to beat the optimum.
+        """
         draft, offers, model = self._draft, self._draft.offers, self._model
-        is_smooth = ((offers["step"] == 0) & (offers["most"] > 0)).reshape(len(draft.stocks), -1).any(axis=1)
-        of_stocks, of_rows, stated = draft.stocks["tolerance"], draft.rows["tolerance"], model.terms.cost_rows.start
-        # That of a large sum is there for rounding errors. A term's rows may be in any unit, so their size decides.
-        is_small = np.append((model.term_tolerance > 1.1e-13 * model.term_sizes)[:stated], of_rows[stated:] <= 1e-6)
-        of_stocks[is_smooth[:, None] & (of_stocks <= 1e-6)] *= 1e-3
-        of_rows[(draft.rows["kind"] == -1) & is_smooth.any() & is_small] *= 1e-3
+        is_continuous = ((offers["step"] == 0) & (offers["most"] > 0)).reshape(len(draft.stocks), -1).any(axis=1)
+        stock_tolerance, row_tolerance = draft.stocks["tolerance"], draft.rows["tolerance"]
+        stated = model.terms.cost_rows.start  # the draft's rows are those of the terms up to here, then storage
+        # A large sum keeps its tolerance, which is there for rounding errors. A term's rows may be in any unit, so
+        # their size decides which are large.
+        is_small = np.append(
+            (model.term_tolerance > 1.1e-13 * model.term_sizes)[:stated], row_tolerance[stated:] <= 1e-6
+        )
+        stock_tolerance[is_continuous[:, None] & (stock_tolerance <= 1e-6)] *= 1e-3
+        row_tolerance[(draft.rows["kind"] == -1) & is_continuous.any() & is_small] *= 1e-3
 
     def _alternate(self) -> None:
-        """The solver gets more of the time while it gains more than annealing does, and half while neither gains."""
+        """Rounds of annealing, each followed by fix-and-optimize for `share` times as long.
+
+        The solver gets more of the time while it gains faster than annealing does, and half while neither gains.
+        """
         task, seconds, share, idle = self._task, 3e-4 * self._model.demand.size, 0.3, 0
         while self._left > 0 and not (task.budget_is_default and idle >= _IDLE_ROUNDS):
             first, began = self._profit, perf_counter()
@@ -76,11 +104,14 @@ class Search:
             else:
                 share = max(share / 2, 0.1) if second > first else min(2 * share, 1)
             has_gained = self._plan is None or self._profit > first + 1e-6 * abs(self._profit)
-            idle = 0 if has_gained or seconds < _SHORT else idle + 1
+            idle = 0 if has_gained or seconds < _LEAST_IDLE_SECONDS else idle + 1
             seconds *= 2
 
     def _anneal(self, progress: Callable[[int], float], *, by_clock: bool = True) -> None:
-        """Plans are submitted at intervals: of time, or else of steps, so that one seed gives the same ones."""
+        """One round, from the best plan so far. `progress` gives the share of it that is done, from the steps taken.
+
+        Plans are submitted at intervals of time; or without `by_clock`, of steps, so that one seed gives the same ones.
+        """
         draft, work, taken, due = self._draft, self._work, 0, 0.0
         plan = np.empty_like(draft.units)
         if self._plan is not None:
@@ -101,7 +132,10 @@ class Search:
         self._submit_best()
 
     def _anneal_a_slice(self, pair_share: float, is_timed: bool) -> int:
-        """Returns the steps taken. Over a long horizon each is slow, so that fewer fit between looks at the clock."""
+        """Anneal until the next look at the clock, and return the steps taken.
+
+        Over a long horizon each step is slow, so a timed slice has fewer of them.
+        """
         steps, began = self._full_slice, perf_counter()
         if is_timed:
             steps = max(1, int(min(steps, min(self._left / 4, 1) / self._step_seconds)))
@@ -110,17 +144,17 @@ class Search:
         return taken
 
     def _solve_windows(self, seconds: float) -> bool:
-        """Returns whether nothing is left to gain."""
+        """Fix-and-optimize for about `seconds`. Returns whether the whole model was solved, so that nothing is left."""
         end = perf_counter() + min(seconds, self._left)
         if seconds < 2e-5 * self._model.price.size:  # it takes about that long to state the MILP
             return False
         windows = self._windows
         while (left := min(end - perf_counter(), self._left)) > 0.005:
             found, is_final = windows.solve(self._plan, left, self._task.rng)
-            if found is not None and self._offer(found) is None:  # the solver's tolerance is not the evaluator's
+            if found is not None and self._submit(found) is None:  # the solver's tolerance is not the evaluator's
                 self._draft.load(found)
                 self._draft.mend(0)
-                self._offer(self._draft.units)
+                self._submit(self._draft.units)
             elif is_final:
                 return True
         return False
@@ -130,13 +164,14 @@ class Search:
         return Windows(self._model)
 
     def _submit_best(self) -> None:
-        """And not again until that has become a small part of the work."""
+        """Submit the annealing's best plan, if it is new. The next is due after 20 times as long as this took."""
         if self._work.dials["best_cost"][0] < self._submitted:
             began = perf_counter()
-            self._offer(self._work.best)
+            self._submit(self._work.best)
             self._submitted, self._next_submit = self._work.dials["best_cost"][0], 21 * perf_counter() - 20 * began
 
-    def _offer(self, orders: Array) -> float | None:
+    def _submit(self, orders: Array) -> float | None:
+        """Have a flat plan costed, and keep it if it is the best. Returns its profit; None if it is infeasible."""
         profit = self._task.submit(orders)
         if profit is not None and profit > self._profit:
             self._plan, self._profit = orders.copy(), profit
@@ -145,7 +180,7 @@ class Search:
 
     @property
     def _left(self) -> float:
-        """Seconds, less a little for the last plan."""
+        """The seconds that are left, less a little for submitting the last plan."""
         left = self._task.seconds_left
         return np.inf if left is None else left - 0.01 - 1e-7 * self._model.price.size
 

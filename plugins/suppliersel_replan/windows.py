@@ -1,4 +1,9 @@
-"""Fix-and-optimize: HiGHS plans some items, periods or suppliers anew on the model's own MILP, and the rest stays."""
+"""Fix-and-optimize on the model's own MILP.
+
+A window is a set of cells: those of some items, periods or suppliers. HiGHS plans these anew, starting from the best
+plan, while all other orders are fixed. The size of the windows adapts to what HiGHS can solve in the time, and may grow
+to the whole model.
+"""
 
 from time import perf_counter
 
@@ -10,19 +15,22 @@ import suppliersel
 from suppliersel.typing import Array, Indices, Mask
 
 _FIRST_SIZE = 120
-"""Orders that a window frees."""
+"""The number of cells in the first window."""
 
 
 class Windows:
+    """The MILP of one model, and the current size of a window."""
+
     def __init__(self, model: suppliersel.Model) -> None:
         self._model, self._form = model, (form := suppliersel.matrix_model(model))
         self._is_whole = form.whole & (form.upper < 2**17)  # solvers err on larger whole numbers; those are rounded
         self._unit = np.where(self._is_whole, 1, form.unit)
+        # Each row is scaled by a power of two near its largest entry in a column that can exceed 1.
         quantities = abs((form.matrix @ diags_array(self._unit))[:, form.upper > 1]).max(axis=1).toarray()
         self._row_unit = 2 ** np.round(np.log2(np.where(quantities > 0, quantities, 1)))
         self._matrix = csc_array(form.matrix)
-        self._of_orders = np.r_[form.columns["units"], form.columns["is_ordered"]]
-        self._cells = np.ravel_multi_index(tuple(form.places[self._of_orders].T), model.shape)
+        self._order_columns = np.r_[form.columns["units"], form.columns["is_ordered"]]
+        self._cells = np.ravel_multi_index(tuple(form.places[self._order_columns].T), model.shape)
         self._offered, self._size = np.unique(self._cells), float(_FIRST_SIZE)
 
     def solve(self, plan: Array | None, seconds: float, rng: np.random.Generator) -> tuple[Array | None, bool]:
@@ -34,7 +42,7 @@ class Windows:
         is_everything = plan is None or self._size >= len(self._offered)
         start = form.lower if plan is None else form.values(plan.reshape(self._model.shape))
         if plan is not None and not is_everything:
-            is_free[self._of_orders] = np.isin(self._cells, self._choose(plan, rng))
+            is_free[self._order_columns] = np.isin(self._cells, self._choose(plan, rng))
         allowed = seconds if is_everything else min(seconds, max(0.25, seconds / 3))
         values, is_solved = self._solve(start, np.flatnonzero(is_free), plan is not None, allowed)
         gain = -np.inf if values is None else form.gain @ (values - start)
@@ -47,7 +55,11 @@ class Windows:
         return self._plan_of(values, is_free), is_solved and is_everything
 
     def _plan_of(self, values: Array, is_free: Mask) -> Array:
-        """A MILP's continuous orders lean on whole numbers that are only nearly so. An LP settles them."""
+        """The flat plan of a MILP solution.
+
+        The solver's integers are only nearly whole, and its continuous orders rely on that error. So the integers are
+        rounded and fixed, and an LP finds the continuous values again.
+        """
         form = self._form
         values = np.where(form.whole, values.round(), values)
         if not form.whole[form.columns["units"]].all():
@@ -57,7 +69,10 @@ class Windows:
         return form.to_orders @ values.clip(form.lower, form.upper)
 
     def _choose(self, plan: Array, rng: np.random.Generator) -> Indices:
-        """The cells nearest to a random centre, by one or two of the axes; often only those of the pairs in use."""
+        """The cells of a random window: those nearest to a random centre, along one or two of the three axes.
+
+        Items and suppliers are at random distances. Often the cells of pairs that are not in use come last.
+        """
         items, suppliers, periods = shape = self._model.shape
         item, supplier, period = np.unravel_index(self._offered, shape)
         is_closed = ~plan.reshape(shape).any(axis=0) & (rng.random((suppliers, periods)) < rng.choice([0, 0.7, 1]))
@@ -67,7 +82,10 @@ class Windows:
         return self._offered[np.argsort(distance, kind="stable")[: int(self._size)]]
 
     def _solve(self, start: Array, free: Indices, is_warm: bool, seconds: float) -> tuple[Array | None, bool]:
-        """The best values if only the `free` columns may change, and whether a warm solve proved them so."""
+        """The best values if only the `free` columns may change, and whether they are proved so.
+
+        With `is_warm`, HiGHS begins at `start`. Only such a solve counts as a proof.
+        """
         form, unit, fixed = self._form, self._unit[free], start.copy()
         fixed[free] = 0
         rows = np.unique(self._matrix[:, free].indices)

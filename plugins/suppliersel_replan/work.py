@@ -1,4 +1,4 @@
-"""What the moves share beside the draft."""
+"""The working arrays and helpers that replan's compiled kernels share."""
 
 from typing import Any, NamedTuple
 
@@ -15,27 +15,34 @@ kernel = njit(no_cpython_wrapper=True, **OPTIONS)
 
 
 _LABEL = [("value", "f8"), ("cost", "f8"), ("bought", "f8"), ("units", "f8"), ("cell", "i8"), ("parent", "i8")]
-_DIALS = [(name, "f8") for name in ("hardness", "pair_heat", "order_heat", "best_cost")]
+_DIALS = [(name, "f8") for name in ("penalty_weight", "pair_heat", "order_heat", "best_cost")]
 
 
 class Work(NamedTuple):
+    """The state of the search beside the plan itself, and scratch arrays."""
+
     need: Array
     """(I, T) the good units that must have been bought by each period"""
     dials: Any
-    """One record: what a penalty counts for, the two temperatures, and the least cost so far."""
+    """One record: the penalty's weight, the temperatures for moves of pairs and of orders, and the best plan's cost."""
     best: Array
     """The flat plan of `best_cost`."""
     offered: Indices
     """The cells that can have an order."""
     labels: Any
-    """(T + 1,) the best way to cover the periods before each"""
+    """(T + 1,) label t is the best way found to cover an item's needs before period t.
+
+    It has its `cost`, the good units `bought` in all, the `value` by which labels are compared, the `cell` and `units`
+    of its last order, and the `parent` label that this order extends.
+    """
     cells: Indices
-    """The offers that an item may use, by period."""
+    """The cells that the item being planned may use, sorted by period."""
     noise: Array
-    """For each of them."""
+    """A random cost for each of `cells`, so that planning an item again can give another result."""
     items: Indices
+    """(I,) all items, in an order that the moves shuffle"""
     live: Indices
-    """Pairs that were in use a moment ago."""
+    """The pairs that had an order when they were last listed, sorted by period."""
 
     @classmethod
     def of(cls, model: suppliersel.Model) -> "Work":
@@ -55,9 +62,10 @@ class Work(NamedTuple):
 
 @kernel
 def value_of(draft: Draft, work: Work) -> float:
-    return draft.totals[0].cost + work.dials[0].hardness * draft.totals[0].penalty
+    """What the annealing minimises: the cost, plus the weighted penalty for broken limits."""
+    return draft.totals[0].cost + work.dials[0].penalty_weight * draft.totals[0].penalty
 
 
 @kernel
-def below(count: int) -> int:
+def random_below(count: int) -> int:
     return int(np.random.random() * count)

@@ -24,6 +24,7 @@ def suppliersel_algorithms() -> dict[str, type]:
 
 
 def _of_pymoo(name: str, parameter: str, default: float, ends: tuple[float, float]) -> type:
+    """One of pymoo's algorithms, with one parameter that is tuned between `ends` on a log scale."""
     algorithm: Any = suppliersel.from_pymoo(f"{_PYMOO}.{name}", **{parameter: default})
     algorithm.ranges = {parameter: (*ends, "log")}
     return cast(type, algorithm)

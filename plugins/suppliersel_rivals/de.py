@@ -1,3 +1,9 @@
+"""Differential evolution, rand/1/bin.
+
+Each individual gets a mutant: a random other individual, plus `f` times the difference of two more. Its trial takes
+each coordinate from the mutant with probability `cr`, and replaces the individual if it is no worse.
+"""
+
 from typing import Annotated, ClassVar
 
 import numpy as np

@@ -1,3 +1,10 @@
+"""L-SHADE: differential evolution that adapts its own parameters.
+
+Each individual draws its scale factor F and crossover rate CR around means that succeeded in recent generations. Its
+mutant moves towards one of the best individuals, plus a difference that may use an archive of replaced parents. The
+population shrinks linearly with the budget spent, by dropping its worst.
+"""
+
 import math
 from typing import Annotated, ClassVar
 
@@ -9,7 +16,7 @@ import suppliersel
 from suppliersel.typing import Array
 from suppliersel_rivals.operators import crossover, draw_other
 
-_SMALLEST = 4
+_LEAST_POPULATION = 4
 _FEWEST_GENERATIONS = 10
 _MOST_COORDINATES = 16_000_000  # 128 MB a copy; a generation holds about eight copies
 
@@ -43,7 +50,7 @@ class LSHADE:
             archive = np.concatenate([archive, points[better]])
             points[kept], scores[kept] = trials[kept], trial_scores[kept]
 
-            size = max(_SMALLEST, _round(first_size + (_SMALLEST - first_size) * task.progress))
+            size = max(_LEAST_POPULATION, _round(first_size + (_LEAST_POPULATION - first_size) * task.progress))
             if size < len(points):
                 survivors = np.sort(scores.argsort(kind="stable")[:size])
                 points, scores = points[survivors], scores[survivors]
@@ -51,18 +58,19 @@ class LSHADE:
                 archive = archive[rng.permutation(len(archive))[:room]]
 
     def _first_size(self, task: suppliersel.Task) -> int:
+        """The size of the first population, capped by memory and by the budget. A cap goes into the run's notes."""
         wanted = _round(self.population_rate * task.lower.size)
         caps = {"memory": _MOST_COORDINATES // task.lower.size}
         if task.evaluations_left is not None:
             caps["budget"] = task.evaluations_left // _FEWEST_GENERATIONS
         cause = min(caps, key=caps.__getitem__)
-        size = max(_SMALLEST, min(wanted, caps[cause]))
+        size = max(_LEAST_POPULATION, min(wanted, caps[cause]))
         if size < wanted:
             task.note(population=size, population_wanted=wanted, population_capped_by=cause)
         return size
 
     def _mutants(self, task: suppliersel.Task, points: Array, scores: Array, archive: Array, f: Array) -> Array:
-        """current-to-pbest/1, with the archive."""
+        """current-to-pbest/1, with the archive. A coordinate outside the box goes halfway from parent to bound."""
         rng, size, own = task.rng, len(points), np.arange(len(points))
         best = scores.argsort(kind="stable")[rng.integers(max(2, _round(self.p * size)), size=size)]
         plus = draw_other(rng, size, own)
@@ -77,12 +85,13 @@ class LSHADE:
 
 
 class _History:
-    """The means of F and CR that succeeded lately. NaN marks a terminal CR."""
+    """The means of F and CR that succeeded lately. NaN marks a terminal CR: that slot gives a CR of 0 from then on."""
 
     def __init__(self, slots: int) -> None:
         self._f, self._cr, self._next = np.full(slots, 0.5), np.full(slots, 0.5), 0
 
     def sample(self, rng: np.random.Generator, count: int) -> tuple[Array, Array]:
+        """F and CR for `count` individuals: Cauchy and normal draws around the means of a random slot."""
         slot = rng.integers(len(self._f), size=count)
         cr = np.fmin(np.fmax(self._cr[slot] + 0.1 * rng.standard_normal(count), 0), 1)  # fmax drops NaN
         f, redraw = np.empty(count), np.arange(count)
@@ -92,6 +101,7 @@ class _History:
         return np.minimum(f, 1), cr
 
     def learn(self, f: Array, cr: Array, gain: Array) -> None:
+        """Fill the next slot with the Lehmer means of the successful `f` and `cr`, weighted by their `gain`."""
         if not len(gain):
             return
         weight = gain / gain.max() if np.isfinite(gain).all() else np.isinf(gain).astype(float)

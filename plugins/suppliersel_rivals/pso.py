@@ -1,3 +1,9 @@
+"""Particle swarm optimisation, global best.
+
+Each particle keeps the share `inertia` of its velocity, and is pulled at random towards its own best point (`c1`) and
+the swarm's (`c2`). Velocities are clipped to the speed limit, and positions to the box.
+"""
+
 from typing import Annotated, ClassVar
 
 import numpy as np

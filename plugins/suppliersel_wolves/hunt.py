@@ -1,4 +1,9 @@
-"""The update rule that all the wolves share (Eq. 12-20)."""
+"""The update rule that all the wolves share (Eq. 12-20).
+
+A wolf is a point of the box. In each iteration it draws one random point around each of three leaders, and moves to the
+weighted sum of those. Their spread is proportional to `a`, which falls from 2 to 0 over the run, so that the pack first
+explores and then converges. iGWO adds a random displacement of up to `b`, which decays too.
+"""
 
 import numpy as np
 from numba import njit
@@ -8,9 +13,9 @@ import suppliersel
 from suppliersel.typing import Array
 from suppliersel_wolves.leaders import Choice
 
-_STEPS = 1000
-# Eq. 20 compounds, so its curve depends on the number of steps. Every budget follows the paper's 1000.
-_DECAY = np.cumprod(np.r_[1.0, 1 - (np.arange(_STEPS) / _STEPS) ** 2])
+_ITERATIONS = 1000
+# Eq. 20 compounds, so its curve depends on the number of iterations. Every budget follows the paper's 1000.
+_DECAY = np.cumprod(np.r_[1.0, 1 - (np.arange(_ITERATIONS) / _ITERATIONS) ** 2])
 _COORDINATES_AT_ONCE = 1 << 15
 
 
@@ -23,7 +28,11 @@ def hunt(
     displacement: float = 0.0,
     floor: bool = False,
 ) -> None:
-    """Hunt until the task ends the run, with a = 2 (1 - progress ** power)."""
+    """Hunt until the task ends the run, with a = 2 (1 - progress ** power).
+
+    `weights` are those of the three leaders, `displacement` is b at the start, and `floor` rounds each new position
+    down.
+    """
     lower, upper, shares = task.lower, task.upper, np.array(weights)
     wolves = task.rng.uniform(lower, upper, (population, lower.size))
     group = max(1, _COORDINATES_AT_ONCE // lower.size)  # keeps the draws small on large instances
@@ -40,7 +49,7 @@ def hunt(
 
 def decay(spent: float) -> float:
     """The share of the first displacement that is left (Eq. 20)."""
-    return float(_DECAY[int(spent * _STEPS + 1e-9)])
+    return float(_DECAY[int(spent * _ITERATIONS + 1e-9)])
 
 
 def uniform_words(rng: np.random.Generator, *shape: int) -> NDArray[np.uint32]:

@@ -1,4 +1,4 @@
-"""Ways to choose the three leaders (3, D) from a pack (n, D) and its scores (n,)."""
+"""Ways to choose the three leaders (3, D) from a pack (n, D) and its scores (n,), of which lower is better."""
 
 from collections.abc import Callable
 
@@ -22,6 +22,8 @@ class Persistent:
 
 
 def proportional(rng: np.random.Generator) -> Choice:
+    """Roulette-wheel selection, by how far each score is below the worst. Uniform if that gives no usable weights."""
+
     def choose(wolves: Array, scores: Array) -> Array:
         wheel = np.cumsum(scores.max() - scores)
         if not 0 < wheel[-1] < np.inf:
@@ -32,6 +34,8 @@ def proportional(rng: np.random.Generator) -> Choice:
 
 
 def tournament(rng: np.random.Generator, size: int) -> Choice:
+    """Tournament selection: each leader is the best of `size` wolves, drawn with replacement."""
+
     def choose(wolves: Array, scores: Array) -> Array:
         entrants = rng.integers(len(wolves), size=(3, size))
         return wolves[entrants[(0, 1, 2), scores[entrants].argmin(axis=1)]]
@@ -40,12 +44,16 @@ def tournament(rng: np.random.Generator, size: int) -> Choice:
 
 
 @njit("void(f8[:, ::1], f8[::1], f8[:, ::1], f8[::1], b1)", cache=True)
-def _challenge(leaders: Array, held: Array, wolves: Array, scores: Array, demote: bool) -> None:
+def _challenge(leaders: Array, leader_scores: Array, wolves: Array, scores: Array, demote: bool) -> None:
+    """Let each wolf replace the first leader that it beats, unless it ties with the one above.
+
+    With `demote` the displaced leaders move down a rank. Without it the one that is replaced is dropped.
+    """
     for n, score in enumerate(scores):
         for rank in range(3):
-            if score < held[rank] and (rank == 0 or score > held[rank - 1]):
+            if score < leader_scores[rank] and (rank == 0 or score > leader_scores[rank - 1]):
                 if demote:
                     for lower in range(2, rank, -1):
-                        leaders[lower], held[lower] = leaders[lower - 1], held[lower - 1]
-                leaders[rank], held[rank] = wolves[n], score
+                        leaders[lower], leader_scores[lower] = leaders[lower - 1], leader_scores[lower - 1]
+                leaders[rank], leader_scores[rank] = wolves[n], score
                 break

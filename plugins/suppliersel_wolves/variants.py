@@ -16,6 +16,8 @@ Weight = Annotated[float, Field(ge=0, le=1)]
 
 @dataclass(frozen=True)
 class _Pack:
+    """The parameters and the hunt that all five variants share."""
+
     ranges: ClassVar[dict[str, Any]] = {"population": (10, 300, "log"), "schedule": ["linear", "quadratic"]}
 
     population: Annotated[int, Field(ge=3)] = 100
