@@ -1,4 +1,8 @@
-"""Exploration and exploitation (Eq. 21-22)."""
+"""Exploration and exploitation (Eq. 21-22).
+
+A run records the diversity of its population in each generation (Eq. 21). Exploration is that diversity as a percentage
+of the run's peak, and exploitation is 100 minus exploration.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -14,7 +18,7 @@ _POINTS = 400
 
 @dataclass(frozen=True)
 class Balance:
-    """Of one algorithm on one instance. Exploitation is 100 less exploration."""
+    """The balance of exploration and exploitation of one algorithm on one instance."""
 
     evaluations: Array
     exploration: Array
@@ -26,6 +30,7 @@ class Balance:
 
     @classmethod
     def of(cls, runs: Iterable[Run]) -> "Balance | None":
+        """None if no run has recorded two or more generations with some diversity."""
         grid, total, means, crossovers = np.empty(0), np.zeros(_POINTS), [], []
         for run in runs:
             if len(run.diversity) < 2 or not run.diversity[:, 1].any():

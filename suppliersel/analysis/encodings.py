@@ -1,4 +1,9 @@
-"""What an algorithm adds to its encoding. Both measures use ranks, so runs without a plan stay in, and come last."""
+"""What an algorithm adds to its encoding.
+
+A decoder can do so much of the work that any search looks good. So each algorithm is tested against random search under
+the same encoding, and a two-way analysis of variance splits the differences between runs into those due to encoding and
+to algorithm. Both measures use ranks, so runs without a plan stay in, and come last.
+"""
 
 from collections import Counter
 from collections.abc import Collection
@@ -18,11 +23,13 @@ _UNTESTED = Untestable("too few runs, or failed ones")
 
 @dataclass(frozen=True)
 class AgainstRandom:
+    """One algorithm's Mann-Whitney tests against random search under the same encoding."""
+
     encoding: str
     baseline: str | None
     """The SPEC of random search; None where the study has none that fits."""
     pairs: list[Pair]
-    """One for each instance, if there is a baseline."""
+    """One test for each instance, if there is a baseline."""
 
     @property
     def verdicts(self) -> Counter[str]:
@@ -44,7 +51,7 @@ class Spread:
 
 
 def against_random(league: League) -> dict[str, AgainstRandom]:
-    """By black-box algorithm. Holm's correction is over the algorithms of an instance."""
+    """Test each black-box algorithm against random search. Holm's correction is over an instance's algorithms."""
     members = [s for s in next(iter(league.summaries.values())).values() if s.kind == "black-box"]
     rivals = {s.algorithm: s for s in members if s.name != RANDOM}
     family = {name: baseline for name, s in rivals.items() if (baseline := _baseline(s, members))}
@@ -56,25 +63,28 @@ def against_random(league: League) -> dict[str, AgainstRandom]:
 
 
 def spread(summaries: Collection[Summary]) -> Spread | Untestable:
-    """Over the algorithms that ran under every encoding, with no failure or warning."""
-    cells = {
+    """Split the variance on one instance, over the algorithms that ran under every encoding.
+
+    An algorithm with a failure or a warning under some encoding is left out.
+    """
+    groups = {
         (s.method, s.encoding): s.scores for s in summaries if s.kind == "black-box" and not (s.failures or s.warnings)
     }
-    methods, encodings = dict.fromkeys(m for m, _ in cells), dict.fromkeys(e for _, e in cells)
-    grid = [[cells[m, e] for e in encodings] for m in methods if all((m, e) in cells for e in encodings)]
+    methods, encodings = dict.fromkeys(m for m, _ in groups), dict.fromkeys(e for _, e in groups)
+    grid = [[groups[m, e] for e in encodings] for m in methods if all((m, e) in groups for e in encodings)]
     if len(grid) < 2 or len(encodings) < 2:
         return Untestable(
             "it needs two algorithms that ran under each of two or more encodings, with no failure or warning"
         )
-    runs = max(len(cell) for row in grid for cell in row)  # a deterministic algorithm's one run stands for all
+    runs = max(len(group) for row in grid for group in row)  # a deterministic algorithm's one run stands for all
     if runs < 2:
         return Untestable("it needs at least two runs")
-    scores = np.array([[np.resize(cell, runs) for cell in row] for row in grid])
+    scores = np.array([[np.resize(group, runs) for group in row] for row in grid])
     ranks = rankdata(scores).reshape(scores.shape)
     if not (total := ranks.var()):
         return Untestable("all runs are tied")
-    by_encoding, by_method, by_cell = (ranks.mean(axis=axes).var() / total for axes in ((0, 2), (1, 2), 2))
-    return Spread(by_encoding, by_method, max(0.0, by_cell - by_encoding - by_method), 1 - by_cell)
+    by_encoding, by_method, by_group = (ranks.mean(axis=axes).var() / total for axes in ((0, 2), (1, 2), 2))
+    return Spread(by_encoding, by_method, max(0.0, by_group - by_encoding - by_method), 1 - by_group)
 
 
 def _baseline(summary: Summary, members: list[Summary]) -> str | None:
@@ -91,6 +101,7 @@ def _baseline(summary: Summary, members: list[Summary]) -> str | None:
 
 
 def _tests(league: League, instance: str, family: dict[str, str]) -> dict[str, Pair]:
+    """The tests on one instance. `family` maps each algorithm to the random search that it is tested against."""
     pairs, found = corrected(league.scores(instance), family.items()), league.summaries[instance]
     tests = {}
     for name, baseline in family.items():

@@ -12,7 +12,10 @@ from suppliersel.analysis.summary import Summary
 
 @dataclass(frozen=True)
 class League:
+    """A group of heuristics with one budget. Rankings and significance tests are made within a league."""
+
     kinds: str
+    """The members' kinds in words, such as `black-box and problem-aware`."""
     budget: str
     summaries: dict[str, dict[str, Summary]]
     """By instance and algorithm. Only the instances on which every member has run."""
@@ -26,7 +29,7 @@ class League:
 
     @cached_property
     def mean_ranks(self) -> dict[str, float]:
-        """Best first."""
+        """Each algorithm's rank, as a mean over the instances. The best comes first."""
         means = {name: fmean(ranks[name] for ranks in self._ranks) for name in self.algorithms}
         return dict(sorted(means.items(), key=lambda item: item[1]))
 
@@ -35,13 +38,17 @@ class League:
         return significance.friedman([list(ranks.values()) for ranks in self._ranks])
 
     def mean_gap(self, algorithm: str, *, to_best: bool = False) -> tuple[float | None, int]:
-        """Over the instances where it has a relative gap, and how many those are."""
+        """The mean of the algorithm's relative gaps, and the number of instances on which it has one.
+
+        Gaps are from the reference or, with `to_best`, from the best known plan.
+        """
         mine = [of_instance[algorithm] for of_instance in self.summaries.values()]
         found = [(s.gap_to_best, s.reference.best) if to_best else (s.gap, s.reference.value) for s in mine]
         gaps = [gap for gap, value in found if gap is not None and value != 0]
         return (fmean(gaps) if gaps else None), len(gaps)
 
     def is_doubted(self, algorithm: str) -> bool:
+        """Whether the algorithm has a warning on any instance."""
         return any(found[algorithm].warnings for found in self.summaries.values())
 
     def share_feasible(self, algorithm: str) -> float:
@@ -54,7 +61,10 @@ class League:
 
 
 def leagues(summaries: Mapping[str, Sequence[Summary]], budgets: Mapping[str, str]) -> list[League]:
-    """Black-box algorithms first. Under a time limit alone, all heuristics are one league."""
+    """Group the heuristics by budget, black-box algorithms first. `budgets` is by kind of algorithm.
+
+    Under a time limit alone, all heuristics are one league.
+    """
     kinds = {s.algorithm: s.kind for of_instance in summaries.values() for s in of_instance if s.kind != "exact"}
     found = []
     for budget in dict.fromkeys(budgets[kind] for kind in sorted(set(kinds.values()))):

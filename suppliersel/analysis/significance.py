@@ -19,13 +19,17 @@ Scores = Mapping[str, Sequence[float]]
 
 @dataclass(frozen=True)
 class Untestable:
+    """Stands in for the result of a test that cannot be made."""
+
     reason: str
 
 
 @dataclass(frozen=True)
 class KruskalWallis:
+    """The result of a Kruskal-Wallis test among the algorithms on one instance."""
+
     h: float
-    """Corrected for ties."""
+    """The statistic H, corrected for ties."""
     h_uncorrected: float
     degrees_of_freedom: int
     p: float
@@ -33,10 +37,12 @@ class KruskalWallis:
 
 @dataclass(frozen=True)
 class Pair:
+    """The comparison of two algorithms' runs on one instance: an effect size and a p-value."""
+
     a12: float
     """Vargha and Delaney's A: the chance that a run of the first beats one of the second, ties counting half."""
     p: float | Untestable
-    """Of the two-sided Mann-Whitney test, with Holm's correction over the pairs that were tested."""
+    """The p-value of the two-sided Mann-Whitney test, with Holm's correction over the tests that were made."""
 
     @property
     def is_significant(self) -> bool:
@@ -45,14 +51,18 @@ class Pair:
 
 @dataclass(frozen=True)
 class Friedman:
+    """The result of Friedman's test across instances."""
+
     chi_square: float
     p: float
     critical_difference: float
-    """Nemenyi's: mean ranks that lie further apart differ significantly."""
+    """Nemenyi's critical difference: mean ranks that lie further apart differ significantly."""
 
 
 @dataclass(frozen=True)
 class SignedRank:
+    """The result of Wilcoxon's signed-rank test."""
+
     plus: float
     minus: float
     """The sums of the ranks of the differences with each sign."""
@@ -60,7 +70,7 @@ class SignedRank:
 
 
 def kruskal_wallis(scores: Scores) -> KruskalWallis | Untestable:
-    """Over the groups that have at least two runs."""
+    """The Kruskal-Wallis test, over the groups that have at least two runs."""
     groups = [group for group in scores.values() if len(group) > 1]
     if len(groups) < 2:
         return Untestable("too few runs: it needs two algorithms with at least two runs each")
@@ -76,12 +86,12 @@ def kruskal_wallis(scores: Scores) -> KruskalWallis | Untestable:
 
 
 def pairwise(scores: Scores) -> dict[tuple[str, str], Pair]:
-    """Every ordered pair."""
+    """Compare every algorithm with every other, with Holm's correction over all those tests."""
     return corrected(scores, combinations(scores, 2))
 
 
 def corrected(scores: Scores, family: Iterable[tuple[str, str]]) -> dict[tuple[str, str], Pair]:
-    """The pairs of `family`, each both ways round."""
+    """Mann-Whitney tests of the comparisons in `family`, with Holm's correction. Both (a, b) and (b, a) are keys."""
     raw = {(a, b): _mann_whitney(scores[a], scores[b]) for a, b in family}
     tested = {names: pair.p for names, pair in raw.items() if isinstance(pair.p, float)}
     adjusted = dict(zip(tested, holm(list(tested.values())), strict=True))
@@ -93,12 +103,12 @@ def corrected(scores: Scores, family: Iterable[tuple[str, str]]) -> dict[tuple[s
 
 
 def can_pass(m: int, n: int, family: int = 1) -> bool:
-    """Whether any outcome of m runs against n is significant, in a family of so many tests."""
+    """Whether any outcome of m runs against n can be significant, after Holm's correction over `family` tests."""
     return min(m, n) >= 2 and 2 * family / math.comb(m + n, m) < ALPHA
 
 
 def too_few_for_holm(scores: Scores) -> str | None:
-    """Why no pair can be significant, whatever the runs gave; None if one can."""
+    """A message if the runs are too few for any two algorithms to differ significantly; otherwise None."""
     family = sum(can_pass(len(a), len(b)) and len({*a, *b}) > 1 for a, b in combinations(scores.values(), 2))
     n, m = sorted(map(len, scores.values()))[-2:]
     if can_pass(m, n, max(1, family)):
@@ -110,7 +120,10 @@ def too_few_for_holm(scores: Scores) -> str | None:
 
 
 def signed_rank(differences: Sequence[tuple[float, float]]) -> SignedRank:
-    """Wilcoxon's test. Each difference is a pair, whose second part counts where the first is 0. Zeros are dropped."""
+    """Wilcoxon's signed-rank test. Differences of zero are dropped.
+
+    Each difference has two parts, which are compared lexicographically: the second counts where the first is 0.
+    """
     kept = [each for each in differences if any(each)]
     sizes = [(abs(first), float(f"{abs(second):.9e}")) for first, second in kept]
     levels = sorted(set(sizes))
@@ -121,20 +134,24 @@ def signed_rank(differences: Sequence[tuple[float, float]]) -> SignedRank:
 
 
 def holm(p_values: Sequence[float]) -> list[float]:
+    """The p-values after Holm's step-down correction, in the order given."""
     order = np.argsort(p_values, kind="stable")
     stepped = np.maximum.accumulate(np.asarray(p_values)[order] * np.arange(len(order), 0, -1))
     return [float(p) for p in np.minimum(stepped, 1)[np.argsort(order)]]
 
 
 def ranks_on_instance(scores: Scores) -> dict[str, float]:
-    """1 is best: by the median run, and then by the share of feasible runs."""
+    """Rank the algorithms by their median run, and then by their share of feasible runs. 1 is best."""
     keys = [(float(np.median(group)), float(np.isfinite(group).mean())) for group in scores.values()]
     levels = sorted(set(keys), reverse=True)
     return dict(zip(scores, map(float, stats.rankdata([levels.index(key) for key in keys])), strict=True))
 
 
 def friedman(ranks: Sequence[Sequence[float]]) -> Friedman | Untestable:
-    """`ranks` is instances x algorithms: seeds are not instances. Unlike SciPy's, it takes two algorithms."""
+    """Friedman's test, with Nemenyi's critical difference. Unlike SciPy's, it accepts as few as two algorithms.
+
+    `ranks` is (instances, algorithms). Runs with different seeds do not count as different instances.
+    """
     table = np.array(ranks, dtype=float)
     instances, algorithms = table.shape
     if algorithms < 2 or instances < 3:

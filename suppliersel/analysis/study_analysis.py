@@ -14,10 +14,11 @@ from suppliersel.study.store.results import StoredStudy
 
 
 class Analysis:
+    """The summaries, tests and curves of a whole study, or of some of its instances and algorithms."""
+
     def __init__(
         self, results: StoredStudy, instances: Collection[str] | None = None, algorithms: Collection[str] | None = None
     ) -> None:
-        """Of the whole study, or of some of its instances and algorithms."""
         self.results = results
         self.summaries: dict[str, list[Summary]] = {}
         for instance, found in summarise(results).items():
@@ -46,7 +47,7 @@ class Analysis:
 
     @cached_property
     def anytime(self) -> dict[str, dict[str, Anytime]]:
-        """By instance and algorithm, for the instances that have a target value."""
+        """The anytime measures by instance and algorithm, for the instances that have a `target` value."""
         return {
             instance: {
                 s.algorithm: Anytime.of(
@@ -70,9 +71,11 @@ class Analysis:
         return max((s.best for s in self.summaries[instance] if s.best is not None), default=None), "best plan found"
 
     def horizon(self, instance: str) -> float:
+        """The seconds of the longest run on the instance, up to which primal integrals are taken."""
         return max(s.longest for s in self.summaries[instance])
 
     def balances(self, instance: str) -> dict[str, Balance]:
+        """Exploration and exploitation by algorithm, for those whose diversity was recorded."""
         if not self.results.settings.get("diversity"):
             return {}
         names = [s.algorithm for s in self.summaries[instance]]
@@ -80,7 +83,7 @@ class Analysis:
         return {name: balance for name, balance in found.items() if balance}
 
     def best_run(self, instance: str, algorithm: str | None = None) -> Run | None:
-        """With its plan. Among equals, that of an exact method."""
+        """The most profitable run, with its plan; None if none is feasible. An exact method wins a tie."""
         feasible = [s for s in in_order(self.summaries[instance]) if s.profits and algorithm in (None, s.algorithm)]
         if not feasible:
             return None

@@ -26,17 +26,21 @@ SAME_TRACE = (
 
 @dataclass(frozen=True)
 class Summary:
-    """The statistics of profit are over the feasible runs, and None where there are too few."""
+    """The indicators of one algorithm on one instance.
+
+    The statistics of profit are over the feasible runs, and None where there are too few.
+    """
 
     algorithm: str
     kind: str
     reference: Reference
     profits: tuple[float, ...]
-    """Of the feasible runs."""
+    """One for each feasible run."""
     statuses: Counter[str]
     seconds: float
     """The mean over all runs."""
     longest: float
+    """The seconds of the longest run."""
     most_evaluations: int
     warnings: Counter[str]
     """What puts the result in doubt, with how many runs each concerns."""
@@ -47,6 +51,7 @@ class Summary:
 
     @classmethod
     def of(cls, runs: Iterable[Run], reference: Reference, spec: str) -> "Summary | None":
+        """None if there are no runs. Adds a warning if most seeds gave one trace, or if the runs' code differs."""
         profits, statuses, warnings, run = [], Counter[str](), Counter[str](), None
         seconds, longest, evaluations, traces = 0.0, 0.0, 0, Counter[int]()
         processors, code = set[str](), list[dict[str, str]]()
@@ -55,8 +60,8 @@ class Summary:
             warnings.update(run.warnings)
             processors.update(filter(None, [run.versions.get(PROCESSOR)]))
             code += [run.fingerprints] if run.fingerprints not in code else []
-            if run.kind == "black-box" and _is_telling(run):
-                traces[hash(run.trace[:, ::2].tobytes())] += 1
+            if run.kind == "black-box" and _improved_after_start(run):
+                traces[hash(run.trace[:, ::2].tobytes())] += 1  # evaluations and profits, without the seconds
             seconds += run.seconds
             longest, evaluations = max(longest, run.seconds), max(evaluations, run.evaluations)
             if run.profit is not None:
@@ -81,7 +86,7 @@ class Summary:
 
     @property
     def method(self) -> str:
-        """Equal for SPECs that differ in their encoding alone."""
+        """A key that is equal for SPECs that differ in their encoding alone."""
         return repr(
             (self.name, sorted(item for item in self.parameters.items() if item != ("encoding", self.encoding)))
         )
@@ -129,12 +134,12 @@ class Summary:
 
     @property
     def gap(self) -> float | None:
-        """Of the mean profit."""
+        """The gap of the mean profit from the reference."""
         return self.reference.gap(self.mean)
 
     @property
     def gap_to_best(self) -> float | None:
-        """Of the mean profit, from the best known plan."""
+        """The gap of the mean profit from the best known plan."""
         return self.reference.gap_to_best(self.mean)
 
     @property
@@ -146,7 +151,7 @@ class Summary:
 
     @property
     def scores(self) -> list[float]:
-        """One for every run, to be ranked: a run without a feasible plan comes last.
+        """A score for every run, for the rank tests: its profit, or minus infinity if it has no feasible plan.
 
         Profits are rounded to ten digits, so that the order of a sum cannot separate equal plans.
         """
@@ -154,8 +159,12 @@ class Summary:
         return [float(f"{profit:.9e}") for profit in self.profits] + [float("-inf")] * missing
 
 
-def _is_telling(run: Run) -> bool:
-    """A plan at the first evaluation that is never beaten can be the same by chance, as under repair."""
+def _improved_after_start(run: Run) -> bool:
+    """Whether the run found its best plan after the first evaluation.
+
+    Only then do equal traces point to a fixed seed: a first plan that is never beaten can be the same by chance, as
+    under repair.
+    """
     return len(run.trace) > 0 and run.trace[-1, 0] > 1
 
 
@@ -166,7 +175,7 @@ def in_order(summaries: Sequence[Summary]) -> list[Summary]:
 
 @lru_cache(maxsize=1)  # the warnings, the report and the terminal each ask, and it reads every run
 def summarise(results: StoredStudy) -> dict[str, list[Summary]]:
-    """By instance, for each algorithm that has runs on it."""
+    """By instance, a summary of each algorithm that has runs on it."""
     algorithms = results.algorithms
     return {
         instance: [

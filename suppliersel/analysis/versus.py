@@ -12,10 +12,12 @@ UNTESTED = "?"
 
 @dataclass(frozen=True)
 class Duel:
+    """The tests of the chosen algorithm against one rival."""
+
     signs: dict[str, str]
     """By instance: + where the chosen algorithm is significantly better, - where it is worse, else = or `UNTESTED`."""
     across: SignedRank
-    """With Holm's correction over the rivals."""
+    """Wilcoxon's signed-rank test across the instances, with Holm's correction over the rivals."""
 
     @property
     def totals(self) -> Counter[str]:
@@ -23,7 +25,7 @@ class Duel:
 
 
 def duels(league: League, chosen: str) -> dict[str, Duel]:
-    """By rival. On each instance, Holm's correction is over the rivals."""
+    """The `chosen` algorithm against each rival. On each instance, Holm's correction is over the rivals."""
     rivals = [name for name in league.algorithms if name != chosen]
     signs: dict[str, dict[str, str]] = {name: {} for name in rivals}
     for instance, found in league.summaries.items():
@@ -35,19 +37,23 @@ def duels(league: League, chosen: str) -> dict[str, Duel]:
                 "+-"[pair.a12 < 0.5] if pair.is_significant else "=" if is_testable or is_tied else UNTESTED
             )
 
-    tests = {name: signed_rank(_leads(league, chosen, name)) for name in rivals}
+    tests = {name: signed_rank(_differences(league, chosen, name)) for name in rivals}
     tested = {name: test.p for name, test in tests.items() if isinstance(test.p, float)}
     adjusted = dict(zip(tested, holm(list(tested.values())), strict=True))
     return {name: Duel(signs[name], replace(test, p=adjusted.get(name, test.p))) for name, test in tests.items()}
 
 
 def standing(summary: Summary) -> tuple[float, float]:
-    """More feasible runs come first, since a mean leaves the others out."""
+    """A sort key: the share of feasible runs, then mean profit. The share leads, as the mean omits the other runs."""
     return summary.share_feasible, float(f"{summary.mean or 0:.9e}")
 
 
-def _leads(league: League, chosen: str, rival: str) -> list[tuple[float, float]]:
-    """On each instance, by the share of feasible runs, or else by mean profit as a share of the best known."""
+def _differences(league: League, chosen: str, rival: str) -> list[tuple[float, float]]:
+    """The chosen algorithm's lead on each instance, in the two parts that `signed_rank` takes.
+
+    The first is the difference in the share of feasible runs. Where that is 0, the second is the difference in mean
+    profit, relative to the best known profit.
+    """
     leads = []
     for found in league.summaries.values():
         (share, mean), (their_share, their_mean) = standing(found[chosen]), standing(found[rival])
