@@ -11,20 +11,26 @@ from suppliersel.report.table import Table
 
 @dataclass(frozen=True)
 class Picture:
+    """A figure with its title and caption."""
+
     title: str
     caption: str
     draw: Callable[[], Figure]
-    """Called when it is needed, so that only one figure is in memory at a time."""
+    """Called only when the figure is needed, so that only one figure is in memory at a time."""
     for_manuscript: bool = True
 
 
 @dataclass(frozen=True)
 class Code:
+    """Text that is shown verbatim, such as a command or a traceback."""
+
     text: str
 
 
 @dataclass(frozen=True)
 class Section:
+    """A titled part of a report, which may hold further sections."""
+
     title: str
     blocks: Sequence["str | Table | Picture | Code | Section"]
     """A string is a paragraph."""
@@ -53,4 +59,5 @@ def named_blocks(sections: Sequence[Section]) -> Iterator[tuple[str, Table | Pic
 
 
 def slug(text: str) -> str:
+    """At most 80 lower-case letters, digits and hyphens, for a file name or a label. Never empty."""
     return "-".join(re.findall("[a-z0-9]+", text.lower()))[:80].strip("-") or "x"

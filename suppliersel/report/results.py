@@ -57,7 +57,9 @@ class Results(StoredStudy):
         tables = [
             summary_table(f"{label}, rules {self.rules(label)}", each) for label, each in summaries[:_MOST_TABLES]
         ]
-        more = f"<p>The first {_MOST_TABLES} of {len(summaries)} instances.</p>" * (len(summaries) > _MOST_TABLES)
+        more = (
+            f"<p>The first {_MOST_TABLES} of {len(summaries)} instances.</p>" if len(summaries) > _MOST_TABLES else ""
+        )
         return "".join(map(_html, tables)) + more
 
 

@@ -1,4 +1,4 @@
-"""A table of text, which the terminal, HTML and LaTeX each set in their own way."""
+"""A table of text, which the terminal, HTML and LaTeX each set in their own way, and the formats of its numbers."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
@@ -10,30 +10,32 @@ MISSING = "-"
 
 @dataclass(frozen=True)
 class Table:
+    """A table whose entries are already formatted as text."""
+
     title: str
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
     note: str = ""
     text_columns: int = 1
-    """So many columns at the left hold words; the rest hold numbers."""
+    """How many columns at the left hold words; the rest hold numbers."""
     for_manuscript: bool = True
     warnings: Sequence[str] = ()
     """Shown under the rows."""
     bold: Collection[tuple[int, int]] = ()
-    """Cells, by row and column."""
+    """The (row, column) of each entry that is set in bold."""
     total_rows: int = 0
-    """So many rows at the end stand under a rule."""
+    """How many rows at the end are totals, set apart by a horizontal line."""
     is_by_algorithm: bool = False
-    """Whether each has a column, so that it may be too wide for a page."""
+    """Whether each algorithm has a column, so that the table may be too wide for a page."""
 
 
 def money(value: float | None, beside: float | None = 1) -> str:
-    """With the decimals that an amount like `beside` needs; None is like itself."""
+    """An amount, with the decimals that one of the size of `beside` needs. If that is None, its own size decides."""
     return MISSING if value is None else amount(value, beside)
 
 
 def quantity(value: float) -> str:
-    """With up to three decimals; but what is not 0 is never shown as 0."""
+    """A number with up to three decimals. One that is not 0 is never shown as 0."""
     return f"{value:.3g}" if 0 < abs(value) < 0.01 else f"{value:z,.3f}".rstrip("0").rstrip(".")
 
 
@@ -42,11 +44,12 @@ def percent(share: float | None, digits: int = 2) -> str:
 
 
 def share(value: float) -> str:
-    """Never rounded up to all, or down to none."""
+    """A whole percentage that is never rounded up to 100%, or down to 0%."""
     return ">99%" if 0.99 < value < 1 else "<1%" if 0 < value < 0.01 else percent(value, 0)
 
 
 def gap(value: float | None, reference: Reference) -> str:
+    """A percentage; or an amount where the reference is 0, since the gap is then absolute."""
     return money(value) if reference.value == 0 else percent(value)
 
 
@@ -67,4 +70,5 @@ def counted(count: int, noun: str) -> str:
 
 
 def listed(names: Sequence[str]) -> str:
+    """The names as `a, b and c`."""
     return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))

@@ -15,6 +15,8 @@ from suppliersel.reproduction.tables import SIZES
 
 @dataclass(frozen=True)
 class Claim:
+    """A claim of the paper, whether our results bear it out, and the figures that decide it."""
+
     text: str
     holds: bool
     evidence: str
@@ -34,6 +36,7 @@ def claims_table(found: list[Claim]) -> Table:
 
 
 def _arithmetic(findings: Findings) -> Iterator[Claim]:
+    """Claims that the published numbers follow from the model."""
     agree = [
         value == constraint_count(int(items), suppliers, int(periods))
         for periods, rows in PUBLISHED["table_2"].items()
@@ -58,6 +61,7 @@ def _arithmetic(findings: Findings) -> Iterator[Claim]:
 
 
 def _quality(findings: Findings) -> Iterator[Claim]:
+    """Claims about how good iGWO's plans are."""
     igwo = {name: findings.summary(name, "igwo") for name in paper.NAMES}
     shifts = [(igwo[name].mean or 0) / PUBLISHED["table_12"][name]["igwo"]["mean"] - 1 for name in SEVEN]
     yield Claim(
@@ -82,6 +86,7 @@ def _quality(findings: Findings) -> Iterator[Claim]:
 
 
 def _rivals(findings: Findings) -> Iterator[Claim]:
+    """Claims that compare iGWO with the other methods."""
     feasible = {a: float(np.mean([findings.summary(name, a).share_feasible for name in SEVEN])) for a in NAMES}
     yield Claim(
         "iGWO ends feasible in every run on the seven scenarios.",
@@ -107,6 +112,7 @@ def _rivals(findings: Findings) -> Iterator[Claim]:
 
 
 def _mechanism(findings: Findings) -> Iterator[Claim]:
+    """Claims about the main effects, about exploration, and about what iGWO's two additions to GWO contribute."""
     profit, time = main_effects(findings.best_profits), main_effects(findings.seconds)
     spans = {factor: float(np.nan_to_num(np.ptp(means))) for factor, means in profit.items()}
     yield Claim(

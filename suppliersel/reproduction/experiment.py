@@ -12,8 +12,10 @@ from suppliersel.study.design.study import REFERENCE, Cell, Study
 
 PUBLISHED: dict[str, Any] = json.loads((files(__package__) / "published.json").read_text(encoding="utf-8"))
 SEVEN = tuple(PUBLISHED["table_12"])
+"""The seven of the 27 scenarios that the paper reports in detail."""
 BOXED, UNBOXED, LINGO = "published:max_order=380", "published", "lingo"
-IN_LINGOS_PLACE = "pyomo-highs"
+"""The rules of the paper's metaheuristics, with and without the inferred box of 380 units, and those of LINGO."""
+_LINGO_SUBSTITUTE = "pyomo-highs"
 NAMES = {
     **{"igwo": "iGWO", "gwo": "GWO", "mgwo": "mGWO", "pgwo": "PGWO", "tgwo": "TGWO"},
     **{"pso": "PSO", "de": "DE", "lshade": "L-SHADE"},
@@ -23,12 +25,17 @@ ABLATIONS = {
     "displacement only": "weighted=false",
     "neither": "weighted=false,displacement=0",
 }
+"""The settings that take one or both of iGWO's additions to GWO away."""
 MIRROR = "mirror=true"
+"""The setting that reads each coordinate x as its upper bound minus x, to test for a bias towards the origin."""
 FIGURE_4 = "paper-1-2-2"
 
 
 def spec(algorithm: str, variant: str = "") -> str:
-    """The paper searched the whole of [0, 380], not the tighter box that the model allows."""
+    """An algorithm's SPEC in the experiment, with the further settings in `variant`.
+
+    It has box=limits because the paper searched the whole of [0, 380], not the tighter box that the model allows.
+    """
     return f"{algorithm}:constraints=penalty,penalty=100,box=limits" + (f",{variant}" if variant else "")
 
 
@@ -45,6 +52,6 @@ def experiment(runs: int, seed: int, evaluations: int | None) -> Study:
         for text in specs:
             diversity = name == FIGURE_4 and text in (spec("igwo"), spec("gwo"))
             cells.append(Cell(boxed, registry.resolve(text), runs, diversity))
-        for rules, method in ((UNBOXED, exact), (LINGO, registry.resolve(IN_LINGOS_PLACE))):
+        for rules, method in ((UNBOXED, exact), (LINGO, registry.resolve(_LINGO_SUBSTITUTE))):
             cells.append(Cell(Model.compile(paper.scenario(name).with_rules(rules)), method, 1))
     return Study(tuple(cells), registry, Budget(evaluations), seed, kind="reproduction")

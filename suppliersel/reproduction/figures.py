@@ -6,13 +6,13 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from suppliersel.instances import paper
-from suppliersel.report.figures.style import PLAIN, Palette, legend_beside, panels
+from suppliersel.report.figures.style import NUMBER_FORMAT, Palette, legend_beside, panels
 from suppliersel.reproduction.experiment import LINGO, NAMES, PUBLISHED, SEVEN, UNBOXED, spec
 from suppliersel.reproduction.findings import Findings, main_effects, triple
 
 
 def best_profits(findings: Findings, palette: Palette) -> Figure:
-    """Figure 1."""
+    """Figure 1: the best profits of LINGO, iGWO, GWO and mGWO on the seven scenarios."""
     figure, axes = panels(2, width=4.4, sharey=True)
     x, entries = np.arange(len(SEVEN)), []
     for at, method in enumerate(("lingo", "igwo", "gwo", "mgwo")):
@@ -30,13 +30,13 @@ def best_profits(findings: Findings, palette: Palette) -> Figure:
         panel.set_xticks(x, list(map(triple, SEVEN)), fontsize=9)
         panel.set_title(title)
     axes[0].set_ylabel("best profit")
-    axes[0].yaxis.set_major_formatter(PLAIN)
+    axes[0].yaxis.set_major_formatter(NUMBER_FORMAT)
     legend_beside(axes[1], [*entries, ("optimum in the box", optimum)])
     return figure
 
 
 def effects(sides: Mapping[str, Mapping[str, float]], measure: str, palette: Palette) -> Figure:
-    """Figures 2 and 3."""
+    """Figures 2 and 3: main effects. `sides` has each line's values by scenario, the paper's first and ours second."""
     figure, axes = panels(3, width=2.5, height=2.6, sharey=True)
     styles = [{"color": "#777777", "linestyle": "--"}, {"color": palette.colour(spec("igwo"))}, {"color": "black"}]
     entries = []
@@ -46,13 +46,13 @@ def effects(sides: Mapping[str, Mapping[str, float]], measure: str, palette: Pal
             panel.set(xticks=[1, 2, 3], xlabel=f"case of {factor}")
         entries.append((side, line))
     axes[0].set_ylabel(measure)
-    axes[0].yaxis.set_major_formatter(PLAIN)
+    axes[0].yaxis.set_major_formatter(NUMBER_FORMAT)
     legend_beside(axes[-1], entries)
     return figure
 
 
 def balance(findings: Findings, palette: Palette) -> Figure:
-    """Figure 4."""
+    """Figure 4: exploration and exploitation of GWO and iGWO, by generation."""
     figure, axes = panels(2, sharey=True)
     for panel, name, reported in zip(axes, ("gwo", "igwo"), (200, 500), strict=True):
         entries = [("crossover, paper", panel.axvline(reported, color="#777777", linestyle=":"))]
@@ -68,6 +68,7 @@ def balance(findings: Findings, palette: Palette) -> Figure:
 
 
 def against_the_optimum(findings: Findings, palette: Palette) -> Figure:
+    """iGWO's best profits, the paper's and ours, beside the proved optima of all 27 scenarios."""
     figure, (axes,) = panels(1, width=8, height=3.2)
     names = sorted(paper.NAMES, key=lambda name: (name.split("-")[2], name))
     x, colour = np.arange(len(names)), palette.colour(spec("igwo"))
@@ -89,6 +90,6 @@ def against_the_optimum(findings: Findings, palette: Palette) -> Figure:
     entries = [(name, axes.plot(x, values, linestyle="", **style)[0]) for name, (values, style) in series.items()]  # type: ignore[arg-type]
     axes.set_xticks(x, list(map(triple, names)), rotation=90, fontsize=9)
     axes.set(xlabel="scenario (demand, storage, capacity)", ylabel="profit", ylim=(0, None))
-    axes.yaxis.set_major_formatter(PLAIN)
+    axes.yaxis.set_major_formatter(NUMBER_FORMAT)
     legend_beside(axes, entries)
     return figure

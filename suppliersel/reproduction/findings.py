@@ -1,4 +1,4 @@
-"""The results of the experiment, in the paper's terms."""
+"""The results of the experiment, arranged as the paper arranges them."""
 
 from collections.abc import Mapping
 from functools import cached_property
@@ -21,6 +21,8 @@ FACTORS = ("demand", "storage", "capacity")
 
 
 class Findings:
+    """The results of a complete reproduction, looked up by scenario, such as `paper-1-2-3`, and by algorithm."""
+
     def __init__(self, results: StoredStudy) -> None:
         self.results, self._all = results, Analysis(results)
         failures = sum(s.failures for found in self._all.summaries.values() for s in found)
@@ -41,7 +43,7 @@ class Findings:
         return reference.value
 
     def best_plan(self, scenario: str, algorithm: str | None, rules: str = BOXED) -> Evaluation | None:
-        """Of a metaheuristic; or with None, of any method."""
+        """The best plan of one metaheuristic or, if `algorithm` is None, of any method, exact ones included."""
         run = self._all.best_run(label(scenario, rules), algorithm and spec(algorithm))
         return None if run is None or run.orders is None else recost(scenario, rules, run.orders)
 
@@ -51,7 +53,7 @@ class Findings:
         return max(found, key=lambda s: max(s.profits), default=None)
 
     def groups(self, scenario: str) -> dict[str, list[float]]:
-        """The paper's nine: LINGO's one value as often as the others ran, and each metaheuristic."""
+        """The scores of the paper's nine methods. The optimum under `lingo` is repeated once for each iGWO run."""
         scores = {algorithm: self.summary(scenario, algorithm).scores for algorithm in NAMES}
         return {"lingo": [self.optimum(scenario, LINGO)] * len(scores["igwo"]), **scores}
 
@@ -70,25 +72,28 @@ class Findings:
 
     @cached_property
     def balances(self) -> dict[str, Balance]:
+        """Exploration and exploitation of GWO and iGWO, on the scenario of Figure 4."""
         found = self._all.balances(label(FIGURE_4))
         return {name: found[spec(name)] for name in ("gwo", "igwo") if spec(name) in found}
 
     @cached_property
     def best_profits(self) -> dict[str, float]:
-        """Of iGWO, on the scenarios where it found a plan."""
+        """iGWO's best profit on each scenario where it found a plan."""
         return {name: best for name in paper.NAMES if (best := self.summary(name, "igwo").best) is not None}
 
     @cached_property
     def seconds(self) -> dict[str, float]:
+        """The mean time of an iGWO run on each scenario."""
         return {name: self.summary(name, "igwo").seconds for name in paper.NAMES}
 
 
 def label(scenario: str, rules: str = BOXED) -> str:
+    """The name that the study gives a scenario under these rules."""
     return f"{scenario} ({rules})"
 
 
 def triple(scenario: str) -> str:
-    """`paper-1-2-3` as the paper writes it."""
+    """A scenario as the paper writes it: (1,2,3) for `paper-1-2-3`."""
     return f"({','.join(scenario.split('-')[1:])})"
 
 
@@ -105,5 +110,5 @@ def main_effects(values: Mapping[str, float]) -> dict[str, list[float]]:
 
 
 def constraint_count(items: int, suppliers: int, periods: int) -> int:
-    """Eq. 9."""
+    """The number of constraints by Eq. 9."""
     return items * periods + items * suppliers * periods + 1 + 2 * items * suppliers * periods

@@ -23,6 +23,7 @@ TITLE = "Alejo-Reyes et al. (2020), reproduced"
 
 def reproduction_sections(results: StoredStudy) -> list[Section]:
     findings = Findings(results)
+    # The paper's eight metaheuristics and the exact method, without the ablation and the mirror test.
     eight = Analysis(results, [label(name) for name in paper.NAMES], [REFERENCE, *map(spec, NAMES)])
     palette, verdicts = Palette(eight.kinds), claims(findings)
     opening = [

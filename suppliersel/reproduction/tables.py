@@ -13,11 +13,13 @@ from suppliersel.reproduction.findings import Findings, constraint_count, recost
 from suppliersel.settings import name_of
 
 SIZES = (5, 10, 15, 20, 25, 50, 100, 150, 200)
+"""The numbers of suppliers that head the columns of Table 2."""
 _INDICATORS = {"mean": "mean", "median": "median", "deviation": "std", "best": "best", "worst": "worst"}
 _COSTS = ("purchasing", "ordering", "screening", "holding")
 
 
 def table_2() -> Table:
+    """The number of constraints (Eq. 9) by the size of the instance."""
     rows = []
     for periods, by_items in PUBLISHED["table_2"].items():
         for items, printed in by_items.items():
@@ -29,12 +31,14 @@ def table_2() -> Table:
 
 
 def table_8(findings: Findings) -> Table:
+    """LINGO's plan for (1,1,1), beside the proved optimum of its model."""
     theirs = recost(SEVEN[0], LINGO, PUBLISHED["table_8"]["orders"])
     note = "LINGO's plan for (1,1,1) and the proved optimum, both under the rules lingo."
     return _two_plans("Table 8", theirs, findings.best_plan(SEVEN[0], None, LINGO), note)
 
 
 def table_9(findings: Findings) -> Table:
+    """iGWO's best plan for (1,1,1)."""
     theirs = recost(SEVEN[0], UNBOXED, PUBLISHED["table_13"][SEVEN[0]]["orders"])
     return _two_plans("Table 9", theirs, findings.best_plan(SEVEN[0], "igwo"), "iGWO's best plan for (1,1,1).")
 
@@ -54,6 +58,7 @@ def _two_plans(title: str, theirs: Evaluation, ours: Evaluation | None, note: st
 
 
 def table_12(findings: Findings, scenario: str) -> Table:
+    """Each method's statistics of profit on one scenario."""
     printed, ours = PUBLISHED["table_12"][scenario], [findings.summary(scenario, a) for a in NAMES]
     lingo = {"paper": money(PUBLISHED["lingo"][scenario]), "ours": money(findings.optimum(scenario, LINGO))}
     rows = []
@@ -68,6 +73,7 @@ def table_12(findings: Findings, scenario: str) -> Table:
 
 
 def table_13(findings: Findings) -> Table:
+    """The best plan of any metaheuristic on each of the seven scenarios, with its costs."""
     columns = []
     for scenario in SEVEN:
         printed, winner = PUBLISHED["table_13"][scenario], findings.winner(scenario)
@@ -85,6 +91,7 @@ def table_13(findings: Findings) -> Table:
 
 
 def table_14(findings: Findings) -> Table:
+    """Each scenario's best profit, and the metaheuristic that found it."""
     rows = []
     for scenario, (profit, algorithm) in PUBLISHED["table_14"].items():
         winner = findings.winner(scenario)
@@ -94,6 +101,7 @@ def table_14(findings: Findings) -> Table:
 
 
 def table_15(findings: Findings) -> Table:
+    """iGWO's best profit and its time on each scenario."""
     rows = [
         [
             triple(name),
@@ -109,6 +117,7 @@ def table_15(findings: Findings) -> Table:
 
 
 def table_16(findings: Findings) -> Table:
+    """The medians and the Kruskal-Wallis test of the nine methods."""
     rows = []
     for scenario, printed in PUBLISHED["table_16"].items():
         groups, test = findings.groups(scenario), findings.kruskal_wallis(scenario)
@@ -130,6 +139,7 @@ def table_16(findings: Findings) -> Table:
 
 
 def optima(findings: Findings) -> Table:
+    """The proved optima with and without the box, and the gap of iGWO's best plans from each."""
     rows = []
     for name in paper.NAMES:
         boxed, free = findings.optimum(name), findings.optimum(name, UNBOXED)
@@ -143,12 +153,13 @@ def optima(findings: Findings) -> Table:
 
 
 def ablation(findings: Findings) -> Table:
+    """iGWO against its forms without the weights, the displacement or both."""
     rows = []
     for name in SEVEN:
         reduced = []
         for title, pair in findings.ablation(name).items():
             mean = findings.summary(name, "igwo", ABLATIONS[title]).mean
-            reduced.append(f"{money(mean)} ({pair.a12:.2f}{'*' * pair.is_significant})")
+            reduced.append(f"{money(mean)} ({pair.a12:.2f}{'*' if pair.is_significant else ''})")
         rows.append([triple(name), money(findings.summary(name, "igwo").mean), *reduced])
     note = (
         "Mean profit. In brackets, the chance that a run of iGWO beats a run of that form (Vargha-Delaney A); "
@@ -158,6 +169,7 @@ def ablation(findings: Findings) -> Table:
 
 
 def origin_bias(findings: Findings) -> Table:
+    """Each metaheuristic against itself in the mirrored box, where good plans lie far from the origin."""
     rows = []
     for algorithm, title in NAMES.items():
         row = [title]

@@ -13,11 +13,11 @@ from suppliersel.report.advice.fairness import unfair_conditions
 from suppliersel.report.table import counted
 from suppliersel.study.store.results import StoredStudy
 
-_MOST = 20
+_MOST_SHOWN = 20
 
 
 class ResultWarning(UserWarning):
-    pass
+    """Something puts a result in doubt."""
 
 
 class FailureWarning(ResultWarning):
@@ -25,7 +25,7 @@ class FailureWarning(ResultWarning):
 
 
 def failures(results: StoredStudy) -> list[str]:
-    """The commonest causes, a line each."""
+    """The ten commonest causes of failed runs, a line each."""
     failed = (run for run in results.runs(plans=False) if run.failed)
     causes = Counter((run.algorithm, run.status, error_line(run.error or "")) for run in failed)
     return [
@@ -39,12 +39,13 @@ def warn_of_run(run: Run) -> None:
 
 
 def warn_of_plan(model: Model, plan: Evaluation) -> None:
+    """Warn if a term's limit or cost depends on orders of a tiny quantity."""
     if doubt := doubt_from_traces(model, plan.orders):
         warnings.warn(doubt, ResultWarning, stacklevel=3)
 
 
 def warn_of_study(results: StoredStudy) -> None:
-    """Each doubt once, however many instances it concerns."""
+    """Warn of failed runs, unfair conditions and each doubt. A doubt is given once for all its instances."""
     places, summaries = defaultdict(list), summarise(results)
     if any(summary.failures for found in summaries.values() for summary in found):
         warnings.warn("\n".join(failures(results)), FailureWarning, stacklevel=4)
@@ -54,8 +55,8 @@ def warn_of_study(results: StoredStudy) -> None:
         for summary in found:
             for text in summary.doubts:
                 places[summary.algorithm, text].append(instance)
-    for (algorithm, text), instances in list(places.items())[:_MOST]:
+    for (algorithm, text), instances in list(places.items())[:_MOST_SHOWN]:
         where = instances[0] if len(instances) == 1 else counted(len(instances), "instance")
         warnings.warn(f"{algorithm} on {where}: {text}", ResultWarning, stacklevel=4)
-    if len(places) > _MOST:
-        warnings.warn(f"and {len(places) - _MOST:,} more, each beside its result.", ResultWarning, stacklevel=4)
+    if len(places) > _MOST_SHOWN:
+        warnings.warn(f"and {len(places) - _MOST_SHOWN:,} more, each beside its result.", ResultWarning, stacklevel=4)

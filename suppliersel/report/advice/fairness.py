@@ -1,4 +1,4 @@
-"""What, in how a study came about, bears on its fairness."""
+"""Conditions that make a study's comparison unfair: unequal hardware under a time limit, and unequal tuning."""
 
 from collections.abc import Iterator, Sequence
 

@@ -1,4 +1,7 @@
-"""Pointing to the encoding `pairs`, where one coordinate for each order gets nowhere."""
+"""Hints that suggest the encoding `pairs` where the default, one coordinate for each order, has done badly.
+
+Badly means that a run found no feasible plan, or ended more than 100% below the profit of a known plan.
+"""
 
 import numpy as np
 
@@ -30,7 +33,7 @@ def hint_for_run(model: Model, run: Run) -> str | None:
 
 
 def hint_for_study(results: StoredStudy, summaries: dict[str, list[Summary]]) -> str | None:
-    lost = [label for label, found in summaries.items() if _needs_it(results, label, found)]
+    lost = [label for label, found in summaries.items() if _needs_pairs(results, label, found)]
     if not lost:
         return None
     where = lost[0] if len(lost) == 1 else counted(len(lost), "instance")
@@ -38,14 +41,15 @@ def hint_for_study(results: StoredStudy, summaries: dict[str, list[Summary]]) ->
     return f"{finding} {_CURE}: add --set encoding={PAIRS}."
 
 
-def _needs_it(results: StoredStudy, label: str, summaries: list[Summary]) -> bool:
-    plain = [s for s in summaries if s.encoding == ORDERS]
+def _needs_pairs(results: StoredStudy, label: str, summaries: list[Summary]) -> bool:
+    """Whether the encoding `orders` did badly on the instance, and the study has not yet tried `pairs` on it."""
+    by_orders = [s for s in summaries if s.encoding == ORDERS]
     reference = results.reference(label)
-    if not plain or reference.kind == "infeasible" or any(str(s.encoding).startswith(PAIRS) for s in summaries):
+    if not by_orders or reference.kind == "infeasible" or any(str(s.encoding).startswith(PAIRS) for s in summaries):
         return False
-    if any(s.statuses["no_solution"] for s in plain):
+    if any(s.statuses["no_solution"] for s in by_orders):
         return True
-    if not (profits := [profit for s in plain for profit in s.profits]):
+    if not (profits := [profit for s in by_orders for profit in s.profits]):
         return False
     if reference.kind == "optimum":
         return _is_far(min(profits), reference.value)
@@ -54,13 +58,15 @@ def _needs_it(results: StoredStudy, label: str, summaries: list[Summary]) -> boo
 
 
 def _is_far(profit: float, known: float | None) -> bool:
+    """Whether the gap from the known profit is over 100%."""
     return bool(known) and (Reference("optimum", known).gap(profit) or 0) > 1
 
 
 def _known(model: Model) -> float | None:
-    """The profit of a plan that is to be had at once, with nothing to compile: the shipped one, or a simple rule's.
+    """The profit of a plan that is at hand, with no search or repair to compile: the shipped one, or a greedy one.
 
-    The rule buys each period's need from the suppliers with the best margin, in the smallest lots that are allowed.
+    The greedy rule buys each period's need from the suppliers with the best margin, in the smallest lots that are
+    allowed. None if its plan is infeasible, or the model is too large.
     """
     if shipped := shipped_for(model):
         return shipped.profit

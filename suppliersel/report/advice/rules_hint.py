@@ -1,4 +1,9 @@
-"""Pointing to the rules `classic`, where the paper's rules change the answer."""
+"""Hints that suggest the rules `classic` where the paper's rules change the answer.
+
+The paper's rules cap each order by demand (Eq. 6) and pay for units that nobody demands, which ordinary purchasing does
+not. A small model is solved again under `classic` to see whether that matters. Where that gives no answer, the hint
+rests on what the run itself shows.
+"""
 
 import warnings
 from collections.abc import Iterable, Iterator
@@ -21,12 +26,12 @@ from suppliersel.study.store.results import StoredStudy
 from suppliersel.typing import Array
 
 _MOST_ORDERS, _SECONDS, _MOST_INSTANCES = 300, 0.25, 5
-"""A hint may not cost seconds. So only a small model is solved under `classic`, with nothing to compile."""
+"""A hint must be quick. So only a small model is solved under `classic`, as a plain MILP with no search to compile."""
 _CAUSES = {"order_limit": "no order may exceed the demand so far (Eq. 6)", "integer": "orders are whole units"}
 
 
 def order_limit_note(model: Model, run: Run) -> str | None:
-    """For rules that were chosen."""
+    """Where the user chose the rules: a note if the order limit binds in the plan, and may change the answer."""
     if model.instance.has_default_rules or run.orders is None or not order_limit_binds(model, run.orders):
         return None
     if _effects_by_solving(model, run) == []:
@@ -38,12 +43,12 @@ def order_limit_note(model: Model, run: Run) -> str | None:
 
 
 def warn_of_default_rules(instance: Instance, run: Run) -> None:
-    """For rules that nobody chose: say what they did."""
+    """Where the instance names no rules: warn if the default ones change the answer, and say how."""
     if not instance.has_default_rules or not (run.feasible or run.status == "infeasible"):
         return
     effects, verb = _effects_by_solving(model := Model.compile(instance), run), "change"
     if effects is None:
-        effects, verb = list(_effects_in_sight(model, run)), "may change"
+        effects, verb = list(_effects_without_solving(model, run)), "may change"
     if effects:
         warnings.warn(
             f"{instance.name} names no rules, and the paper's (`printed`) {verb} the answer: {'; '.join(effects)}. "
@@ -54,6 +59,7 @@ def warn_of_default_rules(instance: Instance, run: Run) -> None:
 
 
 def warn_of_default_rules_in(results: StoredStudy, instances: Iterable[Instance]) -> None:
+    """The same for the best run on each of a study's first few instances that name no rules."""
     unnamed = [each for each in instances if each.has_default_rules and each.name in results.instances]
     for instance in unnamed[:_MOST_INSTANCES]:
         if runs := [run for run in results.runs(instance.name) if run.feasible or run.status == "infeasible"]:
@@ -61,7 +67,12 @@ def warn_of_default_rules_in(results: StoredStudy, instances: Iterable[Instance]
 
 
 def _effects_by_solving(model: Model, run: Run) -> list[str] | None:
-    """There are some if a plan under `classic` and the run's each win under their own rules. None if not known."""
+    """How the rules in force change the answer, in words, found by solving the instance under `classic`.
+
+    They change it if only `classic` has a plan, or if that plan and the run's each beat the other under their own
+    rules. The list is empty if they do not, or if that solve is refused. None means unknown: the model is too large, or
+    the solve did not finish.
+    """
     if model.price.size > _MOST_ORDERS:
         return None
     classic, registry = Model.compile(model.instance.with_rules("classic")), Registry()
@@ -85,6 +96,7 @@ def _beats(plan: Evaluation, other: Evaluation) -> bool:
 
 
 def _difference(model: Model, run: Run, classic: Evaluation) -> str:
+    """In words, how the run's result differs from the plan under `classic`."""
     if run.orders is None or run.profit is None:
         return "so no plan exists, although one does under classic"
     if model.instance.sells and run.orders.sum() > 1.05 * classic.orders.sum():
@@ -94,8 +106,8 @@ def _difference(model: Model, run: Run, classic: Evaluation) -> str:
     return f"the {what} is {ours}, against {theirs} under classic"
 
 
-def _effects_in_sight(model: Model, run: Run) -> Iterator[str]:
-    """What arithmetic shows, with no second solve."""
+def _effects_without_solving(model: Model, run: Run) -> Iterator[str]:
+    """How the rules in force may change the answer, as far as arithmetic shows it with no second solve."""
     if run.orders is None:
         if why_infeasible(model) and not why_infeasible(Model.compile(model.instance.with_rules("classic"))):
             yield f"{_CAUSES['order_limit']}, and {_CAUSES['integer']}; so no plan exists"

@@ -15,13 +15,14 @@ from suppliersel.analysis.diversity import Balance
 from suppliersel.analysis.summary import Summary, in_order
 from suppliersel.problem.costing.evaluation import Evaluation
 from suppliersel.problem.data.instance import Instance
-from suppliersel.report.figures.style import PLAIN, Palette, legend_beside, log_x, panels, shortened
+from suppliersel.report.figures.style import NUMBER_FORMAT, Palette, legend_beside, log_x, panels, shortened
 from suppliersel.typing import Array
 
 _MOST_DOTS, _MOST_ITEMS = 100, 8
 
 
 def profits(summaries: Sequence[Summary], palette: Palette) -> Figure:
+    """A strip plot of each algorithm's profits, with their median and quartiles."""
     rows = in_order(summaries)
     figure, (axes,) = panels(1, height=0.7 + 0.27 * len(rows), width=6.5)
     for y, summary in enumerate(rows):
@@ -37,13 +38,14 @@ def profits(summaries: Sequence[Summary], palette: Palette) -> Figure:
     axes.set_yticks(range(len(rows)), [f"{shortened(s.algorithm)} ({len(s.profits)}/{s.runs})" for s in rows])
     axes.set(ylim=(len(rows) - 0.4, -0.6), xlabel="profit")
     axes.xaxis.set_major_locator(MaxNLocator(6))
-    axes.xaxis.set_major_formatter(PLAIN)
+    axes.xaxis.set_major_formatter(NUMBER_FORMAT)
     return figure
 
 
 def convergence(
     curves: Mapping[str, Anytime], kinds: Mapping[str, str], grids: Grids, target: str, palette: Palette
 ) -> Figure:
+    """The gap against seconds and, for black-box algorithms, against evaluations. `target` names what it is from."""
     black_box = [name for name in curves if kinds[name] == "black-box"]
     figure, axes = panels(2 if black_box else 1, height=max(3.2, 0.19 * len(curves)))
     for name in black_box:
@@ -67,7 +69,7 @@ def convergence(
     axes[-1].yaxis.set_minor_locator(NullLocator())
     axes[-1].set_ylim(-0.2 * 10.0**lowest, top)
     for panel in axes:
-        panel.yaxis.set_major_formatter(PLAIN)
+        panel.yaxis.set_major_formatter(NUMBER_FORMAT)
     axes[0].set_ylabel(f"gap to the {target}\n(%)")
     axes[-1].set_ylabel(f"gap to the {target}\n(%, log scale)")
     palette.legend(axes[-1], curves, *bounds)
@@ -75,6 +77,7 @@ def convergence(
 
 
 def _band(axes: Axes, grid: Array, curve: Curve, name: str, palette: Palette, among: int) -> None:
+    """Draw the median, and shade between the quartiles: the more faintly, the more curves it is `among`."""
     low, middle, high = 100 * curve.quartiles.astype(float)
     palette.curve(axes, name, grid, middle)
     if (np.isfinite(high) & (high > low)).any():
@@ -83,6 +86,7 @@ def _band(axes: Axes, grid: Array, curve: Curve, name: str, palette: Palette, am
 
 
 def stock_and_storage(instance: Instance, plan: Evaluation) -> Figure:
+    """A plan's closing stock in each period, stacked by item, and the space that it takes, if any."""
     takes_space = bool(instance.space.any())
     figure, axes = panels(1 + takes_space, height=2.4)
     periods, stock = np.arange(len(instance.periods)), plan.stock.clip(0)
@@ -90,7 +94,7 @@ def stock_and_storage(instance: Instance, plan: Evaluation) -> Figure:
     others = np.setdiff1d(np.arange(len(stock)), largest)
     shades = colormaps["cividis"](np.linspace(0, 1, len(largest)))  # not the colours of the algorithms
     groups = [(f"item {instance.items[i]}", [i], shade) for i, shade in zip(largest, shades, strict=True)]
-    groups += [(f"{len(others)} other items", others.tolist(), "#dddddd")] * bool(len(others))
+    groups += [(f"{len(others)} other items", others.tolist(), "#dddddd")] if len(others) else []
     weights = [np.ones(len(stock)), instance.space]
     for panel, weight, label in zip(axes, weights, ("closing stock (units)", "space used"), strict=False):
         base = np.zeros(len(periods))
@@ -101,7 +105,7 @@ def stock_and_storage(instance: Instance, plan: Evaluation) -> Figure:
         ticks = periods[:: max(1, -(-len(periods) // (8 if max(map(len, instance.periods)) < 5 else 4)))]
         panel.set_xticks(ticks, [shortened(instance.periods[t])[:12] for t in ticks])
         panel.set(xlabel="period", ylabel=label)
-        panel.yaxis.set_major_formatter(PLAIN)
+        panel.yaxis.set_major_formatter(NUMBER_FORMAT)
     entries: list[tuple[str, object]] = [(label, Patch(color=colour)) for label, _, colour in groups]
     if takes_space and np.isfinite(instance.storage_limit).any():
         limit = np.nan_to_num(np.full(len(periods), instance.storage_limit), posinf=np.nan)
@@ -118,6 +122,6 @@ def exploration(balances: Mapping[str, Balance], palette: Palette) -> Figure:
     for name, balance in balances.items():
         palette.curve(axes, name, balance.evaluations, balance.exploration, "default")
     axes.set(xlabel="evaluations", ylabel="exploration (%)", ylim=(0, 102))
-    axes.xaxis.set_major_formatter(PLAIN)
+    axes.xaxis.set_major_formatter(NUMBER_FORMAT)
     palette.legend(axes, balances, ("crossover", axes.axhline(50, color="black", linestyle=":")))
     return figure

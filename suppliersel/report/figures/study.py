@@ -10,6 +10,7 @@ from suppliersel.report.figures.style import Palette, log_x, panels, shortened
 
 
 def ecdf(analysis: Analysis, palette: Palette) -> Figure:
+    """The share of targets reached, as a mean over the instances, against seconds and against evaluations."""
     black_box = "black-box" in analysis.kinds.values()
     figure, axes = panels(1 + black_box, height=max(3.2, 0.19 * len(analysis.kinds)))
     shown = []
@@ -35,6 +36,7 @@ def ecdf(analysis: Analysis, palette: Palette) -> Figure:
 def critical_difference(mean_ranks: Mapping[str, float], difference: float, differ: bool, palette: Palette) -> Figure:
     """Demsar's diagram. `mean_ranks` is sorted, best first, and `differ` is the verdict of Friedman's test."""
     ranks, count = list(mean_ranks.values()), len(mean_ranks)
+    # For each algorithm, the last that is not significantly worse. A bar joins each maximal such group.
     reach = [max(at for at, rank in enumerate(ranks) if rank - first <= difference or not differ) for first in ranks]
     groups = [(at, end) for at, end in enumerate(reach) if end > at and (at == 0 or end > reach[at - 1])]
     half, first_row = -(-count // 2), 0.9 + 0.45 * len(groups)

@@ -48,9 +48,11 @@ _RC: Any = {
 
 _FONTS = ("STIXGeneral", "DejaVu Sans")
 """These come with Matplotlib. STIX embeds in a PDF far faster than its default font."""
-_IF_INSTALLED = ("Noto Sans CJK JP", "Noto Sans CJK SC", "Microsoft YaHei", "Arial Unicode MS", "WenQuanYi Zen Hei")
+_CJK_FONTS = ("Noto Sans CJK JP", "Noto Sans CJK SC", "Microsoft YaHei", "Arial Unicode MS", "WenQuanYi Zen Hei")
+"""Fallbacks for Chinese and Japanese names, used where they are installed."""
 _LEGEND_INCHES = 1.5
-_OWN_AXES: ContextVar[tuple[Any, int] | None] = ContextVar("own_axes", default=None)
+_USER_AXES: ContextVar[tuple[Any, int] | None] = ContextVar("user_axes", default=None)
+"""The `axes` and `panel` that were given to `draw_on`, while it draws. None while a report is rendered."""
 
 
 class Palette:
@@ -72,7 +74,7 @@ class Palette:
         return {**self._styles[algorithm], "markersize": 4, "linewidth": 1.3}
 
     def curve(self, axes: Axes, algorithm: str, x: Array, y: Array, drawstyle: str = "steps-post") -> None:
-        """With a few markers, staggered between algorithms, and one on the last point."""
+        """Draw an algorithm's curve with a few markers, staggered between algorithms, and one on the last point."""
         spacing = max(1, len(x) // 6)
         marked = [*range(list(self._styles).index(algorithm) * 5 % spacing, len(x), spacing), len(x) - 1]
         axes.plot(x, y, drawstyle=drawstyle, markevery=marked, **self.line(algorithm))
@@ -82,8 +84,8 @@ class Palette:
 
 
 def legend_beside(axes: Axes, entries: Sequence[tuple[str, Any]]) -> None:
-    """But inside a user's own axes, which may have neighbours or no margin."""
-    given = own[0] if (own := _OWN_AXES.get()) else None
+    """Put a legend to the right of the axes; or inside a user's own axes, which may have neighbours or no margin."""
+    given = own[0] if (own := _USER_AXES.get()) else None
     if isinstance(given, Axes) and given is not axes:  # the legend's own panel is not shown
         axes, entries = given, [(label, handle) for label, handle in entries if _is_drawn(handle, given)]
     beside: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1.02, 1.02), "fontsize": 9}
@@ -93,6 +95,7 @@ def legend_beside(axes: Axes, entries: Sequence[tuple[str, Any]]) -> None:
 
 
 def _is_drawn(handle: Any, axes: Axes) -> bool:
+    """Whether a legend entry stands for something in these axes."""
     if isinstance(handle, Line2D):
         return any(
             (line.get_color(), line.get_marker()) == (handle.get_color(), handle.get_marker()) for line in axes.lines
@@ -101,7 +104,12 @@ def _is_drawn(handle: Any, axes: Axes) -> bool:
 
 
 def panels(count: int, height: float = 3.0, width: float = 3.9, **options: Any) -> tuple[Figure, list[Axes]]:
-    figure, own = Figure(figsize=(width * count, height)), _OWN_AXES.get()
+    """A figure and its row of `count` axes. `width` is that of one panel, in inches.
+
+    Under `draw_on`, the user's axes take the place of all panels, or of one. In the latter case the other panels are
+    drawn on a figure that is never shown.
+    """
+    figure, own = Figure(figsize=(width * count, height)), _USER_AXES.get()
     spacing = {"wspace": 0.1 if options.get("sharey") else 0.3, "left": 0.05, "right": 0.99}
     if own and own[0] is None:
         from matplotlib import pyplot
@@ -117,19 +125,19 @@ def panels(count: int, height: float = 3.0, width: float = 3.9, **options: Any) 
 
 
 def draw_on(picture: Picture, axes: Any, panel: int) -> Figure:
-    """In the user's own style. Without `axes`, on a new figure of pyplot's."""
-    token = _OWN_AXES.set((axes, panel))
+    """Draw a picture on the user's axes, in the user's Matplotlib style. Without `axes`, on a new pyplot figure."""
+    token = _USER_AXES.set((axes, panel))
     try:
         with matplotlib.rc_context({"text.parse_math": False}):
             return picture.draw()
     finally:
-        _OWN_AXES.reset(token)
+        _USER_AXES.reset(token)
 
 
 def log_x(axes: Axes, label: str) -> None:
     axes.set_xscale("log")
     axes.xaxis.set_major_locator(LogLocator(numticks=7))
-    axes.xaxis.set_major_formatter(PLAIN)
+    axes.xaxis.set_major_formatter(NUMBER_FORMAT)
     axes.xaxis.set_minor_locator(NullLocator())
     axes.set_xlabel(label)
 
@@ -139,10 +147,11 @@ def shortened(name: str) -> str:
     return name if len(name) <= 48 else f"{name[:20]}...{name[-25:]}"
 
 
-PLAIN = FuncFormatter(lambda value, _: f"{value:,.0f}" if abs(value) >= 1000 else f"{value:zg}")
+NUMBER_FORMAT = FuncFormatter(lambda value, _: f"{value:,.0f}" if abs(value) >= 1000 else f"{value:zg}")
 
 
 def render(picture: Picture, formats: Sequence[str]) -> dict[str, bytes]:
+    """Draw a picture in the report's style, and return the content of its file in each format."""
     with _styled():
         figure = picture.draw()
         box = figure.get_tightbbox(FigureCanvasAgg(figure).get_renderer()).padded(0.08)  # once, for all formats
@@ -156,18 +165,21 @@ def render(picture: Picture, formats: Sequence[str]) -> dict[str, bytes]:
 
 
 def _compact(svg: bytes) -> bytes:
-    """Matplotlib indents, and draws to a millionth of a point. A hundredth is finer than any screen."""
+    """Shrink an SVG by dropping its indentation and cutting coordinates to two decimals.
+
+    Matplotlib draws to a millionth of a point, but a hundredth is finer than any screen.
+    """
     svg = re.sub(rb' (?:d|x|y)="[^"]*"', lambda shape: re.sub(rb"(\.\d\d)\d+", rb"\1", shape[0]), svg)
     return re.sub(rb" ?\n *", b" ", svg)
 
 
 @contextmanager
 def _styled() -> Iterator[None]:
-    """From Matplotlib's own defaults, whatever the user's matplotlibrc says."""
+    """Apply the report's style on top of Matplotlib's own defaults, whatever the user's matplotlibrc says."""
     defaults: Any = {
         key: value for key, value in matplotlib.rcParamsDefault.items() if key not in ("backend", "interactive")
     }
-    fonts = [*_FONTS, *sorted(set(font_manager.get_font_names()) & set(_IF_INSTALLED))]
+    fonts = [*_FONTS, *sorted(set(font_manager.get_font_names()) & set(_CJK_FONTS))]
     with matplotlib.rc_context({**defaults, **_RC, "font.family": fonts}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         yield

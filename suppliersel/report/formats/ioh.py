@@ -44,6 +44,7 @@ def export(results: StoredStudy, folder: Path) -> None:
 
 
 def _run(run: Run, no_plan: float) -> tuple[dict[str, Any], list[tuple[int, float]]]:
+    """A run's entry in the JSON file, and its (evaluations, profit) rows in the data file."""
     rows = [(int(evaluations), profit) for evaluations, _, profit in run.trace.tolist()]
     if not rows or rows[0][0] > 1:
         rows.insert(0, (1, no_plan))

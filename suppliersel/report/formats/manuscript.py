@@ -32,6 +32,7 @@ _LATEX = str.maketrans(
 )
 _NUMBER = re.compile(r"-?[\d,]+(\.\d+)?%?")
 _LONG_TEXT, _PAGE_LETTERS = 40, 110
+"""In characters: the width above which a column of text wraps, and the width of a page."""
 _INDICATORS = (
     "runs",
     "failures",
@@ -48,28 +49,32 @@ _INDICATORS = (
 
 
 def escape(text: str) -> str:
+    """Text that LaTeX sets as it is written. Hyphens are kept from merging into dashes."""
     return re.sub("-(?=-)", "-{}", text.translate(_LATEX))
 
 
 def _number(cell: str) -> str:
-    """With a real minus sign."""
+    """Escape a numeric entry, and give it a real minus sign."""
     return re.sub(r"^-(?=\d)|(?<= )-$", "$-$", escape(cell))
 
 
 def latex(table: Table, name: str) -> str:
-    """Needs `\\usepackage{booktabs}` alone. Columns that are too many for a page continue under the same number."""
+    """A table as LaTeX, which needs no package but booktabs.
+
+    Where each algorithm has a column, those that do not fit the page continue in a table with the same number.
+    """
     widths = [max(map(len, column)) for column in zip(table.header, *table.rows, strict=True)]
     caption = " ".join([f"{table.title}.", table.note, *table.warnings]).strip()
     opening, lines = rf"\caption{{{escape(caption)}}}\label{{tab:{name}}}", []
-    for part in _parts(widths) if table.is_by_algorithm else [range(len(widths))]:
+    for part in _column_groups(widths) if table.is_by_algorithm else [range(len(widths))]:
         lines += [r"\begin{table}[htbp]", r"\centering\footnotesize\setlength{\tabcolsep}{4pt}", opening]
         lines += [*_tabular(table, {at: widths[at] for at in part}), r"\end{table}"]
         opening = rf"\addtocounter{{table}}{{-1}}\caption{{{escape(table.title)}, continued.}}"
     return "\n".join(lines) + "\n"
 
 
-def _parts(widths: Sequence[int]) -> list[list[int]]:
-    """The columns of each. The first stands in all."""
+def _column_groups(widths: Sequence[int]) -> list[list[int]]:
+    """Split the columns into groups that each fit a page. The first column is repeated in every group."""
     parts = [[0]]
     for at in range(1, len(widths)):
         if len(parts[-1]) > 1 and sum(min(widths[each], _LONG_TEXT) + 2 for each in (*parts[-1], at)) > _PAGE_LETTERS:
@@ -79,7 +84,7 @@ def _parts(widths: Sequence[int]) -> list[list[int]]:
 
 
 def _tabular(table: Table, widths: dict[int, int]) -> Iterator[str]:
-    """`widths` are those of the columns to set."""
+    """The lines of one tabular environment. `widths` maps each column to be set to its width in characters."""
 
     def cell(row: int, at: int) -> str:
         text = escape(table.rows[row][at]) if at < table.text_columns else _number(table.rows[row][at])
@@ -99,13 +104,14 @@ def _tabular(table: Table, widths: dict[int, int]) -> Iterator[str]:
 
 
 def latex_document(names: Iterable[str]) -> str:
+    """A document that inputs each of the named tables, four to a page."""
     lines = [
         r"\documentclass{article}",
         r"\usepackage[T1]{fontenc}",
         r"\usepackage{booktabs}",
         r"\usepackage[a3paper,margin=15mm]{geometry}",
         r"\begin{document}",
-        *(rf"\input{{{name}}}" + r"\clearpage" * (at % 4 == 3) for at, name in enumerate(names)),
+        *(rf"\input{{{name}}}" + (r"\clearpage" if at % 4 == 3 else "") for at, name in enumerate(names)),
         r"\end{document}",
     ]
     return "\n".join(lines) + "\n"

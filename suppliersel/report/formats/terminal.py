@@ -27,10 +27,11 @@ _NO_PLAN = {
     "error": "The run failed.",
     "timeout": "The run hung and was ended.",
 }
-_MORE = {
+_BUDGET_ADVICE = {
     True: "Give it a larger one (--time-limit, --evaluations), or add constraints=repair.",
     False: "A longer --time-limit may help, if it used all its time; or another algorithm.",
 }
+"""What to try after a run without a plan, by whether the algorithm is a black-box one."""
 
 
 def say(text: str = "") -> None:
@@ -38,7 +39,7 @@ def say(text: str = "") -> None:
 
 
 def show(table: Table) -> None:
-    """Never narrower than its content, since a cut number is a wrong one."""
+    """Print a table at its full width, however narrow the terminal is, since a cut number is a wrong one."""
     drawn = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for at, heading in enumerate(table.header):
         drawn.add_column(Text(printable(heading)), justify="left" if at < table.text_columns else "right")
@@ -67,7 +68,7 @@ def show_study(results: StoredStudy, summaries: dict[str, list[Summary]]) -> Non
 
 
 def show_files(results: StoredStudy, *, report: bool) -> None:
-    say(f"Every run: {results.home / 'runs.csv'}" + f"\nThe report: {results.home / 'report.html'}" * report)
+    say(f"Every run: {results.home / 'runs.csv'}" + (f"\nThe report: {results.home / 'report.html'}" if report else ""))
     say(f"For LaTeX tables and PDF figures: suppliersel report {results.folder}")
 
 
@@ -112,7 +113,7 @@ def why_no_plan(run: Run) -> str:
     reasons = run.notes.get("infeasible", []) if run.status == "infeasible" else []
     opening = _NO_PLAN[run.status]
     if run.status == "no_solution":
-        opening += "See the warning." if run.warnings else _MORE[run.kind == "black-box"]
+        opening += "See the warning." if run.warnings else _BUDGET_ADVICE[run.kind == "black-box"]
     return "\n".join([opening, *(f"- {reason}" for reason in reasons), *filter(None, [run.error])])
 
 

@@ -17,7 +17,10 @@ from suppliersel.study.store.shelf import EXPORT, WRITTEN, exported
 
 
 def write_report(results: StoredStudy, title: str, sections: Sequence[Section], *, export: bool) -> Path:
-    """An export that is already there is rewritten too, so that it never lags behind the report."""
+    """Write report.html, and return its path. `export` adds the files for a manuscript.
+
+    An export that is already there is rewritten too, so that it never lags behind the report.
+    """
     blocks, folder = list(named_blocks(sections)), results.home / EXPORT
     export = export or (folder / WRITTEN).exists()
     rendered = {
@@ -54,7 +57,8 @@ def _export(
         written = [path.relative_to(draft).as_posix() for path in draft.rglob("*") if path.is_file()]
         for name in set(exported(folder)) - set(written):
             (folder / name).unlink(missing_ok=True)
-        with replacing(folder / WRITTEN) as scratch:  # first, so that no file of ours is ever taken for the user's
+        # List the files before moving them in, so that none is ever taken for the user's.
+        with replacing(folder / WRITTEN) as scratch:
             scratch.write_text("\n".join(written), encoding="utf-8")
         for name in written:
             (folder / name).parent.mkdir(parents=True, exist_ok=True)

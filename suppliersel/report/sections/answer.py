@@ -13,12 +13,12 @@ from suppliersel.report.table import counted, gap, listed, money, p_value, perce
 
 
 def answer(analysis: Analysis) -> list[str]:
-    sentences = [f"{_best(league)} {_significance(league)}".strip() for league in analysis.leagues]
+    sentences = [f"{_best_sentence(league)} {_significance_sentence(league)}".strip() for league in analysis.leagues]
     sentences += encoding_sentences(analysis)
     if hint := hint_for_study(analysis.results, analysis.summaries):
         sentences.append(hint)
     if analysis.summaries:
-        sentences.append(_references(analysis))
+        sentences.append(_reference_sentence(analysis))
     if failures := sum(s.failures for found in analysis.summaries.values() for s in found):
         sentences.append(f"{counted(failures, 'run')} failed. They stay in every table and rank last.")
     if doubted := sorted({s.algorithm for found in analysis.summaries.values() for s in found if s.warnings}):
@@ -32,24 +32,24 @@ def answer(analysis: Analysis) -> list[str]:
     return sentences
 
 
-def _best(league: League) -> str:
+def _best_sentence(league: League) -> str:
     best, rank = next(iter(league.mean_ranks.items()))
     field = f"the {len(league.algorithms)} {league.kinds} algorithms, at {league.budget} a run"
     if not any(map(league.share_feasible, league.algorithms)):
         return f"No {league.kinds} algorithm found a feasible plan in {league.budget}."
     tied = [name for name, other in league.mean_ranks.items() if other == rank]
     by = "median profit" if len(league.summaries) == 1 else f"mean rank over {len(league.summaries)} instances"
-    marked = [name + " (!)" * league.is_doubted(name) for name in tied]  # the best comes first
+    marked = [f"{name} (!)" if league.is_doubted(name) else name for name in tied]  # the best comes first
     if len(league.algorithms) == 1:
         opening = f"{marked[0]} is the only {league.kinds} algorithm, at {league.budget} a run. Its"
     elif len(tied) > 1:
         opening = f"{listed(marked)} tie for best of {field}, by {by}. For {best}, the"
     else:
         opening = f"{marked[0]} is the best of {field}, by {by}. Its"
-    return f"{opening} {_distance(league, best)}; {share(league.share_feasible(best))} of its runs are feasible."
+    return f"{opening} {_gap_clause(league, best)}; {share(league.share_feasible(best))} of its runs are feasible."
 
 
-def _distance(league: League, algorithm: str) -> str:
+def _gap_clause(league: League, algorithm: str) -> str:
     summaries = [of_instance[algorithm] for of_instance in league.summaries.values()]
     if len(summaries) == 1:
         (only,) = summaries
@@ -67,7 +67,11 @@ def _distance(league: League, algorithm: str) -> str:
     return f"mean profit is on average {percent(mean)} below the {names}{where}"
 
 
-def _significance(league: League) -> str:
+def _significance_sentence(league: League) -> str:
+    """Whether the best algorithm's lead is significant.
+
+    Three or more instances get Friedman's test and then Nemenyi's. One or two get Mann-Whitney tests on each.
+    """
     best, *others = league.mean_ranks
     if not others or not league.share_feasible(best):
         return ""
@@ -82,7 +86,7 @@ def _significance(league: League) -> str:
         if test.p >= ALPHA:
             return f"The differences are not significant (Friedman, p = {p_value(test.p)})."
         close = [n for n in others if league.mean_ranks[n] - league.mean_ranks[best] <= test.critical_difference]
-        return _lead(others, close, f"Friedman, p = {p_value(test.p)}, then Nemenyi at {ALPHA:.0%}")
+        return _lead_sentence(others, close, f"Friedman, p = {p_value(test.p)}, then Nemenyi at {ALPHA:.0%}")
 
     if reason := too_few_for_holm(league.scores(next(iter(league.summaries)))):
         return f"Significance is not tested: there are {reason}."
@@ -91,12 +95,12 @@ def _significance(league: League) -> str:
     if len(reasons) == len(others) * len(tests):
         return f"Significance is not tested: {listed(sorted(set(reasons)))}."
     close = [n for n in others if not all(t[best, n].is_significant and t[best, n].a12 > 0.5 for t in tests)]
-    return _lead(
-        others, close, f"Mann-Whitney with Holm's correction, at {ALPHA:.0%}" + ", on both instances" * (len(tests) - 1)
-    )
+    where = ", on both instances" if len(tests) == 2 else ""
+    return _lead_sentence(others, close, f"Mann-Whitney with Holm's correction, at {ALPHA:.0%}{where}")
 
 
-def _lead(others: Sequence[str], close: Sequence[str], method: str) -> str:
+def _lead_sentence(others: Sequence[str], close: Sequence[str], method: str) -> str:
+    """`close` are those of the `others` that the best algorithm does not beat significantly."""
     if not close:
         return f"Its lead over {others[0] if len(others) == 1 else 'every other'} is significant ({method})."
     if len(close) == len(others):
@@ -104,7 +108,7 @@ def _lead(others: Sequence[str], close: Sequence[str], method: str) -> str:
     return f"Its lead is not significant over {listed(close)}, and is significant over the rest ({method})."
 
 
-def _references(analysis: Analysis) -> str:
+def _reference_sentence(analysis: Analysis) -> str:
     references = {instance: analysis.results.reference(instance) for instance in analysis.summaries}
     if len(references) == 1:
         ((instance, reference),) = references.items()

@@ -62,14 +62,16 @@ def encoding_blocks(analysis: Analysis) -> Iterator[str | Table]:
 
 
 def _spreads(analysis: Analysis) -> dict[str, Spread]:
+    """The analysis of variance of each instance on which it could be made."""
     return {instance: each for instance, each in analysis.spreads.items() if isinstance(each, Spread)}
 
 
 def _verdict(found: dict[str, AgainstRandom]) -> str:
+    """How the algorithms fare against random search, in words. Those with the same outcome are named together."""
     groups: dict[str, list[str]] = {}
     for name, each in found.items():
         counts, instances = each.verdicts, len(each.pairs)
-        where = {v: f" on {counts[v]} of {instances} instances" * (instances > 1) for v in ("better", "worse")}
+        where = {v: f" on {counts[v]} of {instances} instances" if instances > 1 else "" for v in ("better", "worse")}
         verdict = " and ".join(f"significantly {v}{where[v]}" for v in where if counts[v]) or "not significantly better"
         if counts["untested"] == instances:
             verdict = (

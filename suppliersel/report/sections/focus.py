@@ -1,6 +1,6 @@
-"""The algorithm that the report holds against each rival.
+"""The focus: the algorithm that the report compares with each rival.
 
-The folder remembers it, since a manuscript reads the table that is named after it.
+The result folder remembers the choice, since a manuscript includes the exported table that is named after it.
 """
 
 from collections.abc import Mapping
@@ -15,7 +15,7 @@ _FILE = ".focus"
 
 
 def find_focus(focus: str | None, specs: Mapping[str, str]) -> str | None:
-    """The label that a label, a SPEC or a name stands for. `specs` are by label."""
+    """The label of the algorithm that `focus` means, be it a label, a SPEC or a name. `specs` are by label."""
     if focus is None or focus in specs:
         return focus
     found = [label for label, spec in specs.items() if focus in (spec, name_of(spec))]

@@ -29,11 +29,11 @@ _MOST_ORDERS = 400
 
 def instance_section(analysis: Analysis, label: str, palette: Palette) -> Section:
     instance, summaries = analysis.results.instance(label), analysis.summaries[label]
-    few = len(analysis.summaries) <= 3  # a manuscript on more has no room for every figure of each
+    few = len(analysis.summaries) <= 3  # with more instances, a manuscript has no room for all their figures
     size = " x ".join(map(counted, instance.shape, ("item", "supplier", "period")))
-    fields = [*instance.extras, *["price_breaks"] * bool(instance.price_breaks)]
+    fields = [*instance.extras, *(["price_breaks"] if instance.price_breaks else [])]
     blocks: list[str | Table | Picture | Section] = [
-        f"{size}, under rules {instance.rules.describe()}." + f" It has {', '.join(fields)}." * bool(fields),
+        f"{size}, under rules {instance.rules.describe()}." + (f" It has {', '.join(fields)}." if fields else ""),
         summary_table(f"{label}: results under rules {instance.rules}", summaries, hits=True),
     ]
     if any(s.profits for s in summaries):
@@ -60,6 +60,7 @@ def instance_section(analysis: Analysis, label: str, palette: Palette) -> Sectio
 
 
 def _tests(league: League, label: str) -> Iterator[str | Table]:
+    """The Kruskal-Wallis test on one instance, and the triangular table of pairwise tests."""
     ranks = ranks_on_instance(league.scores(label))
     names = sorted(ranks, key=ranks.__getitem__)
     scores = {name: league.scores(label)[name] for name in names}
@@ -75,7 +76,10 @@ def _tests(league: League, label: str) -> Iterator[str | Table]:
 
     pairs = pairwise(scores)
     rows = [
-        [f"{row + 1}. {a}", *(_cell(pairs[a, b]) if column > row else "" for column, b in enumerate(names) if column)]
+        [
+            f"{row + 1}. {a}",
+            *(_pairwise_entry(pairs[a, b]) if column > row else "" for column, b in enumerate(names) if column),
+        ]
         for row, a in enumerate(names[:-1])
     ]
     rows.append([f"{len(names)}. {names[-1]}", *[""] * (len(names) - 1)])
@@ -87,14 +91,15 @@ def _tests(league: League, label: str) -> Iterator[str | Table]:
     yield Table(f"Pairwise tests, {league.kinds}", header, rows, note, is_by_algorithm=True)
 
 
-def _cell(pair: Pair) -> str:
+def _pairwise_entry(pair: Pair) -> str:
     p = pair.p.reason if isinstance(pair.p, Untestable) else p_value(pair.p)
-    return f"{pair.a12:.2f}{'*' * pair.is_significant} ({p})"
+    return f"{pair.a12:.2f}{'*' if pair.is_significant else ''} ({p})"
 
 
 def _anytime(analysis: Analysis, label: str, palette: Palette) -> Iterator[Table | Picture]:
+    """The convergence figure and the table of times to target."""
     curves, (value, target) = analysis.anytime[label], analysis.target(label)
-    target += " x 100, absolute" * (value == 0)
+    target += " x 100, absolute" if value == 0 else ""
     caption = (
         "The median gap over the runs, in a band between the quartiles. A curve begins once most runs have a "
         "feasible plan, and keeps its last value after they end."
@@ -118,6 +123,7 @@ def _anytime(analysis: Analysis, label: str, palette: Palette) -> Iterator[Table
 
 
 def _balance(analysis: Analysis, label: str, palette: Palette) -> Iterator[Table | Picture]:
+    """The figure and the table of exploration and exploitation, where diversity was recorded."""
     if balances := analysis.balances(label):
         caption = "Diversity as a share of its peak (Eq. 21-22), a mean over the runs. The rest is exploitation."
         yield Picture("Exploration", caption, partial(figures.exploration, balances, palette))

@@ -21,20 +21,24 @@ def budget_sentence(results: StoredStudy, kinds: set[str]) -> str:
 
 
 def summary_table(title: str, summaries: Sequence[Summary], *, hits: bool = False) -> Table:
+    """A row for each algorithm on one instance. `hits` adds a column for the runs that reached the optimum."""
     encoded = any(s.encoding not in (None, ORDERS) for s in summaries)
     is_open = bool(summaries) and summaries[0].reference._is_open and any(s.profits for s in summaries)
-    header = ["algorithm", "kind", *["encoding"] * encoded, "runs", "feasible"]
-    header += ["best", "mean", "median", "worst", "std", "gap", *["to best known"] * is_open, "time (s)"]
+    header = ["algorithm", "kind", *(["encoding"] if encoded else []), "runs", "feasible"]
+    header += ["best", "mean", "median", "worst", "std", "gap", *(["to best known"] if is_open else []), "time (s)"]
     warnings = [f"(!) {s.algorithm}: {text}" for s in in_order(summaries) for text in s.doubts[:_MOST_WARNINGS]]
     largest = max((abs(profit) for s in summaries for profit in s.profits), default=0)
-    header += ["optimum hit"] * hits + ["warning"] * bool(warnings)
+    header += (["optimum hit"] if hits else []) + (["warning"] if warnings else [])
     rows = [
         [
-            *(s.algorithm, s.kind, *[s.encoding or MISSING] * encoded, f"{s.runs:,}", share(s.share_feasible)),
+            *(s.algorithm, s.kind, *([s.encoding or MISSING] if encoded else [])),
+            *(f"{s.runs:,}", share(s.share_feasible)),
             *(money(value, largest) for value in (s.best, s.mean, s.median, s.worst, s.deviation)),
-            *(gap(s.gap, s.reference), *[gap_to_best(s.gap_to_best, s.reference)] * is_open, seconds(s.seconds)),
+            gap(s.gap, s.reference),
+            *([gap_to_best(s.gap_to_best, s.reference)] if is_open else []),
+            seconds(s.seconds),
             *([MISSING if s.hits is None else f"{s.hits:,}"] if hits else []),
-            *(["(!)" * bool(s.warnings)] if warnings else []),
+            *(["(!)" if s.warnings else ""] if warnings else []),
         ]
         for s in in_order(summaries)
     ]
@@ -52,11 +56,12 @@ def summary_table(title: str, summaries: Sequence[Summary], *, hits: bool = Fals
 
 
 def orders_table(instance: Instance, plan: Evaluation, most: int) -> Table:
+    """The first `most` orders of a plan that are not zero, by period, supplier and item."""
     placed = np.argwhere(plan.orders.transpose(2, 1, 0) != 0)
     has_lead = "lead_time" in instance.extras
     header = [*(["order in", "arrives in"] if has_lead else ["period"]), "supplier", "item", "units"]
     rows = [
-        [instance.order_period(i, j, t)] * has_lead
+        ([instance.order_period(i, j, t)] if has_lead else [])
         + [instance.periods[t], instance.suppliers[j], instance.items[i], quantity(plan.orders[i, j, t])]
         for t, j, i in placed[:most]
     ]

@@ -45,6 +45,7 @@ def study_sections(results: StoredStudy) -> list[Section]:
 
 
 def overview(analysis: Analysis, palette: Palette, focus: str | None = None) -> list[str | Table | Picture]:
+    """What holds across instances: rankings, comparisons with rivals and with random search, gaps and the ECDF."""
     blocks: list[str | Table | Picture] = []
     for league in analysis.leagues:
         if len(league.algorithms) > 1:
@@ -52,7 +53,7 @@ def overview(analysis: Analysis, palette: Palette, focus: str | None = None) -> 
     blocks += encoding_blocks(analysis)
     if len(analysis.summaries) > 1:
         is_open = any(found[0].reference._is_open for found in analysis.summaries.values())
-        blocks += [_gaps(analysis, to_best=to_best) for to_best in (False, True)[: 1 + is_open]]
+        blocks += [_gaps(analysis, to_best=to_best) for to_best in ((False, True) if is_open else (False,))]
     if analysis.anytime:
         targets = ", ".join(f"{100 * target:g}%" for target in TARGETS[:-1])
         caption = f"The share of all runs and targets that are reached. The targets are gaps of {targets} and 0."
@@ -87,7 +88,7 @@ def record(results: StoredStudy) -> list[Section]:
     if len(failures) > _MOST_FAILURES:
         failed.append("runs.csv lists the rest.")
     rows = [
-        [name, kind, _named(results.spec(name), name) + parameters, "; ".join(sorted(notes))]
+        [name, kind, _name_prefix(results.spec(name), name) + parameters, "; ".join(sorted(notes))]
         for name, (kind, parameters, notes) in settings.items()
     ]
     budgets = budget_sentence(results, {kind for kind, _, _ in settings.values()})
@@ -103,6 +104,7 @@ def record(results: StoredStudy) -> list[Section]:
 
 
 def _ranking(league: League, palette: Palette) -> Iterator[str | Table | Picture]:
+    """A league's table of mean ranks, and its critical difference diagram if Friedman's test can be made."""
     is_open = any(s.reference._is_open for found in league.summaries.values() for s in found.values())
     gaps = {False: "mean gap", **({True: "to best known"} if is_open else {})}
     doubted = set(filter(league.is_doubted, league.algorithms))
@@ -113,14 +115,14 @@ def _ranking(league: League, palette: Palette) -> Iterator[str | Table | Picture
             *(percent(league.mean_gap(name, to_best=each)[0]) for each in gaps),
             share(league.share_feasible(name)),
         ]
-        + ["(!)" * (name in doubted)] * bool(doubted)
+        + (["(!)" if name in doubted else ""] if doubted else [])
         for name, rank in league.mean_ranks.items()
     ]
     note = (
         f"At {league.budget} a run. Algorithms are ranked on each instance by their median run, with runs "
         "that have no feasible plan last. A gap is that of the feasible runs, over the instances that have one."
     )
-    header = ["algorithm", "mean rank", *gaps.values(), "feasible"] + ["warning"] * bool(doubted)
+    header = ["algorithm", "mean rank", *gaps.values(), "feasible"] + (["warning"] if doubted else [])
     yield Table(f"Ranking, {league.kinds}", header, rows, note)
     if isinstance(test := league.friedman, Untestable):
         yield f"Friedman's test across instances is not made: {test.reason}."
@@ -134,14 +136,15 @@ def _ranking(league: League, palette: Palette) -> Iterator[str | Table | Picture
 
 
 def _gaps(analysis: Analysis, *, to_best: bool) -> Table:
+    """Each algorithm's gap on each instance: from the reference or, with `to_best`, from the best known plan."""
     rows = []
     for label, summaries in analysis.summaries.items():
-        reference, cells = summaries[0].reference, {}
+        reference, entries = summaries[0].reference, {}
         for s in summaries:
             text = gap_to_best(s.gap_to_best, reference) if to_best else gap(s.gap, reference)
-            cells[s.algorithm] = text + "*" * (0 < s.share_feasible < 1) + " (!)" * bool(s.warnings)
+            entries[s.algorithm] = text + ("*" if 0 < s.share_feasible < 1 else "") + (" (!)" if s.warnings else "")
         name, value = ("best known plan", reference.best) if to_best else (reference.name, reference.value)
-        rows.append([label, name, money(value, None), *(cells.get(n, MISSING) for n in analysis.kinds)])
+        rows.append([label, name, money(value, None), *(entries.get(n, MISSING) for n in analysis.kinds)])
     note = "The gap of the mean feasible profit; absolute where the reference is 0. * Some runs found no feasible plan."
     headings = _short_names(list(analysis.kinds), analysis.results)
     note += "".join(
@@ -152,7 +155,7 @@ def _gaps(analysis: Analysis, *, to_best: bool) -> Table:
 
 
 def _short_names(algorithms: list[str], results: StoredStudy) -> list[str]:
-    """Labels as they are; SPECs without their settings, and numbered where that would make two alike."""
+    """Column headings: a label as it is, and a SPEC without its settings, numbered where two would be alike."""
     names = [name_of(each) if results.spec(each) == each else each for each in algorithms]
     return [
         name if names.count(name) == 1 or name == whole else f"{name} ({names[: at + 1].count(name)})"
@@ -160,7 +163,8 @@ def _short_names(algorithms: list[str], results: StoredStudy) -> list[str]:
     ]
 
 
-def _named(spec: str, label: str) -> str:
+def _name_prefix(spec: str, label: str) -> str:
+    """The algorithm's name, to put before its parameters where a label hides it."""
     return "" if spec == label else f"{name_of(spec)}: "
 
 

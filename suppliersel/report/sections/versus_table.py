@@ -10,11 +10,11 @@ from suppliersel.analysis.versus import UNTESTED, Duel, duels, standing
 from suppliersel.report.table import MISSING, Table, money, p_value
 
 _MOST_RIVALS = 3
-"""In one table, so that it fits a page."""
+"""The rivals in one table, so that it fits a page. Further rivals get further tables."""
 
 
 def versus_tables(league: League, focus: str | None) -> Iterator[Table]:
-    """The `focus`, or else the algorithm that was named first."""
+    """The tables of the `focus` against its rivals. If the league lacks it, its first algorithm stands in."""
     chosen = focus if focus in league.algorithms else league.algorithms[0]
     found = duels(league, chosen)
     parts = [list(found)[at : at + _MOST_RIVALS] for at in range(0, len(found), _MOST_RIVALS)]
@@ -29,7 +29,7 @@ def versus_tables(league: League, focus: str | None) -> Iterator[Table]:
             best = max(map(standing, summaries.values()))
             bold |= {(row, at) for at, name in enumerate(names, 1) if best[0] and standing(summaries[name]) == best}
         rows += _totals([found[name] for name in rivals], is_across=len(league.summaries) > 1)
-        title = f"{chosen} against its rivals" + f", {number} of {len(parts)}" * (len(parts) > 1)
+        title = f"{chosen} against its rivals" + (f", {number} of {len(parts)}" if len(parts) > 1 else "")
         note = _note(league, chosen, found) if number == 1 else "As in the first part; bold is the best of all parts."
         warnings = [
             f"(!) {name}: {text}"
@@ -48,6 +48,7 @@ def versus_tables(league: League, focus: str | None) -> Iterator[Table]:
 
 
 def _mean(summary: Summary, size: float) -> str:
+    """Mean profit and standard deviation as a table entry. `size`, the row's largest mean, sets the decimals."""
     if summary.mean is None:
         return "no plan"
 
@@ -55,12 +56,13 @@ def _mean(summary: Summary, size: float) -> str:
         return f"{value:z,.0f}" if size >= 10_000 else money(value, size)
 
     deviation = "" if summary.deviation is None else f" \u00b1 {amount(summary.deviation)}"
-    feasible = f" ({len(summary.profits)}/{summary.runs})" * (summary.share_feasible < 1)
-    return f"{amount(summary.mean)}{deviation}{feasible}{' (!)' * bool(summary.warnings)}"
+    feasible = f" ({len(summary.profits)}/{summary.runs})" if summary.share_feasible < 1 else ""
+    return f"{amount(summary.mean)}{deviation}{feasible}{' (!)' if summary.warnings else ''}"
 
 
 def _totals(found: list[Duel], *, is_across: bool) -> Iterator[list[str]]:
-    signs = "+=-" + UNTESTED * any(duel.totals[UNTESTED] for duel in found)
+    """The closing rows: the counts of wins, ties and losses and, if `is_across`, Wilcoxon's test across instances."""
+    signs = "+=-" + (UNTESTED if any(duel.totals[UNTESTED] for duel in found) else "")
     yield ["/".join(signs), "", *("/".join(str(duel.totals[sign]) for sign in signs) for duel in found)]
     if is_across:
         tests = [duel.across for duel in found]
@@ -78,8 +80,8 @@ def _note(league: League, chosen: str, found: dict[str, Duel]) -> str:
         f"are not. The best is in bold. {chosen} is significantly better (+), worse (-) or neither (=) by Mann-Whitney "
         f"at {ALPHA:.0%}, with Holm's correction over the rivals."
     )
-    note += f" {UNTESTED} is too few runs to tell." * any(duel.totals[UNTESTED] for duel in found.values())
+    note += f" {UNTESTED} is too few runs to tell." if any(duel.totals[UNTESTED] for duel in found.values()) else ""
     across = f" Wilcoxon's signed-rank test is across instances, on relative differences; R+ favours {chosen}."
     if len(league.summaries) < (needed := next(n for n in count(1) if 2 * len(found) / 2**n < ALPHA)):
         across += f" It takes {needed} instances for any p to be below {ALPHA}."
-    return note + across * (len(league.summaries) > 1)
+    return note + across if len(league.summaries) > 1 else note
