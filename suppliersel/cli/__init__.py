@@ -66,7 +66,8 @@ def _options(
 def main() -> None:
     warnings.showwarning = _show_warning
     for stream in (sys.stdout, sys.stderr):
-        getattr(stream, "reconfigure", dict)(errors="backslashreplace")  # any name, in any console
+        # Escape what the console cannot encode. `dict` is a no-op for a stream without `reconfigure`.
+        getattr(stream, "reconfigure", dict)(errors="backslashreplace")
     try:
         app(prog_name="suppliersel")
     except InputError as error:

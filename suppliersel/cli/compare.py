@@ -1,3 +1,5 @@
+"""The command `compare`, and the handling of Ctrl-C and of failed runs that other commands share with it."""
+
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -83,6 +85,7 @@ def compare(
 
 
 def _settings(texts: list[str]) -> dict[str, list[str]]:
+    """The values that the --set options give each key."""
     from suppliersel.errors import InputError
     from suppliersel.settings import split_settings
 
@@ -98,6 +101,7 @@ def _settings(texts: list[str]) -> dict[str, list[str]]:
 
 @contextmanager
 def resumable(out: Path) -> Iterator[None]:
+    """On Ctrl-C, say how to resume and exit with 130. Also silences `FailureWarning`; see `exit_on_failures`."""
     from suppliersel.report.advice.doubts import FailureWarning
 
     warnings.simplefilter("ignore", FailureWarning)
@@ -109,6 +113,7 @@ def resumable(out: Path) -> Iterator[None]:
 
 
 def exit_on_failures(results: "Results") -> None:
+    """If any run failed, print the commonest causes and exit with 1."""
     from suppliersel.report.advice.doubts import failures
 
     if causes := failures(results):

@@ -1,3 +1,5 @@
+"""The command `convert`, which writes an instance in another format or exports its MILP."""
+
 from pathlib import Path
 from typing import Annotated
 

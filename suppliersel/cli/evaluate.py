@@ -1,3 +1,5 @@
+"""The command `evaluate`, which costs a given plan and checks its feasibility."""
+
 from pathlib import Path
 from typing import Annotated
 

@@ -1,3 +1,5 @@
+"""The command `generate`, which makes a random instance."""
+
 import re
 from pathlib import Path
 from typing import Annotated

@@ -1,3 +1,5 @@
+"""The commands that list what is available: `algorithms`, `encodings`, `terms` and `instances`."""
+
 from typing import Any
 
 from suppliersel.cli import options

@@ -1,3 +1,5 @@
+"""The command `merge`, which joins result folders."""
+
 from pathlib import Path
 from typing import Annotated
 

@@ -1,4 +1,4 @@
-"""What several commands share."""
+"""The options, arguments and output helpers that several commands share."""
 
 import json
 import re
@@ -52,6 +52,7 @@ def print_json(data: object) -> None:
 
 
 def command_line() -> str:
+    """The command that is running, quoted so that it can be typed again."""
     return command_for(sys.argv[1:])
 
 
@@ -60,7 +61,11 @@ def command_for(arguments: list[str]) -> str:
 
 
 def quoted(words: list[str], *, for_windows: bool) -> str:
-    """On Windows in double quotes, which cmd and PowerShell both read; the latter would split a SPEC at its commas."""
+    """Join words into a shell command.
+
+    Windows gets double quotes, which cmd and PowerShell both read. Without them PowerShell would split a SPEC at its
+    commas.
+    """
     if not for_windows:
         return shlex.join(words)
     escaped = (re.sub(r'(\\*)("|$)', lambda found: 2 * found[1] + 2 * found[2], word) for word in words)

@@ -1,3 +1,5 @@
+"""The commands `plugin new` and `plugin check`."""
+
 from typing import Annotated
 
 from typer import Argument, Exit, Option, Typer

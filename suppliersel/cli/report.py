@@ -1,3 +1,5 @@
+"""The command `report`, which rebuilds a study's report and exports its tables and figures."""
+
 from pathlib import Path
 from typing import Annotated
 

@@ -1,3 +1,5 @@
+"""The command `reproduce`, which re-runs the paper's experiment."""
+
 from pathlib import Path
 from typing import Annotated
 

@@ -1,3 +1,5 @@
+"""The command `solve`, which makes one run on one instance."""
+
 from pathlib import Path
 from typing import Annotated
 

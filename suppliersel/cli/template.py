@@ -1,3 +1,5 @@
+"""The command `template`, which writes an example instance to edit."""
+
 from pathlib import Path
 from typing import Annotated
 

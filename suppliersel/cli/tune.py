@@ -1,3 +1,5 @@
+"""The command `tune`, which searches an algorithm's parameters."""
+
 from pathlib import Path
 from typing import Annotated
 
