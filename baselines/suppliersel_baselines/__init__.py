@@ -1,4 +1,4 @@
-"""What every metaheuristic is held against: the exact solvers, a rule of thumb, and chance."""
+"""The baselines that metaheuristics are compared with: two exact methods, lot-for-lot and random search."""
 
 import suppliersel
 from suppliersel_baselines.highs import Highs

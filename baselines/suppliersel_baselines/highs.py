@@ -1,3 +1,5 @@
+"""The algorithm `highs`: the parameters and entry point of the exact method, which is in the package `exact`."""
+
 from typing import TYPE_CHECKING, Literal
 
 from pydantic.dataclasses import dataclass
@@ -43,6 +45,7 @@ class Highs:
         return {} if not others else {k: v for each in self._solvers() if each for k, v in each.versions().items()}
 
     def prepare(self, model: suppliersel.Model) -> None:
+        """Do the slow imports and Numba's compilation before the run is timed."""
         import suppliersel_baselines.exact.strategy  # noqa: F401
         from suppliersel_baselines.exact.general.lagrangian import compile_kernel
 

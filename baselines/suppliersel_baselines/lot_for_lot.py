@@ -1,3 +1,9 @@
+"""Lot-for-lot, the rule of thumb of lot sizing.
+
+It builds one plan, period by period, and buys only what stock lacks in each. Holding costs are therefore low, and order
+costs high.
+"""
+
 import numpy as np
 
 import suppliersel
@@ -17,7 +23,7 @@ class LotForLot:
 
     def prepare(self, model: suppliersel.Model) -> None:
         if not model.structure.can_be_netted:
-            suppliersel.Draft.of(model).mend(0)
+            suppliersel.Draft.of(model).mend(0)  # compiles the kernels before the run is timed
 
     def solve(self, task: suppliersel.Task) -> None:
         task.submit(
@@ -25,14 +31,16 @@ class LotForLot:
         )
 
     def _by_lots(self, model: suppliersel.Model) -> Array:
-        """In the smallest lots that packs and minimum orders allow, and within the limits of the terms."""
+        """For the general model: the smallest lots that packs and minimum orders allow, mended to fit the terms."""
         draft = suppliersel.Draft.of(model)
+        # Count every pair as paid for, and pay counts such as trucks as fractions.
         draft.pairs["key"], draft.totals["sharpness"] = 1, 0
         draft.clear()
         draft.mend(0)
         return draft.units
 
     def _by_margin(self, model: suppliersel.Model) -> Array:
+        """For the paper's model: fill each shortfall from the suppliers in order of their margin per good unit."""
         items = np.arange(model.shape[0])
         orders, stock = np.zeros(model.shape), model.initial_stock.copy()
         for t in range(model.shape[2]):

@@ -57,7 +57,7 @@ class PyomoHighs:
             doubt = f"it does not know how to ask {self.solver} for a gap of 0"
 
         def seconds_to_solve() -> float:
-            """Passing the model to a solver takes about twice as long as building it."""
+            """The time left for the solver. Passing it the model takes about twice as long as building that."""
             if (seconds := 0.95 * limit - 3 * (limit - (task.seconds_left or 0))) <= 0:
                 raise TimeoutError
             return seconds
@@ -75,8 +75,8 @@ class PyomoHighs:
 
         bound = -answer.bound
         if answer.finished and answer.has_values:
-            dust = min(task.model.tolerance_worth, 1e-4)
-            if profit is not None and math.isclose(profit, bound, rel_tol=1e-9, abs_tol=dust):
+            noise = min(task.model.tolerance_worth, 1e-4)
+            if profit is not None and math.isclose(profit, bound, rel_tol=1e-9, abs_tol=noise):
                 bound = profit
             else:
                 doubt = doubt or "the solver's values are only nearly a plan, and the evaluator costs them otherwise"
@@ -91,7 +91,10 @@ class PyomoHighs:
 
 
 def _submit(task: suppliersel.Task, milp: Any) -> float | None:
-    """The plan of the variables' values, without the dust for which the evaluator would charge an order cost."""
+    """Submit the variables' values as a plan, and return its profit; None if it is infeasible.
+
+    Orders that are only the solver's rounding error are dropped, since each would be charged an order cost.
+    """
     from pyomo.environ import Var
 
     from suppliersel_baselines.exact.solvers.through_pyomo import minimise
@@ -107,6 +110,7 @@ def _submit(task: suppliersel.Task, milp: Any) -> float | None:
 
 
 def _doubt_from_numbers(model: suppliersel.Model) -> str | None:
+    """Why a solver's bound cannot be trusted on this model's numbers, or None if it can."""
     form, instance = suppliersel.matrix_model(model), model.instance
     if (largest := np.abs(np.r_[form.matrix.data, form.most, model.search_bound.max()]).max()) > _LARGEST:
         return f"its constraints hold {largest:,.0f}, and beyond {_LARGEST:,.0f} a solver may cut off plans"

@@ -1,3 +1,5 @@
+"""Random search: the baseline that learns nothing. It evaluates uniform points until the budget ends the run."""
+
 import suppliersel
 
 _BATCH = 100

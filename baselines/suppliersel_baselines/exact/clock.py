@@ -4,10 +4,12 @@ from time import perf_counter
 
 
 class OutOfTime(Exception):
-    pass
+    """Raised by `Clock.check` once the deadline has passed."""
 
 
 class Clock:
+    """A deadline, `seconds` from now."""
+
     def __init__(self, seconds: float) -> None:
         self._end = perf_counter() + seconds
 

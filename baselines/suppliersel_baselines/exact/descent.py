@@ -12,7 +12,7 @@ from suppliersel_baselines.exact.clock import Clock
 def descend(
     value_and_slope: Callable[[Array], tuple[float, Array]], start: Array, upper: Any, clock: Clock, **options: float
 ) -> Array:
-    """The multipliers stay between 0 and `upper`. `options` are SciPy's. Raises `OutOfTime`."""
+    """Minimise from `start`, with multipliers between 0 and `upper`. `options` are SciPy's. Raises `OutOfTime`."""
 
     def timed(point: Array) -> tuple[float, Array]:
         clock.check()

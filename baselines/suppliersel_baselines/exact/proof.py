@@ -8,23 +8,28 @@ from suppliersel_baselines.exact.solvers.contract import SolverFailure
 
 
 class Proof:
+    """The best plan and the lowest upper bound of a run, which are passed on to its task as they improve.
+
+    The proof is complete when the two meet. Without a plan, a bound of minus infinity proves infeasibility.
+    """
+
     def __init__(self, task: suppliersel.Task) -> None:
         self._task, self.warn, self.is_paper = task, task.warn, task.model.structure.can_be_netted
-        self._pose(task.model)
+        self._set_model(task.model)
         self.plan: Array | None = None
         self.profit, self.bound = -math.inf, math.inf
         self.reach = -math.inf
         """What the best plan's pairs could earn by using up the tolerance. A bound need come no lower."""
         self._own_bound = math.inf
 
-    def _pose(self, model: suppliersel.Model) -> None:
+    def _set_model(self, model: suppliersel.Model) -> None:
         self.model = model.netted() if self.is_paper else model
         self.loose = self.model.loosened()
-        """Bounds are proved on this, so that they cover every plan that the evaluator accepts."""
+        """The model widened by the tolerance. A bound on it covers every plan that the evaluator accepts."""
 
     def widen(self) -> None:
         """From now on, work in a box that is much wider than the search bound."""
-        self._pose(self._task.model.widened())
+        self._set_model(self._task.model.widened())
 
     @property
     def is_complete(self) -> bool:
@@ -32,29 +37,33 @@ class Proof:
 
     @property
     def slack(self) -> float:
-        """Rounding error."""
+        """How far rounding error may leave a bound above the best plan's profit."""
         return 1e-7 * self.model.units.money + (0 if self.plan is None else 1e-9 * abs(self.profit))
 
     def is_reached(self, bound: float) -> bool:
+        """Whether the best plan meets this bound, but for rounding error and what the tolerance could add."""
         return bound <= max(self.profit, self.reach) + self.slack
 
-    def offer(self, orders: Array) -> float | None:
-        """Have the evaluator cost a plan."""
+    def submit(self, orders: Array) -> float | None:
+        """Have the evaluator cost a plan, and keep it if it is the best. Returns its profit; None if infeasible."""
         profit = self._task.submit(orders)
         if profit is not None and profit > self.profit:
             self.plan, self.profit = orders, profit
-            self.limit(self.bound)
+            self.add_bound(self.bound)
         return profit
 
-    def limit(self, bound: float, *, is_own: bool = False) -> None:
-        """State a bound, a solver's or one of our own. Raises `SolverFailure` if the best plan refutes it."""
+    def add_bound(self, bound: float, *, is_own: bool = False) -> None:
+        """Record an upper bound on profit. Raises `SolverFailure` if the best plan refutes it.
+
+        `is_own` marks a Lagrangian bound, which rests on no solver and so outlasts `withdraw`.
+        """
         if self.refutes(bound):
             self._task.note(discarded_bound=bound)
             claim = "no plan exists" if bound == -math.inf else f"no plan earns more than {bound:,.10g}"
             raise SolverFailure(f"a plan worth {self.profit:,.10g} refuted the claim that {claim}")
         if is_own:
             self._own_bound = min(self._own_bound, bound)
-        if self.bound < self.profit:  # by rounding error, but the record would hold that against the run
+        if self.bound < self.profit:  # only by rounding error, but the task would count the bound as refuted
             self._task.withdraw()
         self.bound = self.profit if self.is_reached(min(self.bound, bound)) else min(self.bound, bound)
         if self.bound == -math.inf:
@@ -63,12 +72,12 @@ class Proof:
             self._task.prove(self.bound)
 
     def withdraw(self, *, reopen: bool = False) -> None:
-        """Take back all that a solver claimed. With `reopen`, also our own bound if that alone is a proof."""
+        """Take back all that a solver claimed. With `reopen`, also the Lagrangian bound if that alone is a proof."""
         self._task.withdraw()
         if self.refutes(self._own_bound) or (reopen and self.is_reached(self._own_bound)):
             self._own_bound = math.inf
         self.bound = math.inf
-        self.limit(self._own_bound)
+        self.add_bound(self._own_bound)
 
     def refutes(self, bound: float) -> bool:
         """Whether the best plan earns more than a bound, beyond what the tolerance can explain."""

@@ -1,6 +1,8 @@
-"""Whom `highs` trusts: a solver gets further attempts after a failure, and a proof may have to be made again.
+"""The top level of `highs`: which formulation is solved, and when a solver's proof is trusted.
 
-That second proof shares as little as it can with the first: it has a wider box, and none of our own bounds.
+A solver that fails, or whose bound a plan refutes, gets further attempts under safer settings. A proof is made a second
+time if the user names a verifier, or if it says that no plan exists. That second proof shares as little as it can with
+the first: it has a wider box, and computes no Lagrangian bound.
 """
 
 import math
@@ -21,7 +23,7 @@ from suppliersel_baselines.exact.solvers.contract import Settings, Solver, Solve
 from suppliersel_baselines.exact.start import Start
 
 _ATTEMPTS = (Settings(), Settings(presolve=False, seed=1), Settings(1e-6, presolve=False, seed=2))
-"""Presolve is where solvers err most, and their usual tolerance is the one that they are tested with."""
+"""Retries drop presolve, where solvers err most. The last takes their usual tolerance, with which they are tested."""
 _WHOLE_UNITS = (
     "Fractions of units would do, but whole units leave more stock than the store holds. "
     "Raise storage_limit, or set the rule quantities=continuous."
@@ -29,6 +31,8 @@ _WHOLE_UNITS = (
 
 
 class Strategy:
+    """One run of `highs`: its attempts at a proof, their verification, and its warnings."""
+
     def __init__(self, task: suppliersel.Task, formulation: str, start: str | None) -> None:
         self._task, self._formulation = task, formulation
         self._clock = Clock(0.98 * (task.seconds_left or 0) - 0.02)
@@ -49,6 +53,7 @@ class Strategy:
             self._explain()
 
     def _explain(self) -> None:
+        """Warn of a solver's failure or an early stop, and note why an infeasible model has no plan."""
         proof = self._proof
         for name, failure in self._failures[:1]:
             sequel = "The proof is from a later attempt" if proof.is_complete else "No proof is trusted"
@@ -62,7 +67,10 @@ class Strategy:
             self._task.note(infeasible=[_WHOLE_UNITS])
 
     def _prove(self, solver: Solver, *, is_check: bool = False) -> None:
-        """With `is_check`, no bound of our own is computed, so the proof rests on this solver."""
+        """Make attempts until one ends without a failure. Any time that is left may go to the start heuristic.
+
+        With `is_check`, no Lagrangian bound is computed, so the proof rests on this solver.
+        """
         clock = self._clock
         while (failed := sum(name == solver.name for name, _ in self._failures)) < len(_ATTEMPTS):
             try:
@@ -74,15 +82,15 @@ class Strategy:
         self._start.find_plan(clock.left)
 
     def _attempt(self, solver: Solver, failed: int, is_check: bool) -> bool:
-        """Returns whether it got stuck."""
+        """One attempt, after `failed` earlier ones. Returns whether it ended on a gap that time cannot close."""
         if not self._proof.is_paper:
             settings = replace(_ATTEMPTS[failed], seed=failed + is_check)
-            stated = GeneralAttempt(self._proof, solver, settings, self._start, self._clock)
+            general = GeneralAttempt(self._proof, solver, settings, self._start, self._clock)
             if self._formulation == "plain" or failed or is_check:
-                stated.alone(tight=self._formulation != "plain" and not failed)
+                general.alone(tight=self._formulation != "plain" and not failed)
             else:
-                stated.with_bound()
-            return stated.is_stuck
+                general.with_bound()
+            return general.is_stuck
         attempt = PaperAttempt(self._proof, solver, _ATTEMPTS[failed], self._start, self._clock)
         if self._formulation == "plain" or failed == len(_ATTEMPTS) - 1:
             attempt.alone(Plain)
@@ -93,10 +101,14 @@ class Strategy:
         return attempt.is_stuck
 
     def _verify(self, solver: Solver, verifier: Solver) -> None:
-        """The proof counts once both have made it, one after the other, for the same plan. They may be one solver."""
+        """Have the verifier repeat the proof in a wider box. It may be the same solver.
+
+        If it finds a better plan, the two swap roles. The proof counts once both have made it, one after the other, for
+        the same plan.
+        """
         proof = self._proof
         proof.widen()
-        self._start = Start(self._task, None, proof)  # it has had its turn, and would only use up time
+        self._start = Start(self._task, None, proof)  # the heuristic has run, and would only use up time
         while proof.is_complete:
             claimed = proof.profit
             proof.withdraw(reopen=True)
@@ -118,6 +130,7 @@ class Strategy:
             settler.settle(plan.max(axis=0) > 0, Clock(self._task.seconds_left or 0))
 
     def _distrust(self, solver: Solver, failure: str, *, withdraw: bool = True) -> None:
+        """Record a solver's failure, which uses up one of its attempts."""
         self._failures.append((solver.name, failure))
         self._task.note(solver_failure=f"{solver.name}: {failure}")
         if withdraw:

@@ -1,4 +1,4 @@
-"""Two lines of work on one core: each pauses in turn, and keeps its solver's search tree meanwhile."""
+"""Two searches that take turns on one core, as greenlets. A paused search keeps its solver's search tree."""
 
 from collections.abc import Callable
 from time import perf_counter
@@ -7,6 +7,8 @@ from greenlet import getcurrent, greenlet
 
 
 class Contender(greenlet):
+    """A piece of work that runs in turns, and pauses where it calls `give_way`. `spent` is its seconds so far."""
+
     def __init__(self, work: Callable[[], object]) -> None:
         super().__init__(work)
         self.spent, self.turn_ends = 0.0, 0.0
@@ -20,6 +22,7 @@ class Contender(greenlet):
             self.spent += perf_counter() - began
 
     def close(self) -> None:
+        """Abandon the work, and let its `finally` blocks stop its solver."""
         self.throw()
 
 
@@ -29,6 +32,6 @@ def turn_is_over() -> bool:
 
 
 def give_way() -> None:
-    """Pause, if this is a contender whose turn is over."""
+    """Pause, if the caller runs inside a contender whose turn is over."""
     if turn_is_over() and (parent := getcurrent().parent) is not None:
         parent.switch()

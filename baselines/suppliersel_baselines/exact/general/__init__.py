@@ -1,1 +1,1 @@
-"""Proofs for models with lot sizes, discounts, a backlog or terms. `paper` has the same jobs for the paper's model."""
+"""Proofs for the general model: lot sizes, discounts, a backlog or terms. `paper` handles the paper's model."""

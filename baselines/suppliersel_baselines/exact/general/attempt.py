@@ -1,4 +1,4 @@
-"""How one attempt at a proof spends its time on a model with purchasing fields or terms."""
+"""How one attempt at a proof spends its time on the general model."""
 
 from suppliersel_baselines.exact.clock import Clock
 from suppliersel_baselines.exact.general.facility import fitting_window, routes_in
@@ -8,25 +8,31 @@ from suppliersel_baselines.exact.proof import Proof
 from suppliersel_baselines.exact.solvers.contract import Settings, Solver
 from suppliersel_baselines.exact.start import Start
 
-_SURE = 100
-"""Routes for each second that is left, at which the MILP surely gets well past its root."""
+_SURE_ROUTES = 100
+"""The most routes, for each second that is left, with which the MILP surely gets well past its root node."""
 
 
 class GeneralAttempt:
+    """Shares the time among the start heuristic, the Lagrangian bound and the MILP, for one solver."""
+
     def __init__(self, proof: Proof, solver: Solver, settings: Settings, start: Start, clock: Clock) -> None:
         self._proof, self._solver, self._settings, self._start, self._clock = proof, solver, settings, start, clock
         self.is_stuck = False
 
     def alone(self, *, tight: bool) -> None:
-        """The MILP, with nothing beside it."""
+        """Run the start heuristic and then the MILP, with no Lagrangian bound. `tight` adds facility-location rows."""
         self._start.find_plan(0.1 * self._clock.left)
         self._solve(self._clock, tight=tight)
 
     def with_bound(self) -> None:
-        """A small MILP may be done at once. A larger one keeps its time only if it soon beats our own bound."""
+        """Use the Lagrangian bound as well as the MILP.
+
+        A small MILP is tried first, since it may finish at once. A larger one comes after the bound, and keeps its time
+        only if it soon beats that.
+        """
         proof, clock, start = self._proof, self._clock, self._start
         routes = routes_in(proof.model)
-        if is_small := routes <= _SURE * max(clock.left, 1):
+        if is_small := routes <= _SURE_ROUTES * max(clock.left, 1):
             start.find_plan(min(2e-4 * routes, 0.1 * clock.left))
             if proof.plan is None:
                 start.find_plan(min(0.1, 0.1 * clock.left))
@@ -34,7 +40,7 @@ class GeneralAttempt:
         else:
             start.find_plan(min(1, 0.1 * clock.left))
         if not self._is_over:
-            lagrangian_bound(proof.model, clock.part(0.4), lambda bound: proof.limit(bound, is_own=True))
+            lagrangian_bound(proof.model, clock.part(0.4), lambda bound: proof.add_bound(bound, is_own=True))
             start.find_plan((0.1 if is_small else 0.2) * clock.left)
         if not is_small and proof.plan is not None and start.exists:
             if not fitting_window(proof.model, clock.left):

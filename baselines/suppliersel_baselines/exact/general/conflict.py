@@ -1,4 +1,9 @@
-"""Which fields leave a model without a plan, where arithmetic cannot tell: the solver tries it without each."""
+"""Finding the limits that make a model infeasible, where arithmetic cannot tell.
+
+The suspects are the terms' limits, the purchasing fields that restrict plans, storage and whole units. HiGHS looks for
+a plan without each in turn. If no single removal helps, all are removed, and each is put back if a plan still exists
+with it.
+"""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -17,10 +22,11 @@ _WHOLE_UNITS = "the rule quantities=integer"
 
 
 def reasons(model: suppliersel.Model, clock: Clock) -> list[str]:
-    """For a model that is proved infeasible."""
+    """Messages that tell the user what to loosen, for a model that is proved infeasible."""
     limits = list(dict.fromkeys(name for name, _ in model.terms.limits))
     suspects = [*limits, *model.structure.limits]
-    suspects += ["storage_limit"] * bool(np.isfinite(model.storage_limit).any()) + [_WHOLE_UNITS] * model.integer
+    suspects += ["storage_limit"] if np.isfinite(model.storage_limit).any() else []
+    suspects += [_WHOLE_UNITS] if model.integer else []
 
     def has_plan(without: Iterable[str]) -> bool:
         try:
@@ -31,7 +37,7 @@ def reasons(model: suppliersel.Model, clock: Clock) -> list[str]:
             return False
         return outcome.values is not None
 
-    model = replace(model, revenue=0 * model.revenue)  # so that no order needs a limit only because it pays
+    model = replace(model, revenue=0 * model.revenue)  # else removing a limit could make profit unbounded
     if each_alone := [name for name in suspects if has_plan([name])]:
         verb = "is the cause" if len(each_alone) == 1 else "is in the conflict"
         return [f"{name} {verb}: without it a plan exists. Loosen it." for name in each_alone]

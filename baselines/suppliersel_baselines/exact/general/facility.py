@@ -1,4 +1,10 @@
-"""The model's own MILP, with rows that no plan breaks but fractional switches do."""
+"""The general model's MILP, tightened by the facility-location form.
+
+An order has a column for each price tier, with a binary switch that is 1 where the tier is used. In the LP a tiny
+fraction of a switch buys a whole period's demand, so the bound is weak. Here a route says what share of one period's
+need a tier serves, and no share may exceed the tier's switch. Every plan meets these rows, but fractional switches do
+not. To limit their number, routes span only a window of periods.
+"""
 
 import numpy as np
 
@@ -6,27 +12,27 @@ import suppliersel
 from suppliersel.typing import Array, Indices
 from suppliersel_baselines.exact.general.milp import GeneralMilp
 
-_ROUTES = 300
-"""For each second, at which a solver gets well past its root."""
+_ROUTES_PER_SECOND = 300
+"""The most routes, for each second that it has, with which a solver gets well past its root node."""
 
 
 def routes_in(model: suppliersel.Model) -> float:
-    """About how many the whole form has."""
+    """About how many routes there are if the window is the whole horizon."""
     tiers = (model.search_bound > 0).sum(axis=2).ravel() @ (1 + np.diff(model.breaks.starts))
     return float(tiers * model.shape[2] / 2)
 
 
 def fitting_window(model: suppliersel.Model, seconds: float) -> int:
-    """The most periods that an order's routes can span in that time; 0 if they would be too few to be worth it."""
+    """The widest window, in periods, whose MILP suits that time; 0 if it would be too narrow to be worth it."""
     periods = model.shape[2]
-    window = min(periods, int(_ROUTES * max(seconds, 1) * periods / max(routes_in(model), 1)))
+    window = min(periods, int(_ROUTES_PER_SECOND * max(seconds, 1) * periods / max(routes_in(model), 1)))
     return window if window >= min(periods, 3) else 0
 
 
 def needs(model: suppliersel.Model) -> Array:
     """(I, T) good units that must have arrived by each period, beyond those of the periods before.
 
-    Where all the orders of an item bring multiples of one pack, so does what has arrived.
+    Where all the orders of an item bring multiples of one pack, the cumulative need is rounded up to whole packs.
     """
     so_far = np.maximum.accumulate(np.maximum(model.required_stock - model.idle_stock, 0), axis=1)
     brings, is_used = model.order_step * model.good_share, model.search_bound.any(axis=2)
@@ -39,7 +45,7 @@ def needs(model: suppliersel.Model) -> Array:
 
 
 class GeneralFacilityLocation(GeneralMilp):
-    """The facility-location form: which order meets which need. Orders from before a `window` count as stock."""
+    """The MILP with a column for each route. Orders from before a need's `window` serve it only as stock."""
 
     def __init__(self, model: suppliersel.Model, tolerance: float, window: int) -> None:
         super().__init__(model, tolerance)
@@ -64,7 +70,7 @@ class GeneralFacilityLocation(GeneralMilp):
         self.add_entries(within_order[order], shares, need[i, t])
         self.add_entries(within_order, units, -self._brings)
 
-        # What the routes leave of a need was in stock, beyond the needs so far, when the window began.
+        # Any part of a need that no route serves must have been surplus stock when the need's window began.
         kept = self._model.idle_stock + need.cumsum(axis=1)
         before = np.pad(kept, ((0, 0), (window, 0)))[:, : need.shape[1]]
         is_met = self.add_rows(need + before, np.inf, unit[:, None])
@@ -72,7 +78,7 @@ class GeneralFacilityLocation(GeneralMilp):
         self.add_entries(is_met[:, window:], form.columns["stock"].reshape(need.shape)[:, :-window])
 
     def values(self, orders: Array) -> Array:
-        """First in, first out."""
+        """The value of every column under a plan, whose orders are assigned to the needs first in, first out."""
         values, (order, i, t) = self.form.values(orders), self._routes
         units: Indices = self.form.columns["units"]
         item, _, period = self.form.places[units].T

@@ -1,8 +1,7 @@
-"""A bound for any fields and terms, at any size: the facility-location form with its needs and limits priced.
+"""A bound for the general model at any size, by Lagrangian relaxation of the facility-location form.
 
-What is left falls apart by pair. A pair opens if its orders together gain more than it costs. An order takes its best
-tier, and serves the needs whose price is above its own. Any prices give a valid bound, and L-BFGS-B improves them on a
-smoothed form.
+Each need, and each row for storage or a term, is replaced by a price (its multiplier). What is left decomposes by pair,
+and `pair_choice` solves it. Any prices give a valid bound, and L-BFGS-B improves them on a smoothed form.
 """
 
 from collections.abc import Callable
@@ -17,17 +16,17 @@ from suppliersel.typing import Array
 from suppliersel_baselines.exact.clock import Clock, OutOfTime
 from suppliersel_baselines.exact.descent import descend
 from suppliersel_baselines.exact.general.facility import needs
-from suppliersel_baselines.exact.general.pair_choice import Choice, Tiers, choose
+from suppliersel_baselines.exact.general.pair_choice import Choice, TierColumns, choose
 
-_KEPT = ("order_limit", "least_order", "only_if_open", "balance", "backlog_covers")
-"""The rows that the choice itself respects."""
+_UNPRICED_ROWS = ("order_limit", "least_order", "only_if_open", "balance", "backlog_covers")
+"""The rows that get no price, because the subproblem itself respects them."""
 _SMOOTHING = (3e-2, 1e-2, 3e-3, 1e-3, 3e-4, 1e-4)
-"""As shares of what one need costs."""
-_STEPS = 400
+"""The smoothing of each stage, as a share of what one need costs."""
+_EVALUATIONS_PER_STAGE = 400
 
 
 def lagrangian_bound(model: suppliersel.Model, clock: Clock, on_bound: Callable[[float], object]) -> None:
-    """Each better bound goes to `on_bound`."""
+    """Improve the prices under less and less smoothing, and pass each better bound to `on_bound`."""
     relaxation, best = _Relaxation(model), np.inf
 
     def value_and_slope(scaled: Array, smoothing: float) -> tuple[float, Array]:
@@ -41,18 +40,19 @@ def lagrangian_bound(model: suppliersel.Model, clock: Clock, on_bound: Callable[
     with suppress(OutOfTime):
         for smoothing in _SMOOTHING:
             smoothed = partial(value_and_slope, smoothing=smoothing)
-            scaled = descend(smoothed, scaled, highest, clock, maxfun=_STEPS, maxcor=15, ftol=1e-11)
+            scaled = descend(smoothed, scaled, highest, clock, maxfun=_EVALUATIONS_PER_STAGE, maxcor=15, ftol=1e-11)
 
 
 @cache
 def compile_kernel() -> None:
+    """Have Numba compile `choose`, by running it on a tiny model."""
     toy = {"demand": 1, "price": 1, "order_cost": 1, "holding_cost": 1, "rules": "classic"}
     relaxation = _Relaxation(suppliersel.Model.compile(suppliersel.Instance.from_dict(toy)))
     relaxation.at(relaxation.first, 1.0)
 
 
 class _Relaxation:
-    """The prices are those of a good unit of each need (I, T), and then those of the rows."""
+    """The Lagrangian dual function. Its argument is the price of a good unit of each need (I, T), then of each row."""
 
     def __init__(self, model: suppliersel.Model) -> None:
         self._form = form = suppliersel.matrix_model(model, 1.0)
@@ -62,16 +62,16 @@ class _Relaxation:
         lateness = np.where(may_be_late, model.holding_cost + model.backlog_cost[:, None], 0)
         self._late = np.where(may_be_late, lateness.cumsum(axis=1) - lateness, np.nan)
         self._gain = form.gain.copy()
-        self._gain[form.columns["backlog"]] = 0  # lateness is paid by the route
-        self._tiers = Tiers.of(model, form)
-        self._others = np.r_[form.columns["steps"], form.columns["signs"]]
+        self._gain[form.columns["backlog"]] = 0  # `choose` charges for a backlog, through `_late`
+        self._tiers = TierColumns.of(model, form)
+        self._auxiliary = np.r_[form.columns["steps"], form.columns["signs"]]  # the terms' auxiliary variables
         self._matrix, self._most = self._priced_rows(model)
         self._transposed = csr_array(self._matrix.T)
         self._set_scales(model)
 
     def at(self, prices: Array, smoothing: float) -> tuple[float, float, Array]:
-        """The bound, its smoothed form, and the slope of that."""
-        form, tiers, need, others = self._form, self._tiers, self._need, self._others
+        """The bound at these prices, its smoothed form, and the gradient of that."""
+        form, tiers, need, auxiliary = self._form, self._tiers, self._need, self._auxiliary
         of_needs, of_rows = prices[: need.size].reshape(need.shape), prices[need.size :]
         gain = self._gain - self._transposed @ of_rows
         of_stock = gain[form.columns["stock"]].reshape(need.shape)
@@ -81,15 +81,22 @@ class _Relaxation:
 
         x = choice.columns
         x[form.columns["stock"]] = (self._idle + choice.arrived.cumsum(axis=1)).ravel()
-        x[others] = np.where(gain[others] > 1e-12 * np.abs(self._gain[others]), form.upper[others], form.lower[others])
+        x[auxiliary] = np.where(
+            gain[auxiliary] > 1e-12 * np.abs(self._gain[auxiliary]), form.upper[auxiliary], form.lower[auxiliary]
+        )
         base = form.constant + of_rows @ self._most - (of_needs * need).sum() + (of_stock * self._idle).sum()
-        base += gain[others] @ x[others]
+        base += gain[auxiliary] @ x[auxiliary]
         return base + exact, base + smoothed, np.append(choice.served - need, self._most - self._matrix @ x)
 
     def _priced_rows(self, model: suppliersel.Model) -> tuple[csr_array, Array]:
-        """A limit on the orders of one pair holds times its Y, which is tighter."""
+        """The relaxed rows, as `matrix @ x <= most`.
+
+        Where a row limits the orders of a single pair, its limit is multiplied by that pair's Y, which is tighter.
+        """
         form, periods = self._form, model.shape[2]
-        rows = np.concatenate([np.empty(0, int), *(each for name, each in form.rows.items() if name not in _KEPT)])
+        rows = np.concatenate(
+            [np.empty(0, int), *(each for name, each in form.rows.items() if name not in _UNPRICED_ROWS)]
+        )
         matrix, most = form.matrix[rows], form.most[rows]
         entries, is_order = matrix.tocoo(), np.zeros(len(form.gain), bool)
         is_order[np.r_[form.columns["units"], form.columns["is_ordered"]]] = True
@@ -103,8 +110,11 @@ class _Relaxation:
         return matrix, most
 
     def _set_scales(self, model: suppliersel.Model) -> None:
-        """`money` is about what one need costs, `scale` a like change of each price, and `first` where they begin."""
-        form, need, matrix, others = self._form, self._need, self._matrix, self._others
+        """Set the units in which L-BFGS-B works, and where the prices begin (`first`) and are capped (`highest`).
+
+        `money` is about what one need costs, and `scale` is the change in each price that is worth about that much.
+        """
+        form, need, matrix, auxiliary = self._form, self._need, self._matrix, self._auxiliary
         usual = np.maximum(need.sum(axis=1) / np.maximum((need > 0).sum(axis=1), 1), model.units.item / 1e3)
         cost = np.where(model.search_bound > 0, -model.net_margin / model.good_share[:, :, None], np.inf)
         cheapest = np.minimum.accumulate(cost.min(axis=1), axis=1)
@@ -112,16 +122,17 @@ class _Relaxation:
 
         sizes, units, stock = np.ones(len(form.gain)), form.columns["units"], form.columns["stock"]
         sizes[units], sizes[stock] = usual[form.places[units, 0]] / self._tiers.brings, usual[form.places[stock, 0]]
-        sizes[np.r_[others, form.columns["open"], form.columns["backlog"]]] *= 1e-3
+        sizes[np.r_[auxiliary, form.columns["open"], form.columns["backlog"]]] *= 1e-3
         norms = np.sqrt(matrix.power(2) @ sizes**2)
         self.scale = self.money / np.append(np.repeat(usual, need.shape[1]), np.where(norms > 0, norms, 1))
         self.first = np.append(np.nan_to_num(cheapest, posinf=0).clip(0), 0 * norms)
 
-        # A truck, say, eases one row at a known cost. A higher price for that row would only call for endless trucks.
-        easing = matrix[:, others].minimum(0).tocoo()
-        is_alone = (np.bincount(easing.col, minlength=len(others)) == 1) & (self._gain[others] < 0)
-        is_alone &= np.diff(matrix[:, others].tocsc().indptr) == 1
+        # An auxiliary variable, such as a count of trucks, may loosen one row at a known cost. That cost caps the row's
+        # price, since a higher one would only call for endless trucks.
+        easing = matrix[:, auxiliary].minimum(0).tocoo()
+        is_alone = (np.bincount(easing.col, minlength=len(auxiliary)) == 1) & (self._gain[auxiliary] < 0)
+        is_alone &= np.diff(matrix[:, auxiliary].tocsc().indptr) == 1
         self.highest, kept = np.full(len(self.scale), np.inf), is_alone[easing.col]
-        at_most = (self._gain[others][easing.col] / easing.data)[kept]
+        at_most = (self._gain[auxiliary][easing.col] / easing.data)[kept]
         np.minimum.at(self.highest, need.size + easing.row[kept], at_most)
         self.first[np.isfinite(self.highest)] = self.highest[np.isfinite(self.highest)]

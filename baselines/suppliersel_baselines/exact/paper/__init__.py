@@ -1,1 +1,1 @@
-"""Proofs for the paper's model, and for those that can be netted into it. `general` has the same jobs for any other."""
+"""Proofs for the paper's model, and for models that `Model.netted` rewrites as it. `general` handles the others."""

@@ -1,7 +1,8 @@
-"""How one attempt at a proof spends its time.
+"""How one attempt at a proof spends its time on the paper's model.
 
-No rule tells in advance whether the plain model or a stronger one will finish first. So they take turns, until one
-finishes or the plain one falls far behind. Only then are a longer search for plans and a longer Lagrangian worth it.
+No rule tells in advance whether the plain model or a strong one (tight or facility-location) will finish first. So they
+take turns, until one finishes or the plain one falls far behind. Only then are a longer run of the start heuristic and
+a longer search for a Lagrangian bound worth their time.
 """
 
 import math
@@ -23,46 +24,56 @@ from suppliersel_baselines.exact.solvers.contract import LARGE, Settings, Solver
 from suppliersel_baselines.exact.start import Start
 from suppliersel_baselines.exact.turns import Contender
 
-_SURE, _POSSIBLE, _ROUTES = 150, 1000, 4000
-"""Offers for each second that is left, at which a MILP surely or possibly gets past its root; and routes."""
-_BRIEF = 0.8
-"""Seconds for each thing that comes before the first MILP."""
+_SURE_ORDERS, _POSSIBLE_ORDERS, _MOST_ROUTES = 150, 1000, 4000
+"""For each second that is left: the most orders with which a MILP surely, or possibly, gets past its root node, and
+the most routes with which the facility-location MILP is tried."""
+_BRIEF_SECONDS = 0.8
+"""The most time for the start heuristic, and for the Lagrangian bound, before the first MILP."""
 
 
 class PaperAttempt:
+    """Shares the time among the start heuristic, the Lagrangian bound and the MILPs, for one solver."""
+
     def __init__(self, proof: Proof, solver: Solver, settings: Settings, start: Start, clock: Clock) -> None:
         self._proof, self._model, self._start, self._clock = proof, proof.loose, start, clock
         self._solver, self._settings = solver, settings
         self._searches: list[PaperSearch] = []
         self._pairs = np.ones(self._model.order_cost.shape, dtype=bool)
-        """Those that a better plan could use."""
+        """(J, T) the pairs that a better plan could use."""
         self._bound_is_final = False
+        """Whether the Lagrangian bound has had all the time that it is worth."""
 
     @property
     def is_stuck(self) -> bool:
         return any(search.is_stuck for search in self._searches)
 
     def facility_location(self, scope: Scope) -> Milp:
+        """The facility-location MILP over all pairs, or the tight one if listing the routes takes too long."""
         if self._routes is None:
             return Tight(scope)
         return FacilityLocation(Scope.of(self._model, whole=self._model.integer), self._routes)
 
     def alone(self, form: Callable[[Scope], Milp]) -> None:
-        """One formulation, with nothing beside it."""
+        """Run the start heuristic and then one formulation, with no Lagrangian bound and no rival."""
         self._start.find_plan(0.2 * self._clock.left)
         self._solve(self._new_search(), form, self._pairs, self._clock)
 
     def with_bounds(self, *, by_routes: bool, against_plain: bool) -> None:
-        """A strong formulation, after a bound of our own."""
+        """Compute a Lagrangian bound, and solve the facility-location form if `by_routes`, else the tight one.
+
+        Unless the model is too large, a brief pass comes first, in turns with the plain model if `against_plain`. After
+        a longer run of the start heuristic that pass resumes, or begins anew if the plan has improved or the bound was
+        cut short.
+        """
         proof, clock, start = self._proof, self._clock, self._start
         strong = self._by_routes if by_routes else self._by_tight
         with closing(Contender(lambda: strong(brief=True))) as contender:
-            if self._offers(self._pairs) <= _POSSIBLE * max(clock.left, 1):
-                start.find_plan(min(_BRIEF, 0.2 * clock.left))
+            if self._count_orders(self._pairs) <= _POSSIBLE_ORDERS * max(clock.left, 1):
+                start.find_plan(min(_BRIEF_SECONDS, 0.2 * clock.left))
                 if against_plain:
                     self._against_plain(contender)
                 else:
-                    contender.take_turn(2 * _BRIEF)
+                    contender.take_turn(2 * _BRIEF_SECONDS)
             before = proof.profit
             start.find_plan((0.1 if by_routes else 0.2) * clock.left)
             if proof.is_complete or not clock.left:
@@ -74,23 +85,26 @@ class PaperAttempt:
                 strong(brief=False)
 
     def _against_plain(self, strong: Contender) -> None:
-        """The plain model is cold, as it would be alone, and gets two fifths of the time."""
+        """Take turns with the plain model, which has no warm start, as if alone, and gets two fifths of the time."""
         proof, clock, cold = self._proof, self._clock, self._new_search(warm=False)
         everything, last_part = np.ones_like(self._pairs), 0.15 * clock.left
         with closing(Contender(lambda: self._solve(cold, Plain, everything, clock))) as plain:
-            strong.take_turn(min(_BRIEF, 0.2 * clock.left))
+            strong.take_turn(min(_BRIEF_SECONDS, 0.2 * clock.left))
             while clock.left and not proof.is_complete and not plain.dead:
                 before, spent = cold.bound, plain.spent
                 plain.take_turn(max(0.25, 0.2 * spent))
                 if self._is_far_behind(cold.bound, (before - cold.bound) / (plain.spent - spent)):
                     return
                 if not proof.is_complete:
-                    strong.take_turn(1.5 * plain.spent + _BRIEF - strong.spent)
+                    strong.take_turn(1.5 * plain.spent + _BRIEF_SECONDS - strong.spent)
                 if clock.left < last_part and proof.bound - proof.profit > 1e-3 * abs(proof.profit):
                     self._start.find_plan(clock.left)
 
     def _is_far_behind(self, bound: float, speed: float) -> bool:
-        """Whether a search cannot catch up, at the speed at which its bound falls."""
+        """Whether a search's gap is over three times the best, and its bound falls too slowly to catch up.
+
+        `speed` is how far `bound` has lately fallen in a second.
+        """
         proof = self._proof
         if proof.plan is None or proof.is_complete or bound == math.inf:
             return False
@@ -98,12 +112,13 @@ class PaperAttempt:
         return ratio > 3 and ratio * (bound - proof.profit) > 3 * self._clock.left * min(speed, bound - proof.profit)
 
     def _by_routes(self, *, brief: bool) -> None:
+        """Compute the facility-location bound, and solve that MILP if it fits the time or nothing else finds plans."""
         model, clock, proof = self._model, self._clock, self._proof
         if (routes := self._routes) is None:
             return self._by_tight(brief=brief)
-        fits = len(routes.pair) <= _ROUTES * max(clock.left, 0.1)
-        share = clock.part(0.05 if fits else 0.5, _BRIEF / 2 if brief else math.inf)
-        proof.limit(facility_bound(model, routes, proof.profit, share), is_own=True)
+        fits = len(routes.pair) <= _MOST_ROUTES * max(clock.left, 0.1)
+        share = clock.part(0.05 if fits else 0.5, _BRIEF_SECONDS / 2 if brief else math.inf)
+        proof.add_bound(facility_bound(model, routes, proof.profit, share), is_own=True)
         self._bound_is_final = fits or share.left > 0
         if (fits or not self._start.exists) and not proof.is_complete:
             self._solve(self._new_search(), self.facility_location, self._pairs, clock)
@@ -115,17 +130,26 @@ class PaperAttempt:
         return None
 
     def _by_tight(self, *, brief: bool) -> None:
+        """Compute the Lagrangian bound, close the pairs that it rules out, and solve the tight MILP.
+
+        If there is a start heuristic, a MILP that may not get past its root has a fifth of the time to improve the
+        bound, and a still larger one is skipped.
+        """
         clock, proof = self._clock, self._proof
-        offers = self._offers(self._pairs)
-        enough = max(0.01, (offers - 100) / 300)  # seconds; a smaller MILP is done before the bound would be
-        share = clock.part(0.3 if offers <= 3 * _SURE * clock.left else 0.7, min(enough, _BRIEF) if brief else enough)
-        with_pair = lagrangian_bound(self._model, share, lambda bound: proof.limit(bound, is_own=True), proof.profit)
-        self._bound_is_final = share.left > 0 or enough <= _BRIEF
+        size = self._count_orders(self._pairs)
+        enough = max(0.01, (size - 100) / 300)  # seconds; a smaller MILP is done before the bound would be
+        share = clock.part(
+            0.3 if size <= 3 * _SURE_ORDERS * clock.left else 0.7, min(enough, _BRIEF_SECONDS) if brief else enough
+        )
+        with_pair = lagrangian_bound(
+            self._model, share, lambda bound: proof.add_bound(bound, is_own=True), proof.profit
+        )
+        self._bound_is_final = share.left > 0 or enough <= _BRIEF_SECONDS
         self._pairs = self._pairs & (with_pair >= proof.profit)
 
-        offers, search = self._offers(self._pairs), self._new_search()
-        if offers > _SURE * max(clock.left, 1) and self._start.exists:  # else the MILP is the only source of plans
-            if offers > _POSSIBLE * clock.left:
+        size, search = self._count_orders(self._pairs), self._new_search()
+        if size > _SURE_ORDERS * max(clock.left, 1) and self._start.exists:  # else the MILP is the only source of plans
+            if size > _POSSIBLE_ORDERS * clock.left:
                 return
             before = proof.bound
             self._solve(search, Tight, self._pairs, clock.part(0.2))
@@ -134,6 +158,7 @@ class PaperAttempt:
         self._solve(search, Tight, self._pairs, clock)
 
     def _solve(self, search: PaperSearch, form: Callable[[Scope], Milp], pairs: Mask, clock: Clock) -> None:
+        """Search on one formulation. Quantities that are `LARGE` stay continuous, and for `Tight` all do at first."""
         model = self._model
         whole = model.integer & (np.maximum(model.search_bound.max(axis=(1, 2)), model.demand.sum(axis=1)) < LARGE)
         if whole.any() and form is Tight and not self._proof.is_complete:
@@ -146,5 +171,6 @@ class PaperAttempt:
         self._searches.append(PaperSearch(self._proof, self._solver, self._settings, warm=warm))
         return self._searches[-1]
 
-    def _offers(self, pairs: Mask) -> int:
+    def _count_orders(self, pairs: Mask) -> int:
+        """How many orders these pairs can have, which is the measure of a MILP's size."""
         return int(np.count_nonzero(self._model.search_bound[:, pairs]))

@@ -1,15 +1,15 @@
-"""A bound for models of any size: put prices on what links the periods, and solve each period alone.
+"""A bound for the paper's model at any size, by Lagrangian relaxation of the constraints that link the periods.
 
-With U the good units that arrive in a period, d its net demand and s the stock beyond initial stock,
-every plan obeys these, and each gets a multiplier:
+With U the good units that arrive in a period, d its net demand and s the stock beyond initial stock, every plan obeys
+these, and each gets a multiplier:
 
     s[t] >= max(U[t] - d[t], 0)      alpha (T, I)
     s[t-1] >= max(d[t] - U[t], 0)    beta (T, I)
     storage (Eq. 7)                  rent (T,)
 
-Any multipliers of 0 or more give a valid bound. They are improved by L-BFGS-B on a smoothed form, which
-is never below the true one. First each supplier is decided alone, which is the tight LP's bound; then
-whole sets of suppliers are compared, which is stronger than any LP of that model.
+Each period is then solved alone, and any multipliers of 0 or more give a valid bound. They are improved by L-BFGS-B on
+a smoothed form, which is never below the true one. First each supplier is decided alone, which is the tight LP's bound;
+then whole sets of suppliers are compared (see `supplier_sets`), which is stronger than any LP of that model.
 """
 
 from collections.abc import Callable
@@ -26,14 +26,16 @@ from suppliersel_baselines.exact.descent import descend
 from suppliersel_baselines.exact.paper.supplier_sets import regrets, soft_choice
 
 _STAGES = ((False, 1.0, 60), (False, 0.2, 100), (True, 1.0, 80), (True, 0.3, 120), (True, 0.1, 200), (True, 0.03, 300))
-"""Whether sets are compared, how much is smoothed, and the most iterations."""
+"""For each stage: whether sets are compared, how much is smoothed, and the most iterations."""
 _EFFORT = 3e7
+"""The work allowed for one period's search over sets: marginal gains computed, times (items + 50)."""
 
 
 def lagrangian_bound(model: suppliersel.Model, clock: Clock, on_bound: Callable[[float], None], profit: float) -> Array:
-    """Report bounds, at least one however short the time.
+    """Pass each better bound to `on_bound`, and at least one however short the time.
 
-    Returns (J, T) a bound for the plans that open each pair, as far as it takes to compare it with `profit`.
+    Returns (J, T) an upper bound on the plans that open each pair. It is only as tight as it takes to tell whether
+    those plans fall short of `profit`.
     """
     dual = _Dual(model, on_bound)
     with suppress(OutOfTime):
@@ -53,29 +55,39 @@ def lagrangian_bound(model: suppliersel.Model, clock: Clock, on_bound: Callable[
 
 
 class _Priced(NamedTuple):
-    """The periods' subproblems at some multipliers. Arrays are (T, J) or (T, J, I)."""
+    """The periods' subproblems at some multipliers."""
 
     constant: float
     alone: Array
-    """What a pair earns if none of its units is needed in its own period."""
+    """(T, J) what a pair earns, less its order cost, if none of its units is needed in its own period"""
     premium: Array
-    """What a unit earns on top if it is needed."""
+    """(T, J, I) what a unit earns on top if it is needed"""
     takes_beyond: Array
+    """(T, J, I) from 0 to 1, how far a unit beyond the period's need is worth buying"""
     takes_within: Array
+    """(T, J, I) the same for a unit within the need"""
 
 
 class _Choice(NamedTuple):
+    """The solutions of the periods' subproblems, exact and smoothed."""
+
     best: Array
-    """(T,)"""
+    """(T,) the optimum of each subproblem"""
     soft_best: float
+    """The sum of the smoothed optima."""
     opened: Array
+    """(T, J) the smoothed Y"""
     filled: Array
+    """(T, J, I) the units that go to the period's own need, smoothed"""
     gain: Array
-    """(T, J) of each pair by itself"""
+    """(T, J) what each pair earns if it is the only one open"""
     by_sets: Mask
+    """(T,) the periods in which sets were compared"""
 
 
 class _Dual:
+    """The Lagrangian dual function. Its argument is alpha, beta and rent in one scaled vector; units are good units."""
+
     def __init__(self, model: suppliersel.Model, on_bound: Callable[[float], None]) -> None:
         good = model.good_share[:, :, None]
         self._value = np.ascontiguousarray((model.net_margin / good).T)  # (T, J, I)
@@ -100,7 +112,7 @@ class _Dual:
         self._effort = int(_EFFORT / (len(usual_need) + 50))
 
     def start_stage(self, by_sets: bool, smoothing: float) -> None:
-        """Sets are compared in the periods where that takes little effort at the present multipliers."""
+        """Set the smoothing. With `by_sets`, sets are compared in the periods where that now takes little effort."""
         self._temperature, self._softness = 0.05 * smoothing * self._money, 0.3 * smoothing * self._unit[0]
         self._by_sets = np.full(len(self._need), by_sets)
         self._by_sets = self._choose(self._price(self.point), self._effort // 2).by_sets
@@ -108,7 +120,7 @@ class _Dual:
         self.evaluate(self.point)
 
     def evaluate(self, point: Array) -> tuple[float, Array]:
-        """The smoothed bound and its gradient, both scaled."""
+        """The smoothed bound and its gradient, both scaled. The true bound is reported if it is the best so far."""
         priced = self._price(point)
         choice = self._choose(priced, self._effort)
         if (bound := _padded(priced.constant, choice.best.sum())) < self._bound:
@@ -128,6 +140,7 @@ class _Dual:
         return smooth * items / self._money, gradient * items / self._money
 
     def bounds_with_each_pair(self, profit: float) -> Array:
+        """(J, T) the bound, less the least that a period's subproblem loses if that pair has to open."""
         priced = self._price(self.point)
         choice = self._choose(priced, self._effort)
         bound = _padded(priced.constant, choice.best.sum())
@@ -137,6 +150,7 @@ class _Dual:
         return (bound - regret + 1e-6 * self._money).T
 
     def _price(self, point: Array) -> _Priced:
+        """Turn the multipliers into what each pair and each of its units earns."""
         periods, items = self._need.shape
         multipliers = np.maximum(point, 0) * self._scale
         alpha, beta = multipliers[:-periods].reshape(2, periods, items)
@@ -156,6 +170,7 @@ class _Dual:
         return _Priced(float(constant), alone, np.maximum(within - beyond, 0), takes_beyond, takes_within)
 
     def _choose(self, priced: _Priced, effort: int) -> _Choice:
+        """Solve each period: by sets where that is asked for and `effort` suffices, else supplier by supplier."""
         filled = np.minimum(self._size, self._need[:, None])
         gain = priced.alone + (filled * priced.premium).sum(axis=2)
         opened = expit(gain / self._temperature)

@@ -1,7 +1,8 @@
-"""The best plan for one set of open pairs. No big-M is left in that, and large quantities can be kept from the solver.
+"""Settling a set of open pairs: fixing Y, and solving for the best quantities.
 
-A solver's own values are only nearly feasible, and a plan made of them would be short by the tolerance wherever it
-can be. So plans come from here.
+A MILP solver's own values are only nearly feasible, and a plan made of them would be short by the tolerance wherever it
+can be. So plans come from this second solve, which has no big-M. Whole quantities are solved as differences from the
+LP's plan, so that the solver sees no large numbers.
 """
 
 import math
@@ -21,18 +22,23 @@ from suppliersel_baselines.exact.solvers.contract import Outcome, Settings, Solv
 from suppliersel_baselines.exact.solvers.driver import maximise
 
 _NEARLY_ALL = 0.98
-"""Of the tolerance. At its very edge, rounding error decides whether the evaluator accepts a plan."""
+"""A share of the tolerance. At its very edge, rounding error decides whether the evaluator accepts a plan."""
 _ZOOM = 2.0**10
 
 
 class Settler:
+    """Finds the best plan for a set of open pairs, and remembers the bound of each set that it has finished."""
+
     def __init__(self, proof: Proof, solver: Solver, settings: Settings) -> None:
         self._proof, self._solver = proof, solver
         self._settings, self._strict = settings, replace(settings, tolerance=1e-9)
         self._known: dict[bytes, Outcome] = {}
 
     def settle(self, pairs: Mask, clock: Clock, *, roughly: bool = False, presolve: bool = True) -> Outcome:
-        """Offer the best plan, and bound all that pay for these pairs. `roughly` takes any good whole plan."""
+        """Submit the best plan for these `pairs` (J, T). The outcome's bound covers all plans that pay for them.
+
+        With `roughly`, whole quantities are solved only to a gap of 1%.
+        """
         if (known := self._known.get(pairs.tobytes())) is None:
             is_whole = self._proof.model.integer
             known = self._whole(pairs, clock, roughly, presolve) if is_whole else self._continuous(pairs, clock)
@@ -40,8 +46,8 @@ class Settler:
                 self._known[pairs.tobytes()] = known._replace(values=None)
         return known
 
-    def offer(self, milp: Milp, values: Array) -> float | None:
-        """Offer a solver's values as they are, but for its dust."""
+    def submit(self, milp: Milp, values: Array) -> float | None:
+        """Submit a solver's values as a plan, cleared of rounding error. Returns its profit; None if infeasible."""
         model, orders = self._proof.model, milp.orders(values)
         if model.integer:
             orders = np.round(orders)
@@ -50,19 +56,23 @@ class Settler:
         orders = orders.clip(0, milp.scope.sizes)
         if self._proof.plan is not None and np.array_equal(orders, self._proof.plan):
             return self._proof.profit
-        return self._proof.offer(orders)
+        return self._proof.submit(orders)
 
     def _continuous(self, pairs: Mask, clock: Clock) -> Outcome:
+        """Solve the LP for a plan, and where that plan may be the best, again with all the tolerance for a bound.
+
+        A plan that the evaluator rejects is first corrected, by solving for a small change to it in finer units.
+        """
         proof = self._proof
         for share in (0, 0.5, _NEARLY_ALL):  # the tolerance is used only where no plan can do without
             milp, outcome = self._lp(proof.model.loosened(share) if share else proof.model, pairs, clock)
             if outcome.values is None:
                 continue
-            if self.offer(milp, outcome.values) is None:
+            if self.submit(milp, outcome.values) is None:
                 unit = _ZOOM * 2.0 ** np.round(np.log2(proof.model.stock_tolerance[:, -1]))
                 milp = Plain(_zoomed(milp.scope, np.minimum(unit, milp.scope.item_unit)))
                 outcome = maximise(milp, find_solver("highs"), self._strict, clock, origin=outcome.values)
-                if outcome.values is None or self.offer(milp, outcome.values) is None:
+                if outcome.values is None or self.submit(milp, outcome.values) is None:
                     continue
             if not outcome.finished:
                 break
@@ -70,11 +80,16 @@ class Settler:
                 return outcome._replace(bound=outcome.bound + proof.model.tolerance_worth)
             if (outcome := self._lp(proof.loose, pairs, clock)[1]).finished:
                 proof.reach = max(proof.reach, outcome.bound)
-                proof.limit(proof.bound)
+                proof.add_bound(proof.bound)
             return outcome
         return self._lp(proof.loose, pairs, clock)[1]
 
     def _whole(self, pairs: Mask, clock: Clock, roughly: bool, presolve: bool) -> Outcome:
+        """Solve the LP, and then the MILP in differences from the LP's rounded plan.
+
+        While the evaluator rejects the result, the solver gets a stricter tolerance, and then the model gets less of
+        the evaluator's. Only a model with all of that tolerance gives a bound.
+        """
         proof = self._proof
         lp, relaxed = self._lp(proof.loose, pairs, clock)
         if relaxed.values is None or proof.is_reached(relaxed.bound):
@@ -91,10 +106,10 @@ class Settler:
                 clock,
                 origin=milp.values(near),
                 cutoff=proof.profit,
-                on_values=partial(self.offer, milp),
+                on_values=partial(self.submit, milp),
             )
             bound = min(bound, outcome.bound) if share == 1 else bound
-            if outcome.values is None or self.offer(milp, outcome.values) is not None:
+            if outcome.values is None or self.submit(milp, outcome.values) is not None:
                 break
         return outcome._replace(bound=bound)
 
@@ -104,7 +119,7 @@ class Settler:
 
 
 def _zoomed(scope: Scope, item_unit: Array) -> Scope:
-    """In the units of a small change to a plan."""
+    """The scope rescaled for a small change to a plan: quantities in `item_unit`, and money in a unit to match."""
     model = scope.model
     worth = np.maximum(np.abs(model.margin * (scope.sizes > 0)).max(axis=(1, 2)), model.holding_cost.max(axis=1))
     money = 2.0 ** math.frexp((worth * item_unit).max())[1] / _ZOOM

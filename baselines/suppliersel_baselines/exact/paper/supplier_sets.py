@@ -1,8 +1,9 @@
 """The subproblem of the Lagrangian bound: the best sets of suppliers for one period.
 
-A set is worth the sum of its members' `alone` values, plus, for each item, the best way to fill `need`
-from their `size` at their `premium`. That is submodular: what a supplier adds can only shrink as the
-set grows. So the gains at a node bound all the sets below it, and few have to be seen.
+A set is worth the sum of its members' `alone` values (J,), plus a premium for the period's `need` (I,). Each member can
+fill up to `size` (J, I) units of the need, and earns `premium` (J, I) on each; the highest premiums fill first. That
+value is submodular: a supplier's marginal gain can only shrink as the set grows. So in a depth-first branch and bound,
+the gains at a node bound all the sets below it, and few have to be seen.
 """
 
 import numpy as np
@@ -29,9 +30,10 @@ def soft_choice(
     opened: Array,
     filled: Array,
 ) -> tuple[float, float] | None:
-    """The highest value of any set and the soft maximum; None if that takes more than `effort` gains.
+    """The highest value of any set, and the soft maximum (log-sum-exp); None if the search gives up.
 
-    `opened` (J,) and `filled` (J, I) receive the soft maximum's mix of the sets.
+    `effort` is the most marginal gains that it may compute. `opened` (J,) and `filled` (J, I) are overwritten with the
+    sets' average, under the soft maximum's weights, of who is open and of the units that each fills.
     """
     sets, values = _near_best(alone, premium, size, need, _NEAR * temperature, effort)
     if not len(values):
@@ -43,7 +45,7 @@ def soft_choice(
 
 
 def regrets(alone: Array, premium: Array, size: Array, need: Array, limit: float, effort: int) -> Array:
-    """(J,) at least how far below the best set each supplier's own best set is, up to `limit`."""
+    """(J,) a lower bound, of at most `limit`, on how far the best set with each supplier is below the best of all."""
     sets, values = _near_best(alone, premium, size, need, limit, effort)
     regret = np.full(len(alone) + 1, float(limit) if len(values) else 0.0)  # the padding lands in the last place
     np.minimum.at(regret, sets, (values.max(initial=0) - values)[:, None])
@@ -54,14 +56,18 @@ def regrets(alone: Array, premium: Array, size: Array, need: Array, limit: float
 def _near_best(
     alone: Array, premium: Array, size: Array, need: Array, margin: float, effort: int
 ) -> tuple[Sets, Array]:
-    """Every set within `margin` of the best, and some below that, by depth-first search. None if it gives up."""
+    """Every set within `margin` of the best, and some below that, with their values.
+
+    Both arrays are empty if the search gives up: after `effort` marginal gains, or at a set above `_LARGEST_SET`.
+    """
     suppliers, items = size.shape
-    # For the set at each depth: its fill of each item, as layers from the lowest premium up.
+    # For the set at each depth, each item's need as layers from the lowest premium up: `width` units earn `height`.
     height, width = np.zeros((2, _LARGEST_SET + 1, _LARGEST_SET + 1, items))
     candidates = np.zeros((_LARGEST_SET + 1, suppliers), dtype=np.int64)
+    # The candidates' marginal gains, highest first, and the sum of the positive ones from each place on.
     gains, rest = np.zeros((2, _LARGEST_SET + 1, suppliers + 1))
     count, cursor, members = np.zeros((3, _LARGEST_SET + 1), dtype=np.int64)
-    value, separate = np.zeros((2, _LARGEST_SET + 1))
+    value, alone_sum = np.zeros((2, _LARGEST_SET + 1))  # the set's value, and the sum of its `alone`
     kept, kept_values = np.empty((effort + 1, _LARGEST_SET), dtype=np.int64), np.empty(effort + 1)
     kept[0], kept_values[0] = -1, 0.0
     left = np.empty(items)
@@ -70,6 +76,7 @@ def _near_best(
     for i in range(items):
         width[0, 0, i] = need[i]
         fullest += need[i] * premium[:, i].max()
+    # A second bound: no larger set is worth more than this above the sum of a set's `alone`.
     headroom = fullest + (np.maximum(alone, 0).sum() if alone.max() > 0 else alone.max())
     best, total, depth, is_new = 0.0, 1, 0, True  # the empty set is the first that is kept
     count[0] = suppliers
@@ -91,9 +98,9 @@ def _near_best(
                         gain += taken * max(premium[j, i] - height[depth, layer, i], 0.0)
                         left[i] -= taken
                 gains[depth, at] = gain
-            order = np.argsort(-gains[depth, : count[depth]])
-            sorted_candidates, sorted_gains = candidates[depth][order], gains[depth][order]
-            for at in range(len(order)):
+            ranking = np.argsort(-gains[depth, : count[depth]])
+            sorted_candidates, sorted_gains = candidates[depth][ranking], gains[depth][ranking]
+            for at in range(len(ranking)):
                 candidates[depth, at], gains[depth, at] = sorted_candidates[at], sorted_gains[at]
             rest[depth, count[depth]] = 0.0
             for at in range(count[depth] - 1, -1, -1):
@@ -117,7 +124,7 @@ def _near_best(
 
         later = count[depth] - at - 1
         reach = rest[depth, at + 1] if rest[depth, at + 1] > 0 else gains[depth, at + 1]
-        if later and min(child + reach, separate[depth] + alone[j] + headroom) >= best - margin:
+        if later and min(child + reach, alone_sum[depth] + alone[j] + headroom) >= best - margin:
             for i in range(items):  # the newcomer displaces the lowest layers, as far as it beats them
                 taken, place = 0.0, 0
                 for layer in range(depth + 1):
@@ -130,13 +137,14 @@ def _near_best(
             for place in range(later):
                 candidates[depth + 1, place] = candidates[depth, at + 1 + place]
             count[depth + 1] = later
-            value[depth + 1], separate[depth + 1] = child, separate[depth] + alone[j]
+            value[depth + 1], alone_sum[depth + 1] = child, alone_sum[depth] + alone[j]
             depth, is_new = depth + 1, True
     return kept[:total], kept_values[:total]
 
 
 @njit("void(i8[:, ::1], f8[::1], f8[:, ::1], f8[:, ::1], f8[::1], f8[::1], f8[:, ::1])", cache=True, fastmath=True)
 def _mix(sets: Sets, weights: Array, premium: Array, size: Array, need: Array, opened: Array, filled: Array) -> None:
+    """Write into `opened` (J,) and `filled` (J, I) the weighted average of the sets' members and of what each fills."""
     items, left = len(need), np.empty(len(need))
     opened[:], filled[:] = 0.0, 0.0
     for at, weight in enumerate(weights):

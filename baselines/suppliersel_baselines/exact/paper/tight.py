@@ -1,4 +1,9 @@
-"""The paper's model, with inequalities that no plan breaks but fractional Y do."""
+"""The tight formulation: the plain MILP with valid inequalities, which every plan meets but fractional Y do not.
+
+In the plain model's LP a small fraction of Y buys a whole period's demand, so its bound is weak. Here, whatever an
+order delivers beyond demand times Y must stay in stock. Cover inequalities also ask for the fewest open pairs that can
+supply the demand so far.
+"""
 
 from collections.abc import Iterator
 
@@ -8,6 +13,8 @@ from suppliersel_baselines.exact.paper.milp import Plain, Scope
 
 
 class Tight(Plain):
+    """The plain MILP with those inequalities, and with cumulative units to branch on where quantities are whole."""
+
     heuristics = False
 
     def __init__(self, scope: Scope) -> None:
@@ -17,11 +24,11 @@ class Tight(Plain):
             for last, fewest in _fewest_pairs(scope):
                 self.add_entries(self.add_rows(fewest, np.inf), self.opened[:, : last + 1])
         if scope.whole.any():
-            self._count_units()
+            self._add_cumulative_units()
 
     def _keep_excess_in_stock(self) -> None:
         """What an order delivers beyond its period's demand is still in stock at the end of that period."""
-        model, unit, (i, j, t) = self.scope.model, self.scope.item_unit, self.offers
+        model, unit, (i, j, t) = self.scope.model, self.scope.item_unit, self.places
         can_exceed = self.upper[self.flows] * model.good_share[i, j] > model.net_demand[i, t]
         i, j, t = i[can_exceed], j[can_exceed], t[can_exceed]
         good, need = model.good_share[i, j], model.net_demand[i, t]
@@ -36,12 +43,13 @@ class Tight(Plain):
         self.add_entries(stays_in_stock, self.stock)
         self.add_entries(stays_in_stock[i, t], excess, -1)
 
-    def _count_units(self) -> None:
-        """Good shares are nearly equal, so stock follows from each item's units so far.
+    def _add_cumulative_units(self) -> None:
+        """Add integer columns for each whole item's cumulative units, for the solver to branch on.
 
-        Branching on single orders instead only moves the fraction from one order to the next.
+        An item's good shares are nearly equal, so its stock nearly follows from those totals. Branching on single
+        orders instead only moves the fraction from one order to the next.
         """
-        whole, (i, _, t) = self.scope.whole, self.offers
+        whole, (i, _, t) = self.scope.whole, self.places
         total = self.add_columns(self.scope.sizes[whole].sum(axis=1).cumsum(axis=1), whole=True)
         self.define(total, lambda orders: orders[whole].sum(axis=1).cumsum(axis=1))
         so_far = self.add_rows(np.zeros(total.shape), 0)
@@ -52,15 +60,15 @@ class Tight(Plain):
 
 
 def _fewest_pairs(scope: Scope) -> Iterator[tuple[int, int]]:
-    """Each period by which more pairs must have been open than by the one before, and how many."""
+    """Yield (t, n) where at least n pairs must open in the periods up to t, for each t at which n rises."""
     sizes = scope.sizes * scope.model.good_share[:, :, None]
     needed = scope.model.net_demand.cumsum(axis=1) * (1 - 1e-12)  # rounding error must not ask for one more
     most = 0
     for t in range(sizes.shape[2]):
-        offers = sizes[:, :, : t + 1].reshape(len(sizes), -1)
-        supply = np.sort(offers)[:, ::-1].cumsum(axis=1)
+        by_pair = sizes[:, :, : t + 1].reshape(len(sizes), -1)
+        supply = np.sort(by_pair)[:, ::-1].cumsum(axis=1)
         fewest = int(((supply < needed[:, t, None]).sum(axis=1) + (needed[:, t] > 0)).max())
-        if fewest == 1 and not (offers >= needed[:, t, None]).all(axis=0).any():
+        if fewest == 1 and not (by_pair >= needed[:, t, None]).all(axis=0).any():
             fewest = 2  # each item could do with one pair, but not all with the same one
         if fewest > most:
             most = fewest

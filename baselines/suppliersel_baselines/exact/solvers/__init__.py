@@ -17,7 +17,7 @@ _CURES = {
 
 @cache
 def find_solver(name: str) -> Solver:
-    """Its Python library if that is installed, else its program."""
+    """The named solver, through its Python library if that is installed, else as a program on PATH."""
     if name in _LIBRARIES and find_spec(_LIBRARIES[name]):
         module = import_module(f"{__name__}.with_{name}")
         return Solver(name, module.solve, in_thread=True, versions=getattr(module, "versions", dict))

@@ -1,4 +1,4 @@
-"""What every solver is given, and what it gives back. All of it is about a `ScaledMilp` programme."""
+"""What every solver is given, and what it gives back. All of it refers to a `ScaledMilp`, which minimises cost."""
 
 import math
 from collections.abc import Callable
@@ -17,14 +17,16 @@ LARGE = 2.0**17
 
 @dataclass(frozen=True)
 class Settings:
+    """The options of a solve, which each adapter translates for its solver."""
+
     tolerance: float = 1e-7
-    """Of rows and of whole numbers. A looser one lets more through that is no plan, and a tighter one makes solvers
-    cut off plans, which is worse: nothing would show it."""
+    """The feasibility and integrality tolerance. A looser one lets more through that is no plan, and a tighter one
+    makes solvers cut off plans, which is worse: nothing would show it."""
     presolve: bool = True
     heuristics: bool = True
     seed: int = 0
     gap: float = 1e-9
-    """Absolute. The relative gap is 0, since solvers call their usual 1e-4 optimal too."""
+    """The absolute MIP gap. The relative gap is 0, since solvers call their usual 1e-4 optimal too."""
 
 
 @dataclass
@@ -38,13 +40,15 @@ class Call:
     cutoff: float
     """Values that cost more are of no interest."""
     incumbents: SimpleQueue[Array | None] = field(default_factory=SimpleQueue)
+    """Each better solution as it is found, and None when the solve ends."""
     bound: float = -math.inf
     is_cancelled: bool = False
     may_go_on: Event = field(default_factory=Event)
+    """Cleared to pause the solver."""
     is_paused: bool = False
 
     def should_stop(self) -> bool:
-        """To be asked often. The solver is paused in here."""
+        """Whether the solve is cancelled. A solver's callback asks often, and blocks here while it is paused."""
         if not self.may_go_on.is_set():
             self.is_paused = True
             self.may_go_on.wait()
@@ -52,20 +56,22 @@ class Call:
         return self.is_cancelled
 
     def report_bound(self, bound: float) -> None:
-        if abs(bound) < 1e19:  # each solver has its own large number for none
+        if abs(bound) < 1e19:  # each solver has its own large number for "no bound"
             self.bound = max(self.bound, bound)
 
 
 class Outcome(NamedTuple):
+    """How a solve ended: the best values found, and a bound on the objective."""
+
     finished: bool
     """The search ended by itself, not by a limit."""
     values: Array | None
-    """Of the columns. They are only nearly feasible."""
+    """One for each column, feasible only within the solver's tolerance; None if it found no solution."""
     bound: float
 
 
 INFEASIBLE = Outcome(True, None, math.inf)
-"""Or all is beyond the cutoff. No programme is unbounded, since every column that earns has a limit."""
+"""No solution exists, or none beats the cutoff. No programme is unbounded: every column that earns has a limit."""
 
 
 class SolverFailure(RuntimeError):
@@ -73,9 +79,11 @@ class SolverFailure(RuntimeError):
 
 
 class Solver(NamedTuple):
+    """A MILP solver, as `driver.maximise` calls it."""
+
     name: str
     solve: Callable[[Call], Outcome]
     in_thread: bool
-    """False for one that shows nothing until it ends, and cannot be told to stop."""
+    """False for a solver that shows nothing until it ends, and cannot be told to stop."""
     versions: Callable[[], dict[str, str]] = dict
-    """Of the solver and of its Python library, by name."""
+    """Gives the versions of the solver and of its Python library, by name."""

@@ -19,7 +19,8 @@ from suppliersel_baselines.exact.clock import Clock, OutOfTime
 from suppliersel_baselines.exact.solvers.contract import Call, Outcome, Settings, Solver, SolverFailure
 from suppliersel_baselines.exact.turns import give_way, turn_is_over
 
-_PATIENCE = 0.03
+_GRACE_SECONDS = 0.03
+"""How long past its time limit a solver is waited for."""
 
 
 def maximise(
@@ -34,16 +35,18 @@ def maximise(
     on_values: Callable[[Array], object] = id,
     on_bound: Callable[[float], object] = id,
 ) -> Outcome:
-    """The outcome's bound is an upper one: infinite if there is none, and minus infinity if nothing is feasible.
+    """Scale the programme, solve it, and pass each incumbent to `on_values` and each better bound to `on_bound`.
 
-    With a `cutoff`, values that earn less are not looked for, and the bound is never below it.
+    The outcome's bound is an upper one: infinite if there is none, and minus infinity if nothing is feasible. With a
+    `cutoff`, values that earn less are not looked for, and the bound is never below it. `start` is a warm start. The
+    solver sees only differences from `origin`, which keeps large quantities from it.
     """
     zero = np.zeros(len(program.gain)) if origin is None else origin
     base = program.constant + float(program.gain @ zero)
     settings = replace(settings, gap=max(Settings.gap, settings.gap / program.money))
     start = None if start is None else (start - zero) / program.unit
     call = Call(program.scaled(zero), settings, clock, start, (base - cutoff) / program.money)
-    job, deadline = _Job(solver, call), Clock(clock.left + _PATIENCE)
+    job, deadline = _Job(solver, call), Clock(clock.left + _GRACE_SECONDS)
     latest, shown = None, -np.inf
     try:
         call.may_go_on.set()
@@ -73,6 +76,8 @@ def maximise(
 
 
 class _Job(threading.Thread):
+    """The thread of one solve. `ending` becomes its outcome, or the error that it raised."""
+
     def __init__(self, solver: Solver, call: Call) -> None:
         super().__init__(daemon=True)
         self._solver, self._call = solver, call

@@ -22,15 +22,15 @@ _STOPPED = (_Ending.maxTimeLimit, _Ending.feasible, _Ending.intermediateNonInteg
 
 
 class Answer(NamedTuple):
-    """For a model that minimises."""
+    """How the solve of a Pyomo model that minimises ended."""
 
     finished: bool
     has_values: bool
     """Whether the model's variables now hold the solver's best values."""
     bound: float
-    """Infinite if nothing is feasible, and minus infinity if there is none."""
+    """A lower bound: infinite if nothing is feasible, and minus infinity if the solver gave none."""
     is_interrupted: bool = False
-    """By Ctrl-C, which the caller is to raise once it has kept the values."""
+    """Whether Ctrl-C stopped it. The caller raises `KeyboardInterrupt` once it has kept the values."""
 
 
 def is_available(name: str) -> bool:
@@ -46,7 +46,7 @@ def versions_of(name: str) -> dict[str, str]:
 
 
 def exact_options(name: str, settings: Settings, seconds: float) -> dict[str, object]:
-    """For a relative gap of 0 on one thread. They are empty for a solver whose options are not known here."""
+    """The solver's options for a relative gap of 0 on one thread; empty if its options are not known here."""
     tolerance, off, seed = settings.tolerance, not settings.presolve, settings.seed
     families: dict[str, dict[str, object]] = {
         "highs": {"time_limit": seconds, "threads": 1, "mip_rel_gap": 0, "mip_abs_gap": settings.gap}
@@ -66,7 +66,7 @@ def exact_options(name: str, settings: Settings, seconds: float) -> dict[str, ob
 
 
 def minimise(m: Any, name: str, settings: Settings, seconds: float, *, warm: bool = False) -> Answer:
-    """With `warm`, the solver starts from the variables' values, if it can."""
+    """Solve the Pyomo model `m`. With `warm`, the solver starts from the variables' values, if it can."""
     with quiet_pyomo():
         solver, options, began = pyo.SolverFactory(name), exact_options(name, settings, seconds), perf_counter()
         more: dict[str, object] = {"options": options} if options else {"timelimit": seconds}
@@ -81,14 +81,14 @@ def minimise(m: Any, name: str, settings: Settings, seconds: float, *, warm: boo
             return minimise(m, name, replace(settings, presolve=True), seconds - (perf_counter() - began), warm=warm)
         ending = results.solver.termination_condition
         if ending in (_Ending.infeasible, _Ending.infeasibleOrUnbounded):
-            # CBC says so too when its time ends in its preprocessing.
+            # CBC also reports infeasibility when its time ends in its preprocessing.
             is_sure = perf_counter() - began < 0.9 * seconds
             return Answer(is_sure, False, math.inf if is_sure else -math.inf, bool(interrupts))
         if ending != _Ending.optimal and ending not in _STOPPED and not interrupts:
             raise SolverFailure(f"it ended with '{ending}'")
         has_values = bool(len(results.solution)) and ending != _Ending.intermediateNonInteger
         if has_values:
-            results.solver.status = pyo.SolverStatus.ok  # Pyomo would refuse those of an interrupted search
+            results.solver.status = pyo.SolverStatus.ok  # Pyomo would refuse the values of an interrupted search
             m.solutions.load_from(results)
     if ending == _Ending.optimal:
         return Answer(True, has_values, results.problem.upper_bound, bool(interrupts))
@@ -99,7 +99,11 @@ def minimise(m: Any, name: str, settings: Settings, seconds: float, *, warm: boo
 
 @contextmanager
 def _taming_highs(solver: Any, name: str) -> Iterator[list[bool]]:
-    """HiGHS fixes its threads for the whole process, and Pyomo turns Ctrl-C inside it into an error without values."""
+    """Work round two habits of HiGHS under Pyomo. Yields a list that is not empty once Ctrl-C was pressed.
+
+    HiGHS fixes its number of threads for the whole process, so its scheduler is reset before and after. Pyomo turns
+    Ctrl-C inside HiGHS into an error without values, so the signal cancels the solve instead.
+    """
     interrupts: list[bool] = []
 
     def stop(*_: object) -> None:
@@ -124,7 +128,7 @@ def _taming_highs(solver: Any, name: str) -> Iterator[list[bool]]:
 
 @contextmanager
 def quiet_pyomo() -> Iterator[None]:
-    """Pyomo logs to standard output, for a missing solver and for every stopped search."""
+    """Silence Pyomo, which logs to standard output for a missing solver and for every stopped search."""
     logger = logging.getLogger("pyomo")
     level = logger.level
     logger.setLevel(logging.CRITICAL)

@@ -1,3 +1,5 @@
+"""The adapter for CPLEX, through its library `cplex`."""
+
 import _thread
 from typing import Any
 
@@ -15,7 +17,7 @@ def versions() -> dict[str, str]:
 def solve(call: Call) -> Outcome:
     with cplex.Cplex() as model:
         _load(model, call)
-        model.set_callback(_Watch(call), Context.id.global_progress)
+        model.set_callback(_Callback(call), Context.id.global_progress)
         model.parameters.timelimit.set(call.clock.left)
         model.solve()
         solution, known = model.solution, model.solution.status
@@ -56,7 +58,9 @@ def _load(model: Any, call: Call) -> None:
         model.MIP_starts.add(start, model.MIP_starts.effort_level.solve_fixed)
 
 
-class _Watch:
+class _Callback:
+    """The callback that reports incumbents and bounds, and stops CPLEX when told to."""
+
     def __init__(self, call: Call) -> None:
         self._call, self._best = call, 1e19
 

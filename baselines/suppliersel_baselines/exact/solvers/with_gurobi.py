@@ -1,3 +1,5 @@
+"""The adapter for Gurobi, through `gurobipy`."""
+
 from typing import Any
 
 import gurobipy

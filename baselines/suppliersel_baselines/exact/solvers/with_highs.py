@@ -1,3 +1,5 @@
+"""The adapter for HiGHS, through `highspy`."""
+
 from typing import Any
 
 import highspy

@@ -1,3 +1,5 @@
+"""The adapter for SCIP, through `pyscipopt`."""
+
 from functools import cache
 from typing import Any
 
