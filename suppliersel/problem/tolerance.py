@@ -12,21 +12,21 @@ RELATIVE = 1e-13
 DUST = 1e-9
 """An order of no more than this is no order, and pays no order cost."""
 CLEARLY = 10
-"""So many tolerances beyond an edge, such as above 0 or below a price break, a MILP takes a value to have left it."""
+"""A MILP has no strict inequality, so it keeps this many tolerances clear of an edge, such as 0 or a price break."""
 OF_A_UNIT = 0.1
-"""The most by which a count, such as of trucks, may be overfilled. A millionth of a large load would be whole units."""
+"""The most units by which a truck or the like may be overfilled. A millionth of a large load would be whole units."""
 
 
 def tolerance(size: ArrayLike) -> Array:
-    """For a constraint that adds up quantities of this size. Below ten million it is one millionth."""
+    """The tolerance of a constraint that adds up quantities of this size. Below ten million it is one millionth."""
     return np.maximum(ABSOLUTE, RELATIVE * np.abs(size))
 
 
 def rounding_error(size: ArrayLike) -> Array:
-    """What arithmetic may have added to a quantity of this size, or taken from it: a tenth of its least tolerance.
+    """What arithmetic may have added to a quantity of this size, or taken from it: a tenth of `RELATIVE` times it.
 
-    A bound is rounded outward, except by this much, so that 97 / 0.97 is 100 units and not 101. Whatever constraint
-    the bound came from still holds within the tolerance.
+    A bound is rounded outward, except by this much, so that 97 / 0.97 is 100 units and not 101. Whatever constraint the
+    bound came from still holds within the tolerance.
     """
     return RELATIVE / 10 * np.abs(size)
 
@@ -46,6 +46,6 @@ def decimal_step(values: Array) -> Array:
 
 
 def is_usable(step: Array, size: ArrayLike) -> Mask:
-    """Whether a sum of this size, which moves by this step, can miss a limit by less than the tolerance."""
+    """Whether a sum of this size, always a multiple of `step`, can miss a limit by less than the tolerance."""
     is_exact = (step == 1) & (tolerance(size) < 1)
-    return ~is_exact & ((step < 5 * ABSOLUTE) | np.greater(size, 1e6))  # above that, rounding error uses it
+    return ~is_exact & ((step < 5 * ABSOLUTE) | np.greater(size, 1e6))  # above 1e6, rounding error alone can

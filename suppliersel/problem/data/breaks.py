@@ -17,20 +17,23 @@ KEYS = ("item", "supplier", "from", "price", "kind")
 
 
 class PriceBreak(NamedTuple):
+    """One quantity discount of an offer. `item` and `supplier` are indices."""
+
     item: int
     supplier: int
     quantity: float
-    """From so many units in one order."""
+    """The size of one order from which `price` holds."""
     price: float
     kind: str
 
     def record(self, items: Sequence[str], suppliers: Sequence[str]) -> dict[str, Any]:
+        """The break as an instance file has it, with names for indices."""
         numbers = (int(each) if each % 1 == 0 else each for each in (self.quantity, self.price))
         return dict(zip(KEYS, (items[self.item], suppliers[self.supplier], *numbers, self.kind), strict=True))
 
 
 class Breaks(NamedTuple):
-    """Those of the offer `i * J + j` are `starts[offer]:starts[offer + 1]`, by rising quantity."""
+    """Price breaks as arrays. Offer `i * J + j` has those at `starts[offer]:starts[offer + 1]`, by rising quantity."""
 
     starts: Indices
     quantity: Array
@@ -52,14 +55,14 @@ class Breaks(NamedTuple):
 
     @property
     def offer(self) -> Indices:
-        """Of each break."""
+        """The offer that each break belongs to."""
         return np.repeat(np.arange(len(self.starts) - 1), np.diff(self.starts))
 
 
 def read_breaks(
     given: Any, names: Mapping[str, Sequence[str]], price: Array | None, problems: list[str]
 ) -> tuple[PriceBreak, ...]:
-    """Sorted by item, supplier and quantity. What is wrong goes into `problems`."""
+    """The breaks of an instance file, sorted by item, supplier and quantity. What is wrong goes into `problems`."""
     if given is None:
         return ()
     if not is_list(given) or not all(isinstance(record, Mapping) for record in given):
@@ -84,6 +87,7 @@ def read_breaks(
 def _faults(
     record: Mapping[str, Any], places: dict[str, dict[str, int]], names: Mapping[str, Sequence[str]]
 ) -> list[str]:
+    """What is wrong with one record. `places` has the index of each item and supplier, by its `name_key`."""
     faults = [f"unknown key '{key}'. {suggest(str(key), KEYS)}" for key in record if key not in KEYS]
     for key in KEYS[:4]:
         if (value := record.get(key)) is None:
@@ -103,6 +107,7 @@ def _faults(
 
 
 def _offer_fault(breaks: list[PriceBreak], prices: Array) -> str | None:
+    """What is wrong with the breaks of one offer, whose `prices` (T,) hold below them; None if nothing is."""
     if np.isnan(prices).all():
         return "it has no price, so it is not offered. Give it one, or remove its breaks."
     if len({each.kind for each in breaks}) > 1:

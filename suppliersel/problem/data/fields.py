@@ -18,6 +18,8 @@ MAX_VALUE = 1e15
 
 @dataclasses.dataclass(frozen=True)
 class Declaration:
+    """A numeric field of an instance: its axes, its default, and the values that it may hold."""
+
     axes: tuple[str, ...]
     default: float | None = None
     """None where the field is required."""
@@ -26,7 +28,7 @@ class Declaration:
     below: float = MAX_VALUE
     whole: bool = False
     dimension: str = dataclasses.field(default="", compare=False)
-    """What it counts, such as `money`, `units` or `money/unit`. Tables are held to it. Empty where it is not known."""
+    """What it counts, such as `money`, `units` or `money/unit`, to check a table's units by. Empty if not known."""
 
     def fault(self, value: float) -> str | None:
         """What is wrong with a number in this field, with the cure; None if nothing is."""
@@ -96,10 +98,10 @@ class Effect(Enum):
 
 
 class PurchasingField(Field):
-    """One that changes the stock balance or what one order may be, so that it cannot be a term."""
+    """A field that changes the stock balance or what one order may be, so that it cannot be a term."""
 
     def __init__(self, *axes: str, effect: Effect, if_broken: str = "", cure: str = "", **options: Any) -> None:
-        """For a limit, `if_broken` words a violation, and `cure` is for a model that it makes infeasible."""
+        """For a limit, `if_broken` words a violation, and `cure` is the advice when it makes a model infeasible."""
         super().__init__(*axes, **options)
         self.effect, self.if_broken, self.cure = effect, if_broken, cure
 
@@ -140,7 +142,7 @@ CONSTRAINTS = {
     "integer": "the order is {} away from a whole number",
     **{name: field.if_broken for name, field in PURCHASING.items() if field.if_broken},
 }
-"""The model's own, each with the wording of a violation."""
+"""The built-in constraints, each with the wording of a violation."""
 COST_LINES = ("revenue", "purchasing", "ordering", "screening", "holding", "backlog_cost")
 
 
@@ -186,6 +188,7 @@ def read_field(
         problems.append(f"{', '.join([name, *steps])}: {text}")
 
     def fill(index: tuple[int, ...], entry: Any) -> None:
+        """Write `entry` into `array[index]`. A number stands for all the entries along the remaining axes."""
         depth = len(index)
         if entry is None:
             is_blank[index] = True

@@ -16,21 +16,21 @@ from suppliersel.problem.terms.compiled import Terms
 from suppliersel.typing import Array
 
 FORMATS = (1, 2)
-"""2 has the purchasing fields and those of terms. An instance that uses none is written as 1."""
+"""Versions of the instance file. 2 adds the purchasing fields and those of terms; an instance with none is 1."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Instance:
-    """Every array has all its axes and is read-only. Make one with `Instance.from_dict`."""
+    """The checked data of one problem, made by `Instance.from_dict`. Every array has all its axes and is read-only."""
 
     name: str
-    """As tables show it."""
+    """The name that tables show."""
     source: str
     """Where the data comes from."""
     rules: Rules
-    """Those in force."""
+    """The rules in force."""
     items: tuple[str, ...]
-    """Their names, as are the next two."""
+    """The items' names. `suppliers` and `periods` hold names too."""
     suppliers: tuple[str, ...]
     periods: tuple[str, ...]
     demand: Array
@@ -55,15 +55,15 @@ class Instance:
     extras: Mapping[str, Array] = field(default_factory=dict)
     """The purchasing fields and those of terms, as far as they are not at their default."""
     declarations: Mapping[str, Declaration] = field(default_factory=dict)
-    """Of the `extras`."""
+    """The axes, default and range of each of the `extras`."""
     price_breaks: tuple[PriceBreak, ...] = ()
-    """Each with its item, supplier, quantity, price and kind."""
+    """Quantity discounts, each with its item, supplier, quantity, price and kind."""
     terms: Terms | None = None
-    """What the terms in force made of this data."""
+    """The costs and limits of the terms in force, compiled for this data."""
     has_default_rules: bool = False
     """Whether it was loaded from data that names no rules."""
     currency: str = ""
-    """That of its tables, where they name one. It labels a plan, and JSON and TOML do not keep it."""
+    """The currency of its tables, where they name one. It labels a plan, and JSON and TOML do not keep it."""
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any], *, plugins: Plugins = ()) -> "Instance":
@@ -177,6 +177,7 @@ def _read_texts(data: Mapping[str, Any], problems: list[str]) -> dict[str, Any]:
 
 
 def _conflicts(values: Mapping[str, Any]) -> list[str]:
+    """A message for each item that has both a backlog cost and a minimum stock."""
     if "backlog_cost" not in values or "min_stock" not in values:
         return []
     return [
@@ -186,7 +187,7 @@ def _conflicts(values: Mapping[str, Any]) -> list[str]:
 
 
 def is_steady(array: Array) -> bool:
-    """Whether it is the same in every period."""
+    """Whether an array is the same in every period, which is its last axis."""
     return np.array_equal(array, np.broadcast_to(array[..., :1], array.shape), equal_nan=True)
 
 

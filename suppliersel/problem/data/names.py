@@ -13,7 +13,7 @@ _UNWRITABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]
 
 @lru_cache(maxsize=1 << 16)
 def name_key(name: str) -> str:
-    """Equal for spellings of one name: other case or spacing, a date's form, a spreadsheet's `1.0` for 1."""
+    """A key that is equal for spellings of one name: other case or spacing, a date's form, a spreadsheet's `1.0`."""
     key = " ".join(unicodedata.normalize("NFKC", name).casefold().replace("\u2019", "'").split())
     if date := re.fullmatch(r"(\d{4})[-/](\d\d?)[-/](\d\d?)([ t]00:00(:00)?)?", key):
         return f"{date[1]}-{date[2]:0>2}-{date[3]:0>2}"
@@ -28,7 +28,7 @@ def text_fault(text: str) -> str | None:
 
 
 def read_names(axis: str, given: Any, size: int, problems: list[str]) -> tuple[str, ...]:
-    """Without names, the entries are numbered from 1."""
+    """The names along one axis, or numbers from 1 if none are given. What is wrong goes into `problems`."""
     if is_list(given) and all(isinstance(name, str | int) and str(name).strip() for name in given):
         names = tuple(str(name).strip() for name in given)
         counts = Counter(map(name_key, names))

@@ -20,7 +20,7 @@ class Rules:
     """One value for each rule, and the preset that they started from. Make one with `Rules.parse`."""
 
     preset: str
-    """Its name. The page on the model lists the presets, and the values of the rules below."""
+    """The preset's name. The page on the model lists the presets, and the values of the rules below."""
     holding: str
     order_limit: str
     quantities: str

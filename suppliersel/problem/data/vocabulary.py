@@ -19,11 +19,11 @@ from suppliersel.typing import Array
 OTHER_KEYS = ("format", "name", "source", "rules", *AXES, "price_breaks")
 _RESERVED = {*FIELDS, *PURCHASING, *OTHER_KEYS, "offered", "settings", "terms", "item", "supplier", "period", "value"}
 _TAKEN = {*CONSTRAINTS, *COST_LINES, "profit", "order", "format", "storage_limit", "least_order"}
-"""Names that stand beside those of a term's costs and limits in plans and in the MILP."""
+"""Names that a term may not give to a cost or limit, since plans and the MILP already use them."""
 
 
 class Vocabulary:
-    """Plugins are loaded only when a name comes up that the model does not know."""
+    """The known fields and terms. Plugins are loaded only when a name comes up that the model does not know."""
 
     def __init__(self, plugins: "Plugins" = ()) -> None:
         self._plugins = plugins
@@ -41,6 +41,7 @@ class Vocabulary:
 
     @cached_property
     def of_terms(self) -> dict[str, Field]:
+        """The fields that the terms declare."""
         return {name: field for cls in self.terms.values() for name, field in cls.fields.items()}
 
     def unknown(self, name: str) -> str:
@@ -49,7 +50,7 @@ class Vocabulary:
 
     @cached_property
     def terms(self) -> dict[str, Any]:
-        """The classes by name, less those whose fields cannot be used."""
+        """The terms' classes by name. One whose fields cannot be used is left out, with a warning."""
         plugins: Any = self._plugins
         registry = plugins if isinstance(plugins, Registry) else Registry(sources.given(plugins))
         usable, fields = {}, dict[str, Field]()
@@ -63,7 +64,10 @@ class Vocabulary:
         return usable
 
     def in_force(self, given: Iterable[str]) -> dict[str, list[str]]:
-        """The terms that have all their required fields and at least one, each with those that it has."""
+        """The terms that the `given` fields put in force, each with those of its fields that are given.
+
+        A term needs all its required fields, and at least one field. A field that no term in force reads is an error.
+        """
         names = set(given) - FIELDS.keys() - PURCHASING.keys()
         found, lacking = {}, {}
         for term, cls in self.terms.items() if names else ():
@@ -86,7 +90,7 @@ class Vocabulary:
         return SimpleNamespace(**{**data, "offered": ~np.isnan(data["price"]), "price": np.nan_to_num(data["price"])})
 
     def compile(self, values: Mapping[str, Any]) -> Terms | None:
-        """`values` has the names of each axis, and the fields that are not at their default."""
+        """Compile the terms in force. `values` has the names of each axis, and the fields not at their default."""
         if not (in_force := self.in_force(values.keys() - set(OTHER_KEYS))):
             return None
         from suppliersel.problem.terms.plan import compile_terms
@@ -98,7 +102,7 @@ class Vocabulary:
 
 
 class Remembered(Vocabulary):
-    """That of a stored instance, which needs no plugin."""
+    """The vocabulary of a stored instance. Its fields and compiled terms were stored too, so it needs no plugin."""
 
     def __init__(self, fields: dict[str, Field], compiled: Terms | None) -> None:
         self.of_terms, self._compiled = fields, compiled
@@ -111,11 +115,12 @@ Plugins = Iterable[sources.Plugin] | Registry | Vocabulary
 
 
 def advice_on(name: str, known: Iterable[str]) -> str:
-    """For a name that is no field."""
+    """What to suggest for a name that is not among the `known` fields."""
     return f"{suggest(name, known)} If a term defines it, load that plugin: --plugin FILE.py, or plugins=[...]."
 
 
 def _fault(declared: object, taken: Mapping[str, Field]) -> str | None:
+    """Why a term's `fields` cannot be used beside those that other terms have `taken`; None if they can."""
     if not isinstance(declared, Mapping) or not declared or not all(isinstance(f, Field) for f in declared.values()):
         return (
             'it is in force where an instance has its fields, so give it one: fields = {"my_cap": suppliersel.Field()}.'

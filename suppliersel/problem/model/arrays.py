@@ -1,4 +1,4 @@
-"""The numbers of a model, and what follows from them by plain arithmetic."""
+"""The numbers of a model, and what follows from them by simple arithmetic."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -20,6 +20,8 @@ from suppliersel.typing import Array
 
 
 def _extra(name: str) -> "cached_property[Array]":
+    """A property for a purchasing field, which gives its default where the field is not in force."""
+
     def get(model: "Arrays") -> Array:
         shape = [len(getattr(model.instance, axis)) for axis in PURCHASING[name].axes]
         return frozen(model.extras[name] if name in model.extras else np.full(shape, PURCHASING[name].default))
@@ -29,10 +31,10 @@ def _extra(name: str) -> "cached_property[Array]":
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Arrays:
-    """Over I items, J suppliers and T periods."""
+    """The base of `Model`: its data over I items, J suppliers and T periods, without the bounds and transforms."""
 
     instance: Instance
-    """Where the names in messages come from."""
+    """The instance that was compiled, which has the names for messages."""
     revenue: Array
     """(I, J) earned per unit ordered (Eq. 1)"""
     price: Array
@@ -98,11 +100,12 @@ class Arrays:
 
     @cached_property
     def variables(self) -> Variables:
+        """The columns of `terms.matrix` that stand for orders, spend, open pairs and stock."""
         return Variables.of(self.shape)
 
     @cached_property
     def order_step(self) -> Array:
-        """(I, J) of which an order is a multiple; 0 where it is continuous."""
+        """(I, J) an order is a multiple of this, given packs and whole units; 0 where it is continuous."""
         if not self.integer:
             return self.pack_size
         packs, which = np.unique(self.pack_size, return_inverse=True)
@@ -111,7 +114,7 @@ class Arrays:
 
     @cached_property
     def least_order(self) -> Array:
-        """(I, J) the smallest order above 0; 0 where there is none."""
+        """(I, J) the smallest allowed order above 0; 0 where any amount is allowed."""
         step = self.order_step
         steps = np.ceil((self.min_order - tolerance(self.min_order)) / np.where(step > 0, step, 1))
         return frozen(np.where(step > 0, np.maximum(steps, 1) * step, self.min_order))
@@ -124,14 +127,14 @@ class Arrays:
         return np.where(at_most(units) >= least, np.maximum(units, 0), 0)
 
     def allowed_above(self, units: Array) -> Array:
-        """(I, J, T) the smallest such orders of at least `units`."""
+        """(I, J, T) the smallest orders of at least `units` that packs and minimum orders allow."""
         step = np.where(self.order_step > 0, self.order_step, np.nan)[:, :, None]
         raised = np.where(step > 0, np.ceil(units / step) * step, units)
         return np.where(units > 0, np.maximum(raised, self.least_order[:, :, None]), 0)
 
     @cached_property
     def lowest_price(self) -> Array:
-        """(I, J, T) that of the last break."""
+        """(I, J, T) the price at an offer's last break, or `price` where it has none."""
         if not len(self.breaks.price):
             return self.price
         lowest = np.full(self.good_share.size, np.inf)
@@ -140,7 +143,7 @@ class Arrays:
 
     @cached_property
     def required_stock(self) -> Array:
-        """(I, T) the least closing stock that is allowed; minus infinity where a backlog is."""
+        """(I, T) the least closing stock that is allowed; minus infinity where a backlog is allowed."""
         required = self.min_stock.copy()
         required[np.isfinite(self.backlog_cost), :-1] = -np.inf
         return frozen(required)
@@ -158,7 +161,7 @@ class Arrays:
 
     @cached_property
     def net_demand(self) -> Array:
-        """(I, T) the demand that initial stock and receipts do not cover, with what builds up minimum stock.
+        """(I, T) the demand that initial stock and receipts do not cover, plus the units that build up minimum stock.
 
         Where a backlog is allowed, later receipts cover it too.
         """
@@ -207,12 +210,12 @@ class Arrays:
 
     @cached_property
     def term_tolerance(self) -> Array:
-        """For each row of the terms, how far above a limit or the edge of a step still counts as on it."""
+        """For each row of the terms, how far it may exceed a limit or a step's threshold and still count as on it."""
         return frozen(row_tolerances(self.terms, self.term_sizes))
 
 
 def frozen(values: Array) -> Array:
-    # One memory layout for all arrays, so that each compiled kernel needs one specialisation.
+    """A read-only copy. All have one type and memory layout, so that each compiled kernel needs one specialisation."""
     array = np.array(values, dtype=np.float64, order="C")
     array.flags.writeable = False
     return array

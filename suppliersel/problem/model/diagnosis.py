@@ -1,4 +1,9 @@
-"""Why an instance has no feasible plan, in the user's terms."""
+"""Why an instance has no feasible plan, in the user's own names.
+
+Two necessary conditions are checked: the largest orders must cover demand, and the least stock must fit in the store.
+Both are checked on the loosened model, so that a failure is a proof. The cause of a shortfall is found by lifting one
+limit at a time.
+"""
 
 from dataclasses import replace
 from weakref import WeakKeyDictionary
@@ -25,10 +30,10 @@ def why_infeasible(model: Model) -> list[str]:
 
     In the paper's model with continuous quantities, an empty list means that a plan exists. Whole units can
     still overflow a store that has less than about one unit of each item to spare, which only an exact solver shows.
-    So it is with packs, minimum orders and the limits of terms.
+    Packs, minimum orders and the limits of terms can also make a model infeasible unnoticed.
     """
     if model not in _REASONS:
-        loose = replace(model, terms=Terms.none(model.variables.size)).loosened()  # arithmetic asks nothing of them
+        loose = replace(model, terms=Terms.none(model.variables.size)).loosened()  # no check reads the terms
         _REASONS[model] = _shortfalls(model, loose) or _overflows(model, loose)
     return list(_REASONS[model])
 
@@ -40,6 +45,7 @@ def _shortfall(model: Model, largest: Array) -> Array:
 
 
 def _shortfalls(model: Model, loose: Model) -> list[str]:
+    """A reason for each item whose demand the largest orders cannot cover. `loose` is the loosened model."""
     names, reasons = model.instance, []
     short, is_short = _shortfall(model, model.largest_order), _shortfall(loose, loose.largest_order) > 0
     for i in np.flatnonzero(is_short.any(axis=1)).tolist():
@@ -52,6 +58,7 @@ def _shortfalls(model: Model, loose: Model) -> list[str]:
 
 
 def _cause(model: Model, i: int, t: int) -> str:
+    """Which limit keeps item i short in period t, and the cure."""
     if np.isnan(model.instance.price[i, :, : t + 1]).all():
         return "No supplier offers it by then, so its capacity is 0: give it a price, or initial stock."
     soonest = model.lead_time[i][~np.isnan(model.instance.price[i]).all(axis=1)].min()
@@ -73,6 +80,7 @@ def _cause(model: Model, i: int, t: int) -> str:
 
 
 def _overflows(model: Model, loose: Model) -> list[str]:
+    """A reason for the first period, if any, whose least stock overflows the store. `loose` is the loosened model."""
     names = model.instance
     overflows = loose.space @ np.maximum(loose.least_stock, 0) > loose.storage_limit
     if not overflows.any():
@@ -86,10 +94,8 @@ def _overflows(model: Model, loose: Model) -> list[str]:
         f"{needed - limit:,.6g} above the storage limit of {limit:,.6g}. "
     )
     if model.space @ leftover > limit:
-        i, filling = (
-            int(np.argmax(leftover * model.space)),
-            "Initial stock" + " with receipts" * bool(model.receipts.any()),
-        )
+        i = int(np.argmax(leftover * model.space))
+        filling = "Initial stock with receipts" if model.receipts.any() else "Initial stock"
         return [f"{reason}{filling} fills it, most of all item {names.items[i]}. Raise storage_limit."]
     if model.extras:
         is_minimum = model.space @ np.maximum(leftover, model.min_stock[:, t]) > limit

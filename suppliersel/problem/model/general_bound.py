@@ -1,4 +1,10 @@
-"""The search bound under purchasing fields and terms; docs/terms.md has the argument."""
+"""The search bound of the general model, by bound propagation. docs/terms.md has the argument.
+
+Orders start at what capacity, the order limit and the store allow. Each round works out the range of every variable of
+the terms, and tightens each order in two ways. By feasibility, it cannot exceed what the terms' limits allow. By
+dominance, where a surplus unit earns nothing, it need not exceed the size that covers demand, reaches its price breaks
+and does all that it can for the terms.
+"""
 
 import numpy as np
 
@@ -27,19 +33,19 @@ def general_bound(model: Arrays, largest: Array, floor: Array) -> Array:
 
 
 def _tightened(model: Arrays, bound: Array, floor: Array, signs: Signs, pays: Mask) -> Array:
-    """By what the terms' limits allow, and by what is of use. Each array here can take hundreds of megabytes."""
+    """One round of bound propagation. Each array here can take hundreds of megabytes, so it is freed early."""
     v, found = model.variables, ranges(model, bound, floor)
     most = most_allowed(model.terms, found, model.term_tolerance)
     allowed = np.minimum(most[v.orders].reshape(model.shape), _units_for(model, most[v.spend], np.inf))
     del most
     sufficient = enough(model.terms, found, signs, model.term_tolerance)
     del found
-    useful = _useful(model, bound, floor, sufficient, signs)
+    useful = _largest_useful(model, bound, floor, sufficient, signs)
     return np.minimum(model.allowed_below(np.minimum(bound, allowed)), np.where(pays, np.inf, useful))
 
 
 def ranges(model: Arrays, bound: Array, floor: Array) -> Ranges:
-    """Of the terms' variables, over the feasible plans with orders of at most `bound`."""
+    """The range of each of the terms' variables, over the feasible plans with orders of at most `bound`."""
     v = model.variables
     lower, upper = np.zeros((2, model.terms.matrix.shape[1]))
     upper[v.orders], upper[v.is_ordered] = bound.ravel(), bound.ravel() > 0
@@ -52,8 +58,11 @@ def ranges(model: Arrays, bound: Array, floor: Array) -> Ranges:
     return found
 
 
-def _useful(model: Arrays, bound: Array, floor: Array, sufficient: Array, signs: Signs) -> Array:
-    """The order to which any larger one can be cut back without breaking a limit or losing a discount."""
+def _largest_useful(model: Arrays, bound: Array, floor: Array, sufficient: Array, signs: Signs) -> Array:
+    """(I, J, T) the order to which any larger one can be cut back without breaking a limit or losing a discount.
+
+    `sufficient` has, for each of the terms' variables, the value above which more of it cannot help.
+    """
     v, shape = model.variables, model.shape
     wanted = np.maximum(np.maximum(model.min_stock, 0), sufficient[v.stock].reshape(model.demand.shape))
     outflow = model.initial_stock[:, None] - model.idle_stock
@@ -65,6 +74,7 @@ def _useful(model: Arrays, bound: Array, floor: Array, sufficient: Array, signs:
 
     need = np.maximum(need, sufficient[v.orders].reshape(shape))
     need = np.maximum(need, _units_for(model, sufficient[v.spend], 0))
+    # Where a term gains from an order being placed at all, the order must be able to be clearly above 0.
     counts = signs.higher_helps[v.is_ordered].reshape(shape) | signs.higher_helps[v.open].reshape(shape[1:])
     need = np.maximum(need, counts * 2 * CLEARLY * ABSOLUTE)
 
@@ -80,7 +90,7 @@ def _useful(model: Arrays, bound: Array, floor: Array, sufficient: Array, signs:
 
 
 def _units_for(model: Arrays, spend: Array, if_free: float) -> Array:
-    """(I, J, T) the order from which at least `spend` (flat) is paid."""
+    """(I, J, T) the units that `spend` (flat) buys at the lowest price; `if_free` where that price is 0."""
     price = model.lowest_price
     return np.divide(spend.reshape(price.shape), price, out=np.full(price.shape, float(if_free)), where=price > 0)
 

@@ -24,6 +24,7 @@ _OF_THE_PAPER = (
     *("revenue", "price", "screening_cost", "good_share", "order_cost", "holding_cost", "capacity", "order_limit"),
     *("demand", "initial_stock", "space", "storage_limit", "constant_revenue", "integer"),
 )
+"""The attributes that define the paper's model, in the order in which `digest` hashes them."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -32,7 +33,7 @@ class Model(Arrays):
 
     @classmethod
     def compile(cls, instance: Instance) -> "Model":
-        """The instance under its rules and terms."""
+        """The model of an instance, under its rules and terms."""
         rules, demand = instance.rules, instance.demand
         offered = ~np.isnan(instance.price)
         good_share = 1 - instance.defect_rate
@@ -144,7 +145,7 @@ class Model(Arrays):
         return self.structure.can_be_netted
 
     def netted(self) -> "Model":
-        """The paper's model with the same feasible plans and profits, for one that `only_shifts`.
+        """The paper's model with the same feasible plans and profits, for a model that `only_shifts`.
 
         Its `storage_limit` may vary by period.
         """
@@ -156,7 +157,7 @@ class Model(Arrays):
         return netted(self, np.maximum(self.idle_stock + supply, 0))
 
     def without(self, limit: str) -> "Model":
-        """The model less one of its `extras`, or less a term's limit of that name."""
+        """The model without one of its `extras`, or without a term's limit of that name."""
         extras = {name: array for name, array in self.extras.items() if name != limit}
         model = replace(self, extras=extras, terms=self.terms.without(limit))
         if limit == "lead_time":
@@ -185,7 +186,11 @@ class Model(Arrays):
         return worth if self.structure.can_be_netted else worth + self._worth_at_edges(unit)
 
     def _worth_at_edges(self, unit: Array) -> float:
-        """Each order may gain a few tolerances at an edge, and each row of the terms frees some units."""
+        """What the general model adds to `tolerance_worth`. `unit` (I,) is the most that a good unit earns or costs.
+
+        Each order may gain a few tolerances at an edge, such as a price break, and the tolerance of each row of the
+        terms frees some units.
+        """
         unit = unit + np.nan_to_num(self.backlog_cost, posinf=0) * self.shape[2] + self.price.max(axis=(1, 2))
         flow = self.initial_stock + (self.demand + self.min_stock).sum(axis=1)
         money = unit @ flow + self.term_sizes[self.terms.cost_rows].sum()

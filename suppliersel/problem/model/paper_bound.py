@@ -1,4 +1,8 @@
-"""What follows from the model alone: how large an order can usefully be, and how small stock."""
+"""The search bound of the paper's model, and the bounds on orders and stock that every model starts from.
+
+An order is limited by capacity and the order limit, and by the room that the least stock of the other items leaves in
+the store. Where a surplus unit earns nothing, it need not exceed the demand that is still open either.
+"""
 
 import numpy as np
 
@@ -41,7 +45,7 @@ def fitting_orders(model: Arrays, floor: Array, *, with_tolerance: bool) -> Arra
     """(I, J, T) what fits in the store, beside the least that the other items can hold. `floor` is the least stock."""
     opening, held = np.column_stack([model.initial_stock, floor[:, :-1]]), np.maximum(floor, 0)
     room = model.storage_limit - model.space @ held
-    if with_tolerance:  # it can be worth a whole unit
+    if with_tolerance:  # once an order is rounded down, the tolerance can be worth a whole unit
         room = room + model.storage_tolerance + model.space @ model.stock_tolerance
     takes_space = model.space > 0
     highest = np.full(floor.shape, np.inf)
@@ -60,7 +64,7 @@ def paper_bound(model: Arrays, largest: Array, floor: Array) -> Array:
     still_open = model.demand[:, ::-1].cumsum(axis=1)[:, ::-1] - opening
     need = still_open[:, None, :] / model.good_share[:, :, None]
     if model.integer:
-        need = np.ceil(need - DUST)  # what is left open by that is no order, and far within the tolerance
+        need = np.ceil(need - DUST)  # this leaves at most DUST unmet, which is far within the tolerance
     pays = model.net_margin > 1e-14 * model.revenue[:, :, None]  # by more than rounding error, in any currency
     bound = np.where(pays, bound, np.minimum(bound, need))
 
@@ -69,6 +73,7 @@ def paper_bound(model: Arrays, largest: Array, floor: Array) -> Array:
 
 
 def refuse_unbounded(model: Arrays, bound: Array, pays: Mask) -> None:
+    """Raise `InputError` if any `bound` is infinite. `pays` (I, J, T) marks where a surplus unit adds to profit."""
     names, problems = model.instance, []
     for i in np.flatnonzero(np.isinf(bound).any(axis=(1, 2))):
         j, t = np.argwhere(np.isinf(bound[i]))[0]

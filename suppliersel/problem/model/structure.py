@@ -31,7 +31,7 @@ class Structure:
 
     @property
     def has_paper_needs(self) -> bool:
-        """Whether it has those arrays, but for a storage limit that may vary by period."""
+        """As `has_paper_arrays`, except that the storage limit may vary by period."""
         return self._is_within({Effect.OFFER, Effect.STORE})
 
     @property
@@ -46,7 +46,7 @@ class Structure:
 
     @property
     def limits(self) -> list[str]:
-        """Those of the model's own fields that can leave it without a plan."""
+        """The built-in purchasing fields in force that can make the model infeasible."""
         return [name for name, field in PURCHASING.items() if field.cure and name in self.fields]
 
     def _is_within(self, effects: Collection[Effect]) -> bool:

@@ -1,4 +1,9 @@
-"""The same model in other terms: with its tolerance spent, or with its requirements netted."""
+"""Two rewritings of a model that keep the profit of every plan.
+
+`loosened` relaxes the limits by a share of the feasibility tolerance, so that a bound proved on it also holds for the
+plans that the evaluator accepts only within that tolerance. `netted` computes net requirements, as MRP does: initial
+stock, receipts and minimum stock move into the demand, which leaves the paper's model.
+"""
 
 from dataclasses import replace
 from typing import TypeVar
@@ -15,11 +20,16 @@ M = TypeVar("M", bound=Arrays)
 
 
 def loosened(model: M, share: float, at_edges: float) -> M:
-    """`at_edges` is the share for whole quantities, price breaks and steps, where the tolerance can make a leap."""
+    """The model with its limits relaxed by `share` of their tolerance.
+
+    `at_edges` is the share for whole quantities, price breaks and steps, where the tolerance can change profit by a
+    jump. The tolerance on stock becomes extra stock, whose holding cost and space are given back.
+    """
     is_whole = ((model.order_step > 0) | ~model.capacity.any(axis=2)).all(axis=1) if model.extensions else model.integer
     extra = np.where(is_whole, at_edges, share).reshape(-1, 1) * model.stock_tolerance
     room = (at_edges if np.all(is_whole) else share) * model.storage_tolerance
-    # Whole units of round numbers cannot use the tolerance, and a solver errs on numbers such as 9.999999.
+    # With whole units and round data, no plan misses a limit by less than the tolerance. Such limits stay as they are,
+    # since a solver errs on numbers such as 9.999999.
     flow, step = model.initial_stock + model.demand.sum(axis=1), _stock_grain(model)
     extra = extra * (is_usable(step, flow) | ~np.asarray(is_whole))[:, None]
     if np.all(is_whole):
@@ -47,23 +57,27 @@ def loosened(model: M, share: float, at_edges: float) -> M:
 
 
 def netted(model: M, most_stock: Array) -> M:
-    """`most_stock` (I, T) is what no optimal plan need exceed."""
+    """The paper's model on the net demand. `most_stock` (I, T) is the stock that no optimal plan need exceed.
+
+    The stock that is left when just the net demand is bought is the same in every plan. So its holding cost becomes a
+    constant, and its space comes off the storage limit.
+    """
     demand = model.net_demand
-    kept = model.idle_stock + demand.cumsum(axis=1)
+    fixed_stock = model.idle_stock + demand.cumsum(axis=1)
     demand = np.where(_stock_grain(model)[:, None] > 0, demand.round(5), demand)  # without the noise of those sums
     limit = model.storage_limit
     if np.isfinite(limit).any():
-        limit = np.where(np.isfinite(limit), limit, np.ceil(model.space @ most_stock) + 1) - model.space @ kept
-    plain = replace(
+        limit = np.where(np.isfinite(limit), limit, np.ceil(model.space @ most_stock) + 1) - model.space @ fixed_stock
+    paper_model = replace(
         model,
         demand=frozen(demand),
         initial_stock=frozen(0 * model.initial_stock),
-        constant_revenue=model.constant_revenue - float((model.holding_cost * kept).sum()),
+        constant_revenue=model.constant_revenue - float((model.holding_cost * fixed_stock).sum()),
         storage_limit=limit,
         extras={},
     )
-    vars(plain).update(stock_tolerance=model.stock_tolerance, storage_tolerance=model.storage_tolerance)
-    return plain
+    vars(paper_model).update(stock_tolerance=model.stock_tolerance, storage_tolerance=model.storage_tolerance)
+    return paper_model
 
 
 def strict_gaps(model: Arrays, at_edges: float) -> Array:
@@ -73,12 +87,13 @@ def strict_gaps(model: Arrays, at_edges: float) -> Array:
 
 
 def _usable_tolerance(model: Arrays, lattice: Lattice) -> Array:
+    """For each row of the terms, its tolerance; 0 where no plan can exceed an edge by so little."""
     is_usable = lattice.can_use_tolerance(model.term_sizes, model.term_tolerance, row_units(model.terms))
     return model.term_tolerance * is_usable
 
 
 def _term_lattice(model: Arrays) -> Lattice:
-    """Of the rows of the terms."""
+    """The values that each row of the terms can take, given whole units, packs and the decimals of the data."""
     v, breaks, periods = model.variables, model.breaks, model.shape[2]
     grain, is_continuous = np.ones(v.size), np.zeros(v.size, dtype=bool)
     of_order = np.where(model.order_step > 0, decimal_step(model.order_step.reshape(-1, 1)).reshape(model.shape[:2]), 0)
@@ -95,12 +110,16 @@ def _term_lattice(model: Arrays) -> Lattice:
 
 
 def _stock_grain(model: Arrays) -> Array:
-    """(I,) if orders come in whole units or packs."""
+    """(I,) the number of which stock is a multiple, if orders come in whole units or packs; 0 if none is known."""
     steps = model.good_share * np.where(model.order_step > 0, model.order_step, 1) * model.capacity.any(axis=2)
     return decimal_step(np.column_stack([steps, model.demand, model.initial_stock, model.receipts, model.min_stock]))
 
 
 def _with_looser_terms(model: M, share: float, at_edges: float, extra_stock: Array) -> M:
+    """The part of `loosened` for the terms' rows, and for minimum orders and all-units breaks of continuous offers.
+
+    `extra_stock` (I, T) is what `loosened` adds to the stock. The rows' constants cancel it.
+    """
     terms, breaks, extras, is_smooth = model.terms, model.breaks, dict(model.extras), model.order_step == 0
     shares = np.zeros(len(terms.constant))
     shares[terms.limit_rows] = share

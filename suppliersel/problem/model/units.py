@@ -12,7 +12,7 @@ _USUAL_TOTAL, _LARGEST_COST = 2.0**20, 2.0**34
 
 
 class Units(NamedTuple):
-    """All are powers of two, so that dividing by them changes no digit."""
+    """What to divide quantities, space and money by. All are powers of two, so that dividing changes no digit."""
 
     item: Array
     """(I,) each item has its own, because screws and engines share an instance"""
@@ -21,7 +21,11 @@ class Units(NamedTuple):
 
     @classmethod
     def fitting(cls, demand: Array, size: Array, worth: Array, holding: Array, fees: Array, space: Array) -> "Units":
-        """`size` (I, J, T) is the largest useful order, and `worth` (I, J, T) what one unit of it earns or costs."""
+        """Units that bring the usual quantity and the total profit to a moderate size, and keep the largest in range.
+
+        `size` (I, J, T) is the largest useful order, `worth` (I, J, T) what one unit of it earns or costs, and `fees`
+        (J, T) the order costs.
+        """
         largest = np.maximum(size.max(axis=(1, 2)), demand.max(axis=1))
         smallest = np.minimum(np.where(demand > 0, demand, np.inf).min(axis=1), largest)
         item = power_of_two(np.maximum(np.sqrt(smallest * largest) / _USUAL_QUANTITY, largest / _LARGEST_QUANTITY))
@@ -38,5 +42,5 @@ class Units(NamedTuple):
 
 
 def power_of_two(size: ArrayLike) -> Array:
-    """The nearest one; 1 for a size of 0."""
+    """The power of two nearest to `size`; 1 for a size of 0."""
     return np.ldexp(1.0, np.round(np.log2(np.where(np.greater(size, 0), size, 1))).astype(int))
