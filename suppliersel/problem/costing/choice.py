@@ -8,7 +8,10 @@ from suppliersel.typing import Array
 
 
 def costing_within(model: Model, upper: Array) -> Costing:
-    """`upper` (I, J, T) holds allowed orders. The kernels are imported here, since Numba takes a while to load."""
+    """The fastest costing that can handle the model. `upper` (I, J, T) bounds the orders, and is of allowed sizes.
+
+    The kernels are imported here, since Numba takes a while to load.
+    """
     if model.structure.has_paper_arrays:
         from suppliersel.problem.costing.paper import PaperCosting
 
@@ -20,5 +23,5 @@ def costing_within(model: Model, upper: Array) -> Costing:
 
 @lru_cache(maxsize=2)
 def costing_of(model: Model) -> Costing:
-    """Within what capacity and the order limit allow."""
+    """The costing whose upper bound is what capacity and the order limit allow."""
     return costing_within(model, model.largest_order)

@@ -1,4 +1,4 @@
-"""What every costing does."""
+"""The `Costing` protocol, and the types that it takes and returns."""
 
 from collections.abc import Callable
 from typing import NamedTuple, Protocol
@@ -31,7 +31,7 @@ class Measured(NamedTuple):
 
 
 class Details(NamedTuple):
-    """What a costing finds out on its way. With one row, they are those of the last plan."""
+    """Arrays that a costing fills in beside profit and violation. With n = 1, each plan overwrites the one before."""
 
     stock: Array
     """(n, I, T)"""
@@ -49,13 +49,16 @@ class Details(NamedTuple):
 
 
 class Costing(Protocol):
-    """Of one model, with an upper bound on each order. Limits on single orders are met by rounding, not counted."""
+    """Costs plans of one model, within an upper bound on each order.
+
+    Limits on single orders are met by rounding, and do not count in the violation.
+    """
 
     def of_plans(self, plans: Array, details: Details) -> tuple[Array, Array]:
         """The profit (n,) and violation (n,) of plans (n, I, J, T), exactly as they are. Fills in `details`."""
 
     def of_orders(self, plans: SparsePlans) -> tuple[Array, Array]:
-        """The same, after rounding each order in place to an allowed one. The profit is NaN for a malformed plan."""
+        """As `of_plans`, after rounding each order in place to an allowed one. A malformed plan's profit is NaN."""
 
     def of_points(self, points: Array, mirror: bool, repair: Repair | None) -> Measured:
         """Round flat plans (n, D) to allowed orders, repair them, and cost them. `mirror` reads x as upper - x."""

@@ -60,7 +60,7 @@ class Evaluation:
 class Batch:
     """Plans (n, I, J, T) costed together: `profit`, `feasible` and each of `costs` have shape (n,).
 
-    `stock` is (n, I, T) and `space_used` (n, T). `rows` (n, rows) are the terms'.
+    `stock` is (n, I, T) and `space_used` (n, T). `rows` (n, rows) has the value of each row of the terms.
     `batch[k]` is the `Evaluation` of one plan.
     """
 
@@ -73,7 +73,7 @@ class Batch:
             )
         if not np.isfinite(self.plans).all():
             raise InputError("orders: the plan holds NaN or infinity. Give finite numbers.")
-        _read_as_meant(model, self.plans)
+        _snap_orders(model, self.plans)
         details = Details.empty(model, len(self.plans))
         self.stock, self.space_used, self.rows, self._discount = details
         self.profit, self._violation = costing_of(model).of_plans(self.plans, details)
@@ -163,8 +163,11 @@ def order_limit_binds(model: Model, orders: Array) -> bool:
     return bool(((orders > 0) & (grown > at_most(model.order_limit)[:, None, :])).any())
 
 
-def _read_as_meant(model: Model, all_plans: Array) -> None:
-    """Round away, in place, the traces that a solver leaves, so that no plan gains by adding them up."""
+def _snap_orders(model: Model, all_plans: Array) -> None:
+    """Snap orders, in place, to the whole unit, pack or 0 that they miss only by a solver's tolerance.
+
+    Otherwise a plan could gain by adding up many such traces.
+    """
     i, j = np.nonzero(all_plans.any(axis=(0, 3)))
     plans = all_plans[:, i, j]
     if model.integer:
@@ -181,6 +184,7 @@ def _read_as_meant(model: Model, all_plans: Array) -> None:
 
 
 def _whole_packs(pack: Array, plans: Array) -> Array:
+    """The nearest multiples of `pack`; orders stay as they are where it is 0."""
     return np.where(pack > 0, np.round(plans / np.where(pack > 0, pack, 1)) * pack, plans)
 
 

@@ -55,7 +55,7 @@ class GeneralCosting:
 
 @lru_cache(maxsize=2)
 def _numbers_of(model: Model) -> tuple[tuple, ...]:
-    """The bundles that `_cost` takes."""
+    """The model's arrays, in the bundles that `_cost` takes. A backlog cost of -1 means that no backlog is allowed."""
     terms, breaks, by_variable = model.terms, model.breaks, model.terms.matrix.tocsc()
     reached_at = breaks.quantity - tolerance(breaks.quantity)
     limit = np.broadcast_to(model.storage_limit, model.shape[2]).astype(float)
@@ -87,7 +87,11 @@ def _cost(
     of_rows: tuple,
     details: tuple,
 ) -> tuple[Array, Array]:
-    """The terms' rows are summed by column: each order, open pair, stock and step adds to the rows that hold it."""
+    """The profit (n,), without the constant revenue, and the violation (n,) of sparse plans. Fills in `details`.
+
+    The terms' rows are summed by column: each order, open pair, stock and step adds to the rows that hold it. The
+    columns are numbered as in `Variables`.
+    """
     margin, price, good_share, order_cost = of_orders
     break_starts, reached_at, undiscounted, break_price = of_breaks
     idle_stock, short_below, required, holding_cost = of_stock
@@ -103,11 +107,12 @@ def _cost(
     arrived, is_open, rows = np.zeros(idle_stock.size), np.zeros(len(order_cost), np.bool_), np.empty(len(constant))
 
     def add(variable: Any, value: float) -> None:
+        """Add a variable's column of the terms' matrix, times its value, to `rows`."""
         for entry in range(entry_starts[variable], entry_starts[np.uint64(variable) + np.uint64(1)]):
             rows[entry_rows[entry]] += entry_values[entry] * value
 
     for n in range(len(gains)):
-        gain, discount, violation, kept = 0.0, 0.0, 0.0, min(n, len(stock) - 1)
+        gain, discount, violation, slot = 0.0, 0.0, 0.0, min(n, len(stock) - 1)
         rows[:] = constant
         for at in range(np.uint64(starts[n]), np.uint64(starts[n + 1])):
             amount, cell = units[at], np.uint32(cells[at])
@@ -130,21 +135,21 @@ def _cost(
                 gain, is_open[pair] = gain - order_cost[pair], False
                 add(first_pair + pair, 1.0)
 
-        space_used[kept] = 0.0
+        space_used[slot] = 0.0
         for i in range(items):
             bought = 0.0
             for t in range(periods):
                 bought += arrived[i * periods + t]
                 arrived[i * periods + t] = 0.0
-                level = held = stock[kept, i, t] = idle_stock[i, t] + bought
+                level = held = stock[slot, i, t] = idle_stock[i, t] + bought
                 if backlog_cost[i] >= 0 and level < 0:
                     gain, held = gain + backlog_cost[i] * level, 0.0
                 gain -= holding_cost[i, t] * held
-                space_used[kept, t] += space[i] * held
+                space_used[slot, t] += space[i] * held
                 violation += required[i, t] - level if level < short_below[i, t] else 0.0
                 add(first_stock + i * periods + t, level)
         for t in range(periods):
-            overflow = space_used[kept, t] - storage_limit[t]
+            overflow = space_used[slot, t] - storage_limit[t]
             violation += overflow if overflow > storage_tolerance else 0.0
 
         for row in range(len(steps)):
@@ -157,6 +162,6 @@ def _cost(
             add(first_step + row, rows[row])
         for row in range(limits[0], limits[1]):
             violation += rows[row] if rows[row] > row_tolerance[row] else 0.0
-        all_rows[kept], discounts[kept] = rows, discount
+        all_rows[slot], discounts[slot] = rows, discount
         gains[n], violations[n] = gain + discount - rows[costs[0] : costs[1]].sum(), violation
     return gains, violations

@@ -15,7 +15,7 @@ from suppliersel.typing import Array, Indices
 
 
 class _Numbers(NamedTuple):
-    """The model's attributes of these names."""
+    """What `_cost_dense` reads: the model's attributes of these names."""
 
     margin: Array
     good_share: Array
@@ -35,7 +35,7 @@ class PaperCosting:
 
     def __init__(self, model: Model, upper: Array) -> None:
         self._model, self._upper, self._last = model, upper.flatten(), Details.empty(model, 1)
-        self._numbers = tuple(getattr(model, name) for name in _Numbers._fields)  # Numba is slower to take a named one
+        self._numbers = tuple(getattr(model, name) for name in _Numbers._fields)  # a NamedTuple is slower in Numba
 
     def of_plans(self, plans: Array, details: Details) -> tuple[Array, Array]:
         profit, violation = _cost_dense(plans, details.stock, details.space_used, self._numbers)
@@ -68,7 +68,10 @@ class PaperCosting:
 
 @njit(cache=True)
 def _cost_dense(plans: Array, stock: Array, space_used: Array, numbers: _Numbers) -> tuple[Array, Array]:
-    """The violation is the units of shortage (Eq. 5) plus those of overflow (Eq. 7), summed over periods."""
+    """The profit (n,) and violation (n,) of plans (n, I, J, T). Fills in `stock` and `space_used`.
+
+    The violation is the units of shortage (Eq. 5) plus those of overflow (Eq. 7), summed over periods.
+    """
     margin, good_share, order_cost, holding_cost, constant_revenue, demand, initial_stock, space = numbers[:8]
     storage_limit, stock_tolerance, storage_tolerance = numbers[8:]
     count, items, suppliers, periods = plans.shape
@@ -138,7 +141,10 @@ def _cost_sparse(
     of_orders: tuple[Array, Array, Array, Array],
     of_stock: tuple[Array, Array, Array, float, float],
 ) -> tuple[Array, Array]:
-    """As `_cost_dense`, but as a gain over buying nothing. Orders are first cut to the largest, and floored."""
+    """As `_cost_dense`, but profit is the gain over buying nothing, and NaN from the first malformed plan on.
+
+    Each order is first cut to its upper bound, in place, and floored if `integer`.
+    """
     largest, net_margin, good_share, order_cost = of_orders
     idle_stock, stock_tolerance, space, storage_limit, storage_tolerance = of_stock
     (items, suppliers), periods = good_share.shape, order_cost.shape[1]

@@ -11,26 +11,26 @@ from suppliersel.typing import Array, Indices
 
 
 class Rounding:
-    """From any quantity to the nearest order that packs and minimum orders allow."""
+    """Rounds any quantity to the nearest order that packs and minimum orders allow."""
 
     def __init__(self, model: Model, upper: Array) -> None:
-        """`upper` (I, J, T) holds allowed orders."""
+        """`upper` (I, J, T) bounds the orders, and is itself of allowed sizes."""
         self._cells, self._place = np.flatnonzero(upper), np.full(upper.size, -1, np.int32)
         self._place[self._cells] = np.arange(len(self._cells))
         step, least = (each.ravel()[self._cells // model.shape[2]] for each in (model.order_step, model.least_order))
-        # Single whole units are floored, as they are without packs.
+        # Packs are rounded to the nearest, but single whole units are floored, as in the paper's model.
         bias = np.where(model.integer & (step == 1), 0.0, 0.5)
         per_step = np.divide(1, step, out=np.zeros_like(step), where=step > 0)
-        # A row for each cell that can have an order, and a last one for all others.
+        # The arguments of `_rounded`: a row for each cell that can have an order, and a last one for all others.
         self._domains = np.vstack([np.column_stack([upper.ravel()[self._cells], step, per_step, bias, least]), [0] * 5])
 
     def of_points(self, points: Array) -> SparsePlans:
-        """For flat plans (n, D) without NaN."""
+        """The rounded plans of points (n, D), which hold no NaN."""
         units, cells, starts = _round_points(points, self._cells, self._domains)
         return SparsePlans(units, cells, starts, len(self._place))
 
     def of_orders(self, plans: SparsePlans) -> bool:
-        """In place. Returns whether the plans are well formed."""
+        """Round the plans in place, if they are well formed, and return whether they are."""
         is_fine = ((plans.cells >= 0) & (plans.cells < plans.size)).all() and not np.isnan(plans.units).any()
         if is_fine := is_fine and (np.diff(np.r_[0, plans.starts, len(plans.cells)]) >= 0).all():
             _round_orders(plans.units, self._place[plans.cells], self._domains)
@@ -39,6 +39,7 @@ class Rounding:
 
 @njit(cache=True, inline="always")
 def _rounded(value: float, upper: float, step: float, per_step: float, bias: float, least: float) -> float:
+    """A multiple of `step`, unless that is 0, and at most `upper`. Below `least`, the nearer of 0 and `least`."""
     value = min(value, upper)
     stepped = np.floor(value * per_step + bias) * step if step else value
     return min(max(stepped, least), upper) if stepped > DUST and 2 * stepped >= least else 0.0

@@ -1,4 +1,4 @@
-"""Plans as lists of their orders, so that work on them grows with those and not with items x suppliers."""
+"""Plans as lists of their orders above 0, so that work on them grows with those and not with items x suppliers."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass

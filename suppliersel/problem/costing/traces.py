@@ -9,7 +9,7 @@ from suppliersel.problem.terms.variables import Step
 from suppliersel.typing import Array
 
 _TRACE = 0.005
-"""Of a unit, or of an item's largest demand where that is less."""
+"""An order is a trace below this share of one unit, or of its item's largest demand where that is less."""
 _MOST_NAMED = 3
 
 
@@ -21,7 +21,7 @@ def doubt_from_traces(model: Model, orders: Array) -> str | None:
         return None
     terms, (given, without) = model.terms, Batch(model, [orders, orders * ~is_trace]).rows
 
-    # Any order adds its own little to a sum. What counts is a leap: a switch that goes off, or a count that changes.
+    # Removing any order changes a sum a little. Only jumps matter: a binary that turns 0, or a count that changes.
     v, moved = model.variables, np.zeros(terms.matrix.shape[1])
     moved[v.is_ordered] -= is_trace.ravel()
     moved[v.open] -= (orders.any(axis=0) & ~(orders * ~is_trace).any(axis=0)).ravel()

@@ -15,15 +15,23 @@ from suppliersel.problem.terms.variables import Step
 from suppliersel.problem.tolerance import tolerance
 from suppliersel.typing import Array, Indices
 
-_SAFELY = 0.9
-"""Of a tolerance. The rest is left to the rounding error of the evaluator, which adds up in another order."""
-_SHORTAGE = 30
+_SHARE_OF_TOLERANCE = 0.9
+"""The share of a tolerance that a draft uses.
+
+The rest is left to the rounding error of the evaluator, which adds up in another order.
+"""
+_SHORTAGE_WEIGHT = 30
 """How much more a shortage weighs than what it would cost to buy. Else buying nothing would look cheap."""
 _LARGE = 1_000_000
-"""Cells, beyond which only the offers that exist get a record. In a catalogue the rest would take gigabytes."""
+"""Beyond this many cells, only the offers that exist get a record. In a catalogue the rest would take gigabytes."""
 
 
 def arrays_of(model: Model, upper: Array) -> DraftArrays:
+    """The records of a draft whose orders may grow to `upper` (I, J, T). It must be cleared before use.
+
+    Its rows are the terms' steps and limits, and then the storage limit of each period that has one. The terms' costs
+    are linear in the variables, so they go into the costs of orders, pairs, stock and steps.
+    """
     (items, _, periods), v, terms = model.shape, model.variables, model.terms
     is_limited = np.isfinite(np.broadcast_to(model.storage_limit, periods)) & model.space.any()
     count, width = terms.cost_rows.start + int(is_limited.sum()), terms.matrix.shape[1]
@@ -39,15 +47,17 @@ def arrays_of(model: Model, upper: Array) -> DraftArrays:
     onward_starts, onward = _links(state.ONWARD, [csc_array(matrix[:, v.stock.start :]), by_held], True)
 
     def cost_of(variables: Any) -> Array:
+        """What the terms charge for one unit of each of these variables."""
         return terms.matrix[terms.cost_rows][:, variables].sum(axis=0)
 
     carry = (model.holding_cost + cost_of(v.stock).reshape(items, periods))[:, ::-1].cumsum(axis=1)[:, ::-1]
     offers = _offers(model, cells, upper.ravel()[cells], list(map(cost_of, of_orders)), carry, starts)
+    # Penalties are scaled by each item's usual quantity (I,), and by about what an order of that size costs.
     usual = np.maximum((model.demand + model.min_stock / periods).mean(axis=1), model.stock_tolerance[:, -1] * 1e6)
     money = float(np.mean(usual * model.price.max(axis=(1, 2))) + model.order_cost.mean() / items) or 1.0
 
     stocks = _stocks(model, carry, offers, onward_starts)
-    stocks["weight"] = _SHORTAGE * money / usual[:, None]
+    stocks["weight"] = _SHORTAGE_WEIGHT * money / usual[:, None]
     rows = _rows(model, is_limited, cost_of(slice(v.size, None)), onward_starts[items * periods :])
     rows["usual"] = _usual_changes(offers, links, onward, onward_starts, usual, periods, count)
     rows["weight"] = money / rows["usual"]
@@ -93,7 +103,10 @@ def _records(dtype: np.dtype, shape: Any, /, **fields: Any) -> Records:
 
 
 def _links(kind: np.dtype, blocks: list[csc_array], is_used: Any) -> tuple[Any, Records]:
-    """One for each row and column that any of `blocks` has, with the entry of each; and where each column's begin."""
+    """Where each column's links start, and the links, for the columns that `is_used` marks.
+
+    There is a link for each row and column where any of `blocks` has an entry. It holds the entry of every block.
+    """
     entered = csc_array(sum(map(abs, blocks)) * (np.ones(blocks[0].shape[1]) * is_used))
     entered.eliminate_zeros()
     entries = entered.tocoo()
@@ -104,7 +117,7 @@ def _links(kind: np.dtype, blocks: list[csc_array], is_used: Any) -> tuple[Any, 
 
 
 def _offers(model: Model, cells: Indices, most: Array, costs: list[Array], carry: Array, starts: Any) -> Records:
-    """Of these cells. `costs` are what the terms charge for each one's units, order line and spend."""
+    """The `OFFER` records of these cells. `costs` are what the terms charge for units, an order line and spend."""
     item, supplier, period = place = np.unravel_index(cells, model.shape)
     offer, good, price = item * model.shape[1] + supplier, model.good_share[item, supplier], model.price[place]
     unit_cost = costs[0] - model.margin[place] - price + good * carry[item, period]
@@ -133,7 +146,7 @@ def _offers(model: Model, cells: Indices, most: Array, costs: list[Array], carry
 
 
 def _by_cell(offers: Records, cells: Indices, size: int) -> Records:
-    """With zeros for the other cells, in pages that take no memory because nothing is written to them."""
+    """`offers` indexed by cell. The other cells are zeros, in pages that take no memory as they are never written."""
     if len(cells) == size:
         return offers
     private = {"flags": mmap.MAP_PRIVATE} if hasattr(mmap, "MAP_PRIVATE") else {}
@@ -156,7 +169,7 @@ def _stocks(model: Model, carry: Array, offers: Records, starts: Any) -> Records
         idle=model.idle_stock,
         wanted=np.where(np.isfinite(backlog_cost), model.idle_stock + model.net_demand.cumsum(axis=1), model.min_stock),
         required=model.required_stock,
-        tolerance=_SAFELY * model.stock_tolerance,
+        tolerance=_SHARE_OF_TOLERANCE * model.stock_tolerance,
         backlog_cost=np.where(np.isfinite(backlog_cost), backlog_cost + model.holding_cost, 0),
         carry=carry,
         cheapest=np.minimum.accumulate(cheapest, axis=1),
@@ -166,11 +179,12 @@ def _stocks(model: Model, carry: Array, offers: Records, starts: Any) -> Records
 
 
 def _rows(model: Model, is_limited: Any, cost_of_steps: Array, starts: Any) -> Records:
+    """The `ROW` records. `is_limited` (T,) marks the storage limits, and `starts` has where each step's links start."""
     terms, limits = model.terms, np.broadcast_to(model.storage_limit, len(is_limited))[is_limited]
     steps, stated = terms.step_rows, slice(terms.cost_rows.start)
     allowed = np.append(model.term_tolerance[stated], np.full(len(limits), model.storage_tolerance))
     rows = _records(state.ROW, len(allowed), kind=state.LIMIT, constant=np.append(terms.constant[stated], -limits))
-    rows["tolerance"] = _SAFELY * allowed
+    rows["tolerance"] = _SHARE_OF_TOLERANCE * allowed
     is_priced_count = (terms.step_of_row == Step.ROUND_UP) & (np.diff(starts) == 0)
     rows["kind"][steps] = np.where(is_priced_count, state.PRICED_COUNT, terms.step_of_row)
     rows["tolerance"][steps], rows["cost"][steps] = allowed[steps], cost_of_steps

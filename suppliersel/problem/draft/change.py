@@ -1,4 +1,9 @@
-"""Changing an order, with all that follows from it; and taking changes back."""
+"""Incremental evaluation: changing one order of a draft, and taking changes back.
+
+A change updates only what depends on that order: its pair, its item's later stock, and the rows that hold any of these.
+A step whose value changes passes that on to later rows. A journal keeps the earlier orders for `undo`. `Draft`
+documents `set_order` (as `set`), `undo`, `keep`, `clear` and `load`.
+"""
 
 import numpy as np
 
@@ -7,13 +12,14 @@ from suppliersel.problem.terms.variables import Step
 
 _POSITIVE_PART, _ROUND_UP, _ANY = int(Step.POSITIVE_PART), int(Step.ROUND_UP), int(Step.ANY)
 _FEW_BREAKS = 8
-"""So many are quicker to go through, without a branch, than to search."""
-_AT_ALL = 0.02
-"""A limit that is missed at all weighs this share of a usual order more, or a search would settle just beyond it."""
+"""Up to this many price breaks, a scan without branches is quicker than bisection."""
+_PENALTY_OFFSET = 0.02
+"""This share of a usual order is added to the excess of any broken limit, or a search would settle just beyond it."""
 
 
 @inlined
 def paid_for(draft: DraftArrays, offer: Records, units: float) -> float:
+    """What is paid for an order of so many units, after discounts."""
     paid, before, first, last = units * offer.price, offer.price, offer.first_break, offer.last_break
     if last - first > _FEW_BREAKS and units >= draft.breaks[first].reached_at:
         while last - first > 1:  # by bisection, the last break that is reached
@@ -30,11 +36,13 @@ def paid_for(draft: DraftArrays, offer: Records, units: float) -> float:
 
 @inlined
 def penalty_at(row: Records, value: float) -> float:
-    return row.weight * (value + _AT_ALL * row.usual) if value > row.tolerance else 0.0
+    """The penalty of a limit whose row has this value."""
+    return row.weight * (value + _PENALTY_OFFSET * row.usual) if value > row.tolerance else 0.0
 
 
 @inlined
 def step_at(row: Records, value: float, sharpness: float) -> float:
+    """The result of a step whose row has this value. A `PRICED_COUNT` is not rounded at all at a sharpness of 0."""
     if row.kind == PRICED_COUNT:
         return value + sharpness * (np.ceil(value - row.tolerance) - value)
     if row.kind == _ROUND_UP:
@@ -45,8 +53,8 @@ def step_at(row: Records, value: float, sharpness: float) -> float:
 
 
 @inlined
-def _shift(draft: DraftArrays, number: int, amount: float) -> None:
-    """Add to a row, and pass on what that does to a step."""
+def _add_to_row(draft: DraftArrays, number: int, amount: float) -> None:
+    """Add `amount` to row `number`. If that changes a step's variable, update the rows that hold it, and so on."""
     totals, waiting = draft.totals[0], 0
     while True:
         row = draft.rows[number]
@@ -70,6 +78,7 @@ def _shift(draft: DraftArrays, number: int, amount: float) -> None:
 
 @inlined
 def _count_level(totals: Records, stock: Records, sign: int) -> None:
+    """Add one stock's shortage and backlog cost to the totals, or take them out with a `sign` of -1."""
     short = stock.required - stock.level
     if short > stock.tolerance:
         totals.penalty += sign * stock.weight * short
@@ -79,14 +88,16 @@ def _count_level(totals: Records, stock: Records, sign: int) -> None:
 
 @inlined
 def _pass_on_level(draft: DraftArrays, stock: Records, before: float) -> None:
+    """Update the rows that hold a stock whose level has changed from `before`."""
     for at in range(stock.first_link, stock.last_link):
         link = draft.onward[at]
         held = max(stock.level, 0.0) - max(before, 0.0)
-        _shift(draft, link.row, link.by_value * (stock.level - before) + link.by_held * held)
+        _add_to_row(draft, link.row, link.by_value * (stock.level - before) + link.by_held * held)
 
 
 @kernel
 def _put(draft: DraftArrays, cell: int, units: float) -> None:
+    """Set one order and update all that depends on it, without an entry in the journal."""
     offer, before, totals = draft.offers[cell], draft.units[cell], draft.totals[0]
     pair, more, placed = draft.pairs[offer.pair], units - before, int(units > 0) - int(before > 0)
     paid = paid_for(draft, offer, units) - paid_for(draft, offer, before)
@@ -96,7 +107,7 @@ def _put(draft: DraftArrays, cell: int, units: float) -> None:
     totals.cost += offer.unit_cost * more + offer.spend_cost * paid + offer.line_cost * placed + pair.cost * opened
     for at in range(offer.first_link, offer.last_link):
         link = draft.links[at]
-        _shift(
+        _add_to_row(
             draft, link.row, link.by_unit * more + link.by_order * placed + link.by_spend * paid + link.by_pair * opened
         )
     for t in range(offer.period, draft.stocks.shape[1]):
@@ -142,7 +153,7 @@ def clear(draft: DraftArrays) -> None:
     for at in range(len(draft.rows)):
         draft.rows[at].value = draft.rows[at].made = 0.0
     for at in range(len(draft.rows)):
-        _shift(draft, at, draft.rows[at].constant)
+        _add_to_row(draft, at, draft.rows[at].constant)
     for i in range(draft.stocks.shape[0]):
         for t in range(draft.stocks.shape[1]):
             stock = draft.stocks[i, t]

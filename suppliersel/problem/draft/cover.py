@@ -1,4 +1,9 @@
-"""Meeting a need greedily, by the lot that costs the least for each useful unit."""
+"""Meeting a need greedily, as in the least unit cost heuristic for lot sizing.
+
+A need is what an item lacks in a period, and a lot is an increase of one order that meets some of it. Each candidate
+lot is scored by its cost for each unit that is of use, plus a heavy penalty for the limits that it breaks. The best is
+bought, until nothing is missing. The pairs' keys say which may be used: see `Draft.cover`.
+"""
 
 import numpy as np
 
@@ -6,9 +11,9 @@ from suppliersel.problem.draft.change import set_order
 from suppliersel.problem.draft.quote import limits, quote, quote_stock, round_down, round_up
 from suppliersel.problem.draft.state import DraftArrays, callable_kernel, inlined, kernel
 
-_FIRST = 1e4
-"""Times the penalty, so that a lot within the limits comes before any other."""
-_NEAREST = 53
+_PENALTY_WEIGHT = 1e4
+"""The weight of the penalty in a lot's score, so that a lot within the limits comes before any other."""
+_MOST_PERIODS = 53
 """A need is offered lots of at most so many earlier periods, and as many later ones: a year of weeks.
 
 Trying every period of a daily plan would take time in the cube of its length.
@@ -20,7 +25,7 @@ def cover(draft: DraftArrays, item: int, period: int, reach: int) -> None:
     for _ in range(len(draft.pairs)):
         if not _note_what_is_missing(draft, item, period):
             return
-        cell, units, breaks_a_limit = _best_at_hand(draft, item, period, reach)
+        cell, units, breaks_a_limit = _best_available(draft, item, period, reach)
         if cell < 0 or breaks_a_limit:
             other, its_units = _next_to_open(draft, item, period, reach, cell < 0)
             cell, units = (other, its_units) if other >= 0 else (cell, units)
@@ -31,7 +36,10 @@ def cover(draft: DraftArrays, item: int, period: int, reach: int) -> None:
 
 @inlined
 def _note_what_is_missing(draft: DraftArrays, item: int, period: int) -> bool:
-    """Up to each period from this one on. Where a backlog is allowed, an order counts whenever it arrives."""
+    """Set `missing`, the units lacking up to each period from this one on. Returns whether this period lacks any.
+
+    Where a backlog is allowed, an order counts whenever it arrives.
+    """
     first, last, missing = draft.stocks[item, 0], draft.stocks[item, -1], 0.0
     for t in range(period, draft.stocks.shape[1]):
         stock = draft.stocks[item, t]
@@ -43,13 +51,18 @@ def _note_what_is_missing(draft: DraftArrays, item: int, period: int) -> bool:
 
 
 @inlined
-def _best_at_hand(draft: DraftArrays, item: int, period: int, reach: int) -> tuple[int, float, bool]:
+def _best_available(draft: DraftArrays, item: int, period: int, reach: int) -> tuple[int, float, bool]:
+    """The best lot from the pairs that have a key of 0 or more, or an order and a key above minus infinity.
+
+    Returns its cell (-1 if there is none), the order's new size, and whether it breaks a limit. This period is tried
+    first, then earlier ones, and then later ones if a backlog is allowed.
+    """
     pairs, periods = len(draft.pairs), draft.stocks.shape[1]
     best, chosen, carry, tried = np.inf, (-1, 0.0, False), draft.stocks[item, period].carry, 0
-    for step in range(periods if draft.stocks[item, 0].required < 0 else period + 1):
-        t = period - step if step <= period else step
-        tried = 0 if step == period + 1 else tried
-        if tried == _NEAREST or draft.stocks[item, t].cheapest - carry >= best:
+    for turn in range(periods if draft.stocks[item, 0].required < 0 else period + 1):
+        t = period - turn if turn <= period else turn
+        tried = 0 if turn == period + 1 else tried
+        if tried == _MOST_PERIODS or draft.stocks[item, t].cheapest - carry >= best:
             continue
         has_lot = False
         for pair in range(t, pairs, periods):
@@ -66,11 +79,15 @@ def _best_at_hand(draft: DraftArrays, item: int, period: int, reach: int) -> tup
 
 @inlined
 def _next_to_open(draft: DraftArrays, item: int, period: int, reach: int, at_any_price: bool) -> tuple[int, float]:
-    """The highest closed key that can serve within the limits: of this period if there is any, else of the nearest."""
+    """The cell and size of a lot from a closed pair, which has a key below 0 and no order; cell -1 if there is none.
+
+    It is from the pair with the highest key that can serve within the limits, in the first period that has one, taken
+    in the order of `_best_available`. Failing that, `at_any_price` accepts a lot that breaks a limit.
+    """
     pairs, periods, last_resort, tried = len(draft.pairs), draft.stocks.shape[1], (-1, 0.0), 0
-    for step in range(periods if draft.stocks[item, 0].required < 0 else period + 1):
-        highest, chosen, has_lot, tried = -np.inf, (-1, 0.0), False, 0 if step == period + 1 else tried
-        for pair in range(period - step if step <= period else step, pairs if tried < _NEAREST else 0, periods):
+    for turn in range(periods if draft.stocks[item, 0].required < 0 else period + 1):
+        highest, chosen, has_lot, tried = -np.inf, (-1, 0.0), False, 0 if turn == period + 1 else tried
+        for pair in range(period - turn if turn <= period else turn, pairs if tried < _MOST_PERIODS else 0, periods):
             cell = item * pairs + pair
             if highest < draft.pairs[pair].key < 0 and not draft.pairs[pair].orders and draft.offers[cell].most:
                 score, units, breaks_a_limit = _best_lot(draft, cell, period, reach)
@@ -87,7 +104,7 @@ def _next_to_open(draft: DraftArrays, item: int, period: int, reach: int, at_any
 
 @kernel
 def _best_lot(draft: DraftArrays, cell: int, period: int, reach: int) -> tuple[float, float, bool]:
-    """Its score, the order's new size, and whether it breaks a limit.
+    """The best lot for one cell: its score, the order's new size, and whether it breaks a limit.
 
     The lots are: the need of this period and of up to `reach` more, each price break, and what the limits allow.
     """
@@ -116,7 +133,11 @@ def _best_lot(draft: DraftArrays, cell: int, period: int, reach: int) -> tuple[f
 
 @inlined
 def _score(draft: DraftArrays, cell: int, period: int, units: float) -> tuple[float, float]:
-    """The cost of a unit that is of use, without holding it beyond the period that needs it; and the penalty."""
+    """The score of raising an order to `units`, and the penalty that this would add. Lower is better.
+
+    The score is the cost and the weighted penalty, divided by the good units that meet a need. Such a unit is charged
+    holding only until the period that needs it.
+    """
     offer = draft.offers[cell]
     added, useful = (units - draft.units[cell]) * offer.good, 0.0
     cost, penalty = quote(draft, cell, units)
@@ -132,4 +153,4 @@ def _score(draft: DraftArrays, cell: int, period: int, units: float) -> tuple[fl
         stock = draft.stocks[offer.item, t]
         if stock.first_link < stock.last_link:
             penalty += quote_stock(draft, offer.item, t, stock.level + added)[1]
-    return (cost + _FIRST * penalty) / useful, penalty
+    return (cost + _PENALTY_WEIGHT * penalty) / useful, penalty

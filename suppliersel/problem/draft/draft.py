@@ -43,7 +43,7 @@ class Draft(DraftArrays):
         change.clear(self)
 
     def load(self, orders: Array) -> None:
-        """Start from a flat plan, which is not the draft's own. This also ends the drift of rounding errors."""
+        """Start from a flat plan, which must not be the draft's own `units`. This also clears rounding drift."""
         change.load(self, orders)
 
     def set(self, cell: int, units: float) -> None:
@@ -51,7 +51,7 @@ class Draft(DraftArrays):
         change.set_order(self, cell, units)
 
     def undo(self, changes: int) -> None:
-        """Go back to when `totals[0].changes` was this."""
+        """Take back the latest changes, until `totals[0].changes` is `changes` again."""
         change.undo(self, changes)
 
     def keep(self) -> None:
@@ -71,11 +71,11 @@ class Draft(DraftArrays):
         return quote.limits(self, cell)
 
     def round_up(self, cell: int, units: float) -> float:
-        """To whole packs and the minimum order, but not beyond the largest."""
+        """Round up to whole packs and the minimum order, but not beyond the cell's `most`."""
         return quote.round_up(self, cell, units)
 
     def round_down(self, cell: int, units: float) -> float:
-        """To whole packs, and to 0 below the minimum order."""
+        """Round down to whole packs, and to 0 below the minimum order."""
         return quote.round_down(self, cell, units)
 
     def cover(self, item: int, period: int, reach: int) -> None:
@@ -87,7 +87,7 @@ class Draft(DraftArrays):
         cover.cover(self, item, period, reach)
 
     def mend(self, reach: int) -> None:
-        """`cover` every need, and cut, raise or move orders while that brings broken limits nearer. Then `keep`.
+        """`cover` every need, and cut, raise or move orders while that lowers the penalty. Then `keep`.
 
         It is greedy, so limits may stay broken although a feasible plan exists.
         """
@@ -95,6 +95,8 @@ class Draft(DraftArrays):
 
 
 def _compile_as(name: str, function: Callable[..., Any]) -> None:
+    """Make `draft.name(...)` call `function` in code that Numba compiles."""
+
     def method(draft: Any, *arguments: Any) -> Any:
         return (lambda draft, *arguments: function(draft, *arguments)) if draft.instance_class is Draft else None
 

@@ -1,4 +1,9 @@
-"""From any draft to a feasible one near it, where greedy steps can reach one."""
+"""Greedy repair of a draft, which may fail although a feasible plan exists.
+
+Every shortage is covered first. A local search then changes the orders that take part in broken limits, and closes
+pairs, keeping each move that lowers the penalty. It stops when the plan is feasible, when a round lowers the penalty by
+less than 2%, or after `_ROUNDS` rounds.
+"""
 
 import numpy as np
 
@@ -9,6 +14,7 @@ from suppliersel.problem.draft.state import LIMIT, DraftArrays, callable_kernel,
 
 _ROUNDS = 8
 _CUT, _RAISE, _MOVE_PART, _MOVE = range(4)
+"""The moves: cut an order without causing a shortage; raise it; or buy its excess, or all of it, anew by `cover`."""
 
 
 @callable_kernel
@@ -51,15 +57,17 @@ def _may_help(draft: DraftArrays, cell: int) -> bool:
 
 @inlined
 def _is_suspect(draft: DraftArrays, number: int) -> bool:
+    """Whether a row is a broken limit, or a step whose variable other rows hold."""
     row = draft.rows[number]
     return row.value > row.tolerance if row.kind == LIMIT else row.first_link < row.last_link
 
 
 @kernel
 def _try_order(draft: DraftArrays, cell: int, way: int) -> None:
+    """Make one of the four moves on an order, and keep it if it helps."""
     needed, low, high = limits(draft, cell)
     before, units = draft.totals[0].penalty, draft.units[cell]
-    high = high if high < units else 0.0  # the limit lies behind a step
+    high = high if high < units else 0.0  # `limits` does not see through steps, so then aim at 0
     keep(draft)
     if way == _CUT:
         set_order(draft, cell, min(units, max(round_up(draft, cell, needed), round_down(draft, cell, high))))
@@ -73,7 +81,10 @@ def _try_order(draft: DraftArrays, cell: int, way: int) -> None:
 
 @kernel
 def _try_closing(draft: DraftArrays, pair: int) -> None:
-    """Limits on how many suppliers deliver, or on the least that one is paid, yield only to that."""
+    """Close a pair whose Y may be in a broken limit, cover the needs from other pairs, and keep that if it helps.
+
+    Limits on how many suppliers deliver, or on the least that one is paid, yield only to this move.
+    """
     pairs, before, key, is_counted = len(draft.pairs), draft.totals[0].penalty, draft.pairs[pair].key, False
     for cell in range(pair, len(draft.units), pairs):
         for at in range(draft.offers[cell].first_link, draft.offers[cell].last_link if draft.units[cell] else 0):
@@ -97,5 +108,6 @@ def _cover_item(draft: DraftArrays, item: int) -> None:
 
 @inlined
 def _keep_if_better(draft: DraftArrays, before: float) -> None:
+    """Undo the changes since `keep`, unless the plan is now feasible or its penalty is below `before`."""
     if draft.totals[0].broken and draft.totals[0].penalty >= before * (1 - 1e-9):
         undo(draft, np.int64(0))

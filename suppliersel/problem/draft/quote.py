@@ -1,4 +1,4 @@
-"""What a change would do, without making it."""
+"""What a change to a draft would do, without making it. `Draft` documents the public functions."""
 
 import numpy as np
 
@@ -11,6 +11,10 @@ _NOISE = 1e-9
 
 @inlined
 def _quote_row(draft: DraftArrays, row: Records, amount: float) -> tuple[float, float]:
+    """The cost and the penalty that adding `amount` to a row would add.
+
+    A step is followed into the limits that hold its variable, but not into further steps.
+    """
     if row.kind == LIMIT:
         return 0.0, penalty_at(row, row.value + amount) - penalty_at(row, row.value)
     change, penalty = step_at(row, row.value + amount, draft.totals[0].sharpness) - row.made, 0.0

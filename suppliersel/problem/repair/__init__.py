@@ -1,4 +1,4 @@
-"""A deterministic step from any point of the box to a feasible plan near it, where one can be found greedily."""
+"""Repair: a deterministic map from any point of the box to a feasible plan near it, where a greedy rule finds one."""
 
 from suppliersel.problem.costing.contract import Repair
 from suppliersel.problem.model.model import Model
@@ -6,7 +6,10 @@ from suppliersel.typing import Array
 
 
 def repair_for(model: Model, upper: Array) -> Repair:
-    """`upper` (I, J, T) is the box, which mended plans stay in. `paper` is some 130 times as fast as `general`."""
+    """The repair that suits the model. `upper` (I, J, T) is the box, which mended plans stay in.
+
+    `PaperRepair` is some 130 times as fast as `GeneralRepair`.
+    """
     if model.structure.can_be_netted:
         from suppliersel.problem.repair.paper import PaperRepair
 

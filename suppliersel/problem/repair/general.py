@@ -1,4 +1,4 @@
-"""Repair for models with lumpy orders, discounts, a backlog or terms."""
+"""Repair for models with packs, minimum orders, discounts, a backlog or terms, by `Draft.mend`."""
 
 import numpy as np
 

@@ -1,4 +1,8 @@
-"""Repair for the paper's model, and for those that can be netted into it."""
+"""Greedy repair for the paper's model, and for those that can be netted into it.
+
+One pass through the periods buys what is short (Eq. 5), and then trims orders until the stock fits in the store (Eq.
+7).
+"""
 
 from typing import NamedTuple
 
@@ -13,6 +17,8 @@ _NOISE = 1e-9
 
 
 class _Numbers(NamedTuple):
+    """What the kernel `_mend` reads."""
+
     upper: Array
     """(I, J, T)"""
     reserve: Array
@@ -20,7 +26,7 @@ class _Numbers(NamedTuple):
     buy_order: Indices
     """(T, I, J) the suppliers, best margin first"""
     trim_order: Indices
-    """(T, items that take space) those that earn least for their space first"""
+    """(T, items that take space) the items, starting with those that earn least for their space"""
     good_share: Array
     outflow: Array
     """(I, T) demand less receipts"""
