@@ -1,4 +1,8 @@
-"""Terms as data, which is all that the evaluator, the views and the store ever see of them."""
+"""Compiled terms: sparse linear rows, which are all that the evaluator, the views and the store see of a term.
+
+Each row is linear in the plan's variables and in auxiliary variables. A step's row defines an auxiliary variable, as a
+nonlinear function of the row's value. A limit's row must be at most 0, and a cost's row comes off profit.
+"""
 
 import base64
 import zlib
@@ -28,7 +32,7 @@ class Block(NamedTuple):
 
     role: Role
     name: str
-    """Of the limit or the cost."""
+    """The name of the limit or the cost; empty for a step."""
     rows: slice
     step: Step | None
     made: slice
@@ -42,14 +46,14 @@ class Terms:
     matrix: csr_array
     constant: Array
     places: Indices
-    """(rows, 3) the item, supplier and period that a row is about, where it is one"""
+    """(rows, 3) the item, supplier and period that a row is about; `MIXED` where it has none or several"""
     steps: tuple[tuple[int, int], ...] = ()
-    """The `Step` and the length of each such block."""
+    """For each block of steps, its `Step` and its number of rows."""
     limits: tuple[tuple[str, int], ...] = ()
-    """The name and the length of each such block."""
+    """For each block of limits, its name and its number of rows."""
     costs: tuple[str, ...] = ()
     fields: tuple[str, ...] = ()
-    """Those of the instance that made these rows."""
+    """The fields of the instance that made these rows."""
 
     def __post_init__(self) -> None:
         for array in (self.matrix.data, self.constant, self.places):  # every run on a model shares them
@@ -57,6 +61,7 @@ class Terms:
 
     @classmethod
     def none(cls, variables: int) -> "Terms":
+        """No terms: a matrix without rows, over so many variables."""
         return cls(csr_array((0, variables)), np.empty(0), np.empty((0, 3), dtype=np.int64))
 
     @cached_property
@@ -95,10 +100,12 @@ class Terms:
 
     @cached_property
     def step_of_row(self) -> Indices:
+        """The `Step` of each of the `step_rows`."""
         return np.repeat(*np.array(self.steps, dtype=np.int64).reshape(-1, 2).T)
 
     @cached_property
     def name_of_limit(self) -> list[str]:
+        """The name of each of the `limit_rows`."""
         return [name for name, length in self.limits for _ in range(length)]
 
     def without(self, limit: str) -> "Terms":
@@ -129,7 +136,7 @@ class Terms:
 
     @cached_property
     def identity(self) -> bytes:
-        """Equal for terms that pose the same problem."""
+        """Bytes that are equal for terms that pose the same problem."""
         arrays = self.matrix.data, self.matrix.indices, self.matrix.indptr, self.constant
         names = repr((self.steps, self.limits, self.costs)).encode()
         return names + b"".join((each.astype("<f8") + 0.0).tobytes() for each in arrays)

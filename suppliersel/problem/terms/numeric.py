@@ -1,4 +1,4 @@
-"""A plan of numbers, on which a term's `define` does what NumPy does. The compiled rows are held against it."""
+"""A plan of numbers, on which a term's `define` does what NumPy does. The compiled rows are checked against it."""
 
 import traceback
 import warnings
@@ -17,6 +17,8 @@ _LOGICAL_ON_BOOLEANS = (np.add, np.subtract, np.negative, np.positive, np.matmul
 
 
 class _Limit(NamedTuple):
+    """What <=, >= and == give on numbers, as `Condition` does on symbols: each excess must be at most 0."""
+
     excesses: list[Array]
 
 
@@ -24,7 +26,7 @@ class _Numbers(np.ndarray):
     """A NumPy array, except that comparisons add up as numbers, and that <=, >= and == say by how much they fail."""
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, out: Any = (), **options: Any) -> Any:
-        operands = _operands(ufunc, inputs) if method == "__call__" else _plain(inputs)
+        operands = _operands(ufunc, inputs) if method == "__call__" else _unwrapped(inputs)
         if ufunc in _SIGNS:
             return _Limit([sign * np.subtract(*operands, dtype=float) for sign in _SIGNS[ufunc]])
         if ufunc in (np.bitwise_and, np.bitwise_or):  # `plan.open` is 0 or 1, whatever its type
@@ -34,21 +36,21 @@ class _Numbers(np.ndarray):
             with suppress(TypeError, ValueError):
                 np.copyto(np.asarray(out[0]), result)
                 result = out[0]
-        return _numbers(result)
+        return _wrapped(result)
 
     def __array_function__(self, function: Callable[..., Any], types: Any, args: Any, options: Any) -> Any:
-        return _numbers(
-            function(*_operands(function, args), **dict(zip(options, _plain([*options.values()]), strict=True)))
+        return _wrapped(
+            function(*_operands(function, args), **dict(zip(options, _unwrapped([*options.values()]), strict=True)))
         )
 
     def dot(self, other: Any) -> Any:  # type: ignore[override]
         return np.dot(self, other)
 
     def __getitem__(self, key: Any) -> Any:
-        return _numbers(super().__getitem__(key))
+        return _wrapped(super().__getitem__(key))
 
     def __iter__(self) -> Iterator[Any]:
-        return map(_numbers, np.asarray(self))
+        return map(_wrapped, np.asarray(self))
 
 
 class NumericPlan:
@@ -61,7 +63,7 @@ class NumericPlan:
     def __getattr__(self, block: str) -> Any:
         if block not in self._blocks:
             raise AttributeError(block)
-        return _numbers(self._blocks[block].copy())
+        return _wrapped(self._blocks[block].copy())
 
     def require(self, name: str, condition: _Limit) -> None:
         self.stated += [(name, np.ravel(excess)) for excess in condition.excesses]
@@ -71,7 +73,8 @@ class NumericPlan:
 
 
 def _operands(function: Any, given: Any) -> list[Any]:
-    operands = _plain(list(given))
+    """The operands as NumPy's own arrays. Booleans that `function` would not count become 1 and 0, with a warning."""
+    operands = _unwrapped(list(given))
     if function not in _LOGICAL_ON_BOOLEANS or any(np.asarray(each).dtype != np.bool_ for each in operands):
         return operands
     caller = traceback.extract_stack(limit=3)[0]
@@ -83,11 +86,11 @@ def _operands(function: Any, given: Any) -> list[Any]:
     return [np.multiply(each, 1) for each in operands]
 
 
-def _plain(value: Any) -> Any:
+def _unwrapped(value: Any) -> Any:
     if isinstance(value, list | tuple):
-        return type(value)(map(_plain, value))
+        return type(value)(map(_unwrapped, value))
     return np.asarray(value) if isinstance(value, _Numbers) else value
 
 
-def _numbers(value: Any) -> Any:
+def _wrapped(value: Any) -> Any:
     return np.asarray(value).view(_Numbers)

@@ -1,4 +1,9 @@
-"""Calling each term's `define` on a symbolic plan, and keeping what it states, if NumPy agrees."""
+"""Compiling terms by tracing.
+
+Each term's `define` is called on a plan of symbolic arrays, and the costs and limits that it states are kept as sparse
+rows. It is then called again on NumPy arrays of made-up plans. A term that gives other numbers there than its rows do
+is refused.
+"""
 
 import contextlib
 import re
@@ -51,7 +56,7 @@ class Plan:
 
     @cached_property
     def spend(self) -> Symbolic:
-        """(I, J, T) what is paid for them, after discounts"""
+        """(I, J, T) what is paid for each order, after discounts"""
         return self._block(self._tape.variables.spend, self._shape)
 
     @cached_property
@@ -95,9 +100,11 @@ class Plan:
         return name
 
     def _block(self, numbers: slice, shape: tuple[int, ...]) -> Symbolic:
+        """The variables with these numbers, as a symbolic array."""
         return Symbolic(self._tape, Rows.of_variables(np.arange(numbers.start, numbers.stop)), shape)
 
     def _compiled(self, fields: list[str]) -> Terms:
+        """All that has been stated: steps, then limits, then costs. Costs of one name are added up."""
         steps = [(step, rows) for step, rows in self._tape.steps if len(rows.constant)]
         costs: dict[str, Rows] = {}
         for name, rows in self._costs:
@@ -117,6 +124,7 @@ class Plan:
         )
 
     def _places(self, steps: list[Rows], costs: int) -> Indices:
+        """(rows, 3) the item, supplier and period that each row is about, by which a violation is reported."""
         first, of_steps = 0, np.full((self._tape.width - self._tape.variables.size, 3), MIXED)
         for rows in steps:
             of_steps[first : first + len(rows.constant)] = self._shared_places(rows, of_steps)
@@ -124,13 +132,17 @@ class Plan:
         found = [of_steps]
         for _, rows, shape in self._limits:
             found.append(self._shared_places(rows, of_steps))
-            # Where an axis has one entry, all rows share it. It counts only if the limit's own shape has room for it.
+            # With only one item, supplier or period, every row seems to be about it. So it is named only if the
+            # limit's own shape has an axis of length 1 for it.
             single = [axis for axis in (2, 1, 0) if self._shape[axis] == 1]
             found[-1][:, single[shape.count(1) :]] = MIXED
         return np.vstack([*found, np.full((costs, 3), MIXED)])
 
     def _shared_places(self, rows: Rows, of_steps: Indices) -> Indices:
-        """What all the variables of a row have in common. A running total or a change belongs to its last period."""
+        """(rows, 3) the item, supplier and period that all the variables of a row share; `MIXED` where they differ.
+
+        A running total, or a change between periods, belongs to its last period.
+        """
         found, has_any = np.full((len(rows.constant), 3), MIXED), rows.lengths > 0
         if has_any.any():
             variables, first = rows.matrix.indices.astype(np.int32), self._tape.variables.size
@@ -146,9 +158,10 @@ class Plan:
 def compile_terms(
     terms: Mapping[str, tuple[type, Callable[[], Any], list[str]]], taken: Container[str]
 ) -> Terms | None:
-    """By name: each term's class, what makes its data, and those of its fields that are given.
+    """Compile the terms, and check them against NumPy. Returns None if they state nothing.
 
-    No cost or limit may have a name that is `taken`. Returns None if they state nothing.
+    `terms` has, by name, each term's class, a function that makes its `data`, and those of its fields that are given.
+    No cost or limit may have a name that is `taken`.
     """
     numbers = next(iter(terms.values()))[1]()
     tape, fields, stated = Tape(numbers.price.shape, np.isfinite(numbers.backlog_cost)), [], {}
@@ -157,7 +170,7 @@ def compile_terms(
         before, plan._stated = len(plan._limits) + len(plan._costs), []
         with _blamed_on(name, data := make_data()):
             cls().define(plan, data)
-        fields += given * (len(plan._limits) + len(plan._costs) > before)
+        fields += given if len(plan._limits) + len(plan._costs) > before else []
         stated[name] = plan._stated
     compiled = plan._compiled(fields) if fields else None
     del plan  # its arrays are as large as a trial's
@@ -174,7 +187,7 @@ def compile_terms(
 
 @contextlib.contextmanager
 def _blamed_on(term: str, data: object, opening: str = "") -> Iterator[None]:
-    """Whatever is raised becomes bad input, with the term's line."""
+    """Turn whatever a term raises into an `InputError` that names the term and the line of its source."""
     try:
         with np.errstate(all="ignore"):
             yield
@@ -190,13 +203,13 @@ def _blamed_on(term: str, data: object, opening: str = "") -> Iterator[None]:
 
 
 def _line_of(error: Exception) -> str:
+    """The innermost line of the traceback outside this folder and the libraries, worded for a message."""
     frames = traceback.extract_tb(error.__traceback__)
     theirs = [frame for frame in frames if not any(map(Path(frame.filename).is_relative_to, _LIBRARIES))]
     if not theirs:
         return ""
-    return f", {Path(theirs[-1].filename).name}, line {theirs[-1].lineno}" + f" (`{theirs[-1].line}`)" * bool(
-        theirs[-1].line
-    )
+    source = f" (`{theirs[-1].line}`)" if theirs[-1].line else ""
+    return f", {Path(theirs[-1].filename).name}, line {theirs[-1].lineno}{source}"
 
 
 def _finite(rows: Rows) -> Rows:

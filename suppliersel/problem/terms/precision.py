@@ -15,7 +15,7 @@ from suppliersel.typing import Array, Mask
 
 
 def row_units(terms: Terms) -> Array:
-    """For each row, its smallest coefficient. A positive part keeps the unit of the row that it was taken of."""
+    """For each row, its smallest coefficient. The variable of a step max(x, 0) keeps the unit of its row x."""
     of_variables, found = np.ones(terms.matrix.shape[1]), np.full(len(terms.constant), np.inf)
     for _, _, rows, step, made in terms.blocks:
         entries = terms.matrix[rows].tocoo()
@@ -26,10 +26,11 @@ def row_units(terms: Terms) -> Array:
 
 
 def row_tolerances(terms: Terms, sizes: Array) -> Array:
-    """`sizes` are about those of the numbers that each row adds up.
+    """The tolerance of each row. `sizes` are about those of the numbers that each row adds up.
 
     A comparison has the model's tolerance in the row's unit, and less if the whole sum is below one unit, as where
-    money is in millions. A count, such as of trucks, has it in loads, but never as much as a unit of the load.
+    money is in millions. A count, such as of trucks, has a millionth of a load, but at most `OF_A_UNIT` of one unit in
+    the load, unless rounding error needs more.
     """
     unit = row_units(terms)
     allowed = tolerance(sizes / unit) * np.where(sizes > 0, np.minimum(sizes, unit), unit)
@@ -42,12 +43,12 @@ class Lattice(NamedTuple):
     """The values that each variable, or each row, can take."""
 
     grain: Array
-    """It is always a multiple of this; 0 if no such number is known."""
+    """The value is always a multiple of this; 0 if no such number is known."""
     is_continuous: Mask
     """Whether it can take any value in a range. Whole units at a rate of seven digits cannot, yet have no grain."""
 
     def of_rows(self, terms: Terms) -> "Lattice":
-        """This one is of the variables before the steps."""
+        """The lattice of the terms' rows, from this one of the plan's variables (those in `Variables`)."""
         steps, unit = terms.step_rows.stop, row_units(terms)
         grain, is_continuous = np.append(self.grain, np.ones(steps)), np.pad(self.is_continuous, (0, steps))
         found = Lattice(np.zeros(len(unit)), np.zeros(len(unit), dtype=bool))
@@ -71,10 +72,10 @@ class Lattice(NamedTuple):
         return ~is_exact & ((self.grain < 5 * tolerances) | (sizes > 1e6 * unit))
 
     def least_above(self, sizes: Array, tolerances: Array, unit: Array) -> Array:
-        """For `x > 0` a MILP states `x >= this`, since it has no strict inequality.
+        """For each row x, the g for which a MILP states `x > 0` as `x >= g`, since it has no strict inequality.
 
-        For a row of whole quantities no plan is lost by that. A continuous row stays clear of the tolerance, or else
-        an order that is a trace above its capacity would earn a bonus for exceeding that capacity.
+        For a row of whole quantities no plan is lost by that. A continuous row stays clear of the tolerance, or else an
+        order that is a trace above its capacity would earn a bonus for exceeding that capacity.
         """
         clear = tolerances + (CLEARLY - 1) * np.minimum(tolerances, unit * tolerance(sizes / unit))
         by_grain = self.grain - tolerances * self.can_use_tolerance(sizes, tolerances, unit)

@@ -1,4 +1,9 @@
-"""What follows from the signs and sizes of the terms' rows: ranges, and which way each variable would like to go."""
+"""Bound propagation and monotonicity analysis on the terms' rows.
+
+Interval arithmetic gives the range of each row and auxiliary variable, and so the big-Ms. The signs of the
+coefficients, followed back through the steps, tell whether a lower or a higher value of a variable can ever help. The
+search bound uses both, and the MILP leaves out the side of a linearisation that cannot matter.
+"""
 
 from typing import NamedTuple
 
@@ -12,22 +17,25 @@ from suppliersel.typing import Array, Mask
 
 
 class Ranges(NamedTuple):
+    """An interval for each variable, or for each row."""
+
     lower: Array
     upper: Array
 
     def of_rows(self, matrix: csr_array, constant: Array) -> "Ranges":
+        """The ranges of `matrix @ variables + constant`, from these of the variables."""
         rising, falling = matrix.maximum(0), matrix.minimum(0)
         return Ranges(
             constant + rising @ self.lower + falling @ self.upper, constant + rising @ self.upper + falling @ self.lower
         )
 
     def outward(self, sizes: Array, where: Mask | bool = True) -> "Ranges":
-        """Widened by the rounding error of sums of these sizes. A bound or a big-M that is short by it loses plans."""
+        """The ranges widened by the rounding error of sums of these sizes. A bound or big-M short by it loses plans."""
         lower, upper = (rounding_error(sizes + np.abs(ends)) * where * (ends != 0) for ends in self)
         return Ranges(self.lower - lower, self.upper + upper)
 
     def fill_steps(self, terms: Terms) -> None:
-        """From the ranges of the variables before them."""
+        """Fill in, in place, the range of each step's auxiliary variable, from those of the variables before it."""
         for _, _, rows, step, made in terms.of_role(Role.STEP):
             least, most = self.of_rows(terms.matrix[rows], terms.constant[rows])
             if step == Step.POSITIVE_PART:
@@ -49,6 +57,7 @@ class Signs(NamedTuple):
         signs = cls(*np.zeros((2, terms.matrix.shape[1]), dtype=bool))
 
         def pass_on(rows: slice, lower: Mask | bool, higher: Mask | bool) -> None:
+            """Mark the variables of these rows, given for each row whether a `lower` or a `higher` value helps."""
             entries = terms.matrix[rows].tocoo()
             lower, higher = (np.broadcast_to(each, entries.shape[0])[entries.row] for each in (lower, higher))
             signs.lower_helps[entries.col[np.where(entries.data > 0, lower, higher)]] = True
@@ -75,12 +84,16 @@ def most_allowed(terms: Terms, ranges: Ranges, tolerance: Array) -> Array:
 def enough(terms: Terms, ranges: Ranges, signs: Signs, tolerance: Array) -> Array:
     """For each variable, a value above which more of it cannot help any limit or step.
 
-    That is where it alone meets every limit that it helps, and settles every step. Minus infinity if it helps none.
+    From there on, whatever the other variables are, every limit that it helps is met and every step that it helps has
+    its best value. It is minus infinity if the variable helps none, and infinity if more may always help.
     """
     found = np.full(terms.matrix.shape[1], -np.inf)
 
     def consider(matrix: csr_array, constant: Array, settles: bool) -> None:
-        """Rows that had better be small, and that gain nothing below 0 if they `settle` there."""
+        """Raise `found` for the variables that lower these rows, of which a lower value is better.
+
+        If `settles`, a row gains nothing below 0, so a variable need only bring it to 0 in the worst case.
+        """
         worst, entries = ranges.of_rows(matrix, constant).upper, matrix.minimum(0).tocoo()
         needed = ranges.lower[entries.col] - worst[entries.row] / entries.data
         np.maximum.at(found, entries.col, np.nan_to_num(needed, nan=np.inf, posinf=np.inf) if settles else np.inf)

@@ -10,7 +10,7 @@ from scipy.sparse import csr_array, vstack
 from suppliersel.typing import Array, Indices, Mask
 
 MOST_ENTRIES = 30_000_000
-"""Coefficients in one array of a term. Each takes some 100 bytes on its way to a solver."""
+"""The most coefficients in one array of a term. Each takes some 100 bytes on its way to a solver."""
 
 
 class Unsupported(TypeError):
@@ -24,13 +24,14 @@ def refuse_too_large(entries: float, cure: str = "Sum before you broadcast") -> 
 
 @dataclass(frozen=True, eq=False)
 class Rows:
-    """`matrix @ variables + constant`. A matrix may be narrower than the variables that exist by now."""
+    """Linear sums `matrix @ variables + constant`. The matrix may lack the columns of variables made later."""
 
     matrix: csr_array
     constant: Array
 
     @classmethod
     def of_variables(cls, numbers: Indices) -> "Rows":
+        """A row for each of these variables, which holds just that variable."""
         count, width = numbers.size, int(numbers.max(initial=0)) + 1
         columns, starts = numbers.ravel().astype(np.int32), np.arange(count + 1, dtype=np.int32)  # half the memory
         matrix = csr_array((np.ones(count), columns, starts), (count, width))
@@ -38,6 +39,7 @@ class Rows:
 
     @classmethod
     def of_numbers(cls, values: Array) -> "Rows":
+        """A constant row for each value."""
         return cls(csr_array((values.size, 1)), values.ravel())
 
     @classmethod
@@ -53,6 +55,7 @@ class Rows:
 
     @property
     def row_of_entry(self) -> Indices:
+        """The row of each entry of `matrix.data`."""
         return np.repeat(np.arange(len(self.constant)), self.lengths)
 
     def any_entry(self, is_marked: Mask) -> Mask:
@@ -60,6 +63,7 @@ class Rows:
         return np.bincount(self.row_of_entry[is_marked], minlength=len(self.constant)) > 0
 
     def widened(self, width: int) -> csr_array:
+        """The matrix, padded with empty columns to this width."""
         return csr_array((self.matrix.data, self.matrix.indices, self.matrix.indptr), (len(self.constant), width))
 
     def take(self, rows: ArrayLike) -> "Rows":
@@ -75,7 +79,7 @@ class Rows:
         )
 
     def times(self, factors: NDArray[Any]) -> "Rows":
-        """By one factor a row."""
+        """Each row multiplied by its own factor. In the constant, 0 times infinity is 0."""
         matrix = self.matrix.copy()
         matrix.data *= np.repeat(factors, self.lengths)
         matrix.eliminate_zeros()
@@ -86,7 +90,7 @@ class Rows:
         return self.gathered(np.arange(len(groups)), groups, count)
 
     def placed(self, where: Mask) -> "Rows":
-        """These rows where it is true, and 0 elsewhere."""
+        """A row for each entry of `where`: these rows in turn where it is true, and 0 elsewhere."""
         return self.summed(np.flatnonzero(where), len(where))
 
     def __neg__(self) -> "Rows":

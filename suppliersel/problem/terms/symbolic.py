@@ -1,4 +1,9 @@
-"""Arrays whose entries are linear in the plan. They take that part of NumPy which a MILP can state exactly."""
+"""Symbolic arrays, which support the part of NumPy that a MILP can state exactly.
+
+Each entry is a linear expression in the plan's variables, held as one sparse row. Linear operations pick, scale and add
+rows. Nonlinear ones, such as `abs`, `np.maximum` and `np.floor`, are reduced to a few steps, each of which puts
+auxiliary variables on the `Tape`, so that the result is linear again.
+"""
 
 import math
 from collections.abc import Callable, Iterator
@@ -36,6 +41,8 @@ class Condition:
 
 
 class Symbolic(NDArrayOperatorsMixin):
+    """An array of linear expressions: `rows` has one row for each entry, in C order."""
+
     def __init__(self, tape: Tape, rows: Rows, shape: tuple[int, ...]) -> None:
         self.tape, self.rows, self.shape = tape, rows, shape
 
@@ -50,22 +57,22 @@ class Symbolic(NDArrayOperatorsMixin):
     # Rearranging
 
     def __len__(self) -> int:
-        return len(self._numbers)
+        return len(self._row_numbers)
 
     def __iter__(self) -> Iterator["Symbolic"]:
-        return map(self._take, self._numbers)
+        return map(self._take, self._row_numbers)
 
     def __getitem__(self, key: Any) -> "Symbolic":
-        return self._take(self._numbers[key])
+        return self._take(self._row_numbers[key])
 
     def reshape(self, *shape: Any) -> "Symbolic":
-        return self._take(self._numbers.reshape(*shape))
+        return self._take(self._row_numbers.reshape(*shape))
 
     def ravel(self) -> "Symbolic":
         return self.reshape(-1)
 
     def transpose(self, *axes: Any) -> "Symbolic":
-        return self._take(self._numbers.transpose(*axes))
+        return self._take(self._row_numbers.transpose(*axes))
 
     @property
     def T(self) -> "Symbolic":
@@ -77,7 +84,7 @@ class Symbolic(NDArrayOperatorsMixin):
         axes = range(self.ndim) if axis is None else normalize_axis_tuple(axis, self.ndim)
         kept = [1 if at in axes else size for at, size in enumerate(self.shape)]
         groups = np.arange(np.prod(kept, dtype=int)).reshape(kept)
-        rows = self.rows.gathered(self._numbers, np.broadcast_to(groups, self.shape), groups.size)
+        rows = self.rows.gathered(self._row_numbers, np.broadcast_to(groups, self.shape), groups.size)
         return Symbolic(self.tape, rows, groups.shape if keepdims else groups.squeeze(tuple(axes)).shape)
 
     def mean(self, axis: Axis = None, *, keepdims: bool = False) -> "Symbolic":
@@ -85,12 +92,12 @@ class Symbolic(NDArrayOperatorsMixin):
         return total._times(total.size / self.size)
 
     def dot(self, other: Any) -> "Symbolic":
-        return _dot(self, self._lifted(other))
+        return _dot(self, self._as_symbolic(other))
 
     def cumsum(self, axis: int | None = None) -> "Symbolic":
         if axis is None:
             return self.ravel().cumsum(0)
-        numbers = np.moveaxis(self._numbers, axis, -1)
+        numbers = np.moveaxis(self._row_numbers, axis, -1)
         repeats = self.rows.lengths[numbers].clip(1) @ np.arange(numbers.shape[-1], 0, -1.0)
         refuse_too_large(
             repeats.sum(), "A running total repeats all before it: sum over other axes first, or use plan.stock"
@@ -107,7 +114,7 @@ class Symbolic(NDArrayOperatorsMixin):
         return signs.sum(axis, keepdims=keepdims)._step(Step.IS_ABOVE_0)
 
     def max(self, axis: int | None = None) -> Any:
-        entries = self.ravel() if axis is None else self._take(np.moveaxis(self._numbers, axis, 0))
+        entries = self.ravel() if axis is None else self._take(np.moveaxis(self._row_numbers, axis, 0))
         refuse_too_large(len(entries) * self.rows.matrix.nnz / 2, "For a limit on the largest, limit every entry")
         return reduce(_maximum, entries)
 
@@ -124,7 +131,7 @@ class Symbolic(NDArrayOperatorsMixin):
         options.pop("out", None)  # x += y makes a new array
         if method != "__call__" or options or ufunc not in _UFUNCS:
             raise Unsupported(f"a term cannot state {ufunc.__name__}. {WHAT_WORKS}")
-        return _UFUNCS[ufunc](*map(self._lifted, inputs))
+        return _UFUNCS[ufunc](*map(self._as_symbolic, inputs))
 
     def __array_function__(self, function: Callable[..., Any], types: Any, args: Any, options: Any) -> Any:
         name = {"amax": "max", "amin": "min"}.get(function.__name__, function.__name__)
@@ -139,7 +146,7 @@ class Symbolic(NDArrayOperatorsMixin):
             return self[(*before, slice(1, None))] - self[(*before, slice(-1))]
         if not callable(getattr(Symbolic, name, None)):
             raise Unsupported(f"a term cannot state np.{name}, or not on a plan. {WHAT_WORKS}")
-        return getattr(self._lifted(args[0]), name)(*args[1:], **options)
+        return getattr(self._as_symbolic(args[0]), name)(*args[1:], **options)
 
     def _no_value(self, *args: object, **kwargs: object) -> NoReturn:
         raise Unsupported(f"{_NO_VALUE}. {WHAT_WORKS}")
@@ -153,48 +160,56 @@ class Symbolic(NDArrayOperatorsMixin):
         return f"<a quantity of the plan, of shape {self.shape}>"
 
     @property
-    def _numbers(self) -> Indices:
+    def _row_numbers(self) -> Indices:
+        """The row of each entry, in the array's shape. Indexing this tells which rows NumPy would pick."""
         return np.arange(self.size).reshape(self.shape)
 
     def _take(self, numbers: Any) -> "Symbolic":
         refuse_too_large(self.rows.lengths[numbers].sum())
         return Symbolic(self.tape, self.rows.take(numbers), np.shape(numbers))
 
-    def _lifted(self, value: Any) -> "Symbolic":
+    def _as_symbolic(self, value: Any) -> "Symbolic":
+        """`value` as a symbolic array. Data becomes rows that have only a constant."""
         if isinstance(value, Symbolic):
             return value
         data = np.asarray(value, dtype=float)
         return Symbolic(self.tape, Rows.of_numbers(data), data.shape)
 
-    def _spread(self, shape: tuple[int, ...]) -> Rows:
+    def _broadcast_rows(self, shape: tuple[int, ...]) -> Rows:
         if shape == self.shape:
             return self.rows
         refuse_too_large(max(self.rows.matrix.nnz, self.size) * math.prod(shape) / max(self.size, 1))
-        return self.rows.take(np.broadcast_to(self._numbers, shape))
+        return self.rows.take(np.broadcast_to(self._row_numbers, shape))
 
     def _plus(self, other: "Symbolic") -> "Symbolic":
         shape = np.broadcast_shapes(self.shape, other.shape)
-        return Symbolic(self.tape, self._spread(shape) + other._spread(shape), shape)
+        return Symbolic(self.tape, self._broadcast_rows(shape) + other._broadcast_rows(shape), shape)
 
     def _minus(self, other: "Symbolic") -> "Symbolic":
         return self._plus(other._times(-1))
 
     def _times(self, factors: Any) -> "Symbolic":
         shape = np.broadcast_shapes(self.shape, np.shape(factors))
-        return Symbolic(self.tape, self._spread(shape).times(np.broadcast_to(factors, shape).ravel() * 1.0), shape)
+        return Symbolic(
+            self.tape, self._broadcast_rows(shape).times(np.broadcast_to(factors, shape).ravel() * 1.0), shape
+        )
 
     def _step(self, step: Step) -> "Symbolic":
         return Symbolic(self.tape, self.tape.apply(step, self.rows), self.shape)
 
     def _rearranged(self, pick: Callable[[list[Indices]], Any], arrays: Any) -> "Symbolic":
-        """NumPy picks among the numbers of the entries of several arrays, so what it leaves out has no effect."""
-        parts = [self._lifted(each) for each in arrays]
+        """Apply a function such as `np.stack` or `np.where`, which only picks entries from several arrays.
+
+        `pick` is run on row numbers, so an entry that it leaves out has no effect, even if it is NaN.
+        """
+        parts = [self._as_symbolic(each) for each in arrays]
         firsts = np.cumsum([0, *(part.size for part in parts)])
-        numbers = pick([part._numbers + first for part, first in zip(parts, firsts, strict=False)])
+        numbers = pick([part._row_numbers + first for part, first in zip(parts, firsts, strict=False)])
         return Symbolic(self.tape, Rows.stack([part.rows for part in parts]).take(numbers), numbers.shape)
 
 
 def _data(x: Symbolic) -> Array:
+    """The numbers of an array that must not depend on the plan, as a divisor or one factor of a product."""
     if x.rows.matrix.nnz:
         raise Unsupported(
             "a product or ratio of two quantities of the plan is not linear. For a ratio, multiply out: a <= cap * b"
@@ -213,7 +228,7 @@ def _matrix_product(a: Symbolic, b: Symbolic) -> Symbolic:
 
 
 def _dot(a: Symbolic, b: Symbolic) -> Symbolic:
-    """Unlike `@`, it does not broadcast the leading axes of b against those of a, but keeps both."""
+    """`np.dot`. Unlike `@`, it does not broadcast the leading axes of b against those of a, but keeps both."""
     if not a.ndim or not b.ndim:
         return _product(a, b)
     if b.ndim == 1:
@@ -222,7 +237,7 @@ def _dot(a: Symbolic, b: Symbolic) -> Symbolic:
 
 
 def _maximum(a: Symbolic, b: Symbolic) -> Symbolic:
-    """One of them, plus the other's lead. Data is the better base, unless it is unlimited somewhere."""
+    """max(a, b) as base + max(other - base, 0). Data is the better base, unless it is infinite somewhere."""
     base, other = sorted((a, b), key=lambda x: (not np.isfinite(x.rows.constant).all(), x.rows.matrix.nnz))
     return base._plus(other._minus(base)._step(Step.POSITIVE_PART))
 

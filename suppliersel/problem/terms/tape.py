@@ -1,4 +1,4 @@
-"""The steps that terms have taken so far, each of which made new variables."""
+"""The record of the steps that terms have taken while they are traced, each of which made auxiliary variables."""
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -9,36 +9,39 @@ from suppliersel.typing import Mask
 
 
 class Tape:
+    """The steps so far with their arguments, in order, and which variables are binary or may be negative."""
+
     def __init__(self, shape: tuple[int, int, int], may_fall_short: Mask) -> None:
         """`may_fall_short` (I,) marks the items whose stock may be a backlog."""
         self.shape, self.variables = shape, Variables.of(shape)
         self.steps: list[tuple[Step, Rows]] = []
-        self._is_switch = np.zeros(self.variables.size, dtype=bool)
-        """For each variable, whether it is 0 or 1."""
-        self._is_switch[self.variables.is_ordered] = self._is_switch[self.variables.open] = True
+        self._is_binary = np.zeros(self.variables.size, dtype=bool)
+        self._is_binary[self.variables.is_ordered] = self._is_binary[self.variables.open] = True
         self.may_be_negative = np.zeros(self.variables.size, dtype=bool)
         self.may_be_negative[self.variables.stock] = np.repeat(may_fall_short, shape[2])
 
     @property
     def width(self) -> int:
-        return len(self._is_switch)
+        """The number of variables so far, auxiliary ones included."""
+        return len(self._is_binary)
 
     def apply(self, step: Step, x: Rows) -> Rows:
-        """A row of data alone is worked out at once, and gets no variable.
+        """The rows `step(x)`, with a new auxiliary variable for each row that needs one.
 
-        Nor does one that was divided by 0. It becomes NaN, which a term may still mask, but not state.
+        A row of data alone is worked out at once, and gets no variable. Nor does one that was divided by 0: it becomes
+        NaN, which a term may still mask, but not state.
         """
         x = Rows(x.matrix.copy(), x.constant)
         x.matrix.eliminate_zeros()
-        if step == Step.IS_ABOVE_0 and (switches := self._as_switches(x)):
-            if (switches.lengths <= 1).all():
-                return switches
-            step, x = Step.ANY, switches
+        if step == Step.IS_ABOVE_0 and (binaries := self._as_binaries(x)):
+            if (binaries.lengths <= 1).all():
+                return binaries
+            step, x = Step.ANY, binaries
         constant = np.where(x.any_entry(~np.isfinite(x.matrix.data)), np.nan, x.constant)
         varies = (x.lengths > 0) & np.isfinite(constant)
         count, first = int(varies.sum()), self.width
         self.steps.append((step, x.take(np.flatnonzero(varies))))
-        self._is_switch = np.append(self._is_switch, np.full(count, step in (Step.IS_ABOVE_0, Step.ANY)))
+        self._is_binary = np.append(self._is_binary, np.full(count, step in (Step.IS_ABOVE_0, Step.ANY)))
         self.may_be_negative = np.append(self.may_be_negative, (self.below_0(x) & (step == Step.ROUND_UP))[varies])
         matrix = csr_array(
             (np.ones(count), first + np.arange(count), np.r_[0, varies.cumsum()]), (len(varies), self.width)
@@ -49,17 +52,20 @@ class Tape:
         """The rows that may be negative, to judge by their signs alone."""
         return x.any_entry((x.matrix.data < 0) | self.may_be_negative[x.matrix.indices]) | (x.constant < 0)
 
-    def _as_switches(self, x: Rows) -> Rows | None:
-        """Where x only adds up orders and switches: the fewest switches of which one is on exactly if x is above 0."""
+    def _as_binaries(self, x: Rows) -> Rows | None:
+        """Restate `x > 0` without a big-M: for each row, the fewest binaries of which one is 1 exactly if x is above 0.
+
+        Returns None unless x only adds up orders and binaries, with positive coefficients.
+        """
         v, items = self.variables, self.shape[0]
         rows, columns = x.row_of_entry, x.matrix.indices.astype(np.int64)
         is_order = columns < v.orders.stop
-        if x.constant.any() or (x.matrix.data < 0).any() or not (is_order | self._is_switch[columns]).all():
+        if x.constant.any() or (x.matrix.data < 0).any() or not (is_order | self._is_binary[columns]).all():
             return None
         columns[is_order] += v.is_ordered.start
         rows, columns = np.divmod(np.unique(rows * self.width + columns), self.width)
 
-        # All the items of a pair stand for the pair.
+        # Where a row has the orders of all items in a pair, the pair's Y replaces them.
         pair_count, of_cell = v.open.stop - v.open.start, np.flatnonzero(columns < v.is_ordered.stop)
         pair = (columns[of_cell] - v.is_ordered.start) % pair_count
         _, group, sizes = np.unique(rows[of_cell] * pair_count + pair, return_inverse=True, return_counts=True)

@@ -11,9 +11,9 @@ from suppliersel.problem.terms.variables import Step
 from suppliersel.typing import Array
 
 _ROUNDING = 1e-11
-"""Of the numbers that a sum adds up. NumPy adds them in another order."""
+"""The difference allowed, as a share of the numbers that a sum adds up. NumPy adds them in another order."""
 _LARGE = 1_000_000
-"""Orders, from which one trial has entries enough."""
+"""Above this many cells, one trial plan has entries enough."""
 
 
 class Trial:
@@ -29,7 +29,7 @@ class Trial:
 
     @classmethod
     def some(cls, tape: Tape, demand: Array, price: Array) -> Iterator["Trial"]:
-        """One with every order, of about the size of demand; and one with half of them, of all sizes."""
+        """Random trials: one with every order, of about the size of demand; and one with half, of all sizes."""
         rng, usual = np.random.default_rng(0), np.maximum(demand.mean(axis=1, keepdims=True), 1e-3)
         for share, decades in ((1, 0.3), (0.5, 2))[: 1 if price.size > _LARGE else 2]:
             orders = (
@@ -45,7 +45,10 @@ class Trial:
         return NumericPlan(*self._blocks)
 
     def difference(self, compiled: Sequence[tuple[str, Rows]], plan: NumericPlan) -> str | None:
-        """Between what a term stated symbolically and on this plan. NaN in NumPy, as of 0 x infinity, is none."""
+        """How a term's `compiled` rows differ from what it stated on `plan`, in words; None if they agree.
+
+        A NaN from NumPy, as of 0 x infinity, is no difference.
+        """
         if [(name, len(rows.constant)) for name, rows in compiled] != [(name, len(each)) for name, each in plan.stated]:
             return "it states other costs or limits, or limits of another shape"
         floor = _ROUNDING / 100 * sum(np.abs(block).sum() for block in self._blocks)
@@ -63,6 +66,7 @@ class Trial:
         return matrix @ self._values + rows.constant, np.abs(rows.constant) + sizes
 
     def _take_steps(self, tape: Tape) -> None:
+        """Work out the auxiliary variables in order, and note whether rounding error could flip any of them."""
         first = tape.variables.size
         for step, rows in tape.steps:
             x, size = self._sums(rows)

@@ -1,4 +1,4 @@
-"""The quantities that a term can speak of, numbered one after the other."""
+"""The variables that a term can use, numbered as the columns of its rows, and the steps that make further ones."""
 
 from enum import IntEnum
 from typing import NamedTuple
@@ -8,37 +8,39 @@ import numpy as np
 from suppliersel.typing import Array, Indices
 
 MIXED = -1
-"""In place of an item, supplier or period, where a quantity belongs to several."""
+"""Stands in place of an item, supplier or period, where a quantity belongs to several or to none."""
 
 
 class Step(IntEnum):
-    """What is not linear, and can still be stated exactly in a MILP. Each makes a new variable from a linear sum x."""
+    """A nonlinear function that a MILP can state exactly. It makes an auxiliary variable from a linear sum x."""
 
     POSITIVE_PART = 0
     """max(x, 0)"""
     IS_ABOVE_0 = 1
-    """By more than the tolerance."""
+    """1 if x is above 0 by more than the tolerance, else 0."""
     ANY = 2
-    """The same for a sum of variables that are 0 or 1, which needs no tolerance and no big-M."""
+    """`IS_ABOVE_0` for a sum of binary variables, which needs no tolerance and no big-M."""
     ROUND_UP = 3
-    """What is within the tolerance above a whole number is that number."""
+    """ceil(x). What is within the tolerance above a whole number is that number."""
 
     def of(self, x: Array) -> Array:
-        """Without the tolerance. NaN stays NaN."""
+        """The function's value at x, without the tolerance. NaN stays NaN."""
         if self in (Step.POSITIVE_PART, Step.ROUND_UP):
             return np.ceil(x) if self == Step.ROUND_UP else np.maximum(x, 0)
         return np.heaviside(x, 0)
 
 
 class Variables(NamedTuple):
-    """Where each block lies. The variables that steps make come after these."""
+    """The columns of each block of variables. The auxiliary variables of steps come after these."""
 
     orders: slice
     """(I, J, T)"""
     is_ordered: slice
+    """(I, J, T) 1 where the order is above 0"""
     spend: slice
+    """(I, J, T) what is paid for the order, after discounts"""
     open: slice
-    """(J, T)"""
+    """(J, T) the paper's Y"""
     stock: slice
     """(I, T)"""
 

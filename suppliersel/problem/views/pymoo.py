@@ -12,6 +12,8 @@ from suppliersel.typing import Array
 
 
 class Decoder(Protocol):
+    """What the view needs of an encoding: the box of its points, and the plans that they stand for."""
+
     lower: Array
     upper: Array
     integer: bool
@@ -21,7 +23,7 @@ class Decoder(Protocol):
 
 
 class PymooView(ElementwiseProblem):
-    """`suppliersel.SupplierProblem`, which has the contract, less the finding of an encoding by its name."""
+    """The base of `suppliersel.SupplierProblem`, which documents F and G, and adds finding an encoding by its name."""
 
     def __init__(self, model: Model, decoder: Decoder | None = None) -> None:
         self.model, self._decoder = model, decoder

@@ -16,8 +16,12 @@ from suppliersel.problem.views.milp.formulation import Formulation
 from suppliersel.problem.views.milp.matrix import MatrixModel
 from suppliersel.typing import Array
 
-_AT_EDGES = 0.0, 0.5
-"""Shares of the tolerance: none where it would just shave continuous quantities, half where it can make a leap."""
+_TOLERANCE_SHARES = 0.0, 0.5
+"""`share` and `at_edges` for `loosened`.
+
+None of the tolerance is given where it would just shave continuous quantities, and half where it can change profit by a
+jump.
+"""
 
 
 def pyomo_model(model: Model, checkpoint: Callable[[], object] = lambda: None) -> pyo.ConcreteModel:
@@ -70,7 +74,7 @@ def _add_variables(m: Any, model: Model, bound: Array, checkpoint: Callable[[], 
 def _add_constraints(
     m: Any, model: Model, least_stock: Array, more_room: float, held: Any, checkpoint: Callable[[], object]
 ) -> None:
-    """Those of the paper. `held[i, t]` is the stock that takes space, and `more_room` is added to the storage limit."""
+    """Add Eq. 5-8. `held[i, t]` is the stock that takes space, and `more_room` is added to the storage limit."""
     good, space, least = model.good_share.tolist(), model.space.tolist(), least_stock.tolist()
     outflow, initial_stock = (model.demand - model.receipts).tolist(), model.initial_stock.tolist()
     storage_limit = np.broadcast_to(model.storage_limit + more_room, len(m.T)).tolist()
@@ -78,7 +82,7 @@ def _add_constraints(
     capacity_of = np.floor(at_most(model.capacity)) if model.integer else in_steps
 
     def balance(m: Any, i: int, t: int) -> Any:
-        """Names the bracket that Eq. 4, 5 and 7 share."""
+        """The stock balance. It defines `stock`, the bracket that Eq. 4, 5 and 7 share."""
         before = m.stock[i, t - 1] if t else initial_stock[i]
         return m.stock[i, t] == before + sum(good[i][j] * m.X[i, j, t] for j in m.J) - outflow[i][t]
 
@@ -111,7 +115,7 @@ def _add_constraints(
 
 
 class _AlsoByNumber(IndexedConstraint):
-    """Programs may ask for row k of `matrix_model`'s rows of this name by that one number."""
+    """An indexed constraint that also takes one integer k, for row k of the block of that name in `matrix_model`."""
 
     def __getitem__(self, index: Any) -> Any:
         if not isinstance(index, int | np.integer):
@@ -123,7 +127,7 @@ class _AlsoByNumber(IndexedConstraint):
 
 def _add_general(m: Any, model: Model, checkpoint: Callable[[], object]) -> None:
     """The paper's constraints, and the other columns and rows of `matrix_model` under their names."""
-    milp = Formulation(model, *_AT_EDGES).finish()
+    milp = Formulation(model, *_TOLERANCE_SHARES).finish()
     largest = milp.to_orders.multiply(np.nan_to_num(milp.upper, posinf=0)).max(axis=1)
     _add_variables(m, model, largest.toarray().reshape(model.shape), checkpoint)
     columns = _add_columns(m, milp)
@@ -132,9 +136,10 @@ def _add_general(m: Any, model: Model, checkpoint: Callable[[], object]) -> None
     for (i, _, t), backlog in zip(milp.places[milp.columns["backlog"]].tolist(), m.backlog.values(), strict=True):
         held[i, t] = m.stock[i, t] + backlog
     least_stock = milp.lower[milp.columns["stock"]].reshape(model.demand.shape)
-    _add_constraints(m, loosened(model, *_AT_EDGES), least_stock, 0, held, checkpoint)
+    _add_constraints(m, loosened(model, *_TOLERANCE_SHARES), least_stock, 0, held, checkpoint)
 
     def sums(matrix: Any) -> Iterator[Any]:
+        """Each row of a sparse matrix over the MILP's columns, as a Pyomo expression."""
         edges, indices, values = matrix.indptr.tolist(), matrix.indices.tolist(), matrix.data.tolist()
         for start, end in pairwise(edges):
             checkpoint()
@@ -158,7 +163,7 @@ def _add_general(m: Any, model: Model, checkpoint: Callable[[], object]) -> None
 
 
 def _add_columns(m: Any, milp: MatrixModel) -> list[Any]:
-    """Returns the variable of each. Stock has no bound of its own, since that is `no_shortage`."""
+    """Add the MILP's columns, and return the Pyomo variable of each. Stock's lower bound is left to `no_shortage`."""
     columns: list[Any] = []
     for name, numbers in milp.columns.items():
         if (block := {"open": m.Y, "stock": m.stock}.get(name)) is None:

@@ -28,13 +28,13 @@ class ScaledMilp(NamedTuple):
     most: Array
 
     def each_row(self) -> Iterator[tuple[float, float, list[int], list[float]]]:
-        """Its least, its most, its columns and their values."""
+        """For each row: its `least`, its `most`, its columns and their coefficients."""
         edges, columns, values = self.matrix.indptr.tolist(), self.matrix.indices.tolist(), self.matrix.data.tolist()
         for least, most, start, end in zip(self.least.tolist(), self.most.tolist(), edges, edges[1:], strict=False):
             yield least, most, columns[start:end], values[start:end]
 
     def one_sided(self, at_most: str, equal: str, at_least: str) -> tuple[NDArray[np.str_], Array]:
-        """Each row's sense, in a solver's own words, and its limit."""
+        """Each row's sense, as one of these three symbols of a solver, and its right-hand side."""
         senses = np.where(self.least == self.most, equal, np.where(np.isinf(self.most), at_least, at_most))
         return senses, np.where(np.isinf(self.most), self.least, self.most)
 
@@ -78,25 +78,25 @@ class MilpBuilder:
     def add_columns(
         self, upper: ArrayLike, gain: ArrayLike = 0, unit: ArrayLike = 1, whole: ArrayLike = False, lower: ArrayLike = 0
     ) -> Indices:
-        """Returns their numbers, in the shape of `upper`. A whole column has the unit 1."""
+        """Add columns and return their indices, in the shape of `upper`. A `whole` (integer) column has the unit 1."""
         shape, first = np.shape(upper), len(self.gain)
         for name, values in {"upper": upper, "gain": gain, "unit": unit, "whole": whole, "lower": lower}.items():
             setattr(self, name, np.append(getattr(self, name), np.broadcast_to(values, shape)))
         return np.arange(first, len(self.gain)).reshape(shape)
 
     def add_rows(self, least: ArrayLike, most: ArrayLike, unit: ArrayLike = 1) -> Indices:
-        """Empty rows, each an equation or with one limit. Returns their numbers, in the arguments' shape."""
+        """Add empty rows, each an equation or with one limit. Returns their indices, in the arguments' shape."""
         new, first = np.broadcast_arrays(least, most, unit), len(self.least)
         self.least, self.most, self.row_unit = map(np.append, (self.least, self.most, self.row_unit), new)
         return np.arange(first, len(self.least)).reshape(new[0].shape)
 
     def add_entries(self, rows: ArrayLike, columns: ArrayLike, values: ArrayLike = 1.0) -> None:
-        """Coefficients of the matrix. The three arguments are broadcast against each other."""
+        """Add coefficients to the matrix. The three arguments are broadcast against each other."""
         rows, columns, values = map(np.ravel, np.broadcast_arrays(rows, columns, values))
         self._entries.append((rows, columns, values.astype(float)))
 
     def take_out(self, binaries: Indices, is_on: Mask) -> None:
-        """A no-good cut: at least one of these columns must differ from this setting."""
+        """Add a no-good cut: at least one of these binary columns must differ from `is_on`."""
         self.add_entries(self.add_rows(1 - is_on.sum(), np.inf), binaries, np.where(is_on, -1, 1))
 
     def within(self, lower: Array, upper: Array) -> "MilpBuilder":
@@ -116,14 +116,14 @@ class MilpBuilder:
         return tuple(map(np.concatenate, zip(*self._entries, strict=True)))
 
     def scaled(self, origin: Array | None = None) -> ScaledMilp:
-        """In the columns (x - origin) / unit. An origin near the answer keeps large quantities from the solver.
+        """The MILP over (x - origin) / unit. An origin near the answer keeps large quantities from the solver.
 
-        A fixed column leaves its rows, so that its big-M does not dwarf their other entries.
+        A fixed column moves to the right-hand side, so that its big-M does not dwarf the other entries of its rows.
         """
         rows, columns, values = self._all_entries()
         origin = np.zeros(len(self.gain)) if origin is None else origin
         is_free, count = self.lower < self.upper, len(self.least)
-        spent = np.bincount(rows, values * np.where(is_free, origin, self.lower)[columns], count)
+        offset = np.bincount(rows, values * np.where(is_free, origin, self.lower)[columns], count)
         # Once the origin is taken off, the rounding error of its large sums would look like a real violation.
         room = _ROUNDING * np.bincount(rows, np.abs(values * origin[columns]), count) * (self.least < self.most)
         values = values * is_free[columns] * self.unit[columns] / self.row_unit[rows]
@@ -135,8 +135,8 @@ class MilpBuilder:
             upper=(self.upper - origin) / self.unit,
             whole=self.whole & is_free,
             matrix=matrix,
-            least=(self.least - spent - room) / self.row_unit,
-            most=(self.most - spent + room) / self.row_unit,
+            least=(self.least - offset - room) / self.row_unit,
+            most=(self.most - offset + room) / self.row_unit,
         )
         return _without_slight_entries(scaled)
 
@@ -144,7 +144,7 @@ class MilpBuilder:
 def _without_slight_entries(program: ScaledMilp) -> ScaledMilp:
     """HiGHS drops an entry below a billionth of its row's largest, and with it the plans that need that entry.
 
-    So it is dropped here, and its inequality is relaxed by the most that it could have helped.
+    So such an entry is dropped here, and its inequality is relaxed by the most that it could have helped.
     """
     entries, count = program.matrix.tocoo(), len(program.least)
     largest = abs(program.matrix).max(axis=1).toarray().ravel() if entries.nnz else np.zeros(count)

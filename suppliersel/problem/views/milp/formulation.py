@@ -1,4 +1,9 @@
-"""Any model as a MILP of sparse arrays. The Pyomo view of a model with purchasing fields or terms is made from it."""
+"""Any model as a MILP of sparse arrays. The Pyomo view of a model with purchasing fields or terms is made from it.
+
+An order is split into price tiers, each with a column of units that a big-M row ties to a binary. That binary is the
+pair's Y, unless the tier needs one of its own, as under a minimum order or a price break. Stock has a column and a
+balance row for each item and period. `Linearisation` adds the terms.
+"""
 
 import numpy as np
 
@@ -18,24 +23,31 @@ from suppliersel.typing import Array
 def matrix_model(model: Model, tolerance: float = 0.0) -> MatrixModel:
     """The MILP of `model.loosened(tolerance)`, with the same columns and rows for every share from 0 to 1.
 
-    Prove a bound at 1, and take plans from 0. A switch or a count can be wrong only where that cannot help.
+    Prove a bound at 1, and take plans from 0. A binary or an auxiliary variable may differ from its true value, but
+    only where that gains nothing.
     """
     return Formulation(model, tolerance, tolerance).finish()
 
 
 class Formulation:
+    """Builds the MILP of `loosened(model, share, at_edges)`.
+
+    The tiers of the fully loosened model, `_layout`, decide which columns and rows exist, so that those are the same
+    for every share. `_tiers` gives their numbers.
+    """
+
     def __init__(self, model: Model, share: float, at_edges: float) -> None:
-        self._exact, self._builder, widest = model, NamedBuilder(), model.loosened()
+        self._original, self._builder, widest = model, NamedBuilder(), model.loosened()
         self._model = loosened(model, share, at_edges) if at_edges else model
         self._signs = Signs.of(model.terms)
         self._bound = np.maximum(model.search_bound, widest.search_bound)
         v, cells = model.variables, np.flatnonzero(self._bound)
         wants_dearer = self._signs.higher_helps[v.spend]
-        frame = Tiers.of(widest, cells, self._bound, wants_dearer)
-        is_real = frame.least <= frame.most + rounding_error(frame.most)
-        self._frame = frame.only(is_real)
+        layout = Tiers.of(widest, cells, self._bound, wants_dearer)
+        is_nonempty = layout.least <= layout.most + rounding_error(layout.most)
+        self._layout = layout.only(is_nonempty)
         bound = np.minimum(self._bound, self._model.largest_order)
-        self._tiers = Tiers.of(self._model, cells, bound, wants_dearer).only(is_real)
+        self._tiers = Tiers.of(self._model, cells, bound, wants_dearer).only(is_nonempty)
         self._add_orders()
         self._add_stock()
         base = [self._orders, self._is_ordered, self._spend, self._open, self._stock]
@@ -44,6 +56,7 @@ class Formulation:
         )
 
     def finish(self) -> MatrixModel:
+        """Add the objective, which is profit, and return the MILP."""
         model = self._model
         before_price = (model.margin + model.price).ravel()
         backlog_cost = (model.holding_cost + np.nan_to_num(model.backlog_cost, posinf=0)[:, None]).ravel()
@@ -59,23 +72,32 @@ class Formulation:
         return self._builder.finish(Rows.stack(parts), self._orders, self._switch, self._values)
 
     def _add_orders(self) -> None:
-        """A column of `units` for each tier, in packs where it has them, and a switch where Y alone would not do."""
-        model, builder, tiers, frame, signs = self._model, self._builder, self._tiers, self._frame, self._signs
+        """Add a column of `units` for each tier, in packs where it has them, each pair's Y, and their big-M rows.
+
+        A tier gets a switch, which is a binary of its own, where Y alone would not do.
+        """
+        model, builder, tiers, layout, signs = self._model, self._builder, self._tiers, self._layout, self._signs
         v, size, pairs = model.variables, model.price.size, model.order_cost.size
         pair, where = tiers.cell % pairs, places(model.shape, tiers.cell)
+        # Where a term gains from a binary at 1, as for "at least two suppliers", an order above 0 must back it.
         must_be_real = signs.higher_helps[v.is_ordered][tiers.cell] | signs.higher_helps[v.open][pair]
         has_rival = np.bincount(tiers.cell, minlength=size)[tiers.cell] > 1
         is_counted = must_be_real | signs.lower_helps[v.is_ordered][tiers.cell]
-        self._has_switch = has_switch = is_counted | has_rival | (frame.least > frame.step) | (frame.fixed != 0)
+        self._has_switch = has_switch = is_counted | has_rival | (layout.least > layout.step) | (layout.fixed != 0)
 
         self._scale = scale = np.where(tiers.step > 0, tiers.step, 1)
-        usual = self._exact.units.item[where[:, 0]] / 2 ** np.round(np.log2(scale))
+        usual = self._original.units.item[where[:, 0]] / 2 ** np.round(np.log2(scale))
         most = np.where(tiers.step > 0, np.round(tiers.most / scale), tiers.most).clip(0)
         units = builder.variables("units", where, most, whole=tiers.step > 0, unit=usual)
         switches = builder.variables("is_ordered", where[has_switch], 1, whole=True)
         is_usable = np.bincount(pair, minlength=pairs) > 0
-        self._is_free = is_usable & (model.order_cost.ravel() == 0) & ~np.any([each[v.open] for each in signs], axis=0)
-        self._open = builder.variables("open", places(model.shape, np.r_[v.open]), is_usable, self._is_free, whole=True)
+        # Y is fixed at 1 where it costs nothing and no term depends on it.
+        self._is_always_open = (
+            is_usable & (model.order_cost.ravel() == 0) & ~np.any([each[v.open] for each in signs], axis=0)
+        )
+        self._open = builder.variables(
+            "open", places(model.shape, np.r_[v.open]), is_usable, self._is_always_open, whole=True
+        )
 
         switch = switches.placed(has_switch)
         self._orders = units.times(scale).summed(tiers.cell, size)
@@ -88,16 +110,17 @@ class Formulation:
         least = np.where(tiers.step > 0, np.round(least / scale), least)
         builder.require("order_limit", units - is_on.times(most))
         builder.require(
-            "least_order", switch.times(least) - units, has_switch & (must_be_real | (frame.least > frame.step))
+            "least_order", switch.times(least) - units, has_switch & (must_be_real | (layout.least > layout.step))
         )
         cell_pair = np.arange(size) % pairs
         builder.require("only_if_open", self._is_ordered - self._open.take(cell_pair), self._is_ordered.lengths > 0)
         builder.require("open_if_used", self._open - switch.summed(pair, pairs), signs.higher_helps[v.open])
 
     def _add_stock(self) -> None:
+        """Add the columns of stock and backlog, the stock balance, and the storage limit (Eq. 7)."""
         model, builder, (_, _, periods) = self._model, self._builder, self._model.shape
         where = places(model.shape, np.r_[model.variables.stock])
-        unit, may_fall_short = self._exact.units.item[where[:, 0]], np.isfinite(model.backlog_cost)[where[:, 0]]
+        unit, may_fall_short = self._original.units.item[where[:, 0]], np.isfinite(model.backlog_cost)[where[:, 0]]
         least = np.where(np.isfinite(model.required_stock), model.required_stock, np.minimum(model.idle_stock, 0))
         self._stock = stock = builder.variables("stock", where, np.inf, least.ravel(), unit=unit)
         backlog = builder.variables("backlog", where[may_fall_short], np.inf, unit=unit[may_fall_short])
@@ -116,13 +139,14 @@ class Formulation:
         builder.require("storage", used - Rows.of_numbers(limit), np.isfinite(limit) & model.space.any())
 
     def _values(self, orders: Array) -> Array:
-        batch, frame, model = Batch(self._exact, orders[None]), self._frame, self._model
-        amount = batch.plans.ravel()[frame.cell]
-        is_reached = (amount > 0) & (amount >= frame.least - ABSOLUTE * (frame.step > 0))
-        is_chosen = is_reached & ~np.append(is_reached[1:] & (np.diff(frame.cell) == 0), False)
-        units = np.where(frame.step > 0, np.round(amount / self._scale), amount) * is_chosen
-        stock = (batch.stock[0] + model.idle_stock - self._exact.idle_stock).ravel()
-        is_open = batch.plans[0].any(axis=0).ravel() | self._is_free
+        """The value of every column under a plan (I, J, T)."""
+        batch, layout, model = Batch(self._original, orders[None]), self._layout, self._model
+        amount = batch.plans.ravel()[layout.cell]
+        is_reached = (amount > 0) & (amount >= layout.least - ABSOLUTE * (layout.step > 0))
+        is_chosen = is_reached & ~np.append(is_reached[1:] & (np.diff(layout.cell) == 0), False)
+        units = np.where(layout.step > 0, np.round(amount / self._scale), amount) * is_chosen
+        stock = (batch.stock[0] + model.idle_stock - self._original.idle_stock).ravel()
+        is_open = batch.plans[0].any(axis=0).ravel() | self._is_always_open
         backlog = np.maximum(-stock, 0)[self._may_fall_short]
         return np.concatenate(
             [units, is_chosen[self._has_switch], is_open, stock, backlog, self._terms.values(batch.rows[0])]

@@ -1,4 +1,9 @@
-"""The terms' part of the MILP. A step is held from each side on which it could otherwise gain."""
+"""The terms' part of the MILP: an auxiliary variable for each step, its linearisation, and the terms' limits.
+
+A variable v = step(x) is tied to x by inequalities, with big-Ms from bound propagation. Only the sides that matter are
+stated: v >= step(x) where a lower v could save a cost or help to meet a limit, and v <= step(x) where a higher v could.
+So a max(x, 0) that is only paid for needs one row and no binary.
+"""
 
 import numpy as np
 
@@ -14,54 +19,60 @@ from suppliersel.typing import Array
 
 
 class Linearisation:
+    """Adds the terms' columns and rows to a builder. `costs` then has their cost lines, as sums of columns."""
+
     def __init__(
         self, builder: NamedBuilder, model: Model, bound: Array, signs: Signs, base: list[Rows], gap: Array
     ) -> None:
-        """`base` has the terms' variables before the steps, in the MILP's columns. `gap` is from `strict_gaps`."""
+        """`base` has each block of `Variables` as sums of the MILP's columns. `gap` is from `strict_gaps`."""
         self._builder, self._terms = builder, (terms := model.terms)
         steps, made = terms.step_of_row, slice(model.variables.size, None)
         of_variables = ranges(model, bound, model.least_stock)
-        self._is_part = is_part = steps == Step.POSITIVE_PART
-        self._low, self._high = (each[made] for each in signs)
+        self._is_positive_part = is_part = steps == Step.POSITIVE_PART
+        self._lower_helps, self._higher_helps = (each[made] for each in signs)
         where, sizes = terms.places[terms.step_rows], model.term_sizes[terms.step_rows]
         lower, upper = Ranges(*(ends[made] for ends in of_variables)).outward(sizes, is_part)
         unit = np.where(is_part, power_of_two(sizes / 2**10), 1)
         self._steps = builder.variables("steps", where, upper, lower, ~is_part, unit)
-        self._signs = builder.variables("signs", where[is_part & self._high], 1, whole=True)
+        self._signs = builder.variables("signs", where[is_part & self._higher_helps], 1, whole=True)
 
         self._variables = Rows.stack([*base, self._steps])
         rows = Rows(terms.matrix @ self._variables.matrix, terms.constant)
         limits = of_variables.of_rows(terms.matrix[terms.step_rows], terms.constant[terms.step_rows])
-        self._hold_steps(rows.take(np.arange(len(steps))), limits.outward(sizes), gap[terms.step_rows])
+        self._link_steps(rows.take(np.arange(len(steps))), limits.outward(sizes), gap[terms.step_rows])
         for block in terms.of_role(Role.LIMIT):
             builder.require(block.name, rows.take(np.r_[block.rows]))
         self.costs = rows.take(np.r_[terms.cost_rows])
 
     def values(self, rows: Array) -> Array:
-        """Of these columns, given the terms' rows under a plan."""
+        """The values of the columns `steps` and `signs`, given the values of the terms' rows under a plan."""
         steps = rows[self._terms.step_rows]
-        return np.append(steps, steps[self._is_part & self._high] > 0)
+        return np.append(steps, steps[self._is_positive_part & self._higher_helps] > 0)
 
-    def _hold_steps(self, x: Rows, limits: Ranges, gap: Array) -> None:
-        """`x` is what each step takes, and `gap` the least by which it can be clearly above a whole number."""
-        value, step, low, high = self._steps, self._terms.step_of_row, self._low, self._high
+    def _link_steps(self, x: Rows, limits: Ranges, gap: Array) -> None:
+        """Tie each step's variable to its argument `x`, whose range `limits` gives the big-Ms.
+
+        `gap` is the least by which x can be clearly above 0 or a whole number. `sign` is the binary that picks the
+        branch of max(x, 0): 1 for x, and 0 for 0.
+        """
+        value, step, low, high = self._steps, self._terms.step_of_row, self._lower_helps, self._higher_helps
         least, most, number = np.minimum(limits.lower, 0), np.maximum(limits.upper, 0), Rows.of_numbers
         is_above, is_any, is_count = (step == each for each in (Step.IS_ABOVE_0, Step.ANY, Step.ROUND_UP))
-        sign = self._signs.placed(self._is_part & high)
+        sign = self._signs.placed(self._is_positive_part & high)
         entries = self._terms.matrix[self._terms.step_rows].tocoo()
         of_any = (is_any & low)[entries.row]
 
         for excess, where in (
-            (x - value, (self._is_part | is_count) & low),
-            (x - value.times(most), is_above & low),
-            (self._variables.take(entries.col[of_any]) - value.take(entries.row[of_any]), None),
+            (x - value, (self._is_positive_part | is_count) & low),  # v >= x
+            (x - value.times(most), is_above & low),  # x <= 0 unless v is 1
+            (self._variables.take(entries.col[of_any]) - value.take(entries.row[of_any]), None),  # v >= each binary
         ):
             self._builder.require("step_at_least", excess, where)
         for excess, where in (
-            (value - x + number(least) - sign.times(least), self._is_part),
-            (value - sign.times(most), self._is_part),
-            (value.times(gap - least) + number(least) - x, is_above),
-            (value - x, is_any),
-            (value - x + number(gap - 1), is_count),
+            (value - x + number(least) - sign.times(least), self._is_positive_part),  # v <= x if sign is 1
+            (value - sign.times(most), self._is_positive_part),  # v <= 0 if sign is 0
+            (value.times(gap - least) + number(least) - x, is_above),  # x >= gap if v is 1
+            (value - x, is_any),  # v <= x
+            (value - x + number(gap - 1), is_count),  # x >= v - 1 + gap
         ):
             self._builder.require("step_at_most", excess, where & high)

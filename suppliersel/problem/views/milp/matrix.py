@@ -33,13 +33,13 @@ class MatrixModel:
     least: Array
     most: Array
     columns: dict[str, Indices]
-    """By name: `units`, `is_ordered`, `open`, `stock`, `backlog`, `steps` and `signs`."""
+    """The indices of each block of columns: `units`, `is_ordered`, `open`, `stock`, `backlog`, `steps` and `signs`."""
     rows: dict[str, Indices]
-    """By name, such as `balance`, or that of a term's limit."""
+    """The indices of each block of rows, by a name such as `balance` or that of a term's limit."""
     switch: Indices
-    """For each column of `units`, the column that is 1 where it is above 0."""
+    """For each column of `units`, the binary column that must be 1 for it to be above 0."""
     to_orders: csr_array
-    """Times x, it gives the flat plan."""
+    """`to_orders @ x` is the flat plan."""
     values: Callable[[Array], Array]
     """Gives x for a plan (I, J, T) within the search bound."""
 
@@ -62,13 +62,13 @@ class NamedBuilder(MilpBuilder):
         whole: ArrayLike = False,
         unit: ArrayLike = 1,
     ) -> Rows:
-        """A column for each of `places`. Returns them, to be used in rows."""
+        """Add a column for each row of `places` (n, 3). Returns the columns as sums, to be used in rows."""
         self._places.append(places)
         self._columns[name] = self.add_columns(np.broadcast_to(upper, len(places)), 0, unit, whole, lower)
         return Rows.of_variables(self._columns[name])
 
     def require(self, name: str, excess: Rows, where: Mask | None = None, *, exactly: bool = False) -> None:
-        """Each `excess` is at most 0, or `exactly` 0."""
+        """Add rows that keep each `excess` at most 0, or `exactly` 0; only those marked by `where`, if it is given."""
         excess = excess if where is None else excess.take(np.flatnonzero(where))
         if len(limit := 0.0 - excess.constant):
             self._rows.setdefault(name, []).append(rows := self.add_rows(limit if exactly else -np.inf, limit))

@@ -15,17 +15,21 @@ class Tiers(NamedTuple):
     cell: Indices
     """The flat index of the order; rising."""
     rank: Indices
-    """How many breaks lie below it."""
+    """How many price breaks lie below the tier."""
     least: Array
     most: Array
     price: Array
     fixed: Array
     step: Array
-    """Of which x is a multiple; 0 if it is continuous."""
+    """x is a multiple of this; 0 if it is continuous."""
 
     @classmethod
     def of(cls, model: Model, cells: Indices, bound: Array, wants_dearer: Mask) -> "Tiers":
-        """Where an order `wants_dearer` (flat), as to reach a minimum spend, a tier ends clearly before the next."""
+        """The tiers of these cells, for orders of at most `bound` (I, J, T).
+
+        `wants_dearer` (flat) marks the orders for which paying more can help, as to reach a minimum spend. Their
+        continuous tiers end clearly before an all-units break, or the MILP could pay the higher price at the break.
+        """
         breaks, periods = model.breaks, model.shape[2]
         counts = 1 + np.diff(breaks.starts)[cells // periods]
         cell = np.repeat(cells, counts)
@@ -53,4 +57,5 @@ class Tiers(NamedTuple):
 
 
 def _steps_to(quantity: Array, step: Array) -> Array:
+    """How many multiples of `step` it takes to reach `quantity`, within the tolerance."""
     return np.ceil((quantity - tolerance(quantity)) / np.where(step > 0, step, 1))
