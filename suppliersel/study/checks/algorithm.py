@@ -32,7 +32,7 @@ def check(algorithm: str, registry: Registry) -> dict[str, str | None]:
     """Each check that was made, with what went wrong or None. A failure ends the list."""
     spec = registry.resolve(algorithm)
     model = Model.compile(load("paper-1-1-1"))
-    # Schedules that follow the clock cannot repeat, so a black-box algorithm gets none.
+    # Schedules that follow the clock cannot repeat, so a black-box algorithm gets no time limit.
     budget = Budget(_EVALUATIONS) if spec.kind == "black-box" else Budget(_EVALUATIONS, _SECONDS, is_default=True)
     job = Job(model.instance, "check", algorithm, spec.fingerprints, budget, 1, stall_limit=10, audit=True)
 
@@ -45,7 +45,7 @@ def check(algorithm: str, registry: Registry) -> dict[str, str | None]:
         verdicts = _single_run(first, must_evaluate=spec.kind != "exact")
         if any(verdicts.values()):
             return verdicts
-        # Again in the same process, for state that leaks between runs; and in a new one, for chance.
+        # Again in the same process, for state that leaks between runs; and in a new one, for unseeded randomness.
         repeats = [run(worker, 1), run(fresh, 1)]
         others = [] if spec.deterministic else [run(worker, seed) for seed in (2, 3)]
         for later in (*repeats, *others):
@@ -69,12 +69,14 @@ def check(algorithm: str, registry: Registry) -> dict[str, str | None]:
 
 
 def without_an_offer(instance: Instance) -> Instance:
+    """The instance without the first supplier's offer of the first item, so that the box has lower == upper there."""
     price = instance.price.copy()
     price[0, 0] = np.nan
     return Instance.from_dict({**instance.to_dict(), "price": price})
 
 
 def _single_run(run: Run, *, must_evaluate: bool) -> dict[str, str | None]:
+    """The verdicts of the checks that one run can decide: `RUNS`, `VALID` and `STOPS`."""
     if fault := run.notes.get("fault"):
         return {RUNS: None, VALID: fault}
     if run.status == "error":
@@ -92,7 +94,8 @@ def _single_run(run: Run, *, must_evaluate: bool) -> dict[str, str | None]:
 
 
 def _same_points(one: Run, other: Run) -> bool:
-    if one.kind == "exact" and one.status == other.status == "optimal":  # its way there may follow the clock
+    """Whether two runs evaluated the same batches. Two proved optima of an exact method need only be equal."""
+    if one.kind == "exact" and one.status == other.status == "optimal":  # the search may depend on timing
         return closes(one.profit or 0, other.profit or 0) and closes(other.profit or 0, one.profit or 0)
     first, second = one.notes["batches"], other.notes["batches"]
     if one.kind != "black-box" and min(one.seconds, other.seconds) >= 0.9 * _SECONDS:

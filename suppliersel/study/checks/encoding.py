@@ -24,6 +24,8 @@ _PROBE = "plugin-check"
 
 
 class _Probe:
+    """An algorithm that evaluates two corners of the box and 40 random points, and then again in reverse order."""
+
     def solve(self, task: Task) -> None:
         points = np.vstack([task.lower, task.upper, task.rng.uniform(task.lower, task.upper, (40, task.lower.size))])
         first, again = (np.column_stack(task.evaluate(each)) for each in (points, points[::-1]))

@@ -1,4 +1,4 @@
-"""`plugin check` for a term: whether plain NumPy, the evaluator, the pymoo view and the Pyomo MILP agree on it."""
+"""`plugin check` for a term: whether NumPy itself, the evaluator, the pymoo view and the Pyomo MILP agree on it."""
 
 import math
 import warnings
@@ -23,12 +23,12 @@ PYMOO = "the pymoo view agrees with the evaluator"
 PYOMO = "the Pyomo MILP agrees with the evaluator"
 
 _SHAPE = {"items": 2, "suppliers": 3, "periods": 4}
-"""No two are alike, so that a wrong axis shows."""
+"""The sizes of the made-up instances. No two are alike, so that a wrong axis shows."""
 _INSTANCES, _PLANS = 8, 4
 
 
 def check_term(name: str, registry: Registry) -> dict[str, str | None]:
-    """On made-up instances, whose fields range over many sizes. Each check, with what went wrong or None."""
+    """Each check, with what went wrong or None, on made-up instances whose fields range over many sizes."""
     vocabulary, rng = Vocabulary(registry), np.random.default_rng(0)
     if name not in vocabulary.terms:
         return {COMPILES: "its fields cannot be used; see the warning"}
@@ -42,12 +42,12 @@ def check_term(name: str, registry: Registry) -> dict[str, str | None]:
         model, has_effect = Model.compile(instance), has_effect or instance.terms is not None
         values = {key: getattr(instance, key) for key in (*AXES, *FIELDS)} | dict(instance.extras)
         for plan in _plans(model, rng):
-            plain = NumericPlan(plan.orders, plan.orders * instance.price, plan.stock)
+            numeric = NumericPlan(plan.orders, plan.orders * instance.price, plan.stock)
             with np.errstate(all="ignore"):
-                vocabulary.terms[name]().define(plain, vocabulary.data_for(name, values))
+                vocabulary.terms[name]().define(numeric, vocabulary.data_for(name, values))
             seen.add(plan.feasible)
             for check, fault in (
-                (NUMPY, _by_numpy(model, plan, plain)),
+                (NUMPY, _by_numpy(model, plan, numeric)),
                 (PYMOO, _by_pymoo(model, plan)),
                 (PYOMO, _by_pyomo(model, plan)),
             ):
@@ -62,7 +62,11 @@ def check_term(name: str, registry: Registry) -> dict[str, str | None]:
 
 
 def _made_up(fields: dict[str, Any], at: int, rng: np.random.Generator) -> dict[str, Any]:
-    """Fields by few axes tend to be caps, so they grow from one instance to the next."""
+    """The data of random instance number `at`, with values for the term's `fields`.
+
+    A field with at most one axis, or a term's only field, tends to be a cap. So its scale grows fourfold from one
+    instance to the next.
+    """
     items, suppliers, periods = _SHAPE.values()
     data: dict[str, Any] = {
         "rules": "classic",
@@ -81,7 +85,10 @@ def _made_up(fields: dict[str, Any], at: int, rng: np.random.Generator) -> dict[
 
 
 def _plans(model: Model, rng: np.random.Generator) -> Iterator[Evaluation]:
-    """Each meets demand, from one supplier an item or from changing ones, some of it early."""
+    """Random plans that order enough for demand, cut to the search bound, and costed.
+
+    Half keep one supplier for each item, and half draw one for each period. The last two may order early.
+    """
     items, suppliers, periods = model.shape
     for at in range(_PLANS):
         orders, chosen = np.zeros(model.shape), rng.integers(suppliers, size=(items, periods if at % 2 else 1))
@@ -91,14 +98,15 @@ def _plans(model: Model, rng: np.random.Generator) -> Iterator[Evaluation]:
         yield evaluate_plan(model, np.minimum(orders, model.search_bound))
 
 
-def _by_numpy(model: Model, plan: Evaluation, plain: NumericPlan) -> str | None:
+def _by_numpy(model: Model, plan: Evaluation, numeric: NumericPlan) -> str | None:
+    """How the evaluator's broken limits or costs differ from those of `define` on NumPy arrays; None if they agree."""
     limits = dict(model.terms.limits).keys()
     broken = {each.constraint for each in plan.violations} & limits
-    by_numpy = {name for name, excess in plain.stated if (excess > 0).any()} & limits
+    by_numpy = {name for name, excess in numeric.stated if (excess > 0).any()} & limits
     if broken != by_numpy:
         return f"it finds {sorted(broken)} broken, and NumPy {sorted(by_numpy)}"
     for line in set(model.terms.costs) - limits:
-        amount = sum(float(each.sum()) for name, each in plain.stated if name == line)
+        amount = sum(float(each.sum()) for name, each in numeric.stated if name == line)
         if not math.isclose(plan.costs[line], amount, rel_tol=1e-9, abs_tol=1e-6):
             return f"its {line} is {plan.costs[line]:.10g}, and NumPy's {amount:.10g}"
     return None
@@ -118,6 +126,7 @@ def _by_pyomo(model: Model, plan: Evaluation) -> str | None:
 
 
 def _difference(plan: Evaluation, profit: float | None) -> str | None:
+    """How a view's `profit`, which is None for infeasible, differs from the evaluator's; None if they agree."""
     if (profit is not None) != plan.feasible:
         return f"it calls a plan {'infeasible' if plan.feasible else 'feasible'} that is not"
     if profit is not None and not math.isclose(profit, plan.profit, rel_tol=1e-6, abs_tol=1e-4):

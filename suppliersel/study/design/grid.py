@@ -11,7 +11,7 @@ from suppliersel.settings import join_settings, split_settings
 
 
 def expand(spec: str, grid: Mapping[str, object]) -> list[str]:
-    """The grid's values replace those of the SPEC."""
+    """One SPEC for each combination of the grid's values, which replace those that `spec` has."""
     name, fixed = split_settings(spec)
     axes = {key: value if isinstance(value, list) else [value] for key, value in grid.items()}
     for key, values in axes.items():
@@ -22,9 +22,9 @@ def expand(spec: str, grid: Mapping[str, object]) -> list[str]:
     specs, varied = [], [key for key, values in axes.items() if len(values) > 1 and key != "label"]
     for point in product(*axes.values()):
         settings: dict[str, object] = {**fixed, **dict(zip(axes, point, strict=True))}
-        if "label" in settings:  # each point of a grid needs one of its own
+        if "label" in settings:  # each point of a grid needs a label of its own
             label = str(settings["label"]).strip('"')
-            label += f" ({join_settings('', {key: settings[key] for key in varied})[1:]})" * bool(varied)
+            label += f" ({join_settings('', {key: settings[key] for key in varied})[1:]})" if varied else ""
             settings["label"] = f'"{label}"' if "," in label else label
         specs.append(join_settings(name, settings))
     return specs
@@ -35,7 +35,7 @@ def with_settings(specs: Iterable[str], settings: Mapping[str, object], registry
     if not isinstance(settings, Mapping):
         raise InputError(f'settings cannot be {settings!r:.40}. Give a dict, such as {{"encoding": "pairs"}}.')
     of_encodings = {key for entry in registry.encodings.values() for key in entry.defaults} - set(HARNESS_SETTINGS)
-    settings = {PREFIX * (key in of_encodings) + str(key): value for key, value in settings.items()}
+    settings = {(PREFIX if key in of_encodings else "") + str(key): value for key, value in settings.items()}
     for key in settings:
         if key not in HARNESS_SETTINGS and not key.startswith(PREFIX):
             raise InputError(f"'{key}' is no setting of the harness. {suggest(key, HARNESS_SETTINGS)}")

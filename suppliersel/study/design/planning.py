@@ -33,6 +33,7 @@ def plan_study(
     exact: bool = True,
     diversity: bool = False,
 ) -> Study:
+    """Every algorithm on every instance that it understands. With `exact`, `highs` is added as the reference."""
     specs = [registry.resolve(spec) for spec in with_settings(algorithms, settings or {}, registry)]
     if exact and not any(spec.canonical == REFERENCE for spec in specs):
         specs.insert(0, registry.resolve(REFERENCE))

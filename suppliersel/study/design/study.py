@@ -29,15 +29,15 @@ DEFAULT_ALGORITHMS = (
     "lp-search",
 )
 STAND_INS = {"lp-search": "replan"}
-"""For the default algorithms, on a model that they do not understand."""
+"""What replaces a default algorithm on a model that it does not understand."""
 DEFAULT_RUNS = 10
 MAX_RUNS = 5_000_000
-"""In one study or tuning. Listing them alone takes minutes and gigabytes."""
+"""The most runs in one study or tuning. Merely listing so many takes minutes and gigabytes."""
 
 
 @dataclass(frozen=True)
 class Cell:
-    """The runs of one algorithm on one model."""
+    """The runs of one algorithm on one model: a cell of the study's table, and nothing to do with an order's index."""
 
     model: Model
     spec: Spec
@@ -50,17 +50,19 @@ class Cell:
 
 @dataclass(frozen=True)
 class Study:
+    """The runs to make: algorithms on models, with one budget, and one seed from which each run's own is derived."""
+
     cells: tuple[Cell, ...]
     registry: Registry
     budget: Budget
     seed: int = 0
     stall_limit: float = STALL_LIMIT
     kind: str = "comparison"
-    """Or `reproduction`, which has a report of its own; or `tuning`, whose trials all meet the same seeds."""
+    """`comparison`; `reproduction`, which has a report of its own; or `tuning`, whose trials all get the same seeds."""
     left_out: tuple[str, ...] = ()
     """Why some algorithms do not run on some instances."""
     versions: dict[str, str] = field(default_factory=dict)
-    """Of what chose its runs, to be kept with each."""
+    """The versions of the software that chose the runs, such as Optuna. They are stored with each run."""
 
     def __post_init__(self) -> None:
         whole_number("seed", self.seed, 0)
@@ -85,7 +87,7 @@ class Study:
             model, spec = cell.model, cell.spec
             budget = self.budget.for_kind(spec.kind)
             diversity = cell.diversity and spec.kind == "black-box"
-            # Seeds ignore the budget and the source, so that an edited plugin meets the same seeds again.
+            # Seeds ignore the budget and the source, so that an edited plugin gets the same seeds again.
             owner = self.kind if self.kind == "tuning" else spec.canonical
             first_seed = int(identity(int(self.seed), model.instance.name, model.digest, owner), 16)
             limits = budget.evaluations, budget.seconds, budget.is_default and spec.kind != "black-box"
@@ -133,6 +135,7 @@ def cross(instances: Sequence[Instance], specs: Iterable[Spec], runs: int, diver
 
 
 def with_stand_ins(cells: Iterable[Cell], registry: Registry) -> tuple[Cell, ...]:
+    """The cells, with the stand-in for each algorithm that has one and does not understand its model."""
     return tuple(
         replace(cell, spec=registry.resolve(STAND_INS[cell.spec.name]))
         if cell.spec.name in STAND_INS and cell.spec.beyond(cell.model.extensions)
@@ -142,7 +145,10 @@ def with_stand_ins(cells: Iterable[Cell], registry: Registry) -> tuple[Cell, ...
 
 
 def understood(cells: Sequence[Cell]) -> tuple[tuple[Cell, ...], tuple[str, ...]]:
-    """The cells whose algorithm understands their model, and a sentence for each algorithm that is left out."""
+    """The cells whose algorithm understands their model, and a sentence for each algorithm that is left out.
+
+    A model that no algorithm understands is bad input.
+    """
     kept: list[Cell] = []
     unfit: dict[str, list[Cell]] = {}
     for cell in cells:

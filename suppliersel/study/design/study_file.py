@@ -12,6 +12,8 @@ from suppliersel.study.design.grid import expand
 
 
 class _StudyFile(BaseModel):
+    """The keys that a study file may have, with their types."""
+
     model_config = ConfigDict(extra="forbid", strict=True)
 
     format: int = Field(1, ge=1, le=1)
@@ -31,7 +33,7 @@ class _StudyFile(BaseModel):
 
 
 def read_study_file(path: Path) -> dict[str, Any]:
-    """The arguments of `compare` that the file sets. Its paths count from its own folder."""
+    """The arguments of `compare` that the file sets. Paths in it are relative to its own folder."""
     try:
         study = _StudyFile.model_validate(read_toml(path))
         settings = study.model_dump(exclude_none=True, exclude={"format"})
@@ -50,7 +52,7 @@ def read_study_file(path: Path) -> dict[str, Any]:
 
 
 def _expand(entry: Any) -> list[str]:
-    """A SPEC, or a table with a `name` in which each list is an axis of a grid."""
+    """The SPECs of one entry of `algorithms`: a SPEC, or a table with a `name` whose lists are the axes of a grid."""
     if isinstance(entry, str):
         return [entry]
     if not isinstance(entry, dict) or not isinstance(entry.get("name"), str):
@@ -62,6 +64,7 @@ def _expand(entry: Any) -> list[str]:
 
 
 def _explain(error: Any) -> str:
+    """One of pydantic's errors as a message for the user."""
     place = " ".join(map(str, error["loc"]))
     if error["type"] == "extra_forbidden":
         return f"unknown key '{place}'. {suggest(place, _StudyFile.model_fields)}"

@@ -23,6 +23,8 @@ _QUEUED_PER_THREAD = 4
 
 
 class DaskExecutor:
+    """An `Executor` that submits jobs to a Dask scheduler, and keeps a few queued for each thread of the cluster."""
+
     def __init__(self, address: str, plugins: Sequence[Source], needed: Mapping[str, str]) -> None:
         """Connect, and refuse workers that lack one of the `needed` algorithms, by name and fingerprint."""
         try:
@@ -112,7 +114,10 @@ class DaskExecutor:
 
 
 class _Parcel:
-    """Opaque to Dask, which would take dataclasses and tuples apart in search of futures."""
+    """A job with its plugins and its study's token.
+
+    It is an ordinary class, since Dask would take a dataclass or a tuple apart in search of futures.
+    """
 
     def __init__(self, job: Job, plugins: Sequence[Source], token: str) -> None:
         self.job, self.plugins, self.token = job, plugins, token
@@ -121,14 +126,18 @@ class _Parcel:
 # What follows runs on the cluster.
 
 _workers: dict[int, tuple[str, Worker]] = {}
+"""By Dask thread: the token of the study that it last served, and its worker process."""
 _stopped: set[str] = set()
+"""The tokens of the studies that have been closed."""
 
 
 def _same(instance: Instance) -> Instance:
+    """The identity function, as a Dask task that holds an instance on the cluster."""
     return instance
 
 
 def _run(parcel: _Parcel, instance: Instance) -> Run | Failure:
+    """Run a job in this thread's worker process. Each study gets a new process."""
     thread = threading.get_ident()
     token, worker = _workers.get(thread, ("", None))
     if worker is None or token != parcel.token:
@@ -149,6 +158,7 @@ def _close_workers(study: str) -> None:
 
 
 def _inventory(plugins: Sequence[Source]) -> dict[str, str]:
+    """The fingerprint of each extension that a worker process on this machine can load."""
     worker = Worker(plugins)
     try:
         return worker.fingerprints()

@@ -22,13 +22,13 @@ from suppliersel.study.store.shelf import changing_study
 from suppliersel.study.store.store import Store
 
 Progress = Callable[[int, int, int], None]
-"""Is told how many runs are made, how many there are to make, and how many are reused."""
+"""A callback that is told how many runs are made, how many there are to make, and how many are reused."""
 
 
 def execute(
     study: Study, folder: Path, *, jobs: int | None, scheduler: str | None, command: str, progress: Progress
 ) -> None:
-    """The caller is `holding` the folder."""
+    """Make the study the folder's latest, and make the runs that it lacks. The caller is `holding` the folder."""
     for model in study.models:
         for reason in why_infeasible(model):
             warnings.warn(f"{model.instance.name} is infeasible: {reason}", stacklevel=2)
@@ -59,7 +59,7 @@ def execute(
 
 
 def make_runs(study: Study, store: Store, to_do: list[str | None], executor: Executor, progress: Progress) -> None:
-    """`to_do` is from `Store.register`."""
+    """Make each run that has a key in `to_do`, which comes from `Store.register`, and commit it as it ends."""
     models = {id(model.instance): model for model in study.models}
     made, total = 0, len(to_do) - to_do.count(None)
     jobs = (replace(job, key=key) for (_, _, job), key in zip(study.jobs(), to_do, strict=True) if key)

@@ -14,9 +14,12 @@ from suppliersel.study.running.process import Failure, Worker
 T = TypeVar("T")
 Outcome = tuple[Job, Run | Failure]
 _AHEAD_OF_STORE = 32
+"""How many outcomes may wait to be stored, beyond one for each worker, before the workers pause."""
 
 
 class Executor(Protocol):
+    """Runs jobs in parallel, on this machine or on a cluster."""
+
     def run(self, jobs: Iterator[Job]) -> Iterator[list[Outcome]]:
         """Yield outcomes as they come, together where several are waiting."""
 
@@ -25,6 +28,8 @@ class Executor(Protocol):
 
 
 class LocalExecutor:
+    """An `Executor` with `count` worker processes, by default one for each core. A thread drives each."""
+
     def __init__(self, plugins: Sequence[Source], count: int | None) -> None:
         count = count or _cores()
         self._workers = [Worker(plugins) for _ in range(count)]
@@ -53,6 +58,7 @@ class LocalExecutor:
         return [item for item in take_waiting(self._outcomes, 0) if isinstance(item, tuple)]
 
     def _drive(self, worker: Worker, jobs: Iterator[Job]) -> None:
+        """Feed jobs to one worker and queue their outcomes. A None in the queue says that this thread has ended."""
         try:
             while self._room.acquire() and not self._closed:
                 with self._lock:

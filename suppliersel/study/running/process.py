@@ -1,7 +1,7 @@
-"""The outside of a worker process: give it a job, and end it if it hangs.
+"""The parent's side of a worker process: give it a job, and end it if it hangs. `worker.py` is the other side.
 
-It is a fresh interpreter, not `multiprocessing`: that needs no `__main__` guard, works in notebooks and
-inside Dask's daemon workers, and lets a run be watched by its heartbeat.
+The process is a fresh interpreter, not one of `multiprocessing`. So it needs no `__main__` guard, works in notebooks
+and inside Dask's daemon workers, and lets a run be watched by its heartbeat.
 """
 
 import json
@@ -36,13 +36,14 @@ _ONE_THREAD = dict.fromkeys(
     "1",
 )
 _GRACE_SECONDS, _GRACE_SHARE = 3.0, 0.1
+"""A run is killed once it is past its time limit by these seconds plus this share of the limit."""
 _TO_SET_UP, _TO_SET_UP_AN_ORDER = 8.0, 1e-5
-"""Seconds for imports, and for the arrays of a large model."""
+"""Further seconds for setting a run up: a fixed time for imports, and a time for each order, for a model's arrays."""
 
 
 @dataclass
 class Failure(Exception):
-    """A run that did not come back."""
+    """A run that its worker did not return, because the process hung, died or lacked the plugin."""
 
     status: str
     error: str
@@ -57,7 +58,7 @@ class Failure(Exception):
 
 
 class Worker:
-    """Starts its process when first needed, and again after each failure."""
+    """A handle on one worker process, which it starts when first needed, and again after each failure."""
 
     def __init__(self, plugins: Sequence[Source]) -> None:
         self._plugins = tuple(plugins)
@@ -68,7 +69,7 @@ class Worker:
         self._load_failures: list[str] = []
 
     def fingerprints(self) -> dict[str, str]:
-        """Of each extension that the process can run."""
+        """The fingerprint of each extension that the process can run. Starts the process if need be."""
         if self._process is None or self._process.poll() is not None:
             self._start()
         return self._fingerprints
@@ -124,6 +125,7 @@ class Worker:
         )
 
     def _await(self, job: Job) -> Run:
+        """Follow the worker's events until the run is done. Raises `Failure` if it is overdue or the process dies."""
         limit, started, evaluations = job.budget.seconds, None, 0
         deadline, overdue = time.monotonic() + STALL_LIMIT, "it hung before it began"
         while True:
@@ -150,6 +152,7 @@ class Worker:
                 overdue = f"it ran on past its time limit of {limit:g} s"
 
     def _receive(self, deadline: float, overdue: str) -> tuple[str, Any]:
+        """The worker's next event and its payload. Past the `deadline`, raises a timeout whose text is `overdue`."""
         while True:
             process = self._process
             try:
@@ -190,9 +193,10 @@ class Worker:
 
 
 def _patience_for(stage: str | None, job: Job) -> tuple[float, str]:
-    """Seconds for a stage of setting a run up, and what to say after them. None is Numba's compiler.
+    """The seconds allowed for a stage of setting a run up, and the error to give after them.
 
-    `prepare` is there for slow work, so a time limit does not cut it short. An encoding has no such excuse.
+    The stage is `encoding`, `prepare`, or None while Numba compiles. `prepare` is meant for slow work, so it gets the
+    stall limit. An encoding gets only the time limit, if there is one and the stall limit is at its default.
     """
     if stage is None:
         return STALL_LIMIT, "it hung while Numba compiled for it"
@@ -202,11 +206,16 @@ def _patience_for(stage: str | None, job: Job) -> tuple[float, str]:
 
 
 def _environment() -> dict[str, str]:
-    """Dask has its workers give freed memory back at once, which makes a run take 1.7 times as long."""
+    """The environment of a worker process, with numerical libraries held to one thread.
+
+    Dask sets MALLOC_TRIM_THRESHOLD_, so that freed memory is given back at once. That makes a run take 1.7 times as
+    long, so the variable is left out.
+    """
     return {name: value for name, value in os.environ.items() if name != "MALLOC_TRIM_THRESHOLD_"} | _ONE_THREAD
 
 
 def _relay(pipe: IO[bytes], events: SimpleQueue[tuple[str, Any]]) -> None:
+    """Queue each event that the worker writes to its pipe, and `closed` when the pipe ends."""
     with pipe, suppress(EOFError, OSError, pickle.UnpicklingError):
         while True:
             events.put(pickle.load(pipe))

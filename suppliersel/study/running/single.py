@@ -19,7 +19,7 @@ _SECONDS_TO_HAND_BACK = 1.3
 def run_once(
     model: Model, algorithm: str, registry: Registry, budget: Budget, seed: int, stall_limit: float | None
 ) -> tuple[Run, bool]:
-    """The run, and whether Ctrl-C cut it short, which keeps its best plan."""
+    """The run, and whether Ctrl-C cut it short. An interrupted run keeps its best plan."""
     spec = registry.resolve(algorithm)
     refuse_unfit(model, spec)
     study = Study((Cell(model, spec, 1),), registry, budget, seed, STALL_LIMIT if stall_limit is None else stall_limit)

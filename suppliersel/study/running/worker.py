@@ -29,6 +29,7 @@ _AUDITED_BATCHES = 2000
 
 
 def serve() -> None:
+    """Answer the parent's requests until it goes away. Requests and events are pickled (name, payload) tuples."""
     inbox, outbox = _take_standard_streams()
     requests: SimpleQueue[tuple[str, Any]] = SimpleQueue()
     signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -47,6 +48,8 @@ def serve() -> None:
 
 
 class _Server:
+    """Handles the parent's requests. Each of `plugins`, `instance` and `job` goes to the method of that name."""
+
     def __init__(self, outbox: IO[bytes]) -> None:
         self._outbox = outbox
 
@@ -59,6 +62,7 @@ class _Server:
         self._model = Model.compile(instance)
 
     def job(self, job: Job) -> None:
+        """Make a run, with heartbeats while it evaluates. `done` carries it, and whether it left a busy thread."""
         batches: list[str] = []
         ledgers: list[Ledger] = []
         last_beat = 0.0
@@ -97,6 +101,8 @@ class _Server:
         send = self._send
 
         class Compiling(event.Listener):
+            """Reports when Numba first takes its compiler lock, which is re-entrant, and when it lets go of it."""
+
             depth = 0
 
             def on_start(self, _: object) -> None:
@@ -128,6 +134,7 @@ def _take_standard_streams() -> tuple[IO[bytes], IO[bytes]]:
 
 
 def _listen(inbox: IO[bytes], requests: SimpleQueue[tuple[str, Any]]) -> None:
+    """Queue the parent's requests, in a thread of its own so that `interrupt` can reach a run in progress."""
     try:
         while True:
             request, payload = pickle.load(inbox)

@@ -11,11 +11,14 @@ from suppliersel.plugin.imports import differing
 from suppliersel.settings import name_of
 from suppliersel.study.design.job import identity
 from suppliersel.study.store import keys, schema
-from suppliersel.study.store.outline import Member, Outline, Posed, stored
+from suppliersel.study.store.outline import Member, Outline, StoredProblem, stored
 
 
 def joined(db: Connection, studies: Sequence[Outline]) -> Outline:
-    """The first study sets the budgets. It also wins where a name stands for other data, settings or code."""
+    """One study of all the runs of `studies` that may be compared. Its setting `left_out` explains the others.
+
+    The first study sets the budgets. It also wins where a name stands for other data, settings or code.
+    """
     union = _Union(db, studies[0])
     for study in studies:
         union.add(study)
@@ -38,7 +41,7 @@ def joined(db: Connection, studies: Sequence[Outline]) -> Outline:
 
 
 class _Method(NamedTuple):
-    """What a name stands for in the union."""
+    """An algorithm of the joined study: its name, a hash of its settings, and its code."""
 
     name: str
     settings: str
@@ -47,10 +50,13 @@ class _Method(NamedTuple):
 
 
 class _Union:
+    """Collects the instances, algorithms and runs of several studies, each once."""
+
     def __init__(self, db: Connection, first: Outline) -> None:
         self._db, self._budgets = db, first.settings["budgets"]
-        self.problems: list[Posed] = []
+        self.problems: list[StoredProblem] = []
         self.members: dict[tuple[int, str, str], Member] = {}
+        """By the instance's position, the algorithm's name and the seed."""
         self.specs: dict[str, str] = {}
         self.left_out: list[str] = []
         self._methods: list[_Method] = []
@@ -65,12 +71,14 @@ class _Union:
             place, name = places[member.problem], names[member.algorithm]
             if place is None or name is None:
                 continue
-            # One seed counts once, also if it ran with and without diversity: the first that ended well, or at all.
+            # A seed counts once, even if it ran with and without diversity. The first run that ended well is kept;
+            # failing that, the first that was made.
             run, status = (place, name, keys.seed_of(member.key)), statuses.get(member.key)
             if (merit := (status is not None) + (status not in (None, *FAILURES))) > self._merit.get(run, -1):
                 self.members[run], self._merit[run] = member._replace(problem=place, algorithm=name), merit
 
-    def _place(self, problem: Posed, study: Outline) -> int | None:
+    def _place(self, problem: StoredProblem, study: Outline) -> int | None:
+        """The instance's position in the union, to which a new one is added. None if its name has other data there."""
         for place, other in enumerate(self.problems):
             if (other.name, other.rules) == (problem.name, problem.rules):
                 if other.instance_id == problem.instance_id or self._digest(other) == self._digest(problem):
@@ -82,11 +90,11 @@ class _Union:
         self.problems.append(problem)
         return len(self.problems) - 1
 
-    def _digest(self, problem: Posed) -> str:
+    def _digest(self, problem: StoredProblem) -> str:
         return schema.model_in(self._db, problem.instance_id).digest
 
     def _name(self, algorithm: str, study: Outline) -> str | None:
-        """What the union calls it; None if it is left out."""
+        """The algorithm's name in the union; None if it is left out. Equal settings and code share one name."""
         members, spec = [each for each in study.members if each.algorithm == algorithm], study.spec(algorithm)
         if not (first := next(stored(self._db, "kind, parameters", members), None)):
             return self._leave_out(algorithm, study, "none of its runs has been made")

@@ -1,11 +1,11 @@
 """The keys of stored runs. A run that ended well keeps its key for good, so a list of keys always means the same runs.
 
-A key is `CELL-SEED`, where the cell stands for the model, the SPEC, its plugin's source and the budget. Two things
-may follow:
+A key is `CELL-SEED`. `CELL` is a hash of what the runs of one `Cell` of a study share: the model, the SPEC, its
+plugin's source and the budget. Two things may follow:
 
 - `-VARIANT`, where that key is taken by a run of other code, as after an edit to a module that the plugin imports.
-- `~...` in a study that another has followed, for a run that failed or was never made. A later study may make it
-  under the open key, and this one goes on showing what it had.
+- `~...`, which seals the key of a run that failed or was never made, once its study is no longer the latest. A later
+  study may make the run under the open key, which lacks this ending, and the earlier study still shows what it had.
 """
 
 from suppliersel.study.design.job import identity
@@ -20,7 +20,7 @@ def seed_of(key: str) -> str:
 
 
 def suffix_of(key: str) -> str:
-    """Empty, or `-VARIANT`."""
+    """The key's `-VARIANT`, or an empty string."""
     return opened(key).removeprefix(f"{cell_of(key)}-{seed_of(key)}")
 
 
@@ -30,9 +30,10 @@ def variant(key: str, *reasons: object) -> str:
 
 
 def sealed(key: str, *content: object) -> str:
-    """Without `content`, it is a key that no run ever has."""
+    """The sealed key for a failed run with this `content`. Without `content`, a key that no run ever has."""
     return f"{opened(key)}~{identity(*content) if content else ''}"
 
 
 def opened(key: str) -> str:
+    """The key without its seal."""
     return key.partition("~")[0]

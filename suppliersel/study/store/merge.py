@@ -18,7 +18,10 @@ from suppliersel.study.store.tunings import save_tuning, tunings_in
 
 
 def check_sources(sources: Sequence[Path], out: Path) -> None:
-    """Each is read to its end, so that damage is blamed on it, and found before anything is written."""
+    """Refuse folders that cannot be merged into `out`.
+
+    Each is read to its end, so that damage is blamed on the right folder, and found before anything is written.
+    """
     if len({source.resolve() for source in sources}) < 2:
         raise InputError("name at least two different result folders to merge.")
     for source in sources:
@@ -29,6 +32,7 @@ def check_sources(sources: Sequence[Path], out: Path) -> None:
 
 
 def _count_studies(source: Path) -> int:
+    """How many studies a folder holds. All its contents are decoded on the way, to find any damage."""
     path = schema.store_in(source)
     with closing(schema.connect(path)) as db, schema.explained(path, "read", ValueError, LookupError, TypeError):
         shapes = {row["id"]: schema.decode_instance(row["json"]).shape for row in db.execute("SELECT * FROM instances")}
@@ -42,10 +46,13 @@ def _count_studies(source: Path) -> int:
 
 
 def merge_into(out: Path, sources: Sequence[Path]) -> None:
-    """The caller is `holding` the folder. Each study is kept, and the latest of each source are joined in a new one."""
+    """Copy every study of the sources into `out`, and join the latest of each source in a new study.
+
+    The caller is `holding` the folder `out`.
+    """
     path, latest, notes, versions = out / schema.FILE, list[Outline](), list[str](), {}
     with closing(schema.connect(path, create=True)) as db, schema.explained(path, "write"), changing_study(out, db):
-        if before := outline.latest(db):  # before runs come in under its keys
+        if before := outline.latest(db):  # seal it first, or copied runs could fill its open keys
             outline.keep(db, outline.sealed(db, before))
         for source in sources:
             with closing(schema.connect(source / schema.FILE)) as theirs, schema.transaction(theirs):
@@ -68,9 +75,10 @@ def merge_into(out: Path, sources: Sequence[Path]) -> None:
 
 
 def _copy_runs(source: Connection, target: Connection) -> tuple[dict[str, str], int]:
-    """No run takes the place of another: where its key is taken, it gets a new one.
+    """Copy all instances and runs. No run takes the place of another: where its key is taken, it gets a new one.
 
-    Returns the key that each now has, and how many contradict a run of the same code and seed that is there.
+    Returns the new key for each old one, and how many runs differ in profit from one of the same code and seed that the
+    target holds.
     """
     target.executemany(
         "INSERT OR IGNORE INTO instances VALUES (?, ?)", source.execute("SELECT id, json FROM instances")
@@ -90,6 +98,7 @@ def _copy_runs(source: Connection, target: Connection) -> tuple[dict[str, str], 
 
 
 def _versions(db: Connection, study: Outline) -> dict[str, set[str]]:
+    """For each package, and for the processor, the versions that the study's runs were made with."""
     found = defaultdict(set)
     for text in {row["versions"] for _, row in outline.stored(db, "versions", study.members)}:
         for name, version in {PROCESSOR: "not recorded", **json.loads(text)}.items():
@@ -98,6 +107,7 @@ def _versions(db: Connection, study: Outline) -> dict[str, set[str]]:
 
 
 def _differences(versions: dict[Path, dict[str, set[str]]]) -> Iterator[str]:
+    """A sentence for each package, or the processor, that differs between the folders."""
     for name in sorted({name for each in versions.values() for name in each}):
         used = {source: " and ".join(sorted(each[name])) for source, each in versions.items() if name in each}
         if len(set(used.values())) > 1:

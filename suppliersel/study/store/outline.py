@@ -15,29 +15,37 @@ from suppliersel.study.store.schema import PUT_ROW, ROW, has_table, transaction
 _PAGE = 200
 
 
-class Posed(NamedTuple):
-    """An instance under its rules."""
+class StoredProblem(NamedTuple):
+    """An instance under its rules: a row of the table `problems`."""
 
     name: str
     rules: str
     instance_id: str
     tolerance_worth: float
+    """As `Model.tolerance_worth`."""
     shipped_profit: float | None
+    """The best known profit that came with the package, if any; `shipped_bound` is the best known bound."""
     shipped_bound: float | None
 
 
 class Member(NamedTuple):
+    """One run of a study, which need not have been made yet: a row of the table `members`."""
+
     problem: int
+    """An index into `Outline.problems`."""
     algorithm: str
-    """Its label, or else its SPEC."""
+    """The algorithm's label, or else its SPEC."""
     number: int
+    """Counts the runs of this algorithm on this instance, from 1."""
     key: str
 
 
 @dataclass(frozen=True)
 class Outline:
+    """One study of a store. Studies share the table of runs, and name their own by key."""
+
     settings: dict[str, Any]
-    problems: list[Posed]
+    problems: list[StoredProblem]
     members: list[Member]
 
     @property
@@ -46,7 +54,7 @@ class Outline:
 
     @property
     def identity(self) -> str:
-        """Equal for studies that have the same runs, under whatever labels. A merged one is apart from its sources."""
+        """A hash of the study's run keys, whatever the labels. A merged study differs from one that is not."""
         return identity(sorted({keys.opened(member.key) for member in self.members}), "merged" in self.settings)
 
     def spec(self, algorithm: str) -> str:
@@ -56,6 +64,7 @@ class Outline:
         return Outline({**self.settings, "number": number}, self.problems, self.members)
 
     def rekeyed(self, new: Mapping[str, str]) -> "Outline":
+        """A copy in which the members' keys are replaced as `new` maps them."""
         members = [member._replace(key=new[member.key]) if member.key in new else member for member in self.members]
         return Outline(self.settings, self.problems, members)
 
@@ -65,14 +74,16 @@ class Outline:
     @classmethod
     def from_bytes(cls, data: bytes) -> "Outline":
         settings, problems, members = json.loads(zlib.decompress(data))
-        return cls(settings, list(map(Posed._make, problems)), list(map(Member._make, members)))
+        return cls(settings, list(map(StoredProblem._make, problems)), list(map(Member._make, members)))
 
 
 def latest(db: Connection) -> Outline | None:
+    """The store's latest study; None if it has none."""
     with transaction(db):  # one state of the three tables, while another command may begin a study
         settings = {row["name"]: json.loads(row["json"]) for row in db.execute("SELECT * FROM settings")}
         problems = [
-            Posed._make(row) for row in db.execute(f"SELECT {', '.join(Posed._fields)} FROM problems ORDER BY position")
+            StoredProblem._make(row)
+            for row in db.execute(f"SELECT {', '.join(StoredProblem._fields)} FROM problems ORDER BY position")
         ]
         members = [
             Member._make(row)
@@ -94,7 +105,10 @@ def every(db: Connection) -> list[Outline]:
 
 
 def make_latest(db: Connection, outline: Outline) -> Outline:
-    """Returns it with its number. A study keeps its number when it returns."""
+    """Make this study the latest, and file the one before among the earlier ones.
+
+    Returns the outline with its number. A study that the store has held before gets its old number again.
+    """
     mark = outline.identity
     with transaction(db):
         if before := latest(db):
@@ -109,7 +123,7 @@ def make_latest(db: Connection, outline: Outline) -> Outline:
 
 
 def keep(db: Connection, outline: Outline) -> None:
-    """File the latest study among the earlier ones. Then none is the latest, so this is part of a transaction."""
+    """File the latest study among the earlier ones. That leaves no latest, so call this within a transaction."""
     row = outline.number, outline.identity, outline.to_bytes()
     db.execute("INSERT INTO earlier_studies (number, identity, outline) VALUES (?, ?, ?)", row)
     for table in ("members", "problems", "settings"):
@@ -117,7 +131,10 @@ def keep(db: Connection, outline: Outline) -> None:
 
 
 def sealed(db: Connection, outline: Outline) -> Outline:
-    """With keys of its own for the runs that failed or are missing, so that no later study can change it."""
+    """The outline with sealed keys for its failed and missing runs, so that no later study can change it.
+
+    Each failed run is copied in the store under its sealed key. `keys` describes sealing.
+    """
     new = {member.key: keys.sealed(member.key) for member in outline.members}
     failed = []
     for member, row in stored(db, "status", outline.members):
@@ -130,7 +147,10 @@ def sealed(db: Connection, outline: Outline) -> Outline:
 
 
 def stored(db: Connection, columns: str, members: Sequence[Member]) -> Iterator[tuple[Member, Row]]:
-    """Those that have been made. Page by page, so that a slow reader never blocks a study that is being written."""
+    """Each member whose run has been made, with these `columns` of that run.
+
+    It reads page by page, so that a slow reader never blocks a study that is being written.
+    """
     for start in range(0, len(members), _PAGE):
         page = members[start : start + _PAGE]
         sql = f"SELECT key, {columns} FROM runs WHERE key IN ({', '.join('?' * len(page))})"

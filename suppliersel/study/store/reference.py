@@ -15,25 +15,25 @@ class Reference:
     value: float | None = None
     """The optimum or the bound, as a profit."""
     shipped: bool = False
-    """It came with the package, not from a run of the study."""
+    """Whether the reference came with the package, not from a run of the study."""
     best: float | None = field(default=None, compare=False)
     """The profit of the best known plan, of the study or shipped."""
 
     @classmethod
     def from_bound(cls, bound: float, best_profit: float | None, *, shipped: bool = False) -> "Reference":
-        """An optimum if the profit meets the bound."""
+        """An optimum if `best_profit` meets the bound; else a bound."""
         if best_profit is not None and closes(bound, best_profit):
             return cls("optimum", min(bound, best_profit), shipped, best_profit)
         return cls("bound", bound, shipped, best_profit)
 
     def gap(self, profit: float | None) -> float | None:
-        """(reference - profit) / |reference|, or the plain difference where the reference is 0."""
+        """(reference - profit) / |reference|, or just the difference where the reference is 0."""
         if self.value is None or profit is None:
             return None
         return (self.value - profit) / (abs(self.value) or 1.0)
 
     def gap_to_best(self, profit: float | None) -> float | None:
-        """The same from the best known plan."""
+        """As `gap`, but measured from the best known plan."""
         return Reference("optimum", self.best).gap(profit)
 
     @property
@@ -43,7 +43,7 @@ class Reference:
 
     @property
     def name(self) -> str:
-        """As tables have it, such as `proved optimum`."""
+        """The kind as tables show it, such as `proved optimum`."""
         names = {"optimum": "proved optimum", "bound": "best bound", "infeasible": "proved infeasible"}
         return names.get(self.kind, "no reference") + (" (shipped)" if self.shipped else "")
 
@@ -54,6 +54,10 @@ class Reference:
 
 
 def amount(value: float, beside: float | None = None) -> str:
-    """Two decimals, or four digits where money is given in so large a unit that all amounts are below 1."""
+    """An amount of money as text, with two decimals.
+
+    Where money is in so large a unit that the amount is below 1, it has four significant digits. If `beside` is given,
+    that amount decides the number of decimals instead.
+    """
     size = abs(value if beside is None else beside)
     return f"{value:z,.{3 - math.floor(math.log10(size)) if 1e-12 < size < 1 else 2}f}"

@@ -19,7 +19,7 @@ from suppliersel.problem.data.instance import Instance
 from suppliersel.settings import join_settings, split_settings
 from suppliersel.study.store import outline, schema
 from suppliersel.study.store.comparable import joined
-from suppliersel.study.store.outline import Member, Outline, Posed, stored
+from suppliersel.study.store.outline import Member, Outline, StoredProblem, stored
 from suppliersel.study.store.reference import Reference
 from suppliersel.study.store.tunings import Tuning, doubts_from_tuning, tunings_of
 
@@ -37,7 +37,7 @@ ALL, STUDIES = "all", "studies"
 class Problem:
     """An instance of the study, under its rules."""
 
-    posed: Posed
+    posed: StoredProblem
     label: str
     """Its name, with the rules too where the study has it under several."""
     members: list[Member]
@@ -65,7 +65,7 @@ class StoredStudy:
             self._problems = [
                 Problem(
                     each,
-                    each.name + f" ({each.rules})" * (uses[each.name] > 1),
+                    each.name + (f" ({each.rules})" if uses[each.name] > 1 else ""),
                     members[at],
                     _reference(db, each, members[at]),
                 )
@@ -74,12 +74,12 @@ class StoredStudy:
 
     @property
     def instances(self) -> list[str]:
-        """Their names, with the rules too where the study has one under several."""
+        """The instances' names, with the rules too where the study has one under several."""
         return [problem.label for problem in self._problems]
 
     @property
     def algorithms(self) -> list[str]:
-        """The label of each, or else its SPEC."""
+        """Each algorithm's label, or else its SPEC."""
         return list(self._specs)
 
     @property
@@ -100,16 +100,16 @@ class StoredStudy:
             return len(self._outline.members) - sum(1 for _ in stored(db, "status", self._outline.members))
 
     def instance(self, name: str) -> Instance:
-        """As it was when the study ran."""
+        """The instance as it was when the study ran."""
         with self._reading() as db:
             return schema.instance_in(db, self._find(name).posed.instance_id)
 
     def rules(self, instance: str) -> str:
-        """Those that it ran under."""
+        """The rules that the instance ran under."""
         return self._find(instance).posed.rules
 
     def reference(self, instance: str) -> Reference:
-        """What its gaps are measured from."""
+        """What the gaps on the instance are measured from."""
         return self._find(instance).reference
 
     def spec(self, algorithm: str) -> str:
@@ -140,7 +140,7 @@ class StoredStudy:
 
     @cached_property
     def _specs(self) -> dict[str, str]:
-        """By label."""
+        """Each algorithm's SPEC, by its label."""
         return {label: self.spec(label) for label in dict.fromkeys(each.algorithm for each in self._outline.members)}
 
     @cached_property
@@ -150,7 +150,7 @@ class StoredStudy:
 
     @cached_property
     def _doubts(self) -> dict[tuple[str, str], list[str]]:
-        """By instance id and algorithm."""
+        """Warnings for algorithms that are tested on an instance they were tuned on, by instance id and algorithm."""
         with self._reading() as db:
             return doubts_from_tuning(db, self._outline, self._tunings)
 
@@ -174,13 +174,14 @@ class StoredStudy:
     def _read(
         self, problem: Problem, algorithm: str | None, shape: tuple[int, ...] | None
     ) -> Iterator[tuple[int, Run]]:
+        """The number and the run of each member that has been made. Without a `shape`, plans are left unread."""
         columns = ", ".join(column for column in schema.RUN_COLUMNS if shape or column != "orders")
         posed, members = problem.posed, [each for each in problem.members if algorithm in (None, each.algorithm)]
         with self._reading() as db:
             for member, row in stored(db, columns, members):
                 run = schema.decode(row, shape, instance=posed.name, rules=posed.rules, algorithm=member.algorithm)
                 doubts = self._doubts.get((posed.instance_id, member.algorithm), [])
-                yield member.number, _held_against(run._with_warnings(doubts), problem)
+                yield member.number, _failed_if_refuted(run._with_warnings(doubts), problem)
 
     def _label_of(self, algorithm: str) -> str:
         if algorithm in self._specs:
@@ -216,6 +217,7 @@ def _without_label(spec: str) -> str:
 
 
 def _chosen(db: Connection, study: int | str) -> Outline:
+    """The study with this number; or for `all`, every study joined, with the latest taking precedence."""
     studies = outline.every(db)
     if study == ALL:
         return joined(db, studies[::-1])
@@ -227,7 +229,12 @@ def _chosen(db: Connection, study: int | str) -> Outline:
     raise InputError(f"the folder has no study {study!r}. Choose {ALL}, or one of these:{listed}")
 
 
-def _reference(db: Connection, posed: Posed, members: Sequence[Member]) -> Reference:
+def _reference(db: Connection, posed: StoredProblem, members: Sequence[Member]) -> Reference:
+    """An instance's reference, from the study's runs and the shipped values.
+
+    A bound that a known plan refutes is ignored. A proved optimum comes first, and then the lowest bound. The study's
+    own is preferred to a shipped one that is as good.
+    """
     claims = {(row["status"], row["profit"], row["bound"]) for _, row in stored(db, "status, profit, bound", members)}
     best = max(
         (each for each in (posed.shipped_profit, *(claim[1] for claim in claims)) if each is not None), default=None
@@ -246,8 +253,8 @@ def _reference(db: Connection, posed: Posed, members: Sequence[Member]) -> Refer
     )
 
 
-def _held_against(run: Run, problem: Problem) -> Run:
-    """A proof that any other run's plan refutes makes its own run an error."""
+def _failed_if_refuted(run: Run, problem: Problem) -> Run:
+    """The run, turned into an error if the best known plan refutes its bound or its claim that no plan exists."""
     best = problem.reference.best
     if best is not None and run.status == "infeasible":
         claim = "it declared the instance infeasible"

@@ -70,6 +70,7 @@ COMMIT;
 
 
 def store_in(folder: Path) -> Path:
+    """The path of a folder's store, which must exist."""
     if not (folder / FILE).is_file():
         raise InputError(f"{folder} has no {FILE}. Name a folder that `compare` has written.")
     return folder / FILE
@@ -103,7 +104,7 @@ def connect(path: Path, *, create: bool = False) -> sqlite3.Connection:
 
 @contextmanager
 def transaction(db: sqlite3.Connection) -> Iterator[None]:
-    """All or nothing, and one state of the store for a reader. Inside another, it is part of that one."""
+    """Writes in the block are all or nothing, and reads see one state. Within another transaction, it joins that."""
     if db.in_transaction:
         yield
         return
@@ -125,14 +126,14 @@ def model_in(db: sqlite3.Connection, instance_id: str) -> Model:
 
 
 def sqlite_uri(path: PurePath) -> str:
-    """SQLite refuses a host name in its usual place, so that of a Windows network path goes into the path."""
+    """The path as a URI for SQLite, which refuses a host name: that of a Windows network path goes into the path."""
     uri = path.as_uri()
     return uri if uri.startswith("file:///") else f"file:////{uri.removeprefix('file://')}"
 
 
 @contextmanager
 def explained(path: Path, action: str, *also: type[Exception]) -> Iterator[None]:
-    """`also` are further errors that mean damage."""
+    """Turn errors from reading or writing the store into an `InputError`. `also` are further ones that mean damage."""
     damage: tuple[type[Exception], ...] = (sqlite3.DatabaseError, zlib.error, json.JSONDecodeError, *also)
     try:
         yield
@@ -175,7 +176,7 @@ def decode(row: sqlite3.Row, shape: tuple[int, ...] | None, **labels: str) -> Ru
 
 
 def encode_instance(instance: Instance) -> str:
-    """As its JSON file; with the fields and the compiled rows of its terms, so that it opens without their plugins."""
+    """The instance as JSON, with the fields and compiled rows of its terms, so that it opens without their plugins."""
     data = instance.to_dict()
     if fields := {name: each for name, each in instance.declarations.items() if name not in PURCHASING}:
         declared = {name: [each.axes, each.default, each.below, each.whole] for name, each in fields.items()}

@@ -1,7 +1,7 @@
-"""The files of a study that a later one follows in its folder. The change of study is all or nothing.
+"""Moving a study's report and other files to `studies/N` when a later study takes its place in the folder.
 
-The files are copied to `studies/N` first, and the store's commit is the one step that changes the study. What remains
-is to remove the originals, and if that is cut short, the next command finishes it.
+The change of study is all or nothing. The files are copied first, and the store's commit is what changes the study.
+What remains is to remove the originals, and if that is cut short, the next command finishes it.
 """
 
 import shutil
@@ -17,24 +17,29 @@ from suppliersel.study.store import outline, schema
 from suppliersel.study.store.results import ALL, STUDIES
 
 EXPORT, WRITTEN = "export", ".written"
-"""The folder of files for a manuscript, and its list of those that are ours."""
+"""The folder of tables and figures for a manuscript, and the file in it that lists those that we wrote."""
 _SHELVING = ".shelving"
-"""Holds the number of the study whose files have been copied."""
+"""A marker file with the number of the study whose files have been copied, but not yet removed."""
 
 
 class StudyKept(UserWarning):
+    """A folder's latest study has made way for another, and is kept as an earlier one."""
+
     pass
 
 
 def exported(folder: Path) -> list[str]:
-    """Our files in an export folder."""
+    """The names of the files that we wrote in an export folder. A name that leads out of the folder is ignored."""
     names = (folder / WRITTEN).read_text(encoding="utf-8").splitlines() if (folder / WRITTEN).exists() else []
     return [name for name in names if (folder / name).resolve().is_relative_to(folder.resolve())]
 
 
 @contextmanager
 def changing_study(folder: Path, db: Connection) -> Iterator[None]:
-    """One transaction, in which another study may become the latest. The caller is `holding` the folder."""
+    """One transaction, in which another study may become the latest. If so, the files of the one before are moved.
+
+    The caller is `holding` the folder.
+    """
     with schema.transaction(db):
         before = outline.latest_number(db)
         yield
@@ -63,7 +68,7 @@ def tidy(folder: Path) -> None:
 
 
 def _files_of(folder: Path) -> list[str]:
-    """Those that we wrote for the latest study. The user's own stay where they are."""
+    """The files that we wrote for the latest study, by relative path. The user's own are not among them."""
     names = "report.html", "runs.csv", *(f"{EXPORT}/{name}" for name in exported(folder / EXPORT))
     return [name for name in names if (folder / name).is_file()]
 
@@ -81,7 +86,10 @@ def _copy_files(folder: Path, home: Path) -> None:
 
 
 def _remove_originals(folder: Path) -> None:
-    """An empty list of exported files stays, as the wish for an export."""
+    """Remove the files that have been copied, and the marker.
+
+    The list of exported files is emptied but stays, since its presence makes the next report export too.
+    """
     try:
         for name in _files_of(folder):
             (folder / name).unlink()

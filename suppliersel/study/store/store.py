@@ -19,18 +19,18 @@ from suppliersel.plugin.entry import Entry
 from suppliersel.study.design.job import Job, identity
 from suppliersel.study.design.study import Study
 from suppliersel.study.store import keys, schema
-from suppliersel.study.store.outline import Member, Outline, Posed
+from suppliersel.study.store.outline import Member, Outline, StoredProblem
 from suppliersel.study.store.shelf import tidy
 
-_LOCK, _MARK = ".study.lock", ".study.held"
-_HARMLESS = {_LOCK, _MARK, ".DS_Store", "Thumbs.db", ".gitkeep"}
+_LOCK, _SOFT_LOCK = ".study.lock", ".study.held"
+_HARMLESS = {_LOCK, _SOFT_LOCK, ".DS_Store", "Thumbs.db", ".gitkeep"}
 
 
 @contextmanager
 def holding(folder: Path) -> Iterator[None]:
     """Make the folder if need be, and keep other commands out of it. The lock dies with its process.
 
-    Where the file system has no locks, a file stands for one.
+    Where the file system has no locks, a marker file serves as one.
     """
     lock: BaseFileLock = FileLock(folder / _LOCK)
     try:
@@ -44,14 +44,14 @@ def holding(folder: Path) -> Iterator[None]:
                 "Choose a new or empty folder with --out."
             )
         if present and (folder / schema.FILE).stat().st_size:
-            schema.connect(folder / schema.FILE).close()  # refuses a stranger's file before a lock is left
+            schema.connect(folder / schema.FILE).close()  # refuses a foreign file before a lock file is made
         if not has_locks(folder.resolve()):
-            lock = SoftFileLock(folder / _MARK)
+            lock = SoftFileLock(folder / _SOFT_LOCK)
         lock.acquire(timeout=0)
     except Timeout:
         raise InputError(
             f"{folder} is in use by another suppliersel command. Wait for it, or choose another folder with --out."
-            + f" If none is running, delete {folder / _MARK}." * (folder / _MARK).exists()
+            + (f" If none is running, delete {folder / _SOFT_LOCK}." if (folder / _SOFT_LOCK).exists() else "")
         ) from None
     except OSError as error:
         raise InputError(f"cannot write to {folder}: {error.strerror}. Choose another folder with --out.") from None
@@ -66,11 +66,11 @@ class _StoredCell(NamedTuple):
     """The runs that ended well for one model, SPEC and budget, of any seed."""
 
     reusable: dict[str, str]
-    """By seed, the key of one whose helper modules and delegates are as they are now."""
+    """By seed, the key of a run whose encoding, helper modules and delegates have not changed since."""
     taken: set[str]
-    """The keys of all."""
+    """The keys of all these runs, reusable or not."""
     suffix: str
-    """For a new run, so that a study never holds runs from before an edit beside runs from after it."""
+    """The `-VARIANT` for new keys, if any, so that a study never mixes runs from before and after an edit."""
 
     def find(self, key: str) -> tuple[str, bool]:
         """The key of a run under today's code, and whether it has been made."""
@@ -83,6 +83,8 @@ class _StoredCell(NamedTuple):
 
 
 class Store:
+    """A store that is open for writing: it says which runs of a study are missing, and takes them as they end."""
+
     def __init__(self, db: Connection, path: Path) -> None:
         self.db, self._path = db, path
         self._instance_ids: dict[int, str] = {}
@@ -91,14 +93,18 @@ class Store:
     @classmethod
     @contextmanager
     def open(cls, folder: Path) -> Iterator["Store"]:
-        """The caller is `holding` the folder."""
+        """Open the folder's store, and make it if need be. The caller is `holding` the folder."""
         # SQLite's default journal, not WAL, which fails on the network file systems of clusters.
         path = folder / schema.FILE
         with closing(schema.connect(path, create=True)) as db, schema.explained(path, "write"):
             yield cls(db, path)
 
     def register(self, study: Study) -> tuple[Outline, list[str | None]]:
-        """Store its instances. Returns its outline, and for each of its runs that must be made, the key to give it."""
+        """Store a study's instances, and find which of its runs are missing.
+
+        Returns its outline, and for each of `study.jobs()` the key to store the run under, or None if it need not be
+        made.
+        """
         models, entries = {model: position for position, model in enumerate(study.models)}, study.registry.by_key
         outline, to_do = Outline({}, [], []), list[str | None]()
         with schema.transaction(db := self.db):
@@ -108,7 +114,7 @@ class Store:
                 db.execute("INSERT OR IGNORE INTO instances VALUES (?, ?)", (instance_id, text))
                 shipped = (known.profit, known.bound) if (known := shipped_for(model)) else (None, None)
                 outline.problems.append(
-                    Posed(instance.name, str(instance.rules), instance_id, model.tolerance_worth, *shipped)
+                    StoredProblem(instance.name, str(instance.rules), instance_id, model.tolerance_worth, *shipped)
                 )
 
             firsts: dict[str, object] = {}  # two spellings of one SPEC share their runs
@@ -131,6 +137,7 @@ class Store:
                 db.executemany(schema.PUT_ROW, rows)
 
     def _fingerprint(self, name: str, entries: Mapping[str, Entry]) -> str | None:
+        """The present fingerprint of the extension or module with this key; None for an extension that is gone."""
         if entry := entries.get(name):
             return entry.fingerprint
         return self._of_module(name) if imports.is_module(name) else None

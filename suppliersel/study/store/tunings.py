@@ -19,13 +19,13 @@ class Tuning:
     spec: str
     """The SPEC to use."""
     parameters: dict[str, Any]
-    """Its values of those that were searched, and its encoding."""
+    """The best trial's values of the parameters that were searched, and its encoding."""
     importance: dict[str, float]
-    """How much each mattered, as shares of 1; empty after too few trials."""
+    """How much each parameter mattered, as shares of 1; empty after too few trials."""
     trials: list[dict[str, Any]]
-    """Each with its `spec`, `score`, mean `gap` and share of `feasible` runs. The first is the SPEC as it was given."""
+    """Each trial's `spec`, `score`, mean `gap` and share of `feasible` runs. The first is the SPEC as it was given."""
     instances: dict[str, str]
-    """The name of each, by the digest of its model."""
+    """The name of each instance that was tuned on, by the digest of its model."""
     budget: str
     """Such as `40 trials x 5 runs x 2 instances, at 100,000 evaluations`."""
 
@@ -49,7 +49,7 @@ def tunings_in(db: Connection) -> list[Tuning]:
 
 
 def tunings_of(db: Connection, study: Outline) -> dict[str, list[Tuning]]:
-    """For each algorithm, those whose values it has."""
+    """For each algorithm of the study that runs with tuned values, the stored tunings that found those values."""
     tunings, found = tunings_in(db), {}
     for algorithm in dict.fromkeys(member.algorithm for member in study.members) if tunings else ():
         name = name_of(study.spec(algorithm))
@@ -66,7 +66,7 @@ def tunings_of(db: Connection, study: Outline) -> dict[str, list[Tuning]]:
 def doubts_from_tuning(
     db: Connection, study: Outline, tunings: dict[str, list[Tuning]]
 ) -> dict[tuple[str, str], list[str]]:
-    """By instance id and algorithm."""
+    """Warnings for algorithms that are tested on an instance they were tuned on, by instance id and algorithm."""
     doubts, text = defaultdict(list), "it is tested on an instance that it was tuned on, which flatters it. Use others."
     tuned = {algorithm: [each.instances for each in its] for algorithm, its in tunings.items()}
     for problem in study.problems if any(tuned.values()) else ():

@@ -13,6 +13,8 @@ _FORMS = 'Give (low, high), (low, high, "log") or a list of choices; on the comm
 
 
 class Interval(NamedTuple):
+    """A range of numbers, which may be whole and may be sampled on a logarithmic scale."""
+
     low: float
     high: float
     is_whole: bool
@@ -23,7 +25,7 @@ Range = Interval | list[Any]
 
 
 def ranges_for(spec: Spec, given: Mapping[str, Any] | None) -> dict[str, Range]:
-    """Those that are `given`; or else those that the algorithm declares, less what its SPEC fixes."""
+    """The ranges to search: those `given`, or else those that the algorithm declares and its SPEC does not fix."""
     fixed, declared = split_settings(spec.text)[1], getattr(spec.entry.cls, "ranges", {})
     chosen = given or (isinstance(declared, Mapping) and {k: v for k, v in declared.items() if k not in fixed})
     if not chosen:
@@ -40,6 +42,10 @@ def ranges_for(spec: Spec, given: Mapping[str, Any] | None) -> dict[str, Range]:
 
 
 def _range(name: str, value: Any, usual: Any) -> Range:
+    """Read one range from text, a tuple or a list of choices.
+
+    `usual` is the parameter's untuned value. An interval is whole if both its ends are ints and `usual` is no float.
+    """
     if isinstance(value, str):
         value = tuple(map(_number, value.split(":"))) if ":" in value else split_tuple(f"({value})")
     if isinstance(value, list) and len(value) > 1:

@@ -13,7 +13,7 @@ _FEWEST_FOR_IMPORTANCE = 3
 
 
 class Sampler:
-    """The tree-structured Parzen estimator. One seed and the same scores give the same trials."""
+    """Optuna's tree-structured Parzen estimator (TPE). One seed and the same scores give the same trials."""
 
     def __init__(self, ranges: Mapping[str, Range], seed: int) -> None:
         try:
@@ -28,7 +28,7 @@ class Sampler:
         self.versions = {"optuna": optuna.__version__}
 
     def ask(self, *, at_random: bool) -> tuple[Any, dict[str, Any]]:
-        """A trial, and its values."""
+        """A new trial, and its values: from TPE, or from Optuna's random sampler if `at_random`."""
         self._study.sampler = self._samplers[at_random]
         trial, values = self._study.ask(), {}
         for name, each in self._ranges.items():
@@ -45,12 +45,15 @@ class Sampler:
         self._study.tell(trial, score)
 
     def drop(self, trial: Any, *, is_refused: bool) -> None:
-        """Values that the algorithm refuses rank last, so that they are avoided. A repeat is just forgotten."""
+        """End a trial without a score. Refused values rank last, so that TPE avoids them; a repeat is forgotten."""
         states = self._optuna.trial.TrialState
         self._study.tell(trial, state=states.PRUNED if is_refused else states.FAIL)
 
     def importance(self) -> dict[str, float]:
-        """By PED-ANOVA: how far the best trials' values are from being spread like those of all."""
+        """Each parameter's importance by PED-ANOVA: how far its values in the best trials differ from those in all.
+
+        Empty if the trials are too few, or all score the same.
+        """
         scores = [trial.value for trial in self._study.trials if trial.value is not None]
         if len(scores) >= _FEWEST_FOR_IMPORTANCE and len(set(scores)) > 1:
             with warnings.catch_warnings(action="ignore"), suppress(ValueError, RuntimeError):
@@ -61,6 +64,6 @@ class Sampler:
 
 
 def _digits_for(interval: Interval) -> int:
-    """Four read well in a SPEC. A narrow range needs more, to hold a good many values."""
+    """The significant digits to keep of a drawn value. Four read well in a SPEC, but a narrow range needs more."""
     narrowness = max(abs(interval.low), abs(interval.high)) / (interval.high - interval.low)
     return max(4, 3 + math.floor(math.log10(narrowness)))

@@ -1,6 +1,9 @@
-"""Tuning: trials in batches, each a small study on the usual workers and store.
+"""Tuning an algorithm's parameters with a tree-structured Parzen estimator (TPE).
 
-Every run is stored, and the sampler is seeded. So the same command replays what it had, and goes on from there.
+A trial runs one set of values on every instance, with the same seeds as all other trials. Its score, which is
+minimised, is the mean of g / (1 + |g|) over its runs, where g is the gap; a run with no feasible plan scores 1. Trials
+go in batches, each a small study on the usual workers and store. Every run is stored and the sampler is seeded, so the
+same command replays the trials that it had made, and goes on from there.
 """
 
 import warnings
@@ -29,13 +32,18 @@ from suppliersel.study.tuning.ranges import Range
 from suppliersel.study.tuning.sampler import Sampler
 
 _BATCH = 4
-"""Whatever the number of workers, so that the result does not depend on it."""
+"""Trials in a batch. It is fixed, so that the result does not depend on the number of workers."""
 _REFERENCE_BUDGET = Budget(None, 10.0)
 _GUIDED_TRIES, _TRIES = 5, 500
-"""To find values that are new and accepted. TPE keeps returning to its favourites, so the later tries are random."""
+"""Tries by TPE, and tries in all, to find values that are new and that the algorithm accepts.
+
+TPE keeps returning to its favourites, so the later tries are random.
+"""
 
 
 class Tuner:
+    """One tuning: it asks the sampler for values, runs them, and tells it their scores."""
+
     def __init__(self, first: Study, ranges: Mapping[str, Range], trials: int) -> None:
         """`first` is the first trial: the SPEC as it was given, on every instance."""
         refuse_too_many(trials * len(first))
@@ -44,7 +52,7 @@ class Tuner:
         self._first, self._seen = replace(first, versions=self._sampler.versions), {self._spec.canonical}
 
     def run(self, folder: Path, jobs: int | None, scheduler: str | None, progress: Progress) -> Tuning:
-        """The caller is `holding` the folder."""
+        """Make the trials, and store and return the result. The caller is `holding` the folder."""
         first, reference = self._first, self._first.registry.resolve(REFERENCE)
         needed = replace(first, cells=(*first.cells, Cell(first.models[0], reference, 1)))
         with Store.open(folder) as store, closing(executor_for(needed, jobs, scheduler)) as executor:
@@ -59,7 +67,10 @@ class Tuner:
         return tuning
 
     def _find_references(self, store: Store, executor: Executor, exact: Spec) -> list[Reference]:
-        """What the gaps are measured from, so that instances of any size weigh alike."""
+        """For each model, the value that gaps are measured from, so that instances of any size weigh alike.
+
+        It is the profit of the shipped plan; else that of a short run of `exact`, or its bound if it finds no plan.
+        """
         models = self._first.models
         values = {model: known.profit for model in models if (known := shipped_for(model))}
         cells = tuple(Cell(model, exact, 1) for model in models if model not in values)
@@ -74,7 +85,10 @@ class Tuner:
         return [Reference("bound", values[model]) for model in models]
 
     def _proposals(self) -> Iterator[tuple[Any, Spec]]:
-        """Values that the algorithm refuses, or that have been tried, cost no trial. It ends when no others turn up."""
+        """Yield the sampler's trials with their SPECs, until no new values turn up.
+
+        Values that the algorithm refuses, or that have been tried, are skipped and cost no trial.
+        """
         (name, fixed), tries, refusal = split_settings(self._spec.text), 0, None
         while (tries := tries + 1) <= _TRIES:
             trial, values = self._sampler.ask(at_random=tries > _GUIDED_TRIES)
@@ -98,6 +112,7 @@ class Tuner:
         )
 
     def _try(self, specs: Sequence[Spec], store: Store, executor: Executor, progress: Progress) -> list[float]:
+        """Run and record one trial for each SPEC, and return their scores."""
         first, before = self._first, len(self._trials) * len(self._first)
         cells = tuple(replace(cell, spec=spec) for spec in specs for cell in first.cells)
         outline, to_do = store.register(study := replace(first, cells=cells))
@@ -119,9 +134,8 @@ class Tuner:
         first, best = self._first, min(self._trials, key=lambda trial: trial["score"])
         spec, models = first.registry.resolve(best["spec"]), first.models
         values = {name: spec.parameters[name] for name in (*self._ranges, "encoding") if name in spec.parameters}
-        counts = (
-            f"{len(self._trials)} trials x {len(first.cells[0])} runs x {len(models)} instance{'s' * (len(models) > 1)}"
-        )
+        plural = "s" if len(models) > 1 else ""
+        counts = f"{len(self._trials)} trials x {len(first.cells[0])} runs x {len(models)} instance{plural}"
         budget = f"{counts}, at {first.budget.for_kind(spec.kind)}"
         names = {model.digest: model.instance.name for model in models}
         return Tuning(spec.text, values, self._sampler.importance(), self._trials, names, budget)
