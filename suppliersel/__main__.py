@@ -1,3 +1,5 @@
+"""`python -m suppliersel`: the command line."""
+
 from suppliersel.cli import main
 
 main()

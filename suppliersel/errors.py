@@ -1,4 +1,4 @@
-"""The error for bad input, and the words that help to cure it."""
+"""The error for bad input, and helpers that word error messages."""
 
 import re
 from collections.abc import Iterable
@@ -8,7 +8,7 @@ _SHOWN = 200
 
 
 class InputError(ValueError):
-    """Bad input. Each of `problems` names a place and its cure."""
+    """Bad input. Each of `problems` says what is wrong, where, and how to fix it."""
 
     def __init__(self, *problems: str) -> None:
         super().__init__(*problems)
@@ -28,14 +28,14 @@ class InputError(ValueError):
 
 
 def error_line(text: str) -> str:
-    """The line of a traceback that names the exception. Its message may go on for more."""
+    """The line of a traceback that names the exception. Further lines of its message are left out."""
     lines = text.strip().splitlines() or [""]
     last_frame = max((at for at, line in enumerate(lines) if line.startswith('  File "')), default=-1)
     return next((line for line in lines[last_frame + 1 :] if line[:1].strip()), lines[-1])
 
 
 def printable(text: str) -> str:
-    """A name must not be able to send the terminal commands."""
+    """The text with `?` for each control character but tab and newline, so that it cannot command the terminal."""
     return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", text)
 
 

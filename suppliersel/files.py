@@ -42,7 +42,7 @@ def drafting(target: Path) -> Iterator[Path]:
 
 
 def remove_scratch(folder: Path) -> None:
-    """What `drafting` leaves when its process is killed. Nothing may be writing to the folder."""
+    """Remove the scratch files that `drafting` left when its process was killed. Nothing may be writing to `folder`."""
     for path in folder.glob(".*"):
         if _SCRATCH.fullmatch(path.name):
             _remove(path)
@@ -63,7 +63,7 @@ def inert(cell: object) -> object:
 
 @cache
 def has_locks(folder: Path) -> bool:
-    """False on a file system without `flock`, as some clusters have."""
+    """Whether files in the folder can be locked. Some clusters have a file system without `flock`."""
     if sys.platform == "win32":
         return True
     import fcntl

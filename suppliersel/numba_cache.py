@@ -1,8 +1,8 @@
 """Where Numba keeps the compiled code of our kernels and of plugins', and when it compiles them anew.
 
-Numba stamps a function's cache with its own file alone, although it inlines functions and constants from others. So
-an edit of a neighbour would not reach the compiled code. And it raises where it cannot write. Import this before a
-kernel is defined.
+Numba checks a function's cache against that function's own file alone, although it inlines functions and constants from
+other files. An edit to one of those would not reach the compiled code. Numba also raises if it has nowhere to write its
+cache. This module installs a cache locator that mends both, so import it before a kernel is defined.
 
 This rests on Numba's private classes. Should a release change them, Numba's own caching takes over.
 """
@@ -19,17 +19,18 @@ from typing import Any
 from suppliersel.stamps import stamp_of
 
 _DRAFT = str(Path(__file__).parent / "problem" / "draft")
-"""A plugin's kernels may inline ours."""
+"""The code in this folder is part of every stamp, since a plugin's kernels may inline its functions."""
 
 
 def _install() -> None:
+    """Put our cache locator ahead of Numba's own."""
     from numba.core import caching
 
     locators = caching.CacheImpl._locator_classes
     usual_ones, subfolder_for = list(locators), caching._CacheLocator.get_suitable_cache_subpath
 
     class Locator(caching._CacheLocator):
-        """Numba's own choice of a place, or else a temporary one; with a stamp that covers the whole package."""
+        """Caches where Numba would, or else in a temporary folder, with a stamp that covers the whole package."""
 
         def __init__(self, function: Any, file: str, usual: Any) -> None:
             self._py_file, self._usual = file, usual
@@ -37,7 +38,7 @@ def _install() -> None:
 
         @classmethod
         def from_function(cls, function: Callable[..., Any], file: str) -> Any:
-            """None leaves a function that is not ours or a plugin's to Numba."""
+            """The function's locator. None, which leaves it to Numba, if it is neither ours nor a plugin's."""
             if stamp_of(file) is None:
                 return None
             return cls(
@@ -53,7 +54,10 @@ def _install() -> None:
             return stamp_of(self._py_file), stamp_of(_DRAFT)
 
         def get_disambiguator(self) -> str:
-            """The line, only where the name does not tell functions apart. Else a new comment would move the cache."""
+            """The line number for a nested function or a lambda, whose name may not be unique; 0 for any other.
+
+            If the line always counted, a new comment above a function would move its cache.
+            """
             return str(self._line)
 
     Locator(_install, __file__, None)  # raises if Numba's base class asks for more
@@ -62,7 +66,7 @@ def _install() -> None:
 
 @cache
 def _private_folder() -> Path:
-    """The cache holds pickles, so a folder that anyone else could write to is not used."""
+    """A temporary folder that only this user can write to. The cache holds pickles, which run code when loaded."""
     user = getattr(os, "getuid", lambda: None)()
     folder = Path(tempfile.gettempdir(), f"suppliersel-numba-{user}")
     folder.mkdir(mode=0o700, exist_ok=True)

@@ -17,7 +17,7 @@ def split_settings(text: str) -> tuple[str, dict[str, str]]:
 
 
 def name_of(text: str) -> str:
-    """The name alone, whatever follows it."""
+    """The name in `name:key=value,...`."""
     return text.partition(":")[0].strip()
 
 
@@ -33,7 +33,7 @@ def join_settings(name: str, settings: dict[str, object]) -> str:
 
 
 def _split(text: str) -> list[str]:
-    """At the commas that are outside brackets, and outside the quotes of a label."""
+    """Split at each comma that is outside brackets, and outside the quotes of `label="..."`."""
     parts, depth, is_quoted = [""], 0, False
     is_balanced = all(text.count(opening) == text.count(closing) for opening, closing in ("()", "[]"))
     for letter in text:
@@ -47,6 +47,7 @@ def _split(text: str) -> list[str]:
 
 
 def _spell(value: object) -> str:
+    """A value as the text of a setting: `none`, `true` and `false` in lower case, and 2.0 as `2`."""
     if value is None or isinstance(value, bool):
         return str(value).lower()
     return str(value).removesuffix(".0") if isinstance(value, float) else str(value)

@@ -1,4 +1,7 @@
-"""Which files of code belong together, so that a change to one of them counts for all."""
+"""Hashes of source code, and the stamps that tell Numba's cache when to compile anew (see `numba_cache`).
+
+A stamp is one hash for files that belong together, such as a package, so that a change to one counts for all.
+"""
 
 import hashlib
 import re
@@ -19,10 +22,12 @@ def hash_parts(parts: Iterable[bytes]) -> str:
 
 
 def code_in(folder: Path) -> list[Path]:
+    """The Python files and compiled extension modules in a folder and below it."""
     return sorted(path for path in folder.rglob("*") if path.suffix in _CODE)
 
 
 def hash_files(files: Iterable[Path]) -> str:
+    """One hash of those of the files that exist, the same for Windows and Unix line endings."""
     return hash_parts(path.read_bytes().replace(b"\r\n", b"\n") for path in files if path.is_file())
 
 
@@ -31,18 +36,21 @@ def stamp_file(file: Path, stamp: str) -> None:
 
 
 def stamp_package(folder: Path, *also: Path) -> None:
-    """`also` are further files and folders from which its compiled code takes functions or constants."""
+    """Give every file in `folder` one stamp, which is computed when first needed.
+
+    `also` are further files and folders from which the package's compiled code takes functions or constants.
+    """
     _stamps.setdefault(folder, cache(lambda: hash_parts(_without_comments(folder, *also))))
 
 
 def stamp_of(file: str) -> str | None:
-    """None for a file that is neither ours nor a plugin's."""
+    """The stamp of a file, or of the package that holds it. None if it is neither ours nor a plugin's."""
     path = Path(file)
     return next((_stamps[place]() for place in (path, *path.parents) if place in _stamps), None)
 
 
 def _without_comments(*places: Path) -> Iterator[bytes]:
-    """The code in them, so that an edit to a comment or a docstring compiles nothing anew."""
+    """The code of each file in `places`, less its comments and docstrings, so that editing those compiles nothing."""
     for path in (path for place in places for path in (code_in(place) if place.is_dir() else [place])):
         code = _COMMENTS.sub(b"", path.read_bytes()) if path.suffix == ".py" else path.read_bytes()
         yield b"\n".join(filter(None, map(bytes.rstrip, code.splitlines())))

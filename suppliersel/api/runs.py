@@ -1,4 +1,4 @@
-"""One run or one plan."""
+"""The calls on one run or one plan: `solve`, `evaluate` and `save_plan`."""
 
 import os
 from collections.abc import Iterable

@@ -1,4 +1,4 @@
-"""Many runs, in a result folder."""
+"""The calls that work on a result folder: `compare`, `reproduce`, `write_report`, `merge` and `tune`."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -57,7 +57,7 @@ def compare(
     An algorithm is a SPEC, or a class or function, which then goes by its own name. An argument left at None
     takes its value from the `study` file, or else the default of the command.
     `settings` of the harness, such as `{"encoding": "pairs"}`, go to every black-box algorithm; a list runs each value.
-    `command` is recorded as the way to repeat the study. The report holds `focus` against each rival.
+    `command` is recorded as the way to repeat the study. The report compares `focus` with each rival.
     """
     given = {
         "instances": _sources(instances),
@@ -205,7 +205,7 @@ def _write_report(results: Results, *, export: bool) -> Path:
 
 
 def _shown(value: Any) -> str:
-    """An instance that was given as a dict is left out of the recorded call."""
+    """An argument as text for the recorded call. An instance that was given as a dict shows as `{...}`."""
     if isinstance(value, list):
         return f"[{', '.join('{...}' if isinstance(each, Mapping) else repr(each) for each in value)}]"
     return repr(value)
@@ -218,4 +218,5 @@ def _listed(value: Any) -> list[Any] | None:
 
 
 def _sources(instances: Any) -> list[Any] | None:
+    """The instances as a list. The data of one instance, such as a dict, counts as one although it is iterable."""
     return [instances] if is_data(instances) else _listed(instances)

@@ -1,1 +1,1 @@
-"""pymoo, both ways."""
+"""Adapters between suppliersel and pymoo, in both directions."""

@@ -26,8 +26,8 @@ def from_pymoo(algorithm: Any, /, **parameters: Any) -> type:
 
     `algorithm` is a pymoo class, a function that makes an algorithm, an algorithm to copy, or the
     `module:name` of one of these, which is then imported only when it runs. The keywords go to it, and
-    become the parameters that a SPEC can set. One is ours: with `native=True`, pymoo sees the constraints and
-    handles them in its own way, as SRES must.
+    become the parameters that a SPEC can set. The exception is `native`: if True, pymoo sees the constraints
+    and handles them in its own way, as SRES must.
     """
     native = parameters.pop("native", False)
     name = algorithm.rpartition(":")[2] if isinstance(algorithm, str) else getattr(algorithm, "__name__", "")
@@ -44,10 +44,11 @@ def from_pymoo(algorithm: Any, /, **parameters: Any) -> type:
 
 
 class _Bridge:
-    """pymoo sees an unconstrained problem whose objective is `task.fitness`.
+    """The base of the classes that `from_pymoo` makes.
 
-    That gives it the constraint handling of every other algorithm, and keeps clear of pymoo's own, in
-    which CMA-ES scores every infeasible point as infinity. Under `native` it sees `task.problem` instead.
+    pymoo sees an unconstrained problem whose objective is `task.fitness`. That gives it the constraint handling of
+    every other algorithm, and keeps clear of pymoo's own, in which CMA-ES scores every infeasible point as infinity.
+    Under `native` it sees the objective and the constraints of `task.problem` instead.
     """
 
     source = "Blank and Deb (2020), pymoo"
@@ -67,10 +68,11 @@ class _Bridge:
     def solve(self, task: "Task") -> None:
         problem = _problem(task, self.native)
         with _no_unseeded_operators(task.rng):
-            while True:  # start again whenever it stops by itself, so that it spends the budget of the rest
+            while True:  # start again whenever it stops by itself, so that it spends as much as its rivals
                 self._run(task, problem)
 
     def _run(self, task: "Task", problem: Any) -> None:
+        """Run a new pymoo algorithm until it stops by itself or the budget is spent."""
         from pymoo.core.termination import NoTermination
 
         algorithm = self._create()
@@ -90,16 +92,20 @@ class _Bridge:
 
 
 def _problem(task: "Task", native: bool) -> Any:
+    """The task as a pymoo problem: with its constraints if `native`, else with `task.fitness` as the objective."""
     from pymoo.core.problem import Problem
 
     # pymoo's operators divide by the width of the box, so it gets only the coordinates that have one.
     free = np.flatnonzero(task.upper > task.lower)
-    padding = max(0, 2 - len(free))  # and CMA-ES needs two
+    padding = max(0, 2 - len(free))  # CMA-ES needs at least two coordinates
 
     class Fitness(Problem):
+        """The task on the coordinates that can vary, with dummy ones added where those are fewer than two."""
+
         observes = task._ledger.records_diversity
 
         def embed(self, X: Array) -> Array:
+            """The task's points (n, D) for pymoo's points `X`, with the fixed coordinates filled in."""
             points = np.tile(task.lower, (len(X), 1))
             points[:, free] = X[:, : len(free)]
             return points
@@ -117,7 +123,7 @@ def _problem(task: "Task", native: bool) -> Any:
 
 @contextmanager
 def _no_unseeded_operators(rng: np.random.Generator) -> Iterator[None]:
-    """A pymoo operator that is called without `random_state` makes an unseeded one. Give it ours."""
+    """A pymoo operator that is called without `random_state` makes an unseeded generator. Give it `rng` instead."""
     import pymoo.util
 
     def default_rng(seed: Any = None) -> np.random.Generator:
@@ -131,15 +137,16 @@ def _no_unseeded_operators(rng: np.random.Generator) -> Iterator[None]:
 
 
 def _field(value: Any) -> Any:
+    """A dataclass field whose default is a fresh copy of `value`."""
     return dataclasses.field(default_factory=lambda: copy.deepcopy(value))
 
 
 def _check_keywords(target: Any, keywords: dict[str, Any]) -> None:
-    """pymoo swallows keywords that it does not know."""
+    """Refuse keywords that a pymoo algorithm does not know, since pymoo would silently ignore them."""
     if not callable(target) and keywords:
         raise TypeError("an algorithm that is already made takes no keywords. Pass its class.")
     if isinstance(target, type):
-        # It hands keywords on to its bases, and to the operators that are defined beside it, such as DE's `Variant`.
+        # A class hands keywords on to its bases, and to operators in the same module, such as DE's `Variant`.
         modules = {inspect.getmodule(base) for base in target.__mro__ if base.__module__.startswith("pymoo.algorithms")}
         beside = [c for m in modules for _, c in inspect.getmembers(m, inspect.isclass) if inspect.getmodule(c) is m]
         makers = [vars(cls)["__init__"] for cls in (*target.__mro__, *beside) if "__init__" in vars(cls)]

@@ -12,7 +12,7 @@ from suppliersel.harness.budget import Budget
 
 
 def budget_of(termination: Any, population: int | None) -> Budget:
-    """The default one if the termination holds no limit."""
+    """The limits of a termination as a budget; the default black-box budget if it holds none."""
     evaluations, seconds = _limits(termination, population)
     return Budget(
         int(evaluations) if evaluations < math.inf else None, seconds if seconds < math.inf else None
@@ -20,6 +20,7 @@ def budget_of(termination: Any, population: int | None) -> Budget:
 
 
 def _limits(termination: Any, population: int | None) -> tuple[float, float]:
+    """The evaluations and the seconds that a termination allows. Each is infinite where it is unlimited or unknown."""
     if isinstance(termination, MaximumFunctionCallTermination):
         return termination.n_max_evals or math.inf, math.inf
     if isinstance(termination, MaximumGenerationTermination):

@@ -40,6 +40,8 @@ def to_pymoo(algorithm: str, *, plugins: Iterable[sources.Plugin] = ()) -> Algor
 
 
 class _ProblemSpace(Space):
+    """Any single-objective pymoo problem with bounds, as a search space."""
+
     ceiling = 1e100
 
     def __init__(self, problem: Any) -> None:
@@ -69,7 +71,11 @@ class _ProblemSpace(Space):
 
 
 class _Choice:
-    """The algorithm to run. pymoo deep-copies algorithms, and its users pickle results."""
+    """The SPEC to run, with its registry.
+
+    pymoo deep-copies algorithms, and its users pickle results. So a copy is this same object, and a pickle holds only
+    the SPEC's text and the plugins.
+    """
 
     def __init__(self, algorithm: str, plugins: tuple[sources.Source, ...]) -> None:
         self.registry = Registry(plugins)
@@ -83,11 +89,16 @@ class _Choice:
 
 
 class _WholeBatches(Task):
+    """A task that never splits a batch into pieces, so that pymoo sees each batch as one generation."""
+
     _coordinates_at_once, _seconds_at_once = 1 << 62, 0
 
 
 class _Adapter(Algorithm):
-    """Our algorithms own their loop, so `run` is replaced and each evaluated batch is a generation."""
+    """One of our algorithms behind pymoo's interface.
+
+    Our algorithms own their loop, so `run` is replaced and each evaluated batch is a generation.
+    """
 
     opt: Any
 
@@ -111,18 +122,19 @@ class _Adapter(Algorithm):
         self._initialize()
         self._best = (np.inf, np.inf)
         with seeded_globals(self.seed if self.seed is not None else int(np.random.default_rng().integers(2**32))):
-            while self.has_next():  # the termination has the last word, also where it outlasts the budget
+            while self.has_next():  # start again if the budget ends before pymoo's termination does
                 ledger = Ledger(budget_of(self.termination, population), watch=advance)
                 drive(spec, _WholeBatches(space, spec.handling, ledger, self.random_state, self._choice.registry))
                 if waiting:
                     self._show(waiting)
                 if not ledger.evaluations or not (ledger.refusals or ledger.evaluations == ledger.budget.evaluations):
-                    break  # it ended by itself
+                    break  # the algorithm ended by itself
         self.finalize()
         self._build_population()
         return self.result()
 
     def _space(self) -> Space:
+        """The harness's own space of orders for a `SupplierProblem` with no encoding or override; else pymoo's."""
         handling = self._choice.spec.handling
         if isinstance(self.problem, PymooView) and not (self.problem._is_extended or self.problem._decoder):
             return OrderSpace(self.problem.model, handling)
@@ -131,7 +143,7 @@ class _Adapter(Algorithm):
         return _ProblemSpace(self.problem)
 
     def _show(self, waiting: list[dict[str, Array]]) -> None:
-        """Update what pymoo's termination, display, history and callback read."""
+        """Make one generation of the `waiting` batches, for pymoo's termination, display, history and callback."""
         self._latest = outputs = {key: np.concatenate([part[key] for part in waiting]) for key in waiting[0]}
         waiting.clear()
         cost, violation = outputs["F"][:, 0], _violation(outputs)
@@ -139,7 +151,7 @@ class _Adapter(Algorithm):
         if self.opt is None or (violation[best], cost[best]) < self._best:
             self._best = violation[best], cost[best]
             self.opt = Population.new(**{key: rows[[best]] for key, rows in self._latest.items()})
-        # A whole Population costs far more than the evaluations, so it is built only for an audience.
+        # A whole Population costs far more than the evaluations, so it is built only if something will read it.
         if self.display.verbose or self.save_history or type(self.callback) is not Callback:
             self._build_population()
         self._post_advance()
@@ -149,13 +161,14 @@ class _Adapter(Algorithm):
             self.pop = Population.new(**self._latest)
 
     def _set_optimum(self) -> None:
-        """`_show` keeps the best of the whole run, where pymoo would take that of the last generation."""
+        """Do nothing: `_show` keeps the best of the whole run, where pymoo would take that of the last generation."""
 
     def infill(self) -> Any:
         raise InputError("this algorithm runs its own loop. Use pymoo.optimize.minimize, not ask and tell.")
 
 
 def _violation(outputs: dict[str, Array]) -> Array:
+    """(n,) each point's total violation of pymoo's inequalities `G` and equalities `H`. NaN counts as infinite."""
     violation = np.zeros(len(outputs["F"]))
     if "G" in outputs:
         violation += np.maximum(outputs["G"], 0).sum(axis=1)

@@ -1,1 +1,1 @@
-"""One run: its budget, ledger, task, search space and verdict."""
+"""One run: its budget, the task that the algorithm sees, the ledger of what it does, and the checked result."""

@@ -16,7 +16,7 @@ class BudgetSpent(BaseException):
 
 @dataclass(frozen=True)
 class Budget:
-    """None is unlimited."""
+    """A run's limits on evaluations and on seconds. None is unlimited."""
 
     evaluations: int | None = None
     seconds: float | None = None
@@ -30,7 +30,11 @@ class Budget:
             object.__setattr__(self, "seconds", duration("time limit", self.seconds))
 
     def for_kind(self, kind: str) -> "Budget":
-        """Black-box algorithms meet at equal evaluations, and the kinds meet each other at equal time."""
+        """The budget that applies to one kind of algorithm, with the default where no limit does.
+
+        Black-box algorithms are compared at equal evaluations. The other kinds get only the time limit, since different
+        kinds are compared at equal time.
+        """
         if kind != "black-box":
             return Budget(None, self.seconds or DEFAULT_SECONDS, is_default=self.seconds is None)
         if self.evaluations is None and self.seconds is None:
@@ -44,12 +48,14 @@ class Budget:
 
 
 def whole_number(name: str, value: object, least: int) -> int:
+    """`value` as an int. Anything but a whole number of `least` or more is bad input."""
     if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) < 2**63:
         raise InputError(f"{name} cannot be {value!r}. Give a whole number of {least} or more.")
     return int(value)
 
 
 def duration(name: str, value: object) -> float:
+    """`value` as seconds. Anything but a finite number above 0 is bad input."""
     if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < math.inf:
         raise InputError(f"{name} cannot be {value!r}. Give a number of seconds above 0.")
     return float(value)

@@ -6,21 +6,21 @@ from suppliersel.harness.ledger import Ledger
 from suppliersel.plugin.handling import Handling
 
 _ENOUGH = 0.8
-"""Of the budget. A last generation that does not fit leaves less than the rest unspent."""
+"""The share of its budget that a run should spend. The rest allows for a last generation that does not fit."""
 NO_WIDTH = (
     "it may have failed because some coordinates have lower == upper, as for a missing offer, which many optimisers "
     "refuse. If so, give it and its rivals box=padded."
 )
 NO_WIDTH_RAISES = (ValueError, ArithmeticError, AssertionError)
-"""How libraries refuse such a box, or divide by its width."""
+"""What libraries raise when they refuse a box with lower == upper, or divide by its width."""
 
 
 def black_box_doubts(ledger: Ledger, handling: Handling) -> Iterator[str]:
-    """About a black-box run that has ended by itself."""
-    if ledger.liberties:
+    """Warnings on why a black-box run, which ended without an error, may not be comparable with its rivals."""
+    if ledger.beyond_black_box:
         yield (
-            f"it is ranked as black-box, but it {' and '.join(sorted(ledger.liberties))}, which its rivals cannot. "
-            'Declare kind = "problem-aware".'
+            f"it is ranked as black-box, but it {' and '.join(sorted(ledger.beyond_black_box))}, "
+            'which its rivals cannot. Declare kind = "problem-aware".'
         )
     if ledger.progress < _ENOUGH:
         budget = ledger.budget

@@ -29,10 +29,10 @@ def seeded_globals(seed: int) -> Iterator[None]:
 
 @contextmanager
 def own_settings() -> Iterator[None]:
-    """Take back what an algorithm sets for the whole process, where that could change what the next one does.
+    """Undo an algorithm's changes to process-wide settings, where they could change what the next one does.
 
-    Those are NumPy's handling of errors, the filters of warnings, the working folder, environment variables, and
-    the number of HiGHS's threads.
+    Those are NumPy's handling of errors, the filters of warnings, the working folder, environment variables, and the
+    number of HiGHS's threads.
     """
     filters, folder, environment = list(warnings.filters), os.getcwd(), dict(os.environ)
     _reset_highs()
@@ -53,6 +53,6 @@ def own_settings() -> Iterator[None]:
 
 
 def _reset_highs() -> None:
-    """Its first solve fixes the number of threads, and a later one that asks for another finds no solution."""
+    """HiGHS's first solve fixes its number of threads. Without a reset, one that asks for another finds no solution."""
     if highs := getattr(sys.modules.get("highspy"), "Highs", None):
         highs.resetGlobalScheduler(True)

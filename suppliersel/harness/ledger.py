@@ -19,6 +19,11 @@ OTHER_PROCESS = (
 
 
 class Ledger:
+    """The account of a run in progress: evaluations, time, the best feasible plan, bounds, notes and warnings.
+
+    Making one starts the run's clock. Costs are minus profit, and bounds are upper bounds on profit.
+    """
+
     def __init__(
         self,
         budget: Budget,
@@ -42,17 +47,19 @@ class Ledger:
         self.notes: dict[str, Any] = {}
         self.warnings: list[str] = []
         self.delegates: dict[str, str] = {}
-        """the fingerprint of each algorithm that was delegated to, and each encoding that was called on"""
-        self.liberties: set[str] = set()
-        """what it did that a black-box algorithm does not"""
-        self.follows_a_plan = False
-        """it asked how many evaluations to plan for, and got an estimate"""
+        """the fingerprint of each algorithm that the run delegated to, and of the encoding behind `decode_pairs`"""
+        self.beyond_black_box: set[str] = set()
+        """what the algorithm did that a black-box one may not, such as reading `task.model`"""
+        self.was_told_an_estimate = False
+        """the algorithm read `task.planned_evaluations`, and got an estimate"""
         self.was_told_the_count = False
-        """it asked, and got the limit on evaluations"""
+        """the algorithm read `task.planned_evaluations`, and got what the limit on evaluations leaves"""
         self.used_fitness = False
-        """it had the harness rank some points"""
+        """the algorithm called `task.fitness` or `task.objective`, which apply the run's constraint handling"""
         self.refusals = 0
+        """how often an evaluation was refused because the budget was spent"""
         self.fault: Exception | None = None
+        """the latest error for bad points, plans or bounds, kept in case the algorithm catches it"""
         self._watch, self._parent = watch, parent
         self._batch_diversity: list[tuple[int, float]] = []
         self._process, self._start = os.getpid(), perf_counter()
@@ -82,11 +89,15 @@ class Ledger:
         return int(min(wanted, left))
 
     def refuse(self) -> BudgetSpent:
+        """Count a refused evaluation, and return the exception for the caller to raise."""
         self.refusals += 1
         return BudgetSpent()
 
     def book(self, points: Array, cost: Array, violation: Array, plans: SparsePlans | None = None) -> None:
-        """Count a batch, and keep the plan of each point that is feasible and better than all before it."""
+        """Count a batch of points (n, D), trace each feasible one that beats all before it, and keep the best plan.
+
+        `cost` and `violation` are (n,). `plans` is None where the points are the plans.
+        """
         better = ((cost < self.best_cost) & (violation == 0)).nonzero()[0]
         if len(better):
             seconds, best_cost, best = self.seconds, self.best_cost, better[0]
@@ -117,15 +128,19 @@ class Ledger:
             self.warnings.append(text)
 
     def observe(self, population: Array, *, declared: bool) -> None:
-        """Record Eq. 21: the mean distance from the median, over individuals and coordinates."""
+        """Record the diversity (Eq. 21) of a population (n, D): its mean absolute distance from the median.
+
+        A `declared` population comes from `task.observe`. Any other is an evaluated batch, which counts only if the
+        algorithm declares none.
+        """
         if declared or not self.diversity:
             began = perf_counter()
             spread = float(np.abs(population - np.median(population, axis=0)).mean())
             (self.diversity if declared else self._batch_diversity).append((self.evaluations, spread))
-            if self.budget.seconds is None:  # the measuring is ours, so it is left out of the run's time
+            if self.budget.seconds is None:  # measuring is the harness's work, so it is left out of the run's time
                 self._start += perf_counter() - began
 
     @property
     def diversity_trace(self) -> list[tuple[int, float]]:
-        """Of the populations that the algorithm declared, else of the batches that it evaluated."""
+        """The diversity of the populations that the algorithm declared, or else of the batches that it evaluated."""
         return self.diversity or self._batch_diversity

@@ -1,4 +1,4 @@
-"""`task.problem`: the pymoo view, behind the task's meter."""
+"""`task.problem`: the pymoo view of a task."""
 
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -12,6 +12,8 @@ from suppliersel.typing import Array
 
 
 class MeteredProblem(ElementwiseProblem):
+    """A search space as a pymoo problem whose evaluations count against the run's budget."""
+
     def __init__(self, space: Space, measure: Callable[[Array], Iterator[Measured]]) -> None:
         self._space, self._measure = space, measure
         super().__init__(
@@ -35,4 +37,4 @@ class MeteredProblem(ElementwiseProblem):
         return {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "MeteredProblem":
-        return self  # pymoo copies freely, and a copy must not come with a meter of its own
+        return self  # pymoo copies freely, and a copy must not get a budget of its own

@@ -11,39 +11,39 @@ from suppliersel.typing import Array
 FAILURES = ("error", "timeout")
 OPTIMAL_GAP = 1e-9
 WARNINGS = "run_warnings"
-"""Their key in a run's notes."""
+"""The key in `Run.notes` that holds the run's warnings."""
 PROCESSOR = "processor"
-"""Its key among a run's versions."""
+"""The key in `Run.versions` that holds the processor's name."""
 
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """What is unknown is None. Only a feasible plan has `profit`, `orders` and `costs`."""
+    """The result of one run. What is unknown is None. Only a feasible plan has `profit`, `orders` and `costs`."""
 
     instance: str
-    """Its name."""
+    """The instance's name."""
     rules: str
-    """As `--rules` takes them."""
+    """The rules, as `--rules` takes them."""
     algorithm: str
     """The SPEC as it was given; in a study, its label if it has one."""
     kind: str
     """`black-box`, `problem-aware` or `exact`"""
     seed: int
-    """With the same SPEC, rules and budget, `solve` repeats the run from it, unless the clock had a say."""
+    """With the same SPEC, rules and budget, `solve` repeats the run from this seed, unless timing affected it."""
     status: str
     """`optimal`, `feasible`, `no_solution`, `infeasible`, `error` or `timeout`"""
     profit: float | None = None
-    """Of its best plan."""
+    """The profit of the best plan."""
     bound: float | None = None
-    """No plan earns more, if the algorithm proved that."""
+    """An upper bound on profit, if the algorithm proved one."""
     evaluations: int = 0
-    """How many it made."""
+    """How many evaluations the run made."""
     seconds: float = 0.0
-    """On the clock."""
+    """Wall-clock time."""
     orders: Array | None = field(default=None, repr=False)
-    """(items, suppliers, periods)"""
+    """(items, suppliers, periods) the best plan"""
     costs: dict[str, float] | None = field(default=None, repr=False)
-    """As those of `Evaluation`."""
+    """The best plan's cost lines, as in `Evaluation.costs`."""
     trace: Array = field(default_factory=lambda: np.empty((0, 3)), repr=False)
     """(n, 3) one row for each better feasible plan: the evaluations so far, the seconds so far, and its profit"""
     bound_trace: Array = field(default_factory=lambda: np.empty((0, 2)), repr=False)
@@ -55,11 +55,11 @@ class Run:
     notes: dict[str, Any] = field(default_factory=dict, repr=False)
     """What the algorithm recorded with `task.note`; `infeasible` holds the reasons why no plan exists."""
     error: str | None = field(default=None, repr=False)
-    """Why it failed."""
+    """Why the run failed."""
     versions: dict[str, str] = field(default_factory=dict, repr=False)
-    """Of the packages that it ran with; and the `processor`."""
+    """The versions of the packages that the run used, and the name of the `processor`."""
     fingerprints: dict[str, str] = field(default_factory=dict, repr=False)
-    """A hash of the source of the algorithm, of its encoding, and of each that it delegated to."""
+    """A hash of the source of the algorithm, of its encoding, and of each algorithm that it delegated to."""
 
     @property
     def encoding(self) -> str | None:
@@ -102,5 +102,5 @@ def closes(bound: float, profit: float) -> bool:
 
 
 def contradicts(bound: float, profit: float, tolerance_worth: float) -> bool:
-    """Whether a plan earns more than a bound allows, by more than the tolerances can explain."""
+    """Whether a plan earns more than a bound allows, beyond the tolerances; see `Model.tolerance_worth`."""
     return profit - bound > OPTIMAL_GAP * abs(profit) + tolerance_worth

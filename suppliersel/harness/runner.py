@@ -39,9 +39,10 @@ def run_algorithm(
     start: Callable[[Budget], Ledger] = Ledger,
     watching: Callable[[str], AbstractContextManager[object]] = nullcontext,
 ) -> Run:
-    """`budget` is that of the algorithm's kind. `start` opens the ledger, which starts the clock.
+    """Make one run in this process. An exception in the algorithm gives a run with the status `error`.
 
-    Before that, a plugin's code runs within `watching("encoding")` and `watching("prepare")`, in case it hangs.
+    `budget` comes from `Budget.for_kind`. `start` opens the ledger, which starts the clock. Before that, a plugin's
+    code runs within `watching("encoding")` and `watching("prepare")`, so that the caller can tell if it hangs.
     """
     refuse_unfit(model, spec)
     run = blank_run(model, spec, seed)
@@ -51,7 +52,7 @@ def run_algorithm(
     space, ledger, error, interrupted = None, None, None, False
     try:
         with imports.recording(spec.entry.imports):
-            with seeded_globals(seed):  # set-up may draw from them too, and must not depend on earlier runs
+            with seeded_globals(seed):  # set-up may draw random numbers too, and must not depend on earlier runs
                 with watching("encoding") if spec.encoding else nullcontext():
                     space = space_of(model, spec)
                 with watching("prepare"):
@@ -64,7 +65,7 @@ def run_algorithm(
         if spec.undeclared(model.extensions) and (ledger.bounds or ledger.proved_infeasible):
             ledger.bounds, ledger.proved_infeasible = [], False
             ledger.warn("its bound was dropped, since it does not declare that it understands this model's fields.")
-        if spec.encoding and "submitted plans" in ledger.liberties and not ledger.used_fitness:
+        if spec.encoding and "submitted plans" in ledger.beyond_black_box and not ledger.used_fitness:
             ledger.warn("its encoding had no effect, since it submits plans. Leave the setting out.")
     except KeyboardInterrupt:
         interrupted = True
@@ -98,6 +99,7 @@ def run_algorithm(
 
 
 def refuse_unfit(model: Model, spec: Spec) -> None:
+    """Refuse an algorithm that does not understand one of the model's purchasing fields or terms."""
     if beyond := spec.beyond(model.extensions):
         raise InputError(
             f"{spec.label} does not understand {', '.join(beyond)}, which {model.instance.name} has. "
@@ -122,7 +124,8 @@ def blank_run(model: Model, spec: Spec, seed: int) -> Run:
 
 def _prepare(model: Model, spec: Spec, registry: Registry) -> None:
     """Let the algorithm import and compile what it needs while no clock runs."""
-    # Once glibc has freed a block this large, it keeps smaller ones. Else each batch may page its memory in anew.
+    # Allocate and free 16 MB. After that glibc keeps smaller freed blocks for reuse, instead of giving them back to
+    # the system. Otherwise each batch may have to page its memory in anew.
     np.empty(2 << 20)
     prepare: Callable[..., object] = getattr(spec.create(), "prepare", lambda: None)
     wanted = signature(prepare).parameters.get("model")
@@ -135,6 +138,11 @@ def _prepare(model: Model, spec: Spec, registry: Registry) -> None:
 
 
 def _judge(run: Run, model: Model, ledger: Ledger, error: str | None) -> Run:
+    """Complete a blank run from its ledger.
+
+    The best plan is costed again. The run is an error if that plan is infeasible, or refutes the algorithm's own bound
+    or its claim that no plan exists.
+    """
     run = replace(
         run,
         seconds=ledger.seconds,

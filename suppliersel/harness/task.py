@@ -24,23 +24,24 @@ from suppliersel.problem.costing.evaluation import Batch, Evaluation, evaluate_p
 from suppliersel.problem.model.model import Model
 from suppliersel.typing import Array
 
-_PILOT = 1000
+_PILOT_EVALUATIONS = 1000
+"""The first and smallest estimate of `planned_evaluations`: a short pilot that measures the run's speed."""
 
 
 class Task:
     """One run of one algorithm. The task counts evaluations, keeps the best plan, and ends the run."""
 
     lower: Array
-    """(D,) the box; points outside it are clipped"""
+    """(D,) the lower ends of the box; points outside it are clipped"""
     upper: Array
-    """(D,)"""
+    """(D,) the upper ends of the box"""
     integer: bool
     """Whether points are floored before they are costed."""
     rng: np.random.Generator
     """Seeded by the run, as are the global generators of `np.random` and `random`."""
 
     _coordinates_at_once, _seconds_at_once = 1 << 18, 0.02
-    """A batch is costed in pieces of at most that size and, under a time limit, of about that duration."""
+    """A batch is costed in pieces of at most so many coordinates and, under a time limit, about so many seconds."""
 
     def __init__(
         self,
@@ -54,14 +55,14 @@ class Task:
         self.lower, self.upper = space.lower.copy(), space.upper.copy()
         self.integer, self.rng = space.integer, rng
         self._space, self._handling, self._ledger, self._registry = space, handling, ledger, registry
-        self._shape, self._had_last_word = self.lower.shape, False
+        self._shape, self._has_submitted_late = self.lower.shape, False
         self._most_rows = max(1, self._coordinates_at_once // space.work)
         self._is_paced = bool(ledger.budget.seconds and self._seconds_at_once)
         self._rows_at_once = 1 if self._is_paced else self._most_rows
         self.note(**space.notes)
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "Task":
-        return self  # libraries copy their objective freely, and a copy must not come with a meter of its own
+        return self  # libraries copy their objective freely, and a copy must not get a budget of its own
 
     def __reduce__(self) -> NoReturn:
         raise TypeError(OTHER_PROCESS)
@@ -70,7 +71,7 @@ class Task:
 
     @property
     def evaluations_left(self) -> int | None:
-        """None without such a limit."""
+        """How many evaluations remain; None if they are not limited."""
         limit = self._ledger.budget.evaluations
         return None if limit is None else max(0, limit - self._ledger.evaluations)
 
@@ -85,15 +86,15 @@ class Task:
         if (left := self.evaluations_left) is not None:
             ledger.was_told_the_count = True
             return left
-        ledger.follows_a_plan = True
+        ledger.was_told_an_estimate = True
         if not ledger.evaluations:
-            return _PILOT
+            return _PILOT_EVALUATIONS
         fitting = int(ledger.evaluations * (self.seconds_left or 0) / ledger.seconds)
-        return max(_PILOT, min(fitting, 5 * ledger.evaluations) if self.progress < 0.02 else fitting)
+        return max(_PILOT_EVALUATIONS, min(fitting, 5 * ledger.evaluations) if self.progress < 0.02 else fitting)
 
     @property
     def seconds_left(self) -> float | None:
-        """None without such a limit."""
+        """How many seconds remain; None without a time limit."""
         limit = self._ledger.budget.seconds
         return None if limit is None else max(0.0, limit - self._ledger.seconds)
 
@@ -151,7 +152,7 @@ class Task:
 
     def note(self, **facts: object) -> None:
         """Keep facts with the run, such as a population size that had to be capped."""
-        self._ledger.notes.update(json.loads(json.dumps(facts, default=_plain), parse_constant=str))
+        self._ledger.notes.update(json.loads(json.dumps(facts, default=_for_json), parse_constant=str))
 
     def warn(self, text: str) -> None:
         """Put the run's result in doubt. The text goes to standard error, and into the report beside the result."""
@@ -162,7 +163,7 @@ class Task:
     @property
     def model(self) -> Model:
         """The instance as arrays, for an algorithm that is not black-box."""
-        self._ledger.liberties.add("read task.model")
+        self._ledger.beyond_black_box.add("read task.model")
         return self._model
 
     @property
@@ -174,9 +175,9 @@ class Task:
     def submit(self, orders: ArrayLike) -> float | None:
         """Have a plan (I, J, T) costed as it is, for one evaluation. Returns its profit; None if infeasible."""
         ledger, plan = self._ledger, np.asarray(orders, dtype=float)
-        ledger.liberties.add("submitted plans")
-        if ledger.is_late and ledger.budget.evaluations is None and not self._had_last_word:
-            self._had_last_word = True  # a solver that is told to stop at the limit returns just after it
+        ledger.beyond_black_box.add("submitted plans")
+        if ledger.is_late and ledger.budget.evaluations is None and not self._has_submitted_late:
+            self._has_submitted_late = True  # a solver that is told to stop at the limit returns just after it
         else:
             ledger.allow(1)
         if plan.shape not in (self._model.shape, (self._model.price.size,)):
@@ -191,7 +192,7 @@ class Task:
     def decode_pairs(self, is_open: ArrayLike) -> Evaluation:
         """The plan that the encoding `pairs` makes of a set of open pairs (J, T), for one evaluation.
 
-        It opens more where those cannot meet demand, and pays for none that it does not use.
+        It opens more pairs where those cannot meet demand, and pays for no pair that it does not use.
         """
         pairs, shape = self._pairs, self._model.shape
         self._ledger.allow(1)
@@ -207,13 +208,14 @@ class Task:
 
     @cached_property
     def _pairs(self) -> Space:
+        """The search space of the encoding `pairs`, for `decode_pairs`."""
         from suppliersel.harness.spaces.encoded import EncodedSpace
 
         spec = self._registry.encoding(PAIRS)
         assert spec is not None
         self._ledger.delegates[spec.entry.key] = spec.entry.fingerprint
         if getattr(self._space, "name", None) != PAIRS:
-            self._ledger.liberties.add(f"called decode_pairs without encoding={PAIRS}")
+            self._ledger.beyond_black_box.add(f"called decode_pairs without encoding={PAIRS}")
         return EncodedSpace(self._model, spec, Handling())
 
     def prove(self, bound: float) -> None:
@@ -236,9 +238,9 @@ class Task:
     def delegate(self, spec: str, seconds: float | None = None, *, at_most: bool = False) -> Array | None:
         """Run another registered algorithm, and return its best plan (I, J, T) or None.
 
-        Its time, evaluations and plans count as this run's. Without `seconds` it gets its default budget.
-        With `at_most` it gets that too, and may stop when it stagnates, but not later than `seconds`.
-        One that does not understand the model is not run.
+        Its time, evaluations and plans count as this run's. Without `seconds` it gets its default budget. With
+        `at_most` it also gets the default, and so may stop when it stagnates, but ends within `seconds`. An algorithm
+        that does not understand the model is not run.
         """
         other, ledger = self._registry.resolve(spec), self._ledger
         ledger.allow(1)
@@ -247,7 +249,7 @@ class Task:
             return None
         ledger.delegates.update(other.fingerprints)
         if other.kind != "black-box":
-            ledger.liberties.add(f"delegated to {other.name}")
+            ledger.beyond_black_box.add(f"delegated to {other.name}")
         if seconds is not None and seconds <= 0:
             return None
         wish = Budget(seconds=None if at_most else seconds).for_kind(other.kind)
@@ -264,11 +266,11 @@ class Task:
         finally:
             ledger.delegates.update(inner.delegates)
             if other.kind == "black-box":
-                ledger.liberties |= inner.liberties
+                ledger.beyond_black_box |= inner.beyond_black_box
         return None if inner.best is None else inner.best.reshape(self._model.shape)
 
     def _measure(self, points: ArrayLike) -> Iterator[Measured]:
-        """Meter and cost a batch, in pieces that stay in the processor's cache and let the clock be read."""
+        """Count and cost a batch (n, D), in pieces that stay in the processor's cache and let the clock be read."""
         batch = np.ascontiguousarray(points, dtype=np.float64)
         if batch.ndim != 2 or batch.shape[1] != len(self.lower):
             raise self._fault(f"the points have shape {batch.shape}, not (n, {len(self.lower)})")
@@ -301,21 +303,24 @@ def drive(spec: Spec, task: Task) -> None:
     try:
         with own_settings():
             while True:
-                before, ledger.follows_a_plan = ledger.evaluations, False
+                before, ledger.was_told_an_estimate = ledger.evaluations, False
                 spec.create().solve(task)
-                if not ledger.follows_a_plan or ledger.evaluations == before or ledger.is_late:
+                if not ledger.was_told_an_estimate or ledger.evaluations == before or ledger.is_late:
                     return
     except BaseException as error:
-        if not isinstance(error, KeyboardInterrupt | BudgetSpent) and _stands_for(error, KeyboardInterrupt):
+        if not isinstance(error, KeyboardInterrupt | BudgetSpent) and _is_caused_by(error, KeyboardInterrupt):
             raise KeyboardInterrupt from None
         if isinstance(error, KeyboardInterrupt) or not (ledger.refusals or isinstance(error, BudgetSpent)):
             raise
-        if not _stands_for(error, BudgetSpent):  # whatever it is, it came when the run was over
+        if not _is_caused_by(error, BudgetSpent):  # another error, but after the budget was spent: only note it
             task.note(raised_after_the_budget=f"{type(error).__name__}: {error}")
 
 
-def _stands_for(error: BaseException | None, kind: type[BaseException]) -> bool:
-    """A library in C++ hands on what its callback raised as an exception of its own, with the name in its text."""
+def _is_caused_by(error: BaseException | None, kind: type[BaseException]) -> bool:
+    """Whether `error`, or an exception in its chain, is of this `kind` or names it.
+
+    A library in C++ hands on what its callback raised as an exception of its own, with the name in its text.
+    """
     while error is not None:
         if isinstance(error, kind) or kind.__name__ in str(error):
             return True
@@ -324,8 +329,9 @@ def _stands_for(error: BaseException | None, kind: type[BaseException]) -> bool:
 
 
 def _least(first: Any, second: Any) -> Any:
+    """The tighter of two limits, where None is unlimited."""
     return min((limit for limit in (first, second) if limit is not None), default=None)
 
 
-def _plain(value: object) -> object:
+def _for_json(value: object) -> object:
     return value.tolist() if isinstance(value, np.ndarray | np.generic) else str(value)

@@ -1,4 +1,4 @@
-"""What a run was made with."""
+"""The software versions and the processor that a run was made with."""
 
 import platform
 import re
@@ -17,21 +17,24 @@ _LIBRARIES = ("suppliersel", "numpy", "numba", "scipy", "pymoo", "pyomo", "highs
 
 
 def versions_for(spec: Spec) -> dict[str, str]:
-    """Of Python, our libraries, the processor, the plugins, and what the algorithm declares, such as its solver."""
+    """The versions of Python, our libraries, the plugins and what the algorithm declares, such as its solver.
+
+    The processor's name is among them.
+    """
     declared = getattr(spec.create(), "versions", None) if hasattr(spec.entry.cls, "versions") else None
     plugins = {entry.package: entry.version for entry in spec.entries if entry.version}
     own = {str(name): str(each) for name, each in declared.items()} if isinstance(declared, Mapping) else {}
-    return own | _usual() | plugins
+    return own | _common_versions() | plugins
 
 
 @cache
-def _usual() -> dict[str, str]:
+def _common_versions() -> dict[str, str]:
     libraries = {library: version(library) for library in _LIBRARIES}
     return {"python": platform.python_version(), **libraries, PROCESSOR: processor()}
 
 
 def processor() -> str:
-    """Its maker's name for it. On macOS `platform` says only `arm` or `i386`, whatever the generation."""
+    """The maker's name for the processor. On macOS `platform` says only `arm` or `i386`, whatever the generation."""
     with suppress(OSError, subprocess.SubprocessError):
         if sys.platform == "darwin":
             command = ["/usr/sbin/sysctl", "-n", "machdep.cpu.brand_string"]

@@ -15,17 +15,23 @@ ORDERS = "orders"
 """The harness's own encoding: one coordinate for each order."""
 PAIRS = "pairs"
 PREFIX = "encoding."
+"""Marks a setting of a SPEC as the encoding's, as in `encoding.NAME=VALUE`."""
 _CURE = "Write __init__(self, model, ...), and give each parameter a default or a value."
 
 
 @dataclass(frozen=True)
 class EncodingSpec:
+    """An encoding, with the arguments that a SPEC gives it."""
+
     entry: Entry
     arguments: dict[str, object]
 
     @classmethod
     def choose(cls, text: str, encodings: Mapping[str, Entry], more: Mapping[str, str]) -> "EncodingSpec | None":
-        """From `name` or `name:parameter=value`, and those of `more` that are its parameters. None is `orders`."""
+        """Read `name` or `name:parameter=value`. Returns None for `orders`.
+
+        `more` holds further settings of the SPEC. The encoding takes those that are its parameters.
+        """
         name, settings = split_settings(text if ":" in text else text.replace(",", ":", 1))
         if name == ORDERS and not settings:
             return None
@@ -53,11 +59,12 @@ class EncodingSpec:
 
     @property
     def canonical(self) -> str:
+        """One spelling for all that mean the same encoding: its parameters sorted, and without the defaults."""
         usual, given = parameters.plain(self.entry.defaults), parameters.plain(self.arguments)
         return join_settings(self.entry.name, {key: given[key] for key in sorted(given) if given[key] != usual[key]})
 
 
 def describe_orders() -> dict[str, object]:
-    """As `Entry.describe` does the others."""
+    """What `Entry.describe` gives for other encodings, for `orders`, which has no entry."""
     about = {"parameters": {}, "source": "", "summary": "One coordinate for each order. The default."}
     return {"name": ORDERS, "package": GROUP, "version": version(GROUP), **about}

@@ -10,6 +10,8 @@ from suppliersel.plugin import parameters
 
 @dataclass(frozen=True)
 class Entry:
+    """A registered algorithm, encoding or term: its name, its class, and the plugin that it comes from."""
+
     name: str
     cls: type
     package: str
@@ -18,26 +20,26 @@ class Entry:
     imports: set[str] = field(default_factory=set, compare=False)
     """The modules that loading and running it have imported so far."""
     role: str = "algorithm"
-    """Or `encoding` or `term`."""
+    """`algorithm`, `encoding` or `term`"""
 
     @cached_property
     def fingerprint(self) -> str:
-        """Changes whenever the plugin's source does."""
+        """A hash that changes whenever the plugin's source does."""
         return self.hash_source()
 
     @property
     def key(self) -> str:
-        """Its name among the fingerprints of a run. No name holds a colon."""
+        """Its key in `Run.fingerprints`. No name holds a colon, so the keys of different roles cannot clash."""
         return self.name if self.role == "algorithm" else f"{self.role}:{self.name}"
 
     @property
     def kind(self) -> str:
-        """Of an algorithm."""
+        """An algorithm's kind: `black-box`, `problem-aware` or `exact`."""
         return getattr(self.cls, "kind", "black-box")
 
     @property
     def defaults(self) -> dict[str, Any]:
-        """Its parameters. An encoding is given the model before them."""
+        """Its parameters with their defaults. The model, which an encoding is given first, is not among them."""
         return parameters.defaults(self.cls, supplied=int(self.role == "encoding"))
 
     def describe(self) -> dict[str, Any]:

@@ -17,18 +17,19 @@ from suppliersel.stamps import hash_parts, stamp_file
 
 @dataclass(frozen=True)
 class File:
-    """A file as it was when the study began. Workers run this text, so they need no copy of their own."""
+    """A plugin file as it was when the study began. Workers run this text, so they need no copy of their own."""
 
     path: Path
     text: str
     neighbours: Mapping[str, str]
     """The text of each module beside it that it imports."""
     packages: Mapping[str, str]
-    """The same for each file of the packages beside it, by its relative path."""
+    """The text of each file in the packages beside it that it imports, by relative path."""
     version: str = ""
 
     @classmethod
     def read(cls, path: Path) -> "File":
+        """Read the file, and the modules and packages beside it that it imports, directly or through each other."""
         try:
             text, neighbours, packages = _read_code(path), {}, {}
             pending = [text]
@@ -54,11 +55,12 @@ class File:
 
     @property
     def texts(self) -> dict[str, str]:
-        """Of all its files, by their paths from its folder."""
+        """The text of each of the plugin's files, by its path from the plugin's folder."""
         beside = {f"{name}.py": text for name, text in self.neighbours.items()}
         return {self.path.name: self.text, **beside, **self.packages}
 
     def load(self) -> object:
+        """Run the captured text as a new module, which can import its neighbours, and return that module."""
         finder, texts = Neighbours(self), self.texts
         for name, earlier in list(sys.modules.items()):
             if isinstance(vars(earlier).get("__loader__") if earlier else None, Neighbours) and finder.has(name):
@@ -75,17 +77,18 @@ class File:
         return module
 
     def hash(self) -> str:
-        """Its packages count among the modules that a run imports, and not here."""
+        """A hash of the file and its neighbours. Packages are left to `imports.fingerprints`, run by run."""
         return hash_parts(text.encode() for text in (self.text, *self.neighbours.values()))
 
 
 class Neighbours:
-    """Lets a plugin file import what was beside it, from the captured text."""
+    """An import finder and loader that serves the modules and packages beside a plugin file from captured text."""
 
     def __init__(self, file: File) -> None:
         self._file, self._texts = file, file.texts
 
     def replaces(self, other: object) -> bool:
+        """Whether `other` is an earlier finder for the same plugin file."""
         return isinstance(other, Neighbours) and other._file.path == self._file.path
 
     def has(self, name: str) -> bool:
@@ -110,10 +113,12 @@ class Neighbours:
         return any(place.startswith(f"{name.replace('.', '/')}/") for place in self._file.packages)
 
     def _place(self, name: str) -> str:
+        """The path of a module's file, from the plugin's folder."""
         return name.replace(".", "/") + ("/__init__.py" if self._is_package(name) else ".py")
 
 
 def _execute(module: ModuleType, path: Path, text: str) -> None:
+    """Run `text` in `module` as if it were the file at `path`, so that tracebacks show its lines."""
     module.__file__ = str(path)
     linecache.cache[str(path)] = (len(text), None, text.splitlines(keepends=True), str(path))
     exec(compile(text, path, "exec"), module.__dict__)

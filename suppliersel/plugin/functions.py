@@ -1,4 +1,4 @@
-"""A plain function as an algorithm."""
+"""A function as an algorithm."""
 
 from collections.abc import Callable
 from typing import Any
@@ -9,7 +9,7 @@ _DECLARATIONS = ("kind", "deterministic", "source", "reconstruction", "delegates
 
 
 def is_function(candidate: object) -> bool:
-    """Whether it can be called with a task, and is no class."""
+    """Whether `candidate` can be called with a task, and is no class."""
     if isinstance(candidate, type) or not callable(candidate):
         return False
     try:
@@ -20,9 +20,15 @@ def is_function(candidate: object) -> bool:
 
 
 def as_class(function: Callable[..., object]) -> type:
-    """Its first argument is the task, its keywords are the parameters, and its attributes the declarations."""
+    """An algorithm class that calls `function`.
+
+    The function's first argument is the task, and its keywords are the parameters. Its attributes, such as `kind`,
+    become those of the class.
+    """
 
     class Function:
+        """Holds the parameters, and passes them to the function with the task."""
+
         wrapped = staticmethod(function)
 
         def __init__(self, **arguments: Any) -> None:

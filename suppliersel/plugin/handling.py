@@ -1,4 +1,4 @@
-"""The part of a SPEC that the harness reads: how points become plans, and plans one number."""
+"""The part of a SPEC that the harness reads: the box, and the constraint handling that gives a point its fitness."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -10,7 +10,13 @@ from suppliersel.typing import Array
 
 @dataclass(frozen=True)
 class Handling:
+    """The harness's settings for a black-box search."""
+
     constraints: Literal["feasibility", "penalty", "repair"] = "feasibility"
+    """`feasibility` ranks every feasible point before every infeasible one, and those by their violation.
+
+    `penalty` adds a static penalty to the cost. `repair` mends each plan first, and then ranks as `feasibility` does.
+    """
     penalty: float = 100.0
     """The cost of one unit of shortage or overflow, under `constraints=penalty`."""
     box: Literal["tight", "limits", "padded"] = "tight"
@@ -26,7 +32,7 @@ class Handling:
             raise ValueError("penalty must be 0 or more")
 
     def fitness(self, cost: Array, violation: Array, ceiling: float) -> Array:
-        """One number for each point. `ceiling` is positive, and no feasible point costs as much."""
+        """The fitness (n,) of points; lower is better. `ceiling` is positive, and no feasible point costs as much."""
         if self.constraints == "penalty":
             return cost + self.penalty * violation
         # Scaled so that a small violation still shows beside a huge ceiling.

@@ -54,7 +54,7 @@ def is_encoding(cls: object) -> bool:
 
 
 def role_of(extension: object) -> str:
-    """Of what a user passes in Python, where no hook says it."""
+    """`algorithm`, `encoding` or `term`, by its methods. This is for what a user passes in Python, without a hook."""
     if hasattr(extension, "solve"):
         return "algorithm"
     return "encoding" if is_encoding(extension) else "term" if is_term(extension) else "algorithm"

@@ -1,4 +1,8 @@
-"""The user's own modules that a plugin imports, so that an edit to one of them is not answered with an old result."""
+"""Fingerprints of the user's own modules that a plugin imports, so that no stored run is reused after an edit to one.
+
+A module is the user's own unless it is ours, in the standard library or in site-packages. Its key in `Run.fingerprints`
+is `module NAME FILE`.
+"""
 
 import ast
 import builtins
@@ -15,15 +19,15 @@ from typing import Any
 
 from suppliersel.stamps import hash_files, hash_parts
 
-_KEY = "module "
+_MODULE_PREFIX = "module "
 _OURS = {"suppliersel", *(f"suppliersel_{name}" for name in ("baselines", "wolves", "rivals", "lpsearch", "pairs"))}
 
 
 @contextmanager
 def recording(names: set[str]) -> Iterator[None]:
-    """Add each module that is imported meanwhile, also if something else has loaded it before."""
+    """Add to `names` each module that is imported within the block, even if it was loaded before."""
     usual, before = builtins.__import__, set(sys.modules)
-    machinery: Any = sys.modules["importlib._bootstrap"]  # `import_module` goes this way, and past `__import__`
+    machinery: Any = sys.modules["importlib._bootstrap"]  # `import_module` uses this, and bypasses `__import__`
     by_name = machinery._gcd_import
 
     def recorded(name: str, globals: Any = None, locals: Any = None, fromlist: Any = (), level: int = 0) -> Any:
@@ -44,24 +48,25 @@ def recording(names: set[str]) -> Iterator[None]:
 
 
 def fingerprints(names: Iterable[str]) -> dict[str, str]:
-    """Of those that are the user's own, and of the ones that these import in turn."""
+    """By key, the hash of each of the named modules that is the user's own, and of those that these import in turn."""
     found, seen, pending = {}, set(), list(names)
     while pending:
         if (name := pending.pop()) not in seen and (module := sys.modules.get(name)) is not None:
             seen.add(name)
             pending.append(name.rpartition(".")[0])
-            if own := _own(module):
-                found[f"{_KEY}{name} {module.__file__}"] = own[0]
+            if own := _own_source(module):
+                found[f"{_MODULE_PREFIX}{name} {module.__file__}"] = own[0]
                 pending += own[1]
     return dict(sorted(found.items()))
 
 
 def is_module(key: str) -> bool:
-    return key.startswith(_KEY) and key.count(" ") > 1
+    """Whether a key of `Run.fingerprints` stands for a module, not for an extension."""
+    return key.startswith(_MODULE_PREFIX) and key.count(" ") > 1
 
 
 def differing(of_runs: Iterable[Mapping[str, str]]) -> list[str]:
-    """The code that differs between these runs: plugins, and modules by name, wherever their files lay."""
+    """The code that differs between the fingerprints of several runs. Modules match by name, wherever they lay."""
     forms = defaultdict(set)
     for key, value in (item for each in of_runs for item in each.items()):
         forms[" ".join(key.split(" ")[:2]) if is_module(key) else key].add(value)
@@ -69,7 +74,7 @@ def differing(of_runs: Iterable[Mapping[str, str]]) -> list[str]:
 
 
 def present_fingerprint(key: str) -> str:
-    """Of the file that the module's name leads to now, else of the one that it came from."""
+    """The hash of a module's file as it is now: the file that its name leads to, or else the one in the key."""
     _, name, file = key.split(" ", 2)
     top, *below = name.split(".")
     loaded, spec = sys.modules.get(top), PathFinder.find_spec(top)
@@ -92,8 +97,11 @@ def imported_in(text: str, package: str | None = None) -> list[str]:
     return names
 
 
-def _own(module: Any) -> tuple[str, list[str]] | None:
-    """Its hash and its imports, as they were when it was first seen: that is the code that this process runs."""
+def _own_source(module: Any) -> tuple[str, list[str]] | None:
+    """The hash and the imports of a module of the user's own; None for any other.
+
+    Both are kept from when the module was first seen, since that is the code that this process runs.
+    """
     about = getattr(module, "__dict__", {})
     file, name = about.get("__file__"), str(about.get("__name__"))
     if not isinstance(file, str) or not about.get("__spec__") or name.partition(".")[0] in _OURS or _is_library(file):

@@ -1,4 +1,4 @@
-"""From the text of a SPEC to the checked parameters of a dataclass, a plain class or a function."""
+"""From the text of a SPEC to the checked parameters of a dataclass, an ordinary class or a function."""
 
 import dataclasses
 import inspect
@@ -19,7 +19,10 @@ _DECLARATIONS = ("kind", "deterministic")
 
 
 def signature(target: Any) -> inspect.Signature:
-    """From Python 3.14 on, asking for one evaluates annotations, which may name what only a type checker imports."""
+    """`inspect.signature`, safe for annotations that name what only a type checker imports.
+
+    From Python 3.14 on, asking for a signature evaluates its annotations.
+    """
     if sys.version_info >= (3, 14):
         from annotationlib import Format
 
@@ -28,11 +31,14 @@ def signature(target: Any) -> inspect.Signature:
 
 
 def defaults(cls: type, supplied: int = 0) -> dict[str, Any]:
-    """Each parameter with its default, which is None where it has none. The harness passes the first `supplied`."""
+    """Each parameter with its default, or with None if it has none.
+
+    The first `supplied` parameters are left out, since the harness passes them.
+    """
     if not dataclasses.is_dataclass(cls):
         keywords = list(signature(_declaration(cls)).parameters.values())[1 + supplied :]  # less `self`
         named = (each for each in keywords if each.kind in (each.POSITIONAL_OR_KEYWORD, each.KEYWORD_ONLY))
-        # A SPEC's `box=` has always reached the harness, whatever a plain `__init__` calls its keywords.
+        # A harness setting such as `box=` goes to the harness, even if an algorithm's `__init__` has that keyword.
         taken = () if supplied or hasattr(cls, "wrapped") else [*defaults(Handling), "encoding"]
         return {p.name: None if p.default is p.empty else p.default for p in named if p.name not in taken}
     fields = [field for field in dataclasses.fields(cls) if field.init and field.name not in _DECLARATIONS]
@@ -48,7 +54,7 @@ def convert(cls: type, settings: Mapping[str, str]) -> dict[str, Any]:
 
 
 def construct(cls: type, values: Mapping[str, Any]) -> Any:
-    """`cls(**values)`, with a refusal by the constructor as bad input."""
+    """`cls(**values)`. An exception from the constructor becomes an `InputError`."""
     try:
         return cls(**values)
     except ValidationError as error:
@@ -61,7 +67,7 @@ def construct(cls: type, values: Mapping[str, Any]) -> Any:
 
 
 def plain(values: Mapping[str, Any]) -> dict[str, Any]:
-    """Values that JSON can hold, and that read the same in every process."""
+    """The values in a form that JSON can hold, and that reads the same in every process."""
     return {key: _plain(value) for key, value in values.items()}
 
 
@@ -77,6 +83,7 @@ def _plain(value: Any) -> Any:
 
 
 def _declaration(cls: Any) -> Any:
+    """What declares the parameters: the dataclass itself, a wrapped function, or `__init__`."""
     return cls if dataclasses.is_dataclass(cls) else getattr(cls, "wrapped", cls.__init__)
 
 
@@ -88,6 +95,7 @@ def _default(field: dataclasses.Field[Any]) -> Any:
 
 
 def _value(key: str, text: str, hint: Any) -> Any:
+    """A setting's text as a value of the type `hint`. Numbers must be finite."""
     literal = _literal(text)
     if hint is Any:
         value = literal
@@ -114,6 +122,7 @@ def _is_optional(hint: Any) -> bool:
 
 
 def _literal(text: str) -> Any:
+    """The text as a tuple, a number, a bool or None, where it reads as one; else unchanged."""
     if (parts := split_tuple(text)) is not None:
         return tuple(map(_literal, parts))
     for number in (int, float):

@@ -34,7 +34,7 @@ class Registry:
     def __init__(self, extra: Iterable[Source] = ()) -> None:
         self.extra = tuple(extra)
         self.entries: dict[str, Entry] = {}
-        """The algorithms."""
+        """The algorithms, by name."""
         self.encodings: dict[str, Entry] = {}
         self.terms: dict[str, Entry] = {}
         self._held = {"algorithm": self.entries, "encoding": self.encodings, "term": self.terms}
@@ -55,7 +55,10 @@ class Registry:
 
     @classmethod
     def with_given(cls, algorithms: Iterable[Given], extra: Iterable[Source]) -> tuple["Registry", list[str]]:
-        """Also of the classes and functions among `algorithms`, under their own names; and each as a SPEC."""
+        """A registry that also holds the classes and functions among `algorithms`, under their own names.
+
+        Returns it with the text of a SPEC for each of `algorithms`.
+        """
         specs, direct = [], dict[str, Any]()
         for each in algorithms:
             specs.append(name := each if isinstance(each, str) else _name_of(each))
@@ -88,12 +91,12 @@ class Registry:
         return self._specs[text]
 
     def encoding(self, text: str) -> EncodingSpec | None:
-        """Read `name` or `name:parameter=value,...`. None is `orders`."""
+        """Read `name` or `name:parameter=value,...`. Returns None for `orders`."""
         return EncodingSpec.choose(text, self.encodings, {})
 
     @property
     def by_key(self) -> dict[str, Entry]:
-        """Every extension, by its name among the fingerprints of a run."""
+        """Every extension, by its key in `Run.fingerprints`."""
         return {entry.key: entry for held in self._held.values() for entry in held.values()}
 
     def owner(self, role: str, name: str) -> str | None:
@@ -117,6 +120,7 @@ class Registry:
 
 
 def _fault(role: str, name: str, cls: Any) -> str | None:
+    """Why `cls` cannot serve in this role, as the end of a warning; None if it can."""
     if role == "term":
         return None if hooks.is_term(cls) else f"offers '{name}', which is not a class with a define method."
     if role == "encoding":
@@ -153,7 +157,7 @@ def _offered_by(source: Source) -> list[tuple[str, Any, Any]]:
 
 
 def _hash(source: Source, cls: type) -> str:
-    """Of the plugin, and of any other package that the class or its bases come from."""
+    """A hash of the plugin, and of any other package that the class or its bases come from."""
     if isinstance(source, Classes):  # a worker rebuilds those without their modules
         return source.hash()
     packages = {base.__module__.partition(".")[0] for base in cls.__mro__[:-1]}

@@ -37,9 +37,12 @@ _RELEASED_MODULES = {
     "problem.views.milp.formulation": "problem.matrix_view",
     "problem.views.pyomo": "problem.pyomo_view",
 }
+"""For each module with public classes, the name under which stored fingerprints know it; see `_as_released`."""
 
 
 class Source(Protocol):
+    """Where a plugin comes from: `Installed`, `File` or `Classes`."""
+
     @property
     def package(self) -> str: ...
 
@@ -55,6 +58,8 @@ class Source(Protocol):
 
 @dataclass(frozen=True)
 class Installed:
+    """A plugin in an installed package, found by its entry point."""
+
     entry_point: EntryPoint
 
     @property
@@ -142,17 +147,26 @@ def hash_package(module: str) -> str:
 
 
 def _class_code(cls: type) -> bytes:
-    """The class's module where it has a file, with the class itself and all that it refers to."""
+    """The bytes from which the fingerprint of a class or function is made.
+
+    For an importable one they are its source and the hash of its package. For one in a script, a notebook or a function
+    they are its pickle, which covers all that it refers to.
+    """
     with suppress(OSError, TypeError):
         if cls.__module__ != "__main__" and "<locals>" not in cls.__qualname__:
             return inspect.getsource(cls).encode() + hash_package(cls.__module__).encode()
-    return re.sub(rb"[0-9a-f]{32}", b"", _as_released(_pickled(cls)))  # less the random id of a class
+    return re.sub(rb"[0-9a-f]{32}", b"", _as_released(_pickled(cls)))  # drop cloudpickle's random class ids
 
 
 def _pickled(code: object) -> bytes:
-    """By value, for a worker. A lazy annotation of Python 3.14 that cannot be evaluated goes as text."""
+    """`code` as cloudpickle packs it for a worker: by value, unless it can be imported.
+
+    A lazy annotation of Python 3.14 that cannot be evaluated goes as text.
+    """
 
     class Pickler(cloudpickle.Pickler):
+        """cloudpickle's, with text in place of forward references."""
+
         def reducer_override(self, part: Any) -> Any:
             if sys.version_info >= (3, 14):
                 from annotationlib import Format, ForwardRef, get_annotations
@@ -171,7 +185,11 @@ def _pickled(code: object) -> bytes:
 
 
 def _as_released(pickled: bytes) -> bytes:
-    """With our classes in the modules that stored fingerprints name, so that annotating with one causes no rerun."""
+    """The pickle with our modules renamed as in `_RELEASED_MODULES`, and its frame length corrected to match.
+
+    A pickle names the module of each class that it refers to, such as `Task` in an annotation. With the present names
+    its hash would differ from the stored fingerprint, and the stored runs would be made again.
+    """
     spelled = pickled
     for names in _RELEASED_MODULES.items():
         now, then = (b"\x8c%c%b" % (len(name), name) for name in (f"suppliersel.{each}".encode() for each in names))

@@ -19,15 +19,17 @@ HARNESS_SETTINGS = ("encoding", *parameters.defaults(Handling))
 
 @dataclass(frozen=True)
 class Spec:
+    """A SPEC that has been read and checked: the algorithm, its arguments, the harness's settings and the encoding."""
+
     text: str
-    """As the user wrote it."""
+    """The SPEC as the user wrote it."""
     label: str
     """Its name in tables and figures: the setting `label`, or else the text."""
     entry: Entry
     arguments: dict[str, Any]
     handling: Handling
     encoding: EncodingSpec | None = None
-    """None is one coordinate for each order."""
+    """None for `orders`, which has one coordinate for each order."""
 
     @classmethod
     def configure(cls, text: str, entry: Entry, settings: dict[str, str], encodings: Mapping[str, Entry]) -> "Spec":
@@ -75,20 +77,21 @@ class Spec:
 
     @cached_property
     def delegates(self) -> tuple[str, ...]:
+        """The SPEC of every algorithm that this one declares it may delegate to."""
         return tuple(other for choice in self.choices_of_delegates for other in choice)
 
     @cached_property
     def choices_of_delegates(self) -> list[tuple[str, ...]]:
-        """Of each choice it uses the first that understands the model."""
+        """The declared delegates, as tuples of alternatives. Of each, the first that understands the model is used."""
         return [(each,) if isinstance(each, str) else tuple(each) for each in getattr(self.create(), "delegates", ())]
 
     def undeclared(self, extensions: Collection[str]) -> list[str]:
-        """Those of a model's `extensions` that the algorithm does not say it `understands`."""
+        """Those of a model's `extensions` (fields that the paper's model lacks) that `understands` does not list."""
         known = getattr(self.create(), "understands", ()) if extensions else ()
         return [] if known == "all" else sorted(set(extensions) - ({known} if isinstance(known, str) else set(known)))
 
     def beyond(self, extensions: Collection[str]) -> list[str]:
-        """Those that keep it from running. A black-box algorithm needs to understand none."""
+        """Those of a model's `extensions` that keep the algorithm from running. None stops a black-box one."""
         return [] if self.kind == "black-box" else self.undeclared(extensions)
 
     @property
@@ -109,7 +112,11 @@ class Spec:
 
     @cached_property
     def identity(self) -> dict[str, Any]:
-        """The settings by which a store knows its runs. A setting that a release adds is in it only once changed."""
+        """The settings that go into the keys of its stored runs.
+
+        A parameter that may be newer than a store counts only when it is not at its default, so that the stored runs
+        are still found. Those are a dataclass's `_added_parameters`, and all parameters of any other algorithm.
+        """
         usual = parameters.plain(self.entry.defaults)
         added = getattr(self.entry.cls, "_added_parameters", ()) if is_dataclass(self.entry.cls) else usual
         return {key: value for key, value in self.parameters.items() if key not in added or value != usual[key]}

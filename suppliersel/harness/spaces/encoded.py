@@ -17,7 +17,7 @@ from suppliersel.problem.repair import repair_for
 from suppliersel.typing import Array
 
 _WORK_IN_PYTHON = 1 << 14
-"""What one call of `decode` counts as, at least, so that the clock is read every few points."""
+"""What a call of `decode` in Python adds to `Space.work`, so that the clock is read every few points."""
 
 
 class BadEncoding(BadPoints):
@@ -25,7 +25,11 @@ class BadEncoding(BadPoints):
 
 
 class EncodedSpace(Space):
-    """Cost is minus profit. The orders of a decoded plan are cut to what capacity and the order limit allow."""
+    """A space whose points an encoding decodes into plans. Cost is minus profit.
+
+    The orders of a decoded plan are cut to what capacity and the order limit allow. An infeasible plan is then
+    repaired, if the SPEC or the encoding asks for that.
+    """
 
     model: Model
 
@@ -40,7 +44,7 @@ class EncodedSpace(Space):
         # An encoding may order more than any optimal plan does, and without limit where the model has none.
         self.ceiling = 1e3 * ceiling_within(model, model.search_bound)
         self.notes = dict(getattr(encoding, "notes", {}))
-        # This also compiles or loads the kernels before any clock starts.
+        # Try the encoding on two points. This also compiles or loads the kernels before any clock starts.
         trial = self.measure(np.array([self._highest, (self._lowest + self._highest) / 2])).plans
         if isinstance(trial, SparsePlans) and trial.repeats_a_cell:
             raise self._fault("lists a cell twice in one plan. Add its units up")
@@ -77,6 +81,7 @@ class EncodedSpace(Space):
         return np.array([plans[n] for n in range(len(points))]).reshape(-1, *self.model.shape)
 
     def _box(self) -> tuple[Array, Array]:
+        """The encoding's `lower` and `upper`, checked, as (D,) each."""
         try:
             ends = (np.array(getattr(self.encoding, end), dtype=float) for end in ("lower", "upper"))
             lower, upper = np.broadcast_arrays(*ends)
@@ -113,12 +118,14 @@ class EncodedSpace(Space):
         return plan.ravel()
 
     def _simulate(self, plans: SparsePlans) -> tuple[Array, Array]:
+        """The profit (n,) and violation (n,) of the plans, whose orders are rounded in place."""
         profit, violation = costing_of(self.model).of_orders(plans)
         if not np.isfinite(profit).all():
             raise self._fault("gave a plan with NaN, infinity or a cell that does not exist. Return finite orders")
         return profit, violation
 
     def _mended(self, plan: Array, violation: float) -> Array:
+        """A flat plan; if it is infeasible, cut to the search bound and repaired in place."""
         if violation:
             np.minimum(plan, self.model.search_bound.ravel(), out=plan)
             self._repair(plan.reshape(1, *self.model.shape))
@@ -133,4 +140,5 @@ class EncodedSpace(Space):
 
 
 def _vector(values: Any, dtype: type) -> Any:
+    """The values as a flat, contiguous and writeable array."""
     return np.require(values, dtype, ["C", "W"]).ravel()

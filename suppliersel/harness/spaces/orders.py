@@ -29,7 +29,7 @@ class OrderSpace(Space):
         self.lower, self.upper, self.ceiling = 0.0 - margin, self._largest + margin, ceiling_within(model, box)
         self._costing = costing_within(model, box)
         self._repair = repair_for(model, box) if handling.constraints == "repair" else None
-        # The paper's model is mirrored after its points are floored, and any other before they are rounded.
+        # The paper's model is mirrored after its points are floored, and the general model before rounding.
         self._mirrors_first = handling.mirror and bool(model.extensions)
         self._mirror = handling.mirror and not self._mirrors_first
         self._cost_point = None if self._repair or self._mirrors_first else self._costing.one_at_a_time(self._mirror)

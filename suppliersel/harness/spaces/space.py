@@ -16,6 +16,8 @@ _PADDING = 0.05
 
 
 class Space(Protocol):
+    """A box of D coordinates, with a way to cost its points. It counts no evaluations: `Task` does."""
+
     model: Model | None = None
     lower: Array
     upper: Array
@@ -32,18 +34,18 @@ class Space(Protocol):
 
     @property
     def has_width(self) -> bool:
-        """In every coordinate."""
+        """Whether lower < upper in every coordinate."""
         return bool((self.lower < self.upper).all())
 
     @property
     def problem(self) -> Any:
-        """The pymoo problem, not metered."""
+        """The space as a pymoo problem, whose evaluations are not counted."""
 
     def measure(self, points: Array) -> Measured:
-        """For `points` (n, D), which stay as they are."""
+        """Cost `points` (n, D), without changing them."""
 
     def measure_point(self, point: Array) -> tuple[Array, float, float, SparsePlans | None]:
-        """The same for one point (D,), which is writeable and contiguous. It comes back as (1, D)."""
+        """`measure` for one point (D,), which is writeable and contiguous. The point comes back as (1, D)."""
         measured, cost, violation, plans = self.measure(point[None])
         return measured, float(cost[0]), float(violation[0]), plans
 
@@ -53,7 +55,7 @@ class Space(Protocol):
 
 
 def ceiling_within(model: Model, box: Array) -> float:
-    """Positive, and above the cost of every feasible plan with orders of at most `box` (I, J, T)."""
+    """A positive number above the cost of every feasible plan with orders of at most `box` (I, J, T)."""
     worst = np.maximum(-model.net_margin, 0) * box
     idle = model.holding_cost * model.initial_stock[:, None]
     more = 0.0
@@ -66,5 +68,9 @@ def ceiling_within(model: Model, box: Array) -> float:
 
 
 def padding(largest: Array, integer: bool) -> Array:
-    """At least one unit where that is what it takes to reach the largest whole order, or to have a width at all."""
+    """The margin (D,) that `box=padded` adds at both ends of coordinates whose widths are `largest`: 5% of each.
+
+    With whole quantities it is at least one unit, so that flooring can reach the largest order. It is one unit for a
+    coordinate that has no width.
+    """
     return np.ceil(np.maximum(_PADDING * largest, 1)) if integer else np.where(largest > 0, _PADDING * largest, 1)
