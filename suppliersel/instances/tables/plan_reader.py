@@ -7,7 +7,7 @@ import numpy as np
 
 from suppliersel.errors import InputError
 from suppliersel.instances.tables.finding.grid import Grid, find_grid
-from suppliersel.instances.tables.naming.axes import without_strangers
+from suppliersel.instances.tables.naming.axes import without_unknown_totals
 from suppliersel.instances.tables.naming.horizon import match_dates
 from suppliersel.instances.tables.naming.layout import Expected, Layout, name_columns
 from suppliersel.instances.tables.plan_writer import FORMATS, PRICED, WHEN
@@ -31,7 +31,7 @@ _OTHER_RECORDS = {
 
 
 def read_orders(tables: Tables, instance: Instance) -> Array:
-    """From the table `orders`, or else the first. An order that is not listed, or is left empty, is 0."""
+    """The orders (I, J, T) in the table `orders`, or else in the first. One that is not listed, or is empty, is 0."""
     sheet = tables["orders" if "orders" in tables else next(iter(tables))]()
     if "about" in tables:
         _check_format_in([row for row in tables["about"]().rows if len(row) > 1], 0, 1)
@@ -45,7 +45,7 @@ def read_orders(tables: Tables, instance: Instance) -> Array:
     numbers = Numbers(sheet, layout.cells(), [])
     if "record" in named:
         layout = replace(layout, grid=_order_records(layout.grid, named["record"].at, at, reading))
-    layout = _without_total_lines(without_strangers(layout, reading), reading)
+    layout = _without_total_lines(without_unknown_totals(layout, reading), reading)
 
     def units(cell: Any) -> float:
         if abs(value := 0.0 if is_dash(cell) else numbers.read(cell) or 0.0) >= 1e100:
@@ -56,14 +56,14 @@ def read_orders(tables: Tables, instance: Instance) -> Array:
     reader.refuse_repeats()
     entries = reader.listed(AXES, at, read_column(layout.grid, at, units, reading))
     if WHEN in named:
-        _check_when(layout.grid, named[WHEN].at, entries, instance, reading)
+        _check_order_in(layout.grid, named[WHEN].at, entries, instance, reading)
     if reading.problems:
         raise InputError(*reading.problems)
     return np.nan_to_num(entries.values)
 
 
 def is_a_plan(sheet: Sheet) -> bool:
-    """And no more than that: it has no column of the user's own."""
+    """Whether a sheet has the headings of a plan, and no column of the user's own."""
     words = set(map(word, filter(None, map(text_of, next(iter(sheet.rows), ())))))
     known = {*(axis[:-1] for axis in AXES), *_EXPECTED.columns, "value"}
     return {"item", "supplier", "period"} < words <= known and bool(words & {"units", "record"})
@@ -75,7 +75,7 @@ def check_format(version: object) -> None:
 
 
 def _without_total_lines(layout: Layout, reading: Reading) -> Layout:
-    """A line that only adds up the money has no units, and no period. An order needs its period."""
+    """Drop the rows with no period. One with no units only adds up the money; one with units is refused."""
     cells = zip(layout.names("periods"), layout.grid.column(layout.named["units"].at), strict=True)
     undated = {at: text_of(units) for at, (period, units) in enumerate(cells) if not text_of(period)}
     for at in (at for at, units in undated.items() if units):
@@ -83,7 +83,8 @@ def _without_total_lines(layout: Layout, reading: Reading) -> Layout:
     return layout.without("periods", undated)
 
 
-def _check_when(grid: Grid, at: int, entries: Entries, instance: Instance, reading: Reading) -> None:
+def _check_order_in(grid: Grid, at: int, entries: Entries, instance: Instance, reading: Reading) -> None:
+    """Refuse a cell in the column `order_in` that is not the period of delivery less the lead time."""
     dates = match_dates(grid.texts(at), reading)
     for i, j, t in np.argwhere(entries.values > 0).tolist():
         row, due = int(entries.row[i, j, t]), instance.order_period(i, j, t)
@@ -94,6 +95,7 @@ def _check_when(grid: Grid, at: int, entries: Entries, instance: Instance, readi
 
 
 def _order_records(grid: Grid, record: int, value: int, reading: Reading) -> Grid:
+    """Keep the rows whose record is `order`, and refuse unknown records. `record` and `value` are columns."""
     _check_format_in([row for row in grid.sheet.rows if len(row) > max(record, value)], record, value)
     kinds = [word(text_of(cell)) for cell in grid.column(record)]
     for row, kind in zip(grid.body, kinds, strict=True):

@@ -17,15 +17,16 @@ from suppliersel.problem.data.instance import Instance
 from suppliersel.typing import Array
 
 FORMATS = ("1", "2")
-"""A plan has the format of its instance. 2 may say when to order, and have more lines of costs."""
+"""A plan has the format of its instance. Format 2 may say when to order, and have more lines of costs."""
 SHEETS = ("orders", "by_supplier", "stock", "storage", "costs", "about")
 WHEN, PRICED = "order_in", ("unit_price", "line_value")
 _TITLES = "Orders", "Orders by supplier", "Closing stock", "Storage", "Costs", "About this plan"
 _SHOWN = {"period": "Delivery", WHEN: "Order in", "line_value": "Value", "cost_bound": "Least possible cost"}
-_OF_MONEY = (*PRICED, "order_cost", "total", "amount")
+_MONEY_COLUMNS = (*PRICED, "order_cost", "total", "amount")
 
 
 def as_sheets(instance: Instance, plan: Evaluation, about: Mapping[str, Any]) -> dict[str, Rows]:
+    """The rows of each of the `SHEETS`. `about` says where the plan came from."""
     values = order_values(instance.price, instance.price_breaks, plan.orders)
     money = "#,##0.00" if max(map(abs, plan.costs.values())) >= 10 else "0.00####"
     lines = [(_worded(line), Styled(number(round(amount, 6)), money)) for line, amount in statement(instance, plan)]
@@ -49,7 +50,7 @@ def as_sheets(instance: Instance, plan: Evaluation, about: Mapping[str, Any]) ->
 
 
 def looks(instance: Instance, plan: Evaluation) -> dict[str, Look]:
-    """Of `as_sheets`. What the instance does not have is hidden."""
+    """The appearance of each sheet of `as_sheets`. Screening and storage are hidden if the instance has none."""
     idle = {"screening"} if not instance.screening_cost.any() else set()
     found = {name: Look(title=f"{title}: {instance.name}") for name, title in zip(SHEETS, _TITLES, strict=True)}
     rows = [row for row, (line, _) in enumerate(statement(instance, plan), 2) if line in idle]
@@ -61,22 +62,25 @@ def looks(instance: Instance, plan: Evaluation) -> dict[str, Look]:
 
 
 def _headings(instance: Instance, *names: str) -> list[Styled]:
+    """A row of headings, which shows the currency after those of money."""
     currency = re.sub(r'["\\;]', "", instance.currency)
-    return [_worded(name, f" ({currency})" if currency and name in _OF_MONEY else "") for name in names]
+    return [_worded(name, f" ({currency})" if currency and name in _MONEY_COLUMNS else "") for name in names]
 
 
 def _worded(name: str, note: str = "") -> Styled:
-    """A name that programs read, shown in a buyer's words."""
+    """A cell that holds `name` for programs, and is shown in a buyer's words."""
     words = _SHOWN.get(name, re.sub(r"[\W_]+", " ", name).capitalize())
     return Styled(name, is_bold=name in ("total cost", "profit"), shown_as=words + note)
 
 
 def as_records(instance: Instance, plan: Evaluation, about: Mapping[str, Any]) -> Iterator[Sequence[Any]]:
+    """The rows of a plan's CSV file. The first column says what each is: an order, stock, a cost, and so on."""
     has_lead = "lead_time" in instance.extras
-    yield "record", "item", "supplier", "period", "value", *[WHEN] * has_lead
+    yield "record", "item", "supplier", "period", "value", *([WHEN] if has_lead else [])
     for t, j, i in np.argwhere(plan.orders.T).tolist():
         names = instance.items[i], instance.suppliers[j], instance.periods[t]
-        yield "order", *names, number(float(plan.orders[i, j, t])), *[instance.order_period(i, j, t)] * has_lead
+        when = [instance.order_period(i, j, t)] if has_lead else []
+        yield "order", *names, number(float(plan.orders[i, j, t])), *when
     for item, row in zip(instance.items, shown_stock(plan).tolist(), strict=True):
         for period, units in zip(instance.periods, row, strict=True):
             yield "stock", item, None, period, number(units)
@@ -93,17 +97,19 @@ def statement(instance: Instance, plan: Evaluation) -> list[tuple[str, float]]:
 
 
 def shown_stock(plan: Evaluation) -> Array:
+    """(I, T) the closing stock, without rounding noise. Adding 0.0 turns -0.0 into 0.0."""
     return plan.stock.round(8) + 0.0
 
 
 def _order_lines(instance: Instance, plan: Evaluation, values: Array, money: str) -> Iterator[Sequence[Any]]:
+    """The sheet `orders`. `values` (I, J, T) is what each order's units cost, and `money` a number format."""
     has_lead = "lead_time" in instance.extras
-    yield _headings(instance, "item", "supplier", "period", "units", *[WHEN] * has_lead, *PRICED)
+    yield _headings(instance, "item", "supplier", "period", "units", *([WHEN] if has_lead else []), *PRICED)
     for t, j, i in np.argwhere(plan.orders.T).tolist():
         units, value = float(plan.orders[i, j, t]), float(values[i, j, t])
         yield (
             *(instance.items[i], instance.suppliers[j], _period(instance.periods[t]), _quantity(units)),
-            *[_period(instance.order_period(i, j, t))] * has_lead,
+            *([_period(instance.order_period(i, j, t))] if has_lead else []),
             *(Styled(float(f"{value / units:.12g}"), "#,##0.00####"), Styled(float(f"{value:.14g}"), money)),
         )
 
@@ -132,7 +138,7 @@ def _quantity(units: float) -> Styled:
 
 
 def _period(name: str) -> Styled | str:
-    """A real date, where the name is one beyond doubt."""
+    """A period's cell: a real date if its name is one beyond doubt, else the name."""
     with suppress(ValueError):
         if re.fullmatch(r"(19|20)\d\d-\d\d(-\d\d)?", name):
             return Styled(date.fromisoformat(f"{name}-01"[:10]), "yyyy-mm-dd"[: len(name)])

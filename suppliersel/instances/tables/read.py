@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from suppliersel.errors import InputError
-from suppliersel.instances.tables.finding.choice import REQUIRED, Choice
+from suppliersel.instances.tables.finding.choice import REQUIRED, TableChoice
 from suppliersel.instances.tables.finding.grid import Grid, find_grid
 from suppliersel.instances.tables.finding.surroundings import check_surroundings
 from suppliersel.instances.tables.naming import axes
@@ -20,7 +20,7 @@ from suppliersel.instances.tables.sheet import Tables, text_of
 from suppliersel.instances.tables.spelling.words import usual_axis_of
 from suppliersel.instances.tables.values.columns import ColumnReader, the_currency
 from suppliersel.instances.tables.values.fields import FieldReader
-from suppliersel.instances.tables.values.gaps import Found, filled
+from suppliersel.instances.tables.values.gaps import FoundField, filled
 from suppliersel.instances.tables.values.tiers import apply_tiers
 from suppliersel.problem.data.fields import AXES, size_fault
 from suppliersel.problem.data.names import name_key
@@ -28,38 +28,41 @@ from suppliersel.problem.data.vocabulary import Vocabulary
 from suppliersel.typing import Array
 
 
-class Fields(dict[str, Any]):
+class InstanceData(dict[str, Any]):
     """What `Instance.from_dict` takes, and the currency that the tables name."""
 
     currency = ""
 
 
-def read_tables(tables: Tables, origin: object, vocabulary: Vocabulary, *, all_are_meant: bool = False) -> Fields:
+def read_tables(tables: Tables, origin: object, vocabulary: Vocabulary, *, all_are_meant: bool = False) -> InstanceData:
+    """The fields of the instance in `tables`. With `all_are_meant`, an unknown table is refused, never ignored."""
     reading = Reading(origin, vocabulary)
-    data = _Reader(Choice(tables, reading, all_are_meant=all_are_meant), reading).read()
+    data = _Reader(TableChoice(tables, reading, all_are_meant=all_are_meant), reading).read()
     if reading.problems:
         raise InputError(*dict.fromkeys(reading.problems))
     return data
 
 
 class _Reader:
-    def __init__(self, choice: Choice, reading: Reading) -> None:
+    """Runs the stages in order: the settings, the names on each axis, the other tables' columns, then the values."""
+
+    def __init__(self, choice: TableChoice, reading: Reading) -> None:
         self._choice, self._reading = choice, reading
         self._layouts: dict[str, Layout] = {}
         self._headings: set[str] = set()
         self._unplanned: set[str] = set()
 
-    def read(self) -> Fields:
+    def read(self) -> InstanceData:
         choice, reading = self._choice, self._reading
         settings = Settings(sheet, reading) if (sheet := choice.sheet("settings")) else None
         choice.report_the_rest()
         if not self._name_axes():
-            return Fields()
+            return InstanceData()
         for table in (table for table in choice.keys if table not in (*AXES, *REQUIRED, "settings")):
             self._open(table)
         self._layouts = {table: with_validity(layout, reading) for table, layout in self._layouts.items()}
         columns = [ColumnReader(table, choice.note(table), layout, reading) for table, layout in self._layouts.items()]
-        data = Fields(reading.names | self._values(columns, settings.fields() if settings else {}))
+        data = InstanceData(reading.names | self._values(columns, settings.fields() if settings else {}))
         data.currency = the_currency(self._layouts.values(), reading)
         for heading, where in settings.renamings.items() if settings else ():
             if name_key(heading) not in self._headings:
@@ -67,7 +70,10 @@ class _Reader:
         return data
 
     def _name_axes(self) -> bool:
-        """Each axis has its names from its own table; or else from the demand, and suppliers from the prices."""
+        """Find the names on each axis, and return whether all three have some.
+
+        They come from the axis's own table. Without one, the demand names items and periods, and the prices suppliers.
+        """
         reading, layouts = self._reading, self._layouts
         for axis in filter(self._open, AXES):
             axes.take_names(layouts[axis], axis, reading)
@@ -83,6 +89,7 @@ class _Reader:
         return all(map(reading.names.get, AXES))
 
     def _take_names(self, axis: str, table: str) -> None:
+        """Take an axis's names from `table`, unless the axis has a table of its own."""
         layout, reading = self._layouts[table], self._reading
         if axis in self._layouts:
             return
@@ -100,7 +107,10 @@ class _Reader:
                 axes.check_suppliers(layout, reading, are_meant=self._choice.all_are_meant)
 
     def _leave_out_unplanned_stock(self) -> None:
-        """The table `items` may be a list of all stock. An item that has a price may still need its safety stock."""
+        """Drop the items that the demand does not name, since the table `items` may be a list of all stock.
+
+        Where the demand is a list, an item that has a price stays: it may still need its safety stock.
+        """
         layouts, reading = self._layouts, self._reading
         tables = ["demand"] if layouts["demand"].across else ["demand", "price"]
         if "items" in layouts and all("items" in layouts[table].keys for table in tables):
@@ -115,7 +125,7 @@ class _Reader:
             raise InputError(f"{self._reading.origin}: {fault}")
 
     def _open(self, table: str) -> bool:
-        """Find a table, name its columns, and keep the rows that count. An optional one with no rows is none."""
+        """Find a table, name its columns, and keep the rows that count. False if it is absent, empty or unusable."""
         reading, sheet = self._reading, self._choice.sheet(table)
         grid = sheet and find_grid(sheet, lambda heading: usual_axis_of(reading.renaming(table, heading) or heading))
         if not grid:
@@ -133,7 +143,7 @@ class _Reader:
         if reading.names.get("periods"):
             layout = within_the_plan(layout, table, reading)
         if table not in AXES:
-            layout = axes.without_strangers(layout, reading)
+            layout = axes.without_unknown_totals(layout, reading)
         if known := reading.known("items"):
             is_open = "items" not in self._layouts or table in STOCK_LISTS
             layout = axes.without_items(
@@ -146,7 +156,11 @@ class _Reader:
         return True
 
     def _values(self, tables: list[ColumnReader], data: dict[str, Any]) -> dict[str, Any]:
-        reading, found, tiers = self._reading, dict[str, Found](), []
+        """Read every table's fields, and return them together with `data`, the fields that the settings give.
+
+        Receipts are read last, because they may need the defect rates.
+        """
+        reading, found, tiers = self._reading, dict[str, FoundField](), []
         prices_are_converted = any(each.converts for each in tables if each.table == "price")
         for columns in sorted(tables, key=lambda each: each.table == "receipts"):
             defect_rate = found["defect_rate"].entries.values if "defect_rate" in found else data.get("defect_rate", 0)
@@ -180,7 +194,7 @@ class _Reader:
 
 
 def _kept_rows(grid: Grid, table: str, reading: Reading) -> Grid:
-    """By the settings `keep`. Of a plan's records that stand as receipts, only the orders count."""
+    """Apply the settings `keep`. Where a plan's records are given as receipts, keep only its orders."""
     for at, heading in enumerate(grid.header):
         is_a_plan = (table, heading) == ("receipts", "record")
         if values := {"order"} if is_a_plan else reading.kept_in(table, heading):
@@ -194,7 +208,11 @@ def _kept_rows(grid: Grid, table: str, reading: Reading) -> Grid:
 
 
 def _check_start(demand: Array, is_summed: bool, reading: Reading) -> None:
-    """Without the setting, the earliest demand starts the plan. It is doubted where it looks like an overdue row."""
+    """Check the first period against the setting `start`.
+
+    Without that setting the earliest demand starts the plan. A list that was summed into periods then gets a warning if
+    its first period looks overdue: its demand is slight, a gap follows it, or it is over and the plan is not.
+    """
     first, totals = reading.names["periods"][0], demand.sum(axis=0)
     if start := reading.start:
         if match_dates([start.isoformat()], reading) != {start.isoformat(): 0}:

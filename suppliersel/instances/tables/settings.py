@@ -32,14 +32,19 @@ _KEY_HEADINGS = ("setting", "settings", "key", "parameter", "field")
 
 
 class Settings:
+    """Reads the table `settings`: the text settings at once, and the numeric fields when `fields` is called.
+
+    The text settings tell `reading` how to read the other tables. The numbers have to wait for those tables, which may
+    show the decimal mark.
+    """
+
     def __init__(self, sheet: Sheet, reading: Reading) -> None:
-        """Tells `reading` how to read the tables. The fields have to wait for those, which may show decimal marks."""
         self._reading, self._cells = reading, dict[str, tuple[Any, str, str]]()
         self.renamings: dict[str, str] = {}
-        """Where a setting names each heading."""
+        """For each heading that a setting `column` or `keep` names, where that setting stands."""
         if grid := find_grid(sheet, lambda heading: word(heading) in (*_KEY_HEADINGS, "value")):
             check_surroundings(grid, reading)
-            for name, row, column in self._pairs(grid):
+            for name, row, column in self._names_and_cells(grid):
                 self._take(name, grid, row, column)
         cells = [cell for name, (cell, _, _) in self._cells.items() if not self._is_text(name)]
         self._numbers, self._data = Numbers(sheet, cells, reading.numbers), dict[str, Any]()
@@ -49,8 +54,11 @@ class Settings:
         self._read(texts=False)
         return self._data
 
-    def _pairs(self, grid: Grid) -> list[tuple[str, int, int]]:
-        """Each name, with the row and column of its value. They may also run across, under a header of their names."""
+    def _names_and_cells(self, grid: Grid) -> list[tuple[str, int, int]]:
+        """Each setting's name, with the row and column of its value.
+
+        Settings usually run down the sheet, but may be one row of values under a header of their names.
+        """
         words = [word(heading) for heading in grid.header]
         if "value" not in words and len(grid.body) == 1 and sum(each in _KNOWN for each in words) > 1:
             return [(heading, grid.body[0], at) for at, heading in enumerate(grid.header) if heading]
@@ -62,6 +70,7 @@ class Settings:
         return [(text_of(grid.sheet.cell(row, key)), row, value) for row in rows]
 
     def _take(self, text: str, grid: Grid, row: int, column: int) -> None:
+        """Apply a setting `column`, `keep` or `unit` at once. Store the cell of any other for `_read`."""
         reading, cell = self._reading, grid.sheet.cell(row, column)
         if (renamed := re.fullmatch(r"column[\s:]+(.+)", text, re.IGNORECASE)) and (meant := text_of(cell)):
             self._refuse_if(name_key(renamed[1]) in reading.renamed, text, grid.where(row))
@@ -89,9 +98,11 @@ class Settings:
             self._reading.refuse(where, f"duplicate setting '{text}'. Keep one.")
 
     def _is_text(self, name: str) -> bool:
-        return name in _TEXTS and not (name == "start" and self._reading.vocabulary.get(name))  # a term's field
+        # A term may have a numeric field called `start`.
+        return name in _TEXTS and not (name == "start" and self._reading.vocabulary.get(name))
 
     def _read(self, *, texts: bool) -> None:
+        """Read the stored cells of the text settings, or else those of the numeric ones."""
         for name, (cell, note, where) in sorted(self._cells.items()):  # date_order comes before start
             try:
                 if text_of(cell) and self._is_text(name) == texts:

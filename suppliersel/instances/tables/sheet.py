@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 Rows = Iterable[Sequence[Any]]
 Tables = Mapping[str, Callable[[], "Sheet"]]
-"""By name. A table is read only when it is called for."""
+"""Sheets by table name. Each is a function, so that a sheet is read only when it is needed."""
 
 
 class UnsavedFormula:
@@ -23,12 +23,14 @@ class Shown(NamedTuple):
 
 @dataclass(frozen=True)
 class Sheet:
+    """The raw cells of a worksheet, CSV file or DataFrame, before any table is looked for in them."""
+
     place: str
-    """The file, and the sheet in it."""
+    """The file and the sheet in it, as messages name them."""
     rows: list[Sequence[Any]]
-    """All of them, so that a row's number is its position plus one."""
+    """Every row, empty ones too, so that a row's number is its position plus one."""
     delimiter: str = ""
-    """Empty in a workbook."""
+    """The character between the cells of a CSV file; empty for other sources."""
     merged: Sequence[tuple[range, range]] = ()
     """The rows and columns of each merged cell. Its value stands in the first of them."""
     is_hidden: bool = False
@@ -51,4 +53,5 @@ def text_of(cell: Any) -> str:
 
 
 def column_letters(column: int) -> str:
+    """A spreadsheet's name for a column: A for 0, AA for 26."""
     return (column_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)

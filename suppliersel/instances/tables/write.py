@@ -16,7 +16,7 @@ from suppliersel.typing import Array
 
 
 def instance_tables(instance: Instance) -> dict[str, Rows]:
-    """Every table of format 1, also where it holds only defaults."""
+    """An instance's tables by name. Every table of format 1 is there, also where it holds only defaults."""
     columns = np.column_stack([getattr(instance, name) for name in ITEM_COLUMNS])
     tables: dict[str, Rows] = {
         name: _field(instance, name, getattr(instance, name)) for name in ("demand", "price", "defect_rate", "capacity")
@@ -32,7 +32,7 @@ def instance_tables(instance: Instance) -> dict[str, Rows]:
         ("name", instance.name),
         ("source", instance.source or None),
         ("rules", str(instance.rules)),
-        *[("currency", instance.currency)] * bool(instance.currency),
+        *([("currency", instance.currency)] if instance.currency else []),
         ("storage_limit", None if np.ndim(instance.storage_limit) else number(instance.storage_limit)),
         *((name, number(float(values))) for name, values in instance.extras.items() if not values.ndim),
     ]
@@ -48,13 +48,14 @@ def instance_tables(instance: Instance) -> dict[str, Rows]:
 
 
 def wide(corner: str, rows: Sequence[str], columns: Sequence[str], values: Array) -> Iterator[Sequence[Any]]:
+    """The rows of a wide table of `values` (rows, columns). `corner` heads the column of row names."""
     yield corner, *columns
     for name, row in zip(rows, values.tolist(), strict=True):
         yield name, *map(number, row)
 
 
 def number(value: float) -> float | None:
-    """None for what is not offered or unlimited, and no '.0' on a whole number."""
+    """A value as a cell: None for what is not offered or unlimited, and no '.0' on a whole number."""
     return None if value != value or value == np.inf else int(value) if value % 1 == 0 else value
 
 
@@ -63,7 +64,10 @@ def _axes(instance: Instance, name: str) -> tuple[str, ...]:
 
 
 def _field(instance: Instance, name: str, values: Array) -> Rows:
-    """Wide where it has two axes, else long."""
+    """A field's table: wide if it has two axes, else long.
+
+    Except in the demand, periods are left out of a field with several axes if its values do not change with them.
+    """
     axes = _axes(instance, name)
     if len(axes) > 1 and axes[-1] == "periods" and name != "demand" and is_steady(values):
         values = values[..., 0]
@@ -76,6 +80,7 @@ def _field(instance: Instance, name: str, values: Array) -> Rows:
 
 
 def _long(instance: Instance, name: str, values: Array) -> Iterator[Sequence[Any]]:
+    """A field as a list: one row for each value, after its names."""
     axes = _axes(instance, name)[: values.ndim]
     yield *(axis[:-1] for axis in axes), name
     for names, value in zip(product(*(getattr(instance, axis) for axis in axes)), values.ravel().tolist(), strict=True):

@@ -1,1 +1,1 @@
-"""The first step: which sheets belong to the instance, and where in each the table stands."""
+"""The first stage: which sheets belong to the instance, and where in each the table stands."""

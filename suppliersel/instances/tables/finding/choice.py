@@ -13,10 +13,12 @@ INSTANCE_TABLES = (
     "price_breaks",
 )
 REQUIRED = ("demand", "price")
-_OF_A_PLAN = ("orders", "stock", "storage", "by_supplier")
+_PLAN_TABLES = ("orders", "stock", "storage", "by_supplier")
 
 
-class Choice:
+class TableChoice:
+    """Picks out the sheets that are tables of an instance, by their names, and reports on the others."""
+
     def __init__(self, tables: Tables, reading: Reading, *, all_are_meant: bool) -> None:
         """With `all_are_meant`, as in a dict, no table is ignored."""
         self._tables, self._reading, self.all_are_meant = tables, reading, all_are_meant
@@ -29,30 +31,34 @@ class Choice:
             self.keys[name] = found[0]
 
     def note(self, table: str) -> str:
+        """The note in a table's name: `EUR` for `price (EUR)`."""
         return with_note(self.keys[table])[1]
 
     def sheet(self, table: str) -> Sheet | None:
+        """A table's sheet. None if there is none; or if it is unreadable or empty, which is recorded as a problem."""
         try:
             sheet = self._tables[self.keys[table]]() if table in self.keys else None
         except InputError as error:
             self._reading.problems += error.problems
             return None
         if sheet and not any(text_of(cell) for row in sheet.rows for cell in row):
-            cure = f"Fill it in{', or delete it' * (table not in REQUIRED)}."
+            cure = "Fill it in." if table in REQUIRED else "Fill it in, or delete it."
             self._reading.refuse(sheet.place, f"the table is empty. {cure}")
             return None
         return sheet
 
     def report_the_rest(self) -> None:
-        """Tables that are missing, misspelt or not ours."""
+        """Refuse or warn of each sheet that is no table of an instance, and refuse missing required tables."""
         reading, origin = self._reading, self._reading.origin
         for name in sorted(self._tables.keys() - set(self.keys.values())):
-            is_set_aside = name.startswith("_") or name in _OF_A_PLAN or name.startswith(tuple(self._copies()))
+            is_set_aside = (
+                name.startswith("_") or name in _PLAN_TABLES or name.startswith(tuple(self._prefixes_of_copies()))
+            )
             if self.all_are_meant:
                 reading.refuse(origin, reading.vocabulary.unknown(name))
             elif not is_set_aside and (nearest := self._misspelt(name)):
                 reading.refuse(origin, f"unknown table '{name}'. Did you mean '{nearest}'? Rename it.")
-            elif not is_set_aside and self._may_be_a_terms(name):
+            elif not is_set_aside and self._may_belong_to_a_term(name):
                 cure = "To have the table ignored, begin its name with _."
                 reading.refuse(origin, f"{reading.vocabulary.unknown(name)} {cure}")
             else:
@@ -68,15 +74,17 @@ class Choice:
         field = self._reading.vocabulary.get(name)
         return bool(field and field.axes)
 
-    def _copies(self) -> list[str]:
+    def _prefixes_of_copies(self) -> list[str]:
+        """How the names of copies of the tables begin, such as `price_old` or `price_2025`."""
         return [f"{name}{mark}" for name in self.keys for mark in (" (", "_old", "_copy", "_backup", "_20")]
 
-    def _may_be_a_terms(self, name: str) -> bool:
+    def _may_belong_to_a_term(self, name: str) -> bool:
         """In format 2 a table by item, supplier or period may be a term's, and must not be lost."""
         grid = find_grid(self._tables[name](), axis_of) if self._reading.format == 2 else None
         return bool(grid and axis_of(grid.header[0]))
 
     def _misspelt(self, name: str) -> str | None:
+        """The absent table that `name` may be a misspelling of, if any."""
         optional = filter(self._is_a_table, self._reading.vocabulary.fields)
         for tables, cutoff in ((INSTANCE_TABLES, 0.7), (optional, 0.85)):
             if nearest := get_close_matches(name, [each for each in tables if each not in self.keys], 1, cutoff):

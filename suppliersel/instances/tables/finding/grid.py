@@ -10,6 +10,7 @@ from suppliersel.instances.tables.spelling.words import axis_of
 
 _TITLE_ROWS = 30
 Line = tuple[int, list[str]]
+"""A row's position in the sheet, and its cells as text."""
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,7 @@ class Grid:
         return [rows[row][at] if at < len(rows[row]) else None for row in self.body]
 
     def texts(self, at: int) -> list[str]:
-        """The different ones in a column."""
+        """The distinct texts in a column, without the empty one."""
         return [text for cell in dict.fromkeys(self.column(at)) if (text := text_of(cell))]
 
     def without(self, rows: Iterable[int]) -> "Grid":
@@ -37,6 +38,7 @@ class Grid:
         return replace(self, body=[row for row in self.body if row not in dropped])
 
     def where(self, row: int, column: int | None = None) -> str:
+        """A row or cell, as messages name it."""
         place = f"{self.sheet.place}, row {row + 1}"
         if column is None:
             return place
@@ -44,11 +46,11 @@ class Grid:
         return f"{place}, column {column_letters(column)}" + (f" ({heading[:40]})" if heading else "")
 
     def strays(self, used: Iterable[int]) -> list[str]:
-        """A problem for each row with a value in a column that has no heading."""
+        """A problem for each row with a value in a column that has no heading and is not among the `used`."""
         known, rows, problems = {*used, *(at for at, each in enumerate(self.header) if each)}, self.sheet.rows, []
         is_dense = known >= set(range(len(self.header)))
         cure = "Give the column a heading, or clear it."
-        cure += " A number or name with a comma needs quotes." * (self.sheet.delimiter == ",")
+        cure += " A number or name with a comma needs quotes." if self.sheet.delimiter == "," else ""
         for row in self.body:
             if is_dense and len(rows[row]) <= len(self.header):
                 continue
@@ -60,7 +62,11 @@ class Grid:
 
 
 def find_grid(sheet: Sheet, is_heading: Callable[[str], object]) -> Grid | None:
-    """The header is the first row of two or more cells to hold a heading, or else the first such row at all."""
+    """Find the table in a sheet; None if the sheet is empty.
+
+    The header is the first row of two or more cells that holds a heading and is neither a title nor data. Failing that,
+    it is the first row with a cell beyond the first column, or else the first row.
+    """
     filled = [at for at, row in enumerate(sheet.rows) if any(map(text_of, row))]
     if not filled:
         return None
@@ -79,14 +85,20 @@ def _width(line: Line) -> int:
 
 
 def _is_title(first: Line, second: Line, filled: list[int]) -> bool:
-    """`Items, by supplier` or `Date:, 3 May` looks like a header, but the real one follows it and is wider."""
+    """Whether `first` is a title above the header `second`.
+
+    `Items, by supplier` or `Date:, 3 May` looks like a header, but the real one follows it and is wider.
+    """
     is_next = filled.index(second[0]) == filled.index(first[0]) + 1
     is_a_label = _width(first) == 2 and not any(map(looks_like_a_number, second[1]))
     return _width(first) < _width(second) and (is_next or is_a_label)
 
 
 def _is_data(line: Line, wide: list[Line]) -> bool:
-    """The row of an item that happens to be called `item` or `Material`, under a header with no heading of ours."""
+    """Whether a row that holds a heading is data all the same.
+
+    It may be the row of an item that happens to be called `item` or `Material`, under a header with no known heading.
+    """
     first = wide[0]
     if line is first:
         return False
@@ -98,7 +110,10 @@ def _is_data(line: Line, wide: list[Line]) -> bool:
 
 
 def _with_second_row(grid: Grid, is_heading: Callable[[str], object]) -> Grid:
-    """Such as `item | 2026` over the months, or a pivot table's `Sum of Qty | Column Labels` over its real header."""
+    """Merge the first row of the body into the header, if the header has two rows.
+
+    Examples are `item | 2026` over the months, and a pivot table's `Sum of Qty | Column Labels` over its real header.
+    """
     if len(grid.body) < 2:
         return grid
     below = [text_of(cell) for cell in grid.sheet.rows[grid.body[0]]]
@@ -123,7 +138,7 @@ def _with_second_row(grid: Grid, is_heading: Callable[[str], object]) -> Grid:
 
 
 def _unmerged(grid: Grid) -> Grid:
-    """The value of a merged cell counts in each of its rows, under each heading."""
+    """Copy the value of each merged cell in the body to all of its rows, under each heading that it spans."""
     if not grid.sheet.merged:
         return grid
     rows = [[*row, *[None] * (len(grid.header) - len(row))] for row in grid.sheet.rows]

@@ -9,6 +9,7 @@ from suppliersel.instances.tables.spelling.numbers import SCALE
 
 
 def check_surroundings(grid: Grid, reading: Reading) -> None:
+    """Warn of hidden sheets, rows and columns. Refuse a title such as `in thousands` or `Count of Qty`."""
     sheet = grid.sheet
     rows = [str(row + 1) for row in grid.body if row in sheet.hidden_rows] if sheet.hidden_rows else []
     columns = [column_letters(at) for at, heading in enumerate(grid.header) if heading and at in sheet.hidden_columns]

@@ -1,1 +1,1 @@
-"""The second step: what each column holds, and which items, suppliers and periods there are."""
+"""The second stage: what each column holds, and which items, suppliers and periods there are."""

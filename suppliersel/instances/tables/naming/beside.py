@@ -26,20 +26,23 @@ DOUBTS = {
     "states": "'{heading}' may say which rows count, or on what terms: {cells}. Add the setting 'keep {heading}' with "
     "the values of the rows that count, or 'column {heading}' with ignore.",
 }
-"""The roles that are refused, each with the setting that decides it."""
+"""The roles for which a column is refused, each with a message that names the setting that decides it."""
 
 _BASIS = re.compile(rf"(?i:\b(per|pro|je) \d{{2,}}\b|\bin (thousands|millions))|(?i:\b(in|prices?)) ({CURRENCY})(?!\w)")
-_VOID = re.compile(
+_VOID_STATES = re.compile(
     r"cancell?ed|closed|blocked|inactive|obsolete|expired|deleted|discontinued|draft|rejected|archived|done|"
     r"proposed|delivered|received|shipped|completed|return(ed)?|on_hold|gesperrt|storniert|erledigt"
 )
 _CONTRASTS = re.compile(r"x|y|n|yes|no|true|false|ja|nein|net|gross|netto|brutto|incl|excl|exw|fca|fob|cif|dap|ddp")
 _RECORDED = re.compile(r"creat|chang|updat|modif|quot|offer|docum|order|enter|issu|last|since|as_of|angelegt|beleg")
-"""In the heading of a date that says when a row was made, and not when it holds."""
+"""Matches the heading of a date that says when a row was made, and not when it holds."""
 
 
 def role_of(grid: Grid, at: int, heading: str, keys: Mapping[str, int], *, is_wide: bool) -> str:
-    """One of the `LABELS` or `DOUBTS`, or `EMPTY`, `REMARK` or `UNKNOWN`."""
+    """The role of column `at`: one of the `LABELS` or `DOUBTS`, or `EMPTY`, `REMARK` or `UNKNOWN`.
+
+    A remark can be ignored safely. An unknown column may hold values, as a supplier's does in a wide table.
+    """
     name, cells = word(heading), list(dict.fromkeys(grid.column(at)))
     texts = list(dict.fromkeys(filter(None, map(text_of, cells))))
     has_gaps = not all(map(text_of, cells))
@@ -63,12 +66,13 @@ def role_of(grid: Grid, at: int, heading: str, keys: Mapping[str, int], *, is_wi
 
 
 def holds_dates(texts: list[str]) -> bool:
-    """Whether most are dates, and not just numbers that could be."""
+    """Whether most of the first 50 texts are dates, and not just whole numbers that could be."""
     sample = [text for text in texts[:50] if re.search(r"\d", text) and not re.fullmatch(r"\d+", text)]
     return 2 * sum(map(bool, readings(sample)[0])) > len(texts[:50])
 
 
 def _role_of_words(name: str, texts: list[str], has_gaps: bool) -> str:
+    """The role of a column of words: they may give a price's basis, a unit or a row's state, or be a remark."""
     short = [text for text in texts if len(text) < 20]
     units = [units_in(text, {}) for text in short]
     pure = [
@@ -79,7 +83,7 @@ def _role_of_words(name: str, texts: list[str], has_gaps: bool) -> str:
     if len(pure) == len(texts):
         return "basis" if any(a.time or b.time for a, b in pure) else "unit"
     words, differ = list(map(word, short)), len(texts) + has_gaps > 1
-    if any(map(_VOID.fullmatch, words)) or (
+    if any(map(_VOID_STATES.fullmatch, words)) or (
         differ and (re.search("status|mrp", name) or any(map(_CONTRASTS.fullmatch, words)))
     ):
         return "states"
@@ -87,13 +91,17 @@ def _role_of_words(name: str, texts: list[str], has_gaps: bool) -> str:
 
 
 def _repeats_the_periods(grid: Grid, at: int, key: int) -> bool:
-    """As a month does beside a date. Two columns of different days leave open which one counts."""
+    """Whether the dates in column `at` only repeat the periods in column `key`, as a month does beside a date.
+
+    Two columns of different days leave open which one counts, unless `key` has our own heading, `period`.
+    """
     moments = [moment for each in (at, key) for moment in readings(grid.texts(each)[:5])[0]]
     are_days = all(moment and moment.grain == "day" for moment in moments)
     return bool(axis_of(grid.header[key])) or not are_days or grid.column(at) == grid.column(key)
 
 
 def _is_wording(cell: Any) -> bool:
+    """Whether a cell holds words, a date or a dash, and so is neither a number nor a mistyped one."""
     if not isinstance(cell, str) or cell.strip().lower() in ("nan", "inf") or looks_like_a_number(cell):
         return isinstance(cell, date)
     return is_dash(cell) or bool(re.match(r"\s*/? *[^\W\d]|\d+([-/.])\d+\1\d+$", cell))

@@ -12,21 +12,24 @@ from suppliersel.problem.data.vocabulary import Vocabulary, advice_on
 
 ITEM_COLUMNS = tuple(name for name, field in FIELDS.items() if field.axes == ("items",))
 _LISTS = {"items": ITEM_COLUMNS, "suppliers": ("order_cost",), "periods": ("storage_limit",)}
-_OF_A_PRICE_LIST = ("from", "kind", "price_unit", DISCOUNT, UP_TO)
-_OF_A_PLAN = ("supplier", "record", "order_in", "unit_price", "line_value")
-"""A plan's rows can be pasted in as receipts."""
+_PRICE_LIST_COLUMNS = ("from", "kind", "price_unit", DISCOUNT, UP_TO)
+_PLAN_COLUMNS = ("supplier", "record", "order_in", "unit_price", "line_value")
+"""The columns of a plan, which are allowed so that its rows can be pasted in as receipts."""
 
 
 def expected_in(table: str, vocabulary: Vocabulary) -> Expected:
     if table == "price_breaks":
         aliases = {"quantity": "from", "min_order": "from", "break_price": "price"}
-        of_breaks = "price", *_OF_A_PRICE_LIST, VALID_FROM, VALID_TO
+        of_breaks = "price", *_PRICE_LIST_COLUMNS, VALID_FROM, VALID_TO
         return Expected(table, AXES[:2], of_breaks, lambda name: suggest(name, KEYS[2:]), aliases=aliases)
     field = vocabulary.get(table)
     axes = field.axes if field else ("suppliers", "periods") if table == "suppliers" else (table,)
 
     def fitting(fields: Mapping[str, Declaration]) -> list[str]:
-        """The table of an axis takes the further fields along it. Any other takes those that it has the axes for."""
+        """The fields that may be further columns of this table.
+
+        The table of an axis takes those that run along it. Any other table takes those that it has all the axes for.
+        """
         if table in _LISTS:
             return [name for name, each in fields.items() if name not in FIELDS and table in each.axes]
         others = {name: each for name, each in fields.items() if name not in ("demand", "price")}
@@ -34,10 +37,10 @@ def expected_in(table: str, vocabulary: Vocabulary) -> Expected:
 
     def advise(name: str) -> str:
         known, own = [*columns, *fitting(vocabulary.of_terms)], f"{table[:-1]}_{name}"
-        return advice_on(name, [own] if own in known else known)  # capacity in suppliers is supplier_capacity
+        return advice_on(name, [own] if own in known else known)  # in `suppliers`, capacity is supplier_capacity
 
     columns = [*_LISTS.get(table, [table]), *fitting(FIELDS | PURCHASING)]
-    columns += {"price": _OF_A_PRICE_LIST, "receipts": _OF_A_PLAN}.get(table, ())
+    columns += {"price": _PRICE_LIST_COLUMNS, "receipts": _PLAN_COLUMNS}.get(table, ())
     if field and "periods" in axes and table not in FLOWS:
         columns += VALID_FROM, VALID_TO
     aliases = dict.fromkeys(("quantity", "units", "value") if field else (), table)

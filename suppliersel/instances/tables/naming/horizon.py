@@ -19,6 +19,7 @@ DATE_ORDER = "Add the setting date_order: day_first or month_first"
 
 
 def periods_of_columns(names: list[str], place: str, reading: Reading) -> list[str]:
+    """The periods in time order, from the headings of a wide table of demand."""
     _check_length(names, place, reading)
     ordered = in_time_order(names, reading.day_first)
     if ordered != names and reading.format == 1 and not format_1_sorts(names):
@@ -26,20 +27,21 @@ def periods_of_columns(names: list[str], place: str, reading: Reading) -> list[s
         return names
     if ordered != names:
         reading.warn(place, f"the periods are taken in the order {some(ordered)}. {_LIST_THEM}")
-    steps = [_steps(each) for each in full_readings(ordered, reading.day_first) if len(each) > 1]
-    if (
-        (length := reading.period_length)
-        and steps
-        and all(abs(median(each) / length.days - 1) > 0.15 for each in steps)
-    ):
+    gaps = [_gaps_in_days(each) for each in full_readings(ordered, reading.day_first) if len(each) > 1]
+    if (length := reading.period_length) and gaps and all(abs(median(each) / length.days - 1) > 0.15 for each in gaps):
         cure = "Correct the setting. Only a list of item, date and quantity is summed."
         reading.refuse(place, f"period_length is {length}, but the periods are {some(ordered, 3)}. {cure}")
-    elif length and steps and reading.start:
+    elif length and gaps and reading.start:
         return _every_period(full_readings(ordered, reading.day_first), ordered, length, place, reading)
     return ordered
 
 
 def periods_of_list(names: list[str], place: str, reading: Reading) -> list[str]:
+    """The periods in time order, from the names in a list of demand.
+
+    With the setting `period_length`, dates give a horizon of periods of that length, with no gap. Dates that can be
+    read in only one way also set `reading.day_first`.
+    """
     dated, length = full_readings(names, reading.day_first), reading.period_length
     _check_length(names, place, reading)
     if reading.day_first is None and bool(full_readings(names, True)) != bool(full_readings(names, False)):
@@ -56,10 +58,10 @@ def periods_of_list(names: list[str], place: str, reading: Reading) -> list[str]
         )
     elif not dated and (ordered != names or (ranks is None and len(names) > 2 and names == sorted(names))):
         reading.warn(place, f"the periods are taken in the order {some(ordered)}. {_LIST_THEM}")
-    steps = [_steps(each) for each in full_readings(ordered, reading.day_first)]
+    gaps = [_gaps_in_days(each) for each in full_readings(ordered, reading.day_first)]
     if not dated and ranks:
-        steps = [_rises(ranks)]
-    if steps and all(each and max(each) > 1.5 * min(each) for each in steps):
+        gaps = [_rises(ranks)]
+    if gaps and all(each and max(each) > 1.5 * min(each) for each in gaps):
         cure = "To sum them into weeks or months, add the setting period_length" if dated else "Add a row for any other"
         reading.warn(place, f"each of {some(ordered, 5)} is one period, although they are not evenly spaced. {cure}")
     return ordered
@@ -71,7 +73,10 @@ def is_summed(names: Sequence[str], reading: Reading) -> bool:
 
 
 def match_dates(names: Sequence[str], reading: Reading) -> dict[str, int]:
-    """The period that each name spells otherwise, or falls into. Empty if that depends on how dates are read."""
+    """The index of the period that each name, read as a date, spells in another way or falls into.
+
+    Names with no such period are left out. The result is empty if it depends on whether the day or month comes first.
+    """
     found = []
     for periods in readings(reading.names["periods"], reading.day_first):
         starts = sorted((moment, at) for at, moment in enumerate(periods) if moment)
@@ -87,11 +92,12 @@ def edges_of_periods(reading: Reading) -> list[date] | None:
     if len(dated := full_readings(reading.names["periods"], reading.day_first)) != 1:
         return None
     starts, grain = [moment.start for moment in dated[0]], dated[0][-1].grain
-    length = reading.period_length or Length(max([1, *_steps(dated[0])[-1:]]) if grain == "day" else 1, grain)
+    length = reading.period_length or Length(max([1, *_gaps_in_days(dated[0])[-1:]]) if grain == "day" else 1, grain)
     return [*starts, length.after(starts[-1])] if starts == sorted(starts) else None
 
 
 def _period_of(moment: Moment, starts: list[tuple[Moment, int]], length: Length | None) -> int | None:
+    """The index of the period that holds `moment`, if any. Without a `length`, the two must begin on the same day."""
     if not (after := bisect_right(starts, moment.start, key=lambda each: each[0].start)):
         return None
     period, at = starts[after - 1]
@@ -104,6 +110,7 @@ def _period_of(moment: Moment, starts: list[tuple[Moment, int]], length: Length 
 def _every_period(
     dated: list[list[Moment]], names: list[str], length: Length, place: str, reading: Reading
 ) -> list[str]:
+    """The names of consecutive periods of this `length`, from the setting `start` or the first date to the last."""
     if len(dated) > 1:
         reading.refuse(place, f"dates such as {names[0]} may begin with the day or the month. {DATE_ORDER}.")
         return []
@@ -126,17 +133,18 @@ def _every_period(
 
 
 def _check_length(names: list[str], place: str, reading: Reading) -> None:
-    """Of periods that have no year, such as `Jan` or `W1`."""
+    """Refuse a `period_length` that contradicts names with no year, such as `Jan` or `W1`."""
     unit, length = unit_of(names), reading.period_length
     if length and unit and Length(1, unit).days != length.days and not full_readings(names):
         reading.refuse(place, f"period_length is {length}, but {some(names, 3)} are {unit}s. Correct the setting.")
 
 
-def _steps(moments: list[Moment]) -> list[int]:
-    """In days. A spreadsheet's short week 53 counts as a whole one."""
+def _gaps_in_days(moments: list[Moment]) -> list[int]:
+    """The days from each moment to the next. A spreadsheet's short week 53 counts as a whole one."""
     least = 7 if all(moment.grain == "week" for moment in moments) else -math.inf
     return [int(max((after.start - before.start).days, least)) for before, after in pairwise(moments)]
 
 
 def _rises(ranks: list[int]) -> list[int]:
+    """The positive differences between consecutive ranks."""
     return [after - before for before, after in pairwise(ranks) if after > before]

@@ -56,11 +56,14 @@ def find_keys(
 
 
 def _is_exported_demand(grid: Grid, headings: list[str]) -> bool:
-    """One row of numbers for each item, under periods that may be called anything, such as `Week` and `value`."""
+    """Whether the table looks like a wide demand as format 1 exports it, with one row of numbers for each item.
+
+    Its periods may be called anything, such as `Week` and `value`, and must not pass for the headings of a list.
+    """
     columns = range(1, len(headings))
     is_dated = any(usual_axis_of(headings[at]) == "periods" and are_of_the_calendar(grid.texts(at)) for at in columns)
-    is_plain = headings[0] == "item" and len(grid.texts(0)) == len(grid.body)
-    return is_plain and not is_dated and not any(_is_text(grid, at) for at in columns)
+    has_one_row_each = headings[0] == "item" and len(grid.texts(0)) == len(grid.body)
+    return has_one_row_each and not is_dated and not any(_is_text(grid, at) for at in columns)
 
 
 def _is_text(grid: Grid, at: int) -> bool:
@@ -68,14 +71,14 @@ def _is_text(grid: Grid, at: int) -> bool:
 
 
 def _rank(grid: Grid, at: int, heading: str) -> tuple[bool, ...]:
-    """Of two columns for one axis: our own heading comes first, then codes, then names."""
+    """A sort key among columns that name one axis: our own heading comes first, then codes, then names."""
     is_ours = bool(axis_of(heading))
     has_digits = all(re.search(r"\d", text) for text in grid.texts(at))
     return not is_ours or word(heading).endswith("_name"), not has_digits, not is_ours
 
 
 def _holds(axis: str, texts: list[str], known: set[str], axes: Sequence[str]) -> bool:
-    """Whether a column with a heading of the user's own plainly holds this axis."""
+    """Whether a column with a heading of the user's own clearly holds the names of this axis."""
     if not texts or (known and all(map(looks_like_a_number, texts))):
         return False
     if known:
@@ -84,6 +87,7 @@ def _holds(axis: str, texts: list[str], known: set[str], axes: Sequence[str]) ->
 
 
 def _is_transposed(grid: Grid, corner: int, headings: list[str], known: set[str], axes: Sequence[str]) -> bool:
+    """Whether the first of the `axes` runs across the headings, and the second down the column `corner`."""
     down = grid.texts(corner)
     if known:
         return known.isdisjoint(map(name_key, down)) and not known.isdisjoint(map(name_key, headings))

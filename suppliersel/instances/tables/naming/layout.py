@@ -27,7 +27,7 @@ from suppliersel.instances.tables.spelling.words import (
 from suppliersel.problem.data.names import name_key
 
 TIER = "price of a tier"
-"""Begins the name of a column such as `100-499`."""
+"""The prefix of the name in `Layout.named` of a column that is headed by a range of quantities, such as `100-499`."""
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class Expected:
     advise: Callable[[str], str]
     """What to say of an unknown heading."""
     of_terms: Callable[[], Sequence[str]] = tuple
-    """Further columns. Asking for them loads the plugins."""
+    """Gives the further columns that terms declare. It is a function because asking for them loads the plugins."""
     aliases: Mapping[str, str] = field(default_factory=dict)
     """Headings such as `quantity`, which stand for one of `columns` where that is absent. The best come first."""
     may_be_wide: bool = False
@@ -49,6 +49,8 @@ class Expected:
 
 
 class Column(NamedTuple):
+    """A column's position, and the note in its heading."""
+
     at: int
     note: str = ""
     """Such as `days` or `EUR`."""
@@ -56,32 +58,35 @@ class Column(NamedTuple):
 
 @dataclass(frozen=True)
 class Layout:
+    """A grid, with the meaning of each of its columns."""
+
     grid: Grid
     headings: list[str]
-    """As the settings rename them."""
+    """The header, as the settings rename it. An ignored column's heading is empty."""
     keys: dict[str, int]
     """The column that holds the names of each axis that runs down the rows."""
     named: dict[str, Column]
+    """The columns that hold a field, or qualify one as a currency or unit does, by what they hold."""
     across: str | None
     """The axis that the headings name, in a wide table."""
     spread: list[int]
-    """The columns of that axis."""
+    """The columns of the axis `across`, one for each name."""
     year: int | None = None
-    """The column that completes a month or week."""
+    """The column of years, where the periods are months or weeks without one."""
     overdue: Mapping[str, str] = field(default_factory=dict)
-    """For each date before the plan, the first period."""
+    """Maps each date before the horizon to the name of the first period."""
     holds: Mapping[int, Any] | None = None
     """In a list with dates of validity: for each row, whether it holds in each period."""
 
     def names(self, axis: str) -> list[Any]:
-        """The cell that names it, for each row; or for each of `spread`."""
+        """The name on this axis in each row; or, for the axis `across`, in the heading of each column of `spread`."""
         if axis == "periods" and self.overdue:
             return [self.overdue.get(text_of(cell), cell) for cell in replace(self, overdue={}).names(axis)]
         if axis == self.across:
             return [self.headings[at] for at in self.spread]
         cells = self.grid.column(self.keys[axis])
-        week = "W" * (axis == "periods" and word(self.headings[self.keys[axis]]) in WEEKS)
-        if week and self.year is None:  # there, 202605 is no month
+        week = "W" if axis == "periods" and word(self.headings[self.keys[axis]]) in WEEKS else ""
+        if week and self.year is None:  # under a heading such as Week, 202605 is a week and not a month
             return [re.sub(r"^(20\d\d)[./]?(\d\d)$", r"\1-W\2", text_of(cell)) for cell in cells]
         if axis != "periods" or self.year is None:
             return cells
@@ -92,13 +97,13 @@ class Layout:
         ]
 
     def where(self, axis: str, position: int) -> str:
-        """Of one of `names`."""
+        """The cell at a position in `names(axis)`, as messages name it."""
         if axis == self.across:
             return self.grid.where(self.grid.header_row, self.spread[position])
         return self.grid.where(self.grid.body[position], self.keys[axis])
 
     def without(self, axis: str, positions: Iterable[int]) -> "Layout":
-        """Less the rows or columns of some of `names`."""
+        """A copy without the rows or columns at these positions in `names(axis)`."""
         dropped = set(positions)
         if axis == self.across:
             return replace(self, spread=[at for position, at in enumerate(self.spread) if position not in dropped])
@@ -106,14 +111,16 @@ class Layout:
 
     @property
     def numeric(self) -> list[int]:
-        """Those of the named columns that hold numbers."""
+        """The positions of the `named` columns, other than labels and dates of validity."""
         return [column.at for name, column in self.named.items() if name not in (*LABELS, VALID_FROM, VALID_TO)]
 
     def cells(self) -> Iterable[Any]:
+        """The cells of the `spread` and `numeric` columns."""
         return (cell for at in (*self.spread, *self.numeric) for cell in self.grid.column(at))
 
 
 def name_columns(grid: Grid, expected: Expected, reading: Reading) -> Layout:
+    """Decide what each column holds: by its heading, or else by its cells. Refuse or warn of those that remain."""
     headings = [reading.renaming(expected.name, each) or each for each in grid.header]
     ignored = {at for at, heading in enumerate(headings) if heading != grid.header[at] and heading == IGNORE}
     headings = ["" if at in ignored else heading for at, heading in enumerate(headings)]
@@ -148,7 +155,7 @@ def name_columns(grid: Grid, expected: Expected, reading: Reading) -> Layout:
 
 
 def _meaning(heading: str, grid: Grid, at: int, expected: Expected) -> tuple[str, str] | None:
-    """The name of a column that the table may have, and the note in its heading."""
+    """Which expected column a heading names, and the note in it; None if it names none."""
     known, note = [*expected.columns, *expected.aliases], with_note(heading)[1]
     if "from" in known and tier_range(heading):
         return f"{TIER} {heading}", "" if tier_range(note) else note
@@ -162,7 +169,7 @@ def _meaning(heading: str, grid: Grid, at: int, expected: Expected) -> tuple[str
 
 
 def _units_of(heading: str) -> str:
-    """Its note, if that names a unit. It still holds when a setting renames the column."""
+    """A heading's note, if that names a unit. The unit still holds when a setting renames the column."""
     in_words = re.search(r"(?:\bper |/|\bin ).+|%", heading.replace("_", " "), re.IGNORECASE)
     note = with_note(heading)[1] or (meaning_of(heading, ["lead_time"]) or ("", in_words[0] if in_words else ""))[1]
     return note if "%" in note or any(each[:4] != Unit()[:4] for each in units_in(note, {})) else ""
@@ -171,6 +178,10 @@ def _units_of(heading: str) -> str:
 def _one_of_each(
     found: list[tuple[str, Column]], grid: Grid, expected: Expected, reading: Reading
 ) -> dict[str, Column]:
+    """Keep one column for each name, and refuse or warn of duplicate and unknown ones.
+
+    A column under its own name is preferred to one under an alias. An unknown column has an empty name in `found`.
+    """
     named: dict[str, Column] = {}
     rank = {alias: place for place, alias in enumerate(expected.aliases)}
     for name, column in sorted(found, key=lambda each: rank.get(each[0], -1)):

@@ -19,7 +19,10 @@ from suppliersel.typing import Array
 
 
 def within_the_plan(layout: Layout, table: str, reading: Reading) -> Layout:
-    """Overdue demand and receipts count in the first period. Other rows outside the plan, but demand, are left out."""
+    """Move overdue demand and receipts to the first period, and drop other rows dated outside the horizon.
+
+    Demand after the last period is not dropped.
+    """
     if "periods" not in (*layout.keys, layout.across):
         return layout
     known, place = reading.known("periods"), layout.grid.sheet.place
@@ -47,7 +50,10 @@ def within_the_plan(layout: Layout, table: str, reading: Reading) -> Layout:
 
 
 def _refuse_dates_of_quotes(price: Layout, matched: dict[str, int], reading: Reading) -> None:
-    """Under `Date`, a price for only some periods is more likely a quote that was made then."""
+    """Refuse a price list whose periods stand under a heading such as `Date`, if an offer lacks some of them.
+
+    Such a date is more likely that on which a quote was made.
+    """
     heading = price.grid.header[price.keys["periods"]]
     if reading.renaming("price", heading) or not re.search("dat|fecha", word(heading)):
         return
@@ -69,7 +75,11 @@ def _refuse_dates_of_quotes(price: Layout, matched: dict[str, int], reading: Rea
 
 
 def with_validity(layout: Layout, reading: Reading) -> Layout:
-    """A row holds in the periods in whose middle it is valid. Of two for the same thing, the later one takes over."""
+    """Set `Layout.holds` from the columns `valid from` and `valid to`, and drop the rows that never hold.
+
+    A row holds in the periods in whose middle it is valid. Of two rows with the same names and tier quantity, the one
+    that begins later takes over.
+    """
     grid, count = layout.grid, len(reading.names["periods"])
     columns = {name: column.at for name, column in layout.named.items() if name in (VALID_FROM, VALID_TO)}
     if not any(map(grid.texts, columns.values())):
@@ -78,12 +88,12 @@ def with_validity(layout: Layout, reading: Reading) -> Layout:
     if "periods" in (*layout.keys, layout.across):
         reading.refuse(where, "the table has periods as well as dates of validity. Keep one, or ignore the other.")
         return layout
-    begins, ends = _times(layout, columns, reading)
+    begins, ends = _validity_times(layout, columns, reading)
     middles = np.arange(count) + 0.5
     holds = (begins[:, None] <= middles) & (middles < ends[:, None])
 
-    ladder = ("break_price" not in layout.named and layout.named.get("from")) or layout.named.get("min_order")
-    kinds = [*map(layout.names, layout.keys), *([grid.column(ladder.at)] if ladder else [])]
+    from_column = ("break_price" not in layout.named and layout.named.get("from")) or layout.named.get("min_order")
+    kinds = [*map(layout.names, layout.keys), *([grid.column(from_column.at)] if from_column else [])]
     rivals = defaultdict[tuple, list[int]](list)
     for at in np.lexsort((ends, -begins)).tolist():  # the latest first, and of those the shortest
         earlier = rivals[tuple(name_key(text_of(cells[at]) or "0") for cells in kinds)]
@@ -91,7 +101,7 @@ def with_validity(layout: Layout, reading: Reading) -> Layout:
             holds[at] &= ~holds[other]
         earlier.append(at)
 
-    if ladder and len({(key[:-1], begins[rows[0]]) for key, rows in rivals.items() if holds[rows].any()}) > len(
+    if from_column and len({(key[:-1], begins[rows[0]]) for key, rows in rivals.items() if holds[rows].any()}) > len(
         {key[:-1] for key, rows in rivals.items() if holds[rows].any()}
     ):
         reading.warn(where, "an offer has rows of different dates and quantities. All hold, as its tiers")
@@ -110,8 +120,8 @@ def with_validity(layout: Layout, reading: Reading) -> Layout:
     return replace(layout, grid=grid, holds=dict(zip(layout.grid.body, holds, strict=True)))
 
 
-def _times(layout: Layout, columns: dict[str, int], reading: Reading) -> Array:
-    """(2, rows) when each begins and ends to be valid, counted in periods from the start of the plan."""
+def _validity_times(layout: Layout, columns: dict[str, int], reading: Reading) -> Array:
+    """(2, rows) when each row begins and ceases to be valid, counted in periods from the start of the horizon."""
     grid, edges, places = layout.grid, edges_of_periods(reading), reading.names["periods"]
     texts = [text for at in columns.values() for text in grid.texts(at) if re.search(r"[^\W0]", text)]
     ways = readings(texts, reading.day_first)
@@ -141,6 +151,7 @@ def _times(layout: Layout, columns: dict[str, int], reading: Reading) -> Array:
 
 
 def _span(moment: Moment, edges: list, reading: Reading) -> tuple[float, float]:
+    """When a day, week, month or quarter begins and ends, counted in periods from the start of the horizon."""
     days = [each.toordinal() for each in (max(edges[0], reading.start or edges[0]), *edges[1:])]
     ends = moment.start.toordinal(), Length(1, moment.grain).after(moment.start).toordinal()
     first, last = np.interp(ends, [0, *days, 10**6], [-1, *range(len(days)), len(days)])

@@ -35,6 +35,7 @@ def _optional_tables() -> set[str]:
 
 
 def folder_tables(folder: Path) -> Tables:
+    """The CSV files in a folder by table name, without any `BOOK-` before it."""
     paths = [p for p in sorted(folder.iterdir()) if p.suffix.lower() in SUFFIXES and not p.name.startswith((".", "~"))]
     book, found = _book_name(paths), dict[str, Path]()
     for path in paths:
@@ -64,6 +65,7 @@ def _book_name(paths: list[Path]) -> str:
 
 
 def read(path: Path, siblings: Iterable[Path] = ()) -> Sheet:
+    """One CSV file. `siblings` are files that may settle its code page, as in `read_text`."""
     try:
         check_rows(path)
         text = read_text(path, siblings)
@@ -90,7 +92,10 @@ def write(rows: Rows, path: Path) -> None:
 
 
 def write_folder(tables: Mapping[str, Rows], folder: Path) -> None:
-    """All the tables are written before any of them takes its place. Other files in the folder stay."""
+    """Write each table as a CSV file. All are written before any of them takes its place.
+
+    Files that hold other tables of an instance are deleted. Any other file in the folder stays.
+    """
     with replacing(folder.resolve() / "settings.csv" if folder.is_dir() else folder) as scratch:
         draft = scratch.with_name(f"{scratch.name}-draft")
         try:
@@ -111,7 +116,10 @@ def write_folder(tables: Mapping[str, Rows], folder: Path) -> None:
 
 
 def _delimiter(sample: str) -> str:
-    """The one that splits the most rows. Among equals a comma comes last, since it may be a decimal mark."""
+    """The delimiter that follows a known heading, or else the one that splits the most rows.
+
+    Among equals a comma comes last, since it may be a decimal mark.
+    """
 
     def rows_split(delimiter: str) -> int:
         reader = csv.reader(io.StringIO(sample, newline=""), delimiter=delimiter, skipinitialspace=True)
@@ -138,7 +146,7 @@ def _delimiter(sample: str) -> str:
 
 
 def _unquoted(cell: str) -> str:
-    """Undo `inert`, and Excel's own way to keep text, which is ="007"."""
+    """Undo the apostrophe with which `inert` disarms a formula, and Excel's own way to keep text, which is ="007"."""
     if cell.startswith("'") and cell.lstrip("'").startswith(FORMULA_STARTS):
         return cell[1:]
     return cell[2:-1] if re.fullmatch(r'="[^"]*"', cell) else cell

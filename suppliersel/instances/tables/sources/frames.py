@@ -16,12 +16,13 @@ from suppliersel.problem.data.fields import AXES, is_list
 
 
 def is_frame(value: object) -> bool:
+    """Whether a value is a DataFrame or a Series. This does not import pandas."""
     pandas = sys.modules.get("pandas")
     return pandas is not None and isinstance(value, pandas.DataFrame | pandas.Series)
 
 
 def frame_tables(data: Mapping[str, Any]) -> Tables:
-    """Single values beside the frames, and those in a dict under `settings`, are settings."""
+    """The frames as sheets. Single values beside them, and those in a dict under `settings`, are settings."""
     rows: dict[str, list[list[Any]]] = {}
     settings: list[list[Any]] = []
     for name, value in ((str(name), value) for name, value in data.items() if value is not None):
@@ -47,6 +48,7 @@ def frame_tables(data: Mapping[str, Any]) -> Tables:
 
 
 def _rows(name: str, frame: Any) -> list[list[Any]]:
+    """A frame's header and rows. Its index becomes the first columns, unless it only numbers the rows."""
     frame = frame.to_frame(name if name not in AXES else frame.name) if frame.ndim == 1 else frame
     levels = [frame.columns.get_level_values(at) for at in range(frame.columns.nlevels)]
     if len(varying := [level for level in levels if level.nunique() > 1]) > 1:
@@ -61,7 +63,7 @@ def _rows(name: str, frame: Any) -> list[list[Any]]:
 
 
 def _cell(value: Any) -> Any:
-    """As a sheet would hold it. What is missing or infinite is an empty cell."""
+    """A value as a sheet would hold it. One that is missing, or is plus infinity, becomes an empty cell."""
     if isinstance(value, str | int):
         return value
     if isinstance(value, float | np.floating | Decimal):

@@ -22,6 +22,7 @@ _unit_of = lru_cache(unit_shown_by)
 
 @contextmanager
 def opened(path: Path) -> Iterator[Tables]:
+    """The workbook's sheets by table name. They can be read only while the context is open."""
     import openpyxl
 
     with ExitStack() as stack:
@@ -32,13 +33,13 @@ def opened(path: Path) -> Iterator[Tables]:
             return stack.enter_context(closing(openpyxl.load_workbook(path, **options)))
 
         def read(title: str) -> Sheet:
-            with _explained(path):
+            with _as_input_errors(path):
                 values = book(formulas=False)[title]
                 xml = archive.read(values._worksheet_path)  # openpyxl's fast reader skips what is merged or hidden
                 formulas = book(formulas=True)[title] if re.search(rb"<(\w+:)?f[ >/]", xml) else None
                 return _sheet(f"{path}, sheet {title}", values, formulas, xml, is_stale=is_stale)
 
-        with _explained(path):
+        with _as_input_errors(path):
             check_size(path)
             check_unpacked_size(archive := stack.enter_context(zipfile.ZipFile(path)))
             parts = (archive.read(name) for name in archive.namelist() if name.endswith("workbook.xml"))
@@ -51,6 +52,10 @@ def opened(path: Path) -> Iterator[Tables]:
 
 
 def _sheet(place: str, values: Any, formulas: Any, xml: bytes, *, is_stale: bool) -> Sheet:
+    """Build a `Sheet` from openpyxl's worksheets of saved `values` and of `formulas` (None if it has none).
+
+    The raw `xml` says what is merged or hidden.
+    """
     from openpyxl.utils import range_boundaries
 
     values.reset_dimensions()  # the size that a sheet declares is often wrong
@@ -80,14 +85,16 @@ def _sheet(place: str, values: Any, formulas: Any, xml: bytes, *, is_stale: bool
 
 
 def _value(cell: Any) -> Any:
+    """A cell's value; a `Shown` if it is a number whose format shows a unit."""
     is_styled = cell.data_type == "n" and cell.value is not None and cell.has_style
     return Shown(cell.value, unit) if is_styled and (unit := _unit_of(cell.number_format)) else cell.value
 
 
 def _mark_unsaved(rows: list[Sequence[Any]], values: Any, formulas: Any, *, is_stale: bool) -> None:
-    """A formula without a saved value reads as an empty cell, which would pass for 'not offered'.
+    """Put an `UnsavedFormula` in `rows` for each formula without a saved value.
 
-    A writer that does not calculate may save 0 instead, and ask for recalculation: the workbook `is_stale`.
+    It would otherwise read as an empty cell, and pass for 'not offered'. A writer that does not calculate may save 0
+    instead, and ask for recalculation: the workbook `is_stale`.
     """
     formulas.reset_dimensions()
     unsaved = (None, 0) if is_stale else (None,)
@@ -99,7 +106,8 @@ def _mark_unsaved(rows: list[Sequence[Any]], values: Any, formulas: Any, *, is_s
 
 
 @contextmanager
-def _explained(path: Path) -> Iterator[None]:
+def _as_input_errors(path: Path) -> Iterator[None]:
+    """Turn any error into an `InputError` that names the file, and silence openpyxl's warnings."""
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="openpyxl")  # about styles and extensions that it skips

@@ -12,6 +12,8 @@ from suppliersel.instances.tables.sources.workbook import MOST_COLUMNS, MOST_ROW
 
 
 class Styled(NamedTuple):
+    """A cell's value with its formatting."""
+
     value: Any
     number_format: str = "General"
     is_bold: bool = False
@@ -21,12 +23,12 @@ class Styled(NamedTuple):
 
 
 class Look(NamedTuple):
-    """Of one sheet. What is hidden is neither shown nor printed, but stays there for programs."""
+    """The appearance of one sheet. What is hidden is neither shown nor printed, but stays there for programs."""
 
     note: str = ""
-    """It stands above the table."""
+    """A line above the table."""
     title: str = ""
-    """It heads each printed page."""
+    """The heading of each printed page."""
     has_filter: bool = False
     is_hidden: bool = False
     hidden_rows: Sequence[int] = ()
@@ -41,20 +43,20 @@ def write(tables: Mapping[str, Rows], path: Path, looks: Mapping[str, Look] | No
     with replacing(path) as scratch, scratch.open("wb") as file, _new_workbook() as book:
         for name, (header, *body) in listed.items():
             sheet, look = book.create_sheet(name), (looks or {}).get(name, Look())
-            _dress(sheet, look, len(header), len(body))
+            _apply_look(sheet, look, len(header), len(body))
             headings = []
             for at, (heading, *cells) in enumerate(zip(header, *body[:200], strict=True)):
                 width = max(8, *map(_width, [heading, *cells])) + (6 if look.has_filter else 4)
                 sheet.column_dimensions[column_letters(at)].width = min(60, width)
                 styled = heading if isinstance(heading, Styled) else Styled(heading)
-                headings.append(styled._replace(is_bold=True, is_right=_stand_right(cells)))
+                headings.append(styled._replace(is_bold=True, is_right=_are_right_aligned(cells)))
             lines: Rows = [*([[look.note], []] if look.note else []), headings, *body]
             for row in lines:
                 sheet.append([_cell(sheet, value) for value in row])
         book.save(file)
 
 
-def _dress(sheet: Any, look: Look, columns: int, rows: int) -> None:
+def _apply_look(sheet: Any, look: Look, columns: int, rows: int) -> None:
     sheet.freeze_panes = "A4" if look.note else "B2"
     sheet.page_setup.fitToHeight, sheet.sheet_properties.pageSetUpPr.fitToPage = 0, True
     sheet.sheet_state = "hidden" if look.is_hidden else "visible"
@@ -69,8 +71,8 @@ def _dress(sheet: Any, look: Look, columns: int, rows: int) -> None:
         sheet.page_setup.orientation = "landscape"
 
 
-def _stand_right(cells: Sequence[Any]) -> bool:
-    """Whether all do, as numbers and dates do in a spreadsheet."""
+def _are_right_aligned(cells: Sequence[Any]) -> bool:
+    """Whether all the cells that hold something stand to the right, as numbers and dates do in a spreadsheet."""
     styled = [cell if isinstance(cell, Styled) else Styled(cell) for cell in cells]
     sides = {cell.is_right or not isinstance(cell.value, str) for cell in styled if cell.value is not None}
     return sides == {True}
@@ -82,9 +84,10 @@ def _width(cell: Any) -> int:
 
 
 def _cell(sheet: Any, cell: Any) -> Any:
+    """What openpyxl is to write for a cell: styled, with all of a float's digits, and with no text as a formula."""
     value = cell.value if isinstance(cell, Styled) else cell
     is_risky = isinstance(value, str) and not value[:1].isalnum()
-    is_long = isinstance(value, float) and float(f"{value:.16g}") != value  # openpyxl would round it to that
+    is_long = isinstance(value, float) and float(f"{value:.16g}") != value  # openpyxl writes only 16 digits
     if value is cell and not is_risky and not is_long:
         return value
     from openpyxl.cell import WriteOnlyCell

@@ -22,7 +22,7 @@ CURRENCY = "|".join(
 
 
 def can_be_one(signs: Iterable[str]) -> bool:
-    """`$` and `USD` can; `$` and `EUR` cannot."""
+    """Whether all the signs can mean one currency: `$` and `USD` can; `$` and `EUR` cannot."""
     meanings = [set(_SIGNS.get(sign := name_key(each).upper().rstrip("."), sign).split()) for each in signs]
     return not meanings or bool(set.intersection(*meanings))
 

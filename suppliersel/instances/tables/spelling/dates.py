@@ -34,13 +34,18 @@ _TIME = re.compile(r"[ t]\d\d?:\d\d.*")
 
 
 class Moment(NamedTuple):
+    """A day, week, month or quarter of the calendar, by its first day."""
+
     start: date
     grain: str
     """day, week, month or quarter"""
 
 
 def readings(names: Sequence[str], day_first: bool | None = None) -> list[list[Moment | None]]:
-    """The ways to read these names that make sense of the most of them. 01/05/2026 alone has two."""
+    """The ways to read these names as dates that make sense of the most of them. 01/05/2026 alone has two.
+
+    Each way has a `Moment` for each name, or None where the name is no date.
+    """
     months = month_words(names)
     orders = (True, False) if day_first is None else (day_first,)
     found = [[_moment(folded(name), months, order) for name in names] for order in orders]
@@ -49,7 +54,7 @@ def readings(names: Sequence[str], day_first: bool | None = None) -> list[list[M
 
 
 def full_readings(names: Sequence[str], day_first: bool | None = None) -> list[list[Moment]]:
-    """Those that make sense of every name. `Jan-22, Jan-29, Feb-05` has none: those are days, not years."""
+    """The `readings` in which every name is a date. `Jan-22, Jan-29, Feb-05` has none: those are days, not years."""
     found = [[moment for moment in each if moment] for each in readings(names, day_first) if all(each)]
     if found and names and all(re.fullmatch(r"[^\W\d]+\W*\d\d?", name.strip()) for name in names):
         years = [moment.start.year for moment in found[0]]
@@ -58,7 +63,7 @@ def full_readings(names: Sequence[str], day_first: bool | None = None) -> list[l
 
 
 def month_words(names: Sequence[str]) -> Mapping[str, int]:
-    """The months of the language that knows the most words in these names."""
+    """The number of each month's name, in the language that knows the most words in these names."""
     words = {each for name in names for each in re.findall(r"[^\W\d_]{3,}", folded(name))}
     if words <= {*_months("en"), *WEEKS, *_QUARTERS, "period"}:
         return _months("en")
@@ -67,6 +72,7 @@ def month_words(names: Sequence[str]) -> Mapping[str, int]:
 
 @cache
 def _months(language: str) -> dict[str, int]:
+    """The number of each month by its name, its abbreviation, and any unambiguous start of three letters or more."""
     from babel import Locale
 
     names = [
@@ -78,10 +84,14 @@ def _months(language: str) -> dict[str, int]:
     beginnings = {(name[:end], number) for name, number in names for end in range(3, len(name))}
     counts = Counter(beginning for beginning, _ in beginnings)
     unambiguous = {beginning: number for beginning, number in beginnings if counts[beginning] == 1}
-    return unambiguous | dict(names) | ({"mrz": 3} if language == "de" else {})  # as Excel has it
+    return unambiguous | dict(names) | ({"mrz": 3} if language == "de" else {})  # Excel's German for March
 
 
 def _moment(key: str, months: Mapping[str, int], day_first: bool) -> Moment | None:
+    """The date that a `folded` name spells, if any.
+
+    The kinds of its `_parts` make a form such as `nMY`, which says which part is the day, month, year, quarter or week.
+    """
     if re.fullmatch(r"[3-6]\d{4}", key):  # a spreadsheet's count of days
         return Moment(date(1899, 12, 30) + timedelta(int(key)), "day")
     key = re.sub(r"^(\d{4})(\d\d)(\d\d)?$", r"\1 \2 \3", _TIME.sub("", key))
@@ -110,7 +120,10 @@ def _moment(key: str, months: Mapping[str, int], day_first: bool) -> Moment | No
 
 
 def _parts(key: str, months: Mapping[str, int]) -> Iterator[tuple[str, int]]:
-    """Y is a year, n a small number, M a month's name, and Q and W the words for quarter and week."""
+    """The kind and the number of each part of a name.
+
+    Y is a year, n a small number, M a month's name, Q and W the words for quarter and week, and ? anything else.
+    """
     for part in re.findall(r"[^\W\d_]+|\d+", key):
         if part == "9999":  # how ERP systems write "never"
             yield "Y", 2199

@@ -17,13 +17,13 @@ SCALE = (
     r"|(?<![\d,.])(?<!\d')(?<!\d )000s?\b|\b[kmt](?:eur|usd)\b|\b[km] (?:eur|usd)\b"
     r"|\b[km] ?[\u20ac$\u00a3]|[\u20ac$\u00a3] ?[km]\b)"
 )
-"""Words that say that the numbers count something else than single units, or single units of money."""
+"""A pattern for words such as `per 100` or `thousands`, which say that numbers do not count single units or money."""
 _TYPED = re.compile(
     rf"(?P<bracket>\()?(?P<sign>[-+]?) ?(?P<before>{CURRENCY})? ?(?P<inner_sign>-?)"
     rf"(?P<digits>[.,]?\d(?:[\d.,' ]*\d)?[.,]?)(?P<exponent>[eE][-+]?\d{{1,3}})?"
     rf" ?(?P<after>%|{CURRENCY})?(?P<last_sign>-?)(?(bracket)\))"
 )
-_PLAIN = re.compile(r"\d{1,18}|\d+\.(?:\d{1,2}|\d{4,})|0\.\d+", re.ASCII)
+_BARE_NUMBER = re.compile(r"\d{1,18}|\d+\.(?:\d{1,2}|\d{4,})|0\.\d+", re.ASCII)
 _LOOKALIKES = str.maketrans(
     {"\u2212": "-", "\u2013": "-", "\u2019": "'", "\uff0e": ".", "\uff0c": ",", "\u200b": None, "\ufeff": None}
 )
@@ -31,7 +31,7 @@ _DASH = re.compile(rf"(?:{CURRENCY})? ?[-\u2014]+ ?(?:{CURRENCY})?|[nN]/[aA]|n\.
 
 
 class Unreadable(ValueError):
-    pass
+    """A cell cannot be read. The message says why, and whoever catches it adds the cell's place."""
 
 
 def looks_like_a_number(cell: Any) -> bool:
@@ -53,23 +53,26 @@ def unit_shown_by(number_format: str) -> str | None:
 
 def is_dash(cell: Any) -> bool:
     """Such as the `$ -` that an accountant's format shows for nothing."""
-    return isinstance(cell, str) and not _PLAIN.fullmatch(cell) and bool(_DASH.fullmatch(_normal(cell)))
+    return isinstance(cell, str) and not _BARE_NUMBER.fullmatch(cell) and bool(_DASH.fullmatch(_normal(cell)))
 
 
 class Numbers:
-    """Reads the cells of one sheet. `peers` are the other sheets of the same instance."""
+    """Reads the cells of one sheet as numbers. It adds itself to `peers`, the readers of the instance's sheets."""
 
     def __init__(self, sheet: Sheet, cells: Iterable[Any], peers: list["Numbers"]) -> None:
         self._place, self._delimiter, self._peers = sheet.place, sheet.delimiter, peers
         self._texts = {cell for cell in cells if isinstance(cell, str)}
         self.currencies: dict[str, str] = {}
-        """Those met so far, and where."""
+        """The currency signs met so far, each with its place."""
         peers.append(self)
 
     def read(self, cell: Any, counts: str = "") -> float | None:
-        """None for an empty cell. `counts` is such as `money`, `units` or `share`, where that is known."""
+        """A cell's number, or None if it is empty. Raises `Unreadable`.
+
+        `counts` says what the number counts, such as `money`, `units` or `share`, where that is known.
+        """
         if isinstance(cell, str):
-            return float(cell) if _PLAIN.fullmatch(cell) else self._read_text(cell, counts)
+            return float(cell) if _BARE_NUMBER.fullmatch(cell) else self._read_text(cell, counts)
         if isinstance(cell, Shown):
             if re.search(SCALE, cell.unit) or time_unit(cell.unit):
                 raise Unreadable(f"its format shows '{cell.unit}', which is not applied. Convert it to a plain number.")
@@ -121,7 +124,11 @@ class Numbers:
         return -float(value) + 0.0 if is_negative else float(value)
 
     def _decimal_mark(self, digits: str) -> str | None:
-        """By this sheet; else a point, where commas separate the cells; else by sheets saved the same way."""
+        """The decimal mark of ambiguous digits, such as `1,000`; None if nothing settles it.
+
+        This sheet's other numbers decide. Failing those, a point is decimal where commas separate the cells, unless the
+        digits end in 0. Failing that, the sheets with the same delimiter decide.
+        """
         marks = self._marks or {
             mark for peer in self._peers if peer._delimiter == self._delimiter for mark in peer._marks
         }
@@ -131,13 +138,14 @@ class Numbers:
 
     @cached_property
     def _marks(self) -> set[str]:
-        """The decimal marks that its numbers prove."""
+        """The decimal marks that this sheet's unambiguous numbers use."""
         matches = (_TYPED.fullmatch(_normal(text)) for text in self._texts if "." in text or "," in text)
         readings = (_readings(match["digits"]) for match in matches if match)
         return {mark for reading in readings if len(reading) == 1 for mark in reading}
 
 
 def _normal(text: str) -> str:
+    """A text with ASCII digits, signs and single spaces, and without a leading apostrophe."""
     if not text.isascii():
         text = "".join(" " if each.isspace() else str(unicodedata.decimal(each, each)) for each in text)
     return " ".join(text.translate(_LOOKALIKES).split()).removeprefix("'")

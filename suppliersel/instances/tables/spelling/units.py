@@ -29,25 +29,30 @@ _FILLERS = ("in", "and", "of", "per", "calendar")
 
 
 class Unit(NamedTuple):
+    """The parts of a unit's text: `100 kg` has the count 100 and the measure kg, and `weeks` the time week."""
+
     count: float = 1.0  # type: ignore[assignment]
     measure: str = ""
     time: str = ""
     currencies: tuple[str, ...] = ()
     words: tuple[str, ...] = ()
-    """Those that are none of the above."""
+    """The words that are no count, measure, time or currency."""
 
     def __str__(self) -> str:
         return self.measure if self.count == 1 else f"{self.count:g} {self.measure}".strip()
 
 
 def units_in(note: str, own: Mapping[str, Unit]) -> tuple[Unit, Unit]:
-    """What a number is in, and what it is per. `own` has the user's measures."""
+    """The units before and after a note's `per`: EUR and 100 kg for `EUR per 100 kg`.
+
+    `own` has the measures that the user's settings define.
+    """
     above, *below = _PER.split(re.sub(r"\bp\. ?a\b\.?", "per year", note), maxsplit=1)
     return _unit_in(re.sub(r"\b20\d\d\b", "", above), own), _unit_in("".join(below), own)
 
 
 def measure_in(cell: str, own: Mapping[str, Unit]) -> Unit:
-    """Of a cell in a column of units, where any word is a measure."""
+    """The count and measure in a cell of a column of units, where any word is taken for a measure."""
     unit = _unit_in(cell, own)
     measure = " ".join([unit.measure.replace(ANY_UNIT, "pcs"), unit.time, *unit.words]).strip()
     holds = own.get(measure, Unit(1, measure))
@@ -74,5 +79,6 @@ def _unit_in(text: str, own: Mapping[str, Unit]) -> Unit:
 
 
 def _number(digits: str) -> str:
+    """Digits as `float` reads them. Marks before groups of three are dropped, and any other comma is a decimal one."""
     is_grouped = re.fullmatch(r"[1-9]\d*([.,' ]\d{3})*", digits)
     return re.sub(r"\D", "", digits) if is_grouped else digits.replace(",", ".")

@@ -11,6 +11,7 @@ from suppliersel.problem.data.names import name_key
 
 
 def by_word(**meanings: str) -> dict[str, str]:
+    """Map each of the words, which spaces separate, to the keyword that they are given under."""
     return {each: meaning for meaning, words in meanings.items() for each in words.split()}
 
 
@@ -28,7 +29,7 @@ _USUAL_AXES = by_word(
     "due due_date delivery_date need_date requirement_date required_date bedarfsdatum lieferdatum",
 )
 _IN_DAYS = ("planned_delivery_time", "planned_deliv_time", "planlieferzeit", "delivery_lead_time")
-"""As SAP and Odoo head a lead time."""
+"""The headings of SAP and Odoo for a lead time. They imply days."""
 _USUAL = by_word(
     quantity="qty quantities menge cantidad quantite quantita quantidade required_qty required_quantity order_qty",
     demand="forecast requirement requirements bedarf demanda demande demand_qty forecast_qty",
@@ -54,7 +55,7 @@ _USUAL = by_word(
 _A_NOTE = re.compile(
     rf"per .+|(in )?(\w+ )?days?|(in )?(workdays|weeks?|months?|periods?|units|pcs|%|{CURRENCY})", re.I
 )
-_OF_A_TIER = {"break", "tier", "scale", "discount", "discounted"}
+_TIER_WORDS = {"break", "tier", "scale", "discount", "discounted"}
 VALID_FROM, VALID_TO, DISCOUNT, UP_TO = "valid from", "valid to", "discount %", "up to"
 """Further columns of a price list. No field can have a name with a space."""
 _QUALIFIERS = {
@@ -68,7 +69,10 @@ _QUALIFIERS = {
 
 
 def folded(text: str) -> str:
-    """Without case or accents, which capitals may lose. In Turkish, I is the capital of a dotless i."""
+    """A text without case or accents, since capitals may lose their accents.
+
+    The Turkish dotless i becomes i, because its capital is I.
+    """
     key = name_key(text)
     if key.isascii():
         return key
@@ -78,7 +82,7 @@ def folded(text: str) -> str:
 
 @lru_cache(maxsize=1 << 14)
 def with_note(text: str) -> tuple[str, str]:
-    """`Order Cost ($)` is `order_cost`, with the note `$`."""
+    """Split a heading into its normalised name and its note: `Order Cost ($)` gives `order_cost` and `$`."""
     bare, note = unicodedata.normalize("NFKC", text).strip().removesuffix(":"), ""
     if noted := re.fullmatch(r"([^(\[]+)[(\[]([^()\[\]]*)[)\]]", bare):
         bare, note = noted[1], noted[2].strip()
@@ -87,11 +91,12 @@ def with_note(text: str) -> tuple[str, str]:
 
 
 def word(text: str) -> str:
+    """A heading's normalised name, without its note."""
     return with_note(text)[0]
 
 
 def table_key(title: str) -> str:
-    """Equal for spellings of one table's name. `price (old)` is another table than `price`."""
+    """A key that is equal for all spellings of one table's name. `price (old)` is another table than `price`."""
     name, note = with_note(title)
     return f"{name} ({note})" if note else name
 
@@ -103,14 +108,14 @@ def axis_of(heading: str) -> str | None:
 
 
 def usual_axis_of(heading: str) -> str | None:
-    """The same for the headings of other systems too, such as `SKU` or `Vendor no.`."""
+    """Like `axis_of`, but also for the headings of other systems, such as `SKU` or `Vendor no.`."""
     stem = re.sub(r"_?(name|no|nr|number|nummer|code|id|account|#)$", "", word(heading))
     known = _AXES | _USUAL_AXES
     return axis_of(heading) or known.get(word(heading)) or known.get(stem) or known.get(stem.removesuffix("s"))
 
 
 def meaning_of(heading: str, known: Container[str]) -> tuple[str, str] | None:
-    """Which of the `known` columns it is, and its note: `Lead time in days` is `lead_time`, `in days`."""
+    """Which of the `known` columns a heading names, and its note: `Lead time in days` is `lead_time`, `in days`."""
     name, note = with_note(heading.replace("/", " per "))
     parts = name.split("_")
     for end in range(len(parts), 0, -1):
@@ -122,12 +127,12 @@ def meaning_of(heading: str, known: Container[str]) -> tuple[str, str] | None:
 
 
 def qualifier_of(heading: str) -> str | None:
-    """Which of a price list's further columns it is."""
+    """Which of `VALID_FROM`, `VALID_TO`, `DISCOUNT` and `UP_TO` a heading names, if any."""
     return next((name for name, pattern in _QUALIFIERS.items() if re.fullmatch(pattern, word(heading))), None)
 
 
 def tier_range(heading: str) -> tuple[float, float] | None:
-    """The quantities for which a column has the price: `100-499`, `price from 500`, `500+` or `< 100`."""
+    """The least and greatest quantity in a heading such as `100-499`, `price from 500`, `500+` or `< 100`."""
     text = re.sub(r"(?<=\d)[,.' ](?=\d{3}\b)|^(unit.)?price|qty|units|pcs", "", name_key(heading))
     text = re.sub(r"\((?!\W*(from|up to)?\W*\d).*|[\s_()]", "", text)
     if span := re.fullmatch(r"(\d{1,15})(?:-|\u2013|to)(\d{1,15})", text):
@@ -139,10 +144,13 @@ def tier_range(heading: str) -> tuple[float, float] | None:
 
 
 def tier_of(heading: str) -> str | None:
-    """One of a pair of columns for a break: `from` or `break_price`, either with a number."""
+    """Which of a price break's two columns a heading names: `from` (its quantity) or `break_price`.
+
+    A digit in the heading is kept, to match the two: `break qty 2` gives `from 2`.
+    """
     name = word(heading)
     words, number = set(re.findall(r"[^\d_]+", name)), "".join(re.findall(r"\d", name))
-    marks, rest = words & _OF_A_TIER, words - _OF_A_TIER
+    marks, rest = words & _TIER_WORDS, words - _TIER_WORDS
     if len(number) > 1 or not (marks or number or "from" in rest):
         return None
     if name.startswith("price_break") and rest == {"price"}:  # distributors call the quantity that

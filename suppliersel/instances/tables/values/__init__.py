@@ -1,1 +1,1 @@
-"""The third step: from cells to the numbers of each field."""
+"""The third stage: from cells to the numbers of each field."""

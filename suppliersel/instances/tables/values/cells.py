@@ -1,4 +1,4 @@
-"""One cell as a value of a field. What its heading says of it is held against the field's dimension, and applied."""
+"""One cell as a value of a field. The note in its heading is checked against the field's dimension, and applied."""
 
 import math
 import re
@@ -16,16 +16,18 @@ from suppliersel.problem.data.fields import Declaration
 DASH = -1.0
 """Stands for a dash where it could mean both none and no limit."""
 _DURATION = re.compile(r"(?=P\d+D$|.*:)P?(?:(\d+)(?:D| | days?,? ))?(?:(\d\d?):(\d\d):\d\d)?")
-"""Such as `7 00:00:00`, `7 days, 0:00:00` or `P7D`."""
+"""Matches a duration such as `7 00:00:00`, `7 days, 0:00:00` or `P7D`."""
 _ROUNDINGS = {"up": lambda x: math.ceil(x - 1e-9), "nearest": lambda x: int(x + 0.5), "down": lambda x: int(x + 1e-9)}
 
 
 class Heading(NamedTuple):
+    """The note that applies to some cells, and where it stands."""
+
     note: str
     """Such as `days` or `EUR per 100`."""
     where: str
     text: str = ""
-    """Empty where the note is that of a table or a setting."""
+    """The column's heading. Empty where the note is that of a table or a setting."""
 
 
 def power_of_units(field: Declaration) -> int:
@@ -34,6 +36,11 @@ def power_of_units(field: Declaration) -> int:
 
 
 class CellReader:
+    """Reads cells as values of one field, in single units and periods, whatever unit their heading names.
+
+    `counts` is what the field counts, such as `money` or `share`. `own` is the unit in the note before any `per`.
+    """
+
     def __init__(self, name: str, field: Declaration, heading: Heading, numbers: Numbers, reading: Reading) -> None:
         self._name, self._field, self._heading, self._numbers, self._reading = name, field, heading, numbers, reading
         self.counts = "share" if field.below == 1 else field.dimension.partition("/")[0]
@@ -46,7 +53,7 @@ class CellReader:
             self._apply_note()
 
     def read(self, cell: Any) -> float:
-        """NaN for an empty cell. Raises `Unreadable`."""
+        """A cell's value; NaN if it is empty. Raises `Unreadable`."""
         field = self._field
         if is_dash(cell):
             return math.nan if self._name == "price" else DASH if field.default == math.inf else field.default or 0.0
@@ -63,7 +70,7 @@ class CellReader:
         return (value * count if power_of_units(field) > 0 else value / count) / self._periods_in_its_time
 
     def _in_periods(self, cell: Any) -> float | None:
-        """A lead time, as a whole number of them."""
+        """A time in periods. One that has a unit, such as days, is converted and rounded by `lead_time_rounding`."""
         if duration := _DURATION.fullmatch(str(cell).strip()):
             days, hours, minutes = (int(each or 0) for each in duration.groups())
             cell = f"{days + hours / 24 + minutes / 1440:.4f} days"
@@ -82,6 +89,7 @@ class CellReader:
         return float(rounded(min(value, 1e15) * DAYS[unit] / length.days))
 
     def _apply_note(self) -> None:
+        """Take the currency and time basis from the heading's note, and refuse a note that does not fit the field."""
         (note, where, text), name, reading, own, per = self._heading, self._name, self._reading, self.own, self._per
         setting = f"add the setting 'column {text}' with" if text else "call it"
         as_it_stands = f"if they are right, {setting} {name}{' (as it stands)' if text else ''}."
@@ -117,7 +125,7 @@ class CellReader:
             reading.refuse(where, f"{name} cannot be read in '{note}'. Convert the numbers; or {as_it_stands}")
 
     def _harmless_words(self) -> set[str]:
-        """Those that only repeat what the field is."""
+        """The words that a note may hold without changing a number, since they only repeat what the field is."""
         words = {"as", "it", "stands", "net", "period", "item", "supplier", *self._name.split("_")}
         words -= {"item"} if self.counts == "money" and "items" not in self._field.axes else set()
         words |= set() if power_of_units(self._field) < 0 else {"order", "delivery"}

@@ -27,7 +27,7 @@ _MONEY_OR_UNITS = ("value", "min_order", "minimum_order")
 def read_column(
     grid: Grid, at: int, read: Callable[[Any], float], reading: Reading, cells: list | None = None
 ) -> Array:
-    """One number for each row; infinite where the cell is at fault."""
+    """One number for each row; infinite where the cell is refused. `cells`, if given, replace the column's own."""
     cells, numbers, faults = grid.column(at) if cells is None else cells, {}, {}
     for cell in {(type(cell), cell) for cell in cells}:  # with the type, because True equals 1
         try:
@@ -41,32 +41,36 @@ def read_column(
 
 
 class ColumnReader:
-    """The tables `items` and `demand` come first, and say what each item is counted in."""
+    """Reads the columns of one table, and converts each row's numbers to the unit that its item is counted in.
+
+    The tables `items` and `demand` set that unit, so their readers must be made first.
+    """
 
     def __init__(self, table: str, note: str, layout: Layout, reading: Reading) -> None:
-        """`note` is that in the table's name."""
+        """`note` is the one in the table's name, such as `EUR` in `price (EUR)`."""
         self.table, self.layout, self._note, self._reading = table, layout, note, reading
         self._grid, self._numbers = layout.grid, Numbers(layout.grid.sheet, layout.cells(), reading.numbers)
         self._row_counts = self._counts_in("unit") if "unit" in layout.named else self._counts_in("price_measure")
         self.converts = self._row_counts is not None and bool((self._row_counts != 1).any())
         """Whether some rows are in another unit than their item."""
         if layout.spread and self._row_counts is None:
-            self._agree(units_in(with_note(layout.headings[layout.spread[0]])[1], {})[0])
+            self._check_heading_measure(units_in(with_note(layout.headings[layout.spread[0]])[1], {})[0])
 
     def read(self, name: str, field: Declaration, column: Column) -> Array:
+        """The values of the field `name` in a column, one for each row."""
         layout, grid, reading = self.layout, self._grid, self._reading
         cells = CellReader(name, field, self._heading(name, column), self._numbers, reading)
         values = read_column(grid, column.at, cells.read, reading, self._with_time_units(field, column))
         if cells.counts not in ("", "money", "units") and cells.own.measure not in ("", ANY_UNIT):
             self._count_as((cells.counts, cells.counts), cells.own, defines=False)
-        self._agree(cells.of_items)
+        self._check_heading_measure(cells.of_items)
         is_stated = cells.of_items.count != 1 or cells.of_items.measure not in ("", ANY_UNIT)
         if name == "price" and layout.named.keys() & {"price_unit", "price_measure"}:
             return values / self._price_bases(is_stated_twice=cells.of_items.count != 1)
         return values if is_stated else self.in_item_units(values, power_of_units(field))
 
     def in_item_units(self, values: Array, power: int) -> Array:
-        """For numbers in the unit of their row, such as a dozen."""
+        """Convert values from their row's unit, such as a dozen, to their item's. `power` is `power_of_units`."""
         if self._row_counts is None or not power:
             return values
         if power > 0 and self.table.startswith("price") and ((self._row_counts != 1) & (values > 0)).any():
@@ -74,6 +78,7 @@ class ColumnReader:
         return values * self._row_counts if power > 0 else values / self._row_counts
 
     def _heading(self, name: str, column: Column) -> Heading:
+        """The note that applies to a column: its own, the table's, or for `_MONEY_OR_UNITS` the table's currency."""
         layout, grid, note = self.layout, self._grid, column.note
         if column.at in layout.spread or (name == self.table and not note):
             return Heading(self._note, grid.sheet.place)
@@ -85,6 +90,7 @@ class ColumnReader:
         return Heading(note, grid.where(grid.header_row, column.at), grid.header[column.at])
 
     def _with_time_units(self, field: Declaration, column: Column) -> list[Any] | None:
+        """A column of times, with the `lead_time_unit` of each row after its number. None if that does not apply."""
         if field.dimension != "time" or not (units := self.layout.named.get("lead_time_unit")):
             return None
         pairs = zip(self._grid.column(column.at), map(text_of, self._grid.column(units.at)), strict=True)
@@ -119,13 +125,17 @@ class ColumnReader:
         return counts * np.where([bool(unit.measure) for unit in units], 1, of_measures)
 
     def _counts_in(self, label: str) -> Array | None:
+        """`_counts` for the units in the column `label`. None if the table lacks that column, or one of items."""
         if not (column := self.layout.named.get(label)) or "items" not in self.layout.keys:
             return None
         units = {cell: measure_in(text_of(cell), self._reading.units) for cell in set(self._grid.column(column.at))}
         return self._counts(map(units.get, self._grid.column(column.at)), defines=True)
 
     def _refuse_bare_counts(self) -> None:
-        """A box of 12 is what is ordered. `100 pcs` may be that, or only what the price is for."""
+        """Refuse a unit such as `100 pcs`, which may be for all numbers in the row, or only for the price.
+
+        `Box of 12` is not in doubt: it is what is ordered.
+        """
         column = self.layout.named.get("unit") or self.layout.named["price_measure"]
         heading = self._grid.header[column.at]
         if not self._is_renamed(column) and any(re.match(r"\d|per|/", text) for text in self._grid.texts(column.at)):
@@ -136,8 +146,8 @@ class ColumnReader:
     def _is_renamed(self, column: Column) -> bool:
         return bool(self._reading.renaming(self.table, self._grid.header[column.at]))
 
-    def _agree(self, unit: Unit) -> None:
-        """A heading's measure is that of every item in the table."""
+    def _check_heading_measure(self, unit: Unit) -> None:
+        """Check that every item in the table is counted in the measure that a heading names."""
         if unit.measure in ("", ANY_UNIT) or "items" not in self.layout.keys:
             return
         if (self._counts([Unit(1, unit.measure)] * len(self._grid.body), defines=False) != 1).any():
@@ -152,6 +162,11 @@ class ColumnReader:
         return np.array([counts[row] for row in rows])
 
     def _count_as(self, subject: tuple[str, str], unit: Unit, *, defines: bool) -> float:
+        """How many of the subject's usual units `unit` holds. A different measure is refused.
+
+        `subject` is an item or a dimension, as in `Reading.measures`. The first unit met for it becomes the usual one:
+        with its count if it `defines`, and otherwise as a single measure.
+        """
         reading, place, (kind, name) = self._reading, self._grid.sheet.place, subject
         if not unit.measure:
             return unit.count
@@ -167,7 +182,7 @@ class ColumnReader:
 
 
 def the_currency(layouts: Collection[Layout], reading: Reading) -> str:
-    """The one that cells, columns, headings and titles name, if they do. Two are refused."""
+    """The currency that cells, columns, headings and titles name; empty if they name none. Two are refused."""
     places = {sign: where for numbers in reading.numbers for sign, where in numbers.currencies.items()}
     for layout in layouts:
         grid = layout.grid

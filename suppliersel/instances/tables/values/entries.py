@@ -24,11 +24,16 @@ class Entries(NamedTuple):
     values: Array
     """NaN where the cell is empty or missing, and infinite where it is at fault."""
     row: Indices
-    """Where each value stands; -1 if the table has no cell for it."""
+    """The sheet's row in which each value stands; -1 if the table has no cell for it."""
     column: Indices
 
 
 class EntryReader:
+    """Matches a table's rows to items, suppliers and periods, and puts their numbers into a field's array.
+
+    `usable` holds the positions in the grid's body of the rows whose names are all known.
+    """
+
     def __init__(self, layout: Layout, reading: Reading) -> None:
         self._layout, self._grid, self._reading = layout, layout.grid, reading
         self._rows, periods = np.array(self._grid.body, dtype=np.int64), len(reading.names["periods"])
@@ -41,17 +46,17 @@ class EntryReader:
             self._holds = np.reshape([layout.holds[row] for row in self._grid.body], self._holds.shape)
 
     def only(self, positions: Sequence[int]) -> "EntryReader":
-        """For some of the rows."""
+        """A copy that reads only the rows at these positions in the grid's body."""
         (narrower := copy(self)).usable = np.intersect1d(self.usable, positions).astype(np.int64)
         return narrower
 
     def periods_of(self, position: int) -> Mask:
-        """Those for which a row holds."""
+        """(T,) whether a row holds in each period."""
         place = self.places["periods"][position] if "periods" in self.places else _EVERY
         return self._holds[position] if place == _EVERY else np.arange(self._holds.shape[1]) == place
 
     def repeats(self) -> list[tuple[int, int]]:
-        """Each row that has the names of an earlier one, and holds when that does, with that one."""
+        """(row, earlier row) for each row with the same names and the same dates of validity as an earlier one."""
         places = dict(self.places)
         if self._layout.holds is not None:  # rows that do not exclude each other have the same dates
             places["periods"] = self._holds.argmax(axis=1)
@@ -88,9 +93,9 @@ class EntryReader:
     def listed(
         self, axes: Sequence[str], at: int, numbers: Array, *, add: bool = False, agree: bool = False
     ) -> Entries:
-        """The field in one column. With `add`, rows for one entry add up.
+        """The field in column `at` of a list, whose `numbers` are by row. With `add`, rows for one entry add up.
 
-        With `agree` they must be equal or empty, as those of a field that only rides along in another's table.
+        With `agree` they must be equal or empty, as for a field that is a further column in another field's table.
         """
         entries = self._empty(axes, None)
         usable = self.usable[~np.isnan(numbers[self.usable])] if agree or add else self.usable
@@ -107,18 +112,23 @@ class EntryReader:
         return self._full(entries, axes)
 
     def _empty(self, axes: Sequence[str], across: str | None) -> Entries:
+        """Entries with no values, of length 1 along each axis that the table does not name."""
         shape = [len(self._reading.names[axis]) if axis in (*self.places, across) else 1 for axis in axes]
         return Entries(np.full(shape, np.nan), np.full(shape, -1), np.full(shape, -1))
 
     def _full(self, entries: Entries, axes: Sequence[str]) -> Entries:
-        """An axis that the table does not name is repeated."""
+        """Broadcast the entries along each axis that the table does not name."""
         shape = [len(self._reading.names[axis]) for axis in axes]
         return Entries._make(np.broadcast_to(array, shape) for array in entries)
 
     def _layers(
         self, axes: Sequence[str], rows: Indices, fixed: dict[str, int]
     ) -> Iterator[tuple[Indices, tuple[Indices, ...]]]:
-        """Rows, and the entries that they fill: first those for every period, then their exceptions."""
+        """Yield rows with the index of the entries that they fill, in the order in which to write them.
+
+        Rows for every period come first, so that rows for one period overwrite them. `fixed` is the position on the
+        axis that runs across a wide table.
+        """
 
         def index(rows: Indices, **given: Indices) -> tuple[Indices, ...]:
             places = {axis: places[rows] for axis, places in self.places.items()} | given
@@ -132,10 +142,10 @@ class EntryReader:
         yield rows, index(rows)
 
     def _match(self, axis: str) -> Indices:
-        """The position of each name on its axis."""
+        """The position of each name on its axis: `_EVERY` for a default row, and `_UNKNOWN` for a refused name."""
         reading, cells = self._reading, self._layout.names(axis)
         has_defaults = axis == "periods" and axis != self._layout.across and "suppliers" in self._layout.keys
-        known = dict.fromkeys(EVERY_PERIOD * has_defaults, _EVERY)
+        known = dict.fromkeys(EVERY_PERIOD if has_defaults else (), _EVERY)
         known |= {name_key(name): place for place, name in enumerate(reading.names[axis])}
         found = {cell: known.get(name_key(text_of(cell)), _UNKNOWN) for cell in set(cells)}
         if axis == "periods" and _UNKNOWN in found.values():

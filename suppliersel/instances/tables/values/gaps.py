@@ -1,4 +1,4 @@
-"""Entries that a table leaves out or empty. A price is then not offered, and an optional field at its default."""
+"""Entries that a table leaves out or empty. A missing price means not offered; an optional field takes its default."""
 
 from typing import NamedTuple
 
@@ -14,28 +14,31 @@ from suppliersel.typing import Array, Mask
 _MOST_GAPS = 200
 
 
-class Found(NamedTuple):
+class FoundField(NamedTuple):
     """A field, and where it was read."""
 
     name: str
     field: Declaration
     layout: Layout
     entries: Entries
-    rides_along: bool = False
-    """Whether a gap is its default, as in a further column of another field's table."""
+    gaps_are_default: bool = False
+    """Whether a gap stands for the field's default, as in a further column of another field's table."""
     is_summed: bool = False
     """Whether it is a list that was summed into periods on request."""
 
 
-def filled(found: Found, offered: Mask, reading: Reading) -> Array:
-    """Its values, with what each gap stands for. A gap that stands for nothing is refused."""
+def filled(found: FoundField, offered: Mask, reading: Reading) -> Array:
+    """A field's values, with each gap replaced by what it stands for. A gap that stands for nothing is refused.
+
+    `offered` (I, J, T) says where there is a price. Elsewhere, a gap in a field by item and supplier does not matter.
+    """
     name, field, layout, entries = found[:4]
     grid, everywhere = layout.grid, np.ones(entries.row.shape, bool)
     matters = (
         {AXES: offered, AXES[:2]: offered.any(axis=2)}.get(field.axes, everywhere) if name != "price" else everywhere
     )
     is_absent, is_empty = entries.row < 0, np.isnan(entries.values) & (entries.row >= 0)
-    has_default = field.default is not None and (found.rides_along or is_empty.all())
+    has_default = field.default is not None and (found.gaps_are_default or is_empty.all())
 
     for row, column in _cells(entries, (entries.values == DASH) & matters):
         reading.refuse(grid.where(row, column), f"a dash may mean no {name}, or no limit. Type 0, or leave it empty.")
@@ -46,7 +49,7 @@ def filled(found: Found, offered: Mask, reading: Reading) -> Array:
             _refuse_absent(found, is_absent & matters, reading)
         for row, column in _cells(entries, is_empty & matters) if field.blank is None else ():
             reading.refuse(grid.where(row, column), f"the {name} is empty. Type a number, or 0.")
-    if field.blank is not None and grid.sheet.delimiter and not found.rides_along:  # a file that was cut off
+    if field.blank is not None and grid.sheet.delimiter and not found.gaps_are_default:  # a file that was cut off
         last = int(entries.column.max())
         for row in [row for row in grid.body if len(grid.sheet.rows[row]) <= last][:_MOST_GAPS]:
             cure = f"Give each column a cell; an empty one is a bare '{grid.sheet.delimiter}'."
@@ -55,15 +58,20 @@ def filled(found: Found, offered: Mask, reading: Reading) -> Array:
 
 
 def _cells(entries: Entries, where: Mask) -> list[tuple[int, int]]:
+    """The row and column in the sheet of each entry that `where` marks, up to `_MOST_GAPS`."""
     return list(zip(entries.row[where][:_MOST_GAPS].tolist(), entries.column[where][:_MOST_GAPS].tolist(), strict=True))
 
 
-def _refuse_absent(found: Found, is_absent: Mask, reading: Reading) -> None:
+def _refuse_absent(found: FoundField, is_absent: Mask, reading: Reading) -> None:
+    """Refuse entries that the table has no cell for: once for a name with none at all, and the rest one by one.
+
+    Prices are refused only for an item or supplier with none at all.
+    """
     name, axes, place = found.name, found.field.axes, found.layout.grid.sheet.place
     for at, axis in enumerate(axes):
         others = tuple(other for other in range(len(axes)) if other != at)
         lacking = (found.entries.row < 0).all(axis=others) & is_absent.any(axis=others)
-        part = name if found.rides_along else "column" if axis == found.layout.across else "row"
+        part = name if found.gaps_are_default else "column" if axis == found.layout.across else "row"
         for position in np.flatnonzero(lacking)[:_MOST_GAPS] if name != "price" or axis != "periods" else ():
             reading.refuse(place, f"{axis[:-1]} '{reading.names[axis][position]}' has no {part}. Add one.")
         is_absent = is_absent & ~np.expand_dims(lacking, others)
@@ -72,7 +80,7 @@ def _refuse_absent(found: Found, is_absent: Mask, reading: Reading) -> None:
         reading.refuse(place, f"there is no {name} for {names}. Add a row.")
 
 
-def _warn_of_zeros(found: Found, is_missing: Mask, reading: Reading) -> None:
+def _warn_of_zeros(found: FoundField, is_missing: Mask, reading: Reading) -> None:
     items, periods, place = reading.names["items"], reading.names["periods"], found.layout.grid.sheet.place
     if found.is_summed:
         missing = [items[i] for i in np.flatnonzero(is_missing.all(axis=1))]

@@ -1,4 +1,8 @@
-"""Quantity discounts. Whether they stand in rows, in columns or in a table of their own, they become tiers first."""
+"""Quantity discounts, whether they stand in rows, in columns or in a table of their own.
+
+Every form is first read as tiers: a price for one offer over a range of quantities. An offer's lowest tier in a price
+list has its base price. `apply_tiers` then turns the tiers into price breaks, minimum orders and capacities.
+"""
 
 import math
 from collections import defaultdict
@@ -28,7 +32,7 @@ class Tier(NamedTuple):
     quantity: float
     end: float
     price: float
-    """NaN where it is that of the tier below, or the base price less the discount."""
+    """NaN if not given. The tier then has the base price less its discount, or else the price of the one below."""
     discount: float
     kind: str
     offer: tuple[int, int]
@@ -37,11 +41,14 @@ class Tier(NamedTuple):
     is_base: bool = False
 
     def net(self, base: float = math.nan) -> float:
+        """The price after the discount. A tier with a discount and no price takes it off `base`."""
         price = base if math.isnan(self.price) and self.discount else self.price
         return float(f"{price * (1 - self.discount):.14g}") if self.discount else price
 
 
 class TierReader:
+    """Collects the `tiers` of a price list, or of the table `price_breaks`."""
+
     def __init__(self, columns: ColumnReader, entries: EntryReader, reading: Reading) -> None:
         self._columns, self._entries, self._reading = columns, entries, reading
         self._grid, self._named = columns.layout.grid, dict(columns.layout.named)
@@ -49,19 +56,27 @@ class TierReader:
         self.tiers: list[Tier] = []
 
     def read_table(self) -> None:
-        """The table `price_breaks`, with one break a row."""
+        """Read the table `price_breaks`, which has one break a row."""
         named, grid = self._named, self._grid
         if len(self._columns.layout.keys) < 2 or "from" not in named or not named.keys() & {"price", DISCOUNT}:
             return self._reading.refuse(
                 grid.where(grid.header_row), f"columns are missing. They are: {', '.join(KEYS)}."
             )
-        self.tiers = [self._whole(tier) for tier in self._of_rows(named["from"]).values()]
+        self.tiers = [self._checked(tier) for tier in self._tiers_in_rows(named["from"]).values()]
 
     def read_price_list(self) -> tuple[list[int], Array]:
-        """Returns the rows that have an offer's lowest quantity, and so its base price; and each row's price."""
-        named, of_columns = self._named, self._of_columns()
-        ladder, offers = named.get("from") or named.get("min_order"), defaultdict(list)
-        of_rows = self._of_rows(ladder) if "price" in named else {at: _lowest(each) for at, each in of_columns.items()}
+        """Read the tiers of a price list.
+
+        Returns the positions of the rows with an offer's lowest quantity, and so its base price; and an array by row
+        that holds those prices, with NaN in the other rows.
+        """
+        named, of_columns = self._named, self._tiers_in_columns()
+        from_column, offers = named.get("from") or named.get("min_order"), defaultdict(list)
+        of_rows = (
+            self._tiers_in_rows(from_column)
+            if "price" in named
+            else {at: _pop_lowest(each) for at, each in of_columns.items()}
+        )
         for at, tier in of_rows.items():
             of_rows[at] = tier._replace(quantity=np.nan_to_num(tier.quantity))
             offers[tuple(places[at] for places in self._entries.places.values())].append(at)
@@ -72,29 +87,35 @@ class TierReader:
             for at in rows:
                 tier = of_rows[at]
                 if tier.quantity > least:
-                    self.tiers.append(self._whole(tier))
+                    self.tiers.append(self._checked(tier))
                     continue
                 if tier.discount and least > 1 and "from" in named:
                     tier = self._below_its_discount(tier, named["from"])
                 bases.append(at)
                 prices[at] = tier.net()
+                # A column `min_order` is read as a field of its own, so the base tier then begins at 0.
                 self.tiers.append(
                     tier._replace(
-                        is_base=True, quantity=tier.quantity * (ladder != named.get("min_order") or not ladder)
+                        is_base=True,
+                        quantity=tier.quantity * (from_column != named.get("min_order") or not from_column),
                     )
                 )
         self.tiers += [tier for each in of_columns.values() for tier in each]
         return bases, prices
 
-    def _of_rows(self, ladder: Column | None) -> dict[int, Tier]:
+    def _tiers_in_rows(self, from_column: Column | None) -> dict[int, Tier]:
+        """One tier for each usable row, by its position. Each begins at the row's value in `from_column`."""
         named, blank = self._named, np.full(len(self._grid.body), np.nan)
-        quantities, ends = (self._read("quantity", each) if each else blank for each in (ladder, named.get(UP_TO)))
+        quantities, ends = (self._read("quantity", each) if each else blank for each in (from_column, named.get(UP_TO)))
         prices = self._read("price", named["price"]) if "price" in named else blank
-        place = ladder or named.get(UP_TO) or named["price"]
+        place = from_column or named.get(UP_TO) or named["price"]
         return {at: self._tier(at, quantities[at], ends[at], prices[at], place) for at in self._entries.usable.tolist()}
 
-    def _of_columns(self) -> dict[int, list[Tier]]:
-        """For each row, by rising quantity. They are headed by their range, or stand in pairs."""
+    def _tiers_in_columns(self) -> dict[int, list[Tier]]:
+        """The tiers that stand side by side in each row, by rising quantity.
+
+        Each has one column headed by its range, such as `100-499`, or two, such as `break qty 1` and `break price 1`.
+        """
         named, found = self._named, {at: list[Tier]() for at in self._entries.usable.tolist()}
         for name in [name for name in named if name.startswith((TIER, "break_price"))]:
             prices, edge = (
@@ -108,7 +129,7 @@ class TierReader:
             elif edge:
                 starts = self._read("quantity", edge)
                 for at in (at for at in found if not np.isnan([starts[at], prices[at]]).all()):
-                    found[at].append(self._whole(self._tier(at, starts[at], math.nan, prices[at], named[name])))
+                    found[at].append(self._checked(self._tier(at, starts[at], math.nan, prices[at], named[name])))
             else:
                 self._refuse_heading(named[name], "says from which quantity this price holds")
         for name in [name for name in named if name.startswith("from ")]:
@@ -136,14 +157,18 @@ class TierReader:
             float(quantity), float(end), float(price), float(discount), kind, offer, self._entries.periods_of(at), where
         )
 
-    def _whole(self, tier: Tier) -> Tier:
+    def _checked(self, tier: Tier) -> Tier:
+        """Return the tier, and refuse it if it lacks its quantity, or has neither a price nor a discount."""
         for part, value in (("from", tier.quantity), ("price", tier.net(0))):
             if math.isnan(value):
                 self._reading.refuse(tier.where, f"the break's {part} is missing. Fill it in.")
         return tier
 
     def _below_its_discount(self, tier: Tier, edge: Column) -> Tier:
-        """An offer's only quantity is its minimum order, unless the heading gives it to the discount."""
+        """Split an offer's lowest tier, which has a discount, into a break and the undiscounted base that is returned.
+
+        Its quantity could also be the minimum order, so it is refused unless the heading of `edge` names the discount.
+        """
         if "disc" not in word(self._columns.layout.headings[edge.at]):
             cure = f"Add the setting 'column {self._grid.header[edge.at]}' with min order, or with discount from."
             self._reading.refuse(tier.where, f"this may be the minimum order, or where the discount begins. {cure}")
@@ -155,14 +180,17 @@ class TierReader:
         self._reading.refuse(self._grid.where(self._grid.header_row, column.at), f"no column {lack}. {cure}")
 
 
-def _lowest(tiers: list[Tier]) -> Tier:
-    """Takes it out of the list, with the empty ones below it."""
+def _pop_lowest(tiers: list[Tier]) -> Tier:
+    """Remove and return the lowest tier that has a price, with the empty ones below it; or else the first."""
     del tiers[: next((at for at, tier in enumerate(tiers) if not math.isnan(tier.price)), 0)]
     return tiers.pop(0)
 
 
 def apply_tiers(tiers: Iterable[Tier], data: dict[str, Any], reading: Reading) -> None:
-    """They give the price breaks. The lowest may raise the minimum order, and the end of the highest is a capacity."""
+    """Add to `data` the price breaks that the tiers give.
+
+    An offer's lowest tier may also raise its minimum order, and the end of its highest is a capacity.
+    """
     price, offers, breaks = data["price"], defaultdict(list), []
     least, most = np.zeros(price.shape[:2]), np.full(price.shape, np.inf)
     for tier in sorted(tiers, key=lambda tier: (not tier.is_base, tier.quantity)):
@@ -182,7 +210,7 @@ def apply_tiers(tiers: Iterable[Tier], data: dict[str, Any], reading: Reading) -
 
 
 def _breaks(tiers: list[Tier], prices: Array, reading: Reading) -> list[dict[str, Any]]:
-    """Of one offer, whose base `prices` are by period. A tier with the price of the one below is none."""
+    """The price breaks of one offer, whose base `prices` are (T,). A tier priced as the one below is no break."""
     is_offered, found = ~np.isnan(prices), dict[tuple[float, float, str], list[Tier]]()
     base = float(prices[is_offered][0]) if len(set(prices[is_offered])) == 1 else math.nan
     for tier in (tier for tier in tiers if not tier.is_base and not math.isnan(tier.net(0))):
