@@ -56,6 +56,7 @@ def load(source: Source, rules: str | Rules | None = None, *, plugins: Plugins =
 
 
 def _checked(data: Any, origin: object, rules: str | Rules | None, vocabulary: Vocabulary) -> Instance:
+    """Build the instance and warn of doubtful data. Errors and warnings begin with `origin`."""
     try:
         instance = Instance.from_dict(data, plugins=vocabulary)
     except InputError as error:
@@ -78,7 +79,7 @@ def load_all(sources: Iterable[Source], rules: str | Rules | None = None, plugin
 
 
 def is_data(value: Any) -> bool:
-    """Whether this holds one instance's fields or tables. A dict whose keys name instances is a list of those."""
+    """Whether a value holds one instance's fields or tables. A dict whose keys all name instances does not."""
 
     def is_table(each: Any) -> bool:
         return is_frame(each) and each.ndim == 2

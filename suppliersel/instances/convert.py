@@ -57,10 +57,12 @@ def holds_other_data(path: Path) -> InputError:
 
 
 def is_vacant(path: Path) -> bool:
+    """Whether there is nothing to overwrite: no file, an empty file, or a folder with no tables of an instance."""
     return not path.exists() or (not holds_tables(path) if path.is_dir() else not path.stat().st_size)
 
 
 def refuse_input_as_target(source: Source, target: Path) -> None:
+    """Refuse a target that is the source itself, or that is or would become a table in the source's folder."""
     if isinstance(source, Instance | Mapping) or (isinstance(source, str) and source in BUILT_IN):
         return
     origin = Path(source)

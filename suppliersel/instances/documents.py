@@ -29,7 +29,7 @@ def read_json(path: Path) -> Any:
 
 
 def read_toml(path: Path) -> dict[str, Any]:
-    check_numbers(path, commas=2)  # a list may end in one
+    check_numbers(path, commas=2)  # a TOML list may end in a comma
     check_nesting(text := read_text(path))
     try:
         data = tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
@@ -42,22 +42,23 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 def json_text(data: dict[str, Any]) -> str:
     """One field a line, and one item a line in the tables."""
-    return "{\n" + ",\n".join(f'  "{key}": {_spelt(value, "  ")}' for key, value in data.items()) + "\n}\n"
+    return "{\n" + ",\n".join(f'  "{key}": {_as_json(value, "  ")}' for key, value in data.items()) + "\n}\n"
 
 
 def toml_text(data: dict[str, Any]) -> str:
-    """JSON's strings and lists are TOML's too, but TOML has no null."""
+    """The fields as TOML. JSON's strings and lists are valid there too, but null is not, and becomes "none"."""
     lines = []
     for key, value in data.items():
-        text = _spelt(value, "") if key in OTHER_KEYS else _spelt(value, "").replace("null", json.dumps(_TOML_NULL))
+        text = _as_json(value, "") if key in OTHER_KEYS else _as_json(value, "").replace("null", json.dumps(_TOML_NULL))
         if key == "price_breaks":
-            records = (", ".join(f"{name} = {_spelt(each, '')}" for name, each in record.items()) for record in value)
+            records = (", ".join(f"{name} = {_as_json(each, '')}" for name, each in record.items()) for record in value)
             text = "[\n" + "".join(f"  {{ {record} }},\n" for record in records) + "]"
         lines.append(f"{key} = {text}\n")
     return "".join(lines)
 
 
-def _spelt(value: Any, indent: str) -> str:
+def _as_json(value: Any, indent: str) -> str:
+    """A value as JSON text. A list of lists or of records gets a line for each."""
     if isinstance(value, list) and value and isinstance(value[0], list | dict):
         return "[\n" + ",\n".join(f"{indent}  {json.dumps(row, ensure_ascii=False)}" for row in value) + f"\n{indent}]"
     return json.dumps(value, ensure_ascii=False)

@@ -1,4 +1,4 @@
-"""What a valid instance holds that its author hardly meant."""
+"""Warnings about data that are valid, but probably not what their author meant."""
 
 from collections.abc import Iterator
 
@@ -18,7 +18,7 @@ def doubts_about(instance: Instance) -> Iterator[str]:
     is_free = (instance.price == 0) & (instance.price > 0).any(axis=(1, 2), keepdims=True)
     if count := int(is_free.any(axis=2).sum()):
         i, j, _ = np.unravel_index(is_free.argmax(), is_free.shape)
-        more = f", and {count - 1} more" * (count > 1)
+        more = f", and {count - 1} more" if count > 1 else ""
         yield (
             f"price, item {instance.items[i]}, supplier {instance.suppliers[j]}{more}"
             ": 0 means free of charge, although the item has real prices too. If it is not offered, leave it empty"

@@ -15,9 +15,11 @@ class Draws:
         self._key = key
 
     def __call__(self, field: str, low: float, high: float, *shape: int) -> Array:
+        """An array of this shape, uniform on [low, high). It depends on the key and `field`, not on earlier draws."""
         stream = hashlib.shake_256(f"{self._key} {field}".encode()).digest(4 * math.prod(shape))
         return low + (high - low) * (np.frombuffer(stream, "<u4").reshape(shape) / 2**32)
 
 
 def cents(values: Array) -> Array:
+    """Round to two decimals."""
     return np.rint(values * 100) / 100

@@ -19,7 +19,7 @@ _FORMATS = "Use .json, .toml, .xlsx, or a folder of CSV files, which has no exte
 
 
 def read_fields(path: Path, vocabulary: Vocabulary) -> Any:
-    """What `Instance.from_dict` takes. An instance that does not name itself takes the name of its file."""
+    """Read a file or folder into what `Instance.from_dict` takes. An instance with no name takes that of the file."""
     data = _read(path, vocabulary)
     if isinstance(data, dict) and not data.get("name"):
         data["name"] = path.resolve().name if path.is_dir() else path.stem
@@ -55,11 +55,12 @@ def save(instance: Instance, target: str | PathLike[str]) -> None:
 
 
 def is_for_tables(path: Path) -> bool:
-    """Whether its name is that of a workbook or a folder."""
+    """Whether the path names an .xlsx workbook or a folder."""
     return _suffix(path) in ("", ".xlsx")
 
 
 def save_tables(tables: Mapping[str, Rows], path: Path, notes: Mapping[str, str] | None = None) -> None:
+    """Write a workbook or a folder of CSV files. `notes` has, by table, a line to stand above it."""
     if not is_for_tables(path):
         raise InputError(f"{path}: an instance cannot be written as {path.suffix}. {_FORMATS}")
     if _suffix(path):

@@ -63,6 +63,7 @@ def generate(
 
 
 def _quality(draw: Draws, items: int, suppliers: int, periods: int) -> dict[str, Any]:
+    """The fields of the family `quality`: the paper's model, with defects, screening and sales."""
     base_price = draw("base price", 24, 54, items)
     return {
         "rules": "printed",
@@ -78,6 +79,7 @@ def _quality(draw: Draws, items: int, suppliers: int, periods: int) -> dict[str,
 
 
 def _classic(draw: Draws, items: int, suppliers: int, periods: int) -> dict[str, Any]:
+    """The fields of the family `classic`: textbook lot sizing with supplier selection, in which nothing is sold."""
     return {
         "rules": "classic",
         "demand": np.floor(draw("demand", 1, 201, items, periods)),
@@ -88,14 +90,18 @@ def _classic(draw: Draws, items: int, suppliers: int, periods: int) -> dict[str,
 
 
 def _made_feasible(data: dict[str, Any]) -> Instance:
-    """Raise the limits that leave no plan, by as little as is simple."""
+    """Build the instance, with capacities and storage raised where they would leave no feasible plan.
+
+    The rules for that are simple ones, so a limit may end a little higher than it has to be.
+    """
     demand, good = data["demand"], 1 - data.get("defect_rate", np.zeros(data["price"].shape))
     if good.shape[1] == 1 and "defect_rate" in data:
         # Eq. 6 caps the only first order at exactly the first demand, which whole units cannot hit.
         data["initial_stock"] = np.ones(len(demand))
     if "capacity" in data:
         means_so_far = demand.cumsum(axis=1) / np.arange(1, demand.shape[1] + 1)
-        for rates in (means_so_far, demand):  # the second where Eq. 6 forbids buying early enough
+        # First cover the highest running mean of demand. If Eq. 6 forbids buying early enough, cover the peak.
+        for rates in (means_so_far, demand):
             supply = (data["capacity"] * good).cumsum(axis=1)[:, -1]
             data["capacity"] = np.ceil(data["capacity"] * np.maximum(1, (rates.max(axis=1) + 2) / supply)[:, None])
             if not why_infeasible(Model.compile(Instance.from_dict({**data, "storage_limit": None}))):

@@ -30,7 +30,11 @@ def check_size(path: Path) -> None:
 
 
 def check_numbers(path: Path, commas: int = 1) -> None:
-    """In JSON or TOML, by the commas from one field's name to the next. A parser would need 30 bytes for each."""
+    """Refuse a JSON or TOML file in which one field has too many numbers.
+
+    They are counted by the commas from one field's name to the next, since a parser would need 30 bytes for each.
+    `commas` is the most commas that one number can account for.
+    """
     count = 0
     for chunk in _chunks(path):
         for at, part in enumerate(chunk.replace(b"=", b":").split(b":")):
@@ -44,7 +48,7 @@ def check_rows(path: Path) -> None:
 
 
 def _chunks(path: Path) -> Iterator[bytes]:
-    """Of a file that is large enough to matter."""
+    """The file's bytes, in pieces. Yields nothing for a file too small to exceed a limit on numbers or rows."""
     check_size(path)
     with suppress(OSError), path.open("rb") as file:
         while path.stat().st_size > MAX_ORDERS and (chunk := file.read(1 << 22)):
@@ -52,7 +56,7 @@ def _chunks(path: Path) -> Iterator[bytes]:
 
 
 def check_unpacked_size(archive: zipfile.ZipFile) -> None:
-    """By the sizes that the archive declares. `zipfile` never unpacks more than those."""
+    """Refuse a zip bomb, by the sizes that the archive declares. `zipfile` never unpacks more than those."""
     size = sum(member.file_size for member in archive.infolist())
     packed = sum(member.compress_size for member in archive.infolist())
     if size > min(MAX_UNPACKED_BYTES, max(_SMALL_WORKBOOK, MAX_PACKING_RATIO * packed)):
@@ -63,6 +67,7 @@ def check_unpacked_size(archive: zipfile.ZipFile) -> None:
 
 
 def check_nesting(text: str) -> None:
+    """Refuse JSON or TOML whose brackets, outside double quotes, nest deeper than `MAX_NESTING`."""
     outside_quotes = re.sub(r'"[^"\\\n]*+(?:\\.[^"\\\n]*+)*+"?', "", text).encode()
     brackets = outside_quotes.translate(
         bytes.maketrans(b"[{]}", b"\x01\x01\xff\xff"), bytes(set(range(256)) - set(b"[]{}"))

@@ -19,7 +19,7 @@ _CAPACITY = {
 
 
 def scenario(name: str) -> Instance:
-    """`paper-D-W-C`: the cases of demand, storage and capacity."""
+    """The instance `paper-D-W-C`, where D, W and C number the cases of demand, storage and capacity."""
     _, demand, storage, capacity = name.split("-")
     return Instance.from_dict(
         {

@@ -52,7 +52,7 @@ def read_plan(path: Path, instance: Instance) -> Array:
 
 
 def as_orders(values: object, instance: Instance) -> Array:
-    """Nested lists, checked to hold one finite number for each item, supplier and period."""
+    """The orders (I, J, T) from nested lists, which must hold one finite number for each."""
     size = " x ".join(map(str, instance.shape))
     wrong_shape = InputError(f"orders: expected items x suppliers x periods = {size}. Give a number for each.")
     try:
@@ -94,7 +94,7 @@ def _holds_a_plan(path: Path) -> bool:
 
 
 def orders_to_place(instance: Instance, orders: Array) -> dict[str, Any]:
-    """For JSON, where there are lead times: each order, with the period in which to place it."""
+    """A JSON plan's entry `to_place`, if there are lead times: each order, with the period in which to place it."""
     return {"to_place": _to_place(instance, orders)} if "lead_time" in instance.extras else {}
 
 
@@ -107,7 +107,7 @@ def _to_place(instance: Instance, orders: Array) -> list[dict[str, Any]]:
 
 
 def write_plan(instance: Instance, plan: Evaluation, about: Mapping[str, Any], path: Path) -> None:
-    """`about` says where the plan came from."""
+    """Write a plan in the format that the path's suffix names. `about` says where the plan came from."""
     about = {"format": instance.format, "instance": instance.name, "rules": str(instance.rules), **about}
     if path.suffix.lower() == ".json":
         names = {axis: list(getattr(instance, axis)) for axis in AXES}

@@ -10,10 +10,11 @@ from suppliersel.typing import Array
 
 _PACKS = np.array([1, 1, 5, 12])
 _DISCOUNTS = ((2, 0.97), (4, 0.94))
-"""From so many mean demands, this share of the price."""
+"""The price breaks, as (quantity in periods of mean demand, share of the base price paid from there on)."""
 
 
 def purchasing(draw: Draws, items: int, suppliers: int, periods: int) -> dict[str, Any]:
+    """Draw the fields of an instance. Its limits may leave no feasible plan until `raise_limits` is applied."""
     mean, base_price = draw("mean demand", 20, 300, items), draw("base price", 5, 60, items)
     demand = mean[:, None] * _season(draw, items, periods) * draw("noise", 0.7, 1.3, items, periods)
     demand = np.rint(demand) * (draw("empty", 0, 1, items, periods) >= 0.15)
@@ -44,7 +45,11 @@ def purchasing(draw: Draws, items: int, suppliers: int, periods: int) -> dict[st
 
 
 def raise_limits(data: dict[str, Any]) -> None:
-    """To what one simple plan takes: each need is bought when it arises, from the supplier that asks the least."""
+    """Raise the budget, capacities and storage limit in `data`, in place, until a lot-for-lot plan is feasible.
+
+    That plan buys each period's net requirement in that period, rounded up to the minimum order and whole packs. It
+    takes the supplier that can deliver by then and charges the least for that order, before discounts.
+    """
     demand, pack, (items, suppliers) = data["demand"], data["pack_size"][:, None], data["price"].shape
     stock, everything = data["initial_stock"].copy(), np.arange(items)
     for t in range(demand.shape[1]):
@@ -64,12 +69,16 @@ def raise_limits(data: dict[str, Any]) -> None:
 
 
 def _season(draw: Draws, items: int, periods: int) -> Array:
-    """One wave over the horizon. It is made of parabolas, since a sine may differ from one machine to another."""
+    """(I, T) seasonal factors from 0.7 to 1.3: one wave over the horizon, with a random phase for each item.
+
+    The wave is made of parabolas, since a sine may differ from one machine to another.
+    """
     x = 2 * ((draw("phase", 0, 1, items, 1) + np.arange(periods) / periods) % 1) - 1
     return 1 + 0.3 * 4 * x * (1 - np.abs(x))
 
 
 def _breaks(draw: Draws, mean: Array, price: Array) -> list[dict[str, Any]]:
+    """The records of `price_breaks`. About 60% of the offers get the `_DISCOUNTS`."""
     has_breaks = (draw("breaks", 0, 1, *price.shape) < 0.6) & ~np.isnan(price)
     return [
         {

@@ -40,12 +40,14 @@ class BestKnown:
 
 
 def member(name: str) -> Instance:
+    """Generate the instance of a suite from its name, such as `quality-3x3x6-s1`."""
     family, size, seed = name.split("-")
     items, suppliers, periods = map(int, size.split("x"))
     return generate(family, items, suppliers, periods, seed=int(seed[1:]))
 
 
 def shipped_for(model: Model) -> BestKnown | None:
+    """The shipped plan and bound, found by the model's digest; None if there are none."""
     if (entry := _shipped().get(model.digest)) is None:
         return None
     orders = np.zeros(model.shape)

@@ -12,7 +12,7 @@ from pathlib import Path
 from suppliersel.errors import InputError
 from suppliersel.instances.limits import check_size
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     *((codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32")),
     *((codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16")),
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -28,14 +28,14 @@ _SAMPLE = 200_000
 
 
 def read_text(path: Path, siblings: Iterable[Path] = ()) -> str:
-    """Unicode is read by its mark or its form. A legacy code page is inferred, and a warning names it.
+    """A file's text. Unicode is known by its byte-order mark or its bytes; a legacy code page is inferred.
 
-    `siblings` are files that may spell the same names in Unicode, which settles the code page.
+    A warning names that code page. `siblings` are files that may spell the same names in Unicode, which settles it.
     """
     data = _read_bytes(path)
     if (text := _as_unicode(data)) is None:
-        spelt = "".join(_as_unicode(_read_bytes(other)) or "" for other in siblings if other != path)
-        encoding = _code_page(data, spelt)
+        sibling_text = "".join(_as_unicode(_read_bytes(other)) or "" for other in siblings if other != path)
+        encoding = _code_page(data, sibling_text)
         text = data.decode(encoding, errors="replace")
         word = re.search(r"\w*[^\x00-\x7f]\w*", text[: 10 * _SAMPLE])
         warnings.warn(
@@ -55,7 +55,8 @@ def _read_bytes(path: Path) -> bytes:
 
 
 def _as_unicode(data: bytes) -> str | None:
-    marked = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
+    """The text, if the bytes are UTF-8, UTF-16 or UTF-32; None if they may be in a legacy code page."""
+    marked = next((encoding for mark, encoding in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
     head = data[:200].rstrip(b"\x00")
     if not marked and head.count(0) > len(head) / 4:
         marked = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
@@ -70,15 +71,19 @@ def _as_unicode(data: bytes) -> str | None:
     return None
 
 
-def _code_page(data: bytes, spelt: str) -> str:
-    """The one in which the words that are not ASCII are spelt as elsewhere, or else look most like words."""
+def _code_page(data: bytes, sibling_text: str) -> str:
+    """Infer the code page from the words that are not ASCII.
+
+    The best one decodes the most of them to words that occur in `sibling_text`, or else gives the fewest oddities. East
+    Asian encodings are tried only if the best has no such match and some oddities.
+    """
     lines = b"\n".join([line for line in data.splitlines() if not line.isascii()][:500])[:_SAMPLE]
     words = {word for word in _FOREIGN_WORD.findall(lines) if not word.isascii()}
     scores = {}
     for encoding in _CODE_PAGES:
         with suppress(UnicodeDecodeError):
             decoded = [word.decode(encoding) for word in words]
-            scores[encoding] = -sum(word in spelt for word in decoded), sum(map(_oddities, decoded))
+            scores[encoding] = -sum(word in sibling_text for word in decoded), sum(map(_oddities, decoded))
     best = min(scores, key=scores.__getitem__)
     if scores[best][0] or not scores[best][1]:
         return best
@@ -87,13 +92,17 @@ def _code_page(data: bytes, spelt: str) -> str:
 
     for encoding in _EAST_ASIAN:
         with suppress(UnicodeDecodeError):
-            if all(word in spelt for word in re.findall(r"[^\x00-\x7f]+", lines.decode(encoding))):
+            if all(word in sibling_text for word in re.findall(r"[^\x00-\x7f]+", lines.decode(encoding))):
                 return encoding
     match = from_bytes(lines, cp_isolation=_EAST_ASIAN).best()
     return match.encoding if match and scores[best][1] > len(words) / 2 else best
 
 
 def _oddities(word: str) -> int:
+    """Count the signs that a word was decoded in the wrong code page.
+
+    They are stray symbols, a capital after a small letter, a run of accented Latin letters, and mixed scripts.
+    """
     scripts = {unicodedata.name(letter, "").partition(" ")[0] for letter in word if letter.isalpha()}
     signs = sum(
         not (letter.isalpha() or letter in _USUAL_ANYWHERE or (letter in _USUAL_SIGNS and at in (0, len(word) - 1)))
