@@ -15,8 +15,8 @@ LISTINGS = suppliersel.algorithms, suppliersel.encodings, suppliersel.terms
 BLOCKS = {
     f"{page.stem}-{at}": code
     for page in PAGES
-    if page.stem != "recipes"  # they have tests of their own
     for at, code in enumerate(re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.DOTALL))
+    if not (page.stem == "plugins" and re.search(r"def \w+\(task", code))  # test_recipes.py runs those
 }
 
 

@@ -7,8 +7,8 @@ import pytest
 import suppliersel
 from support import ROOT, instance
 
-BLOCKS = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "recipes.md").read_text(), re.DOTALL)
-RECIPES = {re.search(r"def (\w+)\(task", block)[1]: block for block in BLOCKS}
+BLOCKS = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "plugins.md").read_text("utf-8"), re.DOTALL)
+RECIPES = {found[1]: block for block in BLOCKS if (found := re.search(r"def (\w+)\(task", block))}
 SPARSE = instance(demand=[[10, 20, 5]], price=[[1, None]])
 
 
