@@ -11,7 +11,7 @@ app = Typer(help="Start a plugin of your own, or check one.", no_args_is_help=Tr
 
 @app.command()
 def new(
-    name: Annotated[str, Argument(metavar="NAME", help="Of the extension, and of the new folder.")],
+    name: Annotated[str, Argument(metavar="NAME", help="The name of the extension, and of its new folder.")],
     kind: Annotated[str, Option(help="algorithm, encoding or term")] = "algorithm",
 ) -> None:
     """Write an installable package with a working extension and a test."""

@@ -13,7 +13,7 @@ from suppliersel.instances.catalog import BUILT_IN, Source, load
 from suppliersel.instances.files import is_for_tables, read_fields, save, save_tables
 from suppliersel.instances.tables.read import read_tables
 from suppliersel.instances.tables.sheet import Sheet
-from suppliersel.instances.tables.sources.csv_files import holds_tables, table_name
+from suppliersel.instances.tables.sources.csv_files import holds_tables, is_table_of
 from suppliersel.instances.tables.template import NOTES, TABLES
 from suppliersel.problem.data.instance import Instance
 from suppliersel.problem.data.vocabulary import Plugins, Vocabulary
@@ -66,11 +66,9 @@ def refuse_input_as_target(source: Source, target: Path) -> None:
     if isinstance(source, Instance | Mapping) or (isinstance(source, str) and source in BUILT_IN):
         return
     origin = Path(source)
-    inputs = [origin, *(origin.iterdir() if origin.is_dir() else ())]
-    is_input = target.exists() and any(
-        table_name(each) is not None or each is origin for each in inputs if each.exists() and target.samefile(each)
-    )
-    if is_input or (table_name(target) and target.resolve().parent == origin.resolve()):
+    inputs = [each for each in origin.iterdir() if is_table_of(origin, each)] if origin.is_dir() else []
+    is_input = target.exists() and any(target.samefile(each) for each in (origin, *inputs) if each.exists())
+    if is_input or (origin.is_dir() and is_table_of(origin, target)):
         raise InputError(f"{target} is the input, or part of it, and is never overwritten. Choose another name.")
 
 

@@ -30,13 +30,13 @@ class BestKnown:
     """The best plan and bound that are shipped for an instance of a suite."""
 
     profit: float
-    """Of the plan."""
+    """The profit of `orders`."""
     bound: float
-    """Equal to the profit where that is proved optimal."""
+    """No plan earns more. It equals `profit` where that is proved optimal."""
     orders: Array
     """(items, suppliers, periods)"""
     command: str
-    """The run that they come from."""
+    """The command that found the plan and the bound."""
 
 
 def member(name: str) -> Instance:

@@ -60,7 +60,7 @@ class EncodingSpec:
     @property
     def canonical(self) -> str:
         """One spelling for all that mean the same encoding: its parameters sorted, and without the defaults."""
-        usual, given = parameters.plain(self.entry.defaults), parameters.plain(self.arguments)
+        usual, given = parameters.as_json(self.entry.defaults), parameters.as_json(self.arguments)
         return join_settings(self.entry.name, {key: given[key] for key in sorted(given) if given[key] != usual[key]})
 
 

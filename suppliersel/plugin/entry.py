@@ -51,8 +51,8 @@ class Entry:
             "package": self.package,
             "version": self.version,
             **(marks if self.role == "algorithm" else {}),
-            "parameters": parameters.plain(self.defaults),
-            **({"ranges": parameters.plain(ranges)} if isinstance(ranges, dict) else {}),
+            "parameters": parameters.as_json(self.defaults),
+            **({"ranges": parameters.as_json(ranges)} if isinstance(ranges, dict) else {}),
             "source": str(getattr(self.cls, "source", "")),
             "summary": (self.cls.__doc__ or "").strip().partition("\n")[0],
         }

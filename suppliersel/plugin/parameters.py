@@ -66,18 +66,18 @@ def construct(cls: type, values: Mapping[str, Any]) -> Any:
         raise InputError(f"{str(error).rstrip('.') or type(error).__name__}.") from None
 
 
-def plain(values: Mapping[str, Any]) -> dict[str, Any]:
+def as_json(values: Mapping[str, Any]) -> dict[str, Any]:
     """The values in a form that JSON can hold, and that reads the same in every process."""
-    return {key: _plain(value) for key, value in values.items()}
+    return {key: _as_json(value) for key, value in values.items()}
 
 
-def _plain(value: Any) -> Any:
+def _as_json(value: Any) -> Any:
     if value is None or isinstance(value, bool | int | str):
         return value
     if isinstance(value, float):
         return value if abs(value) < float("inf") else str(value)
     if isinstance(value, list | tuple):
-        return [_plain(part) for part in value]
+        return [_as_json(part) for part in value]
     text = getattr(value, "__qualname__", str(value))
     return type(value).__qualname__ if " at 0x" in text else text
 

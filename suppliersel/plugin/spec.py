@@ -108,7 +108,7 @@ class Spec:
         """Every setting in force, defaults included; but of an encoding, only what was chosen."""
         handling = asdict(self.handling) if self.kind == "black-box" or self.handling != Handling() else {}
         encoding = {"encoding": self.encoding.canonical} if self.encoding else {}
-        return parameters.plain({**handling, **encoding, **self.entry.defaults, **self.arguments})
+        return parameters.as_json({**handling, **encoding, **self.entry.defaults, **self.arguments})
 
     @cached_property
     def identity(self) -> dict[str, Any]:
@@ -117,13 +117,13 @@ class Spec:
         A parameter that may be newer than a store counts only when it is not at its default, so that the stored runs
         are still found. Those are a dataclass's `_added_parameters`, and all parameters of any other algorithm.
         """
-        usual = parameters.plain(self.entry.defaults)
+        usual = parameters.as_json(self.entry.defaults)
         added = getattr(self.entry.cls, "_added_parameters", ()) if is_dataclass(self.entry.cls) else usual
         return {key: value for key, value in self.parameters.items() if key not in added or value != usual[key]}
 
     @cached_property
     def canonical(self) -> str:
         """One spelling for all SPECs that mean the same: sorted, and without the defaults."""
-        usual = parameters.plain({**asdict(Handling()), "encoding": ORDERS, **self.entry.defaults})
+        usual = parameters.as_json({**asdict(Handling()), "encoding": ORDERS, **self.entry.defaults})
         changed = {key: value for key, value in sorted(self.parameters.items()) if value != usual[key]}
         return join_settings(self.name, changed)

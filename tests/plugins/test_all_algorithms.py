@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import suppliersel
-from support import some_long
+from support import run_function, some_long
 
 ALL = suppliersel.algorithms()
 BLACK_BOX = [each["name"] for each in ALL if each["kind"] == "black-box"]
@@ -36,6 +36,10 @@ def test_it_passes_plugin_check(name):
 
 
 def test_a_time_limit_lifts_the_limit_on_evaluations():
+    seen = []
+    for limits in ({}, {"time_limit": 0.2}):
+        run_function(lambda task: seen.append(task.evaluations_left), **limits)
+    assert seen == [100_000, None]
     run = suppliersel.solve("paper-1-1-1", "igwo", time_limit=0.2)
     assert run.seconds >= 0.2
     assert run.status == "feasible"

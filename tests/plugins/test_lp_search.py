@@ -7,7 +7,7 @@ from suppliersel.problem.model.diagnosis import why_infeasible
 from suppliersel_lpsearch.items import Workspace, relaxed_value
 from suppliersel_lpsearch.lp import Allocator
 from suppliersel_lpsearch.moves import OpenPairs
-from suppliersel_lpsearch.offers import Offers
+from suppliersel_lpsearch.offers import PeriodMajorOffers
 from support import DATA, PUBLISHED, models, needs_published, rows, some_long
 
 
@@ -26,7 +26,7 @@ def test_it_handles_every_rule_and_field(model):
 @given(models())
 def test_the_item_by_item_value_bounds_the_lp_and_meets_it_at_its_prices(model):
     assume(not why_infeasible(model))
-    offers, rng = Offers.of(model), np.random.default_rng(0)
+    offers, rng = PeriodMajorOffers.of(model), np.random.default_rng(0)
     allocator = Allocator(model, offers, lambda: None)
     for _ in range(4):
         pairs = np.flatnonzero(rng.random(len(offers.fee)) < 0.8)

@@ -9,7 +9,7 @@ from suppliersel.analysis.study_analysis import Analysis
 from suppliersel.report.advice.fairness import unfair_conditions
 from suppliersel.report.advice.hints import hint_for_study
 from suppliersel.report.sections.encodings import encoding_sentences
-from suppliersel.report.table import counted, gap, listed, money, p_value, percent, share
+from suppliersel.report.table import counted, gap, gap_to_best, listed, money, p_value, percent, share
 
 
 def answer(analysis: Analysis) -> list[str]:
@@ -55,7 +55,7 @@ def _gap_clause(league: League, algorithm: str) -> str:
         (only,) = summaries
         below = "" if only.gap is None else f", {gap(only.gap, only.reference)} below the {only.reference.name}"
         if only.reference.kind == "bound" and only.gap_to_best is not None:
-            below += f" and {percent(only.gap_to_best)} below the best known plan"
+            below += f" and {gap_to_best(only.gap_to_best, only.reference)} below the best known plan"
         return f"mean profit is {money(only.mean, None)}{below}"
     mean, count = league.mean_gap(algorithm)
     if mean is None:

@@ -7,7 +7,13 @@ import suppliersel
 from support import CASES, ROOT, cli, instance, plugin_file, rows, run_function
 
 PUBLISHED = ROOT.parent / "shared" / "cases" / "terms"
-OPTIMA = {row["instance"]: float(row["cost"]) for row in rows(PUBLISHED / "optima.csv")} if PUBLISHED.is_dir() else {}
+OPTIMA = {
+    folder / f"{row['instance']}.json": float(row["cost"])
+    for folder in filter(Path.is_dir, (PUBLISHED, CASES))
+    for row in rows(folder / "optima.csv")
+    if folder is CASES or not (CASES / f"{row['instance']}.json").exists()
+}
+"""Our own cases, which SCIP proved; and other people's, where those are at hand."""
 SLOW = ("metalsa-packs", "purchasing-5x4x8-1")
 SHIFTED = {"demand": [[9, 30, 12, 40], [5, 5, 25, 0]], "price": [[4, 3], [7, 6]], "order_cost": [40, 55], "space": 1}
 SHIFTED |= {
@@ -18,16 +24,13 @@ SHIFTED |= {
 SHIFTED |= {"storage_limit": [40, 15, None, 30]}
 
 
-@pytest.mark.parametrize("name", [pytest.param(name, marks=[pytest.mark.long] * (name in SLOW)) for name in OPTIMA])
-def test_the_published_optima(name):
-    run = suppliersel.solve(PUBLISHED / f"{name}.json")
-    assert run.status == "optimal" or name == "purchasing-5x4x8-1"
-    assert -run.bound - 0.01 <= OPTIMA[name] <= -run.profit + 0.01
-
-
-def test_our_own_sample_has_the_optimum_that_scip_proved():
-    run = suppliersel.solve(CASES / "purchasing-3x3x6-2.json")
-    assert (run.status, run.profit) == ("optimal", pytest.approx(-62954.75))
+@pytest.mark.parametrize(
+    "path", [pytest.param(path, marks=[pytest.mark.long] * (path.stem in SLOW), id=path.stem) for path in OPTIMA]
+)
+def test_the_known_optima(path):
+    run = suppliersel.solve(path)
+    assert run.status == "optimal" or path.stem == "purchasing-5x4x8-1"
+    assert -run.bound - 0.01 <= OPTIMA[path] <= -run.profit + 0.01
 
 
 @pytest.mark.parametrize("rules", ["classic", "classic:quantities=integer"])

@@ -99,15 +99,13 @@ def test_any_registered_algorithm_gives_the_start():
 
 def test_the_programme_that_solvers_get_is_the_pyomo_view():
     """Solved apart, by HiGHS from the exported file."""
-    for seed in range(25):
-        made = suppliersel.Instance.from_dict(draw(seed, "small"))
-        if (
-            "ordinary" in made.source
-            and "whole" not in made.source
-            and (run := suppliersel.solve(made, PLAIN)).feasible
-        ):
-            suppliersel.convert(made, "model.lp")
-            assert highs_on("model.lp") == pytest.approx(run.profit, rel=1e-7)
+    drawn = (suppliersel.Instance.from_dict(draw(seed, "small")) for seed in range(1000))
+    usual = (made for made in drawn if "ordinary" in made.source and "whole" not in made.source)
+    solved = ((made, run) for made in usual if (run := suppliersel.solve(made, PLAIN)).feasible)
+    for _ in range(5):
+        made, run = next(solved)
+        suppliersel.convert(made, "model.lp")
+        assert highs_on("model.lp") == pytest.approx(run.profit, rel=1e-7)
 
 
 def highs_on(file):

@@ -234,3 +234,20 @@ def test_every_call_takes_them():
 def test_bad_frames(change, message):
     with pytest.raises(InputError, match=message):
         load(frames() | change)
+
+
+def test_a_negative_price_unit_is_refused():
+    price = price_list(["item", "supplier", "price", "Price unit"], -100)
+    with pytest.raises(InputError, match="cannot be for -100 units"):
+        load(write(price=price))
+
+
+def test_files_named_after_their_workbook_are_tables_like_any_other(tmp_path):
+    suppliersel.convert("paper-1-1-1", folder := tmp_path / "case")
+    for path in list(folder.iterdir()):
+        path.rename(folder / f"book-{path.name}")
+    with pytest.raises(InputError, match="is the input, or part of it"):
+        suppliersel.convert(folder, folder / "book-demand.csv")
+    (folder / "book-price.tsv").write_text((folder / "book-price.csv").read_text())
+    with pytest.raises(InputError, match="are the same table"):
+        load(folder)

@@ -8,7 +8,7 @@ from purchasing_cases import draw, with_terms
 import suppliersel
 from suppliersel import Draft
 from suppliersel.problem.model.diagnosis import why_infeasible
-from suppliersel.problem.repair.general import DraftRepair
+from suppliersel.problem.repair.general import GeneralRepair
 from support import instance
 from with_terms import SEEDS, compiled
 
@@ -41,18 +41,27 @@ def test_after_any_changes_and_their_undoing_it_has_the_evaluators_figures(seed)
     assert agrees(draft, model)
 
 
-@given(SEEDS)
-def test_repair_gives_allowed_orders_and_leaves_a_feasible_plan_alone(seed):
-    model, rng = drawn(seed)
-    plans = model.allowed_below(model.search_bound * rng.random((4, *model.shape)))
-    repair = DraftRepair(model, model.search_bound)
-    repair(plans)
-    for plan in plans:
-        found = suppliersel.evaluate(model.instance, plan)
-        assert not {each.constraint for each in found.violations} & {"min_order", "pack_size", "integer", "capacity"}
-        if found.feasible:
-            repair(again := plan[None].copy())
-            assert np.array_equal(again[0], plan)
+def test_repair_mends_most_plans_with_allowed_orders_and_leaves_a_feasible_plan_alone():
+    before, after = [], []
+    for model, rng in map(drawn, range(24)):
+        plans = model.allowed_below(
+            model.search_bound * rng.random((4, *model.shape)) * rng.integers(2, size=(4, *model.shape))
+        )
+        before += [suppliersel.evaluate(model.instance, plan).feasible for plan in plans]
+        (repair := GeneralRepair(model, model.search_bound))(plans)
+        for plan in plans:
+            found = suppliersel.evaluate(model.instance, plan)
+            assert not {each.constraint for each in found.violations} & {
+                "min_order",
+                "pack_size",
+                "integer",
+                "capacity",
+            }
+            after.append(found.feasible)
+            if found.feasible:
+                repair(again := plan[None].copy())
+                assert np.array_equal(again[0], plan)
+    assert sum(after) - sum(before) > 0.5 * (len(before) - sum(before))
 
 
 @pytest.mark.parametrize("spec", ["lot-for-lot", "random:encoding=pairs", "random:constraints=repair"])

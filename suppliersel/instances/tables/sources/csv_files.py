@@ -23,9 +23,9 @@ _DELIMITERS = "\t;,|"
 _SAMPLE_ROWS = 60
 
 
-def table_name(path: Path) -> str | None:
-    """The table of an instance that a file stands for, if any."""
-    name = table_key(path.stem)
+def table_name(path: Path, book: str = "") -> str | None:
+    """The table of an instance that a file stands for, if any. Its name may begin with `book`."""
+    name = table_key(path.stem.removeprefix(book))
     return name if path.suffix.lower() in SUFFIXES and (name in INSTANCE_TABLES or name in _optional_tables()) else None
 
 
@@ -39,10 +39,18 @@ def folder_tables(folder: Path) -> Tables:
     paths = [p for p in sorted(folder.iterdir()) if p.suffix.lower() in SUFFIXES and not p.name.startswith((".", "~"))]
     book, found = _book_name(paths), dict[str, Path]()
     for path in paths:
-        if (other := found.setdefault(table_key(path.stem.removeprefix(book)), path)) != path and table_name(path):
+        if (other := found.setdefault(table_key(path.stem.removeprefix(book)), path)) != path and table_name(
+            path, book
+        ):
             raise InputError(f"{folder}: {other.name} and {path.name} are the same table. Keep one.")
     siblings = [path for name, path in found.items() if word(name) in INSTANCE_TABLES]
     return {name: partial(read, path, siblings) for name, path in found.items()}
+
+
+def is_table_of(folder: Path, path: Path) -> bool:
+    """Whether a file, which need not exist, would be read as one of the folder's tables."""
+    book = _book_name([each for each in folder.iterdir() if each.suffix.lower() in SUFFIXES])
+    return path.parent.resolve() == folder.resolve() and table_name(path, book) is not None
 
 
 def holds_tables(folder: Path) -> bool:

@@ -96,6 +96,12 @@ class ColumnReader:
         pairs = zip(self._grid.column(column.at), map(text_of, self._grid.column(units.at)), strict=True)
         return [f"{text_of(cell)} {unit}" if unit and looks_like_a_number(cell) else cell for cell, unit in pairs]
 
+    def _price_basis(self, cell: Any) -> float:
+        """An empty cell or 0 stands for 1, as ERP systems write it."""
+        if (count := self._numbers.read(cell, "units") or 1) < 0:
+            raise Unreadable(f"a price cannot be for {count:g} units. Give a positive number.")
+        return count
+
     def _price_bases(self, *, is_stated_twice: bool) -> Array:
         """How many of its item's units each row's prices are for, such as 100, or 10 cartons."""
         named, reading, ones = self.layout.named, self._reading, np.ones(len(self._grid.body))
@@ -113,9 +119,7 @@ class ColumnReader:
             [worded.get(cell, Unit()) for cell in cells],
             [None if cell in worded else cell for cell in cells],
         )
-        counts = read_column(
-            self._grid, column.at, lambda cell: abs(self._numbers.read(cell, "units") or 1), reading, numbers
-        )
+        counts = read_column(self._grid, column.at, self._price_basis, reading, numbers)
         counts *= self._counts(units, defines=False)
         if is_stated_twice:
             cure = "Keep one, or add a setting that ignores this column."
