@@ -11,7 +11,7 @@ from edge_cases import KINDS, draw
 from independent_edges import EdgeCase
 
 import suppliersel
-from suppliersel.problem import model as model_module
+from suppliersel.problem.model import model as model_module
 from support import DATA, cli, instance, model_of, some_long
 from with_terms import compiled
 
@@ -136,7 +136,7 @@ def test_a_few_engines_count_in_a_sum_of_billions_of_screws():
 @pytest.fixture
 def short_box(monkeypatch):
     """The search bound errs: it ends at 25,000."""
-    for name in ("search_bound", "wide_bound"):
+    for name in ("paper_bound", "general_bound"):
         find = getattr(model_module, name)
         monkeypatch.setattr(model_module, name, lambda *given, find=find: np.minimum(find(*given), 25_000))
 

@@ -43,7 +43,10 @@ def test_after_any_changes_and_their_undoing_it_has_the_evaluators_figures(seed)
 
 def test_repair_mends_most_plans_with_allowed_orders_and_leaves_a_feasible_plan_alone():
     before, after = [], []
-    for model, rng in map(drawn, range(24)):
+    for seed in range(24):
+        model, rng = compiled(with_terms(draw(seed, (3, 3, 4), 20), seed)), np.random.default_rng(seed)
+        if why_infeasible(model):
+            continue
         plans = model.allowed_below(
             model.search_bound * rng.random((4, *model.shape)) * rng.integers(2, size=(4, *model.shape))
         )

@@ -30,7 +30,7 @@ def data(shape):
 
 def same_or_refused(expression):
     """Returns whether it is accepted. This calls the symbolic arrays alone, without the trial that compiling adds."""
-    plan = Plan(tape := Tape(ORDERS.shape, np.zeros(2, bool)))
+    plan = Plan(tape := Tape(ORDERS.shape, np.zeros(2, bool)), ())
     try:
         ours = expression(plan.orders)
         expected = np.asarray(expression(ORDERS), dtype=float)

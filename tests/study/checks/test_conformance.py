@@ -5,7 +5,7 @@ import sys
 import pytest
 
 import suppliersel
-from suppliersel.study import conformance as check
+from suppliersel.study.checks import algorithm as check
 from support import cli, plugin_file, some_long
 
 pytestmark = pytest.mark.processes
