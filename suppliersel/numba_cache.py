@@ -51,7 +51,7 @@ def _install() -> None:
             )
 
         def get_source_stamp(self) -> object:
-            return stamp_of(self._py_file), stamp_of(_DRAFT)
+            return f"{stamp_of(self._py_file)} {stamp_of(_DRAFT)}"
 
         def get_disambiguator(self) -> str:
             """The line number for a nested function or a lambda, whose name may not be unique; 0 for any other.
@@ -60,8 +60,20 @@ def _install() -> None:
             """
             return str(self._line)
 
+    class Index(caching.IndexDataCacheFile):
+        """Numba unpickles an index before it looks at the stamp, which fails if a type in it has been renamed since.
+
+        It looks at the version first, so our stamp goes there as well.
+        """
+
+        def __init__(self, cache_path: str, filename_base: str, source_stamp: object) -> None:
+            super().__init__(cache_path, filename_base, source_stamp)
+            if isinstance(source_stamp, str):
+                self._version = f"{self._version} {source_stamp}"
+
     Locator(_install, __file__, None)  # raises if Numba's base class asks for more
     locators.insert(0, Locator)
+    caching.IndexDataCacheFile = Index
 
 
 @cache

@@ -30,7 +30,7 @@ def generate(
 
     An order's capacity is `capacity` times 0.5-2.5 mean demands of the item, and the store holds
     `storage` periods of mean demand. Smaller is tighter. Both default to 1 for `quality`; the others
-    have neither limit unless it is given. A limit that would leave no plan is raised until one exists.
+    have neither limit unless it is given. A limit that would leave no plan is raised.
     """
     if family not in FAMILIES:
         raise InputError(f"unknown family '{family}'. {suggest(family, FAMILIES)}")
@@ -39,14 +39,14 @@ def generate(
     given = {key: value for key, value in (("capacity", capacity), ("storage", storage)) if value is not None}
     for option, value in given.items():
         if not 0 < value < 1e6:
-            raise InputError(f"{option} cannot be {value:g}. Give a factor above 0, such as 0.5 or 2.")
+            raise InputError(f"{option} cannot be {value:g}. Give a factor between 0 and a million, such as 2.")
 
-    shape = items, suppliers, periods
+    shape = int(items), int(suppliers), int(periods)  # NumPy's integers print otherwise, and would draw other numbers
     draw = Draws(f"{family} {shape} {seed}")
     size = "x".join(map(str, shape))
     data = {"quality": _quality, "classic": _classic, "purchasing": purchasing}[family](draw, *shape)
     data["name"] = f"{family}-{size}-s{seed}" + "".join(f"-{key}{value:g}" for key, value in given.items())
-    options = "".join(f" --{key} {value:g}" for key, value in given.items())
+    options = "".join(f" --{key} {float(value)!r}".removesuffix(".0") for key, value in given.items())
     data["source"] = f"suppliersel generate {family} {size} --seed {seed}{options}"
 
     mean_demand = data["demand"].sum(axis=1) / periods
@@ -70,7 +70,7 @@ def _quality(draw: Draws, items: int, suppliers: int, periods: int) -> dict[str,
         "demand": np.rint(draw("mean demand", 80, 300, items, 1) * draw("demand", 0.85, 1.15, items, periods)),
         "price": cents(base_price[:, None] * draw("price", 0.92, 1.08, items, suppliers)),
         "defect_rate": cents(draw("defect rate", 0.01, 0.05, items, suppliers)),
-        "order_cost": np.rint(draw("order cost", 2700, 3500, suppliers) * items / 3),
+        "order_cost": np.rint(draw("order cost", 2700, 3500, suppliers) * items / 3),  # the paper has 3 items
         "sale_price": cents(base_price * draw("sale price", 1.1, 1.6, items)),
         "salvage_price": cents(base_price * draw("salvage price", 0.7, 0.85, items)),
         "holding_cost": np.rint(draw("holding", 35, 80, items)) / 10,
@@ -90,18 +90,20 @@ def _classic(draw: Draws, items: int, suppliers: int, periods: int) -> dict[str,
 
 
 def _made_feasible(data: dict[str, Any]) -> Instance:
-    """Build the instance, with capacities and storage raised where they would leave no feasible plan.
+    """Build the instance, with initial stock, capacities and storage raised where they would leave no feasible plan.
 
     The rules for that are simple ones, so a limit may end a little higher than it has to be.
     """
     demand, good = data["demand"], 1 - data.get("defect_rate", np.zeros(data["price"].shape))
     if good.shape[1] == 1 and "defect_rate" in data:
-        # Eq. 6 caps the only first order at exactly the first demand, which whole units cannot hit.
+        # Eq. 6 caps a first order's good units at the first demand. With one supplier and defects, no whole number
+        # of units meets that demand exactly.
         data["initial_stock"] = np.ones(len(demand))
     if "capacity" in data:
         means_so_far = demand.cumsum(axis=1) / np.arange(1, demand.shape[1] + 1)
         # First cover the highest running mean of demand. If Eq. 6 forbids buying early enough, cover the peak.
         for rates in (means_so_far, demand):
+            # `cumsum` adds in one order on every machine. The 2 spare units allow for rounding to whole ones.
             supply = (data["capacity"] * good).cumsum(axis=1)[:, -1]
             data["capacity"] = np.ceil(data["capacity"] * np.maximum(1, (rates.max(axis=1) + 2) / supply)[:, None])
             if not why_infeasible(Model.compile(Instance.from_dict({**data, "storage_limit": None}))):
@@ -109,7 +111,7 @@ def _made_feasible(data: dict[str, Any]) -> Instance:
     if "storage_limit" in data:
         model = Model.compile(Instance.from_dict(data))
         # Whole units overshoot the least stock by less than one unit of each item.
-        floor = np.ceil(np.round(model.least_stock, 6)) + model.integer
-        fullest = max(math.fsum(data["space"] * stock) for stock in floor.T)
+        least = np.ceil(np.round(model.least_stock, 6)) + (1 if model.integer else 0)
+        fullest = max(math.fsum(data["space"] * stock) for stock in least.T)
         data["storage_limit"] = max(data["storage_limit"], math.ceil(fullest))
     return Instance.from_dict(data)

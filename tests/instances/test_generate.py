@@ -68,3 +68,9 @@ def test_the_purchasing_family_keeps_to_its_ranges():
     assert set(made.extras["pack_size"].flat) == {1, 5, 12}
     spend = np.nanmean(made.price[:, :, 0], axis=1) @ made.demand.mean(axis=1) / 0.85
     assert made.extras["budget"] / spend == pytest.approx(1.7, abs=0.05)
+
+
+def test_numpys_integers_give_the_same_instance_and_the_source_has_every_digit():
+    made = generate("quality", *np.array([3, 3, 4]), seed=np.int64(1), capacity=1 / 3, storage=2)
+    assert np.array_equal(made.demand, generate("quality", 3, 3, 4, seed=1).demand)
+    assert made.source.endswith(f"--capacity {1 / 3} --storage 2")

@@ -34,7 +34,7 @@ class Draft(DraftArrays):
     @classmethod
     def of(cls, model: Model, upper: Array | None = None) -> "Draft":
         """An empty plan, whose orders may grow to `upper` (I, J, T), or else to the search bound."""
-        draft = cls(*arrays_of(model, model.search_bound if upper is None else upper))
+        draft = cls(*arrays_of(model, model.search_bound if upper is None else model.allowed_below(upper)))
         draft.clear()
         return draft
 
@@ -59,7 +59,10 @@ class Draft(DraftArrays):
         change.keep(self)
 
     def quote(self, cell: int, units: float) -> tuple[float, float]:
-        """About the cost and the penalty that `set` would add, apart from those of `quote_stock` and of shortage."""
+        """About the cost and the penalty that `set` would add, apart from those of `quote_stock` and of shortage.
+
+        A pair whose `key` is above 0 counts as paid for.
+        """
         return quote.quote(self, cell, units)
 
     def quote_stock(self, item: int, period: int, level: float) -> tuple[float, float]:

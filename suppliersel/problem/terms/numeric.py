@@ -17,22 +17,22 @@ _LOGICAL_ON_BOOLEANS = (np.add, np.subtract, np.negative, np.positive, np.matmul
 
 
 class _Limit(NamedTuple):
-    """What <=, >= and == give on numbers, as `Condition` does on symbols: each excess must be at most 0."""
+    """What <=, >= and == give on numbers, as `symbolic.Condition` does on symbols: each excess must be at most 0."""
 
     excesses: list[Array]
 
 
 class _Numbers(np.ndarray):
-    """A NumPy array, except that comparisons add up as numbers, and that <=, >= and == say by how much they fail."""
+    """A NumPy array, except that < and > give numbers to add up, and that <=, >= and == say by how much they fail."""
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, out: Any = (), **options: Any) -> Any:
         operands = _operands(ufunc, inputs) if method == "__call__" else _unwrapped(inputs)
         if ufunc in _SIGNS:
             return _Limit([sign * np.subtract(*operands, dtype=float) for sign in _SIGNS[ufunc]])
-        if ufunc in (np.bitwise_and, np.bitwise_or):  # `plan.open` is 0 or 1, whatever its type
+        if ufunc in (np.bitwise_and, np.bitwise_or):  # they would refuse `plan.open`, whose 0 and 1 are floats
             operands = [np.not_equal(each, 0) if np.isin(each, (0, 1)).all() else each for each in operands]
         result = getattr(ufunc, method)(*operands, **options)
-        if out and out[0].ndim:  # `x += y` shows in every other name for x, unless x is a scalar or cannot take it
+        if out and out[0].ndim:  # `x += y` changes an array in place, as in NumPy, if its type and shape allow
             with suppress(TypeError, ValueError):
                 np.copyto(np.asarray(out[0]), result)
                 result = out[0]
@@ -44,7 +44,7 @@ class _Numbers(np.ndarray):
         )
 
     def dot(self, other: Any) -> Any:  # type: ignore[override]
-        return np.dot(self, other)
+        return _wrapped(np.dot(*_operands(np.dot, (self, other))))  # ndarray's method bypasses both hooks above
 
     def __getitem__(self, key: Any) -> Any:
         return _wrapped(super().__getitem__(key))
@@ -54,7 +54,7 @@ class _Numbers(np.ndarray):
 
 
 class NumericPlan:
-    """As `Plan`, for one plan. `stated` has each limit's name and excesses, and each cost's name and sum, in turn."""
+    """As `plan.Plan`, for one plan. `stated` has each limit's name and excesses, and each cost's name and sum."""
 
     def __init__(self, orders: Array, spend: Array, stock: Array) -> None:
         self._blocks = {"orders": orders, "spend": spend, "stock": stock, "open": orders.any(axis=0) * 1.0}

@@ -85,7 +85,7 @@ def test_a_missing_solver_is_named_with_its_cure(setting, monkeypatch):
     monkeypatch.setattr(solvers, "find_spec", lambda name: name == "highspy")
     monkeypatch.setattr(solvers, "find_solver", solvers.find_solver.__wrapped__)
     monkeypatch.setenv("PATH", "")
-    with pytest.raises(suppliersel.InputError, match=r"scip is not installed.*\[scip\]"):
+    with pytest.raises(suppliersel.InputError, match=r"scip is not installed.*pip install pyscipopt"):
         suppliersel.solve("paper-1-1-1", f"highs:{setting}=scip")
 
 

@@ -95,3 +95,9 @@ def test_a_limit_that_the_decoder_cannot_meet_is_a_violation():
     data = {**instance(demand=[[10]], price=[[1, 9]]).to_dict(), "min_suppliers": 2}
     problem = suppliersel.SupplierProblem(compiled(data), encoding="pairs")
     assert problem.evaluate(problem.xu)[1].max() == pytest.approx(1, abs=1e-5)
+
+
+def test_a_callers_own_upper_bound_is_cut_to_whole_packs():
+    model = suppliersel.Model.compile(instance(pack_size=25))
+    draft = Draft.of(model, np.full(model.shape, 60.0))
+    assert draft.round_down(0, 100.0) == draft.round_up(0, 100.0) == 50

@@ -72,7 +72,9 @@ def test_the_gap_to_the_best_known_plan_stands_beside_that_to_the_bound(results)
     assert (row["gap"], row["gap_to_best"]) == pytest.approx(
         [1 - row["profit"] / each for each in (known.bound, known.profit)]
     )
-    assert "to best known" in (results.folder / "report.html").read_text()
+    page = (results.folder / "report.html").read_text()
+    assert "to best known" in page
+    assert "% below the best known plan" in page
 
 
 def test_greek_is_set_as_symbols():

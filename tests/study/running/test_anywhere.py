@@ -113,3 +113,10 @@ def test_a_run_does_not_inherit_dasks_setting_for_malloc_and_its_error_line_name
 def test_best_known_takes_a_name():
     assert suppliersel.best_known("classic-5x5x12-s1").profit == -183_070
     assert suppliersel.best_known("paper-1-1-1") is None
+
+
+def test_an_outdated_cache_index_is_not_unpickled():
+    """It may name a type that is gone."""
+    caching.IndexDataCacheFile(".", "kernel", "earlier code").save("key", "compiled")
+    Path("kernel.nbi").write_bytes(Path("kernel.nbi").read_bytes()[:-9])
+    assert caching.IndexDataCacheFile(".", "kernel", "later code").load("key") is None

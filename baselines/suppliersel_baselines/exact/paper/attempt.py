@@ -2,7 +2,8 @@
 
 No rule tells in advance whether the plain model or a strong one (tight or facility-location) will finish first. So they
 take turns, until one finishes or the plain one falls far behind. Only then are a longer run of the start heuristic and
-a longer search for a Lagrangian bound worth their time.
+a longer search for a Lagrangian bound worth their time. The shares and thresholds below are empirical: they decide how
+soon a proof comes, never whether it holds.
 """
 
 import math
@@ -25,10 +26,10 @@ from suppliersel_baselines.exact.start import Start
 from suppliersel_baselines.exact.turns import Contender
 
 _SURE_ORDERS, _POSSIBLE_ORDERS, _MOST_ROUTES = 150, 1000, 4000
-"""For each second that is left: the most orders with which a MILP surely, or possibly, gets past its root node, and
-the most routes with which the facility-location MILP is tried."""
+"""Rates, to be multiplied by the seconds that are left: the most orders with which a MILP surely, or possibly, gets
+past its root node, and the most routes with which the facility-location MILP is tried."""
 _BRIEF_SECONDS = 0.8
-"""The most time for the start heuristic, and for the Lagrangian bound, before the first MILP."""
+"""The most time for the start heuristic, and for the Lagrangian bound, before the first MILP. Also a first turn."""
 
 
 class PaperAttempt:
@@ -48,7 +49,10 @@ class PaperAttempt:
         return any(search.is_stuck for search in self._searches)
 
     def facility_location(self, scope: Scope) -> Milp:
-        """The facility-location MILP over all pairs, or the tight one if listing the routes takes too long."""
+        """The facility-location MILP, or the tight one if listing the routes takes too long.
+
+        Only the tight one takes `scope`: the routes are listed once, for all pairs.
+        """
         if self._routes is None:
             return Tight(scope)
         return FacilityLocation(Scope.of(self._model, whole=self._model.integer), self._routes)
@@ -85,7 +89,7 @@ class PaperAttempt:
                 strong(brief=False)
 
     def _against_plain(self, strong: Contender) -> None:
-        """Take turns with the plain model, which has no warm start, as if alone, and gets two fifths of the time."""
+        """Take turns with the plain model, which gets two fifths of the time and no other search's plans."""
         proof, clock, cold = self._proof, self._clock, self._new_search(warm=False)
         everything, last_part = np.ones_like(self._pairs), 0.15 * clock.left
         with closing(Contender(lambda: self._solve(cold, Plain, everything, clock))) as plain:
@@ -98,6 +102,7 @@ class PaperAttempt:
                 if not proof.is_complete:
                     strong.take_turn(1.5 * plain.spent + _BRIEF_SECONDS - strong.spent)
                 if clock.left < last_part and proof.bound - proof.profit > 1e-3 * abs(proof.profit):
+                    # No proof is in sight, so the rest of the time is better spent on the plan.
                     self._start.find_plan(clock.left)
 
     def _is_far_behind(self, bound: float, speed: float) -> bool:
@@ -108,8 +113,10 @@ class PaperAttempt:
         proof = self._proof
         if proof.plan is None or proof.is_complete or bound == math.inf:
             return False
-        ratio = (bound - proof.profit) / (proof.bound - proof.profit)
-        return ratio > 3 and ratio * (bound - proof.profit) > 3 * self._clock.left * min(speed, bound - proof.profit)
+        gap = bound - proof.profit
+        ratio = gap / (proof.bound - proof.profit)
+        reach = self._clock.left * min(speed, gap)  # how far the bound can still fall; no second counts for over `gap`
+        return ratio > 3 and reach < gap * ratio / 3  # the further behind it is, the more reach it has to show
 
     def _by_routes(self, *, brief: bool) -> None:
         """Compute the facility-location bound, and solve that MILP if it fits the time or nothing else finds plans."""
@@ -117,9 +124,9 @@ class PaperAttempt:
         if (routes := self._routes) is None:
             return self._by_tight(brief=brief)
         fits = len(routes.pair) <= _MOST_ROUTES * max(clock.left, 0.1)
-        share = clock.part(0.05 if fits else 0.5, _BRIEF_SECONDS / 2 if brief else math.inf)
-        proof.add_bound(facility_bound(model, routes, proof.profit, share), is_own=True)
-        self._bound_is_final = fits or share.left > 0
+        its_time = clock.part(0.05 if fits else 0.5, _BRIEF_SECONDS / 2 if brief else math.inf)
+        proof.add_bound(facility_bound(model, routes, proof.profit, its_time), is_own=True)
+        self._bound_is_final = fits or its_time.left > 0
         if (fits or not self._start.exists) and not proof.is_complete:
             self._solve(self._new_search(), self.facility_location, self._pairs, clock)
 
@@ -133,19 +140,19 @@ class PaperAttempt:
         """Compute the Lagrangian bound, close the pairs that it rules out, and solve the tight MILP.
 
         If there is a start heuristic, a MILP that may not get past its root has a fifth of the time to improve the
-        bound, and a still larger one is skipped.
+        bound, and gets the rest if it does. A still larger one is skipped.
         """
         clock, proof = self._clock, self._proof
         size = self._count_orders(self._pairs)
         enough = max(0.01, (size - 100) / 300)  # seconds; a smaller MILP is done before the bound would be
-        share = clock.part(
+        its_time = clock.part(
             0.3 if size <= 3 * _SURE_ORDERS * clock.left else 0.7, min(enough, _BRIEF_SECONDS) if brief else enough
         )
-        with_pair = lagrangian_bound(
-            self._model, share, lambda bound: proof.add_bound(bound, is_own=True), proof.profit
+        bound_if_open = lagrangian_bound(
+            self._model, its_time, lambda bound: proof.add_bound(bound, is_own=True), proof.profit
         )
-        self._bound_is_final = share.left > 0 or enough <= _BRIEF_SECONDS
-        self._pairs = self._pairs & (with_pair >= proof.profit)
+        self._bound_is_final = its_time.left > 0 or enough <= _BRIEF_SECONDS
+        self._pairs = self._pairs & (bound_if_open >= proof.profit)
 
         size, search = self._count_orders(self._pairs), self._new_search()
         if size > _SURE_ORDERS * max(clock.left, 1) and self._start.exists:  # else the MILP is the only source of plans

@@ -7,12 +7,6 @@ from importlib.util import find_spec
 from suppliersel_baselines.exact.solvers.contract import Solver
 
 _LIBRARIES = {"highs": "highspy", "scip": "pyscipopt", "gurobi": "gurobipy", "cplex": "cplex"}
-_CURES = {
-    "scip": 'run pip install ".[scip]" in the clone, or pip install pyscipopt',
-    "gurobi": "pip install gurobipy",
-    "cplex": "pip install cplex",
-    "cbc": "put the program cbc on PATH",
-}
 
 
 @cache
@@ -26,4 +20,5 @@ def find_solver(name: str) -> Solver:
 
     if solve := find_program(name):
         return Solver(name, solve, in_thread=False, versions=partial(versions_of, name))
-    raise ValueError(f"the solver {name} is not installed, or has no licence. To get it, {_CURES[name]}")
+    cure = f"pip install {_LIBRARIES[name]}" if name in _LIBRARIES else f"put the program {name} on PATH"
+    raise ValueError(f"the solver {name} is not installed, or has no licence. To get it, {cure}")

@@ -21,16 +21,19 @@ from suppliersel.typing import Array
 
 
 def matrix_model(model: Model, tolerance: float = 0.0) -> MatrixModel:
-    """The MILP of `model.loosened(tolerance)`, with the same columns and rows for every share from 0 to 1.
+    """The MILP of `model.loosened(tolerance)`, with the same columns and rows for every `tolerance` from 0 to 1.
 
-    Prove a bound at 1, and take plans from 0. A binary or an auxiliary variable may differ from its true value, but
-    only where that gains nothing.
+    At 1 it admits every plan that the evaluator does, so its bound is a proof. At 0 its limits are the stated ones, so
+    its solutions pass the evaluator despite a solver's own rounding. A binary or an auxiliary variable may differ from
+    its true value, but only where that gains nothing.
     """
     return Formulation(model, tolerance, tolerance).finish()
 
 
 class Formulation:
-    """Builds the MILP of `loosened(model, share, at_edges)`.
+    """Builds the MILP of `loosened(model, share, at_edges)`, or of the model as stated if `at_edges` is 0.
+
+    Both are shares of the tolerance: `share` widens the limits, and `at_edges` moves the points where a cost jumps.
 
     The tiers of the fully loosened model, `_layout`, decide which columns and rows exist, so that those are the same
     for every share. `_tiers` gives their numbers.
@@ -42,7 +45,7 @@ class Formulation:
         self._signs = Signs.of(model.terms)
         self._bound = np.maximum(model.search_bound, widest.search_bound)
         v, cells = model.variables, np.flatnonzero(self._bound)
-        wants_dearer = self._signs.higher_helps[v.spend]
+        wants_dearer = self._signs.higher_helps[v.spend]  # a term, such as a minimum spend, may gain from paying more
         layout = Tiers.of(widest, cells, self._bound, wants_dearer)
         is_nonempty = layout.least <= layout.most + rounding_error(layout.most)
         self._layout = layout.only(is_nonempty)
@@ -59,6 +62,7 @@ class Formulation:
         """Add the objective, which is profit, and return the MILP."""
         model = self._model
         before_price = (model.margin + model.price).ravel()
+        # Stock is negative under a backlog, where its holding cost would be a gain. The backlog column takes that back.
         backlog_cost = (model.holding_cost + np.nan_to_num(model.backlog_cost, posinf=0)[:, None]).ravel()
         parts = [
             Rows.of_numbers(np.array([model.constant_revenue])),
@@ -80,12 +84,15 @@ class Formulation:
         v, size, pairs = model.variables, model.price.size, model.order_cost.size
         pair, where = tiers.cell % pairs, places(model.shape, tiers.cell)
         # Where a term gains from a binary at 1, as for "at least two suppliers", an order above 0 must back it.
-        must_be_real = signs.higher_helps[v.is_ordered][tiers.cell] | signs.higher_helps[v.open][pair]
-        has_rival = np.bincount(tiers.cell, minlength=size)[tiers.cell] > 1
-        is_counted = must_be_real | signs.lower_helps[v.is_ordered][tiers.cell]
-        self._has_switch = has_switch = is_counted | has_rival | (layout.least > layout.step) | (layout.fixed != 0)
+        needs_an_order = signs.higher_helps[v.is_ordered][tiers.cell] | signs.higher_helps[v.open][pair]
+        has_other_tiers = np.bincount(tiers.cell, minlength=size)[tiers.cell] > 1
+        is_counted = needs_an_order | signs.lower_helps[v.is_ordered][tiers.cell]
+        self._has_switch = has_switch = (
+            is_counted | has_other_tiers | (layout.least > layout.step) | (layout.fixed != 0)
+        )
 
         self._scale = scale = np.where(tiers.step > 0, tiers.step, 1)
+        # A column counts packs. Its unit for the solver is the item's, in packs, rounded to a power of 2.
         usual = self._original.units.item[where[:, 0]] / 2 ** np.round(np.log2(scale))
         most = np.where(tiers.step > 0, np.round(tiers.most / scale), tiers.most).clip(0)
         units = builder.variables("units", where, most, whole=tiers.step > 0, unit=usual)
@@ -105,15 +112,16 @@ class Formulation:
         self._spend = (units.times(scale * tiers.price) + switch.times(tiers.fixed)).summed(tiers.cell, size)
 
         is_on = switch + self._open.take(pair).times(~has_switch * 1.0)
-        self._switch = is_on.matrix.indices.astype(np.int64)
-        least = np.maximum(tiers.least, must_be_real * CLEARLY * ABSOLUTE)
+        self._switch = is_on.matrix.indices.astype(np.int64)  # each tier's binary: its row has that one entry
+        least = np.maximum(tiers.least, needs_an_order * CLEARLY * ABSOLUTE)
         least = np.where(tiers.step > 0, np.round(least / scale), least)
-        builder.require("order_limit", units - is_on.times(most))
+        builder.require("order_limit", units - is_on.times(most))  # the big-M row; `most` includes Eq. 6
         builder.require(
-            "least_order", switch.times(least) - units, has_switch & (must_be_real | (layout.least > layout.step))
+            "least_order", switch.times(least) - units, has_switch & (needs_an_order | (layout.least > layout.step))
         )
         cell_pair = np.arange(size) % pairs
         builder.require("only_if_open", self._is_ordered - self._open.take(cell_pair), self._is_ordered.lengths > 0)
+        # The converse, where a term would gain from an open pair without an order:
         builder.require("open_if_used", self._open - switch.summed(pair, pairs), signs.higher_helps[v.open])
 
     def _add_stock(self) -> None:
@@ -121,6 +129,7 @@ class Formulation:
         model, builder, (_, _, periods) = self._model, self._builder, self._model.shape
         where = places(model.shape, np.r_[model.variables.stock])
         unit, may_fall_short = self._original.units.item[where[:, 0]], np.isfinite(model.backlog_cost)[where[:, 0]]
+        # Under a backlog, stock is at its lowest if nothing is bought.
         least = np.where(np.isfinite(model.required_stock), model.required_stock, np.minimum(model.idle_stock, 0))
         self._stock = stock = builder.variables("stock", where, np.inf, least.ravel(), unit=unit)
         backlog = builder.variables("backlog", where[may_fall_short], np.inf, unit=unit[may_fall_short])
@@ -143,8 +152,9 @@ class Formulation:
         batch, layout, model = Batch(self._original, orders[None]), self._layout, self._model
         amount = batch.plans.ravel()[layout.cell]
         is_reached = (amount > 0) & (amount >= layout.least - ABSOLUTE * (layout.step > 0))
-        is_chosen = is_reached & ~np.append(is_reached[1:] & (np.diff(layout.cell) == 0), False)
+        is_chosen = is_reached & ~np.append(is_reached[1:] & (np.diff(layout.cell) == 0), False)  # the last reached
         units = np.where(layout.step > 0, np.round(amount / self._scale), amount) * is_chosen
+        # Loosening lends the model a trace of stock.
         stock = (batch.stock[0] + model.idle_stock - self._original.idle_stock).ravel()
         is_open = batch.plans[0].any(axis=0).ravel() | self._is_always_open
         backlog = np.maximum(-stock, 0)[self._may_fall_short]
