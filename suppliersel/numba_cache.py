@@ -24,6 +24,7 @@ _DRAFT = str(Path(__file__).parent / "problem" / "draft")
 
 def _install() -> None:
     """Put our cache locator ahead of Numba's own."""
+    import numba
     from numba.core import caching
 
     locators = caching.CacheImpl._locator_classes
@@ -69,7 +70,7 @@ def _install() -> None:
         def __init__(self, cache_path: str, filename_base: str, source_stamp: object) -> None:
             super().__init__(cache_path, filename_base, source_stamp)
             if isinstance(source_stamp, str):
-                self._version = f"{self._version} {source_stamp}"
+                self._version: str = f"{numba.__version__} {source_stamp}"
 
     Locator(_install, __file__, None)  # raises if Numba's base class asks for more
     locators.insert(0, Locator)

@@ -1,9 +1,12 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import suppliersel
 from suppliersel.analysis.anytime import TARGETS, Anytime, Grids, primal_integral
 from suppliersel.analysis.diversity import Balance, crossover, exploration
+from suppliersel.analysis.league import leagues
 from suppliersel.analysis.summary import Summary
 from suppliersel.study.store.reference import Reference
 from support import instance, plugin_file
@@ -57,3 +60,19 @@ def test_eq_21_is_recorded_only_when_asked_for(call):
     (recorded,) = suppliersel.compare(instance(), "mine", diversity=True, **options).runs()
     assert recorded.diversity[:, 1].tolist() == [(12 + 9) / 6, 1]
     assert Balance.of([recorded]).crossover == 2
+
+
+def test_the_curve_of_a_bound_is_its_distance_above_the_value():
+    proving = replace(run([1, 1, 60]), bound_trace=np.array([[1.0, 150], [5, 110]]))
+    found = Anytime.of([proving], 1, 100, Grids(np.ones(70), np.r_[0.5, 2, [10] * 68]), horizon=10)
+    assert found.bound_by_seconds[:3] == pytest.approx([np.inf, 0.5, 0.1])
+
+
+def test_a_league_counts_the_instances_on_which_all_its_members_have_run():
+    def summary(name, feasible):
+        runs = [run([1, 1, 70])] * feasible + [run(status="no_solution")] * (4 - feasible)
+        return replace(Summary.of(runs, Reference("optimum", 100), name), algorithm=name)
+
+    found = {"x": [summary("a", 3), summary("b", 4)], "y": [summary("a", 2), summary("b", 4)], "z": [summary("a", 0)]}
+    (league,) = leagues(found, {"black-box": "100 evaluations"})
+    assert (list(league.summaries), league.share_feasible("a")) == (["x", "y"], 5 / 8)

@@ -58,3 +58,8 @@ def test_only_demanded_units_earn_the_sale_price_under_revenue_demand():
     plan = evaluate(made, [[[80, 0]]])
     assert plan.costs == {"revenue": 290, "purchasing": 80, "ordering": 5, "screening": 20, "holding": 40}
     assert plan.profit == 145
+
+
+def test_a_trace_beside_a_whole_unit_is_not_paid_for():
+    made = instance(rules="classic:quantities=integer")
+    assert evaluate(made, [[[10 + 9e-7, 20 + 9e-7]]]).profit == evaluate(made, [[[10, 20]]]).profit
