@@ -6,4 +6,7 @@ that the command line and plugins start quickly.
 
 import lazy_loader
 
+from suppliersel.compiling import watch_for_numba as _watch_for_numba
+
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+_watch_for_numba()

@@ -2,30 +2,36 @@
 
 Numba checks a function's cache against that function's own file alone, although it inlines functions and constants from
 other files. An edit to one of those would not reach the compiled code. Numba also raises if it has nowhere to write its
-cache. This module installs a cache locator that mends both, so import it before a kernel is defined.
+cache. This module installs a cache locator that mends both. It also has processes share one compilation, and stops
+the run's clock for it. `compiling.py` imports it as soon as Numba loads.
 
 This rests on Numba's private classes. Should a release change them, Numba's own caching takes over.
 """
 
+import gc
 import os
 import stat
 import tempfile
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
 
+from suppliersel.compiling import stopwatch
 from suppliersel.stamps import stamp_of
 
 _DRAFT = str(Path(__file__).parent / "problem" / "draft")
 """The code in this folder is part of every stamp, since a plugin's kernels may inline its functions."""
+_PATIENCE = 120
+"""The most seconds to wait for another process that compiles the same function."""
 
 
 def _install() -> None:
     """Put our cache locator ahead of Numba's own."""
     import numba
-    from numba.core import caching
+    from numba.core import caching, dispatcher
 
     locators = caching.CacheImpl._locator_classes
     usual_ones, subfolder_for = list(locators), caching._CacheLocator.get_suitable_cache_subpath
@@ -72,9 +78,40 @@ def _install() -> None:
             if isinstance(source_stamp, str):
                 self._version: str = f"{numba.__version__} {source_stamp}"
 
+        def load(self, key: object) -> object:
+            if (found := super().load(key)) is None and self._version != numba.__version__:
+                stopwatch().tell("compiling")
+            return found
+
+    enable_caching = dispatcher.Dispatcher.enable_caching
+
+    def enable_sharing(kernel: Any) -> None:
+        enable_caching(kernel)
+        if isinstance(kernel._cache._impl.locator, Locator):
+            kernel.compile = _in_turn(kernel._cache._cache_file._index_path + ".lock")(kernel.compile)
+
     Locator(_install, __file__, None)  # raises if Numba's base class asks for more
     locators.insert(0, Locator)
-    caching.IndexDataCacheFile = Index
+    caching.IndexDataCacheFile, dispatcher.Dispatcher.enable_caching = Index, enable_sharing
+
+
+@contextmanager
+def _in_turn(lock_file: str) -> Iterator[None]:
+    """Compile or load a function off the clock, and in one process at a time, so that the others find it cached.
+
+    Numba's own lock comes first, so that threads cannot wait for each other. Processes cannot either, as they take the
+    locks of functions in the order in which those call one another.
+    """
+    from numba.core.compiler_lock import global_compiler_lock
+
+    with stopwatch().stopped(), global_compiler_lock, ExitStack() as held:
+        from filelock import FileLock
+
+        with suppress(OSError, NotImplementedError):  # then both compile, as on a file system without locks
+            held.enter_context(FileLock(lock_file, timeout=_PATIENCE))
+        held.callback(gc.set_threshold, *gc.get_threshold())
+        gc.set_threshold(100_000)  # collecting garbage would take a quarter of the time
+        yield
 
 
 @cache

@@ -20,6 +20,8 @@ is_on = False
 class Worker(_Server):
     """The real inside of a worker. What it would send is still pickled."""
 
+    is_compiling = False
+
     def __init__(self, plugins, count=None):
         with warnings.catch_warnings(action="ignore"):
             self.plugins(plugins)

@@ -45,12 +45,9 @@ class Highs:
         return {} if not others else {k: v for each in self._solvers() if each for k, v in each.versions().items()}
 
     def prepare(self, model: suppliersel.Model) -> None:
-        """Do the slow imports and Numba's compilation before the run is timed."""
+        """Import the method and its solvers before the run is timed."""
         import suppliersel_baselines.exact.strategy  # noqa: F401
-        from suppliersel_baselines.exact.general.lagrangian import compile_kernel
 
-        if not model.structure.can_be_netted and self.formulation != "plain":
-            compile_kernel()
         self._solvers()
 
     def solve(self, task: suppliersel.Task) -> None:

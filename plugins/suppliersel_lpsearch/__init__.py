@@ -20,9 +20,8 @@ class LpSearch:
     """Stop after so many proposed changes to the open pairs. One seed then gives one result."""
 
     def prepare(self) -> None:
-        from suppliersel_lpsearch.search import compile_kernels
-
-        compile_kernels()
+        """Its kernels are compiled when first called, off the clock, and so only those that the model needs."""
+        import suppliersel_lpsearch.search  # noqa: F401
 
     def solve(self, task: suppliersel.Task) -> None:
         from suppliersel_lpsearch.search import Search

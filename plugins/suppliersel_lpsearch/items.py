@@ -11,7 +11,7 @@ import numpy as np
 from numba import njit
 
 from suppliersel.typing import Array, Indices
-from suppliersel_lpsearch.moves import OpenPairs
+from suppliersel_lpsearch.moves import OPTIONS, OpenPairs, kernel
 from suppliersel_lpsearch.offers import PeriodMajorOffers
 
 _PASSES = 30
@@ -42,7 +42,7 @@ class Workspace(NamedTuple):
         return cls(np.zeros(offers.size.shape), np.zeros(periods), np.zeros(periods), *stack, *np.zeros((2, periods)))
 
 
-@njit(cache=True, _nrt=False)
+@njit(cache=True, **OPTIONS)
 def relaxed_value(offers: PeriodMajorOffers, state: OpenPairs, prices: Array, work: Workspace) -> float:
     """The bound at storage `prices` (T,); minus infinity if the open pairs cannot meet demand."""
     periods, items = offers.need.shape
@@ -94,7 +94,7 @@ def relaxed_value(offers: PeriodMajorOffers, state: OpenPairs, prices: Array, wo
     return total
 
 
-@njit(cache=True, _nrt=False)
+@kernel
 def bound_towards(
     offers: PeriodMajorOffers, state: OpenPairs, prices: Array, work: Workspace, target: float
 ) -> tuple[float, bool, int]:

@@ -9,6 +9,10 @@ from suppliersel.typing import Indices, Mask
 
 MOST_FLIPS = 4
 """The most pairs that one move opens or closes."""
+OPTIONS = {"_nrt": False, "no_cfunc_wrapper": True}
+"""These kernels allocate nothing, so they count no references. Each wrapper that is left out saves time to compile."""
+kernel = njit(no_cpython_wrapper=True, **OPTIONS)
+"""For a function that only other kernels call."""
 
 
 class OpenPairs(NamedTuple):
@@ -29,7 +33,7 @@ class OpenPairs(NamedTuple):
         return cls(is_open.ravel(), members, is_open.sum(axis=1))
 
 
-@njit(cache=True, _nrt=False)
+@kernel
 def flip(state: OpenPairs, move: Indices) -> None:
     """Open each closed pair of `move` and close each open one; -1 is no pair. A second call undoes it."""
     for pair in move:
@@ -48,7 +52,7 @@ def flip(state: OpenPairs, move: Indices) -> None:
         state.is_open[pair] = not state.is_open[pair]
 
 
-@njit(cache=True, _nrt=False)
+@kernel
 def propose(state: OpenPairs, rng: np.random.Generator, move: Indices) -> None:
     """Fill `move` with the pairs to flip, all near one period."""
     periods, suppliers = state.members.shape
@@ -86,7 +90,7 @@ def propose(state: OpenPairs, rng: np.random.Generator, move: Indices) -> None:
             move[3] = later * suppliers + int(rng.random() * suppliers)
 
 
-@njit(cache=True, _nrt=False)
+@kernel
 def _an_open_pair(state: OpenPairs, rng: np.random.Generator, t: int) -> int:
     """A random open pair of period t, or of the latest period before it that has one; -1 if there is none."""
     while t >= 0 and state.filled[t] == 0:
@@ -94,7 +98,7 @@ def _an_open_pair(state: OpenPairs, rng: np.random.Generator, t: int) -> int:
     return state.members[t, int(rng.random() * state.filled[t])] if t >= 0 else -1
 
 
-@njit(cache=True, _nrt=False)
+@kernel
 def _near(rng: np.random.Generator, t: int, periods: int) -> int:
     """A random period near t, mostly the one before or after."""
     distance = 1

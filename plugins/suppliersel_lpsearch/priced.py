@@ -13,7 +13,7 @@ from numba import njit
 from suppliersel.typing import Array, Indices, Mask
 from suppliersel_lpsearch.items import Workspace, bound_towards
 from suppliersel_lpsearch.lp import Allocator
-from suppliersel_lpsearch.moves import MOST_FLIPS, OpenPairs, flip, propose
+from suppliersel_lpsearch.moves import MOST_FLIPS, OPTIONS, OpenPairs, flip, propose
 from suppliersel_lpsearch.offers import PeriodMajorOffers
 
 _SLOTS, _PRICE_SLOTS = 1 << 18, 1 << 11
@@ -103,7 +103,7 @@ class PricedWalk:
         return int(made)
 
 
-@njit(cache=True, _nrt=False)
+@njit(cache=True, **OPTIONS)
 def _walk(
     offers: PeriodMajorOffers,
     state: OpenPairs,

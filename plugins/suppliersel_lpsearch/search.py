@@ -7,7 +7,6 @@ that a run that the clock does not end repeats exactly.
 """
 
 from collections.abc import Callable
-from functools import cache
 
 import numpy as np
 
@@ -17,7 +16,6 @@ from suppliersel_lpsearch.offers import PeriodMajorOffers, covering_pairs
 from suppliersel_lpsearch.plans import Plans
 from suppliersel_lpsearch.priced import PricedWalk
 from suppliersel_lpsearch.uncapacitated import UncapacitatedWalk
-from suppliersel_lpsearch.whole import WholePlan
 
 _COOLING = 0.08
 """The last temperature of a round, as a share of its first."""
@@ -113,15 +111,3 @@ class Search:
 
     def _is_over(self) -> bool:
         return self._task.progress > 0.995 or self._task.evaluations_left == 0
-
-
-@cache
-def compile_kernels() -> None:
-    """Call each kernel once on a toy model, which compiles it or loads it from Numba's cache."""
-    toy = {"demand": [[2.5, 3]], "price": 1, "order_cost": 1, "holding_cost": 1, "rules": "classic"}
-    model = suppliersel.Model.compile(suppliersel.Instance.from_dict(toy))
-    offers, rng = PeriodMajorOffers.of(model), np.random.default_rng(0)
-    start = covering_pairs(model, offers)
-    UncapacitatedWalk(offers, start, rng).walk(1, 1.0)
-    PricedWalk(offers, start, rng, Allocator(model, offers, lambda: None)).walk(1, 1.0)
-    WholePlan(model, np.full((len(start), 1), 3.0), start, rng).walk(1, 1.0)

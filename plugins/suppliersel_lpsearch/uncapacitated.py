@@ -8,7 +8,7 @@ import numpy as np
 from numba import njit
 
 from suppliersel.typing import Array, Indices, Mask
-from suppliersel_lpsearch.moves import MOST_FLIPS, OpenPairs, flip, propose
+from suppliersel_lpsearch.moves import MOST_FLIPS, OPTIONS, OpenPairs, flip, propose
 from suppliersel_lpsearch.offers import PeriodMajorOffers
 
 _NOT_OFFERED = -1e150  # finite, so that the loops may be vectorised
@@ -50,7 +50,7 @@ class UncapacitatedWalk:
         return steps
 
 
-@njit(cache=True, _nrt=False, fastmath=True)
+@njit(cache=True, fastmath=True, **OPTIONS)
 def _walk(
     value: Array,
     fee: Array,

@@ -12,6 +12,7 @@ from numba import njit
 
 import suppliersel
 from suppliersel.typing import Array, Indices
+from suppliersel_lpsearch.moves import OPTIONS
 
 
 class Orders(NamedTuple):
@@ -129,7 +130,7 @@ def _round(orders: Orders, wanted: Array, need: Array, tolerance: Array) -> Arra
     return units
 
 
-@njit(cache=True, _nrt=False, error_model="numpy")
+@njit(cache=True, error_model="numpy", **OPTIONS)
 def _walk(
     orders: Orders,
     units: Array,

@@ -52,8 +52,8 @@ def _challenge(leaders: Array, leader_scores: Array, wolves: Array, scores: Arra
     for n, score in enumerate(scores):
         for rank in range(3):
             if score < leader_scores[rank] and (rank == 0 or score > leader_scores[rank - 1]):
-                if demote:
-                    for lower in range(2, rank, -1):
-                        leaders[lower], leader_scores[lower] = leaders[lower - 1], leader_scores[lower - 1]
-                leaders[rank], leader_scores[rank] = wolves[n], score
+                for place in range(2 if demote else rank, rank - 1, -1):
+                    leader_scores[place] = score if place == rank else leader_scores[place - 1]
+                    for d in range(wolves.shape[1]):
+                        leaders[place, d] = wolves[n, d] if place == rank else leaders[place - 1, d]
                 break

@@ -1,11 +1,14 @@
 """The calls on one run or one plan: `solve`, `evaluate` and `save_plan`."""
 
 import os
+import sys
 from collections.abc import Iterable
+from functools import cache
 from pathlib import Path
 
 from numpy.typing import ArrayLike
 
+from suppliersel.compiling import NOTICE, stopwatch
 from suppliersel.errors import InputError
 from suppliersel.files import PathLike
 from suppliersel.harness.budget import Budget, whole_number
@@ -42,10 +45,18 @@ def solve(
     spec = registry.resolve(text)
     budget = Budget(evaluations, time_limit).for_kind(spec.kind)
     model = Model.compile(load(instance, rules, plugins=registry))
-    run = run_algorithm(model, spec, budget, whole_number("seed", seed, 0), registry)
+    with stopwatch().heard_by(lambda event: event == "compiling" and _tell_a_person_to_wait()):
+        run = run_algorithm(model, spec, budget, whole_number("seed", seed, 0), registry)
     warn_of_run(run)
     warn_of_default_rules(model.instance, run)
     return run
+
+
+@cache
+def _tell_a_person_to_wait() -> None:
+    """Once in a process, and only at a terminal or in a notebook: a script's output stays as it is."""
+    if "ipykernel" in sys.modules or (sys.stderr and sys.stderr.isatty()):
+        print(NOTICE, file=sys.stderr)
 
 
 def evaluate(

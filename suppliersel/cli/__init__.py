@@ -1,5 +1,6 @@
 """The command line. Commands import what they need when they run, so that `--help` is quick."""
 
+import gc
 import os
 import sys
 import warnings
@@ -64,6 +65,7 @@ def _options(
 
 
 def main() -> None:
+    gc.set_threshold(50_000)  # imports make many objects and no garbage; looking for it takes a sixth of their time
     warnings.showwarning = _show_warning
     for stream in (sys.stdout, sys.stderr):
         # Escape what the console cannot encode. `dict` is a no-op for a stream without `reconfigure`.

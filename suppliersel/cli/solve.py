@@ -24,7 +24,6 @@ def solve(
     force: options.Force = False,
 ) -> None:
     """Make one run, and print its plan and costs."""
-    from suppliersel import api
     from suppliersel.harness.budget import Budget
     from suppliersel.instances.catalog import load
     from suppliersel.instances.convert import refuse_input_as_target
@@ -57,6 +56,8 @@ def solve(
     if not interrupted:
         warn_of_default_rules(model.instance, run)
     if out and run.feasible:
-        api.save_plan(model.instance, run, out, force=force)
+        from suppliersel.api import save_plan
+
+        save_plan(model.instance, run, out, force=force)
         options.warn(f"Wrote the plan to {out}.")
     raise Exit(130 if interrupted else 0 if run.feasible else 1)

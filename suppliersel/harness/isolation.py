@@ -9,22 +9,29 @@ from contextlib import contextmanager, suppress
 
 import numpy as np
 
+from suppliersel.compiling import once_numba_loads
+
 
 @contextmanager
 def seeded_globals(seed: int) -> Iterator[None]:
     """Seed the global generators, which most existing code draws from, and leave the caller's as they were."""
-    from suppliersel.problem.costing.numba_seed import seed_numba
-
     states = np.random.get_state(), random.getstate()
     of_numpy, of_python, of_numba = np.random.SeedSequence([seed, 1]).generate_state(3).tolist()
     np.random.seed(of_numpy)
     random.seed(of_python)
-    seed_numba(of_numba)
     try:
-        yield
+        with once_numba_loads(lambda: _seed_numba(of_numba)):
+            yield
     finally:
         np.random.set_state(states[0])
         random.setstate(states[1])
+
+
+def _seed_numba(seed: int) -> None:
+    """Compiled code draws from a global generator of its own. This is its `np.random.seed`, with nothing to compile."""
+    from numba import _helperlib
+
+    _helperlib.rnd_seed(_helperlib.rnd_get_np_state_ptr(), seed)
 
 
 @contextmanager

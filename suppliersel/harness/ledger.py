@@ -3,11 +3,11 @@
 import math
 import os
 from collections.abc import Callable
-from time import perf_counter
 from typing import Any
 
 import numpy as np
 
+from suppliersel.compiling import stopwatch
 from suppliersel.harness.budget import Budget, BudgetSpent
 from suppliersel.problem.costing.sparse import SparsePlans
 from suppliersel.typing import Array
@@ -62,11 +62,12 @@ class Ledger:
         """the latest error for bad points, plans or bounds, kept in case the algorithm catches it"""
         self._watch, self._parent = watch, parent
         self._batch_diversity: list[tuple[int, float]] = []
-        self._process, self._start = os.getpid(), perf_counter()
+        self._now = stopwatch().read
+        self._process, self._start = os.getpid(), self._now()
 
     @property
     def seconds(self) -> float:
-        return perf_counter() - self._start
+        return self._now() - self._start
 
     @property
     def is_late(self) -> bool:
@@ -134,11 +135,11 @@ class Ledger:
         algorithm declares none.
         """
         if declared or not self.diversity:
-            began = perf_counter()
+            began = self._now()
             spread = float(np.abs(population - np.median(population, axis=0)).mean())
             (self.diversity if declared else self._batch_diversity).append((self.evaluations, spread))
             if self.budget.seconds is None:  # measuring is the harness's work, so it is left out of the run's time
-                self._start += perf_counter() - began
+                self._start += self._now() - began
 
     @property
     def diversity_trace(self) -> list[tuple[int, float]]:

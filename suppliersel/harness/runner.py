@@ -4,6 +4,7 @@ import traceback
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
+from functools import partial
 from types import ModuleType
 
 import numpy as np
@@ -16,6 +17,7 @@ from suppliersel.harness.ledger import Ledger
 from suppliersel.harness.run import WARNINGS, Interrupted, Run, closes, contradicts
 from suppliersel.harness.spaces import space_of
 from suppliersel.harness.spaces.encoded import BadEncoding
+from suppliersel.harness.spaces.space import Space
 from suppliersel.harness.task import Task, drive
 from suppliersel.harness.versions import versions_for
 from suppliersel.plugin import imports
@@ -28,6 +30,9 @@ from suppliersel.problem.costing.evaluation import evaluate_plan
 from suppliersel.problem.costing.traces import doubt_from_traces
 from suppliersel.problem.model.diagnosis import why_infeasible
 from suppliersel.problem.model.model import Model
+
+_SMALL = 1000
+"""With so few orders an exact method may finish before it delegates, so its delegates are prepared only then."""
 
 
 def run_algorithm(
@@ -56,10 +61,14 @@ def run_algorithm(
                 with watching("encoding") if spec.encoding else nullcontext():
                     space = space_of(model, spec)
                 with watching("prepare"):
-                    _prepare(model, spec, registry)
+                    _prepare(model, spec)
+                    prepare_rest = partial(_prepare_costing_and_delegates, space, model, spec, registry)
+                    if not (defers := spec.kind == "exact" and model.price.size <= _SMALL):
+                        prepare_rest()
             with seeded_globals(seed):
                 ledger = start(budget)
-                drive(spec, Task(space, spec.handling, ledger, np.random.default_rng(seed), registry))
+                rng, later = np.random.default_rng(seed), prepare_rest if defers else None
+                drive(spec, Task(space, spec.handling, ledger, rng, registry, later))
         for doubt in black_box_doubts(ledger, spec.handling) if spec.kind == "black-box" else ():
             ledger.warn(doubt)
         if spec.undeclared(model.extensions) and (ledger.bounds or ledger.proved_infeasible):
@@ -122,7 +131,7 @@ def blank_run(model: Model, spec: Spec, seed: int) -> Run:
     )
 
 
-def _prepare(model: Model, spec: Spec, registry: Registry) -> None:
+def _prepare(model: Model, spec: Spec) -> None:
     """Let the algorithm import and compile what it needs while no clock runs."""
     # Allocate and free 16 MB. After that glibc keeps smaller freed blocks for reuse, instead of giving them back to
     # the system. Otherwise each batch may have to page its memory in anew.
@@ -130,11 +139,15 @@ def _prepare(model: Model, spec: Spec, registry: Registry) -> None:
     prepare: Callable[..., object] = getattr(spec.create(), "prepare", lambda: None)
     wanted = signature(prepare).parameters.get("model")
     prepare(model) if wanted and wanted.default is wanted.empty else prepare()
+
+
+def _prepare_costing_and_delegates(space: Space, model: Model, spec: Spec, registry: Registry) -> None:
+    if not spec.encoding:  # an encoding has been tried already
+        space.measure(space.lower[None].copy())
     for choice in spec.choices_of_delegates:
         for other in [each for each in map(registry.resolve, choice) if not each.beyond(model.extensions)][:1]:
-            if other.encoding:
-                space_of(model, other)
-            _prepare(model, other, registry)
+            _prepare(model, other)
+            _prepare_costing_and_delegates(space_of(model, other), model, other, registry)
 
 
 def _judge(run: Run, model: Model, ledger: Ledger, error: str | None) -> Run:

@@ -2,13 +2,15 @@
 
 import json
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager
 from functools import cached_property
 from typing import Any, NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from suppliersel.compiling import stopwatch
 from suppliersel.errors import InputError
 from suppliersel.harness.budget import Budget, BudgetSpent
 from suppliersel.harness.isolation import own_settings
@@ -50,7 +52,10 @@ class Task:
         ledger: Ledger,
         rng: np.random.Generator,
         registry: Registry,
+        prepare_delegates: Callable[[], object] | None = None,
     ) -> None:
+        """`prepare_delegates` is called, off the clock, before the first delegate runs."""
+        self._prepare_delegates = prepare_delegates
         # Copies, so that an algorithm cannot move the box that the harness enforces.
         self.lower, self.upper = space.lower.copy(), space.upper.copy()
         self.integer, self.rng = space.integer, rng
@@ -235,6 +240,11 @@ class Task:
         self._ledger.bounds.clear()
         self._ledger.proved_infeasible = False
 
+    def off_the_clock(self) -> AbstractContextManager[None]:
+        """A `with` block for imports that a run turns out to need. As in `prepare`, their time does not count."""
+        self._ledger.beyond_black_box.add("stopped the clock")
+        return stopwatch().stopped()
+
     def delegate(self, spec: str, seconds: float | None = None, *, at_most: bool = False) -> Array | None:
         """Run another registered algorithm, and return its best plan (I, J, T) or None.
 
@@ -250,6 +260,10 @@ class Task:
         ledger.delegates.update(other.fingerprints)
         if other.kind != "black-box":
             ledger.beyond_black_box.add(f"delegated to {other.name}")
+        if prepare := self._prepare_delegates:
+            self._prepare_delegates = None
+            with stopwatch().stopped():
+                prepare()
         if seconds is not None and seconds <= 0:
             return None
         wish = Budget(seconds=None if at_most else seconds).for_kind(other.kind)

@@ -69,8 +69,6 @@ class File:
         stamp = hash_parts(text.encode() for text in texts.values())
         for place in texts:
             stamp_file(self.path.parent / place, stamp)
-        if any("numba" in text for text in texts.values()):
-            import suppliersel.numba_cache  # noqa: F401
         module = ModuleType(f"suppliersel_plugin_{stamp[:12]}")
         sys.modules[module.__name__] = module
         _execute(module, self.path, self.text)

@@ -8,7 +8,8 @@ import sys
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
-from importlib.metadata import EntryPoint, entry_points
+from functools import lru_cache
+from importlib.metadata import Distribution, EntryPoint, entry_points
 from os import PathLike
 from pathlib import Path
 from types import SimpleNamespace
@@ -64,11 +65,11 @@ class Installed:
 
     @property
     def package(self) -> str:
-        return self.entry_point.dist.name if self.entry_point.dist else self.entry_point.module
+        return _name_and_version(self.entry_point.dist)[0] or self.entry_point.module
 
     @property
     def version(self) -> str:
-        return self.entry_point.dist.version if self.entry_point.dist else ""
+        return _name_and_version(self.entry_point.dist)[1]
 
     def load(self) -> object:
         spec = importlib.util.find_spec(self.entry_point.module.partition(".")[0])
@@ -78,6 +79,12 @@ class Installed:
 
     def hash(self) -> str:
         return hash_package(self.entry_point.module)
+
+
+@lru_cache(maxsize=16)
+def _name_and_version(distribution: Distribution | None) -> tuple[str, str]:
+    """Cached, since a distribution parses its whole README each time that it is asked."""
+    return (distribution.name, distribution.version) if distribution else ("", "")
 
 
 @dataclass(frozen=True)

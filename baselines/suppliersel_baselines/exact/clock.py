@@ -1,6 +1,9 @@
 """A share of the run's time."""
 
+from collections.abc import Callable
 from time import perf_counter
+
+import suppliersel
 
 
 class OutOfTime(Exception):
@@ -10,17 +13,22 @@ class OutOfTime(Exception):
 class Clock:
     """A deadline, `seconds` from now."""
 
-    def __init__(self, seconds: float) -> None:
-        self._end = perf_counter() + seconds
+    def __init__(self, seconds: float, now: Callable[[], float] = perf_counter) -> None:
+        self._now, self._end = now, now() + seconds
+
+    @classmethod
+    def of(cls, task: suppliersel.Task, seconds: float) -> "Clock":
+        """A deadline by the run's own clock, which stands still while code is compiled."""
+        return cls(seconds, lambda: -(task.seconds_left or 0))
 
     @property
     def left(self) -> float:
-        return max(0.0, self._end - perf_counter())
+        return max(0.0, self._end - self._now())
 
     def part(self, share: float, at_most: float = float("inf")) -> "Clock":
         """A clock for that share of the time that is left."""
-        return Clock(min(share * self.left, at_most))
+        return Clock(min(share * self.left, at_most), self._now)
 
     def check(self) -> None:
-        if perf_counter() >= self._end:
+        if self._now() >= self._end:
             raise OutOfTime

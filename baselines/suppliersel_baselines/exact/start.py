@@ -28,7 +28,7 @@ class Start:
         proof, is_worth_it = self._proof, all_of_it or not (self._stopped_by_itself or seconds < 2 * self._longest)
         if self._spec is None or proof.is_complete or seconds <= 0 or not is_worth_it:
             return
-        clock = Clock(seconds)
+        clock = Clock.of(self._task, seconds)
         plan = self._task.delegate(self._spec, seconds, at_most=not all_of_it)
         self._longest, self._stopped_by_itself = seconds, clock.left > 0.2 * seconds
         if plan is not None and proof.submit(plan) == proof.profit:

@@ -35,7 +35,7 @@ class Strategy:
 
     def __init__(self, task: suppliersel.Task, formulation: str, start: str | None) -> None:
         self._task, self._formulation = task, formulation
-        self._clock = Clock(0.98 * (task.seconds_left or 0) - 0.02)
+        self._clock = Clock.of(task, 0.98 * (task.seconds_left or 0) - 0.02)
         self._proof = proof = Proof(task)
         self._start = Start(task, start, proof, self._polish)
         self._by_routes = formulation == "auto" and proof.loose.is_uncapacitated and bool(proof.loose.net_demand.any())
@@ -88,7 +88,8 @@ class Strategy:
             general = GeneralAttempt(self._proof, solver, settings, self._start, self._clock)
             if self._formulation == "plain" or failed or is_check:
                 general.alone(tight=self._formulation != "plain" and not failed)
-            else:
+            elif not general.finishes_at_once():
+                self._load_bounds()
                 general.with_bound()
             return general.is_stuck
         attempt = PaperAttempt(self._proof, solver, _ATTEMPTS[failed], self._start, self._clock)
@@ -96,9 +97,20 @@ class Strategy:
             attempt.alone(Plain)
         elif failed or is_check:
             attempt.alone(attempt.facility_location if self._by_routes else Tight)
-        else:
+        elif not attempt.finishes_at_once(by_routes=self._by_routes):
+            self._load_bounds()
             attempt.with_bounds(by_routes=self._by_routes, against_plain=self._formulation == "auto")
         return attempt.is_stuck
+
+    def _load_bounds(self) -> None:
+        """Import and compile a Lagrangian bound. That takes longer than a small model's whole proof."""
+        with self._task.off_the_clock():
+            if self._proof.is_paper:
+                import suppliersel_baselines.exact.paper.lagrangian  # noqa: F401
+            else:
+                from suppliersel_baselines.exact.general.lagrangian import compile_kernel
+
+                compile_kernel()
 
     def _verify(self, solver: Solver, verifier: Solver) -> None:
         """Have the verifier repeat the proof in a wider box. It may be the same solver.

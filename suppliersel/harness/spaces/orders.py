@@ -1,5 +1,6 @@
 """The paper's search space: one coordinate for each order."""
 
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
@@ -32,8 +33,11 @@ class OrderSpace(Space):
         # The paper's model is mirrored after its points are floored, and the general model before rounding.
         self._mirrors_first = handling.mirror and bool(model.extensions)
         self._mirror = handling.mirror and not self._mirrors_first
-        self._cost_point = None if self._repair or self._mirrors_first else self._costing.one_at_a_time(self._mirror)
-        self.measure(self.lower[None].copy())  # compiles or loads the kernels before any clock starts
+        self._latest_plans: SparsePlans | None = None
+
+    @cached_property
+    def _cost_point(self) -> Callable[[Array], tuple[Array, float, float]] | None:
+        return None if self._repair or self._mirrors_first else self._costing.one_at_a_time(self._mirror)
 
     @cached_property
     def problem(self) -> Any:

@@ -3,22 +3,15 @@
 from functools import lru_cache
 
 from suppliersel.problem.costing.contract import Costing
+from suppliersel.problem.costing.general import GeneralCosting
+from suppliersel.problem.costing.paper import PaperCosting
 from suppliersel.problem.model.model import Model
 from suppliersel.typing import Array
 
 
 def costing_within(model: Model, upper: Array) -> Costing:
-    """The fastest costing that can handle the model. `upper` (I, J, T) bounds the orders, and is of allowed sizes.
-
-    The kernels are imported here, since Numba takes a while to load.
-    """
-    if model.structure.has_paper_arrays:
-        from suppliersel.problem.costing.paper import PaperCosting
-
-        return PaperCosting(model, upper)
-    from suppliersel.problem.costing.general import GeneralCosting
-
-    return GeneralCosting(model, upper)
+    """The fastest costing that can handle the model. `upper` (I, J, T) bounds the orders, and is of allowed sizes."""
+    return (PaperCosting if model.structure.has_paper_arrays else GeneralCosting)(model, upper)
 
 
 @lru_cache(maxsize=2)

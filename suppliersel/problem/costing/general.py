@@ -4,9 +4,8 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
-from numba import njit
 
-import suppliersel.numba_cache  # noqa: F401
+from suppliersel.compiling import Kernel
 from suppliersel.problem.costing.contract import BadPoints, Details, Measured, Repair
 from suppliersel.problem.costing.rounding import Rounding
 from suppliersel.problem.costing.sparse import SparsePlans
@@ -25,7 +24,8 @@ class GeneralCosting:
         self._model, self._upper, self._numbers, self._last = model, upper, _numbers_of(model), Details.empty(model, 1)
 
     def of_plans(self, plans: Array, details: Details) -> tuple[Array, Array]:
-        return self._cost(SparsePlans.of(plans.reshape(len(plans), -1), self._upper.size), details)
+        work = 4 * len(plans) * (self._upper.size + self._model.terms.matrix.nnz)
+        return self._cost(SparsePlans.of(plans.reshape(len(plans), -1), self._upper.size), details, work)
 
     def of_orders(self, plans: SparsePlans) -> tuple[Array, Array]:
         is_well_formed = self._rounding.of_orders(plans)
@@ -48,8 +48,9 @@ class GeneralCosting:
     def _rounding(self) -> Rounding:
         return Rounding(self._model, self._upper)
 
-    def _cost(self, plans: SparsePlans, details: Details) -> tuple[Array, Array]:
-        gain, violation = _cost(plans.units, plans.cells, plans.starts, *self._numbers, tuple(details))
+    def _cost(self, plans: SparsePlans, details: Details, work: int | None = None) -> tuple[Array, Array]:
+        cost = _cost.compiled if work is None else _cost.for_work(work)
+        gain, violation = cost(plans.units, plans.cells, plans.starts, *self._numbers, tuple(details))
         return gain + self._model.constant_revenue, violation
 
 
@@ -74,7 +75,7 @@ def _ends(rows: slice) -> tuple[int, int]:
     return rows.start, rows.stop
 
 
-@njit(cache=True, error_model="numpy")
+@Kernel
 def _cost(
     units: Array,
     cells: Array,
@@ -113,7 +114,8 @@ def _cost(
 
     for n in range(len(gains)):
         gain, discount, violation, slot = 0.0, 0.0, 0.0, min(n, len(stock) - 1)
-        rows[:] = constant
+        for row in range(len(rows)):  # to assign a whole array would take Numba 3 s more to compile
+            rows[row] = constant[row]
         for at in range(np.uint64(starts[n]), np.uint64(starts[n + 1])):
             amount, cell = units[at], np.uint32(cells[at])
             offer = np.uint32(cell // np.uint32(periods))
@@ -162,6 +164,10 @@ def _cost(
             add(first_step + row, rows[row])
         for row in range(limits[0], limits[1]):
             violation += rows[row] if rows[row] > row_tolerance[row] else 0.0
-        all_rows[slot], discounts[slot] = rows, discount
-        gains[n], violations[n] = gain + discount - rows[costs[0] : costs[1]].sum(), violation
+        paid = 0.0
+        for row in range(costs[0], costs[1]):
+            paid += rows[row]
+        for row in range(len(rows)):
+            all_rows[slot, row] = rows[row]
+        gains[n], violations[n], discounts[slot] = gain + discount - paid, violation, discount
     return gains, violations

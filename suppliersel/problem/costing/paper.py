@@ -4,9 +4,8 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit, typeof
 
-import suppliersel.numba_cache  # noqa: F401
+from suppliersel.compiling import Kernel
 from suppliersel.problem.costing.contract import BadPoints, Details, Measured, Repair
 from suppliersel.problem.costing.sparse import SparsePlans
 from suppliersel.problem.model.model import Model
@@ -38,7 +37,7 @@ class PaperCosting:
         self._numbers = tuple(getattr(model, name) for name in _Numbers._fields)  # a NamedTuple is slower in Numba
 
     def of_plans(self, plans: Array, details: Details) -> tuple[Array, Array]:
-        profit, violation = _cost_dense(plans, details.stock, details.space_used, self._numbers)
+        profit, violation = _cost_dense.for_work(plans.size)(plans, details.stock, details.space_used, self._numbers)
         return profit, violation
 
     def of_orders(self, plans: SparsePlans) -> tuple[Array, Array]:
@@ -49,24 +48,25 @@ class PaperCosting:
         return gain + model.idle_profit, violation
 
     def of_points(self, points: Array, mirror: bool, repair: Repair | None) -> Measured:
-        rounded, has_nan = _round(points, self._upper, self._model.integer, mirror)
+        rounded, has_nan = _round.compiled(points, self._upper, self._model.integer, mirror)
         if has_nan:
             raise BadPoints("the points hold NaN")
         plans = rounded.reshape(len(points), *self._model.shape)
         if repair:
             repair(plans)
-        profit, violation = self.of_plans(plans, self._last)
+        profit, violation = _cost_dense.compiled(plans, self._last.stock, self._last.space_used, self._numbers)
         return Measured(rounded, -profit, violation)
 
     def one_at_a_time(self, mirror: bool) -> Callable[[Array], tuple[Array, float, float]]:
         """One compiled call, since a call costs more than the work. The violation is NaN if the point holds NaN."""
         rest = self._upper, self._model.integer, mirror, self._last.stock, self._last.space_used, self._numbers
         _cost_point(self._upper.copy(), *rest)
-        compiled = _cost_point.get_overload(tuple(map(typeof, (self._upper, *rest))))  # skips the checks of types
+        types = tuple(map(_cost_point.compiled.typeof_pyval, (self._upper, *rest)))
+        compiled = _cost_point.compiled.get_overload(types)  # skips the checks of types
         return lambda point: compiled(point, *rest)
 
 
-@njit(cache=True)
+@Kernel
 def _cost_dense(plans: Array, stock: Array, space_used: Array, numbers: _Numbers) -> tuple[Array, Array]:
     """The profit (n,) and violation (n,) of plans (n, I, J, T). Fills in `stock` and `space_used`.
 
@@ -107,7 +107,7 @@ def _cost_dense(plans: Array, stock: Array, space_used: Array, numbers: _Numbers
     return profits, violations
 
 
-@njit(cache=True)
+@Kernel
 def _round(points: Array, upper: Array, integer: bool, mirror: bool) -> tuple[Array, bool]:
     """Points (n, D) clipped to [0, upper], floored and mirrored as asked; and whether any was NaN."""
     rounded, has_nan = np.empty_like(points), False
@@ -123,7 +123,7 @@ def _round(points: Array, upper: Array, integer: bool, mirror: bool) -> tuple[Ar
     return rounded, has_nan
 
 
-@njit(cache=True)
+@Kernel
 def _cost_point(
     point: Array, upper: Array, integer: bool, mirror: bool, stock: Array, space_used: Array, numbers: _Numbers
 ) -> tuple[Array, float, float]:
@@ -132,7 +132,7 @@ def _cost_point(
     return rounded, -profit[0], np.nan if has_nan else violation[0]
 
 
-@njit(cache=True, error_model="numpy")
+@Kernel
 def _cost_sparse(
     units: Array,
     cells: Indices,

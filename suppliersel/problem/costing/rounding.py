@@ -1,9 +1,8 @@
 """Rounding quantities to the nearest orders that packs, minimum orders and an upper bound allow."""
 
 import numpy as np
-from numba import njit
 
-import suppliersel.numba_cache  # noqa: F401
+from suppliersel.compiling import Kernel
 from suppliersel.problem.costing.sparse import SparsePlans
 from suppliersel.problem.model.model import Model
 from suppliersel.problem.tolerance import ABSOLUTE, DUST
@@ -37,7 +36,7 @@ class Rounding:
         return bool(is_fine)
 
 
-@njit(cache=True, inline="always")
+@Kernel
 def _rounded(value: float, upper: float, step: float, per_step: float, bias: float, least: float) -> float:
     """A multiple of `step`, unless that is 0, and at most `upper`. Below `least`, the nearer of 0 and `least`."""
     value = min(value, upper)
@@ -45,7 +44,7 @@ def _rounded(value: float, upper: float, step: float, per_step: float, bias: flo
     return min(max(stepped, least), upper) if stepped > DUST and 2 * stepped >= least else 0.0
 
 
-@njit(cache=True, error_model="numpy")
+@Kernel
 def _round_points(points: Array, offered: Array, domains: Array) -> tuple[Array, Indices, Indices]:
     units, cells = np.empty(len(points) * len(offered) + 1), np.empty(len(points) * len(offered) + 1, np.int64)
     starts, end = np.zeros(len(points) + 1, np.int64), np.uint64(0)
@@ -59,7 +58,7 @@ def _round_points(points: Array, offered: Array, domains: Array) -> tuple[Array,
     return units[:end], cells[:end], starts
 
 
-@njit(cache=True, error_model="numpy")
+@Kernel
 def _round_orders(units: Array, places: Array, domains: Array) -> None:
     for at in range(len(units)):
         upper, step, per_step, bias, least = domains[places[at]]

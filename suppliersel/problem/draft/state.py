@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba import njit
 
-import suppliersel.numba_cache  # noqa: F401
 from suppliersel.typing import Array
 
 # Counting references to a dozen arrays would cost more than the work, and these kernels allocate nothing.

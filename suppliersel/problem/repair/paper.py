@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
-import suppliersel.numba_cache  # noqa: F401
 from suppliersel.problem.model.model import Model
 from suppliersel.typing import Array, Indices
 

@@ -15,14 +15,14 @@ from suppliersel.harness.run import Run
 from suppliersel.plugin.sources import Source
 from suppliersel.problem.data.instance import Instance
 from suppliersel.study.design.job import Job
-from suppliersel.study.running.local import Outcome, take_waiting
+from suppliersel.study.running.local import Executor, Outcome, take_waiting
 from suppliersel.study.running.process import Failure, Worker
 
 _CONNECT_SECONDS, _WORKER_SECONDS = 10, 30
 _QUEUED_PER_THREAD = 4
 
 
-class DaskExecutor:
+class DaskExecutor(Executor):
     """An `Executor` that submits jobs to a Dask scheduler, and keeps a few queued for each thread of the cluster."""
 
     def __init__(self, address: str, plugins: Sequence[Source], needed: Mapping[str, str]) -> None:

@@ -21,8 +21,8 @@ from suppliersel.study.store.results import StoredStudy, write_csv
 from suppliersel.study.store.shelf import changing_study
 from suppliersel.study.store.store import Store
 
-Progress = Callable[[int, int, int], None]
-"""A callback that is told how many runs are made, how many there are to make, and how many are reused."""
+Progress = Callable[[int, int, int, bool], None]
+"""A callback that is told how many runs are made, are to be made, and are reused; and whether a worker compiles."""
 
 
 def execute(
@@ -75,12 +75,12 @@ def make_runs(study: Study, store: Store, to_do: list[str | None], executor: Exe
             )
         store.add(finished)
 
-    progress(made, total, len(to_do) - total)
+    progress(made, total, len(to_do) - total, False)
     with _deferred_interrupt() as interrupted:
         for outcomes in executor.run(jobs):
             commit(outcomes)
             made += len(outcomes)
-            progress(made, total, len(to_do) - total)
+            progress(made, total, len(to_do) - total, executor.is_compiling)
             if interrupted.is_set():
                 commit(executor.close())
                 raise KeyboardInterrupt

@@ -20,6 +20,11 @@ _AHEAD_OF_STORE = 32
 class Executor(Protocol):
     """Runs jobs in parallel, on this machine or on a cluster."""
 
+    @property
+    def is_compiling(self) -> bool:
+        """Whether a worker is known to be compiling code now."""
+        return False
+
     def run(self, jobs: Iterator[Job]) -> Iterator[list[Outcome]]:
         """Yield outcomes as they come, together where several are waiting."""
 
@@ -27,7 +32,7 @@ class Executor(Protocol):
         """Stop everything, and return the runs that ended but were not yet yielded."""
 
 
-class LocalExecutor:
+class LocalExecutor(Executor):
     """An `Executor` with `count` worker processes, by default one for each core. A thread drives each."""
 
     def __init__(self, plugins: Sequence[Source], count: int | None) -> None:
@@ -36,6 +41,10 @@ class LocalExecutor:
         self._outcomes: SimpleQueue[Outcome | BaseException | None] = SimpleQueue()
         self._room = threading.Semaphore(_AHEAD_OF_STORE + count)
         self._lock, self._closed = threading.Lock(), False
+
+    @property
+    def is_compiling(self) -> bool:
+        return any(worker.is_compiling for worker in self._workers)
 
     def run(self, jobs: Iterator[Job]) -> Iterator[list[Outcome]]:
         for worker in self._workers:

@@ -23,7 +23,8 @@ from suppliersel.plugin.sources import SET_UP_IS_MISSING, Source
 from suppliersel.study.design.job import STALL_LIMIT, Job
 
 _BOOT = (
-    "import sys, json; sys.path[:] = json.loads(sys.argv[1]); import suppliersel.study.running.worker as w; w.serve()"
+    "import gc, sys, json; gc.set_threshold(50_000); sys.path[:] = json.loads(sys.argv[1]);"
+    "import suppliersel.study.running.worker as w; w.serve()"
 )
 _ONE_THREAD = dict.fromkeys(
     (
@@ -67,6 +68,7 @@ class Worker:
         self._problem_id: str | None = None
         self._fingerprints: dict[str, str] = {}
         self._load_failures: list[str] = []
+        self.is_compiling = False
 
     def fingerprints(self) -> dict[str, str]:
         """The fingerprint of each extension that the process can run. Starts the process if need be."""
@@ -131,6 +133,10 @@ class Worker:
         while True:
             try:
                 event, payload = self._receive(deadline, overdue)
+                if event == "stopped":
+                    waited = self._await_clock()
+                    deadline, started = deadline + waited, started and started + waited
+                    continue
             except Failure as failure:
                 seconds = time.monotonic() - started if started else 0.0
                 raise replace(failure, evaluations=evaluations, seconds=seconds) from None
@@ -150,6 +156,17 @@ class Worker:
             else:
                 deadline = started + limit * (1 + _GRACE_SHARE) + _GRACE_SECONDS
                 overdue = f"it ran on past its time limit of {limit:g} s"
+
+    def _await_clock(self) -> float:
+        """Wait while the run's clock stands still, and return for how many seconds it did."""
+        began, event = time.monotonic(), "stopped"
+        try:
+            while event != "resumed":
+                event, _ = self._receive(began + STALL_LIMIT, "it hung while Numba compiled for it")
+                self.is_compiling |= event == "compiling"
+        finally:
+            self.is_compiling = False
+        return time.monotonic() - began
 
     def _receive(self, deadline: float, overdue: str) -> tuple[str, Any]:
         """The worker's next event and its payload. Past the `deadline`, raises a timeout whose text is `overdue`."""
@@ -192,14 +209,12 @@ class Worker:
                 process.stdin and process.stdin.close()
 
 
-def _patience_for(stage: str | None, job: Job) -> tuple[float, str]:
+def _patience_for(stage: str, job: Job) -> tuple[float, str]:
     """The seconds allowed for a stage of setting a run up, and the error to give after them.
 
-    The stage is `encoding`, `prepare`, or None while Numba compiles. `prepare` is meant for slow work, so it gets the
-    stall limit. An encoding gets only the time limit, if there is one and the stall limit is at its default.
+    The stage is `encoding` or `prepare`. `prepare` is meant for slow work, so it gets the stall limit. An encoding gets
+    only the time limit, if there is one and the stall limit is at its default.
     """
-    if stage is None:
-        return STALL_LIMIT, "it hung while Numba compiled for it"
     by_time = stage == "encoding" and job.stall_limit == STALL_LIMIT and job.budget.seconds
     wait = (by_time or job.stall_limit) + _TO_SET_UP + _TO_SET_UP_AN_ORDER * job.instance.price.size
     return wait, f"its {stage} took over {wait:.0f} s before the run began. --stall-limit changes that wait"

@@ -1,9 +1,12 @@
 """One run in a process of its own, exactly as a study would make it."""
 
+import sys
 import threading
 import time
 from dataclasses import replace
+from functools import cache
 
+from suppliersel.compiling import NOTICE
 from suppliersel.harness.budget import Budget
 from suppliersel.harness.run import Run
 from suppliersel.harness.runner import blank_run, refuse_unfit
@@ -26,10 +29,13 @@ def run_once(
     job = replace(next(study.jobs())[2], seed=seed)
     worker, interrupted = Worker(registry.extra), False
     outcomes: list[Run | Failure] = []
+    say_once = cache(lambda: print(NOTICE, file=sys.stderr))
 
     def wait(deadline: float) -> None:
         while not outcomes and time.monotonic() < deadline:
             time.sleep(0.01)
+            if worker.is_compiling:
+                say_once()
 
     threading.Thread(target=lambda: outcomes.append(worker.run(job)), daemon=True).start()
     try:

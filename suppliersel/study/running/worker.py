@@ -10,11 +10,12 @@ import threading
 import time
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from dataclasses import replace
 from queue import Empty, SimpleQueue
 from typing import IO, Any
 
+from suppliersel.compiling import once_numba_loads, stopwatch
 from suppliersel.harness.budget import Budget
 from suppliersel.harness.ledger import Ledger
 from suppliersel.harness.run import WARNINGS, Interrupted, Run
@@ -84,7 +85,8 @@ class _Server:
         threads = threading.active_count()
         run: Run
         try:
-            run = run_algorithm(self._model, spec, job.budget, job.seed, self._registry, start, self._watching)
+            with stopwatch().heard_by(lambda event: self._send(event, None)):
+                run = run_algorithm(self._model, spec, job.budget, job.seed, self._registry, start, self._watching)
         except Interrupted as interrupted:
             run = interrupted.run
         if job.audit and ledgers:
@@ -95,33 +97,33 @@ class _Server:
 
     @contextmanager
     def _watching(self, stage: str) -> Iterator[None]:
-        """Tell the parent when a plugin's code sets a run up, and when Numba compiles for it, which may take long."""
-        from numba.core import event
-
-        send = self._send
-
-        class Compiling(event.Listener):
-            """Reports when Numba first takes its compiler lock, which is re-entrant, and when it lets go of it."""
-
-            depth = 0
-
-            def on_start(self, _: object) -> None:
-                self.depth += 1
-                if self.depth == 1:
-                    send("setting up", None)
-
-            def on_end(self, _: object) -> None:
-                self.depth -= 1
-                if not self.depth:
-                    send("setting up", stage)
-
-        send("setting up", stage)
-        with event.install_listener("numba:compiler_lock", Compiling()):
+        """Tell the parent when a plugin's code sets a run up. Any compiling for it, cached or not, stops the clock."""
+        self._send("setting up", stage)
+        with ExitStack() as stack:
+            stack.enter_context(once_numba_loads(lambda: stack.enter_context(_stopping_for_numba())))
             yield
 
     def _send(self, event: str, payload: Any) -> None:
         self._outbox.write(pickle.dumps((event, payload)))
         self._outbox.flush()
+
+
+def _stopping_for_numba() -> AbstractContextManager[object]:
+    """Within this block, the stopwatch stands still whenever Numba holds its compiler lock, which is re-entrant."""
+    from numba.core import event
+
+    stops: list[AbstractContextManager[None]] = []
+
+    class Compiling(event.Listener):
+        def on_start(self, _: object) -> None:
+            stops.append(stopwatch().stopped())
+            stops[-1].__enter__()
+
+        def on_end(self, _: object) -> None:
+            stops.pop().__exit__(None, None, None)
+
+    listening: AbstractContextManager[object] = event.install_listener("numba:compiler_lock", Compiling())
+    return listening
 
 
 def _take_standard_streams() -> tuple[IO[bytes], IO[bytes]]:

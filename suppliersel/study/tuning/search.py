@@ -117,7 +117,11 @@ class Tuner:
         cells = tuple(replace(cell, spec=spec) for spec in specs for cell in first.cells)
         outline, to_do = store.register(study := replace(first, cells=cells))
         total = self._count * len(first)
-        make_runs(study, store, to_do, executor, lambda made, _, reused: progress(before + made + reused, total, 0))
+
+        def overall(made: int, _: int, reused: int, is_compiling: bool) -> None:
+            progress(before + made + reused, total, 0, is_compiling)
+
+        make_runs(study, store, to_do, executor, overall)
         found = list(stored(store.db, "status, profit, error", outline.members))
         for spec in specs:
             mine = [(member, row) for member, row in found if member.algorithm == spec.label]

@@ -2,7 +2,6 @@
 
 from suppliersel_baselines.exact.clock import Clock
 from suppliersel_baselines.exact.general.facility import fitting_window, routes_in
-from suppliersel_baselines.exact.general.lagrangian import lagrangian_bound
 from suppliersel_baselines.exact.general.search import GeneralSearch
 from suppliersel_baselines.exact.proof import Proof
 from suppliersel_baselines.exact.solvers.contract import Settings, Solver
@@ -17,6 +16,7 @@ class GeneralAttempt:
 
     def __init__(self, proof: Proof, solver: Solver, settings: Settings, start: Start, clock: Clock) -> None:
         self._proof, self._solver, self._settings, self._start, self._clock = proof, solver, settings, start, clock
+        self._is_small = routes_in(proof.model) <= _SURE_ROUTES * max(clock.left, 1)
         self.is_stuck = False
 
     def alone(self, *, tight: bool) -> None:
@@ -24,20 +24,21 @@ class GeneralAttempt:
         self._start.find_plan(0.1 * self._clock.left)
         self._solve(self._clock, tight=tight)
 
-    def with_bound(self) -> None:
-        """Use the Lagrangian bound as well as the MILP.
+    def finishes_at_once(self) -> bool:
+        """Try a small MILP briefly, with no start heuristic and no Lagrangian bound, which need compiled code."""
+        if self._is_small:
+            self._solve(self._clock.part(0.3, 2))
+        return self._is_over
 
-        A small MILP is tried first, since it may finish at once. A larger one comes after the bound, and keeps its time
-        only if it soon beats that.
+    def with_bound(self) -> None:
+        """Use the start heuristic and the Lagrangian bound, and then the MILP.
+
+        A larger MILP keeps its time only if it soon beats that bound.
         """
-        proof, clock, start = self._proof, self._clock, self._start
-        routes = routes_in(proof.model)
-        if is_small := routes <= _SURE_ROUTES * max(clock.left, 1):
-            start.find_plan(min(2e-4 * routes, 0.1 * clock.left))
-            if proof.plan is None:
-                start.find_plan(min(0.1, 0.1 * clock.left))
-            self._solve(clock.part(0.3, min(2, 0.6 * clock.left)))
-        else:
+        from suppliersel_baselines.exact.general.lagrangian import lagrangian_bound
+
+        proof, clock, start, is_small = self._proof, self._clock, self._start, self._is_small
+        if not is_small or proof.plan is None:
             start.find_plan(min(1, 0.1 * clock.left))
         if not self._is_over:
             lagrangian_bound(proof.model, clock.part(0.4), lambda bound: proof.add_bound(bound, is_own=True))

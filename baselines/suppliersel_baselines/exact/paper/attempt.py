@@ -16,7 +16,6 @@ import numpy as np
 from suppliersel.typing import Mask
 from suppliersel_baselines.exact.clock import Clock, OutOfTime
 from suppliersel_baselines.exact.paper.facility import FacilityLocation, Routes, facility_bound
-from suppliersel_baselines.exact.paper.lagrangian import lagrangian_bound
 from suppliersel_baselines.exact.paper.milp import Milp, Plain, Scope
 from suppliersel_baselines.exact.paper.search import PaperSearch
 from suppliersel_baselines.exact.paper.tight import Tight
@@ -30,6 +29,8 @@ _SURE_ORDERS, _POSSIBLE_ORDERS, _MOST_ROUTES = 150, 1000, 4000
 past its root node, and the most routes with which the facility-location MILP is tried."""
 _BRIEF_SECONDS = 0.8
 """The most time for the start heuristic, and for the Lagrangian bound, before the first MILP. Also a first turn."""
+_TINY_ORDERS, _MOMENT = 300, 0.1
+"""A model with so few orders first gets a bare MILP for these seconds."""
 
 
 class PaperAttempt:
@@ -61,6 +62,13 @@ class PaperAttempt:
         """Run the start heuristic and then one formulation, with no Lagrangian bound and no rival."""
         self._start.find_plan(0.2 * self._clock.left)
         self._solve(self._new_search(), form, self._pairs, self._clock)
+
+    def finishes_at_once(self, *, by_routes: bool) -> bool:
+        """Try a tiny model for a moment, with no start heuristic and no Lagrangian bound, which need compiled code."""
+        if self._count_orders(self._pairs) <= _TINY_ORDERS:
+            form, moment = self.facility_location if by_routes else Plain, self._clock.part(0.1, _MOMENT)
+            self._solve(PaperSearch(self._proof, self._solver, self._settings, warm=True), form, self._pairs, moment)
+        return self._proof.is_complete
 
     def with_bounds(self, *, by_routes: bool, against_plain: bool) -> None:
         """Compute a Lagrangian bound, and solve the facility-location form if `by_routes`, else the tight one.
@@ -142,6 +150,8 @@ class PaperAttempt:
         If there is a start heuristic, a MILP that may not get past its root has a fifth of the time to improve the
         bound, and gets the rest if it does. A still larger one is skipped.
         """
+        from suppliersel_baselines.exact.paper.lagrangian import lagrangian_bound
+
         clock, proof = self._clock, self._proof
         size = self._count_orders(self._pairs)
         enough = max(0.01, (size - 100) / 300)  # seconds; a smaller MILP is done before the bound would be

@@ -15,6 +15,7 @@ from suppliersel.typing import Array
 Sets = NDArray[np.int64]
 """(n, _LARGEST_SET) suppliers, padded with -1"""
 
+_OPTIONS = {"cache": True, "fastmath": True, "no_cfunc_wrapper": True}
 _LARGEST_SET = 8
 _NEAR = 10.0
 """Sets within so many temperatures of the best one take part in the soft maximum."""
@@ -52,7 +53,7 @@ def regrets(alone: Array, premium: Array, size: Array, need: Array, limit: float
     return regret[:-1]
 
 
-@njit("Tuple((i8[:, ::1], f8[::1]))(f8[::1], f8[:, ::1], f8[:, ::1], f8[::1], f8, i8)", cache=True, fastmath=True)
+@njit("Tuple((i8[:, ::1], f8[::1]))(f8[::1], f8[:, ::1], f8[:, ::1], f8[::1], f8, i8)", **_OPTIONS)
 def _near_best(
     alone: Array, premium: Array, size: Array, need: Array, margin: float, effort: int
 ) -> tuple[Sets, Array]:
@@ -62,22 +63,26 @@ def _near_best(
     """
     suppliers, items = size.shape
     # For the set at each depth, each item's need as layers from the lowest premium up: `width` units earn `height`.
-    height, width = np.zeros((2, _LARGEST_SET + 1, _LARGEST_SET + 1, items))
-    candidates = np.zeros((_LARGEST_SET + 1, suppliers), dtype=np.int64)
+    depths = _LARGEST_SET + 1
+    height, width = np.zeros((depths, depths, items)), np.zeros((depths, depths, items))
+    candidates = np.zeros((depths, suppliers), np.int64)
     # The candidates' marginal gains, highest first, and the sum of the positive ones from each place on.
-    gains, rest = np.zeros((2, _LARGEST_SET + 1, suppliers + 1))
-    count, cursor, members = np.zeros((3, _LARGEST_SET + 1), dtype=np.int64)
-    value, alone_sum = np.zeros((2, _LARGEST_SET + 1))  # the set's value, and the sum of its `alone`
-    kept, kept_values = np.empty((effort + 1, _LARGEST_SET), dtype=np.int64), np.empty(effort + 1)
+    gains, rest = np.zeros((depths, suppliers + 1)), np.zeros((depths, suppliers + 1))
+    count, cursor, members = np.zeros(depths, np.int64), np.zeros(depths, np.int64), np.zeros(depths, np.int64)
+    value, alone_sum = np.zeros(depths), np.zeros(depths)  # the set's value, and the sum of its `alone`
+    kept, kept_values, left = np.empty((effort + 1, _LARGEST_SET), np.int64), np.empty(effort + 1), np.zeros(items)
     kept[0], kept_values[0] = -1, 0.0
-    left = np.empty(items)
 
-    fullest = 0.0
+    # A second bound: no larger set is worth more than `headroom` above the sum of a set's `alone`.
+    highest, headroom = -1e300, 0.0
+    for j in range(suppliers):
+        highest, headroom = max(highest, alone[j]), headroom + max(alone[j], 0.0)
+        for i in range(items):
+            left[i] = max(left[i], premium[j, i])
+    headroom += min(highest, 0.0)
     for i in range(items):
         width[0, 0, i] = need[i]
-        fullest += need[i] * premium[:, i].max()
-    # A second bound: no larger set is worth more than this above the sum of a set's `alone`.
-    headroom = fullest + (np.maximum(alone, 0).sum() if alone.max() > 0 else alone.max())
+        headroom += need[i] * left[i]
     best, total, depth, is_new = 0.0, 1, 0, True  # the empty set is the first that is kept
     count[0] = suppliers
     for j in range(suppliers):
@@ -97,11 +102,12 @@ def _near_best(
                         taken = min(left[i], width[depth, layer, i])
                         gain += taken * max(premium[j, i] - height[depth, layer, i], 0.0)
                         left[i] -= taken
-                gains[depth, at] = gain
-            ranking = np.argsort(-gains[depth, : count[depth]])
-            sorted_candidates, sorted_gains = candidates[depth][ranking], gains[depth][ranking]
-            for at in range(len(ranking)):
-                candidates[depth, at], gains[depth, at] = sorted_candidates[at], sorted_gains[at]
+                place = at  # an insertion sort, as Numba takes seconds to compile `argsort`
+                while place and gains[depth, place - 1] < gain:
+                    gains[depth, place] = gains[depth, place - 1]
+                    candidates[depth, place] = candidates[depth, place - 1]
+                    place -= 1
+                gains[depth, place], candidates[depth, place] = gain, j
             rest[depth, count[depth]] = 0.0
             for at in range(count[depth] - 1, -1, -1):
                 rest[depth, at] = rest[depth, at + 1] + max(gains[depth, at], 0.0)
@@ -142,7 +148,7 @@ def _near_best(
     return kept[:total], kept_values[:total]
 
 
-@njit("void(i8[:, ::1], f8[::1], f8[:, ::1], f8[:, ::1], f8[::1], f8[::1], f8[:, ::1])", cache=True, fastmath=True)
+@njit("void(i8[:, ::1], f8[::1], f8[:, ::1], f8[:, ::1], f8[::1], f8[::1], f8[:, ::1])", **_OPTIONS)
 def _mix(sets: Sets, weights: Array, premium: Array, size: Array, need: Array, opened: Array, filled: Array) -> None:
     """Write into `opened` (J,) and `filled` (J, I) the weighted average of the sets' members and of what each fills."""
     items, left = len(need), np.empty(len(need))
