@@ -1,7 +1,7 @@
 """Time 100,000 evaluations in one peer library. `speed.py` runs this in the peers' own environment.
 
 The model's arrays come as JSON on standard input. Each peer gets the function that its user would write:
-NumPy, one point at a time, with a static penalty.
+NumPy with a static penalty, for one point at a time or, where the peer allows it, for a whole batch.
 """
 
 import json
@@ -26,6 +26,43 @@ def fitness(x: np.ndarray) -> float:
     profit = (orders * M["margin"]).sum() - ordering - (stock * M["holding_cost"]).sum()
     violation = np.maximum(-stock, 0).sum() + np.maximum(M["space"] @ stock - M["storage_limit"], 0).sum()
     return float(100 * violation - profit)
+
+
+def fitness_of_batch(points: Any) -> np.ndarray:
+    global calls
+    calls += len(points)
+    orders = np.floor(points).reshape(-1, *M["search_bound"].shape)
+    stock = (np.einsum("nijt,ij->nit", orders, M["good_share"]) - M["demand"]).cumsum(axis=2)
+    ordering = (M["order_cost"] * orders.any(axis=1)).sum(axis=(1, 2))
+    profit = (orders * M["margin"]).sum(axis=(1, 2, 3)) - ordering - (stock * M["holding_cost"]).sum(axis=(1, 2))
+    overflow = np.maximum(M["space"] @ stock - M["storage_limit"], 0).sum(axis=1)
+    return np.asarray(100 * (np.maximum(-stock, 0).sum(axis=(1, 2)) + overflow) - profit)
+
+
+def minionpy(algorithm: str) -> Any:
+    from minionpy import Minimizer
+
+    bounds = [(0.0, float(upper)) for upper in UPPER]
+    size = 18 * UPPER.size if algorithm == "LSHADE" else POPULATION  # as ours
+    options = {"population_size": size, "x_tol": -1.0}  # never stop early
+    return Minimizer(
+        lambda points: fitness_of_batch(points).tolist(), bounds, None, algorithm, EVALUATIONS, seed=1, options=options
+    ).optimize
+
+
+def scipy() -> Any:
+    from scipy.optimize import differential_evolution
+
+    start = np.random.default_rng(1).random((POPULATION, UPPER.size)) * UPPER
+    options = {"init": start, "maxiter": EVALUATIONS // POPULATION - 1, "tol": 0, "polish": False, "seed": 1}
+    return lambda: differential_evolution(
+        lambda columns: fitness_of_batch(columns.T),
+        [(0, upper) for upper in UPPER],
+        strategy="rand1bin",
+        vectorized=True,
+        updating="deferred",
+        **options,
+    )
 
 
 def niapy() -> Any:
@@ -64,7 +101,11 @@ def pymoo() -> Any:
 if __name__ == "__main__":
     from importlib.metadata import version
 
-    run = {"niapy": niapy, "mealpy": mealpy, "pymoo": pymoo}[sys.argv[1]]()
-    start = time.perf_counter()
-    run()
-    print(json.dumps([version(sys.argv[1]), calls, time.perf_counter() - start]))
+    library, algorithm = sys.argv[1:]
+    makers = {"niapy": niapy, "mealpy": mealpy, "pymoo": pymoo, "scipy": scipy, "minionpy": lambda: minionpy(algorithm)}
+    times: list[float] = []
+    while len(times) < 9 and sum(times) < 5:
+        run, calls, start = makers[library](), 0, time.perf_counter()
+        run()
+        times.append(time.perf_counter() - start)
+    print(json.dumps([version(library), calls, float(np.median(times))]))

@@ -15,6 +15,8 @@ import numpy as np
 import suppliersel
 
 BLACK_BOX = ("gwo", "igwo", "mgwo", "pgwo", "tgwo", "pso", "de", "lshade", "random")
+PEERS = [("minionpy", each) for each in ("DE", "PSO", "LSHADE")]
+PEERS += [("scipy", "DE"), ("pymoo", "DE"), ("niapy", "GWO"), ("mealpy", "GWO")]
 ARRAYS = ("search_bound", "good_share", "demand", "order_cost", "margin", "holding_cost", "space", "storage_limit")
 
 
@@ -29,21 +31,19 @@ def peers_python(environment: Path) -> Path:
     python = environment / "bin" / "python"
     if not python.exists():
         subprocess.run([sys.executable, "-m", "venv", environment], check=True)
-        subprocess.run([python, "-m", "pip", "install", "--quiet", "mealpy", "niapy", "pymoo"], check=True)
+    subprocess.run([python, "-m", "pip", "install", "--quiet", *{peer for peer, _ in PEERS}], check=True)
     return python
 
 
 def against_peers(python: Path) -> None:
     model = suppliersel.Model.compile(suppliersel.load("paper-1-1-1"))
     arrays = json.dumps({name: getattr(model, name) for name in ARRAYS}, default=lambda array: array.tolist())
-    (ours,) = seconds("gwo")
-    common.header("library", "algorithm", "evaluations", "seconds", "times ours")
-    common.row("suppliersel", "GWO", "100,000", f"{ours:.3f}", 1)
-    for peer, algorithm in (("niapy", "GWO"), ("mealpy", "GWO"), ("pymoo", "DE")):
-        command = [str(python), str(Path(__file__).with_name("peers.py")), peer]
+    common.header("library", "algorithm", "evaluations", "seconds", "ours, seconds", "times ours")
+    for peer, algorithm in PEERS:
+        command = [str(python), str(Path(__file__).with_name("peers.py")), peer, algorithm]
         output = subprocess.run(command, input=arrays, text=True, capture_output=True, check=True).stdout
-        version, calls, theirs = json.loads(output.splitlines()[-1])
-        common.row(f"{peer} {version}", algorithm, f"{calls:,}", f"{theirs:.1f}", f"{theirs / ours:.0f}")
+        (version, calls, theirs), (ours,) = json.loads(output.splitlines()[-1]), seconds(algorithm.lower())
+        common.row(f"{peer} {version}", algorithm, f"{calls:,}", f"{theirs:.2f}", f"{ours:.3f}", f"{theirs / ours:.1f}")
 
 
 def one_point() -> None:

@@ -11,7 +11,6 @@ from pydantic import Field
 from pydantic.dataclasses import dataclass
 
 import suppliersel
-from suppliersel_rivals.operators import crossover, draw_other
 
 
 @dataclass(frozen=True)
@@ -25,18 +24,16 @@ class DE:
     f: Annotated[float, Field(gt=0, le=2)] = 0.2
     cr: Annotated[float, Field(ge=0, le=1)] = 0.5
 
+    def prepare(self) -> None:
+        import suppliersel_rivals.operators  # noqa: F401
+
     def solve(self, task: suppliersel.Task) -> None:
-        rng, size, own = task.rng, self.population, np.arange(self.population)
-        points = rng.uniform(task.lower, task.upper, (size, task.lower.size))
-        scores = task.fitness(points)
+        from suppliersel_rivals.operators import breed_rand, new_brood, select
+
+        points = task.rng.uniform(task.lower, task.upper, (self.population, task.lower.size))
+        scores, brood = task.fitness(points), new_brood(points, self.f, self.cr)
+        trials = brood[0]
         while True:
             task.observe(points)
-            base = draw_other(rng, size, own)
-            plus = draw_other(rng, size, own, base)
-            minus = draw_other(rng, size, own, base, plus)
-            trials = crossover(rng, points, points[base] + self.f * (points[plus] - points[minus]), self.cr)
-            trials.clip(task.lower, task.upper, out=trials)
-
-            trial_scores = task.fitness(trials)
-            kept = trial_scores <= scores
-            points[kept], scores[kept] = trials[kept], trial_scores[kept]
+            breed_rand(task.rng, points, task.lower, task.upper, brood)
+            select(points, scores, trials, task.fitness(trials), True)

@@ -14,11 +14,10 @@ from pydantic.dataclasses import dataclass
 
 import suppliersel
 from suppliersel.typing import Array
-from suppliersel_rivals.operators import crossover, draw_other
 
 _LEAST_POPULATION = 4
 _FEWEST_GENERATIONS = 10
-_MOST_COORDINATES = 16_000_000  # 128 MB a copy; a generation holds about eight copies
+_MOST_COORDINATES = 16_000_000  # 128 MB a copy; a generation holds about six copies
 
 
 @dataclass(frozen=True)
@@ -34,28 +33,39 @@ class LSHADE:
     p: Annotated[float, Field(gt=0, le=1)] = 0.11
     memory: Annotated[int, Field(ge=1)] = 5
 
+    def prepare(self) -> None:
+        import suppliersel_rivals.operators  # noqa: F401
+
     def solve(self, task: suppliersel.Task) -> None:
+        from suppliersel_rivals.operators import breed_to_best, drop_worst, new_brood, note_successes, select
+
         rng, first_size = task.rng, self._first_size(task)
         points = rng.uniform(task.lower, task.upper, (first_size, task.lower.size))
-        scores = task.fitness(points)
-        archive, history = points[:0], _History(self.memory)
+        scores, brood, history = task.fitness(points), new_brood(points), _History(self.memory)
+        ranking, successes, scratch = scores.argsort(kind="stable"), np.empty((5, first_size)), np.arange(first_size)
+        # The archive holds `stored` points, in the first so many of its `rows`. To thin it out moves no point.
+        archive, rows, stored = np.empty_like(points), np.arange(first_size), 0
         while True:
             task.observe(points)
-            f, cr = history.sample(rng, len(points))
-            trials = crossover(rng, points, self._mutants(task, points, scores, archive, f), cr[:, None])
+            best, trials = ranking[: max(2, _round(self.p * len(points)))], brood[0][: len(points)]
+            breed_to_best(rng, points, task.lower, task.upper, brood, best, archive, rows[:stored], history.means)
             trial_scores = task.fitness(trials)
 
-            better, kept = trial_scores < scores, trial_scores <= scores
-            history.learn(f[better], cr[better], scores[better] - trial_scores[better])
-            archive = np.concatenate([archive, points[better]])
-            points[kept], scores[kept] = trials[kept], trial_scores[kept]
+            if stored + len(points) > len(rows):
+                archive, rows = np.vstack([archive, points]), np.r_[rows, len(rows) : len(rows) + len(points)]
+            if count := note_successes(points, scores, trial_scores, brood, archive, rows[stored:], successes):
+                history.learn(*successes[:, :count])
+                stored += count
+            select(points, scores, trials, trial_scores, True)
 
+            ranking = scores.argsort(kind="stable")
             size = max(_LEAST_POPULATION, _round(first_size + (_LEAST_POPULATION - first_size) * task.progress))
             if size < len(points):
-                survivors = np.sort(scores.argsort(kind="stable")[:size])
-                points, scores = points[survivors], scores[survivors]
-            if len(archive) > (room := _round(self.archive_rate * size)):
-                archive = archive[rng.permutation(len(archive))[:room]]
+                drop_worst(points, scores, ranking, size, scratch)
+                points, scores = points[:size], scores[:size]
+            if stored > (room := _round(self.archive_rate * size)):
+                rng.shuffle(rows[:stored])
+                stored = room
 
     def _first_size(self, task: suppliersel.Task) -> int:
         """The size of the first population, capped by memory and by the budget. A cap goes into the run's notes."""
@@ -69,46 +79,22 @@ class LSHADE:
             task.note(population=size, population_wanted=wanted, population_capped_by=cause)
         return size
 
-    def _mutants(self, task: suppliersel.Task, points: Array, scores: Array, archive: Array, f: Array) -> Array:
-        """current-to-pbest/1, with the archive. A coordinate outside the box goes halfway from parent to bound."""
-        rng, size, own = task.rng, len(points), np.arange(len(points))
-        best = scores.argsort(kind="stable")[rng.integers(max(2, _round(self.p * size)), size=size)]
-        plus = draw_other(rng, size, own)
-        minus = draw_other(rng, size + len(archive), own, plus)
-        mutants = points[best] - points
-        mutants += points[plus]
-        mutants -= np.concatenate([points, archive])[minus]
-        mutants *= f[:, None]
-        mutants += points
-        bounded = mutants.clip(task.lower, task.upper)
-        return np.where(bounded == mutants, mutants, (bounded + points) / 2)
-
 
 class _History:
     """The means of F and CR that succeeded lately. NaN marks a terminal CR: that slot gives a CR of 0 from then on."""
 
     def __init__(self, slots: int) -> None:
-        self._f, self._cr, self._next = np.full(slots, 0.5), np.full(slots, 0.5), 0
+        self.means, self._next = np.full((2, slots), 0.5), 0
 
-    def sample(self, rng: np.random.Generator, count: int) -> tuple[Array, Array]:
-        """F and CR for `count` individuals: Cauchy and normal draws around the means of a random slot."""
-        slot = rng.integers(len(self._f), size=count)
-        cr = np.fmin(np.fmax(self._cr[slot] + 0.1 * rng.standard_normal(count), 0), 1)  # fmax drops NaN
-        f, redraw = np.empty(count), np.arange(count)
-        while len(redraw):
-            f[redraw] = self._f[slot[redraw]] + 0.1 * rng.standard_cauchy(len(redraw))
-            redraw = redraw[f[redraw] <= 0]
-        return np.minimum(f, 1), cr
-
-    def learn(self, f: Array, cr: Array, gain: Array) -> None:
+    def learn(self, gain: Array, f: Array, cr: Array, f_squared: Array, cr_squared: Array) -> None:
         """Fill the next slot with the Lehmer means of the successful `f` and `cr`, weighted by their `gain`."""
-        if not len(gain):
-            return
-        weight = gain / gain.max() if np.isfinite(gain).all() else np.isinf(gain).astype(float)
-        self._f[self._next] = weight @ f**2 / (weight @ f)
-        terminal = np.isnan(self._cr[self._next]) or weight @ cr == 0
-        self._cr[self._next] = np.nan if terminal else weight @ cr**2 / (weight @ cr)
-        self._next = (self._next + 1) % len(self._f)
+        largest = gain[gain.argmax()]
+        weight = gain / largest if largest < np.inf else np.isinf(gain).astype(float)
+        of_cr = weight.dot(cr)
+        is_terminal = of_cr == 0 or math.isnan(self.means[1, self._next])
+        self.means[0, self._next] = weight.dot(f_squared) / weight.dot(f)
+        self.means[1, self._next] = np.nan if is_terminal else weight.dot(cr_squared) / of_cr
+        self._next = (self._next + 1) % self.means.shape[1]
 
 
 def _round(value: float) -> int:

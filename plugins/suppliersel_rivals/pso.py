@@ -33,20 +33,18 @@ class PSO:
     speed_limit: Annotated[float, Field(gt=0, le=1)] = 0.2
     """As a share of the width of the box."""
 
-    def solve(self, task: suppliersel.Task) -> None:
-        rng, fastest = task.rng, self.speed_limit * (task.upper - task.lower)
-        position = rng.uniform(task.lower, task.upper, (self.population, task.lower.size))
-        velocity = np.zeros_like(position)
-        own_best, own_score = position.copy(), np.full(self.population, np.inf)
-        while True:
-            score = task.fitness(position)
-            task.observe(position)
-            better = score < own_score
-            own_best[better], own_score[better] = position[better], score[better]
+    def prepare(self) -> None:
+        import suppliersel_rivals.operators  # noqa: F401
 
-            velocity *= self.inertia
-            velocity += self.c1 * rng.random(position.shape) * (own_best - position)
-            velocity += self.c2 * rng.random(position.shape) * (own_best[own_score.argmin()] - position)
-            velocity.clip(-fastest, fastest, out=velocity)
-            position += velocity
-            position.clip(task.lower, task.upper, out=position)
+    def solve(self, task: suppliersel.Task) -> None:
+        from suppliersel_rivals.operators import fly, select
+
+        position = task.rng.uniform(task.lower, task.upper, (self.population, task.lower.size))
+        velocity, draws = np.zeros_like(position), np.empty((2, *position.shape))
+        own_best, own_score = position.copy(), np.full(self.population, np.inf)
+        weights = self.inertia, self.c1, self.c2, self.speed_limit
+        while True:
+            select(own_best, own_score, position, task.fitness(position), False)
+            task.observe(position)
+            task.rng.random(out=draws)
+            fly(position, velocity, own_best, own_score.argmin(), draws, weights, task.lower, task.upper)
