@@ -1,3 +1,11 @@
+import os
+
+# Two workers of pytest share the cores, and each thread pool would take them all. This must come before NumPy.
+os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+
+import gc
+import signal
+
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -7,6 +15,9 @@ SEEDED = settings(derandomize=True, deadline=None, database=None, suppress_healt
 settings.register_profile("quick", SEEDED, max_examples=24)
 settings.register_profile("thorough", SEEDED, max_examples=400)
 settings.load_profile("quick")
+gc.set_threshold(50_000)
+# A shell's background job ignores Ctrl-C, and so would the commands that the tests start and interrupt.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(autouse=True)

@@ -4,6 +4,7 @@ import argparse
 import resource
 import timeit
 from pathlib import Path
+from typing import Any
 
 import common
 from scipy.stats import mannwhitneyu
@@ -12,6 +13,10 @@ import suppliersel
 
 BLACK_BOX = ("igwo", "gwo", "mgwo", "pgwo", "tgwo", "pso", "de", "lshade", "random")
 RUNS = {"paper": 10, "small": 10, "medium": 10, "large": 3, "purchasing": 1}
+NEWER = ("minion-jso", "minion-lsrtde", "minion-bipop-cmaes", "pymoo-brkga")
+RUNS_OF_NEWER = {"paper": 1, "small": 3, "medium": 3, "large": 1, "purchasing": 1}
+"""They take 5 to 500 times as long as ours."""
+MOST_KEYS_FOR_CMA = 120
 TIMED = ("quality-10x10x12-s1", *suppliersel.instance_names("large"))
 
 
@@ -29,6 +34,23 @@ def quality(suite: str, out: Path) -> None:
     common.row("mean rank", *map("{:.1f}".format, means.round(9).rank(axis=1).mean()), "")
     print(f"\n{runs.profit.count():,} of {len(runs):,} runs are feasible.", end=" ")
     print(f"The best algorithm's largest gap is {means.min(axis=1).max():.3%}.")
+
+
+def newer_rivals(suite: str, out: Path) -> None:
+    common.header(suite, *NEWER)
+    for name in suppliersel.instance_names(suite):
+        fits = suppliersel.load(name).price[0].size <= MOST_KEYS_FOR_CMA
+        specs = [f"{each}:encoding=pairs" for each in NEWER]
+        chosen = [each for each in specs if fits or "cmaes" not in each]
+        options: dict[str, Any] = {"out": out / name, "exact": False, "report": False, "progress": False}
+        runs, known = (
+            suppliersel.compare(name, chosen, runs=RUNS_OF_NEWER[suite], **options).to_pandas(),
+            best_profit(name),
+        )
+        gaps = (
+            ((known - runs.profit) / abs(known or 1)).groupby(runs.algorithm).agg(lambda each: each.to_numpy().mean())
+        )
+        common.row(name, *(f"{100 * gaps[each]:z.2f}" if each in gaps else "" for each in specs))
 
 
 def best_profit(name: str) -> float | None:
@@ -60,6 +82,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=["speed", *RUNS], help="speed, or suites")
     parser.add_argument("--out", type=Path, default=Path("results/pairs"), help="where the runs are kept, to resume")
+    parser.add_argument("--newer", action="store_true", help="the rivals from minionpy, and BRKGA")
     options = parser.parse_args()
     for part in options.parts:
-        speed() if part == "speed" else quality(part, options.out)
+        speed() if part == "speed" else (newer_rivals if options.newer else quality)(part, options.out)

@@ -6,7 +6,6 @@ each coordinate from the mutant with probability `cr`, and replaces the individu
 
 from typing import Annotated, ClassVar
 
-import numpy as np
 from pydantic import Field
 from pydantic.dataclasses import dataclass
 

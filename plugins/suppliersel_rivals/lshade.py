@@ -14,10 +14,9 @@ from pydantic.dataclasses import dataclass
 
 import suppliersel
 from suppliersel.typing import Array
+from suppliersel_rivals.population import capped_population, rounded
 
 _LEAST_POPULATION = 4
-_FEWEST_GENERATIONS = 10
-_MOST_COORDINATES = 16_000_000  # 128 MB a copy; a generation holds about six copies
 
 
 @dataclass(frozen=True)
@@ -39,7 +38,7 @@ class LSHADE:
     def solve(self, task: suppliersel.Task) -> None:
         from suppliersel_rivals.operators import breed_to_best, drop_worst, new_brood, note_successes, select
 
-        rng, first_size = task.rng, self._first_size(task)
+        rng, first_size = task.rng, capped_population(task, self.population_rate * task.lower.size, _LEAST_POPULATION)
         points = rng.uniform(task.lower, task.upper, (first_size, task.lower.size))
         scores, brood, history = task.fitness(points), new_brood(points), _History(self.memory)
         ranking, successes, scratch = scores.argsort(kind="stable"), np.empty((5, first_size)), np.arange(first_size)
@@ -47,7 +46,7 @@ class LSHADE:
         archive, rows, stored = np.empty_like(points), np.arange(first_size), 0
         while True:
             task.observe(points)
-            best, trials = ranking[: max(2, _round(self.p * len(points)))], brood[0][: len(points)]
+            best, trials = ranking[: max(2, rounded(self.p * len(points)))], brood[0][: len(points)]
             breed_to_best(rng, points, task.lower, task.upper, brood, best, archive, rows[:stored], history.means)
             trial_scores = task.fitness(trials)
 
@@ -59,25 +58,13 @@ class LSHADE:
             select(points, scores, trials, trial_scores, True)
 
             ranking = scores.argsort(kind="stable")
-            size = max(_LEAST_POPULATION, _round(first_size + (_LEAST_POPULATION - first_size) * task.progress))
+            size = max(_LEAST_POPULATION, rounded(first_size + (_LEAST_POPULATION - first_size) * task.progress))
             if size < len(points):
                 drop_worst(points, scores, ranking, size, scratch)
                 points, scores = points[:size], scores[:size]
-            if stored > (room := _round(self.archive_rate * size)):
+            if stored > (room := rounded(self.archive_rate * size)):
                 rng.shuffle(rows[:stored])
                 stored = room
-
-    def _first_size(self, task: suppliersel.Task) -> int:
-        """The size of the first population, capped by memory and by the budget. A cap goes into the run's notes."""
-        wanted = _round(self.population_rate * task.lower.size)
-        caps = {"memory": _MOST_COORDINATES // task.lower.size}
-        if task.evaluations_left is not None:
-            caps["budget"] = task.evaluations_left // _FEWEST_GENERATIONS
-        cause = min(caps, key=caps.__getitem__)
-        size = max(_LEAST_POPULATION, min(wanted, caps[cause]))
-        if size < wanted:
-            task.note(population=size, population_wanted=wanted, population_capped_by=cause)
-        return size
 
 
 class _History:
@@ -95,8 +82,3 @@ class _History:
         self.means[0, self._next] = weight.dot(f_squared) / weight.dot(f)
         self.means[1, self._next] = np.nan if is_terminal else weight.dot(cr_squared) / of_cr
         self._next = (self._next + 1) % self.means.shape[1]
-
-
-def _round(value: float) -> int:
-    """Half away from zero, as in the author's C++."""
-    return math.floor(value + 0.5)

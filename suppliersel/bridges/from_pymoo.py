@@ -59,8 +59,9 @@ class _Bridge:
     def __post_init__(self) -> None:
         if vars(self).get("pop_size", _SMALLEST_POPULATION) < _SMALLEST_POPULATION:
             raise ValueError(f"pop_size must be {_SMALLEST_POPULATION} or more")
-        if vars(self).get("sigma", 1) <= 0:
-            raise ValueError("sigma must be above 0")
+        for name in ("sigma", "n_elites", "n_offsprings", "n_mutants"):
+            if isinstance(value := vars(self).get(name), int | float) and value <= 0:
+                raise ValueError(f"{name} must be above 0")
 
     def prepare(self) -> None:
         self._create()
