@@ -3,14 +3,13 @@
 A stamp is one hash for files that belong together, such as a package, so that a change to one counts for all.
 """
 
+import ast
 import hashlib
-import re
 from collections.abc import Callable, Iterable, Iterator
 from functools import cache, partial
 from pathlib import Path
 
 _CODE = (".py", ".so", ".pyd")
-_COMMENTS = re.compile(rb'^[ \t]*"""(?s:.*?)"""|(?:^[ \t]*|  )# .*', re.MULTILINE)
 _stamps: dict[Path, Callable[[], str]] = {}
 
 
@@ -52,8 +51,15 @@ def stamp_of(file: str) -> str | None:
 def _without_comments(*places: Path) -> Iterator[bytes]:
     """The code of each file in `places`, less its comments and docstrings, so that editing those compiles nothing."""
     for path in (path for place in places for path in (code_in(place) if place.is_dir() else [place])):
-        code = _COMMENTS.sub(b"", path.read_bytes()) if path.suffix == ".py" else path.read_bytes()
-        yield b"\n".join(filter(None, map(bytes.rstrip, code.splitlines())))
+        try:
+            tree = ast.parse(code := path.read_bytes())
+        except (SyntaxError, ValueError):  # an extension module, or a file that is never imported
+            yield code
+            continue
+        for node in ast.walk(tree):
+            if isinstance(body := getattr(node, "body", None), list):
+                body[:] = [each for each in body if not (type(each) is ast.Expr and type(each.value) is ast.Constant)]
+        yield ast.dump(tree, annotate_fields=False).encode()
 
 
 _PROBLEM = Path(__file__).parent / "problem"

@@ -53,12 +53,7 @@ class Highs:
     def solve(self, task: suppliersel.Task) -> None:
         from suppliersel_baselines.exact.strategy import Strategy
 
-        start = self.start
-        if start == "auto":
-            start = (
-                None if self.formulation == "plain" else "lp-search" if task.model.structure.can_be_netted else "replan"
-            )
-        Strategy(task, self.formulation, start).run(*self._solvers())
+        Strategy(task, self.formulation, self.start).run(*self._solvers())
 
     def _solvers(self) -> tuple["Solver", "Solver | None"]:
         from suppliersel_baselines.exact.solvers import find_solver

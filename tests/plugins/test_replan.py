@@ -47,8 +47,9 @@ def test_by_default_it_stands_in_for_lp_search_where_that_does_not_apply():
 
 
 def test_it_is_the_start_of_highs_there():
-    assert "replan" in suppliersel.solve(instance(min_order=15)).fingerprints
-    assert "replan" not in suppliersel.solve(instance()).fingerprints
+    assert "replan" in suppliersel.solve("purchasing-10x6x12-s1", time_limit=0.3).fingerprints
+    assert "replan" not in suppliersel.solve("quality-10x10x12-s1", time_limit=0.3).fingerprints
+    assert "replan" not in suppliersel.solve(instance(min_order=15)).fingerprints  # the MILP proves it at once
 
 
 def test_a_budget_in_millions_is_kept_as_one_in_units_is():

@@ -37,6 +37,10 @@ class Strategy:
         self._task, self._formulation = task, formulation
         self._clock = Clock.of(task, 0.98 * (task.seconds_left or 0) - 0.02)
         self._proof = proof = Proof(task)
+        self._may_skip_start = start in ("auto", None)
+        """A small model may be proved before any heuristic runs, unless the user has named one."""
+        if start == "auto":
+            start = None if formulation == "plain" else "lp-search" if proof.is_paper else "replan"
         self._start = Start(task, start, proof, self._polish)
         self._by_routes = formulation == "auto" and proof.loose.is_uncapacitated and bool(proof.loose.net_demand.any())
         self._failures: list[tuple[str, str]] = []
@@ -88,7 +92,7 @@ class Strategy:
             general = GeneralAttempt(self._proof, solver, settings, self._start, self._clock)
             if self._formulation == "plain" or failed or is_check:
                 general.alone(tight=self._formulation != "plain" and not failed)
-            elif not general.finishes_at_once():
+            elif not (self._may_skip_start and general.finishes_at_once()):
                 self._load_bounds()
                 general.with_bound()
             return general.is_stuck
@@ -97,7 +101,7 @@ class Strategy:
             attempt.alone(Plain)
         elif failed or is_check:
             attempt.alone(attempt.facility_location if self._by_routes else Tight)
-        elif not attempt.finishes_at_once(by_routes=self._by_routes):
+        elif not (self._may_skip_start and attempt.finishes_at_once(by_routes=self._by_routes)):
             self._load_bounds()
             attempt.with_bounds(by_routes=self._by_routes, against_plain=self._formulation == "auto")
         return attempt.is_stuck

@@ -2,6 +2,7 @@
 
 import errno
 import os
+import re
 import runpy
 from pathlib import Path, PurePosixPath, PureWindowsPath
 
@@ -68,7 +69,7 @@ def test_a_kernel_is_stamped_with_the_code_of_its_whole_package_but_not_with_its
 def test_every_bundled_kernel_has_a_stamp():
     suppliersel.algorithms()
     files = [path for top in ("suppliersel", "plugins", "baselines") for path in (ROOT / top).rglob("*.py")]
-    compiled = [path for path in files if "njit(" in path.read_text(encoding="utf-8")]
+    compiled = [path for path in files if re.search(r"^@\w*(njit|[Kk]ernel|callable)", path.read_text("utf-8"), re.M)]
     assert len(compiled) > 15
     assert all(stamps.stamp_of(str(path)) for path in compiled)
 
