@@ -1,5 +1,6 @@
 """The paper's other rivals, pymoo's own algorithms, and minionpy's if that is installed."""
 
+from functools import cache
 from importlib.util import find_spec
 from typing import Any, cast
 
@@ -28,6 +29,7 @@ def suppliersel_algorithms() -> dict[str, type]:
     }
 
 
+@cache
 def _of_pymoo(name: str, parameter: str, default: float, ends: tuple[float, float], **others: int) -> type:
     """One of pymoo's algorithms, with one parameter that is tuned between `ends` on a log scale."""
     algorithm: Any = suppliersel.from_pymoo(f"{_PYMOO}.{name}", **{parameter: default}, **others)

@@ -26,7 +26,7 @@ _OURS = {"suppliersel", *(f"suppliersel_{name}" for name in ("baselines", "wolve
 @contextmanager
 def recording(names: set[str]) -> Iterator[None]:
     """Add to `names` each module that is imported within the block, even if it was loaded before."""
-    usual, before = builtins.__import__, set(sys.modules)
+    usual, before = builtins.__import__, sys.modules.copy()
     machinery: Any = sys.modules["importlib._bootstrap"]  # `import_module` uses this, and bypasses `__import__`
     by_name = machinery._gcd_import
 
@@ -44,7 +44,7 @@ def recording(names: set[str]) -> Iterator[None]:
         yield
     finally:
         builtins.__import__, machinery._gcd_import = usual, by_name
-        names.update(sys.modules.keys() - before)
+        names.update(sys.modules.keys() - before if len(sys.modules) != len(before) else ())
 
 
 def fingerprints(names: Iterable[str]) -> dict[str, str]:

@@ -3,6 +3,7 @@
 import importlib.util
 import inspect
 import io
+import os
 import re
 import sys
 from collections.abc import Iterable, Mapping
@@ -122,6 +123,13 @@ class Classes:
 
 def installed() -> list[Source]:
     """Our own entry points come first, so that no other package can take their names."""
+    places = [os.path.abspath(place) for place in sys.path]
+    return list(_installed_in(*((place, os.stat(place).st_mtime_ns) for place in places if os.path.exists(place))))
+
+
+@lru_cache(maxsize=1)
+def _installed_in(*_folders: tuple[str, int]) -> list[Source]:
+    """Every package is read anew only if a folder of `sys.path` has changed, as it does when one is installed."""
     found = [Installed(entry_point) for entry_point in entry_points(group=GROUP)]
     return sorted(found, key=lambda source: (source.package != GROUP, source.package))
 

@@ -112,3 +112,13 @@ def test_annotations_may_name_what_only_a_type_checker_imports(spec):
     assert suppliersel.solve(instance(), spec, plugins=["lazy.py"], evaluations=1).feasible
     defined = runpy.run_path("lazy.py", run_name="__main__")
     assert suppliersel.solve(instance(), defined[spec.partition(":")[0].replace("p", "P")], evaluations=1).feasible
+
+
+def test_a_package_that_is_installed_meanwhile_is_found(monkeypatch):
+    monkeypatch.syspath_prepend(Path.cwd())
+    assert "late" not in {each["name"] for each in suppliersel.algorithms()}
+    plugin_file("pass", "late", path="late_arrival.py")
+    (folder := Path("late-1.dist-info")).mkdir()
+    (folder / "METADATA").write_text("Name: late\nVersion: 1\n")
+    (folder / "entry_points.txt").write_text("[suppliersel]\nlate = late_arrival\n")
+    assert "late" in {each["name"] for each in suppliersel.algorithms()}

@@ -6,6 +6,7 @@ stock, receipts and minimum stock move into the demand, which leaves the paper's
 """
 
 from dataclasses import replace
+from functools import lru_cache
 from typing import TypeVar
 
 import numpy as np
@@ -92,6 +93,7 @@ def _usable_tolerance(model: Arrays, lattice: Lattice) -> Array:
     return model.term_tolerance * is_usable
 
 
+@lru_cache(maxsize=1)  # each MILP asks several times
 def _term_lattice(model: Arrays) -> Lattice:
     """The values that each row of the terms can take, given whole units, packs and the decimals of the data."""
     v, breaks, periods = model.variables, model.breaks, model.shape[2]

@@ -1,6 +1,7 @@
 """The model as a Pyomo MILP that reads like Eq. 4-8. Purchasing fields and terms add to it, and rename nothing."""
 
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 from itertools import pairwise
 from typing import Any
 
@@ -176,9 +177,15 @@ def _add_columns(m: Any, milp: MatrixModel) -> list[Any]:
     return columns
 
 
+@lru_cache(maxsize=1)
+def _last_built(model: Model) -> Any:
+    return pyomo_model(model)
+
+
 def profit_in_milp(model: Model, orders: Array) -> float | None:
     """What HiGHS makes of the MILP with these orders fixed; None if it has no solution."""
-    milp = pyomo_model(model)
+    milp = _last_built(model)
+    milp.del_component("fixed")
     milp.fixed = pyo.Constraint(milp.I, milp.J, milp.T, rule=lambda m, *cell: m.X[cell] == float(orders[cell]))
     options = {"mip_rel_gap": 0, "presolve": "off", "mip_feasibility_tolerance": 1e-8}
     result = pyo.SolverFactory("appsi_highs").solve(milp, load_solutions=False, options=options)

@@ -8,6 +8,7 @@ import pytest
 
 import suppliersel
 from suppliersel import Field, InputError
+from suppliersel.problem.data.vocabulary import Vocabulary
 from suppliersel.problem.terms import symbolic, trial
 from suppliersel.problem.terms.plan import Plan
 from suppliersel.problem.terms.tape import Tape
@@ -46,7 +47,9 @@ def same_or_refused(expression):
 
 def under(define, **fields):
     term = type("Term", (), {"fields": {"on": Field()}, "define": lambda self, *given: define(*given)})
-    return suppliersel.Instance.from_dict({**instance(**BASE | fields).to_dict(), "on": 1}, plugins=[{"mine": term}])
+    vocabulary = Vocabulary()
+    vocabulary.terms = {"mine": term}  # a thousand of these are made, and need not each be loaded as a plugin
+    return suppliersel.Instance.from_dict({**instance(**BASE | fields).to_dict(), "on": 1}, plugins=vocabulary)
 
 
 @pytest.mark.parametrize(
