@@ -194,6 +194,11 @@ def test_applied(tables, fields):
         (offer("Price,Valid to", "5,07/01/2027"), "date_order", "date_order,month_first", {"price": [[[5, 5, None]]]}),
         (offer("Price,Date", "5,2026-03-01"), "when a quote was made", "column price.Date,valid from", {}),
         (offer("Price,Blocked", "5,", "4,X"), "'keep Blocked'", "keep Blocked,", {}),
+        (offer("Price,Deletion indicator", "5,", "4,L"), "'keep Deletion ind", "keep Deletion indicator,", {}),
+        (offer("Price,Active", "5,False"), "'keep Active'", "column Active,ignore", {}),
+        (offer("Price,Blocked", "5,X"), "'keep Blocked'", "column Blocked,ignore", {}),
+        (offer("Price,Note", "5,incl. VAT"), "'column Note'", "column Note,ignore", {}),
+        (offer("Price,Note", "5,min 500 pcs"), "'column Note'", "column Note,ignore", {}),
         (
             needs("Status", "open", "cancelled", "quote"),
             "'keep Status'",
@@ -231,6 +236,7 @@ def test_refused_until_a_setting_decides(tables, message, setting, fields):
             "a column unit too",
         ),
         (offer("Price,Valid from", "5,2027-01-01", "6,2027-01-01"), "duplicate entry"),
+        ({"price": "Valid until 2026-12-31||" + USUAL["price"]}, "'Valid until' in the title"),
         (offer("Price,Valid to", "5,soon"), "'soon' has no place among the periods"),
         (offer("Price,Discount %", "5,0.1"), "ambiguous"),
         (offer("Price per 100,Per", "5,100"), "says so too"),
@@ -244,6 +250,11 @@ def test_refused_until_a_setting_decides(tables, message, setting, fields):
 def test_refused(tables, message):
     with pytest.raises(InputError, match=message):
         read(**tables)
+
+
+@pytest.mark.parametrize(("heading", "cell"), [("Active", "True"), ("Blocked", "No"), ("Inactive", "false")])
+def test_a_switch_by_which_every_row_counts_needs_no_setting(heading, cell):
+    assert numbers(read(**offer(f"Price,{heading}", f"5,{cell}"))) == numbers(expected())
 
 
 def test_a_terms_field_keeps_a_name_that_the_reader_has_too():

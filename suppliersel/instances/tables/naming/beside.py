@@ -28,7 +28,15 @@ DOUBTS = {
 }
 """The roles for which a column is refused, each with a message that names the setting that decides it."""
 
-_BASIS = re.compile(rf"(?i:\b(per|pro|je) \d{{2,}}\b|\bin (thousands|millions))|(?i:\b(in|prices?)) ({CURRENCY})(?!\w)")
+_BASIS = re.compile(
+    r"(?i:\b(per|pro|je) \d{2,}\b|\bin (thousands|millions)|\b(inc|ink|exc|exk|plus|zzgl)l?\w*\.? (vat|tax|mwst)|"
+    rf"\b(min|max|moq|minimum|maximum)\b\D{{0,9}}\d)|(?i:\b(in|prices?)) ({CURRENCY})(?!\w)"
+)
+"""Matches a remark that qualifies a number: `per 100`, `in EUR`, `incl. VAT`, `min 500 pcs`."""
+_SWITCH = re.compile(r"delet|block|activ|aktiv|archiv|obsolet|disabl|losch|sperr|loekz")
+"""Matches the heading of a column that switches rows on or off."""
+_SAYS_ON = {True: r"x|y|yes|true|ja|active?|aktiv", False: r"n|no|false|nein"}
+"""What such a column says of a row that counts, by whether its heading is like `Active` or like `Blocked`."""
 _VOID_STATES = re.compile(
     r"cancell?ed|closed|blocked|inactive|obsolete|expired|deleted|discontinued|draft|rejected|archived|done|"
     r"proposed|delivered|received|shipped|completed|return(ed)?|on_hold|gesperrt|storniert|erledigt"
@@ -74,6 +82,10 @@ def holds_dates(texts: list[str]) -> bool:
 def _role_of_words(name: str, texts: list[str], has_gaps: bool) -> str:
     """The role of a column of words: they may give a price's basis, a unit or a row's state, or be a remark."""
     short = [text for text in texts if len(text) < 20]
+    if _SWITCH.search(name):
+        is_positive = bool(re.search(r"(?<!in)(?<!de)a[ck]tiv", name))
+        all_count = all(re.fullmatch(_SAYS_ON[is_positive], word(text)) for text in texts)
+        return REMARK if all_count and not (is_positive and has_gaps) else "states"
     units = [units_in(text, {}) for text in short]
     pure = [
         (a, b) for a, b in units if not (a.words or b.words) and (a.measure or a.time or any(b[1:3]) or b.count > 1)
