@@ -1,4 +1,7 @@
-"""The first stage of a decoding: which pairs are open."""
+"""The first stage of a decoding: which pairs are open.
+
+A pair is a supplier in a period, numbered `supplier * periods + period`. Its key is its coordinate in a point.
+"""
 
 import numpy as np
 from numba import njit
@@ -46,7 +49,7 @@ def open_pairs(
         if pair < 0:
             t -= 1
         else:
-            t = pair % periods
+            t = pair % periods  # the new pair lowers the reserves from its own period back, so go on from there
             is_open[pair], opened[t, count[t]] = True, pair // periods
             count[t] += 1
 

@@ -1,4 +1,4 @@
-"""Which kind of model this is. Every choice between the paper's code and the general code is made from here.
+"""Which kind of model this is. The choice between the paper's code and the general code is made from here.
 
 The paper's model has fast special code for costing, repair and proofs. The general code handles all fields and terms.
 A model between the two, such as one with a safety stock, can be rewritten as the paper's: see `Model.netted`.
@@ -11,6 +11,7 @@ from functools import cached_property
 from suppliersel.problem.data.fields import PURCHASING, Effect
 
 _OTHERS = {"storage_limit": Effect.STORE, "price_breaks": Effect.PRICE}
+"""The effects of what is not a purchasing field: a storage limit that varies by period, and quantity discounts."""
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ class Structure:
 
     @property
     def limits(self) -> list[str]:
-        """The built-in purchasing fields in force that can make the model infeasible."""
+        """The built-in purchasing fields in force that can make the model infeasible: those that have a `cure`."""
         return [name for name, field in PURCHASING.items() if field.cure and name in self.fields]
 
     def _is_within(self, effects: Collection[Effect]) -> bool:
