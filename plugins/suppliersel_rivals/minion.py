@@ -103,4 +103,5 @@ class BipopCMAES(_Minion):
                 f"CMA-ES is too slow on {dimension:,} coordinates; it takes up to {_MOST_COVARIANCE_ROWS:,}. "
                 "Try encoding=pairs, which has fewer, or another algorithm."
             )
-        return {"rel_initial_step": self.sigma}
+        # Without Hansen's TolFun, which minionpy turns off, a run stays on a plateau of fitness and never restarts.
+        return {"rel_initial_step": self.sigma, "f_tol": 1e-12}

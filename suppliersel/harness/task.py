@@ -324,7 +324,7 @@ def drive(spec: Spec, task: Task) -> None:
     except BaseException as error:
         if not isinstance(error, KeyboardInterrupt | BudgetSpent) and _is_caused_by(error, KeyboardInterrupt):
             raise KeyboardInterrupt from None
-        if isinstance(error, KeyboardInterrupt) or not (ledger.refusals or isinstance(error, BudgetSpent)):
+        if isinstance(error, KeyboardInterrupt) or not (ledger.refusals or _is_caused_by(error, BudgetSpent)):
             raise
         if not _is_caused_by(error, BudgetSpent):  # another error, but after the budget was spent: only note it
             task.note(raised_after_the_budget=f"{type(error).__name__}: {error}")

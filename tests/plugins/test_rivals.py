@@ -79,6 +79,19 @@ def test_minions_rivals_take_any_budget_and_a_box_with_one_free_coordinate(name,
     assert run.evaluations == limit.get("evaluations", run.evaluations)
 
 
+def test_cma_es_restarts_with_a_larger_population_on_a_plateau():
+    sizes = []
+
+    class Flat(Problem):
+        def _evaluate(self, X, out):
+            sizes.append(len(X))
+            out["F"] = np.zeros(len(X))
+
+    flat = Flat(n_var=12, n_obj=1, xl=0, xu=1)
+    minimize(flat, suppliersel.to_pymoo("minion-bipop-cmaes"), ("n_eval", 3000), seed=1)
+    assert max(sizes) >= 2 * min(size for size in sizes[:5] if size > 1)
+
+
 def test_cma_es_names_the_cure_for_too_many_coordinates():
     assert "encoding=pairs" in suppliersel.solve("classic-10x10x12-s1", "minion-bipop-cmaes").error
 
