@@ -22,6 +22,12 @@ from suppliersel.settings import split_settings
 Given = str | Callable[..., object]
 """A SPEC, a class or a function."""
 _NAME_IT = 'Give it a name of its own: plugins=[{"my-name": ...}], and "my-name" among the algorithms.'
+_RESERVED = {
+    *("igwo", "gwo", "mgwo", "pgwo", "tgwo", "pso", "de", "lshade", "random", "highs", "lot-for-lot", "lp-search"),
+    *("replan", "pymoo-ga", "pymoo-de", "pymoo-pso", "pymoo-cmaes", "pairs"),
+    *("line-cost", "supplier-capacity", "trucks", "budget", "min-spend", "max-suppliers"),
+}
+"""Any other bundled extension yields its name to a user's, so that a new release takes no name that a program has."""
 
 
 class PluginWarning(UserWarning):
@@ -109,7 +115,7 @@ class Registry:
         cls = as_class(cls) if role == "algorithm" and is_function(cls) else cls
         if not isinstance(name, str) or not name.strip() or re.search(r"[:\n]|^\s|\s$", name):
             _warn(source, f"offers the name {name!r}, which a SPEC cannot hold. Use letters, digits and dashes.")
-        elif owner := self.owner(role, name):
+        elif (owner := self.owner(role, name)) and (owner != hooks.GROUP or name in {*_RESERVED, ORDERS}):
             _warn(source, f"claims the name '{name}', which {owner} has taken. Choose another name.")
         elif fault := _fault(role, name, cls):
             _warn(source, fault)

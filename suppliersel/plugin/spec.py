@@ -44,7 +44,9 @@ class Spec:
         of_encoding = list(encoding.entry.defaults) if encoding else []
         if unknown := [key for key in rest if key.removeprefix(PREFIX) not in of_encoding]:
             known = [*own, *HARNESS_SETTINGS, *of_encoding, "label"]
-            cures = {key: f"It needs encoding={name}." for name, other in encodings.items() for key in other.defaults}
+            cures = {
+                key: f"It needs encoding={name}." for name in reversed([*encodings]) for key in encodings[name].defaults
+            }
             advice = {key: cures.get(key.removeprefix(PREFIX)) or suggest(key, known) for key in unknown}
             raise InputError(*(f"unknown parameter '{key}'. {text}" for key, text in advice.items()))
         options = parameters.convert(Handling, shared)

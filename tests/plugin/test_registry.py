@@ -65,6 +65,11 @@ def test_a_bad_plugin_costs_a_warning_that_names_it(damage, message):
     assert entries["igwo"].package == "suppliersel"
 
 
+def test_a_newer_bundled_name_yields_to_a_users(recwarn):
+    run = suppliersel.solve("paper-1-1-1", "pymoo-brkga", plugins=[plugin_file("task.note(mine=1)", "pymoo-brkga")])
+    assert run.notes == {"mine": 1} and not recwarn.list
+
+
 def test_a_plugin_file_may_import_its_neighbour_and_changes_with_it():
     path, seen = plugin_file("import helper_of_mine; task.note(value=helper_of_mine.VALUE)"), []
     for value in (1, 2):
