@@ -63,7 +63,7 @@ def _without_comments(*places: Path) -> Iterator[bytes]:
 
 
 _PROBLEM = Path(__file__).parent / "problem"
-_CONSTANTS = _PROBLEM / "tolerance.py", _PROBLEM / "terms" / "variables.py"
-stamp_package(_PROBLEM / "costing", *_CONSTANTS)
-stamp_package(_PROBLEM / "draft", *_CONSTANTS)
-stamp_package(_PROBLEM / "repair", _PROBLEM / "draft", *_CONSTANTS)
+_INLINED = _PROBLEM / "tolerance.py", _PROBLEM / "terms" / "variables.py", _PROBLEM / "costing" / "largest.py"
+stamp_package(_PROBLEM / "costing", *_INLINED)
+stamp_package(_PROBLEM / "draft", *_INLINED)
+stamp_package(_PROBLEM / "repair", _PROBLEM / "draft", *_INLINED)

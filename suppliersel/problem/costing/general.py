@@ -7,6 +7,7 @@ import numpy as np
 
 from suppliersel.compiling import Kernel
 from suppliersel.problem.costing.contract import BadPoints, Details, Measured, Repair
+from suppliersel.problem.costing.largest import largest_mean
 from suppliersel.problem.costing.rounding import Rounding
 from suppliersel.problem.costing.sparse import SparsePlans
 from suppliersel.problem.model.model import Model
@@ -14,7 +15,7 @@ from suppliersel.problem.terms.variables import Step
 from suppliersel.problem.tolerance import tolerance
 from suppliersel.typing import Array
 
-_POSITIVE_PART, _ROUND_UP, _ANY = int(Step.POSITIVE_PART), int(Step.ROUND_UP), int(Step.ANY)
+_POSITIVE_PART, _IS_ABOVE_0, _ANY, _ROUND_UP, _OPERAND, _PRODUCT, _LARGEST_MEAN = map(int, Step)
 
 
 class GeneralCosting:
@@ -67,7 +68,8 @@ def _numbers_of(model: Model) -> tuple[tuple, ...]:
         (model.idle_stock, model.required_stock - model.stock_tolerance, model.required_stock, model.holding_cost),
         (backlog_cost, model.space, limit, model.storage_tolerance),
         (by_variable.indptr.astype(np.uint32), by_variable.indices.astype(np.uint32), by_variable.data),
-        (terms.constant, model.term_tolerance, terms.step_of_row, _ends(terms.limit_rows), _ends(terms.cost_rows)),
+        (terms.constant, model.term_tolerance, _ends(terms.limit_rows), _ends(terms.cost_rows)),
+        (terms.step_of_row, terms.operands),
     )
 
 
@@ -86,6 +88,7 @@ def _cost(
     of_store: tuple,
     of_variables: tuple,
     of_rows: tuple,
+    of_steps: tuple,
     details: tuple,
 ) -> tuple[Array, Array]:
     """The profit (n,), without the constant revenue, and the violation (n,) of sparse plans. Fills in `details`.
@@ -98,7 +101,7 @@ def _cost(
     idle_stock, short_below, required, holding_cost = of_stock
     backlog_cost, space, storage_limit, storage_tolerance = of_store
     entry_starts, entry_rows, entry_values = of_variables
-    constant, row_tolerance, steps, limits, costs = of_rows
+    (constant, row_tolerance, limits, costs), (steps, operands) = of_rows, of_steps
     stock, space_used, all_rows, discounts = details
     (items, periods), size = idle_stock.shape, np.uint64(len(margin))
     suppliers = len(good_share) // items
@@ -159,8 +162,12 @@ def _cost(
                 rows[row] = max(rows[row], 0.0)
             elif steps[row] == _ROUND_UP:
                 rows[row] = np.ceil(rows[row] - row_tolerance[row])
-            else:
+            elif steps[row] in (_IS_ABOVE_0, _ANY):
                 rows[row] = rows[row] > (0.5 if steps[row] == _ANY else row_tolerance[row])
+            elif steps[row] == _PRODUCT:
+                rows[row] *= rows[operands[row, 0]]
+            elif steps[row] == _LARGEST_MEAN:
+                rows[row] = largest_mean(rows[operands[row, 0] : operands[row, 1]], rows[row])
             add(first_step + row, rows[row])
         for row in range(limits[0], limits[1]):
             violation += rows[row] if rows[row] > row_tolerance[row] else 0.0

@@ -5,7 +5,6 @@ import numpy as np
 from suppliersel.problem.costing.evaluation import Batch
 from suppliersel.problem.model.model import Model
 from suppliersel.problem.terms.compiled import Role
-from suppliersel.problem.terms.variables import Step
 from suppliersel.typing import Array
 
 _TRACE = 0.005
@@ -26,7 +25,7 @@ def doubt_from_traces(model: Model, orders: Array) -> str | None:
     moved[v.is_ordered] -= is_trace.ravel()
     moved[v.open] -= (orders.any(axis=0) & ~(orders * ~is_trace).any(axis=0)).ravel()
     for _, _, rows, step, made in terms.of_role(Role.STEP):
-        is_leap = terms.matrix[rows] @ moved != 0 if step == Step.POSITIVE_PART else True
+        is_leap = (step and step.is_whole) or (terms.matrix[rows] + terms.reads[rows]) @ moved != 0
         moved[made] = (without - given)[rows] * is_leap
     is_worse = terms.matrix @ moved > model.term_tolerance
     broken = np.flatnonzero((is_worse & (without > model.term_tolerance))[terms.limit_rows])

@@ -44,7 +44,9 @@ def arrays_of(model: Model, upper: Array) -> DraftArrays:
     blocks = [csc_array(matrix[:, each]) for each in (*of_orders, v.open.start + cells % model.order_cost.size)]
     starts, links = _links(state.LINK, blocks, upper.ravel()[cells] > 0)
     by_held = hstack([held, csc_array((count, terms.step_rows.stop))], format="csc")
-    onward_starts, onward = _links(state.ONWARD, [csc_array(matrix[:, v.stock.start :]), by_held], True)
+    reads = csc_array(terms.reads[: terms.cost_rows.start, v.stock.start :])
+    reads.resize(by_held.shape)
+    onward_starts, onward = _links(state.ONWARD, [csc_array(matrix[:, v.stock.start :]), by_held, reads], True)
 
     def cost_of(variables: Any) -> Array:
         """What the terms charge for one unit of each of these variables."""
@@ -64,13 +66,14 @@ def arrays_of(model: Model, upper: Array) -> DraftArrays:
 
     of_stock = cost_of(v.stock) @ model.idle_stock.ravel()
     idle_cost = terms.constant[terms.cost_rows].sum() + of_stock - model.idle_profit
-    breaks = model.breaks
+    breaks, means = model.breaks, np.flatnonzero(terms.step_of_row == Step.LARGEST_MEAN)
+    first, last = (means[0], means[-1] + 1) if len(means) else (0, 0)
     return DraftArrays(
         units=np.zeros(upper.size),
         offers=_by_cell(offers, cells, upper.size),
         pairs=_records(state.PAIR, model.order_cost.size, cost=model.order_cost.ravel() + cost_of(v.open)),
         stocks=stocks,
-        totals=_records(state.TOTALS, 1, sharpness=1, idle_cost=idle_cost),
+        totals=_records(state.TOTALS, 1, sharpness=1, idle_cost=idle_cost, first_mean=first, last_mean=last),
         breaks=_records(
             state.BREAK,
             len(breaks.price),
@@ -105,14 +108,15 @@ def _records(dtype: np.dtype, shape: Any, /, **fields: Any) -> Records:
 def _links(kind: np.dtype, blocks: list[csc_array], is_used: Any) -> tuple[Any, Records]:
     """Where each column's links start, and the links, for the columns that `is_used` marks.
 
-    There is a link for each row and column where any of `blocks` has an entry. It holds the entry of every block.
+    There is a link for each row and column where any of `blocks` has an entry. It holds the entries of the first
+    blocks, as many as it has fields for.
     """
     entered = csc_array(sum(map(abs, blocks)) * (np.ones(blocks[0].shape[1]) * is_used))
     entered.eliminate_zeros()
     entries = entered.tocoo()
     values = [block[entries.row, entries.col] if entered.nnz else 0 for block in blocks]
     return entered.indptr, _records(
-        kind, entered.nnz, row=entries.row, **dict(zip(kind.names or (), values, strict=False))
+        kind, entered.nnz, row=entries.row, **dict(zip((kind.names or ())[:-1], values, strict=False))
     )
 
 
@@ -189,6 +193,7 @@ def _rows(model: Model, is_limited: Any, cost_of_steps: Array, starts: Any) -> R
     rows["kind"][steps] = np.where(is_priced_count, state.PRICED_COUNT, terms.step_of_row)
     rows["tolerance"][steps], rows["cost"][steps] = allowed[steps], cost_of_steps
     rows["first_link"][steps], rows["last_link"][steps] = starts[:-1], starts[1:]
+    rows["first_operand"][steps], rows["last_operand"][steps] = terms.operands.T
     return rows
 
 

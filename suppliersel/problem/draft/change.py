@@ -7,10 +7,11 @@ documents `set_order` (as `set`), `undo`, `keep`, `clear` and `load`.
 
 import numpy as np
 
+from suppliersel.problem.costing.largest import largest_mean
 from suppliersel.problem.draft.state import LIMIT, PRICED_COUNT, DraftArrays, Records, callable_kernel, inlined, kernel
 from suppliersel.problem.terms.variables import Step
 
-_POSITIVE_PART, _ROUND_UP, _ANY = int(Step.POSITIVE_PART), int(Step.ROUND_UP), int(Step.ANY)
+_POSITIVE_PART, _IS_ABOVE_0, _ANY, _ROUND_UP, _OPERAND, _PRODUCT, _LARGEST_MEAN = map(int, Step)
 _FEW_BREAKS = 8
 """Up to this many price breaks, a scan without branches is quicker than bisection."""
 _PENALTY_OFFSET = 0.02
@@ -41,14 +42,16 @@ def penalty_at(row: Records, value: float) -> float:
 
 
 @inlined
-def step_at(row: Records, value: float, sharpness: float) -> float:
+def step_at(draft: DraftArrays, row: Records, value: float) -> float:
     """The result of a step whose row has this value. A `PRICED_COUNT` is not rounded at all at a sharpness of 0."""
     if row.kind == PRICED_COUNT:
-        return value + sharpness * (np.ceil(value - row.tolerance) - value)
+        return value + draft.totals[0].sharpness * (np.ceil(value - row.tolerance) - value)
     if row.kind == _ROUND_UP:
         return np.ceil(value - row.tolerance)
     if row.kind == _POSITIVE_PART:
         return max(value, 0.0)
+    if row.kind >= _OPERAND:  # the row of a mean holds that mean: see `_renew_means`
+        return value * draft.rows[row.first_operand].made if row.kind == _PRODUCT else value
     return np.float64(value > (0.5 if row.kind == _ANY else row.tolerance))
 
 
@@ -63,8 +66,8 @@ def _add_to_row(draft: DraftArrays, number: int, amount: float) -> None:
             totals.penalty += penalty_at(row, row.value) - penalty_at(row, before)
             totals.broken += int(row.value > row.tolerance) - int(before > row.tolerance)
         else:
-            made = step_at(row, row.value, totals.sharpness)
-            change, row.made = made - row.made, made
+            made = step_at(draft, row, row.value)
+            change, row.made, row.is_stale = made - row.made, made, True
             totals.cost += row.cost * change
             for at in range(row.first_link, row.last_link if change else 0):
                 draft.pending[waiting].place = draft.onward[at].row
@@ -74,6 +77,17 @@ def _add_to_row(draft: DraftArrays, number: int, amount: float) -> None:
             return
         waiting -= 1
         number, amount = draft.pending[waiting].place, draft.pending[waiting].amount
+
+
+@kernel
+def _renew_means(draft: DraftArrays) -> None:
+    """Work out anew each mean whose operands have changed. One order can change them all, so this comes last."""
+    for number in range(draft.totals[0].first_mean, draft.totals[0].last_mean):
+        row = draft.rows[number]
+        if row.kind == _LARGEST_MEAN and row.is_stale:
+            mean = largest_mean(draft.rows.made[row.first_operand : row.last_operand], row.constant)
+            _add_to_row(draft, number, mean - row.value)
+            row.is_stale = False
 
 
 @inlined
@@ -116,6 +130,8 @@ def _put(draft: DraftArrays, cell: int, units: float) -> None:
         level, stock.level = stock.level, stock.level + more * offer.good
         _count_level(totals, stock, 1)
         _pass_on_level(draft, stock, level)
+    if totals.last_mean:
+        _renew_means(draft)
 
 
 @callable_kernel
@@ -160,6 +176,7 @@ def clear(draft: DraftArrays) -> None:
             stock.level = stock.idle
             _count_level(totals, stock, 1)
             _pass_on_level(draft, stock, 0.0)
+    _renew_means(draft)
 
 
 @callable_kernel

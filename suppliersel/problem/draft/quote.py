@@ -21,7 +21,7 @@ def _quote_row(draft: DraftArrays, row: Records, amount: float) -> tuple[float, 
     """
     if row.kind == LIMIT:
         return 0.0, penalty_at(row, row.value + amount) - penalty_at(row, row.value)
-    change, penalty = step_at(row, row.value + amount, draft.totals[0].sharpness) - row.made, 0.0
+    change, penalty = step_at(draft, row, row.value + amount) - row.made, 0.0
     for at in range(row.first_link, row.last_link):
         later = draft.rows[draft.onward[at].row]
         if later.kind == LIMIT:

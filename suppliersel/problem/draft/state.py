@@ -54,17 +54,20 @@ STOCK = _record(
 `weight` is the penalty for each unit short. `backlog_cost` includes the holding cost, to cancel what `carry` credits to
 negative stock. `cheapest` is the least among the item's cells up to this period. `cover` fills in `missing`.
 """
-ROW = _record("kind first_link last_link", "value made constant cost tolerance weight usual")
+ROW = _record(
+    "kind first_link last_link first_operand last_operand is_stale", "value made constant cost tolerance weight usual"
+)
 """A step or a limit.
 
 A step's auxiliary variable has the value `made`, and costs `cost` for each unit. A limit's penalty is `weight` for each
-unit of excess. `usual` is how far a usual order moves the row.
+unit of excess. `usual` is how far a usual order moves the row. A step `is_stale` once what it reads has changed.
 """
 ONWARD = _record("row", "by_value by_held")
 """The coefficients in one row of a stock level or a step's variable, and of the stock above 0, which takes space."""
 CHANGE = _record("place", "amount")
 """In `journal`, a cell and its earlier units. In `pending`, a row and what is still to be added to it."""
-TOTALS = _record("broken changes", "cost penalty sharpness idle_cost")
+TOTALS = _record("broken changes first_mean last_mean", "cost penalty sharpness idle_cost")
+"""All steps of the kind `LARGEST_MEAN` lie between the rows `first_mean` and `last_mean`."""
 
 LIMIT, PRICED_COUNT = -1, -2
 """Kinds of rows beside the `Step`s. The second is a count, such as of trucks, on which only a cost depends."""

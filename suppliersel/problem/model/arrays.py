@@ -173,6 +173,13 @@ class Arrays:
         return frozen(np.minimum(self.demand, np.maximum(-self.idle_stock, 0)))
 
     @cached_property
+    def _usual_order(self) -> Array:
+        """(I,) the scale of an item's orders: its whole demand, or else its largest minimum order or price break."""
+        sizes = np.maximum((self.demand + self.min_stock).sum(axis=1)[:, None] / self.good_share, self.least_order)
+        np.maximum.at(sizes.reshape(-1), self.breaks.offer, self.breaks.quantity)
+        return frozen(np.where(sizes.any(axis=1), sizes.max(axis=1), 1))
+
+    @cached_property
     def idle_stock(self) -> Array:
         """(I, T) the stock if nothing is bought; negative where that falls short."""
         return frozen(self.initial_stock[:, None] - (self.demand - self.receipts).cumsum(axis=1))
@@ -201,11 +208,11 @@ class Arrays:
         usual, sizes = np.ones(terms.matrix.shape[1]), np.zeros(len(terms.constant))
         usual[v.orders] = np.repeat(flow, self.order_cost.size)
         usual[v.spend], usual[v.stock] = usual[v.orders] * self.price.ravel(), np.repeat(flow, self.shape[2])
-        for _, _, rows, step, made in terms.blocks:
-            entries = terms.matrix[rows].tocoo()
-            np.maximum.at(sizes[rows], entries.row, np.abs(entries.data) * usual[entries.col])
-            if step in (Step.POSITIVE_PART, Step.ROUND_UP):
-                usual[made] = sizes[rows]
+        for block in terms.blocks:
+            entries = terms.addends(block)
+            np.maximum.at(sizes[block.rows], entries.row, np.abs(entries.data) * usual[entries.col])
+            if block.step not in (None, Step.IS_ABOVE_0, Step.ANY):
+                usual[block.made] = sizes[block.rows]
         return frozen(sizes + np.abs(terms.constant))
 
     @cached_property

@@ -10,10 +10,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from enum import Enum
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import coo_array, csr_array
 
 from suppliersel.problem.terms.variables import Step
 from suppliersel.typing import Array, Indices
@@ -102,6 +103,27 @@ class Terms:
     def step_of_row(self) -> Indices:
         """The `Step` of each of the `step_rows`."""
         return np.repeat(*np.array(self.steps, dtype=np.int64).reshape(-1, 2).T)
+
+    @cached_property
+    def operands(self) -> Indices:
+        """(step rows, 2) the first row that each step reads as an operand, and the row after its last; else 0 and 0."""
+        found = np.zeros((self.step_rows.stop, 2), dtype=np.int64)
+        for before, block in pairwise(self.of_role(Role.STEP)):
+            if before.step == Step.OPERAND:
+                edges = np.linspace(before.rows.start, before.rows.stop, len(found[block.rows]) + 1).round()
+                found[block.rows] = np.column_stack([edges[:-1], edges[1:]])
+        return found
+
+    @cached_property
+    def reads(self) -> csr_array:
+        """In the shape of `matrix`, a 1 where a step's row reads a variable as its operand."""
+        columns = np.flatnonzero(self.step_of_row == Step.OPERAND) + self.matrix.shape[1] - self.step_rows.stop
+        rows = np.repeat(np.arange(self.step_rows.stop), np.diff(self.operands).ravel())
+        return csr_array((np.ones(len(rows)), (rows, columns)), self.matrix.shape)
+
+    def addends(self, block: Block) -> coo_array:
+        """The coefficients of the amounts that make up each of a block's rows. A mean is made up of its operands."""
+        return (self.reads if block.step == Step.LARGEST_MEAN else self.matrix)[block.rows].tocoo()
 
     @cached_property
     def name_of_limit(self) -> list[str]:

@@ -10,6 +10,7 @@ import re
 import traceback
 from collections.abc import Callable, Container, Iterator, Mapping
 from functools import cached_property
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -17,11 +18,12 @@ import numpy as np
 
 from suppliersel.errors import InputError, suggest
 from suppliersel.problem.terms.compiled import Terms
+from suppliersel.problem.terms.reach import Signs
 from suppliersel.problem.terms.rows import Rows, Unsupported
 from suppliersel.problem.terms.symbolic import WHAT_WORKS, Condition, Symbolic
 from suppliersel.problem.terms.tape import Tape
 from suppliersel.problem.terms.trial import Trial
-from suppliersel.problem.terms.variables import MIXED, places
+from suppliersel.problem.terms.variables import MIXED, Step, places
 from suppliersel.typing import Indices
 
 _CURE = (
@@ -72,7 +74,7 @@ class Plan:
     def require(self, name: str, condition: Any) -> None:
         """A limit, written with <=, >= or ==, on every entry. `name` is that of its violations."""
         if not isinstance(condition, Condition):
-            raise Unsupported("require takes a name, and a quantity of the plan compared by <=, >= or ==")
+            raise Unsupported("require takes a name, and a quantity of the plan compared by <=, >= or ==, once")
         for excess in condition.excesses:
             self._stated.append((name, excess.rows))
             rows = Rows(excess.rows.matrix.copy(), excess.rows.constant)
@@ -89,6 +91,18 @@ class Plan:
         self._stated.append((name, rows))
         if rows.matrix.count_nonzero() or rows.constant.any():
             self._costs.append((self._checked(name), rows))
+
+    def mean_of_largest(self, amounts: Any, share: float, axis: int | None = None) -> Symbolic:
+        """The mean of the largest `share` of the amounts: their CVaR, if they are equally likely losses."""
+        if not isinstance(share, Real) or not 0 < float(share) <= 1:
+            raise Unsupported(f"the share of mean_of_largest is {share!r:.40}. Give a number above 0 and at most 1")
+        amounts = self.open[0, 0] * 0 + amounts
+        amounts = amounts.ravel() if axis is None else np.moveaxis(amounts, axis, -1)
+        if not amounts.size:
+            raise Unsupported("mean_of_largest got no amounts")
+        groups = amounts.size // amounts.shape[-1]
+        means = self._tape.largest_mean(_finite(amounts.rows), groups, float(share))
+        return Symbolic(self._tape, means, amounts.shape[:-1])
 
     def _checked(self, name: object) -> str:
         if not isinstance(name, str) or not re.fullmatch(r"[A-Za-z][A-Za-z0-9_ -]{0,59}", name):
@@ -173,6 +187,8 @@ def compile_terms(
         fields += given if len(plan._limits) + len(plan._costs) > before else []
         stated[name] = plan._stated
     compiled = plan._compiled(fields) if fields else None
+    if compiled:
+        _refuse_rewarded_means(compiled)
     del plan  # its arrays are as large as a trial's
 
     for trial in Trial.some(tape, numbers.demand, numbers.price):
@@ -183,6 +199,16 @@ def compile_terms(
             if difference:
                 raise NotAsInNumpy(f"the term {name} means something else on NumPy arrays: {difference}. {_CURE}")
     return compiled
+
+
+def _refuse_rewarded_means(terms: Terms) -> None:
+    """The mean of the largest amounts is convex, so its linear form holds only where a lower value is better."""
+    is_mean = terms.step_of_row == Step.LARGEST_MEAN
+    if is_mean.any() and Signs.of(terms).higher_helps[-len(is_mean) :][is_mean].any():
+        raise InputError(
+            f"the terms of {', '.join(terms.fields)}: mean_of_largest can be paid for or limited from above, but here "
+            "a larger one may be better. For the mean of the smallest, write -plan.mean_of_largest(-amounts, share)."
+        )
 
 
 @contextlib.contextmanager

@@ -15,13 +15,13 @@ from suppliersel.typing import Array, Mask
 
 
 def row_units(terms: Terms) -> Array:
-    """For each row, its smallest coefficient. The variable of a step max(x, 0) keeps the unit of its row x."""
+    """For each row, its smallest coefficient. A step such as max(x, 0) keeps the unit of its row x."""
     of_variables, found = np.ones(terms.matrix.shape[1]), np.full(len(terms.constant), np.inf)
-    for _, _, rows, step, made in terms.blocks:
-        entries = terms.matrix[rows].tocoo()
-        np.minimum.at(found[rows], entries.row, np.abs(entries.data) * of_variables[entries.col])
-        if step == Step.POSITIVE_PART:
-            of_variables[made] = found[rows]
+    for block in terms.blocks:
+        entries = terms.addends(block)
+        np.minimum.at(found[block.rows], entries.row, np.abs(entries.data) * of_variables[entries.col])
+        if block.step is not None and not block.step.is_whole:
+            of_variables[block.made] = found[block.rows]
     return np.where(np.isfinite(found), found, 1)
 
 
@@ -52,8 +52,8 @@ class Lattice(NamedTuple):
         steps, unit = terms.step_rows.stop, row_units(terms)
         grain, is_continuous = np.append(self.grain, np.ones(steps)), np.pad(self.is_continuous, (0, steps))
         found = Lattice(np.zeros(len(unit)), np.zeros(len(unit), dtype=bool))
-        for _, _, rows, step, made in terms.blocks:
-            entries = terms.matrix[rows].tocoo()
+        for block in terms.blocks:
+            (_, _, rows, step, made), entries = block, terms.addends(block)
             for scale in (np.ones_like(unit[rows]), unit[rows]):  # round numbers as they are written, or once divided
                 finest = decimal_step((terms.constant[rows] / scale)[:, None])
                 if step == Step.ROUND_UP:  # its edges, the whole numbers, must be on the lattice too
@@ -62,8 +62,9 @@ class Lattice(NamedTuple):
                 np.minimum.at(finest, entries.row, decimal_step(moves[:, None]) * (moves > ABSOLUTE))
                 found.grain[rows] = np.maximum(found.grain[rows], finest * scale)
             np.logical_or.at(found.is_continuous[rows], entries.row, is_continuous[entries.col])
-            if step == Step.POSITIVE_PART:
-                grain[made], is_continuous[made] = found.grain[rows], found.is_continuous[rows]
+            if step is not None and not step.is_whole:
+                grain[made] = 0 if step == Step.LARGEST_MEAN else found.grain[rows]
+                is_continuous[made] = found.is_continuous[rows]
         return found
 
     def can_use_tolerance(self, sizes: Array, tolerances: Array, unit: Array) -> Mask:

@@ -38,10 +38,14 @@ class Ranges(NamedTuple):
         """Fill in, in place, the range of each step's auxiliary variable, from those of the variables before it."""
         for _, _, rows, step, made in terms.of_role(Role.STEP):
             least, most = self.of_rows(terms.matrix[rows], terms.constant[rows])
-            if step == Step.POSITIVE_PART:
-                self.lower[made], self.upper[made] = np.maximum(least, 0), np.maximum(most, 0)
-            elif step == Step.ROUND_UP:
+            if step == Step.ROUND_UP:
                 self.lower[made], self.upper[made] = np.floor(least), np.ceil(most)
+            elif step == Step.PRODUCT:
+                self.lower[made], self.upper[made] = np.minimum(least, 0), np.maximum(most, 0)
+            elif step in (Step.POSITIVE_PART, Step.OPERAND, Step.LARGEST_MEAN):  # these are monotone
+                operands = terms.reads[rows].indices.reshape(len(least), -1)
+                self.lower[made] = step.of(least, self.lower[operands])
+                self.upper[made] = step.of(most, self.upper[operands])
             else:
                 self.upper[made] = most > 0
 
@@ -58,7 +62,7 @@ class Signs(NamedTuple):
 
         def pass_on(rows: slice, lower: Mask | bool, higher: Mask | bool) -> None:
             """Mark the variables of these rows, given for each row whether a `lower` or a `higher` value helps."""
-            entries = terms.matrix[rows].tocoo()
+            entries = (terms.matrix[rows] + terms.reads[rows]).tocoo()
             lower, higher = (np.broadcast_to(each, entries.shape[0])[entries.row] for each in (lower, higher))
             signs.lower_helps[entries.col[np.where(entries.data > 0, lower, higher)]] = True
             signs.higher_helps[entries.col[np.where(entries.data > 0, higher, lower)]] = True
@@ -101,6 +105,6 @@ def enough(terms: Terms, ranges: Ranges, signs: Signs, tolerance: Array) -> Arra
     consider(terms.matrix[terms.limit_rows], terms.constant[terms.limit_rows], True)
     for _, _, rows, step, made in terms.of_role(Role.STEP):
         matrix, constant, low, high = terms.matrix[rows], terms.constant[rows], *(each[made] for each in signs)
-        consider(matrix[low], constant[low], step != Step.ROUND_UP)
+        consider(matrix[low], constant[low], step in (Step.POSITIVE_PART, Step.IS_ABOVE_0, Step.ANY))
         consider(-matrix[high], (2 * CLEARLY * tolerance[rows] - constant)[high], step in (Step.IS_ABOVE_0, Step.ANY))
     return found

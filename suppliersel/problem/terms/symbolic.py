@@ -7,14 +7,14 @@ auxiliary variables on the `Tape`, so that the result is linear again.
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from functools import reduce
+from functools import cached_property, reduce
 from typing import Any, NoReturn
 
 import numpy as np
 from numpy.lib.array_utils import normalize_axis_index, normalize_axis_tuple
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
+from suppliersel.problem.terms.einsum import einsum
 from suppliersel.problem.terms.rows import Rows, Unsupported, refuse_too_large
 from suppliersel.problem.terms.tape import Tape
 from suppliersel.problem.terms.variables import Step
@@ -22,22 +22,9 @@ from suppliersel.typing import Array, Indices
 
 Axis = int | tuple[int, ...] | None
 WHAT_WORKS = "Use sums, slices, np.stack, products with data, x > 0, np.maximum, np.minimum, abs, np.ceil and np.floor"
+_JOINING = ("stack", "concatenate", "hstack", "vstack", "column_stack")
+_REARRANGING = ("moveaxis", "swapaxes", "expand_dims", "squeeze", "broadcast_to", "roll", "flip", "repeat", "tile")
 _NO_VALUE = "a quantity of the plan has no value yet, so `if`, `and`, max(), float() and np.array cannot use it"
-
-
-@dataclass(frozen=True, eq=False)
-class Condition:
-    """What <=, >= and == give: each of `excesses` must be at most 0."""
-
-    excesses: tuple["Symbolic", ...]
-
-    def _refuse(self, *args: object, **kwargs: object) -> NoReturn:
-        raise Unsupported(
-            "<=, >= and == make a limit, for plan.require alone, and one at a time. "
-            "For 0 or 1, use > or <: x >= y is 1 - (x < y)"
-        )
-
-    __bool__ = __array__ = __mul__ = __rmul__ = __add__ = __radd__ = __and__ = __or__ = sum = any = _refuse
 
 
 class Symbolic(NDArrayOperatorsMixin):
@@ -70,6 +57,17 @@ class Symbolic(NDArrayOperatorsMixin):
 
     def ravel(self) -> "Symbolic":
         return self.reshape(-1)
+
+    flatten = ravel
+
+    def copy(self) -> "Symbolic":
+        return self[...]
+
+    def astype(self, dtype: Any) -> "Symbolic":
+        kind = np.dtype(dtype).kind
+        if kind not in "bf" and not (kind in "iu" and self.tape.is_whole(self.rows)):
+            raise Unsupported(f"a term cannot cut a quantity to {np.dtype(dtype)}. Use np.floor or np.ceil")
+        return self.any(axis=()) if kind == "b" else self.copy()
 
     def transpose(self, *axes: Any) -> "Symbolic":
         return self._take(self._row_numbers.transpose(*axes))
@@ -113,13 +111,21 @@ class Symbolic(NDArrayOperatorsMixin):
         signs = self._step(Step.IS_ABOVE_0)._plus(negated._step(Step.IS_ABOVE_0))
         return signs.sum(axis, keepdims=keepdims)._step(Step.IS_ABOVE_0)
 
-    def max(self, axis: int | None = None) -> Any:
-        entries = self.ravel() if axis is None else self._take(np.moveaxis(self._row_numbers, axis, 0))
-        refuse_too_large(len(entries) * self.rows.matrix.nnz / 2, "For a limit on the largest, limit every entry")
-        return reduce(_maximum, entries)
+    def all(self, axis: Axis = None, *, keepdims: bool = False) -> "Symbolic":
+        """Whether no entry is 0."""
+        count = self.any(axis=()).sum(axis, keepdims=keepdims)
+        return count._minus(self._as_symbolic(self.size / max(count.size, 1) - 1))._step(Step.IS_ABOVE_0)
 
-    def min(self, axis: int | None = None) -> Any:
-        return -self._times(-1).max(axis)
+    def max(self, axis: Axis = None, *, keepdims: bool = False) -> Any:
+        axes = tuple(range(self.ndim)) if axis is None else normalize_axis_tuple(axis, self.ndim)
+        numbers = np.moveaxis(self._row_numbers, axes, range(len(axes)))
+        entries = self._take(numbers.reshape(-1, *numbers.shape[len(axes) :]))
+        refuse_too_large(len(entries) * self.rows.matrix.nnz / 2, "For a limit on the largest, limit every entry")
+        largest = reduce(_maximum, entries)
+        return np.expand_dims(largest, axes) if keepdims else largest
+
+    def min(self, axis: Axis = None, *, keepdims: bool = False) -> Any:
+        return -self._times(-1).max(axis, keepdims=keepdims)
 
     def clip(self, min: Any = None, max: Any = None) -> Any:
         raised = self if min is None else np.maximum(self, min)
@@ -135,15 +141,18 @@ class Symbolic(NDArrayOperatorsMixin):
 
     def __array_function__(self, function: Callable[..., Any], types: Any, args: Any, options: Any) -> Any:
         name = {"amax": "max", "amin": "min"}.get(function.__name__, function.__name__)
-        if name in ("stack", "concatenate"):
+        if name in _JOINING:
             return self._rearranged(lambda parts: function(parts, *args[1:], **options), args[0])
+        if name in _REARRANGING:
+            return self._take(function(self._row_numbers, *args[1:], **options))
         if name == "where" and len(args) == 3:
             if isinstance(args[0], Symbolic):
-                raise Unsupported("np.where chooses by data alone. For a fee above a quantity, write fee * (x > limit)")
+                return args[0].astype(bool) * self._as_symbolic(args[1])._minus(self._as_symbolic(args[2])) + args[2]
             return self._rearranged(lambda parts: np.where(args[0], *parts), args[1:])
-        if name == "diff" and len(args) == 1 and options.keys() <= {"axis"}:
-            before = (slice(None),) * normalize_axis_index(options.get("axis", -1), self.ndim)
-            return self[(*before, slice(1, None))] - self[(*before, slice(-1))]
+        if name == "diff":
+            return _diff(self._as_symbolic(args[0]), *args[1:], **options)
+        if name == "einsum" and isinstance(args[0], str) and options.keys() <= {"optimize"}:
+            return einsum(args[0], list(map(self._as_symbolic, args[1:])))
         if not callable(getattr(Symbolic, name, None)):
             raise Unsupported(f"a term cannot state np.{name}, or not on a plan. {WHAT_WORKS}")
         return getattr(self._as_symbolic(args[0]), name)(*args[1:], **options)
@@ -208,17 +217,52 @@ class Symbolic(NDArrayOperatorsMixin):
         return Symbolic(self.tape, Rows.stack([part.rows for part in parts]).take(numbers), numbers.shape)
 
 
+class Condition(Symbolic):
+    """What <=, >= and == give. As a limit, each of `excesses` must be at most 0. As a number, it is 1 if they are."""
+
+    def __init__(self, *excesses: Symbolic) -> None:
+        self.tape, self.shape, self.excesses = excesses[0].tape, excesses[0].shape, excesses
+
+    @cached_property
+    def rows(self) -> Rows:  # type: ignore[override]
+        """Made only when asked for, since a limit needs no binaries."""
+        found: Rows = (1 - sum(excess._step(Step.IS_ABOVE_0) for excess in self.excesses)).rows  # type: ignore
+        return found
+
+    def __bool__(self, *args: object, **kwargs: object) -> NoReturn:
+        raise Unsupported(f"{_NO_VALUE}. State comparisons one at a time, and not as a <= b <= c")
+
+
 def _data(x: Symbolic) -> Array:
     """The numbers of an array that must not depend on the plan, as a divisor or one factor of a product."""
     if x.rows.matrix.nnz:
         raise Unsupported(
-            "a product or ratio of two quantities of the plan is not linear. For a ratio, multiply out: a <= cap * b"
+            "a product or ratio of two quantities of the plan is not linear, unless one factor is 0 or 1, as x > 0 is. "
+            "For a ratio, multiply out: a <= cap * b"
         )
     return x.rows.constant.reshape(x.shape)
 
 
 def _product(a: Symbolic, b: Symbolic) -> Symbolic:
-    return a._times(_data(b)) if a.rows.matrix.nnz else b._times(_data(a))
+    """One factor must be data, or be made of comparisons alone."""
+    switches = [x for x in (a, b) if x.tape.has_only_binaries(x.rows)]
+    if not (a.rows.matrix.nnz and b.rows.matrix.nnz and switches):
+        return a._times(_data(b)) if a.rows.matrix.nnz else b._times(_data(a))
+    shape, other = np.broadcast_shapes(a.shape, b.shape), b if switches[0] is a else a
+    of_switch, of_other = switches[0]._broadcast_rows(shape), other._broadcast_rows(shape)
+    refuse_too_large(of_switch.lengths @ of_other.lengths.astype(float))
+    return Symbolic(a.tape, a.tape.product(of_switch, of_other), shape)
+
+
+def _diff(x: Any, n: int = 1, axis: int = -1, prepend: Any = None, append: Any = None) -> Any:
+    before = (slice(None),) * normalize_axis_index(axis, x.ndim)
+    if n and (prepend is not None or append is not None):
+        parts = [x._as_symbolic(each) for each in (prepend, x, append) if each is not None]
+        slab = (*x.shape[: len(before)], 1, *x.shape[len(before) + 1 :])
+        x = np.concatenate([each if each.ndim else np.broadcast_to(each, slab) for each in parts], axis)
+    for _ in range(n):
+        x = x[(*before, slice(1, None))] - x[(*before, slice(-1))]
+    return x
 
 
 def _matrix_product(a: Symbolic, b: Symbolic) -> Symbolic:
@@ -259,7 +303,12 @@ _UFUNCS: dict[np.ufunc, Callable[..., Any]] = {
     np.bitwise_or: lambda a, b: (a > 0) + (b > 0) > 0,
     np.greater: lambda a, b: (a - b)._step(Step.IS_ABOVE_0),
     np.less: lambda a, b: (b - a)._step(Step.IS_ABOVE_0),
-    np.less_equal: lambda a, b: Condition((a - b,)),
-    np.greater_equal: lambda a, b: Condition((b - a,)),
-    np.equal: lambda a, b: Condition((a - b, b - a)),
+    np.less_equal: lambda a, b: Condition(a - b),
+    np.greater_equal: lambda a, b: Condition(b - a),
+    np.equal: lambda a, b: Condition(a - b, b - a),
+    np.not_equal: lambda a, b: (a - b).astype(bool),
+    np.invert: lambda a: 1 - a.astype(bool),
+    np.logical_not: lambda a: 1 - a.astype(bool),
+    np.logical_and: lambda a, b: a.astype(bool) & b.astype(bool),
+    np.logical_or: lambda a, b: a.astype(bool) | b.astype(bool),
 }

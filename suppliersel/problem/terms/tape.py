@@ -9,7 +9,7 @@ from suppliersel.typing import Mask
 
 
 class Tape:
-    """The steps so far with their arguments, in order, and which variables are binary or may be negative."""
+    """The steps so far with their arguments, in order, and which variables are binary, whole or may be negative."""
 
     def __init__(self, shape: tuple[int, int, int], may_fall_short: Mask) -> None:
         """`may_fall_short` (I,) marks the items whose stock may be a backlog."""
@@ -17,6 +17,7 @@ class Tape:
         self.steps: list[tuple[Step, Rows]] = []
         self._is_binary = np.zeros(self.variables.size, dtype=bool)
         self._is_binary[self.variables.is_ordered] = self._is_binary[self.variables.open] = True
+        self._is_whole = self._is_binary.copy()
         self.may_be_negative = np.zeros(self.variables.size, dtype=bool)
         self.may_be_negative[self.variables.stock] = np.repeat(may_fall_short, shape[2])
 
@@ -39,14 +40,64 @@ class Tape:
             step, x = Step.ANY, binaries
         constant = np.where(x.any_entry(~np.isfinite(x.matrix.data)), np.nan, x.constant)
         varies = (x.lengths > 0) & np.isfinite(constant)
-        count, first = int(varies.sum()), self.width
-        self.steps.append((step, x.take(np.flatnonzero(varies))))
-        self._is_binary = np.append(self._is_binary, np.full(count, step in (Step.IS_ABOVE_0, Step.ANY)))
-        self.may_be_negative = np.append(self.may_be_negative, (self.below_0(x) & (step == Step.ROUND_UP))[varies])
-        matrix = csr_array(
-            (np.ones(count), first + np.arange(count), np.r_[0, varies.cumsum()]), (len(varies), self.width)
-        )
-        return Rows(matrix, np.where(varies, 0.0, step.of(constant)))
+        x = x.take(np.flatnonzero(varies))
+        made = self._record(step, x, step in (Step.IS_ABOVE_0, Step.ANY), self.below_0(x) & (step == Step.ROUND_UP))
+        return Rows(made.placed(varies).matrix, np.where(varies, 0.0, step.of(constant)))
+
+    def product(self, switches: Rows, x: Rows) -> Rows:
+        """The rows `switches * x`, where the first only add up binaries and a constant.
+
+        It is multiplied out, so that each step is a binary times a sum that is not negative, and so rises with both.
+        """
+        is_fine = ~x.any_entry(~np.isfinite(x.matrix.data)) & np.isfinite(x.constant)
+        varying = Rows(x.matrix, np.zeros(len(is_fine))).take(np.flatnonzero(is_fine)).placed(is_fine)
+        if self.may_be_negative[varying.matrix.indices].any():
+            parts = self.apply(Step.POSITIVE_PART, varying), self.apply(Step.POSITIVE_PART, -varying)
+        else:
+            parts = (
+                Rows(varying.matrix.maximum(0), varying.constant),
+                -Rows(varying.matrix.minimum(0), varying.constant),
+            )
+        row, binaries = switches.row_of_entry, Rows.of_variables(switches.matrix.indices)
+        gated = self._gated(binaries, parts[0].take(row)) - self._gated(binaries, parts[1].take(row))
+        found = gated.times(switches.matrix.data).summed(row, len(is_fine)) + varying.times(switches.constant)
+        return found + switches.times(np.where(is_fine, x.constant, np.nan))
+
+    def largest_mean(self, amounts: Rows, groups: int, share: float) -> Rows:
+        """For each of so many equal runs of rows, the mean of their largest `share`."""
+        may_be_negative = self.below_0(amounts)
+        self._record(Step.OPERAND, amounts, False, may_be_negative)
+        shares = Rows.of_numbers(np.full(groups, share))
+        return self._record(Step.LARGEST_MEAN, shares, False, may_be_negative.reshape(groups, -1).sum(axis=1) > 0)
+
+    def has_only_binaries(self, x: Rows) -> bool:
+        return bool(self._is_binary[x.matrix.indices].all())
+
+    def is_whole(self, x: Rows) -> bool:
+        """Whether every row is sure to be a whole number."""
+        return bool(self._is_whole[x.matrix.indices].all() and not (np.append(x.matrix.data, x.constant) % 1).any())
+
+    def _gated(self, binaries: Rows, x: Rows) -> Rows:
+        """Each binary times its row of x, which has positive coefficients and no constant."""
+        x.matrix.eliminate_zeros()
+        if not (varies := x.lengths > 0).any():
+            return x
+        binaries, x = (each.take(np.flatnonzero(varies)) for each in (binaries, x))
+        first = x.matrix.indptr[:-1]
+        is_binary = (x.lengths == 1) & self._is_binary[x.matrix.indices[first]]
+        factor = np.where(is_binary, x.matrix.data[first], 1)  # taken out, so that a product of binaries is binary
+        self._record(Step.OPERAND, binaries, False, False)
+        x.matrix.data[first[is_binary]] = 1
+        return self._record(Step.PRODUCT, x, is_binary, False).times(factor).placed(varies)
+
+    def _record(self, step: Step, x: Rows, is_binary: Mask | bool, may_be_negative: Mask | bool) -> Rows:
+        """Put a block of steps on the tape, and return its new variables."""
+        count, first = len(x.constant), self.width
+        self.steps.append((step, x))
+        self._is_binary = np.append(self._is_binary, np.broadcast_to(is_binary, count))
+        self._is_whole = np.append(self._is_whole, self._is_binary[first:] | step.is_whole)
+        self.may_be_negative = np.append(self.may_be_negative, np.broadcast_to(may_be_negative, count))
+        return Rows.of_variables(np.arange(first, self.width))
 
     def below_0(self, x: Rows) -> Mask:
         """The rows that may be negative, to judge by their signs alone."""

@@ -67,13 +67,15 @@ class Trial:
 
     def _take_steps(self, tape: Tape) -> None:
         """Work out the auxiliary variables in order, and note whether rounding error could flip any of them."""
-        first = tape.variables.size
+        first = before = tape.variables.size
         for step, rows in tape.steps:
             x, size = self._sums(rows)
-            if step != Step.POSITIVE_PART:
+            if step.is_whole:
                 # On an edge, such as a mean of 0.3 against 0.3, rounding decides. A sum of whole numbers has none.
                 addends = rows.matrix.data * self._values[rows.matrix.indices]
                 is_rounded = np.bincount(rows.row_of_entry, addends % 1, len(x)) + rows.constant % 1 > 0
                 distance = np.abs(x - x.round() * (step == Step.ROUND_UP))
                 self._is_on_an_edge |= bool((is_rounded & (distance < 1e-14 * size)).any())
-            self._values[first : (first := first + len(x))] = step.of(x)
+            operands = self._values[before:first].reshape(len(x), -1) if step > Step.OPERAND else None
+            before, first = first, first + len(x)
+            self._values[before:first] = step.of(x, operands)

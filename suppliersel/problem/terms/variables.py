@@ -22,12 +22,32 @@ class Step(IntEnum):
     """`IS_ABOVE_0` for a sum of binary variables, which needs no tolerance and no big-M."""
     ROUND_UP = 3
     """ceil(x). What is within the tolerance above a whole number is that number."""
+    OPERAND = 4
+    """x itself. The next block of steps reads these, the same number for each of its rows."""
+    PRODUCT = 5
+    """x times its one operand, which is binary. x is not negative."""
+    LARGEST_MEAN = 6
+    """The mean of the largest share x of its operands, which is their CVaR. x is a constant."""
 
-    def of(self, x: Array) -> Array:
-        """The function's value at x, without the tolerance. NaN stays NaN."""
+    @property
+    def is_whole(self) -> bool:
+        """Whether its values are whole numbers. The others are amounts, in the unit of what they are made from."""
+        return self in (Step.IS_ABOVE_0, Step.ANY, Step.ROUND_UP)
+
+    def of(self, x: Array, operands: Array | None = None) -> Array:
+        """The function's value at x (n,), without the tolerance. NaN stays NaN. `operands` are (n, any)."""
+        if operands is not None and self in (Step.PRODUCT, Step.LARGEST_MEAN):
+            return x * operands[:, 0] if self == Step.PRODUCT else largest_mean(operands, x)
         if self in (Step.POSITIVE_PART, Step.ROUND_UP):
             return np.ceil(x) if self == Step.ROUND_UP else np.maximum(x, 0)
-        return np.heaviside(x, 0)
+        return x if self == Step.OPERAND else np.heaviside(x, 0)
+
+
+def largest_mean(amounts: Array, share: Array | float) -> Array:
+    """The mean of the largest `share` of the amounts along the last axis. The share may end inside one of them."""
+    count = np.expand_dims(share, -1) * amounts.shape[-1]
+    weights = np.clip(count - np.arange(amounts.shape[-1]), 0, 1) / count
+    return (np.where(weights > 0, -np.sort(-amounts), 0) * weights).sum(axis=-1)
 
 
 class Variables(NamedTuple):

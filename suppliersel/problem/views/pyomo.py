@@ -167,6 +167,8 @@ def _add_columns(m: Any, milp: MatrixModel) -> list[Any]:
     """Add the MILP's columns, and return the Pyomo variable of each. Stock's lower bound is left to `no_shortage`."""
     columns: list[Any] = []
     for name, numbers in milp.columns.items():
+        if name == "tails" and not len(numbers):  # so that a term's limit can have this name
+            continue
         if (block := {"open": m.Y, "stock": m.stock}.get(name)) is None:
             m.add_component(name, block := pyo.Var(range(len(numbers))))
         columns += block.values()

@@ -59,8 +59,9 @@ def test_a_term_means_what_numpy_does(amount):
         (lambda plan, data: plan.pay("x", plan.orders.std()), "cannot state .std. Use sums"),
         (lambda plan, data: plan.pay("x", np.array([plan.orders.sum(), 1])), "np.array cannot use it.*np.stack"),
         (lambda plan, data: plan.pay("x", max(plan.orders.sum(), 3)), "no value yet"),
-        (lambda plan, data: plan.pay("x", np.where(plan.orders > 1, 5, 0)), "by data alone"),
-        (lambda plan, data: plan.pay("x", 3 * (plan.orders >= 1)), "use > or <"),
+        (lambda plan, data: plan.pay("x", np.ceil(plan.orders) * plan.spend), "unless one factor is 0 or 1"),
+        (lambda plan, data: plan.pay("x", plan.orders.astype(int)), "Use np.floor or np.ceil"),
+        (lambda plan, data: plan.pay("x", plan.mean_of_largest(plan.orders, 20)), "above 0 and at most 1"),
         (lambda plan, data: plan.require("x", plan.orders.sum() < 3), "compared by <="),
         (lambda plan, data: plan.require("x", 1 <= plan.orders.sum() <= 3), "one at a time"),
         (lambda plan, data: plan.pay("x", plan.orders / 0), "NaN or infinity"),
@@ -87,12 +88,6 @@ def test_anything_else_is_refused_with_its_line(define, words):
 def test_a_violation_names_its_place(limit, place):
     (found,) = suppliersel.evaluate(under(lambda plan, data: plan.require("mine", limit(plan))), PLAN).violations
     assert (found.constraint, found.item, found.supplier, found.period) == ("mine", *place)
-
-
-def test_where_more_may_always_help_a_hard_limit_is_asked_for():
-    data = {**instance().to_dict(), "change_cost": 1}
-    with pytest.raises(InputError, match=r"change_cost, ever more of item 1 .* Give it a capacity"):
-        suppliersel.solve(suppliersel.Instance.from_dict(data, plugins=[DATA / "terms.py"]))
 
 
 def test_a_field_needs_its_plugin_and_its_fellows():

@@ -33,7 +33,7 @@ def same_or_refused(expression):
     """Returns whether it is accepted. This calls the symbolic arrays alone, without the trial that compiling adds."""
     plan = Plan(tape := Tape(ORDERS.shape, np.zeros(2, bool)), ())
     try:
-        ours = expression(plan.orders)
+        ours = expression(plan.orders).copy()  # a comparison makes its steps only when it is used
         expected = np.asarray(expression(ORDERS), dtype=float)
     except (TypeError, ValueError, IndexError):
         with pytest.raises(InputError):
@@ -54,7 +54,22 @@ def under(define, **fields):
 
 @pytest.mark.parametrize(
     "function",
-    [np.dot, np.matmul, np.add, np.subtract, np.multiply, np.divide, np.maximum, np.minimum, np.greater, np.less],
+    [
+        np.dot,
+        np.matmul,
+        np.add,
+        np.subtract,
+        np.multiply,
+        np.divide,
+        np.maximum,
+        np.minimum,
+        np.greater,
+        np.less,
+        np.greater_equal,
+        np.equal,
+        np.not_equal,
+        np.logical_and,
+    ],
 )
 def test_two_operands_of_any_ranks(function):
     accepted = 0
@@ -65,7 +80,7 @@ def test_two_operands_of_any_ranks(function):
 
 
 @pytest.mark.parametrize(
-    "function", [np.sum, np.mean, np.cumsum, np.any, np.max, np.min, np.diff, np.stack, np.concatenate]
+    "function", [np.sum, np.mean, np.cumsum, np.any, np.all, np.max, np.min, np.diff, np.stack, np.concatenate]
 )
 def test_reductions_over_any_axes(function):
     def of(x, shape):
@@ -75,7 +90,7 @@ def test_reductions_over_any_axes(function):
     accepted = [
         same_or_refused(lambda x, shape=shape, axis=axis, more=more: function(of(x, shape), axis=axis, **more))
         for shape, axis in itertools.product([(), (3,), (2, 1), (2, 3, 2)], AXES)
-        for more in ([{}, {"keepdims": True}] if function in (np.sum, np.mean, np.any) else [{}])
+        for more in ([{}, {"keepdims": True}] if function in (np.sum, np.mean, np.any, np.all, np.max) else [{}])
     ]
     assert sum(accepted) >= 8
 
@@ -92,10 +107,33 @@ def test_reductions_over_any_axes(function):
         lambda x: abs(x - 4) + np.ceil(-x / 3) * np.floor(2.5) - np.floor(x - 4.5),
         lambda x: (x[0] > 2) & (x[1, 0] < 6) | (data((3,)) > 5),
         lambda x: np.ceil(x - 9).any(axis=0),
+        lambda x: (x - 4) * (x[0] > 3) + (x[1] > 0) * (x[:, :1] < 5) * (x.sum() >= 9) * data((3,)),
+        lambda x: (2 - (x[0] > 3) * 1 - 3 * (x[1] > 0)) * (x[0, 0] - x[1] + np.floor(x - 4)),
+        lambda x: np.where(x[0] >= 4, x[1], -x) + np.where(~(x > 0), 3, 0),
+        lambda x: (x > 2).astype(float) + (x - 4).astype(bool) + np.ceil(x).astype(int) + np.logical_not(x),
+        lambda x: np.diff(x, prepend=0) + np.diff(x, 2, prepend=x[..., :1], append=data((2, 2, 1))),
+        lambda x: np.diff(x > 0, axis=1, append=1),
+        lambda x: np.hstack([x[0], data((2, 1))]).flatten().copy() + np.vstack([x[0, 0], x[1]]).sum(),
+        lambda x: np.column_stack([x[0, 0], np.roll(np.flip(x[1, 1]), 1)]),
+        lambda x: np.swapaxes(np.tile(np.repeat(np.moveaxis(x, 0, 2), 2, axis=0), 2), 0, 1),
     ],
 )
 def test_the_other_functions(expression):
     assert same_or_refused(expression)
+
+
+@pytest.mark.parametrize(
+    ("subscripts", "shapes"),
+    [
+        *[(each, [(2, 2)]) for each in ("ij,ijt->", "ij,ijt->t", "ij,ijt", "ji,ijt->tj", "ii,ijt->jt", "ab,ijt->bt")],
+        *[(each, []) for each in ("ijt->tj", "iit->t", "...t->...", "jit", "i...")],
+        ("i,t,ijt->j", [(2,), (3,)]),
+        ("...,...t->...t", [(2, 1)]),
+        ("ij,ijt->i", [(2, 1)]),
+    ],
+)
+def test_einsum(subscripts, shapes):
+    assert same_or_refused(lambda x: np.einsum(subscripts, *map(data, shapes), x))
 
 
 def test_a_backlog_is_not_nothing():

@@ -64,7 +64,7 @@ class _Relaxation:
         self._gain = form.gain.copy()
         self._gain[form.columns["backlog"]] = 0  # `choose` charges for a backlog, through `_late`
         self._tiers = TierColumns.of(model, form)
-        self._auxiliary = np.r_[form.columns["steps"], form.columns["signs"]]  # the terms' auxiliary variables
+        self._auxiliary = np.concatenate([form.columns[name] for name in ("steps", "signs", "tails")])  # the terms'
         self._matrix, self._most = self._priced_rows(model)
         self._transposed = csr_array(self._matrix.T)
         self._set_scales(model)

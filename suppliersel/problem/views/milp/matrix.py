@@ -33,7 +33,8 @@ class MatrixModel:
     least: Array
     most: Array
     columns: dict[str, Indices]
-    """The indices of each block of columns: `units`, `is_ordered`, `open`, `stock`, `backlog`, `steps` and `signs`."""
+    """The indices of each block of columns: `units`, `is_ordered`, `open`, `stock`, `backlog`, and the terms' `steps`,
+    `signs` and `tails`."""
     rows: dict[str, Indices]
     """The indices of each block of rows, by a name such as `balance` or that of a term's limit."""
     switch: Indices
