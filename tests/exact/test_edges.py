@@ -136,9 +136,11 @@ def test_a_few_engines_count_in_a_sum_of_billions_of_screws():
 @pytest.fixture
 def short_box(monkeypatch):
     """The search bound errs: it ends at 25,000."""
-    for name in ("paper_bound", "general_bound"):
-        find = getattr(model_module, name)
-        monkeypatch.setattr(model_module, name, lambda *given, find=find: np.minimum(find(*given), 25_000))
+    paper, general = model_module.paper_bound, model_module.general_bound
+    monkeypatch.setattr(model_module, "paper_bound", lambda *given: np.minimum(paper(*given), 25_000))
+    monkeypatch.setattr(
+        model_module, "general_bound", lambda *given: (np.minimum(general(*given)[0], 25_000), general(*given)[1])
+    )
 
 
 @pytest.mark.usefixtures("short_box")

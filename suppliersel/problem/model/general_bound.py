@@ -9,31 +9,34 @@ and does all that it can for the terms.
 import numpy as np
 
 from suppliersel.problem.model.arrays import Arrays
-from suppliersel.problem.model.paper_bound import fitting_orders, refuse_unbounded
+from suppliersel.problem.model.paper_bound import fitting_orders
 from suppliersel.problem.terms.reach import Ranges, Signs, enough, most_allowed
 from suppliersel.problem.tolerance import ABSOLUTE, CLEARLY, at_most, rounding_error
 from suppliersel.typing import Array, Mask
 
 _ROUNDS = 6
+_FAR = 1000
+"""A limit of so many times the `_usual_order` stands for no limit, as a capacity of 1e9 does."""
 
 
-def general_bound(model: Arrays, largest: Array, floor: Array) -> Array:
-    """(I, J, T) bounds that some optimal plan respects. `floor` is the least stock.
+def general_bound(model: Arrays, largest: Array, floor: Array) -> tuple[Array, Mask]:
+    """(I, J, T) bounds that some optimal plan respects, and which of them are loose. `floor` is the least stock.
 
-    What one order can need depends on how large the others can be, so each round uses the bounds of the one before.
+    A bound is loose if a term leaves it to a limit that is far beyond any need, or to none. What one order can need
+    depends on how large the others can be, so each round uses the bounds of the one before.
     """
-    signs, pays = Signs.of(model.terms), _surplus_pays(model)
+    signs, pays = Signs.of(model.terms), surplus_pays(model)
     bound = model.allowed_below(np.minimum(largest, fitting_orders(model, floor, with_tolerance=True)))
     for _ in range(_ROUNDS):
-        before, bound = bound, _tightened(model, bound, floor, signs, pays)
-        if np.array_equal(bound, before):
+        allowed, useful = _tightened(model, bound, floor, signs, pays)
+        if np.array_equal(bound, bound := np.minimum(allowed, useful)):
             break
-    refuse_unbounded(model, bound, pays)
-    return bound
+    is_far = bound >= _FAR * np.maximum(model._usual_order, 100)[:, None, None]
+    return bound, is_far & (np.isinf(useful) | (bound < useful)) & bool(model.terms.fields)
 
 
-def _tightened(model: Arrays, bound: Array, floor: Array, signs: Signs, pays: Mask) -> Array:
-    """One round of bound propagation. Each array here can take hundreds of megabytes, so it is freed early."""
+def _tightened(model: Arrays, bound: Array, floor: Array, signs: Signs, pays: Mask) -> tuple[Array, Array]:
+    """One round: what is allowed, and what is useful. Arrays can take hundreds of megabytes, so they go early."""
     v, found = model.variables, ranges(model, bound, floor)
     most = most_allowed(model.terms, found, model.term_tolerance)
     allowed = np.minimum(most[v.orders].reshape(model.shape), _units_for(model, most[v.spend], np.inf))
@@ -41,7 +44,7 @@ def _tightened(model: Arrays, bound: Array, floor: Array, signs: Signs, pays: Ma
     sufficient = enough(model.terms, found, signs, model.term_tolerance)
     del found
     useful = _largest_useful(model, bound, floor, sufficient, signs)
-    return np.minimum(model.allowed_below(np.minimum(bound, allowed)), np.where(pays, np.inf, useful))
+    return model.allowed_below(np.minimum(bound, allowed)), np.where(pays, np.inf, useful)
 
 
 def ranges(model: Arrays, bound: Array, floor: Array) -> Ranges:
@@ -95,7 +98,7 @@ def _units_for(model: Arrays, spend: Array, if_free: float) -> Array:
     return np.divide(spend.reshape(price.shape), price, out=np.full(price.shape, float(if_free)), where=price > 0)
 
 
-def _surplus_pays(model: Arrays) -> Mask:
+def surplus_pays(model: Arrays) -> Mask:
     """(I, J, T) whether a unit that nobody demands can add to profit, with the terms' linear costs."""
     v, shape = model.variables, model.shape
     cost = model.terms.matrix[model.terms.cost_rows].sum(axis=0)

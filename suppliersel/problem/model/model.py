@@ -10,15 +10,15 @@ from suppliersel.problem.data.breaks import Breaks
 from suppliersel.problem.data.fields import PURCHASING, Effect
 from suppliersel.problem.data.instance import Instance
 from suppliersel.problem.model.arrays import Arrays, frozen
-from suppliersel.problem.model.general_bound import general_bound
-from suppliersel.problem.model.paper_bound import largest_orders, least_stock, paper_bound
+from suppliersel.problem.model.general_bound import general_bound, surplus_pays
+from suppliersel.problem.model.paper_bound import largest_orders, least_stock, paper_bound, refuse_unbounded
 from suppliersel.problem.model.structure import Structure
 from suppliersel.problem.model.transforms import loosened, netted
 from suppliersel.problem.model.units import Units, power_of_two
 from suppliersel.problem.terms.compiled import Terms
 from suppliersel.problem.terms.variables import Variables
 from suppliersel.problem.tolerance import CLEARLY
-from suppliersel.typing import Array
+from suppliersel.typing import Array, Mask
 
 _OF_THE_PAPER = (
     *("revenue", "price", "screening_cost", "good_share", "order_cost", "holding_cost", "capacity", "order_limit"),
@@ -92,9 +92,31 @@ class Model(Arrays):
 
         A plan above it can be feasible, only not better. Raises `InputError` if profit is unbounded.
         """
-        find = paper_bound if self.structure.has_paper_needs else general_bound
-        found = find(self, self.largest_order, self.least_stock)
+        if self.structure.has_paper_needs:
+            found = paper_bound(self, self.largest_order, self.least_stock)
+        else:
+            found, is_loose = general_bound(self, self.largest_order, self.least_stock)
+            if is_loose.any():
+                found = np.minimum(found, self._ceiling(found, is_loose))
+            if np.isinf(found).any():
+                refuse_unbounded(self, found, surplus_pays(self))
         return frozen(found if self._least_box is None else np.maximum(found, self._least_box))
+
+    def _ceiling(self, bound: Array, is_loose: Mask) -> Array:
+        """What the cost of a known plan leaves of the loose bounds. A loosened model has it from its original."""
+        from suppliersel.problem.views.milp.ceiling import ceiling_by_cost
+
+        original: Model | None = vars(self).get("_original")
+        if original is None:
+            return ceiling_by_cost(self, bound, is_loose)
+        is_lowered = is_loose & (original.search_bound < bound / 1.01)
+        return np.where(is_lowered, original.search_bound, bound)
+
+    def _within(self, box: Array) -> "Model":
+        """The model with `box` (I, J, T) as its capacity, and as its search bound."""
+        model = replace(self, capacity=frozen(np.minimum(self.capacity, box)))
+        vars(model)["search_bound"] = frozen(box)
+        return model
 
     def widened(self) -> "Model":
         """The same model with a much larger `search_bound`, in which to check a proof that rests on the usual one.
@@ -137,7 +159,9 @@ class Model(Arrays):
         Every plan that the evaluator accepts meets the limits of `loosened()`, up to rounding error. So a bound
         that is proved on it holds for all of them.
         """
-        return loosened(self, share, share)
+        loose = loosened(self, share, share)
+        vars(loose)["_original"] = self
+        return loose
 
     @property
     def only_shifts(self) -> bool:

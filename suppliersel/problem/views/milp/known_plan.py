@@ -1,0 +1,58 @@
+"""The profit of some feasible plan, for a model that has no search bound yet. It never depends on the clock."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from suppliersel.problem.costing.evaluation import Batch
+from suppliersel.problem.model.model import Model
+from suppliersel.problem.views.milp.builder import MilpBuilder
+from suppliersel.problem.views.milp.formulation import matrix_model
+from suppliersel.typing import Array, Mask
+
+_MOST_SOURCES = 8
+_TRIAL_BOXES = (2, 64, 4096)
+"""The boxes in which a solver looks for a plan, in multiples of each item's `_usual_order`."""
+_MOST_CELLS, _MOST_NODES = 20_000, 300
+
+
+def known_profit(model: Model, bound: Array, is_loose: Mask) -> float:
+    """That of a rule of thumb, or else of a brief MILP; minus infinity if neither finds a plan."""
+    if (profit := max(_profit(model, plan) for plan in _split_evenly(model))) > -np.inf:
+        return profit
+    for factor in _TRIAL_BOXES if np.count_nonzero(bound) <= _MOST_CELLS else ():
+        box = model.allowed_above(factor * model._usual_order[:, None, None] * np.ones(model.shape))
+        if (profit := _by_solver(model._within(np.where(is_loose, np.minimum(box, bound), bound)))) > -np.inf:
+            break
+    return profit
+
+
+def _split_evenly(model: Model) -> Iterator[Array]:
+    """Plans that buy each period's need from its k best offers in equal parts, for k = 1, 2 and so on."""
+    good, is_offered = model.good_share[:, :, None], model.largest_order > 0
+    rank = np.where(is_offered, -model.margin / good, np.inf).argsort(axis=1, kind="stable").argsort(axis=1)
+    for sources in range(1, min(model.shape[1], _MOST_SOURCES) + 1):
+        is_used = is_offered & (rank < sources)
+        parts = is_used / np.maximum(is_used.sum(axis=1, keepdims=True), 1)
+        yield model.allowed_above(parts * model.net_demand[:, None, :] / good)
+
+
+def _by_solver(model: Model) -> float:
+    form = matrix_model(model)
+    program, entries = MilpBuilder(money=model.units.money), form.matrix.tocoo()
+    program.add_columns(form.upper, form.gain, np.where(form.whole, 1, form.unit), form.whole, form.lower)
+    largest = abs(form.matrix * program.unit)[:, form.upper > 1].max(axis=1).toarray()
+    rows = program.add_rows(form.least, form.most, np.where(largest > 0, largest, 1))
+    program.add_entries(rows[entries.row], entries.col, entries.data)
+    highs = program.scaled().to_highs(mip_rel_gap=0.3, mip_max_nodes=_MOST_NODES, mip_feasibility_tolerance=1e-9)
+    highs.run()
+    if not highs.getSolution().value_valid:
+        return -np.inf
+    values = np.array(highs.getSolution().col_value) * program.unit
+    values = np.where(form.whole, values.round(), values * (values > 1e-8 * program.unit))
+    return _profit(model, (form.to_orders @ values).reshape(model.shape))
+
+
+def _profit(model: Model, plan: Array) -> float:
+    batch = Batch(model, plan[None])
+    return float(batch.profit[0]) if batch.feasible[0] else -np.inf
