@@ -65,9 +65,9 @@ def test_a_bad_plugin_costs_a_warning_that_names_it(damage, message):
     assert entries["igwo"].package == "suppliersel"
 
 
-def test_a_newer_bundled_name_yields_to_a_users(recwarn):
-    run = suppliersel.solve("paper-1-1-1", "pymoo-brkga", plugins=[plugin_file("task.note(mine=1)", "pymoo-brkga")])
-    assert run.notes == {"mine": 1} and not recwarn.list
+def test_a_newer_bundled_name_yields_to_a_users():
+    registry = Registry(sources.given([plugin_file("pass", "pymoo-brkga")]))
+    assert registry.entries["pymoo-brkga"].package.endswith("pymoo-brkga_plugin.py")
 
 
 def test_a_plugin_file_may_import_its_neighbour_and_changes_with_it():

@@ -8,7 +8,7 @@ import pytest
 
 import suppliersel
 from suppliersel import Field, InputError
-from support import DATA, cli, instance, rows
+from support import DATA, cli, rows
 
 BASE = {"rules": "classic", "demand": [[10, 20, 5], [4, 0, 9]], "price": [[1, 2], [3, 2]], "order_cost": 5}
 BASE |= {"holding_cost": 1, "capacity": 50, "items": ["a", "b"], "suppliers": ["x", "y"]}
