@@ -6,6 +6,7 @@ from pathlib import Path
 from tempfile import mkdtemp
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 from babel import Locale
@@ -80,7 +81,8 @@ def numbers(made):
         (offer("Price,Lead time (working days)", "5,22"), {"lead_time": 2}),
         (offer("Price,Lead time", "5,21 business days"), {"lead_time": 1}),
         (offer("Price,Lead time,Lead time unit", "5,5,weeks"), {"lead_time": 2}),
-        (offer("Price,Delivery Lead Time", "5,2"), {"lead_time": 1}),
+        *((offer(f"Price,{name}", "5,2"), {"lead_time": 1}) for name in ("Delivery Lead Time", "delay", "APLFZ")),
+        ({"demand": "SKU,Date,Qty|Knob,D 14.05.2027,100|Knob,W 23.2027,200|Knob,M 07.2027,300"}, {}),
         *(
             (offer("Price,leadtime", f'5,"{cell}"'), {"lead_time": 2})
             for cell in ("31 00:00:00", "30 days, 12:00:00", "P31D")
@@ -153,7 +155,7 @@ def test_applied(tables, fields):
         ),
         (offer("Price,Per,OPU,OUn", "600,10,CAR,PC") | needs("BUn", *["PC"] * 3), "'unit car'", "unit CAR,12 PC", {}),
         (offer("Rate per 100", 500), "'column Rate per 100'", "column Rate per 100,price", {}),
-        (offer("Price,Delay (days)", "5,2"), "unknown column", "column Delay (days),lead_time", {"lead_time": 1}),
+        (offer("Price,Wait (days)", "5,2"), "unknown column", "column Wait (days),lead_time", {"lead_time": 1}),
         (
             item("Safety stock (days)", 5),
             "as it stands",
@@ -195,6 +197,24 @@ def test_applied(tables, fields):
         (offer("Price,Date", "5,2026-03-01"), "when a quote was made", "column price.Date,valid from", {}),
         (offer("Price,Blocked", "5,", "4,X"), "'keep Blocked'", "keep Blocked,", {}),
         (offer("Price,Deletion indicator", "5,", "4,L"), "'keep Deletion ind", "keep Deletion indicator,", {}),
+        (needs("state", "sale", "cancel", "sale"), "'keep state'", "keep state,sale", {"demand": [[100, 0, 300]]}),
+        (needs("Rejection", "", "Too dear", ""), "'keep Rejection'", "keep Rejection,", {"demand": [[100, 0, 300]]}),
+        (offer("Price,Category", "5,Standard", "1,Subcontracting"), "'keep Category'", "keep Category,Standard", {}),
+        (offer("Price,From,Variant", "5,1,steel", "2,10,tin"), "'keep Variant'", "keep Variant,steel", {}),
+        (offer("Price,product_uom/id", "60,uom.product_uom_dozen"), "with unit", "column product_uom/id,unit", {}),
+        *(
+            (
+                {"initial_stock": f"SKU,Qty,{name}|Knob,8,{ours}|Knob,8,{other}"},
+                "'keep",
+                f"keep {name},{ours}",
+                {"initial_stock": 8},
+            )
+            for name, ours, other in [
+                ("SLoc", "RM", ""),
+                ("Place", "WH", "Partners/Customers"),
+                ("Special stock", "", "E"),
+            ]
+        ),
         (offer("Price,Active", "5,False"), "'keep Active'", "column Active,ignore", {}),
         (offer("Price,Blocked", "5,X"), "'keep Blocked'", "column Blocked,ignore", {}),
         (offer("Price,Note", "5,incl. VAT"), "'column Note'", "column Note,ignore", {}),
@@ -239,6 +259,7 @@ def test_refused_until_a_setting_decides(tables, message, setting, fields):
         ({"price": "Valid until 2026-12-31||" + USUAL["price"]}, "'Valid until' in the title"),
         (offer("Price,Valid to", "5,soon"), "'soon' has no place among the periods"),
         (offer("Price,Discount %", "5,0.1"), "ambiguous"),
+        ({"demand": "SKU,Date,Qty|Knob,2027-05-04,1|Knob,mid 2027,2"}, "'mid 2027' is no date"),
         (offer("Price per 100,Per", "5,100"), "says so too"),
         (offer("Price (1000 EUR)", 5), "changes the scale"),
         ({"suppliers": "Vendor,Truck cost (per unit)|A,5"}, "cannot be read in 'per unit'"),
@@ -255,6 +276,27 @@ def test_refused(tables, message):
 @pytest.mark.parametrize(("heading", "cell"), [("Active", "True"), ("Blocked", "No"), ("Inactive", "false")])
 def test_a_switch_by_which_every_row_counts_needs_no_setting(heading, cell):
     assert numbers(read(**offer(f"Price,{heading}", f"5,{cell}"))) == numbers(expected())
+
+
+def test_a_measure_in_a_number_format_counts_as_a_unit():
+    book = openpyxl.Workbook()
+    tables = {
+        "demand": [["item", "May"], ["Ore", 2]],
+        "price": [["item", "supplier", "price", "unit"], ["Ore", "A", 5, "kg"]],
+    }
+    tables["settings"] = [["setting", "value"], ["rules", "classic"], ["order_cost", 0], ["holding_cost", 0]]
+    for name, rows in tables.items():
+        book.create_sheet(name)
+        for row in rows:
+            book[name].append(row)
+    del book["Sheet"]
+    book["demand"]["B2"].number_format = '0.000 "t"'
+    book.save("ore.xlsx")
+    with pytest.raises(InputError, match="counted in t here, and in kg"):
+        load("ore.xlsx")
+    book["settings"].append(["unit t", "1000 kg"])
+    book.save("ore.xlsx")
+    assert suppliersel.solve("ore.xlsx").profit == pytest.approx(-10_000)
 
 
 def test_a_terms_field_keeps_a_name_that_the_reader_has_too():

@@ -1,6 +1,7 @@
 """What a column of the user's own holds, to judge by its cells. It is ignored only if it cannot bear on a number."""
 
 import re
+from collections import defaultdict
 from collections.abc import Mapping
 from datetime import date
 from typing import Any
@@ -33,14 +34,18 @@ _BASIS = re.compile(
     rf"\b(min|max|moq|minimum|maximum)\b\D{{0,9}}\d)|(?i:\b(in|prices?)) ({CURRENCY})(?!\w)"
 )
 """Matches a remark that qualifies a number: `per 100`, `in EUR`, `incl. VAT`, `min 500 pcs`."""
-_SWITCH = re.compile(r"delet|block|activ|aktiv|archiv|obsolet|disabl|losch|sperr|loekz")
+_SWITCH = re.compile(r"delet|block|activ|aktiv|archiv|obsolet|disabl|losch|sperr|loekz|rejection|absage|special_stock")
 """Matches the heading of a column that switches rows on or off."""
 _SAYS_ON = {True: r"x|y|yes|true|ja|active?|aktiv", False: r"n|no|false|nein"}
 """What such a column says of a row that counts, by whether its heading is like `Active` or like `Blocked`."""
 _VOID_STATES = re.compile(
-    r"cancell?ed|closed|blocked|inactive|obsolete|expired|deleted|discontinued|draft|rejected|archived|done|"
-    r"proposed|delivered|received|shipped|completed|return(ed)?|on_hold|gesperrt|storniert|erledigt"
+    r"cancel(l?ed)?|closed|blocked|inactive|obsolete|expired|deleted|discontinued|draft|rejected|archived|done|"
+    r"proposed|delivered|received|shipped|completed|return(ed)?|on_hold|gesperrt|storniert|erledigt|"
+    r"subcontracting|consignment|lohnbearbeitung|konsignation|(partners?(_locations)?|virtual(_locations)?)/.*|(.*/)?scrap"
 )
+"""Matches a state, a kind of supply or a place under which a row may not count."""
+_SUBDIVIDES = re.compile(r"variant|location|plant|werk|warehouse|lager|^sloc$|^lgort$")
+"""Matches the heading of a column that divides an item or the business further than the model does."""
 _CONTRASTS = re.compile(r"x|y|n|yes|no|true|false|ja|nein|net|gross|netto|brutto|incl|excl|exw|fca|fob|cif|dap|ddp")
 _RECORDED = re.compile(r"creat|chang|updat|modif|quot|offer|docum|order|enter|issu|last|since|as_of|angelegt|beleg")
 """Matches the heading of a date that says when a row was made, and not when it holds."""
@@ -70,6 +75,8 @@ def role_of(grid: Grid, at: int, heading: str, keys: Mapping[str, int], *, is_wi
     is_wording = all(_is_wording(cell) for cell in cells if text_of(cell)) and not all(map(is_dash, texts))
     if name not in REMARKS and (is_ours or not is_wording or any(word(text) in KINDS for text in texts[:99])):
         return UNKNOWN
+    if _SUBDIVIDES.search(name) and _parts_namesakes(grid, at, keys):
+        return "states"
     return _role_of_words(name, texts, has_gaps)
 
 
@@ -94,12 +101,25 @@ def _role_of_words(name: str, texts: list[str], has_gaps: bool) -> str:
         return "basis"
     if len(pure) == len(texts):
         return "basis" if any(a.time or b.time for a, b in pure) else "unit"
-    words, differ = list(map(word, short)), len(texts) + has_gaps > 1
+    if re.search(r"(^|_)uom(?![a-z])", name):
+        return "basis"
+    words, differ = list(map(word, texts)), len(texts) + has_gaps > 1
     if any(map(_VOID_STATES.fullmatch, words)) or (
         differ and (re.search("status|mrp", name) or any(map(_CONTRASTS.fullmatch, words)))
     ):
         return "states"
     return REMARK
+
+
+def _parts_namesakes(grid: Grid, at: int, keys: Mapping[str, int]) -> bool:
+    """Whether rows with the same names differ in column `at`, where they cannot simply be parts of one sum.
+
+    Two offers would pass for price breaks. A row that leaves the column empty may be the others' subtotal.
+    """
+    found = defaultdict(set)
+    for cell, *names in zip(*map(grid.column, (at, *keys.values())), strict=True):
+        found[tuple(names)].add(text_of(cell))
+    return any(len(cells) > 1 and ("suppliers" in keys or "" in cells) for cells in found.values())
 
 
 def _repeats_the_periods(grid: Grid, at: int, key: int) -> bool:

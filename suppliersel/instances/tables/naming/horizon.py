@@ -1,6 +1,7 @@
 """The periods of a plan, as the demand gives them, and the period into which a date falls."""
 
 import math
+import re
 from bisect import bisect_right
 from collections.abc import Sequence
 from datetime import date
@@ -48,6 +49,13 @@ def periods_of_list(names: list[str], place: str, reading: Reading) -> list[str]
         reading.day_first = bool(full_readings(names, True))  # the other tables are written as this one is
     if dated and length:
         return _every_period(dated, names, length, place, reading)
+    if length and any(moments := readings(names, reading.day_first)[0]):
+        for name in [
+            each for each, moment in zip(names, moments, strict=True) if not moment and re.search(r"20\d\d", each)
+        ][:3]:
+            reading.refuse(
+                place, f"'{name[:40]}' is no date, and other periods are. Write it as 2026-05-31 or 2026-05."
+            )
     if len(dated) == 1 and not any(":" in name for name in names):  # one name for two spellings of a date
         names = list(dict(zip(reversed(dated[0]), reversed(names), strict=True)).values())[::-1]
     ordered = in_list_order(names, reading.day_first)

@@ -194,6 +194,9 @@ def _one_of_each(
             cure = f"Keep one, or add the setting 'column {heading}' with {IGNORE}."
             reading.refuse(where, f"duplicate column '{heading}'. {cure}")
         else:
-            cure = f"Rename it, or add the setting 'column {heading}' with the heading that it stands for, or {IGNORE}."
+            scope = f"{expected.name}." if meaning_of(heading, ["quantity"]) else ""  # other tables have one too
+            cure = f"Rename it, or add the setting 'column {scope}{heading}' with what it stands for, or {IGNORE}."
+            if renamed := reading.renaming(expected.name, heading):
+                cure = f"A setting calls it {renamed}, which this table cannot hold. Move it to a table that can."
             reading.refuse(where, f"unknown column '{heading}'. {cure} {expected.advise(word(heading))}")
     return dict(sorted(named.items(), key=lambda each: each[1]))

@@ -12,24 +12,8 @@ from suppliersel.instances.tables.spelling.words import WEEKS, folded
 
 _LANGUAGES = "de es fr it pt nl sv da nb fi pl cs sk hu ro tr ru uk el id"
 _QUARTERS = ("q", "qtr", "quarter", "t")
-_FILLERS = (
-    "de",
-    "of",
-    "m",
-    "st",
-    "nd",
-    "rd",
-    "th",
-    "r",
-    "\u0433",
-    "\u0440",
-    "\u5e74",
-    "\u6708",
-    "\u65e5",
-    "\ub144",
-    "\uc6d4",
-    "\uc77c",
-)
+_FILLERS = {"de", "of", "st", "nd", "rd", "th", *"dmr\u0433\u0440\u5e74\u6708\u65e5\ub144\uc6d4\uc77c"}
+"""Words within a date that say nothing more, such as the letters for day, month and year in several scripts."""
 _TIME = re.compile(r"[ t]\d\d?:\d\d.*")
 
 

@@ -11,6 +11,7 @@ from typing import Any
 from suppliersel.instances.tables.sheet import Sheet, Shown, UnsavedFormula
 from suppliersel.instances.tables.spelling.currency import CURRENCY, currencies_in
 from suppliersel.instances.tables.spelling.lengths import time_unit
+from suppliersel.instances.tables.spelling.units import is_measure
 
 SCALE = (
     r"(?i:\b(?:per|pro|je|por|par) 1[,.' ]?00+\b|/ ?100+\b|\bthousands?\b|\bmillions?\b|\btsd\b|\bin 1[,.]?000"
@@ -39,9 +40,9 @@ def looks_like_a_number(cell: Any) -> bool:
 
 
 def unit_shown_by(number_format: str) -> str | None:
-    """The %, currency, scale or unit of time that a spreadsheet's number format shows."""
+    """The %, currency, scale, measure or unit of time that a spreadsheet's number format shows."""
     for text in re.findall(r'"(.*?)"', number_format):
-        if re.search(SCALE, text) or time_unit(text):
+        if re.search(SCALE, text) or time_unit(text) or is_measure(text):
             return str(text).strip()
     if named := re.search(r"\[\$([^-\]]+)", number_format):
         return named[1].strip()
@@ -76,6 +77,8 @@ class Numbers:
         if isinstance(cell, Shown):
             if re.search(SCALE, cell.unit) or time_unit(cell.unit):
                 raise Unreadable(f"its format shows '{cell.unit}', which is not applied. Convert it to a plain number.")
+            if is_measure(cell.unit):  # it counts as a unit beside the number: see `ColumnReader`
+                return self.read(cell.value)
             if cell.unit != "%":
                 self._note_currency(cell.unit, counts)
             elif cell.value and counts != "share":

@@ -51,6 +51,10 @@ def units_in(note: str, own: Mapping[str, Unit]) -> tuple[Unit, Unit]:
     return _unit_in(re.sub(r"\b20\d\d\b", "", above), own), _unit_in("".join(below), own)
 
 
+def is_measure(text: str) -> bool:
+    return folded(text).rstrip(".").removesuffix("s") in _MEASURES
+
+
 def measure_in(cell: str, own: Mapping[str, Unit]) -> Unit:
     """The count and measure in a cell of a column of units, where any word is taken for a measure."""
     unit = _unit_in(cell, own)

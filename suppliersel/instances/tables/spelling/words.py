@@ -28,7 +28,15 @@ _USUAL_AXES = by_word(
     periods=f"date day month quarter bucket periode periodo datum monat fecha mes mois mese {' '.join(WEEKS[3:])} week "
     "due due_date delivery_date need_date requirement_date required_date bedarfsdatum lieferdatum",
 )
-_IN_DAYS = ("planned_delivery_time", "planned_deliv_time", "planlieferzeit", "delivery_lead_time")
+_IN_DAYS = (
+    "planned_delivery_time",
+    "planned_deliv_time",
+    "planlieferzeit",
+    "aplfz",
+    "plifz",
+    "delivery_lead_time",
+    "delay",
+)
 """The headings of SAP and Odoo for a lead time. They imply days."""
 _USUAL = by_word(
     quantity="qty quantities menge cantidad quantite quantita quantidade required_qty required_quantity order_qty",

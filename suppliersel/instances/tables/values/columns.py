@@ -9,10 +9,10 @@ import numpy as np
 from suppliersel.instances.tables.finding.grid import Grid
 from suppliersel.instances.tables.naming.layout import Column, Layout
 from suppliersel.instances.tables.reading import Reading
-from suppliersel.instances.tables.sheet import text_of
+from suppliersel.instances.tables.sheet import Shown, text_of
 from suppliersel.instances.tables.spelling.currency import can_be_one, currencies_in
 from suppliersel.instances.tables.spelling.numbers import Numbers, Unreadable, looks_like_a_number
-from suppliersel.instances.tables.spelling.units import ANY_UNIT, CONTAINERS, Unit, measure_in, units_in
+from suppliersel.instances.tables.spelling.units import ANY_UNIT, CONTAINERS, Unit, is_measure, measure_in, units_in
 from suppliersel.instances.tables.spelling.words import with_note, word
 from suppliersel.instances.tables.values.cells import CellReader, Heading, power_of_units
 from suppliersel.problem.data.fields import Declaration
@@ -65,6 +65,12 @@ class ColumnReader:
             self._count_as((cells.counts, cells.counts), cells.own, defines=False)
         self._check_heading_measure(cells.of_items)
         is_stated = cells.of_items.count != 1 or cells.of_items.measure not in ("", ANY_UNIT)
+        if power_of_units(field) > 0 and "items" in layout.keys and any(shown := self._measures_shown(column)):
+            return (
+                values
+                * self._counts([each or Unit() for each in shown], defines=True)
+                * np.where(list(map(bool, shown)), 1, self.in_item_units(np.ones(len(values)), 1))
+            )
         if name == "price" and layout.named.keys() & {"price_unit", "price_measure"}:
             return values / self._price_bases(is_stated_twice=cells.of_items.count != 1)
         return values if is_stated else self.in_item_units(values, power_of_units(field))
@@ -76,6 +82,11 @@ class ColumnReader:
         if power > 0 and self.table.startswith("price") and ((self._row_counts != 1) & (values > 0)).any():
             self._refuse_bare_counts()
         return values * self._row_counts if power > 0 else values / self._row_counts
+
+    def _measures_shown(self, column: Column) -> list[Unit | None]:
+        """For each cell, the measure that its number format shows, such as `t`."""
+        units = (cell.unit if isinstance(cell, Shown) else "" for cell in self._grid.column(column.at))
+        return [measure_in(unit, self._reading.units) if unit and is_measure(unit) else None for unit in units]
 
     def _heading(self, name: str, column: Column) -> Heading:
         """The note that applies to a column: its own, the table's, or for `_MONEY_OR_UNITS` the table's currency."""

@@ -82,8 +82,9 @@ class EntryReader:
             if place == 0 and place in columns and layout.overdue:
                 numbers = np.nansum([numbers, columns[place][1]], axis=0)
             elif place in columns and place >= 0:
-                where = self._grid.where(self._grid.header_row, at)
-                self._reading.refuse(where, f"duplicate column '{self._grid.header[at]}'. Keep one.")
+                where, header = self._grid.where(self._grid.header_row, at), self._grid.header
+                twin = f"the same {layout.across[:-1]} as '{header[columns[place][0]]}'"
+                self._reading.refuse(where, f"duplicate column '{header[at]}', for {twin}. Keep one.")
             columns[place] = at, numbers
         for place, (at, numbers) in columns.items():
             for rows, index in self._layers(axes, self.usable, {layout.across: place}) if place >= 0 else ():
