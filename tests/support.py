@@ -35,6 +35,10 @@ BROWSER = shutil.which("chromium") or shutil.which("chromium-browser") or shutil
 needs_published = pytest.mark.skipif(not PUBLISHED.is_dir(), reason="other people's instances are not in the clone")
 
 
+def quantity_case(name):
+    return suppliersel.load(CASES / "quantities" / f"{name}.json", plugins=[CASES / "quantities" / "terms.py"])
+
+
 def some_long(cases, quick):
     """Parameters of which only those at the places in `quick` run in `make test`."""
     rows = [case if isinstance(case, tuple) else (case,) for case in cases]

@@ -57,7 +57,7 @@ def best_profit(name: str) -> float | None:
     return (suppliersel.best_known(name) or suppliersel.solve(name)).profit
 
 
-def microseconds(name: str, settings: str) -> float:
+def microseconds(name: str | suppliersel.Instance, settings: str) -> float:
     times = []
 
     def batches(task: suppliersel.Task) -> None:

@@ -33,6 +33,25 @@ class Pairs:
         return self._decoder(points)
 
 
+class Lots:
+    """The keys of `pairs`, and keys that steer how a need is split and how much is bought ahead."""
+
+    source = "docs/encodings.md"
+
+    def __init__(self, model: suppliersel.Model, share: Annotated[float, Field(gt=0, lt=1)] | None = None) -> None:
+        """`share` is as for `pairs`."""
+        from suppliersel_pairs.lots import LotDecoder
+        from suppliersel_pairs.share import fitting_share
+
+        self.repair = model.structure.can_be_netted  # for whole units alone, as under `pairs`
+        self.notes = {"share": share or fitting_share(model)}
+        self._decoder = LotDecoder(model, _WIDTH, self.notes["share"])
+        self.lower, self.upper = np.zeros(self._decoder.size), np.full(self._decoder.size, _WIDTH)
+
+    def decode_sparse(self, points: "Array") -> "tuple[Array, Indices, Indices]":
+        return self._decoder(points)
+
+
 @suppliersel.hookimpl
 def suppliersel_encodings() -> dict[str, type]:
-    return {"pairs": Pairs}
+    return {"pairs": Pairs, "lots": Lots}

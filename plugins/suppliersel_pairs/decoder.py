@@ -5,6 +5,8 @@ feasibility needs them (`opening.py`), meets each demand greedily from the best 
 pays (`quantities.py`). A model that cannot be netted into the paper's model goes to `drafting.py` instead.
 """
 
+from typing import Any
+
 import numpy as np
 from numba import njit
 
@@ -13,7 +15,7 @@ from suppliersel.typing import Array, Indices
 from suppliersel_pairs.drafting import DraftDecoder
 from suppliersel_pairs.offers import Needs, SupplierMajorOffers, Work
 from suppliersel_pairs.opening import open_pairs
-from suppliersel_pairs.quantities import add_surplus, meet_demand
+from suppliersel_pairs.quantities import add_surplus, buy_ahead, meet_demand
 from suppliersel_pairs.share import favour
 from suppliersel_pairs.unlimited import list_best_offers
 
@@ -25,29 +27,41 @@ class Decoder:
         """Keys lie between 0 and `width`. The top `share` of that range, times the pair's `favour`, opens a pair."""
         self._needs = Needs.of(model)
         self._offers, self._work = SupplierMajorOffers.of(model, self._needs.space), Work.of(model)
-        self._drafting = None if model.structure.can_be_netted else DraftDecoder(model)
-        self._threshold, self._stretch = width * (1 - share), 1 / favour(self._offers.by_merit, share)
-        self._shift = width * (1 - self._stretch)
+        self._drafting = None if model.structure.can_be_netted else self._draft_decoder(model)
+        self._width, self._threshold = width, width * (1 - share)
+        self._stretch = 1 / favour(self._offers.by_merit, share)
 
     def __call__(self, keys: Array) -> tuple[Array, Indices, Indices]:
         """The plans of `keys` (n, pairs), as units, cells and starts.
 
         Plan k orders `units[a:b]` in `cells[a:b]`, where `a, b = starts[k : k + 2]`.
         """
-        if self._shift.any():  # rescale each key by its pair's favour, so that one threshold serves all pairs
-            keys = keys * self._stretch + self._shift
-        if self._drafting:
-            return self._drafting(keys, self._threshold)
+        return self._decode(keys, np.empty((len(keys), 0)))
+
+    def _draft_decoder(self, model: suppliersel.Model) -> Any:
+        return DraftDecoder(model)
+
+    def _decode(self, keys: Array, levels: Array) -> tuple[Array, Indices, Indices]:
+        """`levels` are those of the steering keys, which only `lots` has."""
+        if (self._stretch != 1).any():  # rescale each key by its pair's favour, so that one threshold serves all pairs
+            keys = keys * self._stretch + self._width * (1 - self._stretch)
         # Numba checks the types of ordinary tuples much faster than those of named ones.
-        plans: tuple[Array, Indices, Indices] = _decode(
-            keys, self._threshold, *map(tuple, (self._offers, self._needs, self._work))
+        plans: tuple[Array, Indices, Indices] = (
+            self._drafting(keys - self._threshold, levels)
+            if self._drafting
+            else _decode(
+                np.ascontiguousarray(keys),
+                self._threshold,
+                levels,
+                *map(tuple, (self._offers, self._needs, self._work)),
+            )
         )
         return plans
 
 
 @njit(cache=True, error_model="numpy")
 def _decode(
-    keys: Array, threshold: float, offers_tuple: tuple, needs_tuple: tuple, work_tuple: tuple
+    keys: Array, threshold: float, levels: Array, offers_tuple: tuple, needs_tuple: tuple, work_tuple: tuple
 ) -> tuple[Array, Indices, Indices]:
     offers, needs, work = SupplierMajorOffers(*offers_tuple), Needs(*needs_tuple), Work(*work_tuple)
     (periods, items), starts = needs.demand.shape, np.zeros(len(keys) + 1, dtype=np.int64)
@@ -55,6 +69,7 @@ def _decode(
     for n in range(len(keys)):
         total = open_pairs(keys[n], threshold, 0.0, offers, needs, work)
         if not offers.is_unlimited:
+            buy_ahead(levels[n], offers, needs, work)
             if not meet_demand(total, offers, needs, work) and offers.integer:  # again, with room for rounding up
                 total = open_pairs(keys[n], threshold, needs.space.sum(), offers, needs, work)
                 meet_demand(total, offers, needs, work)

@@ -12,7 +12,11 @@ import suppliersel
 from suppliersel import Draft
 from suppliersel.typing import Array, Indices
 
-_REACH = 3
+# Counting references to two dozen arrays would cost more than the work, and these kernels allocate nothing.
+OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True, "no_cpython_wrapper": True}
+kernel = njit(**OPTIONS)
+
+REACH = 3
 """A lot may cover so many periods beyond the one that needs it."""
 
 
@@ -22,44 +26,60 @@ class DraftDecoder:
     def __init__(self, model: suppliersel.Model) -> None:
         self._draft = draft = Draft.of(model)
         draft.totals["sharpness"] = 0  # else the first order of a pair would be charged a whole truck
-        worth = -draft.offers["cheapest"] * draft.offers["good"]
-        space = np.maximum(model.space[draft.offers["item"]], 1e-9 * model.space.max(initial=1e-200))
-        paying = np.flatnonzero(worth > 0)
-        self._paying = paying[np.argsort(-worth[paying] / space[paying], kind="stable")]
+        self._paying = paying_cells(model, draft)
 
-    def __call__(self, keys: Array, threshold: float) -> tuple[Array, Indices, Indices]:
-        plans: tuple[Array, Indices, Indices] = _decode(self._draft, keys - threshold, self._paying)
+    def __call__(self, keys: Array, _levels: Array) -> tuple[Array, Indices, Indices]:
+        plans: tuple[Array, Indices, Indices] = _decode(self._draft, keys, self._paying)
         return plans
+
+
+def paying_cells(model: suppliersel.Model, draft: Draft) -> Indices:
+    """The cells whose surplus may pay, the most for its space first."""
+    worth = -draft.offers["cheapest"] * draft.offers["good"]
+    space = np.maximum(model.space[draft.offers["item"]], 1e-9 * model.space.max(initial=1e-200))
+    paying = np.flatnonzero(worth > 0)
+    return paying[np.argsort(-worth[paying] / space[paying], kind="stable")]
 
 
 @njit(cache=True, error_model="numpy")
 def _decode(draft: Draft, keys: Array, paying: Indices) -> tuple[Array, Indices, Indices]:
-    """A key of 0 or more opens its pair. `paying` has the cells whose surplus may pay, the most for its space first."""
-    pairs, orders, end = draft.pairs, draft.units, 0
+    """A key of 0 or more opens its pair."""
+    pairs, starts = draft.pairs, np.zeros(len(keys) + 1, np.int64)
     units, cells = np.empty(len(keys) * draft.stocks.size), np.empty(len(keys) * draft.stocks.size, np.int64)
-    starts = np.zeros(len(keys) + 1, np.int64)
     for n in range(len(keys)):
         for pair in range(len(pairs)):
             pairs[pair].key = keys[n, pair] if keys[n, pair] < 0 else 1.0
         draft.clear()
-        draft.mend(_REACH)
-        for cell in paying:
-            if pairs[draft.offers[cell].pair].key > 0:
-                most = draft.round_down(cell, draft.limits(cell)[2])
-                cost, penalty = draft.quote(cell, most)
-                if most > orders[cell] and cost < 0 and penalty <= 0:
-                    draft.set(cell, most)
+        draft.mend(REACH)
+        add_surplus(draft, paying)
         if draft.totals[0].broken:  # repair without regard to the keys: any pair may open, at its order cost
             for pair in range(len(pairs)):
                 pairs[pair].key = 0.0
             draft.mend(0)
+        units, cells, starts[n + 1] = list_orders(draft, units, cells, starts[n])
+    return units[: starts[-1]], cells[: starts[-1]], starts
 
-        if end + len(orders) > len(units):
-            more = len(units) + len(orders)
-            units, cells = np.concatenate((units, np.empty(more))), np.concatenate((cells, np.empty(more, np.int64)))
-        for pair in range(len(pairs)):
-            for cell in range(pair, len(orders) if pairs[pair].orders else 0, len(pairs)):
-                units[end], cells[end] = orders[cell], cell
-                end += orders[cell] > 0
-        starts[n + 1] = end
-    return units[:end], cells[:end], starts
+
+@kernel
+def add_surplus(draft: Draft, paying: Indices) -> None:
+    """Raise each of the `paying` orders in an open pair as far as the limits allow, if that pays."""
+    for cell in paying:
+        if draft.pairs[draft.offers[cell].pair].key > 0:
+            most = draft.round_down(cell, draft.limits(cell)[2])
+            cost, penalty = draft.quote(cell, most)
+            if most > draft.units[cell] and cost < 0 and penalty <= 0:
+                draft.set(cell, most)
+
+
+@njit(error_model="numpy", no_cfunc_wrapper=True, no_cpython_wrapper=True)
+def list_orders(draft: Draft, units: Array, cells: Indices, end: int) -> tuple[Array, Indices, int]:
+    """Write the draft's orders to `units` and `cells` from `end` on. Returns both, grown to fit, and the new end."""
+    pairs, orders = draft.pairs, draft.units
+    if end + len(orders) > len(units):
+        more = len(units) + len(orders)
+        units, cells = np.concatenate((units, np.empty(more))), np.concatenate((cells, np.empty(more, np.int64)))
+    for pair in range(len(pairs)):
+        for cell in range(pair, len(orders) if pairs[pair].orders else 0, len(pairs)):
+            units[end], cells[end] = orders[cell], cell
+            end += orders[cell] > 0
+    return units, cells, end

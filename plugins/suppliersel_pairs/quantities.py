@@ -10,9 +10,33 @@ import heapq
 import numpy as np
 from numba import njit
 
+from suppliersel.typing import Array
 from suppliersel_pairs.offers import Needs, SupplierMajorOffers, Work
 
 _NOISE = 1e-9
+
+
+@njit(cache=True, error_model="numpy")
+def buy_ahead(levels: Array, offers: SupplierMajorOffers, needs: Needs, work: Work) -> None:
+    """Raise the reserves as the `levels` (I x (T - 1), flat) ask, which gives their items first claim on the store.
+
+    At a level of 1, a period buys all of the next one's need that its open pairs and the store have room for.
+    """
+    (periods, items), reserve, demand = needs.demand.shape, work.reserve, needs.demand
+    for t in range(periods - 1 if len(levels) else 0):
+        room = needs.room[t] - offers.integer * needs.space.sum()
+        for i in range(items):
+            room -= needs.space[i] * reserve[t + 1, i]
+        for i in range(items):
+            if levels[i * (periods - 1) + t] > 0:
+                spare = (reserve[t, i] if t else 0.0) - demand[t, i] - reserve[t + 1, i]
+                for at in range(work.opened_in[t]):
+                    spare += offers.supply[work.opened[t, at] * periods + t, i]
+                most = min(spare, demand[t + 1, i] + reserve[t + 2, i] - reserve[t + 1, i])
+                most = min(most, room / needs.space[i]) if needs.space[i] else most
+                more = levels[i * (periods - 1) + t] * max(most, 0.0)
+                reserve[t + 1, i] += more
+                room -= more * needs.space[i]
 
 
 @njit(cache=True, error_model="numpy")

@@ -9,10 +9,16 @@ _FEW_SUPPLIERS = 30
 
 
 def fitting_share(model: suppliersel.Model) -> float:
-    """The share of pairs that is open under the cheapest policy "every n periods, order from k random suppliers".
+    """The share of pairs that is open under the `cheapest_policy`, and at most 0.5."""
+    interval, sources = cheapest_policy(model)
+    return min(0.5, sources / interval / model.shape[1])
+
+
+def cheapest_policy(model: suppliersel.Model) -> tuple[int, int]:
+    """The n and k of the cheapest policy "every n periods, order from k random suppliers".
 
     More suppliers give a better choice of offers, and fewer deliveries hold more stock. The policies are compared on
-    average figures, and no plan is costed. The share is at most 0.5.
+    average figures, and no plan is costed.
     """
     _, suppliers, periods = model.shape
     offered, demand = model.search_bound > 0, model.net_demand.mean(axis=1)
@@ -30,7 +36,8 @@ def fitting_share(model: suppliersel.Model) -> float:
     # Only the intervals whose stock fits in the store.
     n = n[(n - 1) * (model.space @ demand) <= np.min(model.storage_limit), None]
     gain = choice - k * model.order_cost.mean() / n - holding * (n - 1) / 2
-    return min(0.5, float((k / n).flat[gain.argmax()]) / suppliers)
+    row, column = np.unravel_index(gain.argmax(), gain.shape)
+    return int(n[row, 0]), int(k[column])
 
 
 def favour(by_merit: Indices, share: float) -> Array:

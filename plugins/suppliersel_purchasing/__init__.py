@@ -6,6 +6,7 @@ import numpy as np
 
 import suppliersel
 from suppliersel import Field
+from suppliersel_purchasing.examples import EXAMPLES
 
 
 class LineCost:
@@ -86,4 +87,5 @@ def suppliersel_terms() -> dict[str, type]:
         "budget": Budget,
         "min-spend": MinSpend,
         "max-suppliers": MaxSuppliers,
+        **EXAMPLES,
     }

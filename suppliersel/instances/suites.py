@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from suppliersel.instances.generate import generate
+from suppliersel.instances.generate import FAMILIES, generate
+from suppliersel.instances.terms_family import with_terms
 from suppliersel.problem.data.instance import Instance
 from suppliersel.problem.model.model import Model
 from suppliersel.typing import Array
@@ -20,6 +21,10 @@ _SIZES = {
     "purchasing": tuple(
         f"purchasing-{size}"
         for size in ("3x3x6", "4x4x6", "6x4x8", "10x6x12", "20x10x12", "10x6x26", "50x15x12", "100x20x12")
+    ),
+    "terms": (
+        *("spendshare-3x3x6", "surge-3x4x6", "smoothing-4x3x8", "outage-4x4x6", "trucks-5x3x6", "kit-6x4x8"),
+        *("rebate-8x5x10", "itemshare-10x4x12", "carbon-10x6x12", "overtime-15x8x12", "mixed-20x10x12"),
     ),
 }
 SUITES = {suite: tuple(f"{size}-s1" for size in sizes) for suite, sizes in _SIZES.items()}
@@ -43,6 +48,8 @@ def member(name: str) -> Instance:
     """Generate the instance of a suite from its name, such as `quality-3x3x6-s1`."""
     family, size, seed = name.split("-")
     items, suppliers, periods = map(int, size.split("x"))
+    if family not in FAMILIES:
+        return with_terms(family, items, suppliers, periods, int(seed[1:]))
     return generate(family, items, suppliers, periods, seed=int(seed[1:]))
 
 

@@ -13,7 +13,7 @@ from suppliersel.settings import join_settings, split_settings
 
 ORDERS = "orders"
 """The harness's own encoding: one coordinate for each order."""
-PAIRS = "pairs"
+PAIRS, LOTS = "pairs", "lots"
 PREFIX = "encoding."
 """Marks a setting of a SPEC as the encoding's, as in `encoding.NAME=VALUE`."""
 _CURE = "Write __init__(self, model, ...), and give each parameter a default or a value."

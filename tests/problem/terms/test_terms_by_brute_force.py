@@ -12,7 +12,7 @@ from suppliersel.problem.data.vocabulary import Vocabulary
 from suppliersel.problem.views.pyomo import profit_in_milp
 from suppliersel_baselines.exact.clock import Clock
 from suppliersel_baselines.exact.general.lagrangian import lagrangian_bound
-from support import CASES, instance
+from support import instance, quantity_case
 
 TOP = 12
 """The oracle tries every order up to this size. No optimum here needs more than 10."""
@@ -118,7 +118,7 @@ def test_the_evaluator_a_draft_and_the_milp_agree_on_any_plan(name):
     ("name", "optimum"), [("worst-fifth", -778.523), ("rebate", -457), ("share-without-capacity", -567), ("value", 180)]
 )
 def test_cases_without_a_capacity_and_one_with_a_cvar(name, optimum):
-    run = suppliersel.solve(CASES / "quantities" / f"{name}.json", plugins=[CASES / "quantities" / "terms.py"])
+    run = suppliersel.solve(quantity_case(name))
     assert (run.status, run.profit, run.warnings) == ("optimal", pytest.approx(optimum, abs=1e-3), [])
 
 

@@ -1,0 +1,48 @@
+"""The keys of `lots`: those of the pairs, and after them those that steer the quantities.
+
+A steering key stands for a level from -1 to 1. Around the middle of the box lies a dead zone in which the level is 0,
+and the key does nothing. It is wider in a larger group of keys, so that a random point departs from the greedy plan in
+a few places only, and a search can switch a key off again.
+"""
+
+import numpy as np
+
+import suppliersel
+from suppliersel.typing import Array, Indices
+from suppliersel_pairs.decoder import Decoder
+from suppliersel_pairs.share import cheapest_policy
+from suppliersel_pairs.steering import SteeredDecoder
+
+_ACTIVE_KEYS = 4
+"""About so many keys of each group lie outside the dead zone at a random point."""
+_DEAD_ZONES = 0.1, 0.8
+"""The least and the largest share of a key's range that does nothing."""
+_USUAL_SHARE = 0.501
+"""The part of the box in which a pair of the cheapest policy is open. It just includes the middle."""
+
+
+class LotDecoder(Decoder):
+    """Decodes points of `size` keys. At the middle of the box, the pairs of the `cheapest_policy` are open."""
+
+    def __init__(self, model: suppliersel.Model, width: float, share: float) -> None:
+        super().__init__(model, width, share)
+        self._pairs = model.order_cost.size
+        interval, sources = cheapest_policy(model)
+        ranks = np.argsort(self._offers.by_merit, axis=1).T
+        is_usual = ((ranks < sources) & (np.arange(model.shape[2]) % interval == 0)).ravel()
+        self._stretch = np.where(is_usual, np.minimum(self._stretch, share / _USUAL_SHARE), self._stretch)
+
+        if self._drafting:
+            groups = self._drafting.groups
+        else:  # the greedy rule falls short only where items compete for the store
+            groups = [] if self._offers.is_unlimited else [model.demand[:, 1:].size]
+        self._dead = np.repeat([np.clip(1 - _ACTIVE_KEYS / max(size, 1), *_DEAD_ZONES) for size in groups], groups)
+        self.size = self._pairs + len(self._dead)
+
+    def __call__(self, points: Array) -> tuple[Array, Indices, Indices]:
+        from_middle = points[:, self._pairs :] * (2 / self._width) - 1
+        levels = (from_middle - from_middle.clip(-self._dead, self._dead)) / (1 - self._dead)
+        return self._decode(points[:, : self._pairs], levels)
+
+    def _draft_decoder(self, model: suppliersel.Model) -> SteeredDecoder:
+        return SteeredDecoder(model)

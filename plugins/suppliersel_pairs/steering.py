@@ -1,0 +1,212 @@
+"""The decoder of `lots` for the general model: the greedy rule of `pairs`, on a model that the keys have changed.
+
+The plan is built on the changed model, period by period, and then fitted to the limits that it still breaks
+(`fitting.py`). Each steering key comes as a level from -1 to 1, and there is one for each
+
+- limit on one sum, such as a carbon cap: it prices what a unit adds to that sum, as a Lagrange multiplier does;
+- supplier: above 0 its offers look cheaper, and below 0 dearer;
+- offer: above 0 it looks cheaper, and below 0 its orders are capped, which splits a need;
+- item and period: above 0 stock is bought beyond the need, and below 0 the period's orders are capped.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+
+import suppliersel
+from suppliersel import Draft
+from suppliersel.typing import Array, Indices
+from suppliersel_pairs.drafting import REACH, add_surplus, kernel, list_orders, paying_cells
+from suppliersel_pairs.fitting import Fitting, fit
+
+
+class Steering(NamedTuple):
+    """What the keys act on. Arrays over K have an entry for each cell that can have an order."""
+
+    cells: Indices
+    """(K,)"""
+    places: Indices
+    """(K, 3) the place of the level of each cell's supplier, of its offer, and of its item and period"""
+    own: Array
+    """(K, 4) a cell's true `unit_cost`, `cheapest` and `most`, and the most by which a key changes its cost"""
+    charges: Array
+    """(K, L) what a unit is charged at a level of 0 for each of the L priced limits, whose levels come first"""
+    usual: Array
+    """(I,) a period's usual need"""
+    deferred: Indices
+    """The rows of the limits that are left out while the plan is built."""
+    constants: Array
+    """Their constants."""
+    paying: Indices
+    plan: Array
+    """Scratch space for a flat plan."""
+
+
+class SteeredDecoder:
+    """Decodes the keys of the pairs (n, pairs) and the levels (n, sum of `groups`) into sparse plans."""
+
+    def __init__(self, model: suppliersel.Model) -> None:
+        self._draft = draft = Draft.of(model)
+        (items, suppliers, periods), cells = model.shape, np.flatnonzero(model.search_bound)
+        offers, (item, supplier, period) = draft.offers[cells], np.unravel_index(cells, model.shape)
+        # Stock can be held without a need, so an item that has none takes its scale from the box.
+        usual = model.net_demand.mean(axis=1)
+        usual = np.where(usual > 0, usual, model.search_bound.max(axis=(1, 2)) / 10)
+        # The span within which offers compete: that of their prices, and some more for ordering and holding.
+        highest, lowest = (np.full(items, each) for each in (0, np.inf))
+        np.maximum.at(highest, item, offers["price"])
+        np.minimum.at(lowest, item, model.lowest_price.ravel()[cells])
+        span = np.maximum(highest - lowest, 0.1 * highest)[item] * 1.5
+
+        priced, charges = _charges(model, cells, span)
+        _, offer = np.unique(item * suppliers + supplier, return_inverse=True)
+        self.groups = [len(priced), suppliers, offer.max(initial=-1) + 1, items * periods]
+        """How many levels there are for priced limits, for suppliers, for offers, and for items by period."""
+        # Half a plan cannot be held to a limit that other orders help to meet, or that the whole horizon shares.
+        limits = np.r_[model.terms.limit_rows]
+        has_helpers = (model.terms.matrix[limits] < 0).sum(axis=1) > 0
+        deferred = limits[
+            has_helpers | (draft.rows["value"] > draft.rows["tolerance"])[limits] | np.isin(limits, priced)
+        ]
+        self._steering = Steering(
+            cells,
+            np.column_stack([supplier, offer, item * periods + period]) + np.cumsum(self.groups[:3]),
+            np.column_stack([offers["unit_cost"], offers["cheapest"], offers["most"], span]),
+            charges,
+            usual,
+            deferred,
+            draft.rows["constant"][deferred],
+            paying_cells(model, draft),
+            np.zeros(len(draft.units)),
+        )
+        self._fitting = Fitting.of(model)
+        draft.totals["sharpness"] = 0  # else the first order of a pair would be charged a whole truck
+
+    def __call__(self, keys: Array, levels: Array) -> tuple[Array, Indices, Indices]:
+        # Numba checks the types of ordinary tuples much faster than those of named ones.
+        plans: tuple[Array, Indices, Indices] = _decode(
+            self._draft, keys, levels, tuple(self._steering), tuple(self._fitting)
+        )
+        return plans
+
+
+def _charges(model: suppliersel.Model, cells: Indices, span: Array) -> tuple[list[int], Array]:
+    """The L limits of a single row by which offers differ; and (K, L) a charge in proportion to what a unit adds."""
+    terms, v, rows, found = model.terms, model.variables, [], [np.empty((len(cells), 0))]
+    for block in terms.blocks:
+        if terms.limit_rows.start <= block.rows.start == block.rows.stop - 1 < terms.limit_rows.stop:
+            row = terms.matrix[block.rows].toarray()[0]
+            rate = row[v.orders][cells] + row[v.spend][cells] * model.price.ravel()[cells]
+            item = cells // model.order_cost.size
+            spread = np.abs(rate - (np.bincount(item, rate) / np.bincount(item).clip(1))[item]).sum()
+            if spread > 1e-9 * np.abs(rate).sum():
+                rows.append(block.rows.start)
+                found.append(rate * span.sum() / spread)
+    return rows, np.column_stack(found)
+
+
+@njit(cache=True, error_model="numpy")
+def _decode(
+    draft: Draft, keys: Array, levels: Array, of_steering: tuple, of_fitting: tuple
+) -> tuple[Array, Indices, Indices]:
+    steering, fitting = Steering(*of_steering), Fitting(*of_fitting)
+    units, cells = np.empty(len(keys) * draft.stocks.size), np.empty(len(keys) * draft.stocks.size, np.int64)
+    starts = np.zeros(len(keys) + 1, np.int64)
+    for n in range(len(keys)):
+        _build(draft, steering, keys[n], levels[n])
+        if draft.totals[0].broken:
+            fit(draft, fitting)
+        units, cells, starts[n + 1] = list_orders(draft, units, cells, starts[n])
+    return units[: starts[-1]], cells[: starts[-1]], starts
+
+
+@kernel
+def _build(draft: Draft, steering: Steering, keys: Array, levels: Array) -> None:
+    items, periods = draft.stocks.shape
+    for pair in range(len(keys)):
+        draft.pairs[pair].key = keys[pair] if keys[pair] < 0 else 1.0
+    _steer(draft, steering, levels)
+    for row in steering.deferred:
+        draft.rows[row].constant = -np.inf
+    draft.clear()
+    for t in range(periods):
+        for item in range(items):
+            draft.keep()
+            draft.cover(item, t, REACH)
+        for item in range(items):
+            level = levels[len(levels) - (items - item) * periods + t]
+            if level > 0:
+                _buy_ahead(draft, item, t, level, steering.usual[item])
+    add_surplus(draft, steering.paying)
+
+    for k in range(len(steering.cells)):
+        draft.offers[steering.cells[k]].most = steering.own[k, 2]
+    for t in range(periods if draft.totals[0].broken else 0):  # a cap must not leave a need unmet
+        for item in range(items):
+            draft.keep()
+            draft.cover(item, t, REACH)
+    if len(steering.deferred):
+        for at in range(len(steering.deferred)):
+            draft.rows[steering.deferred[at]].constant = steering.constants[at]
+        for cell in range(len(draft.units)):
+            steering.plan[cell] = draft.units[cell]
+        draft.load(steering.plan)
+
+
+@kernel
+def _steer(draft: Draft, steering: Steering, levels: Array) -> None:
+    """Change the cost and the largest size of every order, as the levels ask."""
+    for item in range(len(draft.stocks)):
+        for t in range(draft.stocks.shape[1]):
+            draft.stocks[item, t].cheapest = np.inf
+    for k in range(len(steering.cells)):
+        cell, own = steering.cells[k], steering.own[k]
+        offer, of_offer = draft.offers[cell], levels[steering.places[k, 1]]
+        charge = -own[3] * (levels[steering.places[k, 0]] + max(of_offer, 0.0))
+        for limit in range(steering.charges.shape[1]):
+            charge += steering.charges[k, limit] * (1 + levels[limit]) ** 2
+        offer.unit_cost, offer.cheapest, offer.most = own[0] + charge, own[1] + charge / offer.good, own[2]
+        level = min(of_offer, levels[steering.places[k, 2]])
+        if level < 0:
+            offer.most = draft.round_down(cell, _scaled(1 + level, own[2], steering.usual[offer.item]))
+        stock = draft.stocks[offer.item, offer.period]
+        stock.cheapest = min(stock.cheapest, offer.cheapest)
+    for item in range(len(draft.stocks)):
+        for t in range(1, draft.stocks.shape[1]):
+            stock = draft.stocks[item, t]
+            stock.cheapest = min(stock.cheapest, draft.stocks[item, t - 1].cheapest)
+
+
+@kernel
+def _scaled(share: float, most: float, usual: float) -> float:
+    """From 0 to `most` as `share` goes from 0 to 1, with finer steps among quantities of the `usual` size."""
+    return float(most * share / (1 + (1 - share) * max(most / usual / 4 - 1, 0.0)))
+
+
+@kernel
+def _buy_ahead(draft: Draft, item: int, period: int, level: float, usual: float) -> None:
+    """Buy good units beyond the need from the period's open pairs, the cheapest first, as far as the limits allow."""
+    pairs, periods, room = len(draft.pairs), draft.stocks.shape[1], 0.0
+    for pair in range(period, pairs, periods):
+        offer = draft.offers[item * pairs + pair]
+        if draft.pairs[pair].key > 0 or draft.pairs[pair].orders:
+            room += (offer.most - draft.units[item * pairs + pair]) * offer.good
+    wanted = _scaled(level * level, room, usual)
+    while wanted > 1e-9 * usual:
+        best, size, lowest = -1, 0.0, np.inf
+        for pair in range(period, pairs, periods):
+            cell = item * pairs + pair
+            offer = draft.offers[cell]
+            if offer.most and offer.cheapest < lowest and (draft.pairs[pair].key > 0 or draft.pairs[pair].orders):
+                fits = draft.round_down(cell, draft.limits(cell)[2])
+                if fits > draft.units[cell] + 1e-9 * usual:
+                    best, size, lowest = cell, fits, offer.cheapest
+        if best < 0:
+            return
+        size = min(size, draft.round_up(best, draft.units[best] + wanted / draft.offers[best].good))
+        if size <= draft.units[best]:
+            return
+        wanted -= (size - draft.units[best]) * draft.offers[best].good
+        draft.keep()
+        draft.set(best, size)
