@@ -48,8 +48,12 @@ class League:
         return (fmean(gaps) if gaps else None), len(gaps)
 
     def is_doubted(self, algorithm: str) -> bool:
-        """Whether the algorithm has a warning on any instance."""
-        return any(found[algorithm].warnings for found in self.summaries.values())
+        """Whether the algorithm has a warning on any instance, or `is_decided`."""
+        return self.is_decided(algorithm) or any(found[algorithm].warnings for found in self.summaries.values())
+
+    def is_decided(self, algorithm: str) -> bool:
+        """Whether a decoder has decided its result on half of the instances or more. A few only add ties."""
+        return 2 * sum(bool(found[algorithm].decided) for found in self.summaries.values()) >= len(self.summaries)
 
     def share_feasible(self, algorithm: str) -> float:
         mine = [of_instance[algorithm] for of_instance in self.summaries.values()]

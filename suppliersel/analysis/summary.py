@@ -1,13 +1,15 @@
 """The paper's indicators for one algorithm on one instance."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from statistics import fmean, median, stdev
 from typing import Any
 
 from suppliersel.harness.run import PROCESSOR, Run
+from suppliersel.plugin.encoding import LOTS, ORDERS
 from suppliersel.plugin.hooks import KINDS
 from suppliersel.plugin.imports import differing
 from suppliersel.settings import name_of
@@ -16,6 +18,8 @@ from suppliersel.study.store.results import StoredStudy
 
 HIT = 1e-6
 """A run within this gap of a proved optimum has hit it."""
+_SHORT = 1e-3
+"""A plan with a larger gap than this from the best known one falls short of it."""
 RANDOM = "random"
 """The name of random search, the yardstick of the others."""
 SAME_TRACE = (
@@ -48,6 +52,8 @@ class Summary:
     parameters: dict[str, Any]
     spec: str
     processors: frozenset[str] = frozenset()
+    decided: str | None = None
+    """A warning that the decoder, and not the search, seems to have decided this result."""
 
     @classmethod
     def of(cls, runs: Iterable[Run], reference: Reference, spec: str) -> "Summary | None":
@@ -105,7 +111,7 @@ class Summary:
         return [
             text if count == self.runs else f"in {count:,} of {self.runs:,} runs, {text}"
             for text, count in self.warnings.most_common()
-        ]
+        ] + ([self.decided] if self.decided else [])
 
     @property
     def share_feasible(self) -> float:
@@ -173,19 +179,37 @@ def in_order(summaries: Sequence[Summary]) -> list[Summary]:
     return sorted(summaries, key=lambda s: (-KINDS.index(s.kind), -s.share_feasible, -(s.mean or 0)))
 
 
+def _with_decoder_marked(summary: Summary, summaries: Sequence[Summary]) -> Summary:
+    """The summary, with `decided` set if its encoding seems unable to express the best known plan.
+
+    That is so if no run under the encoding has a plan; or if most runs of this algorithm and of another, three in all,
+    end on the encoding's best plan, and that falls short.
+    """
+    if summary.encoding in (None, ORDERS) or summary.reference.best is None or summary.failures:
+        return summary
+    peers = [s for s in summaries if s.encoding == summary.encoding]
+    is_ours = name_of(summary.encoding or "") == LOTS
+    cure = "See how near replan comes, or write an encoding for this model." if is_ours else f"Try encoding={LOTS}."
+    if (best := max((profit for s in peers for profit in s.profits), default=None)) is None:
+        finding = "no run has a plan, although one exists"
+    else:
+        gap = summary.reference.gap_to_best(best) or 0
+        ends = {s.algorithm: sum(math.isclose(profit, best, rel_tol=1e-9) for profit in s.profits) for s in peers}
+        stuck = {s.algorithm: ends[s.algorithm] for s in peers if 2 * ends[s.algorithm] > s.runs}
+        if gap <= _SHORT or summary.algorithm not in stuck or len(stuck) < 2 or sum(stuck.values()) < 3:
+            return summary
+        finding = "different algorithms and seeds end on one plan, short of the best known"
+    text = f"under the encoding {summary.encoding}, {finding}. The decoder may decide this, and not the search. {cure}"
+    return replace(summary, decided=text)
+
+
 @lru_cache(maxsize=1)  # the warnings, the report and the terminal each ask, and it reads every run
 def summarise(results: StoredStudy) -> dict[str, list[Summary]]:
     """By instance, a summary of each algorithm that has runs on it."""
-    algorithms = results.algorithms
-    return {
-        instance: [
-            summary
-            for algorithm in algorithms
-            if (
-                summary := Summary.of(
-                    results.runs(instance, algorithm, plans=False), results.reference(instance), results.spec(algorithm)
-                )
-            )
-        ]
-        for instance in results.instances
-    }
+    algorithms, found = results.algorithms, {}
+    for instance in results.instances:
+        reference = results.reference(instance)
+        of_each = (Summary.of(results.runs(instance, a, plans=False), reference, results.spec(a)) for a in algorithms)
+        summaries = [summary for summary in of_each if summary]
+        found[instance] = [_with_decoder_marked(summary, summaries) for summary in summaries]
+    return found

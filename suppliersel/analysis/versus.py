@@ -36,6 +36,8 @@ def duels(league: League, chosen: str) -> dict[str, Duel]:
             signs[name][instance] = (
                 "+-"[pair.a12 < 0.5] if pair.is_significant else "=" if is_testable or is_tied else UNTESTED
             )
+            if found[chosen].decided and found[name].decided:
+                signs[name][instance] = UNTESTED
 
     tests = {name: signed_rank(_differences(league, chosen, name)) for name in rivals}
     tested = {name: test.p for name, test in tests.items() if isinstance(test.p, float)}

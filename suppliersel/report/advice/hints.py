@@ -1,4 +1,4 @@
-"""Hints that suggest the encoding `pairs` where the default, one coordinate for each order, has done badly.
+"""Hints that name the encoding that fits a model, where a simpler one has done badly.
 
 Badly means that a run found no feasible plan, or ended more than 100% below the profit of a known plan.
 """
@@ -8,7 +8,7 @@ import numpy as np
 from suppliersel.analysis.summary import Summary
 from suppliersel.harness.run import Run
 from suppliersel.instances.suites import shipped_for
-from suppliersel.plugin.encoding import ORDERS, PAIRS
+from suppliersel.plugin.encoding import LOTS, ORDERS, PAIRS
 from suppliersel.problem.costing.evaluation import evaluate_plan
 from suppliersel.problem.model.model import Model
 from suppliersel.report.table import counted
@@ -17,35 +17,49 @@ from suppliersel.study.store.reference import Reference
 from suppliersel.study.store.results import StoredStudy
 
 _MOST_ORDERS = 1_000_000
-_CURE = (
-    f"With encoding={PAIRS} an algorithm searches which supplier delivers when, and a decoder chooses the quantities"
-)
+_SEARCHES = "an algorithm searches which supplier delivers when"
+_CURES = {
+    PAIRS: f"With encoding={PAIRS} {_SEARCHES}, and a decoder chooses the quantities",
+    LOTS: f"With encoding={LOTS} {_SEARCHES}, how needs are split and what is bought ahead",
+}
+
+
+def _fitting_encoding(model: Model) -> str:
+    """Terms, lot sizes and discounts decide the quantities, which `pairs` leaves to its greedy rule."""
+    return PAIRS if model.structure.can_be_netted else LOTS
 
 
 def hint_for_run(model: Model, run: Run) -> str | None:
-    if run.encoding != ORDERS or run.status not in ("no_solution", "feasible"):
+    if run.encoding not in (ORDERS, PAIRS) or run.status not in ("no_solution", "feasible"):
+        return None
+    if (fitting := _fitting_encoding(model)) == run.encoding:
         return None
     name, settings = split_settings(run.algorithm)
-    cure = f"{_CURE}: -a {join_settings(name, {**settings, 'encoding': PAIRS})}"
+    cure = f"{_CURES[fitting]}: -a {join_settings(name, {**settings, 'encoding': fitting})}"
     if run.profit is None:
         return cure
     return f"This plan is over 100% off a known one. {cure}" if _is_far(run.profit, _known(model)) else None
 
 
 def hint_for_study(results: StoredStudy, summaries: dict[str, list[Summary]]) -> str | None:
-    lost = [label for label, found in summaries.items() if _needs_pairs(results, label, found)]
+    lost = [label for label, found in summaries.items() if _needs_a_decoder(results, label, found)]
     if not lost:
         return None
     where = lost[0] if len(lost) == 1 else counted(len(lost), "instance")
     finding = f"On {where}, some black-box runs ended infeasible or over 100% off a known plan."
-    return f"{finding} {_CURE}: add --set encoding={PAIRS}."
+    fitting = _fitting_encoding(Model.compile(results.instance(lost[0])))
+    return f"{finding} {_CURES[fitting]}: add --set encoding={fitting}."
 
 
-def _needs_pairs(results: StoredStudy, label: str, summaries: list[Summary]) -> bool:
-    """Whether the encoding `orders` did badly on the instance, and the study has not yet tried `pairs` on it."""
+def _needs_a_decoder(results: StoredStudy, label: str, summaries: list[Summary]) -> bool:
+    """Whether the encoding `orders` did badly on the instance, and the study has tried no bundled decoder on it."""
     by_orders = [s for s in summaries if s.encoding == ORDERS]
     reference = results.reference(label)
-    if not by_orders or reference.kind == "infeasible" or any(str(s.encoding).startswith(PAIRS) for s in summaries):
+    if (
+        not by_orders
+        or reference.kind == "infeasible"
+        or any(str(s.encoding).startswith((PAIRS, LOTS)) for s in summaries)
+    ):
         return False
     if any(s.statuses["no_solution"] for s in by_orders):
         return True

@@ -74,7 +74,9 @@ def show_files(results: StoredStudy, *, report: bool) -> None:
 
 def show_tuning(tuning: Tuning) -> None:
     if not tuning.best["feasible"]:
-        return say(f"In {tuning.budget}, no run found a feasible plan. Try encoding=pairs in the SPEC.")
+        return say(
+            f"In {tuning.budget}, no run found a feasible plan. Try encoding=pairs in the SPEC, or lots under a term."
+        )
     trials = {"as given": tuning.trials[0], "tuned": tuning.best}
     rows = [[name, percent(trial["gap"]), share(trial["feasible"])] for name, trial in trials.items()]
     note = "These runs chose it, so they flatter it. Test it on other instances, with the same --out."

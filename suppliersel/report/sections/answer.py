@@ -21,7 +21,7 @@ def answer(analysis: Analysis) -> list[str]:
         sentences.append(_reference_sentence(analysis))
     if failures := sum(s.failures for found in analysis.summaries.values() for s in found):
         sentences.append(f"{counted(failures, 'run')} failed. They stay in every table and rank last.")
-    if doubted := sorted({s.algorithm for found in analysis.summaries.values() for s in found if s.warnings}):
+    if doubted := sorted({s.algorithm for found in analysis.summaries.values() for s in found if s.doubts}):
         sentences.append(
             f"A warning (!) puts the results of {listed(doubted)} in doubt. It stands under each instance's table."
         )
@@ -42,6 +42,8 @@ def _best_sentence(league: League) -> str:
     marked = [f"{name} (!)" if league.is_doubted(name) else name for name in tied]  # the best comes first
     if len(league.algorithms) == 1:
         opening = f"{marked[0]} is the only {league.kinds} algorithm, at {league.budget} a run. Its"
+    elif league.is_decided(best):
+        opening = f"The decoder seems to decide the result, so no tie or lead is claimed among {field}. For {best}, the"
     elif len(tied) > 1:
         opening = f"{listed(marked)} tie for best of {field}, by {by}. For {best}, the"
     else:
@@ -73,7 +75,7 @@ def _significance_sentence(league: League) -> str:
     Three or more instances get Friedman's test and then Nemenyi's. One or two get Mann-Whitney tests on each.
     """
     best, *others = league.mean_ranks
-    if not others or not league.share_feasible(best):
+    if not others or not league.share_feasible(best) or league.is_decided(best):
         return ""
     if league.is_doubted(best):
         return "No lead is claimed for it, because of its warning."

@@ -38,7 +38,7 @@ def summary_table(title: str, summaries: Sequence[Summary], *, hits: bool = Fals
             *([gap_to_best(s.gap_to_best, s.reference)] if is_open else []),
             seconds(s.seconds),
             *([MISSING if s.hits is None else f"{s.hits:,}"] if hits else []),
-            *(["(!)" if s.warnings else ""] if warnings else []),
+            *(["(!)" if s.doubts else ""] if warnings else []),
         ]
         for s in in_order(summaries)
     ]

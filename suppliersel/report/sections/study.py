@@ -142,7 +142,7 @@ def _gaps(analysis: Analysis, *, to_best: bool) -> Table:
         reference, entries = summaries[0].reference, {}
         for s in summaries:
             text = gap_to_best(s.gap_to_best, reference) if to_best else gap(s.gap, reference)
-            entries[s.algorithm] = text + ("*" if 0 < s.share_feasible < 1 else "") + (" (!)" if s.warnings else "")
+            entries[s.algorithm] = text + ("*" if 0 < s.share_feasible < 1 else "") + (" (!)" if s.doubts else "")
         name, value = ("best known plan", reference.best) if to_best else (reference.name, reference.value)
         rows.append([label, name, money(value, None), *(entries.get(n, MISSING) for n in analysis.kinds)])
     note = "The gap of the mean feasible profit; absolute where the reference is 0. * Some runs found no feasible plan."

@@ -34,7 +34,7 @@ def versus_tables(league: League, focus: str | None) -> Iterator[Table]:
         warnings = [
             f"(!) {name}: {text}"
             for name in names
-            for text in list(dict.fromkeys(t for each in league.summaries.values() for t in each[name].warnings))[:2]
+            for text in list(dict.fromkeys(t for each in league.summaries.values() for t in each[name].doubts))[:2]
         ]
         yield Table(
             title,
@@ -57,7 +57,7 @@ def _mean(summary: Summary, size: float) -> str:
 
     deviation = "" if summary.deviation is None else f" \u00b1 {amount(summary.deviation)}"
     feasible = f" ({len(summary.profits)}/{summary.runs})" if summary.share_feasible < 1 else ""
-    return f"{amount(summary.mean)}{deviation}{feasible}{' (!)' if summary.warnings else ''}"
+    return f"{amount(summary.mean)}{deviation}{feasible}{' (!)' if summary.doubts else ''}"
 
 
 def _totals(found: list[Duel], *, is_across: bool) -> Iterator[list[str]]:

@@ -10,9 +10,10 @@ import suppliersel
 from suppliersel.analysis.encodings import spread
 from suppliersel.analysis.significance import Untestable
 from suppliersel.analysis.study_analysis import Analysis
+from suppliersel.report.advice.doubts import ResultWarning
 from suppliersel.report.advice.hints import hint_for_run
 from suppliersel.report.sections.answer import answer
-from support import cli, instance, model_of, run_function
+from support import CASES, cli, instance, model_of, quantity_case, run_function
 
 
 def cells(scores):
@@ -67,6 +68,34 @@ def test_a_run_without_a_reference_is_held_against_a_simple_plan(point, is_hinte
     case = instance(price=[[1, 9]])
     run = run_function(lambda task: task.objective(point), case)
     assert bool(hint_for_run(model_of(case), run)) == is_hinted
+
+
+def compared(cases, encoding):
+    options = {"runs": 2, "evaluations": 1500, "report": False, "plugins": [CASES / "quantities" / "terms.py"]}
+    results = suppliersel.compare(cases, ["de", "igwo", "random"], settings={"encoding": encoding}, **options)
+    return " ".join(answer(Analysis(results)))
+
+
+@pytest.mark.parametrize(
+    ("name", "finding", "opening"),
+    [("newsvendor", "end on one plan", "no tie or lead"), ("item-share", "no run has a plan", "No black-box")],
+)
+def test_a_decoder_that_decides_the_result_is_named_with_the_cure(name, finding, opening):
+    with pytest.warns(ResultWarning, match=f"{finding}.*Try encoding=lots"):
+        text = compared(quantity_case(name), "pairs")
+    assert opening in text and "tie for best" not in text and "Its lead" not in text
+
+
+def test_a_tie_at_the_optimum_is_a_tie(recwarn):
+    assert "tie for best" in compared(quantity_case("item-share"), "lots")
+    assert not [each for each in recwarn if "decoder" in str(each.message)]
+
+
+@pytest.mark.parametrize("spec", ["de", "de:encoding=pairs"])
+def test_under_a_term_the_hint_names_lots(spec):
+    case = quantity_case("together")
+    run = suppliersel.solve(case, spec, evaluations=2)
+    assert hint_for_run(model_of(case), run).endswith("-a de:encoding=lots")
 
 
 def test_the_baseline_is_the_random_search_that_is_most_alike_and_needs_enough_runs():
