@@ -46,6 +46,11 @@ class Structure:
         return Effect.LOT in self.effects
 
     @property
+    def has_own_terms(self) -> bool:
+        """Whether a term is in force other than the built-in purchasing fields."""
+        return any(name not in PURCHASING and name not in _OTHERS for name in self.fields)
+
+    @property
     def limits(self) -> list[str]:
         """The built-in purchasing fields in force that can make the model infeasible: those that have a `cure`."""
         return [name for name, field in PURCHASING.items() if field.cure and name in self.fields]

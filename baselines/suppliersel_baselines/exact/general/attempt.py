@@ -1,5 +1,9 @@
 """How one attempt at a proof spends its time on the general model."""
 
+from functools import partial
+
+import numpy as np
+
 from suppliersel_baselines.exact.clock import Clock
 from suppliersel_baselines.exact.general.facility import fitting_window, routes_in
 from suppliersel_baselines.exact.general.search import GeneralSearch
@@ -9,6 +13,8 @@ from suppliersel_baselines.exact.start import Start
 
 _SURE_ROUTES = 100
 """The most routes, for each second that is left, with which the MILP surely gets well past its root node."""
+_PLAIN_ORDERS, _MOST_PLAIN_ORDERS, _PLAIN_SECONDS = 150, 1000, 5
+"""The plain MILP is tried with so many orders for each second that is left, up to a most; and for at least so long."""
 
 
 class GeneralAttempt:
@@ -17,6 +23,11 @@ class GeneralAttempt:
     def __init__(self, proof: Proof, solver: Solver, settings: Settings, start: Start, clock: Clock) -> None:
         self._proof, self._solver, self._settings, self._start, self._clock = proof, solver, settings, start, clock
         self._is_small = routes_in(proof.model) <= _SURE_ROUTES * max(clock.left, 1)
+        orders = np.count_nonzero(proof.model.search_bound)
+        self._tries_plain = proof.model.structure.has_own_terms and (
+            orders <= min(_PLAIN_ORDERS * max(clock.left, 1), _MOST_PLAIN_ORDERS)
+        )
+        """A user's term may tie the orders so that routes add little, and the solver is quicker without them."""
         self.is_stuck = False
 
     def alone(self, *, tight: bool) -> None:
@@ -27,11 +38,11 @@ class GeneralAttempt:
     def finishes_at_once(self) -> bool:
         """Try a small MILP briefly, with no start heuristic and no Lagrangian bound, which need compiled code."""
         if self._is_small:
-            self._solve(self._clock.part(0.3, 2))
+            self._solve(self._clock.part(0.1 if self._tries_plain else 0.3, 2))
         return self._is_over
 
     def with_bound(self) -> None:
-        """Use the start heuristic and the Lagrangian bound, and then the MILP.
+        """Use the start heuristic and the Lagrangian bound, and then the MILP; with own terms, the plain one first.
 
         A larger MILP keeps its time only if it soon beats that bound.
         """
@@ -39,9 +50,14 @@ class GeneralAttempt:
 
         proof, clock, start, is_small = self._proof, self._clock, self._start, self._is_small
         if not is_small or proof.plan is None:
-            start.find_plan(min(1, 0.1 * clock.left))
+            start.find_plan(min(1, (0.06 if self._tries_plain else 0.1) * clock.left))
+        on_bound = partial(proof.add_bound, is_own=True)
+        if self._tries_plain and not self._is_over:
+            lagrangian_bound(proof.model, clock.part(0.02), on_bound)
+            # It starts cold, as `formulation=plain` does, and so finds every plan that that would.
+            self._solve(clock.part(1, max(_PLAIN_SECONDS, 0.3 * clock.left)), tight=False, warm=False)
         if not self._is_over:
-            lagrangian_bound(proof.model, clock.part(0.4), lambda bound: proof.add_bound(bound, is_own=True))
+            lagrangian_bound(proof.model, clock.part(0.4), on_bound)
             start.find_plan((0.1 if is_small else 0.2) * clock.left)
         if not is_small and proof.plan is not None and start.exists:
             if not fitting_window(proof.model, clock.left):
@@ -56,9 +72,9 @@ class GeneralAttempt:
     def _is_over(self) -> bool:
         return self._proof.is_complete or self.is_stuck or not self._clock.left
 
-    def _solve(self, clock: Clock, *, tight: bool = True) -> None:
+    def _solve(self, clock: Clock, *, tight: bool = True, warm: bool = True) -> None:
         if not self._is_over:
             window = fitting_window(self._proof.model, self._clock.left) if tight else 0
-            search = GeneralSearch(self._proof, self._solver, self._settings, window)
+            search = GeneralSearch(self._proof, self._solver, self._settings, window, warm=warm)
             search.run(clock)
             self.is_stuck = search.is_stuck

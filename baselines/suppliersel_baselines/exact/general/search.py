@@ -45,9 +45,12 @@ class _Part:
 class GeneralSearch:
     """A best-first branch and bound around one solver, under one choice of settings."""
 
-    def __init__(self, proof: Proof, solver: Solver, settings: Settings, window: int) -> None:
-        """`window` is that of the facility-location form, in periods; 0 leaves that form out."""
-        self._proof, self._solver = proof, solver
+    def __init__(self, proof: Proof, solver: Solver, settings: Settings, window: int, *, warm: bool = True) -> None:
+        """`window` is that of the facility-location form, in periods; 0 leaves that form out.
+
+        With `warm`, the solver starts from the best plan.
+        """
+        self._proof, self._solver, self._is_warm = proof, solver, warm
         # HiGHS's presolve cuts off optimal plans of some models with packs, and nothing afterwards would show it.
         self._settings = replace(settings, presolve=settings.presolve and solver.name != "highs")
         self._milp_at = cache(lambda share: GeneralMilp(proof.model, share))
@@ -86,7 +89,9 @@ class GeneralSearch:
             self._solver,
             replace(self._settings, gap=proof.slack / 10),
             clock,
-            start=self._program.values(proof.plan) if is_everything and proof.plan is not None else None,
+            start=self._program.values(proof.plan)
+            if is_everything and self._is_warm and proof.plan is not None
+            else None,
             cutoff=-math.inf if is_everything else proof.profit,
             on_values=lambda values: self._settle(values, Clock(clock.left + 0.1)),
             on_bound=lambda bound: self._tighten(part, bound) if bound > -math.inf else None,
