@@ -9,7 +9,7 @@ import numpy as np
 from numba import njit
 
 from suppliersel import Draft
-from suppliersel_replan.moves import change_items, change_pairs, change_quantities
+from suppliersel_replan.moves import change_items, change_pairs, change_quantities, resize_order
 from suppliersel_replan.work import OPTIONS, Work, kernel, value_of
 
 _QUANTITY_MOVES = 10
@@ -37,7 +37,10 @@ def anneal(draft: Draft, work: Work, steps: int, pair_share: float) -> int:
         taken, by_pairs = taken + count, by_pairs + count * is_pairs
         for _ in range(0 if is_pairs else _QUANTITY_MOVES):
             acceptable = _acceptable(draft, work, dials.order_heat)
-            change_quantities(draft, work, live)
+            if dials.resizes and np.random.random() < dials.resizes:
+                resize_order(draft, work, live)
+            else:
+                change_quantities(draft, work, live)
             _judge(draft, work, acceptable)
         taken += not is_pairs
         dials.penalty_weight = min(max(dials.penalty_weight * (1.004 if totals.broken else 0.998), 0.05), 100)

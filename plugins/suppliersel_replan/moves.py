@@ -97,6 +97,14 @@ def change_quantities(draft: Draft, work: Work, live: int) -> None:
 
 
 @kernel
+def resize_order(draft: Draft, work: Work, live: int) -> None:
+    """Raise or cut one order by a random amount of any scale. A term may reward stock that no demand asks for."""
+    cell = random_below(len(work.items)) * len(draft.pairs) + work.live[random_below(live)]
+    change = draft.offers[cell].most * np.random.random() ** 6 * (2 * random_below(2) - 1)
+    draft.set(cell, draft.round_up(cell, max(draft.units[cell] + change, draft.limits(cell)[0])))
+
+
+@kernel
 def _move_units(draft: Draft, source: int, target: int) -> None:
     """Give one of the two cells a new size, and the other the least that avoids a shortage.
 

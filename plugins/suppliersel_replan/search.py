@@ -28,6 +28,8 @@ _SOFT_UNTIL, _SHARP_FROM = 0.45, 0.75
 
 Without the fractions, no change of pairs could compete with loads that are tuned to just fill their trucks.
 """
+_ROUND_UP = 3
+"""The kind of step that `np.ceil` and `np.floor` make."""
 _IDLE_ROUNDS, _LEAST_IDLE_SECONDS = 3, 0.1
 """By default the search stops after so many rounds in a row without gain, each of at least so many seconds."""
 
@@ -41,6 +43,10 @@ class Search:
         self._plan: Array | None = None
         self._profit, self._submitted, self._next_submit = -np.inf, np.inf, 0.0
         self._full_slice, self._step_seconds = max(300, self._model.shape[0]), 1e-7 * self._model.shape[2] ** 2
+        terms = self._model.terms
+        self._counts = self._model.variables.size + np.flatnonzero(terms.step_of_row == _ROUND_UP)
+        held = terms.matrix[terms.limit_rows][:, self._counts].tocoo()
+        self._limits_on_counts = terms.limit_rows.start + np.unique(held.row)
         seed(int(task.rng.integers(2**31)))
 
     def run(self, steps: int | None) -> None:
@@ -90,6 +96,7 @@ class Search:
 
         The solver gets more of the time while it gains faster than annealing does, and half while neither gains.
         """
+        self._work.dials["resizes"] = 0.2 * self._model.structure.has_own_terms
         task, seconds, share, idle = self._task, 3e-4 * self._model.demand.size, 0.3, 0
         while self._left > 0 and not (task.budget_is_default and idle >= _IDLE_ROUNDS):
             first, began = self._profit, perf_counter()
@@ -118,7 +125,10 @@ class Search:
             draft.load(self._plan)
         while (done := progress(taken)) < 1 and self._left > 0:
             np.copyto(plan, draft.units)
-            draft.totals["sharpness"] = np.interp(done, (_SOFT_UNTIL, _SHARP_FROM), (0, 1))
+            is_sharp = by_clock and not len(self._counts)  # only then is a plan recorded, even in a brief round
+            draft.totals["sharpness"] = is_sharp or np.interp(done, (_SOFT_UNTIL, _SHARP_FROM), (0, 1))
+            if by_clock:
+                self._relax_counts(done < _SOFT_UNTIL)
             draft.load(plan)
             in_use = draft.pairs["orders"] > 0
             paid = (plan @ self._model.price.ravel() + draft.pairs["cost"][in_use].sum()) * _COOLING**done
@@ -130,6 +140,13 @@ class Search:
                 self._submit_best()
                 due = 1.05 * taken
         self._submit_best()
+
+    def _relax_counts(self, is_relaxed: bool) -> None:
+        """Lift the limits on counts, such as a least load of a truck, or bring them back at a low penalty."""
+        constants, limits = self._draft.rows["constant"], self._limits_on_counts
+        if not is_relaxed and np.isinf(constants[limits]).any():
+            self._work.dials["penalty_weight"] = 0
+        constants[limits] = -np.inf if is_relaxed else self._model.terms.constant[limits]
 
     def _anneal_a_slice(self, pair_share: float, is_timed: bool) -> int:
         """Anneal until the next look at the clock, and return the steps taken.
@@ -149,6 +166,8 @@ class Search:
         if seconds < 2e-5 * self._model.price.size:  # it takes about that long to state the MILP
             return False
         windows = self._windows
+        if self._plan is not None and self._model.structure.has_own_terms and seconds > 1e-4 * self._plan.size:
+            self._submit(windows.polished(self._plan))
         while (left := min(end - perf_counter(), self._left)) > 0.005:
             found, is_final = windows.solve(self._plan, left, self._task.rng)
             if found is not None and self._submit(found) is None:  # the solver's tolerance is not the evaluator's

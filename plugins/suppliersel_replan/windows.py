@@ -54,6 +54,10 @@ class Windows:
             return None, False
         return self._plan_of(values, is_free), is_solved and is_everything
 
+    def polished(self, plan: Array) -> Array:
+        """The flat plan with the best continuous quantities for all the choices that `plan` has made."""
+        return self._plan_of(self._form.values(plan.reshape(self._model.shape)), np.ones(len(self._unit), bool))
+
     def _plan_of(self, values: Array, is_free: Mask) -> Array:
         """The flat plan of a MILP solution.
 

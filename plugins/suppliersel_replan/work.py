@@ -15,7 +15,7 @@ kernel = njit(no_cpython_wrapper=True, **OPTIONS)
 
 
 _LABEL = [("value", "f8"), ("cost", "f8"), ("bought", "f8"), ("units", "f8"), ("cell", "i8"), ("parent", "i8")]
-_DIALS = [(name, "f8") for name in ("penalty_weight", "pair_heat", "order_heat", "best_cost")]
+_DIALS = [(name, "f8") for name in ("penalty_weight", "pair_heat", "order_heat", "best_cost", "resizes")]
 
 
 class Work(NamedTuple):
@@ -24,7 +24,8 @@ class Work(NamedTuple):
     need: Array
     """(I, T) the good units that must have been bought by each period"""
     dials: Any
-    """One record: the penalty's weight, the temperatures for moves of pairs and of orders, and the best plan's cost."""
+    """One record: the penalty's weight, the temperatures for moves of pairs and of orders, the best plan's cost,
+    and the share of the changes of quantities that resize one order."""
     best: Array
     """The flat plan of `best_cost`."""
     offered: Indices
@@ -49,7 +50,7 @@ class Work(NamedTuple):
         (items, _, periods), pairs = model.shape, model.order_cost.size
         return cls(
             need=model.net_demand.cumsum(axis=1),
-            dials=np.array([(1.0, 0.0, 0.0, np.inf)], _DIALS),
+            dials=np.array([(1.0, 0.0, 0.0, np.inf, 0.0)], _DIALS),
             best=np.zeros(model.price.size),
             offered=np.flatnonzero(model.search_bound),
             labels=np.zeros(periods + 1, _LABEL),

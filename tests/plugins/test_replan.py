@@ -4,7 +4,7 @@ from hypothesis import assume, given, settings
 from purchasing_cases import draw, with_terms
 
 import suppliersel
-from support import CASES, instance
+from support import CASES, instance, quantity_case
 from with_terms import SEEDS, compiled
 
 
@@ -15,6 +15,10 @@ def test_it_finds_the_optimum_of_small_models_with_any_fields_and_terms(seed):
     best = suppliersel.solve(case, "highs:start=none")
     assume(best.feasible)
     assert suppliersel.solve(case, "replan").profit == pytest.approx(best.profit, rel=1e-5, abs=1e-3)
+
+
+def test_it_buys_a_buffer_that_only_a_term_asks_for():
+    assert suppliersel.solve(quantity_case("newsvendor"), "replan").profit == pytest.approx(-750)
 
 
 def test_annealing_alone_repeats_and_comes_near_the_optimum():
