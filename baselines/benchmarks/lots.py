@@ -14,7 +14,7 @@ FOLDER = Path(__file__).parent / "cases" / "quantities"
 OPTIMA = {
     **{"spend-share": 14281.66, "smoothing": 20994.05, "slack-budget": 33024.985, "item-share": -480},
     **{"service": -1478.3307, "newsvendor": -750, "tight-carbon": -191353, "together": -7500.9016},
-    "full-trucks": 9657.17,  # the best known plan
+    "full-trucks": 9707,  # the best known plan
 }
 ALGORITHMS = ("de", "lshade", "random")
 TIMED = ("paper-1-1-1", "quality-10x10x12-s1", "purchasing-10x6x12-s1", *suppliersel.instance_names("terms"))

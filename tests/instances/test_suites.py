@@ -4,7 +4,9 @@ import pytest
 
 import suppliersel
 
-NAMES = [name for suite in ("small", "medium", "large", "purchasing") for name in suppliersel.instance_names(suite)]
+NAMES = [
+    name for suite in ("small", "medium", "large", "purchasing", "terms") for name in suppliersel.instance_names(suite)
+]
 
 
 @pytest.mark.parametrize("name", NAMES)

@@ -22,11 +22,13 @@ class Draft(DraftArrays):
     - `units`, the flat plan. Its cell `(i * J + j) * T + t` belongs to the pair `j * T + t`.
     - `offers`, by cell, with its `item`, `pair` and `period`. An order is 0, or from `least` to `most` and a multiple
       of `step`, and a share `good` of it goes into stock. `cheapest` is the least that a good unit can cost, with
-      holding to the end. Beyond a million cells, the records of an item that a supplier never offers are all 0.
+      holding to the end. `unit_cost` is what a unit costs beside its `price`. Beyond a million cells, the records of an
+      item that a supplier never offers are all 0.
     - `pairs`. `orders` counts those that a pair has, and `cost` is its order cost. Set its `key` to steer `cover`.
     - `stocks`, (I, T). The `level` is `idle` in an empty plan, and must reach `required` within `tolerance`. `cover`
-      aims at `wanted`. `carry` is the cost of holding a unit from then to the end.
+      aims at `wanted`. `carry` is the cost of holding a unit from then to the end, and `cheapest` the least so far.
     - `rows`, the sums of the terms and of storage. One of `kind` -1 is a limit: its `value` is at most `tolerance`.
+      Before `clear`, set its `constant` to minus infinity to lift it. Any other is a step, with the result `made`.
     - `totals`, one record. `cost` is minus profit, `broken` counts the failed constraints, and `penalty` weighs them
       as money. Before `clear`, set `sharpness` from 1 down to 0 to pay counts such as trucks as fractions.
     """

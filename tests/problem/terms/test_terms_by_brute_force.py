@@ -114,12 +114,21 @@ def test_the_evaluator_a_draft_and_the_milp_agree_on_any_plan(name):
             assert (found.profit, -totals["cost"], profit_in_milp(model, plan)) == pytest.approx((profit,) * 3)
 
 
-@pytest.mark.parametrize(
-    ("name", "optimum"), [("worst-fifth", -778.523), ("rebate", -457), ("share-without-capacity", -567), ("value", 180)]
-)
-def test_cases_without_a_capacity_and_one_with_a_cvar(name, optimum):
+@pytest.mark.parametrize(("name", "optimum"), [("rebate", -457), ("share-without-capacity", -567), ("value", 180)])
+def test_cases_without_a_capacity(name, optimum):
     run = suppliersel.solve(quantity_case(name))
     assert (run.status, run.profit, run.warnings) == ("optimal", pytest.approx(optimum, abs=1e-3), [])
+
+
+def test_a_cvar_is_proved_as_a_mean_of_the_largest_and_found_where_it_is_written_through_min():
+    def cvar(plan):
+        left = plan.stock[0, 0] - np.linspace(50, 150, 20)
+        return plan.mean_of_largest(np.maximum(left, 0) + 30 * np.maximum(-left, 0), 0.2), 0
+
+    through_min = quantity_case("worst-fifth")
+    run = suppliersel.solve(under(cvar, {k: v for k, v in through_min.to_dict().items() if k != "worst_of"}).instance)
+    assert (run.status, run.profit) == ("optimal", pytest.approx(-778.523, abs=1e-3))
+    assert suppliersel.solve(through_min, "replan").profit == pytest.approx(run.profit)
 
 
 def test_a_gain_far_beyond_the_demand_stays_in_the_box():
