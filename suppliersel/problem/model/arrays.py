@@ -204,16 +204,24 @@ class Arrays:
     @cached_property
     def term_sizes(self) -> Array:
         """For each row of the terms, about the size of the numbers that it adds up."""
+        return frozen(self._row_sizes(np.zeros(self.terms.matrix.shape[1])))
+
+    def _row_sizes(self, reach: Array) -> Array:
+        """`term_sizes`, where a variable may also be as large as a term's constants make it, up to its `reach`.
+
+        That matters where the demand is no guide, as where a term states its own, uncertain one.
+        """
         v, terms, flow = self.variables, self.terms, self.initial_stock + (self.demand + self.min_stock).sum(axis=1)
+        flow = np.maximum(flow, reach[v.orders].reshape(len(flow), -1).max(axis=1) / 64)
         usual, sizes = np.ones(terms.matrix.shape[1]), np.zeros(len(terms.constant))
         usual[v.orders] = np.repeat(flow, self.order_cost.size)
         usual[v.spend], usual[v.stock] = usual[v.orders] * self.price.ravel(), np.repeat(flow, self.shape[2])
         for block in terms.blocks:
-            entries = terms.addends(block)
-            np.maximum.at(sizes[block.rows], entries.row, np.abs(entries.data) * usual[entries.col])
+            rows, entries = block.rows, terms.addends(block)
+            np.maximum.at(sizes[rows], entries.row, np.abs(entries.data) * usual[entries.col])
             if block.step not in (None, Step.IS_ABOVE_0, Step.ANY):
-                usual[block.made] = sizes[block.rows]
-        return frozen(sizes + np.abs(terms.constant))
+                usual[block.made] = reach[block.made].clip(sizes[rows], sizes[rows] + np.abs(terms.constant[rows]))
+        return sizes + np.abs(terms.constant)
 
     @cached_property
     def term_tolerance(self) -> Array:

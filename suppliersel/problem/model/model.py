@@ -10,7 +10,7 @@ from suppliersel.problem.data.breaks import Breaks
 from suppliersel.problem.data.fields import PURCHASING, Effect
 from suppliersel.problem.data.instance import Instance
 from suppliersel.problem.model.arrays import Arrays, frozen
-from suppliersel.problem.model.general_bound import general_bound, surplus_pays
+from suppliersel.problem.model.general_bound import general_bound, ranges, surplus_pays
 from suppliersel.problem.model.paper_bound import largest_orders, least_stock, paper_bound, refuse_unbounded
 from suppliersel.problem.model.structure import Structure
 from suppliersel.problem.model.transforms import loosened, netted
@@ -197,7 +197,10 @@ class Model(Arrays):
         if self.structure.can_be_netted:
             return units
         carrying = (self.holding_cost + np.nan_to_num(self.backlog_cost, posinf=0)[:, None]) * self.demand
-        others = self.term_sizes[self.terms.cost_rows].sum() + carrying.sum()
+        sizes = self.term_sizes
+        if self.structure.has_own_terms:
+            sizes = self._row_sizes(ranges(self, self.search_bound, self.least_stock).reach)
+        others = sizes[self.terms.cost_rows].sum() + carrying.sum()
         return units._replace(money=max(units.money, float(power_of_two(others / 2**20)) * (others > 0)))
 
     @cached_property

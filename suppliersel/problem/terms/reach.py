@@ -34,6 +34,11 @@ class Ranges(NamedTuple):
         lower, upper = (rounding_error(sizes + np.abs(ends)) * where * (ends != 0) for ends in self)
         return Ranges(self.lower - lower, self.upper + upper)
 
+    @property
+    def reach(self) -> Array:
+        """How far from 0 each can be."""
+        return np.maximum(self.upper, -self.lower)
+
     def fill_steps(self, terms: Terms) -> None:
         """Fill in, in place, the range of each step's auxiliary variable, from those of the variables before it."""
         for _, _, rows, step, made in terms.of_role(Role.STEP):

@@ -12,7 +12,7 @@ from suppliersel.problem.data.vocabulary import Vocabulary
 from suppliersel.problem.views.pyomo import profit_in_milp
 from suppliersel_baselines.exact.clock import Clock
 from suppliersel_baselines.exact.general.lagrangian import lagrangian_bound
-from support import instance, quantity_case
+from support import instance, quantity_case, some_long
 
 TOP = 12
 """The oracle tries every order up to this size. No optimum here needs more than 10."""
@@ -129,6 +129,50 @@ def test_a_cvar_is_proved_as_a_mean_of_the_largest_and_found_where_it_is_written
     run = suppliersel.solve(under(cvar, {k: v for k, v in through_min.to_dict().items() if k != "worst_of"}).instance)
     assert (run.status, run.profit) == ("optimal", pytest.approx(-778.523, abs=1e-3))
     assert suppliersel.solve(through_min, "replan").profit == pytest.approx(run.profit)
+
+
+@pytest.mark.parametrize("size", [1e-2, 1, 1e5])
+@pytest.mark.parametrize("fields", [{"demand": [[0]]}, {"demand": [[1e-3]], "order_cost": 0}])
+@pytest.mark.parametrize("is_mean", [True, False])
+def test_steps_on_steps_are_proved_where_only_the_term_gives_the_scale(size, fields, is_mean):
+    needs = np.array([50, 90, 150]) * size
+
+    def loss(stock):
+        return np.maximum(stock - needs, 0) + 30 * np.maximum(needs - stock, 0)
+
+    def term(plan):
+        losses = loss(plan.stock[0, 0])
+        return plan.mean_of_largest(losses, 1 / 3) if is_mean else losses.max(), 0
+
+    data = instance(price=[[0.5]], holding_cost=0, **fields).to_dict()
+    stock = (30 * needs[2] + needs[0]) / 31  # where the worst shortage costs as much as the worst surplus
+    best = loss(stock).max() + 0.5 * (stock + data["demand"][0][0]) + np.sum(data["order_cost"])
+    run = suppliersel.solve(under(term, data).instance, "highs:start=none")
+    assert (run.status, run.profit, run.warnings) == ("optimal", pytest.approx(-best, rel=1e-5), [])
+
+
+def in_lots_of(size, term):
+    """The term with its quantities and its money `size` times as large."""
+
+    def scaled(plan):
+        parts = {name: getattr(plan, name) / size for name in ("orders", "spend", "stock")}
+        cost, excess = term(SimpleNamespace(**parts, mean_of_largest=plan.mean_of_largest))
+        return cost * size, excess
+
+    return scaled
+
+
+@pytest.mark.parametrize("seed", some_long(range(400), quick=range(13)))
+def test_no_small_plan_beats_the_proof_in_any_units(seed):
+    rng, term, data = np.random.default_rng(seed), list(TERMS.values())[seed % len(TERMS)], drawn(seed // len(TERMS))
+    data["demand"] = data["demand"] * (rng.random() < 0.7)
+    size, best = rng.choice([1e-2, 1, 37, 1e4, 1e7]), every_plan(term, data)[1].max()
+    data |= {name: data[name] * size for name in ("demand", "order_cost", "capacity") if name in data}
+    model = under(
+        in_lots_of(size, term), data | {"rules": "classic", "capacity": min(data.get("capacity", 1e14), 1e14)}
+    )
+    run = suppliersel.solve(model.instance, "highs:start=none", time_limit=5)
+    assert run.status == "optimal" and run.profit >= best * size - 1e-6 * abs(best * size) - 1e-3
 
 
 def test_a_gain_far_beyond_the_demand_stays_in_the_box():

@@ -36,7 +36,7 @@ def ceiling_by_cost(model: Model, bound: Array, is_loose: Mask) -> Array:
     for group in np.array_split(items, min(len(items), _MOST_SOLVES)):
         program.gain, program.money = np.zeros(len(program.gain)), float(worth[group] @ usual[group])
         program.gain[last_stock[group]] = worth[group]
-        (highs := program.scaled().to_highs()).run()
+        highs = program.scaled().solved()
         if highs.getModelStatus() == Status.kOptimal:
             spare = -highs.getObjectiveValue() * program.money - worth[group] @ least[group]
             most[group] = least[group] + max(spare, 0) / worth[group] - model.idle_stock[group, -1]

@@ -44,8 +44,7 @@ def _by_solver(model: Model) -> float:
     largest = abs(form.matrix * program.unit)[:, form.upper > 1].max(axis=1).toarray()
     rows = program.add_rows(form.least, form.most, np.where(largest > 0, largest, 1))
     program.add_entries(rows[entries.row], entries.col, entries.data)
-    highs = program.scaled().to_highs(mip_rel_gap=0.3, mip_max_nodes=_MOST_NODES, mip_feasibility_tolerance=1e-9)
-    highs.run()
+    highs = program.scaled().solved(mip_rel_gap=0.3, mip_max_nodes=_MOST_NODES, mip_feasibility_tolerance=1e-9)
     if not highs.getSolution().value_valid:
         return -np.inf
     values = np.array(highs.getSolution().col_value) * program.unit

@@ -35,7 +35,7 @@ class Linearisation:
         where, sizes = terms.places[terms.step_rows], model.term_sizes[terms.step_rows]
         is_whole = np.isin(steps, [step for step in Step if step.is_whole])
         own = Ranges(*(ends[made] for ends in of_variables)).outward(sizes, ~is_whole)
-        unit = np.where(is_whole, 1, power_of_two(sizes / 2**10))
+        unit = np.where(is_whole, 1, power_of_two(model._row_sizes(of_variables.reach)[terms.step_rows] / 2**10))
         self._steps = builder.variables("steps", where, own.upper, own.lower, is_whole, unit)
         self._signs = builder.variables("signs", where[is_part & self._higher_helps], 1, whole=True)
 
