@@ -19,8 +19,8 @@ from suppliersel_pairs.drafting import OPTIONS, kernel
 _NONE = -1
 _SWEEPS = 2
 """A transfer for one limit may break another, so all are looked at again."""
-_SCANS = 8
-"""How often in a sweep the transfers for one limit are weighed."""
+_SCANS = 6
+"""How often in a sweep the transfers for one limit are weighed, and once more for every two pairs that it may open."""
 _WINDOW = 3
 """Units move by at most so many periods."""
 _PENALTY_WEIGHT = 10
@@ -84,7 +84,7 @@ def fit(draft: Draft, fitting: Fitting) -> None:
     for _ in range(_SWEEPS):
         for number in fitting.in_turn:
             row, with_closed = draft.rows[number], number < 0  # false, but not a literal, for which Numba compiles anew
-            for _ in range(_SCANS):
+            for _ in range(_SCANS + len(draft.pairs) // 2):
                 if row.value <= row.tolerance:
                     break
                 _list_open(draft, fitting)
