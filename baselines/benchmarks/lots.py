@@ -17,6 +17,8 @@ OPTIMA = {
     "full-trucks": 9707,  # the best known plan
 }
 ALGORITHMS = ("de", "lshade", "random")
+FEWER_RUNS = {"mixed-20x10x12-s1": 4}
+"""A run on it takes minutes."""
 TIMED = ("paper-1-1-1", "quality-10x10x12-s1", "purchasing-10x6x12-s1", *suppliersel.instance_names("terms"))
 
 
@@ -31,7 +33,8 @@ def quality(part: str, runs: int, out: Path) -> None:
     common.header(part, *ALGORITHMS, "the better beats random, p")
     means = []
     for name, instance in instances.items():
-        results = suppliersel.compare(instance, ALGORITHMS, runs=runs, out=out / name, **options)
+        seeds = min(runs, FEWER_RUNS.get(name, runs))
+        results = suppliersel.compare(instance, ALGORITHMS, runs=seeds, out=out / name, **options)
         known = OPTIMA.get(name) or best_profit(name) or 1
         profits = results.to_pandas().groupby("algorithm").profit
         gaps = [

@@ -3,7 +3,7 @@
 A limit such as "at most 60% from each supplier" says nothing about half a plan, so it is met afterwards. Its slope in
 each order tells how many units must move from one order to another. The transfer that costs the least for what it
 mends is made, until the limit holds. No transfer is tried out or taken back. Units may also come from or go to `_NONE`,
-which raises an order or cuts it.
+which raises an order or cuts it. In the same way a sum is taken across a threshold, such as a rebate's, if a key asks.
 """
 
 from typing import NamedTuple
@@ -17,6 +17,8 @@ from suppliersel.typing import Array, Indices, Mask
 from suppliersel_pairs.drafting import OPTIONS, kernel
 
 _NONE = -1
+_LIMIT = -1
+"""The kind of a draft's row that is a limit."""
 _SWEEPS = 2
 """A transfer for one limit may break another, so all are looked at again."""
 _SCANS = 6
@@ -37,7 +39,9 @@ class Fitting(NamedTuple):
     columns: Indices
     values: Array
     in_turn: Indices
-    """The rows of the limits, by period. Those over the whole horizon come last."""
+    """The rows of the thresholds, and then those of the limits by period. Those over the whole horizon come last."""
+    signs: Array
+    """For each of those, 1 to bring it down to 0, -1 to bring it above 0, and 0 to leave it."""
     slope: Array
     """(cells,) what one more good unit adds to the limit in hand"""
     jump: Array
@@ -57,7 +61,7 @@ class Fitting(NamedTuple):
     """For each row, how much of a change in it reaches the limit in hand."""
 
     @classmethod
-    def of(cls, model: suppliersel.Model) -> "Fitting":
+    def of(cls, model: suppliersel.Model, thresholds: Indices) -> "Fitting":
         terms, cells, pairs = model.terms, model.price.size, model.order_cost.size
         limits = np.r_[terms.limit_rows]
         by_period = limits[np.argsort(terms.places[limits, 2] % (model.shape[2] + 1), kind="stable")]
@@ -65,7 +69,8 @@ class Fitting(NamedTuple):
             starts=terms.matrix.indptr.astype(np.int64),
             columns=terms.matrix.indices.astype(np.int64),
             values=terms.matrix.data.copy(),
-            in_turn=by_period.astype(np.int64),
+            in_turn=np.append(thresholds, by_period).astype(np.int64),
+            signs=np.ones(len(thresholds) + len(limits)),
             slope=np.zeros(cells),
             jump=np.zeros(cells + pairs),
             touched=np.full(cells + 1, _NONE),
@@ -82,16 +87,23 @@ class Fitting(NamedTuple):
 def fit(draft: Draft, fitting: Fitting) -> None:
     """A closed pair takes part only where the open ones cannot ease a limit."""
     for _ in range(_SWEEPS):
-        for number in fitting.in_turn:
-            row, with_closed = draft.rows[number], number < 0  # false, but not a literal, for which Numba compiles anew
-            for _ in range(_SCANS + len(draft.pairs) // 2):
-                if row.value <= row.tolerance:
+        for at in range(len(fitting.in_turn)):
+            number, sign = fitting.in_turn[at], fitting.signs[at]
+            row, with_closed = draft.rows[number], at < 0  # false, but not a literal, for which Numba compiles anew
+            for _ in range(_SCANS + len(draft.pairs) // 2 if sign else 0):
+                if _excess(row.value, row.tolerance, sign) <= row.tolerance:
                     break
                 _list_open(draft, fitting)
-                is_eased = _ease(draft, fitting, number, with_closed)
+                is_eased = _ease(draft, fitting, number, sign, with_closed)
                 if with_closed and not is_eased:
                     break
                 with_closed = not is_eased
+
+
+@_inlined
+def _excess(value: float, tolerance: float, sign: float) -> float:
+    """How far a row has yet to move. Above 0 means clearly beyond the tolerance."""
+    return value if sign > 0 else 10 * tolerance - value
 
 
 @kernel
@@ -106,8 +118,8 @@ def _list_open(draft: Draft, fitting: Fitting) -> None:
 
 
 @kernel
-def _ease(draft: Draft, fitting: Fitting, number: int, with_closed: bool) -> bool:
-    """Make the best transfers for the limit in row `number`, until it holds. Returns whether there was any.
+def _ease(draft: Draft, fitting: Fitting, number: int, sign: float, with_closed: bool) -> bool:
+    """Make the best transfers for row `number`, until it has no `_excess`. Returns whether there was any.
 
     A limit that holds a count, such as of trucks, can also be eased by emptying the last one.
     """
@@ -118,29 +130,32 @@ def _ease(draft: Draft, fitting: Fitting, number: int, with_closed: bool) -> boo
             step = draft.rows[fitting.columns[at] - first_step]
             only_one |= True  # a step's slope may change with each transfer
             is_count = step.made == 1 or (step.made > 1 and step.made != step.value)
-            if is_count and fitting.values[at] > 0 and step.value - step.made + 1 < rest:
+            if is_count and sign * fitting.values[at] > 0 and step.value - step.made + 1 < rest:
                 count, rest = fitting.columns[at] - first_step, step.value - step.made + 1
 
-    excess, row.value = row.value, -np.inf  # so that quotes see the other limits alone
+    hidden = -np.inf if row.kind == _LIMIT else 0.0  # so that quotes see the other limits alone
+    value, excess, row.value = row.value, _excess(row.value, row.tolerance, sign), row.value + hidden
     emptying = np.inf, _NONE, 0.0, _NONE, 0.0
     if count != _NONE:
+        fitting.factors[count] = 1.0
         _score_transfers(draft, fitting, count, rest, with_closed, only_one)
         emptying = _take_best(draft, fitting, rest)
+    fitting.factors[number] = sign
     _score_transfers(draft, fitting, number, excess, with_closed, only_one)
     best = _take_best(draft, fitting, excess)
     best = emptying if emptying[0] * rest < best[0] * excess else best
     is_eased = best[0] < np.inf
     while best[0] < np.inf:
-        row.value = excess
+        row.value = value
         draft.keep()
         for cell, units in ((best[1], best[2]), (best[3], best[4])):
             if cell != _NONE:
                 draft.set(cell, units)
-        excess, row.value = row.value, -np.inf
+        value, excess, row.value = row.value, _excess(row.value, row.tolerance, sign), row.value + hidden
         if only_one or excess <= row.tolerance:
             break
         best = _take_best(draft, fitting, excess)
-    row.value = excess
+    row.value = value
     return bool(is_eased)
 
 
@@ -191,7 +206,7 @@ def _take_best(draft: Draft, fitting: Fitting, excess: float) -> tuple[float, in
 
 @kernel
 def _find_slopes(draft: Draft, fitting: Fitting, number: int) -> int:
-    """Fill in the slopes and jumps of a limit by the chain rule, and return how many cells are `touched`.
+    """Fill in the slopes and jumps of a row, times its factor, by the chain rule. Returns how many are `touched`.
 
     A step passes a change on while it equals its row, as max(x, 0) does for x of 0 or more. A binary at 1 does not.
     """
@@ -203,7 +218,6 @@ def _find_slopes(draft: Draft, fitting: Fitting, number: int) -> int:
             break
         fitting.slope[cell] = fitting.jump[cell] = fitting.jump[cells + draft.offers[cell].pair] = 0.0
         fitting.is_touched[cell] = False
-    fitting.factors[number] = 1.0
     while number >= lowest:
         factor, fitting.factors[number] = fitting.factors[number], 0.0
         for at in range(fitting.starts[number], fitting.starts[number + 1] if factor else 0):

@@ -4,6 +4,7 @@ The plan is built on the changed model, period by period, and then fitted to the
 (`fitting.py`). Each steering key comes as a level from -1 to 1, and there is one for each
 
 - limit on one sum, such as a carbon cap: it prices what a unit adds to that sum, as a Lagrange multiplier does;
+- threshold on a sum of orders, such as a rebate's: the plan is brought to one side of it, or to the other;
 - supplier: above 0 its offers look cheaper, and below 0 dearer;
 - offer: above 0 it looks cheaper, and below 0 its orders are capped, which splits a need;
 - item and period: above 0 stock is bought beyond the need, and below 0 the period's orders are capped.
@@ -20,6 +21,9 @@ from suppliersel.typing import Array, Indices
 from suppliersel_pairs.drafting import REACH, add_surplus, kernel, list_orders, paying_cells
 from suppliersel_pairs.fitting import Fitting, fit
 
+_INDICATOR = 1
+"""The kind of a draft's row x that gives the step `x > 0`."""
+
 
 class Steering(NamedTuple):
     """What the keys act on. Arrays over K have an entry for each cell that can have an order."""
@@ -32,6 +36,8 @@ class Steering(NamedTuple):
     """(K, 4) a cell's true `unit_cost`, `cheapest` and `most`, and the most by which a key changes its cost"""
     charges: Array
     """(K, L) what a unit is charged at a level of 0 for each of the L priced limits, whose levels come first"""
+    thresholds: int
+    """How many levels for thresholds follow those."""
     usual: Array
     """(I,) a period's usual need"""
     deferred: Indices
@@ -61,8 +67,9 @@ class SteeredDecoder:
 
         priced, charges = _charges(model, cells, span)
         _, offer = np.unique(item * suppliers + supplier, return_inverse=True)
-        self.groups = [len(priced), suppliers, offer.max(initial=-1) + 1, items * periods]
-        """How many levels there are for priced limits, for suppliers, for offers, and for items by period."""
+        thresholds = _thresholds(model, draft)
+        self.groups = [len(priced), len(thresholds), suppliers, offer.max(initial=-1) + 1, items * periods]
+        """How many levels there are for priced limits, thresholds, suppliers, offers, and items by period."""
         # Half a plan cannot be held to a limit that other orders help to meet, or that the whole horizon shares.
         limits = np.r_[model.terms.limit_rows]
         has_helpers = (model.terms.matrix[limits] < 0).sum(axis=1) > 0
@@ -71,16 +78,17 @@ class SteeredDecoder:
         ]
         self._steering = Steering(
             cells,
-            np.column_stack([supplier, offer, item * periods + period]) + np.cumsum(self.groups[:3]),
+            np.column_stack([supplier, offer, item * periods + period]) + np.cumsum(self.groups)[1:4],
             np.column_stack([offers["unit_cost"], offers["cheapest"], offers["most"], span]),
             charges,
+            len(thresholds),
             usual,
             deferred,
             draft.rows["constant"][deferred],
             paying_cells(model, draft),
             np.zeros(len(draft.units)),
         )
-        self._fitting = Fitting.of(model)
+        self._fitting = Fitting.of(model, thresholds)
         draft.totals["sharpness"] = 0  # else the first order of a pair would be charged a whole truck
 
     def __call__(self, keys: Array, levels: Array) -> tuple[Array, Indices, Indices]:
@@ -89,6 +97,13 @@ class SteeredDecoder:
             self._draft, keys, levels, tuple(self._steering), tuple(self._fitting)
         )
         return plans
+
+
+def _thresholds(model: suppliersel.Model, draft: Draft) -> Indices:
+    """The rows x of the indicators `x > 0` that add up several orders; none if there are over two for each pair."""
+    v, rows = model.variables, np.flatnonzero(draft.rows["kind"] == _INDICATOR)
+    found = rows[(model.terms.matrix[rows][:, np.r_[v.orders, v.spend]] != 0).sum(axis=1) > 1]
+    return found if len(found) <= 2 * model.order_cost.size else found[:0]
 
 
 def _charges(model: suppliersel.Model, cells: Indices, span: Array) -> tuple[list[int], Array]:
@@ -115,7 +130,9 @@ def _decode(
     starts = np.zeros(len(keys) + 1, np.int64)
     for n in range(len(keys)):
         _build(draft, steering, keys[n], levels[n])
-        if draft.totals[0].broken:
+        for at in range(steering.thresholds):
+            fitting.signs[at] = -np.sign(levels[n, steering.charges.shape[1] + at])
+        if draft.totals[0].broken or steering.thresholds:
             fit(draft, fitting)
         units, cells, starts[n + 1] = list_orders(draft, units, cells, starts[n])
     return units[: starts[-1]], cells[: starts[-1]], starts

@@ -188,8 +188,9 @@ def _with_decoder_marked(summary: Summary, summaries: Sequence[Summary]) -> Summ
     if summary.encoding in (None, ORDERS) or summary.reference.best is None or summary.failures:
         return summary
     peers = [s for s in summaries if s.encoding == summary.encoding]
-    is_ours = name_of(summary.encoding or "") == LOTS
-    cure = "See how near replan comes, or write an encoding for this model." if is_ours else f"Try encoding={LOTS}."
+    has_tried = any(name_of(s.encoding or "") == LOTS for s in summaries)
+    cure = " Try replan, or an encoding of your own." if name_of(summary.encoding or "") == LOTS else ""
+    cure = cure if has_tried else f" Try encoding={LOTS}."
     if (best := max((profit for s in peers for profit in s.profits), default=None)) is None:
         finding = "no run has a plan, although one exists"
     else:
@@ -199,7 +200,7 @@ def _with_decoder_marked(summary: Summary, summaries: Sequence[Summary]) -> Summ
         if gap <= _SHORT or summary.algorithm not in stuck or len(stuck) < 2 or sum(stuck.values()) < 3:
             return summary
         finding = "different algorithms and seeds end on one plan, short of the best known"
-    text = f"under the encoding {summary.encoding}, {finding}. The decoder may decide this, and not the search. {cure}"
+    text = f"under the encoding {summary.encoding}, {finding}. The decoder may decide this, and not the search.{cure}"
     return replace(summary, decided=text)
 
 

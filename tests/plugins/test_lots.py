@@ -60,6 +60,15 @@ def test_a_short_search_comes_near_the_optimum_that_pairs_misses(name):
     assert not pairs.feasible or pairs.profit < lots.profit
 
 
+@pytest.mark.parametrize("rules", ["classic", "classic:quantities=integer"])
+def test_a_key_buys_just_enough_surplus_to_earn_a_rebate(rules):
+    case = instance(
+        demand=[[400, 500]], rules=rules, holding_cost=0, example_rebate_rate=0.3, example_rebate_above=1000
+    )
+    run = suppliersel.solve(case, "random:encoding=lots", evaluations=200)
+    assert run.profit == pytest.approx(-0.7 * (1000 + ("integer" in rules)) - 5, abs=1e-3)
+
+
 def test_a_key_gives_an_item_first_claim_on_the_store():
     """The greedy rule stores the first item, although the second would save more."""
     price = [[[1, 2]], [[1, 9]]]

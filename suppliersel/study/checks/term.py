@@ -25,6 +25,7 @@ PYOMO = "the Pyomo MILP agrees with the evaluator"
 _SHAPE = {"items": 2, "suppliers": 3, "periods": 4}
 """The sizes of the made-up instances. No two are alike, so that a wrong axis shows."""
 _INSTANCES, _PLANS = 8, 4
+_MADE_UP = "(The check makes up the fields' values. Declare a share as Field(below=1).)"
 
 
 def check_term(name: str, registry: Registry) -> dict[str, str | None]:
@@ -38,13 +39,19 @@ def check_term(name: str, registry: Registry) -> dict[str, str | None]:
         try:
             instance = Instance.from_dict(_made_up(vocabulary.terms[name].fields, at, rng), plugins=vocabulary)
         except InputError as error:
-            return {COMPILES: None, NUMPY: str(error)} if isinstance(error, NotAsInNumpy) else {COMPILES: str(error)}
+            return (
+                {COMPILES: None, NUMPY: str(error)}
+                if isinstance(error, NotAsInNumpy)
+                else {COMPILES: f"{error} {_MADE_UP}"}
+            )
         model, has_effect = Model.compile(instance), has_effect or instance.terms is not None
         values = {key: getattr(instance, key) for key in (*AXES, *FIELDS)} | dict(instance.extras)
         for plan in _plans(model, rng):
             numeric = NumericPlan(plan.orders, plan.orders * instance.price, plan.stock)
             with np.errstate(all="ignore"):
                 vocabulary.terms[name]().define(numeric, vocabulary.data_for(name, values))
+            if _is_on_a_limit(model, numeric):
+                continue
             seen.add(plan.feasible)
             for check, fault in (
                 (NUMPY, _by_numpy(model, plan, numeric)),
@@ -54,7 +61,7 @@ def check_term(name: str, registry: Registry) -> dict[str, str | None]:
                 verdicts[check] = verdicts[check] or fault
     if not has_effect:
         return {COMPILES: "it states nothing. Have define call plan.require or plan.pay"}
-    if True not in seen:
+    if True not in seen and model.terms.costs:
         warnings.warn(
             f"no plan that was tried met the limits of {name}, so its costs were not tried in the MILP.", stacklevel=3
         )
@@ -96,6 +103,12 @@ def _plans(model: Model, rng: np.random.Generator) -> Iterator[Evaluation]:
             j, when = chosen[i, t % chosen.shape[1]], rng.integers(t + 1) if at > 1 else t
             orders[i, j, when] += model.demand[i, t] / model.good_share[i, j] * rng.uniform(1, 1.2)
         yield evaluate_plan(model, np.minimum(orders, model.search_bound))
+
+
+def _is_on_a_limit(model: Model, numeric: NumericPlan) -> bool:
+    """Whether a limit is exceeded by about the tolerance, as by an order at the search bound. Views differ there."""
+    limits, near = dict(model.terms.limits), 10 * model.term_tolerance.max(initial=0)
+    return any(((excess > 0) & (excess < near)).any() for name, excess in numeric.stated if name in limits)
 
 
 def _by_numpy(model: Model, plan: Evaluation, numeric: NumericPlan) -> str | None:

@@ -109,6 +109,18 @@ def test_the_check_shows_that_the_views_agree(name):
     assert list(suppliersel.check_plugin(name, plugins=[DATA / "terms.py"]).values()) == [None] * 4
 
 
+def test_the_check_passes_a_limit_that_sets_the_search_bound():
+    class Ramp:
+        fields = {"ramp": Field("suppliers"), "ramp_fee": Field()}
+
+        def define(self, plan, data):
+            rise = np.diff(plan.orders.sum(axis=0), prepend=0)
+            plan.require("ramp", rise <= data.ramp[:, None])
+            plan.pay("change", data.ramp_fee * abs(rise))
+
+    assert not any(suppliersel.check_plugin(Ramp).values())
+
+
 def test_the_check_finds_a_term_that_means_something_else_on_numbers():
     class TwoFaced:
         fields = {"fee": Field()}
