@@ -60,14 +60,6 @@ class ScaledMilp(NamedTuple):
             highs.setSolution(solution)
         return highs
 
-    def solved(self, **options: object) -> Any:
-        """`to_highs`, after its run. HiGHS fixes one number of threads for a process, so that is reset around it."""
-        highs = self.to_highs(None, **options)
-        highs.resetGlobalScheduler(True)
-        highs.run()
-        highs.resetGlobalScheduler(True)
-        return highs
-
 
 class MilpBuilder:
     """A MILP that is put together block by block: maximise `constant + gain @ x`.

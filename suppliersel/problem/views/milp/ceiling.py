@@ -15,7 +15,7 @@ from suppliersel.problem.terms.reach import Ranges
 from suppliersel.problem.terms.rows import Rows
 from suppliersel.problem.terms.variables import Step
 from suppliersel.problem.views.milp.builder import MilpBuilder
-from suppliersel.problem.views.milp.known_plan import known_profit
+from suppliersel.problem.views.milp.known_plan import known_profit, solved
 from suppliersel.typing import Array, Mask
 
 _MOST_SOLVES = 20
@@ -36,7 +36,7 @@ def ceiling_by_cost(model: Model, bound: Array, is_loose: Mask) -> Array:
     for group in np.array_split(items, min(len(items), _MOST_SOLVES)):
         program.gain, program.money = np.zeros(len(program.gain)), float(worth[group] @ usual[group])
         program.gain[last_stock[group]] = worth[group]
-        highs = program.scaled().solved()
+        highs = solved(program)
         if highs.getModelStatus() == Status.kOptimal:
             spare = -highs.getObjectiveValue() * program.money - worth[group] @ least[group]
             most[group] = least[group] + max(spare, 0) / worth[group] - model.idle_stock[group, -1]

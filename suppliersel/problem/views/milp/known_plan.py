@@ -1,6 +1,7 @@
 """The profit of some feasible plan, for a model that has no search bound yet. It never depends on the clock."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -27,6 +28,15 @@ def known_profit(model: Model, bound: Array, is_loose: Mask) -> float:
     return profit
 
 
+def solved(program: MilpBuilder, **options: object) -> Any:
+    """A `highspy.Highs` after its run. HiGHS fixes one number of threads for a process, so that is reset around it."""
+    highs = program.scaled().to_highs(None, **options)
+    highs.resetGlobalScheduler(True)
+    highs.run()
+    highs.resetGlobalScheduler(True)
+    return highs
+
+
 def _split_evenly(model: Model) -> Iterator[Array]:
     """Plans that buy each period's need from its k best offers in equal parts, for k = 1, 2 and so on."""
     good, is_offered = model.good_share[:, :, None], model.largest_order > 0
@@ -44,7 +54,7 @@ def _by_solver(model: Model) -> float:
     largest = abs(form.matrix * program.unit)[:, form.upper > 1].max(axis=1).toarray()
     rows = program.add_rows(form.least, form.most, np.where(largest > 0, largest, 1))
     program.add_entries(rows[entries.row], entries.col, entries.data)
-    highs = program.scaled().solved(mip_rel_gap=0.3, mip_max_nodes=_MOST_NODES, mip_feasibility_tolerance=1e-9)
+    highs = solved(program, mip_rel_gap=0.3, mip_max_nodes=_MOST_NODES, mip_feasibility_tolerance=1e-9)
     if not highs.getSolution().value_valid:
         return -np.inf
     values = np.array(highs.getSolution().col_value) * program.unit
