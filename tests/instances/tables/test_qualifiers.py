@@ -297,6 +297,11 @@ def test_a_measure_in_a_number_format_counts_as_a_unit():
     book["settings"].append(["unit t", "1000 kg"])
     book.save("ore.xlsx")
     assert suppliersel.solve("ore.xlsx").profit == pytest.approx(-10_000)
+    book.create_sheet("items").append(["item", "On hand (t)"])
+    book["items"].append(["Ore", 1])
+    book["items"]["B2"].number_format = '0.000 "t"'
+    book.save("ore.xlsx")
+    assert suppliersel.solve("ore.xlsx").profit == pytest.approx(-5_000)
 
 
 def test_a_terms_field_keeps_a_name_that_the_reader_has_too():

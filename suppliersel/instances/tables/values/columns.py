@@ -65,15 +65,13 @@ class ColumnReader:
             self._count_as((cells.counts, cells.counts), cells.own, defines=False)
         self._check_heading_measure(cells.of_items)
         is_stated = cells.of_items.count != 1 or cells.of_items.measure not in ("", ANY_UNIT)
-        if power_of_units(field) > 0 and "items" in layout.keys and any(shown := self._measures_shown(column)):
-            return (
-                values
-                * self._counts([each or Unit() for each in shown], defines=True)
-                * np.where(list(map(bool, shown)), 1, self.in_item_units(np.ones(len(values)), 1))
-            )
         if name == "price" and layout.named.keys() & {"price_unit", "price_measure"}:
             return values / self._price_bases(is_stated_twice=cells.of_items.count != 1)
-        return values if is_stated else self.in_item_units(values, power_of_units(field))
+        converted = values if is_stated else self.in_item_units(values, power_of_units(field))
+        if power_of_units(field) > 0 and "items" in layout.keys and any(shown := self._measures_shown(column)):
+            counts = self._counts([each or Unit() for each in shown], defines=True)  # in place of the heading's
+            return np.where(list(map(bool, shown)), values / cells.of_items.count * counts, converted)
+        return converted
 
     def in_item_units(self, values: Array, power: int) -> Array:
         """Convert values from their row's unit, such as a dozen, to their item's. `power` is `power_of_units`."""
