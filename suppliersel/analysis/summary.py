@@ -188,9 +188,11 @@ def _with_decoder_marked(summary: Summary, summaries: Sequence[Summary]) -> Summ
     if summary.encoding in (None, ORDERS) or summary.reference.best is None or summary.failures:
         return summary
     peers = [s for s in summaries if s.encoding == summary.encoding]
-    has_tried = any(name_of(s.encoding or "") == LOTS for s in summaries)
-    cure = " Try replan, or an encoding of your own." if name_of(summary.encoding or "") == LOTS else ""
-    cure = cure if has_tried else f" Try encoding={LOTS}."
+    under_lots = [s for s in summaries if name_of(s.encoding or "") == LOTS]
+    if summary in under_lots:
+        cure = " Try replan, or an encoding of your own."
+    else:
+        cure = "" if under_lots else f" Try encoding={LOTS}."
     if (best := max((profit for s in peers for profit in s.profits), default=None)) is None:
         finding = "no run has a plan, although one exists"
     else:

@@ -84,14 +84,13 @@ class GeneralSearch:
         for is_on in part.taken:
             program.take_out(np.flatnonzero(self._loose.is_binary), is_on)
         is_everything = not (part.ranges or part.taken)
+        plan = proof.plan if is_everything and self._is_warm else None
         return maximise(
             program,
             self._solver,
             replace(self._settings, gap=proof.slack / 10),
             clock,
-            start=self._program.values(proof.plan)
-            if is_everything and self._is_warm and proof.plan is not None
-            else None,
+            start=None if plan is None else self._program.values(plan),
             cutoff=-math.inf if is_everything else proof.profit,
             on_values=lambda values: self._settle(values, Clock(clock.left + 0.1)),
             on_bound=lambda bound: self._tighten(part, bound) if bound > -math.inf else None,
