@@ -29,6 +29,7 @@ from .instances.suites import BestKnown as BestKnown
 from .plugin.hooks import hookimpl as hookimpl
 from .problem.costing.evaluation import Evaluation as Evaluation
 from .problem.costing.evaluation import Violation as Violation
+from .problem.costing.front import Front as Front
 from .problem.data.fields import Field as Field
 from .problem.data.instance import Instance as Instance
 from .problem.data.rules import Rules as Rules

@@ -12,7 +12,8 @@ from suppliersel.problem.views.pymoo import PymooView
 
 class SupplierProblem(PymooView):
     """Minimise minus profit over the I x J x T orders, flattened, between 0 and the search bound; or over the box of
-    an `encoding`, such as "pairs" or a class. `orders(points)` gives the plans.
+    an `encoding`, such as "pairs" or a class. `orders(points)` gives the plans. `F` has a further column for each
+    other objective, negated where higher is better.
 
     Points are floored where quantities are whole, and rounded to packs and minimum orders. `G` has I x T columns for
     shortage (Eq. 5), T for storage (Eq. 7; none if it is unlimited), one for the worst breach of Eq. 6 and 8, which no

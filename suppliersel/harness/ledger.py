@@ -1,4 +1,4 @@
-"""What the harness keeps of a run: its spending, its best plan, and its bounds."""
+"""What the harness keeps of a run: its spending, its best plan or its front, and its bounds."""
 
 import math
 import os
@@ -8,7 +8,9 @@ from typing import Any
 import numpy as np
 
 from suppliersel.compiling import stopwatch
+from suppliersel.harness.archive import Archive
 from suppliersel.harness.budget import Budget, BudgetSpent
+from suppliersel.problem.costing.contract import Measured
 from suppliersel.problem.costing.sparse import SparsePlans
 from suppliersel.typing import Array
 
@@ -30,13 +32,15 @@ class Ledger:
         *,
         diversity: bool = False,
         watch: Callable[[Array], None] | None = None,
-        parent: "Ledger | None" = None,
+        relay: Callable[[Measured], None] | None = None,
     ) -> None:
-        """`watch` sees every batch that is evaluated. A delegated run also books to its `parent`."""
+        """`watch` sees every batch that is evaluated. A delegated run passes each on to `relay`, with its costs."""
         self.budget, self.records_diversity = budget, diversity
         self.evaluations = 0
         self.best: Array | None = None
         self.best_cost = math.inf
+        self.archive: Archive | None = None
+        """with several objectives, the front"""
         self.trace: list[tuple[int, float, float]] = []
         """(evaluations, seconds, cost) of each improvement"""
         self.bounds: list[tuple[float, float]] = []
@@ -60,7 +64,7 @@ class Ledger:
         """how often an evaluation was refused because the budget was spent"""
         self.fault: Exception | None = None
         """the latest error for bad points, plans or bounds, kept in case the algorithm catches it"""
-        self._watch, self._parent = watch, parent
+        self._watch, self._relay = watch, relay
         self._batch_diversity: list[tuple[int, float]] = []
         self._now = stopwatch().read
         self._process, self._start = os.getpid(), self._now()
@@ -94,11 +98,9 @@ class Ledger:
         self.refusals += 1
         return BudgetSpent()
 
-    def book(self, points: Array, cost: Array, violation: Array, plans: SparsePlans | None = None) -> None:
-        """Count a batch of points (n, D), trace each feasible one that beats all before it, and keep the best plan.
-
-        `cost` and `violation` are (n,). `plans` is None where the points are the plans.
-        """
+    def book(self, measured: Measured) -> None:
+        """Count a batch, trace each feasible point that beats all before it, and keep the best plan and the front."""
+        points, cost, violation, plans, _ = measured
         better = ((cost < self.best_cost) & (violation == 0)).nonzero()[0]
         if len(better):
             seconds, best_cost, best = self.seconds, self.best_cost, better[0]
@@ -110,19 +112,27 @@ class Ledger:
         self.evaluations += len(cost)
         if self._watch:
             self._watch(points)
-        if self._parent:
-            self._parent.book(points, cost, violation, plans)
+        if self.archive:
+            self.archive.add(measured)
+        if self._relay:
+            self._relay(measured)
 
     def book_point(self, point: Array, cost: float, violation: float, plans: SparsePlans | None) -> None:
-        """`book` for one point (1, D), without NumPy's overhead."""
+        """`book` for one point (1, D) and one objective, without NumPy's overhead."""
         self.evaluations += 1
         if cost < self.best_cost and violation == 0:
             self.best, self.best_cost = point[0].copy() if plans is None else plans[0], cost
             self.trace.append((self.evaluations, self.seconds, cost))
         if self._watch:
             self._watch(point)
-        if self._parent:
-            self._parent.book_point(point, cost, violation, plans)
+        if self._relay:
+            self._relay(Measured(point, np.array([cost]), np.array([violation]), plans))
+
+    def withdraw(self) -> None:
+        """Forget every bound, and the claim that no plan exists."""
+        self.bounds, self.proved_infeasible = [], False
+        if self.archive:
+            self.archive.bound = None
 
     def warn(self, text: str) -> None:
         if text not in self.warnings:

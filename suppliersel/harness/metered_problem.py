@@ -34,7 +34,8 @@ class MeteredProblem(ElementwiseProblem):
 
     def _outputs(self, points: Array) -> dict[str, Array]:
         pieces = [self._space.outputs(measured) for measured, *_ in self._measure(points)]
-        return {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
+        outputs = {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
+        return outputs | {"F": outputs["F"][:, : self.n_obj]}
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "MeteredProblem":
         return self  # pymoo copies freely, and a copy must not get a budget of its own

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from suppliersel.plugin.encoding import ORDERS
+from suppliersel.problem.costing.front import Front
 from suppliersel.typing import Array
 
 FAILURES = ("error", "timeout")
@@ -31,7 +32,8 @@ class Run:
     seed: int
     """With the same SPEC, rules and budget, `solve` repeats the run from this seed, unless timing affected it."""
     status: str
-    """`optimal`, `feasible`, `no_solution`, `infeasible`, `error` or `timeout`"""
+    """`optimal`, `feasible`, `no_solution`, `infeasible`, `error` or `timeout`. With several objectives, `optimal` says
+    that the front is complete."""
     profit: float | None = None
     """The profit of the best plan."""
     bound: float | None = None
@@ -60,6 +62,10 @@ class Run:
     """The versions of the packages that the run used, and the name of the `processor`."""
     fingerprints: dict[str, str] = field(default_factory=dict, repr=False)
     """A hash of the source of the algorithm, of its encoding, and of each algorithm that it delegated to."""
+    front: Front | None = field(default=None, repr=False)
+    """With several objectives, the plans that no other plan of the run dominates. The first is that of `orders`."""
+    front_bound: list[dict[str, float]] | None = field(default=None, repr=False)
+    """Points such that every feasible plan is at best as good as one of them, if the algorithm proved that."""
 
     @property
     def encoding(self) -> str | None:

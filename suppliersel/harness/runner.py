@@ -1,4 +1,4 @@
-"""Running one algorithm on one model, and judging what it claims."""
+"""Running one algorithm on one model."""
 
 import traceback
 from collections.abc import Callable
@@ -14,11 +14,12 @@ from suppliersel.harness.budget import Budget
 from suppliersel.harness.fairness import NO_WIDTH, NO_WIDTH_RAISES, black_box_doubts
 from suppliersel.harness.isolation import seeded_globals
 from suppliersel.harness.ledger import Ledger
-from suppliersel.harness.run import WARNINGS, Interrupted, Run, closes, contradicts
+from suppliersel.harness.run import Interrupted, Run
 from suppliersel.harness.spaces import space_of
 from suppliersel.harness.spaces.encoded import BadEncoding
 from suppliersel.harness.spaces.space import Space
 from suppliersel.harness.task import Task, drive
+from suppliersel.harness.verdict import judge
 from suppliersel.harness.versions import versions_for
 from suppliersel.plugin import imports
 from suppliersel.plugin.hooks import GROUP
@@ -26,8 +27,6 @@ from suppliersel.plugin.parameters import signature
 from suppliersel.plugin.registry import Registry
 from suppliersel.plugin.sources import IN_PYTHON, SET_UP_IS_MISSING
 from suppliersel.plugin.spec import Spec
-from suppliersel.problem.costing.evaluation import evaluate_plan
-from suppliersel.problem.costing.traces import doubt_from_traces
 from suppliersel.problem.model.diagnosis import why_infeasible
 from suppliersel.problem.model.model import Model
 
@@ -71,9 +70,6 @@ def run_algorithm(
                 drive(spec, Task(space, spec.handling, ledger, rng, registry, later))
         for doubt in black_box_doubts(ledger, spec.handling) if spec.kind == "black-box" else ():
             ledger.warn(doubt)
-        if spec.undeclared(model.extensions) and (ledger.bounds or ledger.proved_infeasible):
-            ledger.bounds, ledger.proved_infeasible = [], False
-            ledger.warn("its bound was dropped, since it does not declare that it understands this model's fields.")
         if spec.encoding and "submitted plans" in ledger.beyond_black_box and not ledger.used_fitness:
             ledger.warn("its encoding had no effect, since it submits plans. Leave the setting out.")
     except KeyboardInterrupt:
@@ -97,7 +93,7 @@ def run_algorithm(
             and isinstance(raised, NO_WIDTH_RAISES)
         ):
             ledger.warn(NO_WIDTH)
-    run = _judge(run, model, ledger or Ledger(budget), error)
+    run = judge(run, model, spec, ledger or Ledger(budget), error)
     theirs = [entry for key, entry in registry.by_key.items() if key in run.fingerprints and entry.package != GROUP]
     used = [name for entry in theirs for name in entry.imports]
     modules = imports.fingerprints([*used, *spec.entry.imports] if theirs else ())
@@ -136,6 +132,10 @@ def _prepare(model: Model, spec: Spec) -> None:
     # Allocate and free 16 MB. After that glibc keeps smaller freed blocks for reuse, instead of giving them back to
     # the system. Otherwise each batch may have to page its memory in anew.
     np.empty(2 << 20)
+    if model.objectives:
+        import moocore  # noqa: F401
+
+        model.scale  # noqa: B018
     prepare: Callable[..., object] = getattr(spec.create(), "prepare", lambda: None)
     wanted = signature(prepare).parameters.get("model")
     prepare(model) if wanted and wanted.default is wanted.empty else prepare()
@@ -144,53 +144,9 @@ def _prepare(model: Model, spec: Spec) -> None:
 def _prepare_costing_and_delegates(space: Space, model: Model, spec: Spec, registry: Registry) -> None:
     if not spec.encoding:  # an encoding has been tried already
         space.measure(space.lower[None].copy())
+    if spec.kind == "black-box":
+        space.ceiling  # noqa: B018
     for choice in spec.choices_of_delegates:
         for other in [each for each in map(registry.resolve, choice) if not each.beyond(model.extensions)][:1]:
             _prepare(model, other)
             _prepare_costing_and_delegates(space_of(model, other), model, other, registry)
-
-
-def _judge(run: Run, model: Model, ledger: Ledger, error: str | None) -> Run:
-    """Complete a blank run from its ledger.
-
-    The best plan is costed again. The run is an error if that plan is infeasible, or refutes the algorithm's own bound
-    or its claim that no plan exists.
-    """
-    run = replace(
-        run,
-        seconds=ledger.seconds,
-        evaluations=ledger.evaluations,
-        notes={**ledger.notes, **({WARNINGS: ledger.warnings} if ledger.warnings else {})},
-        fingerprints={**ledger.delegates, **run.fingerprints},
-    )
-    plan = None if ledger.best is None else evaluate_plan(model, ledger.best.reshape(model.shape))
-    bound = ledger.bounds[-1][1] if ledger.bounds else None
-    if not error and ledger.fault:
-        error = f"BadPoints: {ledger.fault}"
-    if not error and plan:
-        if not plan.feasible:
-            error = f"the best plan is infeasible when it is costed again: {plan.violations[0]}"
-        elif ledger.proved_infeasible:
-            error = f"it declared the instance infeasible, but found a plan worth {plan.profit:,.6f}"
-        elif bound is not None and contradicts(bound, plan.profit, model.tolerance_worth):
-            error = f"its bound {bound:,.6f} is below its own feasible plan, worth {plan.profit:,.6f}"
-    if error:
-        return replace(run, status="error", error=error)
-
-    run = replace(
-        run,
-        bound_trace=np.array(ledger.bounds).reshape(-1, 2),
-        diversity=np.array(ledger.diversity_trace, dtype=float).reshape(-1, 2),
-    )
-    if plan is None:
-        return replace(run, status="infeasible") if ledger.proved_infeasible else replace(run, bound=bound)
-    doubt = doubt_from_traces(model, plan.orders)
-    return replace(
-        run._with_warnings([doubt] if doubt else []),
-        status="optimal" if bound is not None and closes(bound, plan.profit) else "feasible",
-        profit=plan.profit,
-        bound=None if bound is None else max(bound, plan.profit),
-        orders=plan.orders + 0.0,  # no negative zeros
-        costs=plan.costs,
-        trace=np.array(ledger.trace) * [1, 1, -1],
-    )

@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager
 from functools import cached_property
 from typing import Any, NoReturn
@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from suppliersel.compiling import stopwatch
 from suppliersel.errors import InputError
+from suppliersel.harness.archive import Archive
 from suppliersel.harness.budget import Budget, BudgetSpent
 from suppliersel.harness.isolation import own_settings
 from suppliersel.harness.ledger import OTHER_PROCESS, Ledger
@@ -23,6 +24,7 @@ from suppliersel.plugin.registry import Registry
 from suppliersel.plugin.spec import Spec
 from suppliersel.problem.costing.contract import BadPoints, Measured
 from suppliersel.problem.costing.evaluation import Batch, Evaluation, evaluate_plan
+from suppliersel.problem.costing.front import Front, undominated
 from suppliersel.problem.model.model import Model
 from suppliersel.typing import Array
 
@@ -64,6 +66,8 @@ class Task:
         self._most_rows = max(1, self._coordinates_at_once // space.work)
         self._is_paced = bool(ledger.budget.seconds and self._seconds_at_once)
         self._rows_at_once = 1 if self._is_paced else self._most_rows
+        if space.model and space.model.objectives:
+            ledger.archive = Archive(space.model)
         self.note(**space.notes)
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "Task":
@@ -119,7 +123,7 @@ class Task:
         """One number for each row of `points` (n, D), under the run's constraint handling. Lower is better."""
         self._ledger.used_fitness = True
         rank, ceiling = self._handling.fitness, self._space.ceiling
-        pieces = [rank(cost, violation, ceiling) for _, cost, violation, _ in self._measure(points)]
+        pieces = [rank(each.cost, each.violation, ceiling) for each in self._measure(points)]
         return pieces[0] if len(pieces) == 1 else np.concatenate(pieces)
 
     def objective(self, point: ArrayLike) -> float:
@@ -129,6 +133,8 @@ class Task:
             if x.size != len(self.lower) or x.squeeze().ndim > 1:  # a row or a column will do
                 raise self._fault(f"the point has shape {x.shape}, not {self._shape}; task.fitness takes several")
             x = x.ravel()
+        if self._ledger.archive:
+            return float(self.fitness(x[None])[0])
         self._ledger.allow(1)
         self._ledger.used_fitness = True
         try:
@@ -140,7 +146,7 @@ class Task:
 
     def evaluate(self, points: ArrayLike) -> tuple[Array, Array]:
         """The cost (n,) and the violation (n,) of `points` (n, D). Cost is minus profit; feasible is violation 0."""
-        _, costs, violations, _ = zip(*self._measure(points), strict=True)
+        _, costs, violations, *_ = zip(*self._measure(points), strict=True)
         return np.concatenate(costs), np.concatenate(violations)
 
     @cached_property
@@ -189,10 +195,19 @@ class Task:
             raise self._fault(f"the plan has shape {plan.shape}, not {self._model.shape}")
         if not np.isfinite(plan).all():
             raise self._fault("the plan holds NaN or infinity")
-        batch = Batch(self._model, plan.reshape(1, *self._model.shape))
-        feasible = batch.feasible
-        ledger.book(plan.reshape(1, -1), -batch.profit, np.where(feasible, 0.0, 1.0))
-        return float(batch.profit[0]) if feasible[0] else None
+        ledger.book(measured := Batch(self._model, plan.reshape(1, *self._model.shape)).measured)
+        return None if measured.violation[0] else -float(measured.cost[0])
+
+    @property
+    def front(self) -> Front:
+        """With several objectives: the plans of this run so far that no other of them dominates."""
+        return self._archive.front
+
+    @property
+    def _archive(self) -> Archive:
+        if self._ledger.archive is None:
+            raise self._fault("a front needs several objectives. Check task.model.objectives first")
+        return self._ledger.archive
 
     def decode_pairs(self, is_open: ArrayLike) -> Evaluation:
         """The plan that the encoding `pairs` makes of a set of open pairs (J, T), for one evaluation.
@@ -207,7 +222,7 @@ class Task:
                 f"the open pairs must be True or False, in the shape {shape[1:]}; theirs is {chosen.shape}"
             )
         measured = pairs.measure(np.where(chosen.ravel(), pairs.upper, pairs.lower)[None])
-        self._ledger.book(*measured)
+        self._ledger.book(measured)
         assert measured.plans is not None
         return evaluate_plan(self._model, measured.plans[0].reshape(shape))
 
@@ -231,39 +246,66 @@ class Task:
         if bound < (bounds[-1][1] if bounds else math.inf):
             bounds.append((self._ledger.seconds, float(bound)))
 
+    def prove_front(self, points: ArrayLike | Sequence[Mapping[str, float]]) -> None:
+        """State that every feasible plan is at best as good as one of these points, in every objective.
+
+        They are the rows of `front.totals`, (n, K), or are by name, as `front.points`. The latest statement counts.
+        """
+        archive, front = self._archive, Front(*self._archive.scale[:2], np.empty(0))
+        try:
+            rows: Any = points
+            vectors = front._of_points(rows) if isinstance(rows[0], Mapping) else np.array(rows, dtype=float, ndmin=2)
+        except (LookupError, TypeError, ValueError):
+            vectors = np.empty((0, 0))
+        if vectors.shape[1:] != front.senses.shape or np.isnan(vectors).any():
+            raise self._fault(f"a front's bound is one or more points, each with a number for {', '.join(front.names)}")
+        vectors = np.maximum(vectors * (1 if isinstance(rows[0], Mapping) else front.senses), archive.scale.utopia)
+        if np.isinf(vectors).any():
+            raise self._fault("a point of the front's bound is infinitely bad. Leave it out")
+        archive.bound = vectors[undominated(vectors)]
+        self.prove(-archive.bound[0, 0])
+
     def prove_infeasible(self) -> None:
         """State that no feasible plan exists."""
         self._ledger.proved_infeasible = True
 
     def withdraw(self) -> None:
         """Take back every bound, and the claim that no plan exists. Plans stay."""
-        self._ledger.bounds.clear()
-        self._ledger.proved_infeasible = False
+        self._ledger.withdraw()
 
     def off_the_clock(self) -> AbstractContextManager[None]:
         """A `with` block for imports that a run turns out to need. As in `prepare`, their time does not count."""
         self._ledger.beyond_black_box.add("stopped the clock")
         return stopwatch().stopped()
 
-    def delegate(self, spec: str, seconds: float | None = None, *, at_most: bool = False) -> Array | None:
-        """Run another registered algorithm, and return its best plan (I, J, T) or None.
+    def delegate(
+        self,
+        spec: "str | Callable[[Task], object]",
+        seconds: float | None = None,
+        *,
+        at_most: bool = False,
+        model: Model | None = None,
+    ) -> Array | None:
+        """Run another registered algorithm, or a function of a task, and return its best plan (I, J, T) or None.
 
-        Its time, evaluations and plans count as this run's. Without `seconds` it gets its default budget. With
-        `at_most` it also gets the default, and so may stop when it stagnates, but ends within `seconds`. An algorithm
+        Its time, evaluations and plans count as this run's, but not its bounds. Without `seconds` it gets its default
+        budget. With `at_most` it also gets the default, and so may stop when it stagnates, but ends within `seconds`.
+        It works on another `model` of the same shape, such as `task.model.derived(...)`, if one is given. An algorithm
         that does not understand the model is not run.
         """
-        other, ledger = self._registry.resolve(spec), self._ledger
+        other = self._registry.resolve(spec) if isinstance(spec, str) else Spec.of_function(spec)
+        ledger, model = self._ledger, model or self._model
         ledger.allow(1)
-        if beyond := other.beyond(self._model.extensions):
+        if model.shape != self._model.shape:
+            raise self._fault(f"the model to delegate has shape {model.shape}, not {self._model.shape}")
+        if beyond := other.beyond(model.extensions):
             ledger.warn(f"it did without {other.name}, which does not understand {', '.join(beyond)}.")
             return None
-        ledger.delegates.update(other.fingerprints)
         if other.kind != "black-box":
             ledger.beyond_black_box.add(f"delegated to {other.name}")
-        if prepare := self._prepare_delegates:
-            self._prepare_delegates = None
-            with stopwatch().stopped():
-                prepare()
+        if isinstance(spec, str):
+            ledger.delegates.update(other.fingerprints)
+            self._prepare_once()
         if seconds is not None and seconds <= 0:
             return None
         wish = Budget(seconds=None if at_most else seconds).for_kind(other.kind)
@@ -273,15 +315,26 @@ class Task:
             _least(seconds or wish.seconds, seconds_left),
             wish.is_default,
         )
-        space = space_of(self._model, other)
-        inner = Ledger(budget, parent=ledger)
+        space, rng = space_of(model, other), self.rng.spawn(1)[0]
+        inner = Ledger(budget, relay=ledger.book if model is self._model else self._cost_again)
         try:
-            drive(other, Task(space, other.handling, inner, self.rng.spawn(1)[0], self._registry))
+            drive(other, Task(space, other.handling, inner, rng, self._registry, self._prepare_once))
         finally:
             ledger.delegates.update(inner.delegates)
             if other.kind == "black-box":
                 ledger.beyond_black_box |= inner.beyond_black_box
-        return None if inner.best is None else inner.best.reshape(self._model.shape)
+        return None if inner.best is None else inner.best.reshape(model.shape)
+
+    def _prepare_once(self) -> None:
+        if prepare := self._prepare_delegates:
+            self._prepare_delegates = None
+            with stopwatch().stopped():
+                prepare()
+
+    def _cost_again(self, theirs: Measured) -> None:
+        """Book a delegate's plans, which it has costed on another model."""
+        plans = theirs.points if theirs.plans is None else theirs.plans.dense()
+        self._ledger.book(Batch(self._model, plans.reshape(-1, *self._model.shape)).measured)
 
     def _measure(self, points: ArrayLike) -> Iterator[Measured]:
         """Count and cost a batch (n, D), in pieces that stay in the processor's cache and let the clock be read."""
@@ -296,7 +349,7 @@ class Task:
                 measured = self._space.measure(taken if taken.flags.writeable else taken.copy())
             except BadPoints as error:
                 raise self._fault(str(error)) from None
-            self._ledger.book(*measured)
+            self._ledger.book(measured)
             if self._is_paced:
                 fitting = int(len(taken) * self._seconds_at_once / max(self._ledger.seconds - began, 1e-9))
                 self._rows_at_once = max(1, min(fitting, self._most_rows))

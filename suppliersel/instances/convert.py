@@ -1,5 +1,6 @@
 """Changing an instance's format, without ever losing what the user typed."""
 
+import re
 import warnings
 from collections.abc import Mapping
 from contextlib import suppress
@@ -85,13 +86,18 @@ def _loses_nothing(path: Path, instance: Instance, vocabulary: Vocabulary) -> bo
 
 
 def _export_milp(instance: Instance, path: Path) -> None:
-    from pyomo.environ import Objective
+    from pyomo.environ import Constraint, Objective, Var
     from pyomo.opt import ProblemFormat
 
     from suppliersel.problem.views.pyomo import pyomo_model
 
     milp, is_mps = pyomo_model(Model.compile(instance)), path.suffix.lower() == ".mps"
     milp.name = f"suppliersel_{instance.rules}"
+    # These formats have one objective and no named expressions. So each other one is a variable, with its equation.
+    for at, name in enumerate(instance.objectives, 2):
+        label = f"objective_{at}_{re.sub('[^A-Za-z0-9]', '_', name)}"
+        milp.add_component(label, total := Var())
+        milp.add_component(f"{label}_is", Constraint(expr=total == milp.objectives[name]))
     options = {"symbolic_solver_labels": True}
     if is_mps:  # the format's way to say "maximise" is an extension, which CBC ignores
         milp.profit.deactivate()

@@ -1,6 +1,6 @@
 """A SPEC: an algorithm with its settings, and those that the harness reads."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from copy import deepcopy
 from dataclasses import asdict, dataclass, is_dataclass
 from functools import cached_property
@@ -60,6 +60,12 @@ class Spec:
         parameters.construct(entry.cls, arguments)
         return cls(text, label, entry, arguments, parameters.construct(Handling, options), encoding)
 
+    @classmethod
+    def of_function(cls, solve: Callable[[Any], object]) -> "Spec":
+        """A function of a task, as a problem-aware algorithm. It is part of a method that knows the model."""
+        members = {"kind": "problem-aware", "understands": "all", "solve": staticmethod(solve)}
+        return cls("", "", Entry("a function of its own", type("Function", (), members), "", "", str), {}, Handling())
+
     def create(self) -> Algorithm:
         """A new object for each run, so that no run inherits another's state."""
         algorithm: Algorithm = self.entry.cls(**deepcopy(self.arguments))
@@ -87,10 +93,19 @@ class Spec:
         """The declared delegates, as tuples of alternatives. Of each, the first that understands the model is used."""
         return [(each,) if isinstance(each, str) else tuple(each) for each in getattr(self.create(), "delegates", ())]
 
+    @cached_property
+    def _understood(self) -> set[str]:
+        known = getattr(self.create(), "understands", ())
+        return {known} if isinstance(known, str) else set(known)
+
+    @property
+    def takes_objectives(self) -> bool:
+        """Whether `understands` names several objectives. `all` does not: it stands for all fields and terms."""
+        return "objectives" in self._understood
+
     def undeclared(self, extensions: Collection[str]) -> list[str]:
         """Those of a model's `extensions` (fields that the paper's model lacks) that `understands` does not list."""
-        known = getattr(self.create(), "understands", ()) if extensions else ()
-        return [] if known == "all" else sorted(set(extensions) - ({known} if isinstance(known, str) else set(known)))
+        return [] if not extensions or "all" in self._understood else sorted(set(extensions) - self._understood)
 
     def beyond(self, extensions: Collection[str]) -> list[str]:
         """Those of a model's `extensions` that keep the algorithm from running. None stops a black-box one."""

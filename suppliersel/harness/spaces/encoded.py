@@ -68,11 +68,11 @@ class EncodedSpace(Space):
         points = points.clip(self._lowest, self._highest)
         points = np.floor(points) if self.integer else points
         plans = self._decode(self._lowest + self._highest - points if self._mirror else points)
-        profit, violation = self._simulate(plans)
-        if self._repairs and violation.any():
-            plans = SparsePlans.of((self._mended(plans[n], by) for n, by in enumerate(violation)), plans.size)
-            profit, violation = self._simulate(plans)
-        return Measured(points, -profit, violation, plans)
+        measured = self._costed(points, plans)
+        if self._repairs and measured.violation.any():
+            mended = (self._mended(plans[n], by) for n, by in enumerate(measured.violation))
+            return self._costed(points, SparsePlans.of(mended, plans.size))
+        return measured
 
     def orders(self, points: Array) -> Array:
         """The plans (n, I, J, T) of points (n, D)."""
@@ -117,12 +117,12 @@ class EncodedSpace(Space):
             )
         return plan.ravel()
 
-    def _simulate(self, plans: SparsePlans) -> tuple[Array, Array]:
-        """The profit (n,) and violation (n,) of the plans, whose orders are rounded in place."""
-        profit, violation = costing_of(self.model).of_orders(plans)
-        if not np.isfinite(profit).all():
+    def _costed(self, points: Array, plans: SparsePlans) -> Measured:
+        """Cost the plans of these points. Their orders are rounded in place."""
+        measured = costing_of(self.model).of_orders(points, plans)
+        if not np.isfinite(measured.cost).all():
             raise self._fault("gave a plan with NaN, infinity or a cell that does not exist. Return finite orders")
-        return profit, violation
+        return measured
 
     def _mended(self, plan: Array, violation: float) -> Array:
         """A flat plan; if it is infeasible, cut to the search bound and repaired in place."""

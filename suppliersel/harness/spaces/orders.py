@@ -27,13 +27,17 @@ class OrderSpace(Space):
             box = np.where(np.isfinite(model.largest_order), model.largest_order, box)
         self.model, self.integer, self._largest = model, model.integer, box.ravel()
         margin = padding(self._largest, model.integer) if handling.box == "padded" else np.zeros(box.size)
-        self.lower, self.upper, self.ceiling = 0.0 - margin, self._largest + margin, ceiling_within(model, box)
+        self.lower, self.upper = 0.0 - margin, self._largest + margin
         self._costing = costing_within(model, box)
         self._repair = repair_for(model, box) if handling.constraints == "repair" else None
         # The paper's model is mirrored after its points are floored, and the general model before rounding.
         self._mirrors_first = handling.mirror and bool(model.extensions)
         self._mirror = handling.mirror and not self._mirrors_first
         self._latest_plans: SparsePlans | None = None
+
+    @cached_property
+    def ceiling(self) -> float:  # type: ignore[override]
+        return ceiling_within(self.model, self._largest.reshape(self.model.shape))
 
     @cached_property
     def _cost_point(self) -> Callable[[Array], tuple[Array, float, float]] | None:

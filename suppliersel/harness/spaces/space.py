@@ -46,7 +46,7 @@ class Space(Protocol):
 
     def measure_point(self, point: Array) -> tuple[Array, float, float, SparsePlans | None]:
         """`measure` for one point (D,), which is writeable and contiguous. The point comes back as (1, D)."""
-        measured, cost, violation, plans = self.measure(point[None])
+        measured, cost, violation, plans, _ = self.measure(point[None])
         return measured, float(cost[0]), float(violation[0]), plans
 
     def outputs(self, measured: Array) -> dict[str, Array]:

@@ -11,7 +11,7 @@ from suppliersel.typing import Array
 
 def costing_within(model: Model, upper: Array) -> Costing:
     """The fastest costing that can handle the model. `upper` (I, J, T) bounds the orders, and is of allowed sizes."""
-    return (PaperCosting if model.structure.has_paper_arrays else GeneralCosting)(model, upper)
+    return (PaperCosting if model.structure.has_paper_arrays and not model.objectives else GeneralCosting)(model, upper)
 
 
 @lru_cache(maxsize=2)

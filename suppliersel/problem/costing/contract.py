@@ -28,6 +28,8 @@ class Measured(NamedTuple):
     """(n,) the sum of shortage, overflow of the store, and the excess over each limit of a term; 0 if feasible"""
     plans: SparsePlans | None = None
     """None where the points are the plans."""
+    others: Array | None = None
+    """(n, K - 1) the objectives beside profit, minimised; None if the model has none"""
 
 
 class Details(NamedTuple):
@@ -38,7 +40,7 @@ class Details(NamedTuple):
     space_used: Array
     """(n, T)"""
     rows: Array
-    """(n, rows) of the terms: the value of each step, the excess over each limit, and each cost"""
+    """(n, rows) of the terms: the value of each step, the excess over each limit, each cost and each measure"""
     discount: Array
     """(n,)"""
 
@@ -57,8 +59,8 @@ class Costing(Protocol):
     def of_plans(self, plans: Array, details: Details) -> tuple[Array, Array]:
         """The profit (n,) and violation (n,) of plans (n, I, J, T), exactly as they are. Fills in `details`."""
 
-    def of_orders(self, plans: SparsePlans) -> tuple[Array, Array]:
-        """As `of_plans`, after rounding each order in place to an allowed one. A malformed plan's profit is NaN."""
+    def of_orders(self, points: Array, plans: SparsePlans) -> Measured:
+        """Cost the plans of these points, after rounding each order in place. A malformed plan's cost is NaN."""
 
     def of_points(self, points: Array, mirror: bool, repair: Repair | None) -> Measured:
         """Round flat plans (n, D) to allowed orders, repair them, and cost them. `mirror` reads x as upper - x."""

@@ -1,8 +1,9 @@
 """Costing plans: the cost lines of Eq. 1-4, and the constraints of Eq. 5-8 that a plan breaks."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -10,8 +11,9 @@ from numpy.typing import ArrayLike
 
 from suppliersel.errors import InputError
 from suppliersel.problem.costing.choice import costing_of
-from suppliersel.problem.costing.contract import Details
+from suppliersel.problem.costing.contract import Details, Measured
 from suppliersel.problem.data.fields import CONSTRAINTS
+from suppliersel.problem.model.measures import total_of
 from suppliersel.problem.model.model import Model
 from suppliersel.problem.tolerance import ABSOLUTE, DUST, at_most, tolerance
 from suppliersel.typing import Array, Indices, Mask
@@ -23,7 +25,7 @@ class Violation:
 
     constraint: str
     """`shortage`, `storage`, `order_limit`, `capacity`, `not_offered`, `negative`, `integer`, a purchasing field, or
-    the name of a term's limit"""
+    the name of a term's limit or of a measure"""
     item: str | None
     supplier: str | None
     period: str | None
@@ -55,10 +57,12 @@ class Evaluation:
     """(T,)"""
     violations: tuple[Violation, ...]
     """The constraints that it breaks."""
+    measures: dict[str, float] = field(default_factory=dict)
+    """The total of each measure: those of the instance and its terms, and `defects` and `suppliers`."""
 
 
 class Batch:
-    """Plans (n, I, J, T) costed together: `profit`, `feasible` and each of `costs` have shape (n,).
+    """Plans (n, I, J, T) costed together: `profit`, `feasible` and each of `costs` and `measures` have shape (n,).
 
     `stock` is (n, I, T) and `space_used` (n, T). `rows` (n, rows) has the value of each row of the terms.
     `batch[k]` is the `Evaluation` of one plan.
@@ -94,6 +98,28 @@ class Batch:
         }
 
     @cached_property
+    def measures(self) -> dict[str, Array]:
+        instance, rows = self._model.instance, self._model.terms.row_of_measure
+        plans = SimpleNamespace(orders=self.plans, open=(self.plans > 0).any(axis=1), stock=self.stock)
+        return {
+            name: measure.sense * self.rows[:, rows[name]] if name in rows else total_of(instance, name, plans)
+            for name, measure in instance.all_measures.items()
+        }
+
+    @property
+    def objectives(self) -> Array:
+        """(n, K) minus profit, and the other objectives, minimised."""
+        return np.column_stack([-self.profit, self.rows[:, self._model.terms.objective_rows]])
+
+    @property
+    def measured(self) -> Measured:
+        """As a search would have it, with a violation of 1 for an infeasible plan."""
+        others = self.objectives[:, 1:] if self._model.objectives else None
+        return Measured(
+            self.plans.reshape(len(self), -1), -self.profit, np.where(self.feasible, 0.0, 1.0), None, others
+        )
+
+    @cached_property
     def order_excess(self) -> Array:
         """(n,) the most by which any single order breaks a constraint of its own, beyond the tolerance."""
         is_used = self.plans.any(axis=(0, 3))
@@ -118,6 +144,7 @@ class Batch:
             stock=self.stock[k],
             space_used=self.space_used[k],
             violations=() if feasible else self._violations(k),
+            measures={name: float(totals[k]) + 0.0 for name, totals in self.measures.items()},
         )
 
     def _violations(self, k: int) -> tuple[Violation, ...]:

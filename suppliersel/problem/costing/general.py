@@ -26,11 +26,11 @@ class GeneralCosting:
 
     def of_plans(self, plans: Array, details: Details) -> tuple[Array, Array]:
         work = 4 * len(plans) * (self._upper.size + self._model.terms.matrix.nnz)
-        return self._cost(SparsePlans.of(plans.reshape(len(plans), -1), self._upper.size), details, work)
+        return self._cost(SparsePlans.of(plans.reshape(len(plans), -1), self._upper.size), details, work)[:2]
 
-    def of_orders(self, plans: SparsePlans) -> tuple[Array, Array]:
-        is_well_formed = self._rounding.of_orders(plans)
-        return self._cost(plans, self._last) if is_well_formed else (np.array([np.nan]), np.array([np.nan]))
+    def of_orders(self, points: Array, plans: SparsePlans) -> Measured:
+        is_well_formed, nan = self._rounding.of_orders(plans), np.array([np.nan])
+        return self._measured(points, plans) if is_well_formed else Measured(points, nan, nan, plans)
 
     def of_points(self, points: Array, mirror: bool, repair: Repair | None) -> Measured:
         if np.isnan(points.min(initial=0)):
@@ -39,8 +39,7 @@ class GeneralCosting:
         if repair:
             repair((dense := plans.dense()).reshape(-1, *self._model.shape))
             plans = self._rounding.of_points(dense)
-        profit, violation = self._cost(plans, self._last)
-        return Measured(points, -profit, violation, plans)
+        return self._measured(points, plans)
 
     def one_at_a_time(self, mirror: bool) -> None:
         return None
@@ -49,10 +48,14 @@ class GeneralCosting:
     def _rounding(self) -> Rounding:
         return Rounding(self._model, self._upper)
 
-    def _cost(self, plans: SparsePlans, details: Details, work: int | None = None) -> tuple[Array, Array]:
+    def _measured(self, points: Array, plans: SparsePlans) -> Measured:
+        profit, violation, others = self._cost(plans, self._last)
+        return Measured(points, -profit, violation, plans, others if self._model.objectives else None)
+
+    def _cost(self, plans: SparsePlans, details: Details, work: int | None = None) -> tuple[Array, Array, Array]:
         cost = _cost.compiled if work is None else _cost.for_work(work)
-        gain, violation = cost(plans.units, plans.cells, plans.starts, *self._numbers, tuple(details))
-        return gain + self._model.constant_revenue, violation
+        gain, violation, others = cost(plans.units, plans.cells, plans.starts, *self._numbers, tuple(details))
+        return gain + self._model.constant_revenue, violation, others
 
 
 @lru_cache(maxsize=2)
@@ -69,7 +72,7 @@ def _numbers_of(model: Model) -> tuple[tuple, ...]:
         (backlog_cost, model.space, limit, model.storage_tolerance),
         (by_variable.indptr.astype(np.uint32), by_variable.indices.astype(np.uint32), by_variable.data),
         (terms.constant, model.term_tolerance, _ends(terms.limit_rows), _ends(terms.cost_rows)),
-        (terms.step_of_row, terms.operands),
+        (terms.step_of_row, terms.operands, terms.objective_rows),
     )
 
 
@@ -90,24 +93,25 @@ def _cost(
     of_rows: tuple,
     of_steps: tuple,
     details: tuple,
-) -> tuple[Array, Array]:
-    """The profit (n,), without the constant revenue, and the violation (n,) of sparse plans. Fills in `details`.
+) -> tuple[Array, Array, Array]:
+    """The profit (n,) without the constant revenue, violation (n,) and other objectives (n, K - 1) of sparse plans.
 
-    The terms' rows are summed by column: each order, open pair, stock and step adds to the rows that hold it. The
-    columns are numbered as in `Variables`.
+    It fills in `details`. The terms' rows are summed by column: each order, open pair, stock and step adds to the
+    rows that hold it. The columns are numbered as in `Variables`.
     """
     margin, price, good_share, order_cost = of_orders
     break_starts, reached_at, undiscounted, break_price = of_breaks
     idle_stock, short_below, required, holding_cost = of_stock
     backlog_cost, space, storage_limit, storage_tolerance = of_store
     entry_starts, entry_rows, entry_values = of_variables
-    (constant, row_tolerance, limits, costs), (steps, operands) = of_rows, of_steps
+    (constant, row_tolerance, limits, costs), (steps, operands, objective_rows) = of_rows, of_steps
     stock, space_used, all_rows, discounts = details
     (items, periods), size = idle_stock.shape, np.uint64(len(margin))
     suppliers = len(good_share) // items
     first_pair = 3 * len(margin)
     first_stock, first_step = first_pair + len(order_cost), first_pair + len(order_cost) + idle_stock.size
     gains, violations = np.empty(len(starts) - 1), np.empty(len(starts) - 1)
+    others = np.empty((len(gains), len(objective_rows)))
     arrived, is_open, rows = np.zeros(idle_stock.size), np.zeros(len(order_cost), np.bool_), np.empty(len(constant))
 
     def add(variable: Any, value: float) -> None:
@@ -176,5 +180,7 @@ def _cost(
             paid += rows[row]
         for row in range(len(rows)):
             all_rows[slot, row] = rows[row]
+        for k in range(len(objective_rows)):
+            others[n, k] = rows[objective_rows[k]]
         gains[n], violations[n], discounts[slot] = gain + discount - paid, violation, discount
-    return gains, violations
+    return gains, violations, others

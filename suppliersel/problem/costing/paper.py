@@ -40,12 +40,12 @@ class PaperCosting:
         profit, violation = _cost_dense.for_work(plans.size)(plans, details.stock, details.space_used, self._numbers)
         return profit, violation
 
-    def of_orders(self, plans: SparsePlans) -> tuple[Array, Array]:
+    def of_orders(self, points: Array, plans: SparsePlans) -> Measured:
         model = self._model
         of_orders = self._upper, model.net_margin.ravel(), model.good_share, model.order_cost
         of_stock = model.idle_stock, model.stock_tolerance, model.space, model.storage_limit, model.storage_tolerance
         gain, violation = _cost_sparse(plans.units, plans.cells, plans.starts, model.integer, of_orders, of_stock)
-        return gain + model.idle_profit, violation
+        return Measured(points, -(gain + model.idle_profit), violation, plans)
 
     def of_points(self, points: Array, mirror: bool, repair: Repair | None) -> Measured:
         rounded, has_nan = _round.compiled(points, self._upper, self._model.integer, mirror)

@@ -1,6 +1,6 @@
 """Plans as lists of their orders above 0, so that work on them grows with those and not with items x suppliers."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -26,6 +26,21 @@ class SparsePlans:
             cells.append(np.flatnonzero(plan))
             units.append(plan[cells[-1]])
         return cls(np.concatenate(units), np.concatenate(cells), np.cumsum([len(each) for each in cells]), size)
+
+    @classmethod
+    def joined(cls, parts: Sequence["SparsePlans"]) -> "SparsePlans":
+        """The plans of all these, which `of` or `only` has made, in order."""
+        units, cells = (np.concatenate([getattr(part, name) for part in parts]) for name in ("units", "cells"))
+        return cls(
+            units, cells, np.concatenate([[0], *(np.diff(part.starts) for part in parts)]).cumsum(), parts[0].size
+        )
+
+    def only(self, kept: Indices) -> "SparsePlans":
+        """A copy of these plans, in this order."""
+        lengths = self.starts[kept + 1] - self.starts[kept]
+        starts = np.r_[0, lengths.cumsum()]
+        entries = np.arange(starts[-1]) + np.repeat(self.starts[kept] - starts[:-1], lengths)
+        return SparsePlans(self.units[entries], self.cells[entries], starts, self.size)
 
     @property
     def repeats_a_cell(self) -> bool:

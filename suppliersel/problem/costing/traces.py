@@ -13,7 +13,7 @@ _MOST_NAMED = 3
 
 
 def doubt_from_traces(model: Model, orders: Array) -> str | None:
-    """A warning, if the plan (I, J, T) would break a term's limit or pay more to a term without its trace orders."""
+    """A warning, if the plan (I, J, T) would break a limit, or do worse in a term or objective, without its traces."""
     peak = model.demand.max(axis=1)
     is_trace = (orders > 0) & (orders < _TRACE * np.where(peak > 0, np.minimum(peak, 1), 1)[:, None, None])
     if not (len(model.terms.constant) and is_trace.any()):
@@ -30,6 +30,7 @@ def doubt_from_traces(model: Model, orders: Array) -> str | None:
     is_worse = terms.matrix @ moved > model.term_tolerance
     broken = np.flatnonzero((is_worse & (without > model.term_tolerance))[terms.limit_rows])
     names = [*(terms.name_of_limit[row] for row in broken), *np.compress(is_worse[terms.cost_rows], terms.costs)]
+    names += [*np.compress(is_worse[terms.objective_rows], terms.objectives)]
     if not names:
         return None
     of, cells = model.instance, np.argwhere(is_trace)

@@ -132,6 +132,13 @@ PURCHASING = {
 }  # fmt: skip
 """The other purchasing fields are terms, in `plugins/suppliersel_purchasing`."""
 
+
+class NewerField(Field):
+    """A field of format 3. Terms are older, so where a user's term declares the same name, the field is the term's."""
+
+
+NEWER: dict[str, Field] = {"max_end_stock": NewerField("items", default=math.inf, dimension="units")}
+
 CONSTRAINTS = {
     "shortage": "stock is {} units short of demand (Eq. 5)",
     "storage": "stock takes {} more space than the storage limit (Eq. 7)",

@@ -1,6 +1,6 @@
 """An instance: the user's data, checked, with the rules that it is read under."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -8,15 +8,16 @@ import numpy as np
 
 from suppliersel.errors import InputError
 from suppliersel.problem.data.breaks import PriceBreak, read_breaks
-from suppliersel.problem.data.fields import AXES, FIELDS, Declaration, axis_sizes, read_field, size_fault
+from suppliersel.problem.data.fields import AXES, FIELDS, Declaration, NewerField, axis_sizes, read_field, size_fault
+from suppliersel.problem.data.measures import Measure, read_measures, read_objectives, stated_by
 from suppliersel.problem.data.names import read_names, text_fault
 from suppliersel.problem.data.rules import Rules
-from suppliersel.problem.data.vocabulary import OTHER_KEYS, Plugins, Vocabulary
+from suppliersel.problem.data.vocabulary import MEASURE_KEYS, OTHER_KEYS, Plugins, Vocabulary
 from suppliersel.problem.terms.compiled import Terms
 from suppliersel.typing import Array
 
-FORMATS = (1, 2)
-"""Versions of the instance file. 2 adds the purchasing fields and those of terms; an instance with none is 1."""
+FORMATS = (1, 2, 3)
+"""Versions of the instance file. 2 adds the purchasing fields and those of terms, and 3 measures and objectives."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -64,6 +65,10 @@ class Instance:
     """Whether it was loaded from data that names no rules."""
     currency: str = ""
     """The currency of its tables, where they name one. It labels a plan, and JSON and TOML do not keep it."""
+    measures: Mapping[str, Measure] = field(default_factory=dict)
+    """The measures that it declares, each with its `rates`, which way is `better`, and its `limit`."""
+    objectives: tuple[str, ...] = ()
+    """The names of the measures that are objectives beside profit."""
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any], *, plugins: Plugins = ()) -> "Instance":
@@ -76,9 +81,11 @@ class Instance:
         version = data.get("format", 1)
         if isinstance(version, bool) or version not in FORMATS:
             cure = "Upgrade suppliersel." if isinstance(version, int) else "Give a whole number, without quotes."
-            raise InputError(f"format: this release reads formats 1 and 2, not {version!r:.20}. {cure}")
+            raise InputError(f"format: this release reads formats 1 to {FORMATS[-1]}, not {version!r:.20}. {cure}")
         vocabulary = Vocabulary.of(plugins)
         known = {key: vocabulary.get(key) for key in sorted(map(str, data)) if key not in OTHER_KEYS}
+        of_measures = {key: data[key] for key in MEASURE_KEYS if key in known and known[key] is None}
+        known = {key: each for key, each in known.items() if key not in of_measures}
         fields = {**FIELDS, **{key: each for key, each in known.items() if each and data[key] is not None}}
         sizes = axis_sizes(data, fields)
         if fault := size_fault(*sizes.values()):
@@ -103,7 +110,9 @@ class Instance:
         if is_steady(values["storage_limit"]):
             values["storage_limit"] = float(values["storage_limit"][0])
         declarations = {key: fields[key] for key in extras}
-        return cls(**values, extras=extras, declarations=declarations, price_breaks=price_breaks, terms=terms)
+        values["measures"] = read_measures(of_measures.get("measures"), names, values["price"], terms)
+        instance = cls(**values, extras=extras, declarations=declarations, price_breaks=price_breaks, terms=terms)
+        return instance.with_objectives(of_measures.get("objectives"))
 
     def to_dict(self) -> dict[str, Any]:
         """The fields of an instance file, as plain lists, without defaults or repeated periods."""
@@ -116,17 +125,39 @@ class Instance:
             array = np.asarray(getattr(self, key) if key in FIELDS else self.extras[key])
             if each.default is not None and (array == each.default).all():
                 continue
-            if key != "demand" and "periods" in each.axes and array.ndim and is_steady(array):
-                array = array[..., 0]
-            data[key] = as_lists(array)
+            data[key] = as_lists(_shortest(array) if key != "demand" and "periods" in each.axes else array)
         if self.price_breaks:
             data["price_breaks"] = [each.record(self.items, self.suppliers) for each in self.price_breaks]
+        if self.objectives:
+            data["objectives"] = list(self.objectives)
+        for name, measure in self.measures.items():
+            data.setdefault("measures", {})[name] = {
+                **{key: as_lists(_shortest(rate)) for key, rate in measure.rates.items()},
+                **({} if measure.better == "lower" else {"better": measure.better}),
+                **({} if measure.limit is None else {"limit": as_lists(np.array(measure.limit))}),
+            }
         return data
 
     @property
     def format(self) -> int:
         """The lowest version of the instance file that can hold it."""
+        if self.measures or self.objectives or self.newer_fields or (self.terms and self.terms.measures):
+            return 3
         return 2 if self.extras or self.price_breaks or np.ndim(self.storage_limit) else 1
+
+    @property
+    def newer_fields(self) -> dict[str, Array]:
+        """Those of the `extras` that belong to format 3, and not to a term."""
+        return {name: self.extras[name] for name, each in self.declarations.items() if type(each) is NewerField}
+
+    @property
+    def all_measures(self) -> dict[str, Measure]:
+        """The declared measures, then those of the terms, and the built-in `defects` and `suppliers`."""
+        return {**self.measures, **stated_by(self.terms), **self.measures}
+
+    def with_objectives(self, objectives: str | Sequence[str] | None) -> "Instance":
+        """The same data with these measures as objectives beside profit. None keeps the present ones."""
+        return self if objectives is None else replace(self, objectives=read_objectives(objectives, self.all_measures))
 
     def with_rules(self, rules: str | Rules | None) -> "Instance":
         """The same data under other rules; None keeps the present ones."""
@@ -189,6 +220,11 @@ def _conflicts(values: Mapping[str, Any]) -> list[str]:
 def is_steady(array: Array) -> bool:
     """Whether an array is the same in every period, which is its last axis."""
     return np.array_equal(array, np.broadcast_to(array[..., :1], array.shape), equal_nan=True)
+
+
+def _shortest(array: Array) -> Array:
+    """An array by period, without that axis if it is the same in all."""
+    return array[..., 0] if array.ndim and is_steady(array) else array
 
 
 def as_lists(array: Array) -> Any:

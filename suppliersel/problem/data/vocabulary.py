@@ -12,13 +12,15 @@ import numpy as np
 from suppliersel.errors import InputError, suggest
 from suppliersel.plugin import sources
 from suppliersel.plugin.registry import PluginWarning, Registry
-from suppliersel.problem.data.fields import AXES, CONSTRAINTS, COST_LINES, FIELDS, PURCHASING, Declaration, Field
+from suppliersel.problem.data.fields import AXES, CONSTRAINTS, COST_LINES, FIELDS, NEWER, PURCHASING, Declaration, Field
 from suppliersel.problem.terms.compiled import Terms
 from suppliersel.typing import Array
 
 OTHER_KEYS = ("format", "name", "source", "rules", *AXES, "price_breaks")
+MEASURE_KEYS = ("measures", "objectives")
+"""Keys of format 3. As with its fields, a term that declares such a name keeps it."""
 _RESERVED = {*FIELDS, *PURCHASING, *OTHER_KEYS, "offered", "settings", "terms", "item", "supplier", "period", "value"}
-_TAKEN = {*CONSTRAINTS, *COST_LINES, "profit", "order", "format", "storage_limit", "least_order"}
+TAKEN = {*CONSTRAINTS, *COST_LINES, "profit", "order", "format", "storage_limit", "least_order"}
 """Names that a term may not give to a cost or limit, since plans and the MILP already use them."""
 
 
@@ -33,11 +35,15 @@ class Vocabulary:
         return plugins if isinstance(plugins, Vocabulary) else cls(plugins)
 
     def get(self, name: str) -> Declaration | None:
-        return None if name in OTHER_KEYS else FIELDS.get(name) or PURCHASING.get(name) or self.of_terms.get(name)
+        return None if name in OTHER_KEYS else FIELDS.get(name) or PURCHASING.get(name) or self._newer.get(name)
 
     @property
     def fields(self) -> dict[str, Declaration]:
-        return {**FIELDS, **PURCHASING, **self.of_terms}
+        return {**FIELDS, **PURCHASING, **self._newer}
+
+    @property
+    def _newer(self) -> dict[str, Field]:
+        return NEWER | self.of_terms
 
     @cached_property
     def of_terms(self) -> dict[str, Field]:
@@ -46,7 +52,7 @@ class Vocabulary:
 
     def unknown(self, name: str) -> str:
         """What to say of a field that nobody defines."""
-        return f"unknown field '{name}'. {advice_on(name, [*OTHER_KEYS, *self.fields])}"
+        return f"unknown field '{name}'. {advice_on(name, [*OTHER_KEYS, *MEASURE_KEYS, *self.fields])}"
 
     @cached_property
     def terms(self) -> dict[str, Any]:
@@ -68,7 +74,7 @@ class Vocabulary:
 
         A term needs all its required fields, and at least one field. A field that no term in force reads is an error.
         """
-        names = set(given) - FIELDS.keys() - PURCHASING.keys()
+        names = {name for name in set(given) - FIELDS.keys() - PURCHASING.keys() if name in self.of_terms}
         found, lacking = {}, {}
         for term, cls in self.terms.items() if names else ():
             mine = [name for name in cls.fields if name in names]
@@ -97,7 +103,7 @@ class Vocabulary:
 
         return compile_terms(
             {term: (self.terms[term], partial(self.data_for, term, values), given) for term, given in in_force.items()},
-            _TAKEN,
+            TAKEN,
         )
 
 

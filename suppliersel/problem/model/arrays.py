@@ -71,7 +71,7 @@ class Arrays:
     breaks: Breaks = field(default_factory=lambda: Breaks.of((), 0, 0))
     """The price breaks, as arrays."""
     terms: Terms = field(default_factory=lambda: Terms.none(0))
-    """The compiled limits and costs of the terms."""
+    """The compiled limits, costs and measures."""
     _least_box: Array | None = None
     """The search bound is at least this; see `Model.widened`."""
 
@@ -90,6 +90,11 @@ class Arrays:
     def shape(self) -> tuple[int, int, int]:
         """(I, J, T), the shape of a plan."""
         return self.instance.shape
+
+    @property
+    def objectives(self) -> tuple[str, ...]:
+        """The names of the objectives beside profit."""
+        return self.terms.objectives
 
     lead_time = _extra("lead_time")
     receipts = _extra("receipts")

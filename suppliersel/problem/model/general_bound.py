@@ -2,8 +2,8 @@
 
 Orders start at what capacity, the order limit and the store allow. Each round works out the range of every variable of
 the terms, and tightens each order in two ways. By feasibility, it cannot exceed what the terms' limits allow. By
-dominance, where a surplus unit earns nothing, it need not exceed the size that covers demand, reaches its price breaks
-and does all that it can for the terms.
+dominance, where a surplus unit helps no objective, it need not exceed the size that covers demand, reaches its price
+breaks and does all that it can for the terms.
 """
 
 import numpy as np
@@ -99,10 +99,25 @@ def _units_for(model: Arrays, spend: Array, if_free: float) -> Array:
 
 
 def surplus_pays(model: Arrays) -> Mask:
-    """(I, J, T) whether a unit that nobody demands can add to profit, with the terms' linear costs."""
-    v, shape = model.variables, model.shape
-    cost = model.terms.matrix[model.terms.cost_rows].sum(axis=0)
+    """(I, J, T) whether a unit that nobody demands can add to profit or help another objective, steps aside."""
+    by_unit, by_spend = _rates(model, model.terms.cost_rows)
+    paid = [(1 + by_spend) * price for price in (model.price, model.lowest_price)]
+    unpriced = model.net_margin + model.price - by_unit
+    pays = unpriced - np.minimum(*paid) > 1e-14 * (model.revenue[:, :, None] + model.price)
+    return np.any([pays, *surplus_helps(model).values()], axis=0)
+
+
+def surplus_helps(model: Arrays) -> dict[str, Mask]:
+    """For each objective beside profit, (I, J, T) whether a unit that nobody demands can help it."""
+    found = {}
+    for name, row in zip(model.objectives, model.terms.objective_rows.tolist(), strict=True):
+        by_unit, by_spend = _rates(model, slice(row, row + 1))
+        found[name] = by_unit + np.minimum(by_spend * model.price, by_spend * model.lowest_price) < 0
+    return found
+
+
+def _rates(model: Arrays, rows: slice) -> tuple[Array, Array]:
+    """(I, J, T) what these rows of the terms add up to for each unit that is ordered and kept, and for each spent."""
+    v, shape, cost = model.variables, model.shape, model.terms.matrix[rows].sum(axis=0)
     of_stock = cost[v.stock].reshape(model.demand.shape)[:, ::-1].cumsum(axis=1)[:, None, ::-1]
-    unpriced = model.net_margin + model.price - cost[v.orders].reshape(shape) - model.good_share[:, :, None] * of_stock
-    paid = [(1 + cost[v.spend].reshape(shape)) * price for price in (model.price, model.lowest_price)]
-    return unpriced - np.minimum(*paid) > 1e-14 * (model.revenue[:, :, None] + model.price)
+    return cost[v.orders].reshape(shape) + model.good_share[:, :, None] * of_stock, cost[v.spend].reshape(shape)

@@ -1,6 +1,7 @@
 """The model: an instance and its rules, compiled into arrays. Nothing past this file asks for a rule."""
 
 import hashlib
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -10,13 +11,14 @@ from suppliersel.problem.data.breaks import Breaks
 from suppliersel.problem.data.fields import PURCHASING, Effect
 from suppliersel.problem.data.instance import Instance
 from suppliersel.problem.model.arrays import Arrays, frozen
-from suppliersel.problem.model.general_bound import general_bound, ranges, surplus_pays
+from suppliersel.problem.model.derived import Derivation, derived
+from suppliersel.problem.model.general_bound import general_bound, ranges, surplus_helps, surplus_pays
+from suppliersel.problem.model.measures import rows_of
+from suppliersel.problem.model.objectives import Objectives
 from suppliersel.problem.model.paper_bound import largest_orders, least_stock, paper_bound, refuse_unbounded
 from suppliersel.problem.model.structure import Structure
 from suppliersel.problem.model.transforms import loosened, netted
 from suppliersel.problem.model.units import Units, power_of_two
-from suppliersel.problem.terms.compiled import Terms
-from suppliersel.problem.terms.variables import Variables
 from suppliersel.problem.tolerance import CLEARLY
 from suppliersel.typing import Array, Mask
 
@@ -78,7 +80,7 @@ class Model(Arrays):
             integer=rules.quantities == "integer",
             extras=extras,
             breaks=Breaks.of(instance.price_breaks, *instance.shape[:2]),
-            terms=instance.terms or Terms.none(Variables.of(instance.shape).size),
+            terms=rows_of(instance),
         )
 
     @cached_property
@@ -90,16 +92,17 @@ class Model(Arrays):
     def search_bound(self) -> Array:
         """(I, J, T) the largest order that an optimal plan can need: the box, and the big-M.
 
-        A plan above it can be feasible, only not better. Raises `InputError` if profit is unbounded.
+        A plan above it can be feasible, only not better: some plan within it is as good in every objective. Raises
+        `InputError` if an objective is unbounded.
         """
-        if self.structure.has_paper_needs:
+        if self.structure.has_paper_needs and not self.objectives:
             found = paper_bound(self, self.largest_order, self.least_stock)
         else:
             found, is_loose = general_bound(self, self.largest_order, self.least_stock)
             if is_loose.any():
                 found = np.minimum(found, self._ceiling(found, is_loose))
             if np.isinf(found).any():
-                refuse_unbounded(self, found, surplus_pays(self))
+                refuse_unbounded(self, found, surplus_pays(self), surplus_helps(self))
         return frozen(found if self._least_box is None else np.maximum(found, self._least_box))
 
     def _ceiling(self, bound: Array, is_loose: Mask) -> Array:
@@ -123,11 +126,35 @@ class Model(Arrays):
 
         Each order may be ten times the largest of its item's search bounds, whole demand and price breaks.
         """
+        if self._derivation:
+            return derived(self._derivation.original._widened, *self._derivation[1:])
+        return self._widened
+
+    @cached_property
+    def _widened(self) -> "Model":
         flow = (self.demand + self.min_stock).sum(axis=1)[:, None] / self.good_share
         needed = np.maximum(np.maximum(flow, self.least_order), self.search_bound.max(axis=(1, 2))[:, None])
         np.maximum.at(needed.reshape(-1), self.breaks.offer, self.breaks.quantity)
         box = self.allowed_above(np.broadcast_to(10 * np.maximum(needed, 1)[:, :, None], self.shape))
         return replace(self, _least_box=frozen(np.minimum(box, self.largest_order)))
+
+    @cached_property
+    def scale(self) -> Objectives:
+        """The `names`, `senses`, `grain` and `utopia` of profit and the other objectives, and their `resolution`."""
+        return Objectives.of(self, self.search_bound, self.least_stock)
+
+    def derived(self, weights: Mapping[str, float], limits: Mapping[str, float] | None = None) -> "Model":
+        """A model of one objective, in which to look for one point of this model's front.
+
+        Its profit is the weighted sum of profit and the other objectives, each counted in the direction that is better.
+        Its plans are those whose totals are no worse than the `limits`. Both are by the names of objectives.
+        """
+        return derived(self, *Derivation.checked(self.scale, weights, limits or {}))
+
+    @property
+    def _derivation(self) -> Derivation | None:
+        """What it was derived from. A copy with other numbers has none."""
+        return vars(self).get("_derived_by")
 
     @cached_property
     def least_stock(self) -> Array:
@@ -140,6 +167,8 @@ class Model(Arrays):
 
         That holds if surplus never pays, no limit can bind, and rounding has nothing to do.
         """
+        if self.objectives:
+            return False
         if self.structure.effects - {Effect.STORE}:
             return self.structure.can_be_netted and self.netted().is_uncapacitated
         offered = self.largest_order > 0
@@ -230,7 +259,7 @@ class Model(Arrays):
         """A hash of the numbers: equal for models that pose the same problem, whatever their names."""
         digest = hashlib.sha256(repr(self.shape).encode())
         numbers = [getattr(self, name) for name in _OF_THE_PAPER]
-        if self.extensions:
+        if self.extensions or self.objectives:
             digest.update(repr(sorted(self.extensions)).encode() + self.terms.identity)
             numbers += [*(self.extras[name] for name in sorted(self.extras)), *self.breaks]
         for each in numbers:

@@ -4,6 +4,8 @@ An order is limited by capacity and the order limit, and by the room that the le
 the store. Where a surplus unit earns nothing, it need not exceed the demand that is still open either.
 """
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from suppliersel.errors import InputError
@@ -68,21 +70,28 @@ def paper_bound(model: Arrays, largest: Array, floor: Array) -> Array:
     pays = model.net_margin > 1e-14 * model.revenue[:, :, None]  # by more than rounding error, in any currency
     bound = np.where(pays, bound, np.minimum(bound, need))
 
-    refuse_unbounded(model, bound, pays)
+    refuse_unbounded(model, bound, pays, {})
     return np.maximum(bound, 0)
 
 
-def refuse_unbounded(model: Arrays, bound: Array, pays: Mask) -> None:
-    """Raise `InputError` if any `bound` is infinite. `pays` (I, J, T) marks where a surplus unit adds to profit."""
+def refuse_unbounded(model: Arrays, bound: Array, pays: Mask, helps: Mapping[str, Mask]) -> None:
+    """Raise `InputError` if any `bound` is infinite.
+
+    `pays` (I, J, T) marks where a surplus unit adds to profit, and `helps` where it helps each other objective.
+    """
     names, problems = model.instance, []
     for i in np.flatnonzero(np.isinf(bound).any(axis=(1, 2))):
         j, t = np.argwhere(np.isinf(bound[i]))[0]
         order = f"item {names.items[i]} from supplier {names.suppliers[j]} in period {names.periods[t]}"
         gain = model.net_margin[i, j, t] + model.price[i, j, t] - model.lowest_price[i, j, t]
-        if pays[i, j, t] and gain > 0 and not model.terms.costs:
+        if helped := [name for name, where in helps.items() if where[i, j, t]]:
+            fault = f"the objective {helped[0]} is unbounded: each surplus unit of {order} improves it"
+        elif pays[i, j, t] and gain > 0 and not model.terms.costs:
             fault = f"profit is unbounded under rules {names.rules}: each surplus unit of {order} earns {gain:.4g}"
         else:
-            fault = f"under the fields {', '.join(model.terms.fields)}, ever more of {order} may be of use"
-        problems.append(f"{names.name}: {fault}, and nothing limits that order. {_CURE}")
+            cause = f"the fields {', '.join(model.terms.fields)}" if model.terms.fields else "these objectives"
+            fault = f"under {cause}, ever more of {order} may be of use"
+        cure = "Give the item a max_end_stock, or the order a capacity." if model.objectives else _CURE
+        problems.append(f"{names.name}: {fault}, and nothing limits that order. {cure}")
     if problems:
         raise InputError(*problems)

@@ -12,6 +12,7 @@ from typing import TypeVar
 import numpy as np
 
 from suppliersel.problem.model.arrays import Arrays, frozen
+from suppliersel.problem.terms.compiled import Terms
 from suppliersel.problem.terms.precision import Lattice, row_units
 from suppliersel.problem.terms.variables import Step
 from suppliersel.problem.tolerance import at_most, decimal_step, is_usable, tolerance
@@ -47,7 +48,7 @@ def loosened(model: M, share: float, at_edges: float) -> M:
         )
 
     return replace(
-        _with_looser_terms(model, share, at_edges, extra) if model.extensions else model,
+        _with_looser_terms(model, share, at_edges, extra) if model.extensions or model.objectives else model,
         initial_stock=frozen(model.initial_stock + extra[:, 0]),
         demand=frozen(np.maximum(model.demand - np.diff(extra, prepend=extra[:, :1]), 0)),
         constant_revenue=model.constant_revenue + float((model.holding_cost * extra).sum()),
@@ -76,6 +77,7 @@ def netted(model: M, most_stock: Array) -> M:
         constant_revenue=model.constant_revenue - float((model.holding_cost * fixed_stock).sum()),
         storage_limit=limit,
         extras={},
+        terms=Terms.none(model.variables.size),
     )
     vars(paper_model).update(stock_tolerance=model.stock_tolerance, storage_tolerance=model.storage_tolerance)
     return paper_model
@@ -83,7 +85,7 @@ def netted(model: M, most_stock: Array) -> M:
 
 def strict_gaps(model: Arrays, at_edges: float) -> Array:
     """For each row x of the terms, the g for which a MILP of `loosened(model, _, at_edges)` reads x > 0 as x >= g."""
-    lattice, scales = _term_lattice(model), (model.term_sizes, model.term_tolerance, row_units(model.terms))
+    lattice, scales = term_lattice(model), (model.term_sizes, model.term_tolerance, row_units(model.terms))
     return lattice.least_above(*scales) - at_edges * _usable_tolerance(model, lattice)
 
 
@@ -94,7 +96,7 @@ def _usable_tolerance(model: Arrays, lattice: Lattice) -> Array:
 
 
 @lru_cache(maxsize=1)  # each MILP asks several times
-def _term_lattice(model: Arrays) -> Lattice:
+def term_lattice(model: Arrays) -> Lattice:
     """The values that each row of the terms can take, given whole units, packs and the decimals of the data."""
     v, breaks, periods = model.variables, model.breaks, model.shape[2]
     grain, is_continuous = np.ones(v.size), np.zeros(v.size, dtype=bool)
@@ -126,7 +128,7 @@ def _with_looser_terms(model: M, share: float, at_edges: float, extra_stock: Arr
     shares = np.zeros(len(terms.constant))
     shares[terms.limit_rows] = share
     shares[terms.step_rows] = at_edges * np.isin(terms.step_of_row, (Step.IS_ABOVE_0, Step.ROUND_UP))
-    shift = shares * _usable_tolerance(model, _term_lattice(model))
+    shift = shares * _usable_tolerance(model, term_lattice(model))
     shift += terms.matrix[:, model.variables.stock] @ extra_stock.ravel()
     if "min_order" in extras:
         extras["min_order"] = np.maximum(model.min_order - share * is_smooth * tolerance(model.min_order), 0)

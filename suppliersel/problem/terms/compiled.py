@@ -1,12 +1,13 @@
 """Compiled terms: sparse linear rows, which are all that the evaluator, the views and the store see of a term.
 
 Each row is linear in the plan's variables and in auxiliary variables. A step's row defines an auxiliary variable, as a
-nonlinear function of the row's value. A limit's row must be at most 0, and a cost's row comes off profit.
+nonlinear function of the row's value. A limit's row must be at most 0, and a cost's row comes off profit. A
+measure's row is its total, negated if a higher one is better.
 """
 
 import base64
 import zlib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from enum import Enum
 from functools import cached_property
@@ -16,7 +17,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.sparse import coo_array, csr_array
 
-from suppliersel.problem.terms.variables import Step
+from suppliersel.problem.terms.rows import Rows
+from suppliersel.problem.terms.variables import MIXED, Step
 from suppliersel.typing import Array, Indices
 
 
@@ -26,6 +28,7 @@ class Role(Enum):
     STEP = "the argument of a nonlinear function, such as max(x, 0), whose value is an auxiliary variable"
     LIMIT = "a constraint: at most 0"
     COST = "a line of costs"
+    MEASURE = "a total beside profit, of which less is better"
 
 
 class Block(NamedTuple):
@@ -33,11 +36,21 @@ class Block(NamedTuple):
 
     role: Role
     name: str
-    """The name of the limit or the cost; empty for a step."""
+    """The name of the limit, cost or measure; empty for a step."""
     rows: slice
     step: Step | None
     made: slice
     """The auxiliary variables that a step defines, one for each row. Only later blocks use them."""
+
+
+class Part(NamedTuple):
+    """A block with its own rows, from which `Terms` are put together."""
+
+    role: Role
+    label: Any
+    """The `Step`; the name of the limit or cost; or the measure's name and sense."""
+    rows: Rows
+    places: Indices = np.full((1, 3), MIXED)
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +68,10 @@ class Terms:
     costs: tuple[str, ...] = ()
     fields: tuple[str, ...] = ()
     """The fields of the instance that made these rows."""
+    measures: tuple[tuple[str, int], ...] = ()
+    """For each measure, its name and its sense: 1 if lower is better, else -1. Its row is the sense times its total."""
+    objectives: tuple[str, ...] = ()
+    """The measures that are objectives, in order."""
 
     def __post_init__(self) -> None:
         for array in (self.matrix.data, self.constant, self.places):  # every run on a model shares them
@@ -65,6 +82,37 @@ class Terms:
         """No terms: a matrix without rows, over so many variables."""
         return cls(csr_array((0, variables)), np.empty(0), np.empty((0, 3), dtype=np.int64))
 
+    @classmethod
+    def of(cls, parts: Iterable[Part], width: int, fields: Iterable[str]) -> "Terms":
+        """Put blocks together, over `width` variables in all. Costs of one name are added up, and so are measures."""
+        merged: dict[object, Part] = {}
+        for at, part in enumerate(sorted(parts, key=lambda each: [*Role].index(each.role))):
+            key = (part.role, part.label) if part.role in (Role.COST, Role.MEASURE) else at
+            merged[key] = part._replace(rows=merged[key].rows + part.rows) if key in merged else part
+        whole = Rows.stack([part.rows for part in merged.values()], width)
+        whole.matrix.sum_duplicates()
+        whole.matrix.eliminate_zeros()
+        steps, limits, costs, measures = ([each for each in merged.values() if each.role is role] for role in Role)
+        return cls(
+            whole.matrix,
+            whole.constant,
+            np.vstack([np.empty((0, 3), dtype=np.int64), *(part.places for part in merged.values())]),
+            tuple((int(part.label), len(part.places)) for part in steps),
+            tuple((part.label, len(part.places)) for part in limits),
+            tuple(part.label for part in costs),
+            tuple(sorted(set(fields))),
+            tuple(part.label for part in measures),
+        )
+
+    @cached_property
+    def parts(self) -> list[Part]:
+        """The blocks, as `of` takes them."""
+        labels = [*(step for step, _ in self.steps), *(name for name, _ in self.limits), *self.costs, *self.measures]
+        return [
+            Part(role, label, Rows(self.matrix[rows], self.constant[rows]), self.places[rows])
+            for (role, _, rows, *_), label in zip(self.blocks, labels, strict=True)
+        ]
+
     @cached_property
     def blocks(self) -> tuple[Block, ...]:
         """In the order of their rows."""
@@ -73,6 +121,7 @@ class Terms:
         ]
         sizes += [(Role.LIMIT, name, None, length) for name, length in self.limits]
         sizes += [(Role.COST, name, None, 1) for name in self.costs]
+        sizes += [(Role.MEASURE, name, None, 1) for name, _ in self.measures]
         blocks, row, variable = [], 0, self.matrix.shape[1] - sum(length for _, length in self.steps)
         for role, name, step, length in sizes:
             made = slice(variable, variable := variable + length * (role is Role.STEP))
@@ -98,6 +147,18 @@ class Terms:
     @property
     def cost_rows(self) -> slice:
         return self._rows[Role.COST]
+
+    @cached_property
+    def row_of_measure(self) -> dict[str, int]:
+        return {block.name: block.rows.start for block in self.of_role(Role.MEASURE)}
+
+    @cached_property
+    def objective_rows(self) -> Indices:
+        return np.array([self.row_of_measure[name] for name in self.objectives], dtype=np.int64)
+
+    @property
+    def objective_senses(self) -> Array:
+        return np.array([dict(self.measures)[name] for name in self.objectives], dtype=float)
 
     @cached_property
     def step_of_row(self) -> Indices:
@@ -144,6 +205,7 @@ class Terms:
         arrays = self.matrix.data, self.matrix.indices, self.matrix.indptr, self.constant, self.places
         packed = [base64.b64encode(zlib.compress(each.astype("<f8").tobytes(), 1)).decode() for each in arrays]
         runs = {name: getattr(self, name) for name in ("steps", "limits", "costs", "fields")}
+        runs |= {"measures": self.measures} if self.measures else {}
         return {"width": int(self.matrix.shape[1]), "arrays": packed, **runs}
 
     @classmethod
@@ -152,13 +214,13 @@ class Terms:
         values, columns, starts, constant, places = arrays
         matrix = csr_array((values, columns.astype(np.int64), starts.astype(np.int64)), (len(constant), data["width"]))
         matrix.check_format()  # compiled code will trust these indices
-        steps, limits = (tuple(map(tuple, data[name])) for name in ("steps", "limits"))
-        names = tuple(data["costs"]), tuple(data["fields"])
+        steps, limits, measures = (tuple(map(tuple, data.get(name, ()))) for name in ("steps", "limits", "measures"))
+        names = tuple(data["costs"]), tuple(data["fields"]), measures
         return cls(matrix, constant, places.astype(np.int64).reshape(-1, 3), steps, limits, *names)
 
     @cached_property
     def identity(self) -> bytes:
         """Bytes that are equal for terms that pose the same problem."""
         arrays = self.matrix.data, self.matrix.indices, self.matrix.indptr, self.constant
-        names = repr((self.steps, self.limits, self.costs)).encode()
+        names = repr((self.steps, self.limits, self.costs, *self.measures, *self.objectives)).encode()
         return names + b"".join((each.astype("<f8") + 0.0).tobytes() for each in arrays)

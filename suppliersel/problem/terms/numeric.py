@@ -54,7 +54,7 @@ class _Numbers(np.ndarray):
 
 
 class NumericPlan:
-    """As `plan.Plan`, for one plan. `stated` has each limit's name and excesses, and each cost's name and sum."""
+    """As `plan.Plan`, for one plan. `stated` has each limit's name and excesses, and each total's name and sum."""
 
     def __init__(self, orders: Array, spend: Array, stock: Array) -> None:
         self._blocks = {"orders": orders, "spend": spend, "stock": stock, "open": orders.any(axis=0) * 1.0}
@@ -70,6 +70,9 @@ class NumericPlan:
 
     def pay(self, name: str, amount: Any) -> None:
         self.stated.append((name, np.ravel(np.asarray(amount, dtype=float).sum())))
+
+    def measure(self, name: str, amount: Any, better: str = "lower") -> None:
+        self.pay(name, amount)
 
     def mean_of_largest(self, amounts: Any, share: float, axis: int | None = None) -> Any:
         amounts = np.asarray(amounts, dtype=float)

@@ -1,14 +1,15 @@
 """Compiling terms by tracing.
 
-Each term's `define` is called on a plan of symbolic arrays, and the costs and limits that it states are kept as sparse
-rows. It is then called again on NumPy arrays of made-up plans. A term that gives other numbers there than its rows do
-is refused.
+Each term's `define` is called on a plan of symbolic arrays, and the costs, limits and measures that it states are kept
+as sparse rows. It is then called again on NumPy arrays of made-up plans. A term that gives other numbers there than its
+rows do is refused.
 """
 
 import contextlib
 import re
 import traceback
 from collections.abc import Callable, Container, Iterator, Mapping
+from dataclasses import replace
 from functools import cached_property
 from numbers import Real
 from pathlib import Path
@@ -17,13 +18,13 @@ from typing import Any
 import numpy as np
 
 from suppliersel.errors import InputError, suggest
-from suppliersel.problem.terms.compiled import Terms
+from suppliersel.problem.terms.compiled import Part, Role, Terms
 from suppliersel.problem.terms.reach import Signs
 from suppliersel.problem.terms.rows import Rows, Unsupported
 from suppliersel.problem.terms.symbolic import WHAT_WORKS, Condition, Symbolic
 from suppliersel.problem.terms.tape import Tape
 from suppliersel.problem.terms.trial import Trial
-from suppliersel.problem.terms.variables import MIXED, Step, places
+from suppliersel.problem.terms.variables import MIXED, SENSES, Step, places
 from suppliersel.typing import Indices
 
 _CURE = (
@@ -47,9 +48,10 @@ class Plan:
     def __init__(self, tape: Tape, taken: Container[str]) -> None:
         self._tape, self._shape, self._taken = tape, tape.shape, taken
         self._stated: list[tuple[str, Rows]] = []
-        """Every cost and limit of the latest term, as it was given."""
+        """Every cost, limit and measure of the latest term, as it was given."""
         self._limits: list[tuple[str, Rows, tuple[int, ...]]] = []
-        self._costs: list[tuple[str, Rows]] = []
+        self._totals: list[Part] = []
+        """The costs and measures."""
 
     @cached_property
     def orders(self) -> Symbolic:
@@ -87,10 +89,17 @@ class Plan:
 
     def pay(self, name: str, amount: Any) -> None:
         """A cost: the sum of all entries of `amount`. `name` is that of its line."""
-        rows = _finite((self.open[0, 0] * 0 + amount).sum().rows)
-        self._stated.append((name, rows))
+        rows = self._total(name, amount)
         if rows.matrix.count_nonzero() or rows.constant.any():
-            self._costs.append((self._checked(name), rows))
+            self._totals.append(Part(Role.COST, self._checked(name), rows))
+
+    def measure(self, name: str, amount: Any, better: str = "lower") -> None:
+        """A total beside profit, which may be limited or be an objective: the sum of all entries of `amount`."""
+        if better not in SENSES:
+            raise Unsupported(f'better is {better!r:.40}. Give "lower" or "higher"')
+        if (name, -SENSES[better]) in (part.label for part in self._totals):
+            raise Unsupported(f"the measure '{name}' was stated before with the other value of better. Give both one")
+        self._add_measure(self._checked(name), amount, SENSES[better])
 
     def mean_of_largest(self, amounts: Any, share: float, axis: int | None = None) -> Symbolic:
         """The mean of the largest `share` of the amounts: their CVaR, if they are equally likely losses."""
@@ -104,10 +113,18 @@ class Plan:
         means = self._tape.largest_mean(_finite(amounts.rows), groups, float(share))
         return Symbolic(self._tape, means, amounts.shape[:-1])
 
+    def _add_measure(self, name: str, amount: Any, sense: int) -> None:
+        self._totals.append(Part(Role.MEASURE, (name, sense), self._total(name, amount).times(np.array([sense]))))
+
+    def _total(self, name: str, amount: Any) -> Rows:
+        rows = _finite((self.open[0, 0] * 0 + amount).sum().rows)
+        self._stated.append((name, rows))
+        return rows
+
     def _checked(self, name: object) -> str:
         if not isinstance(name, str) or not re.fullmatch(r"[A-Za-z][A-Za-z0-9_ -]{0,59}", name):
             raise Unsupported(
-                f"{name!r:.40} cannot name a cost or a limit. Use letters, digits and _, and put it first"
+                f"{name!r:.40} cannot name a cost, limit or measure. Use letters, digits and _, and put it first"
             )
         if name in self._taken:
             raise Unsupported(f"the name '{name}' is the model's own. Choose another")
@@ -118,39 +135,28 @@ class Plan:
         return Symbolic(self._tape, Rows.of_variables(np.arange(numbers.start, numbers.stop)), shape)
 
     def _compiled(self, fields: list[str]) -> Terms:
-        """All that has been stated: steps, then limits, then costs. Costs of one name are added up."""
+        """All that has been stated."""
         steps = [(step, rows) for step, rows in self._tape.steps if len(rows.constant)]
-        costs: dict[str, Rows] = {}
-        for name, rows in self._costs:
-            costs[name] = costs[name] + rows if name in costs else rows
-        parts = [*(rows for _, rows in steps), *(rows for _, rows, _ in self._limits), *costs.values()]
-        whole = Rows.stack(parts, self._tape.width)
-        whole.matrix.sum_duplicates()
-        whole.matrix.eliminate_zeros()
-        return Terms(
-            whole.matrix,
-            whole.constant,
-            self._places([rows for _, rows in steps], len(costs)),
-            tuple((int(step), len(rows.constant)) for step, rows in steps),
-            tuple((name, len(rows.constant)) for name, rows, _ in self._limits),
-            tuple(costs),
-            tuple(sorted(set(fields))),
-        )
+        blocks: list[tuple[Role, Any, Rows]] = [(Role.STEP, *each) for each in steps]
+        blocks += [(Role.LIMIT, name, rows) for name, rows, _ in self._limits]
+        places = self._places([rows for _, rows in steps])
+        parts = [Part(role, label, rows, its) for (role, label, rows), its in zip(blocks, places, strict=True)]
+        return Terms.of([*parts, *self._totals], self._tape.width, fields)
 
-    def _places(self, steps: list[Rows], costs: int) -> Indices:
-        """(rows, 3) the item, supplier and period that each row is about, by which a violation is reported."""
+    def _places(self, steps: list[Rows]) -> list[Indices]:
+        """For each block of steps and of limits, (rows, 3) the item, supplier and period that each row is about."""
+        found = []
         first, of_steps = 0, np.full((self._tape.width - self._tape.variables.size, 3), MIXED)
         for rows in steps:
             of_steps[first : first + len(rows.constant)] = self._shared_places(rows, of_steps)
-            first += len(rows.constant)
-        found = [of_steps]
+            found.append(of_steps[first : (first := first + len(rows.constant))])
         for _, rows, shape in self._limits:
             found.append(self._shared_places(rows, of_steps))
             # With only one item, supplier or period, every row seems to be about it. So it is named only if the
             # limit's own shape has an axis of length 1 for it.
             single = [axis for axis in (2, 1, 0) if self._shape[axis] == 1]
             found[-1][:, single[shape.count(1) :]] = MIXED
-        return np.vstack([*found, np.full((costs, 3), MIXED)])
+        return found
 
     def _shared_places(self, rows: Rows, of_steps: Indices) -> Indices:
         """(rows, 3) the item, supplier and period that all the variables of a row share; `MIXED` where they differ.
@@ -175,20 +181,20 @@ def compile_terms(
     """Compile the terms, and check them against NumPy. Returns None if they state nothing.
 
     `terms` has, by name, each term's class, a function that makes its `data`, and those of its fields that are given.
-    No cost or limit may have a name that is `taken`.
+    No cost, limit or measure may have a name that is `taken`.
     """
     numbers = next(iter(terms.values()))[1]()
     tape, fields, stated = Tape(numbers.price.shape, np.isfinite(numbers.backlog_cost)), [], {}
     plan = Plan(tape, taken)
     for name, (cls, make_data, given) in sorted(terms.items()):
-        before, plan._stated = len(plan._limits) + len(plan._costs), []
+        before, plan._stated = len(plan._limits) + len(plan._totals), []
         with _blamed_on(name, data := make_data()):
             cls().define(plan, data)
-        fields += given if len(plan._limits) + len(plan._costs) > before else []
+        fields += given if len(plan._limits) + len(plan._totals) > before else []
         stated[name] = plan._stated
     compiled = plan._compiled(fields) if fields else None
     if compiled:
-        _refuse_rewarded_means(compiled)
+        _refuse_rewarded_means(replace(compiled, objectives=tuple(compiled.row_of_measure)))
     del plan  # its arrays are as large as a trial's
 
     for trial in Trial.some(tape, numbers.demand, numbers.price):

@@ -13,7 +13,7 @@ from scipy.sparse import csr_array
 from suppliersel.problem.terms.compiled import Role, Terms
 from suppliersel.problem.terms.variables import Step
 from suppliersel.problem.tolerance import CLEARLY, rounding_error
-from suppliersel.typing import Array, Mask
+from suppliersel.typing import Array, Indices, Mask
 
 
 class Ranges(NamedTuple):
@@ -56,7 +56,7 @@ class Ranges(NamedTuple):
 
 
 class Signs(NamedTuple):
-    """For each variable: whether a lower value, and whether a higher one, can save a cost or help to meet a limit."""
+    """For each variable: whether a lower value, and whether a higher one, can help a cost, a limit or an objective."""
 
     lower_helps: Mask
     higher_helps: Mask
@@ -65,14 +65,14 @@ class Signs(NamedTuple):
     def of(cls, terms: Terms) -> "Signs":
         signs = cls(*np.zeros((2, terms.matrix.shape[1]), dtype=bool))
 
-        def pass_on(rows: slice, lower: Mask | bool, higher: Mask | bool) -> None:
+        def pass_on(rows: slice | Indices, lower: Mask | bool, higher: Mask | bool) -> None:
             """Mark the variables of these rows, given for each row whether a `lower` or a `higher` value helps."""
             entries = (terms.matrix[rows] + terms.reads[rows]).tocoo()
             lower, higher = (np.broadcast_to(each, entries.shape[0])[entries.row] for each in (lower, higher))
             signs.lower_helps[entries.col[np.where(entries.data > 0, lower, higher)]] = True
             signs.higher_helps[entries.col[np.where(entries.data > 0, higher, lower)]] = True
 
-        for rows in (terms.limit_rows, terms.cost_rows):
+        for rows in (terms.limit_rows, terms.cost_rows, terms.objective_rows):
             pass_on(rows, True, False)
         for _, _, rows, _, made in reversed(terms.of_role(Role.STEP)):
             pass_on(rows, signs.lower_helps[made], signs.higher_helps[made])

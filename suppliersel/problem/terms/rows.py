@@ -43,6 +43,11 @@ class Rows:
         return cls(csr_array((values.size, 1)), values.ravel())
 
     @classmethod
+    def of_sum(cls, coefficients: Array) -> "Rows":
+        """One row, with a coefficient for each variable."""
+        return cls(csr_array(coefficients[None]), np.zeros(1))
+
+    @classmethod
     def stack(cls, parts: list["Rows"], width: int = 0) -> "Rows":
         width = max([width, *(part.matrix.shape[1] for part in parts)])
         matrices = [csr_array((0, width)), *(part.widened(width) for part in parts)]

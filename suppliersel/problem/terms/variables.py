@@ -9,6 +9,8 @@ from suppliersel.typing import Array, Indices
 
 MIXED = -1
 """Stands in place of an item, supplier or period, where a quantity belongs to several or to none."""
+SENSES = {"lower": 1, "higher": -1}
+"""By which totals of a measure are better: what to multiply them by, so that they are to be minimised."""
 
 
 class Step(IntEnum):

@@ -32,7 +32,7 @@ class PymooView(ElementwiseProblem):
         upper = decoder.upper.copy() if decoder else model.search_bound.flatten()
         super().__init__(
             n_var=upper.size,
-            n_obj=1,
+            n_obj=1 + len(model.objectives),
             n_ieq_constr=items * periods + self._storage_columns + 1 + len(model.terms.name_of_limit),
             xl=decoder.lower.copy() if decoder else np.zeros(upper.size),
             xu=upper,
@@ -78,5 +78,5 @@ class PymooView(ElementwiseProblem):
         shortage = (model.required_stock - batch.stock - model.stock_tolerance).reshape(len(batch), -1)
         overflow = (batch.space_used - model.storage_limit - model.storage_tolerance)[:, : self._storage_columns]
         of_terms = batch.rows[:, limits] - model.term_tolerance[limits]
-        out["F"] = -batch.profit
+        out["F"] = batch.objectives if model.objectives else -batch.profit
         out["G"] = np.nan_to_num(np.column_stack([shortage, overflow, batch.order_excess, of_terms]), neginf=-1)

@@ -28,11 +28,12 @@ jump.
 def pyomo_model(model: Model, checkpoint: Callable[[], object] = lambda: None) -> pyo.ConcreteModel:
     """The MILP, with variables `X[i, j, t]`, `Y[j, t]` and `stock[i, t]`, all indexed from 0.
 
+    Its objective is `profit`. With several, `objectives[name]` is the expression of each, to weigh or to cap.
     `checkpoint` is called often while the model is built, and may raise to abandon a large one.
     """
     m = pyo.ConcreteModel(name="suppliersel")
     m.I, m.J, m.T = (pyo.RangeSet(0, size - 1) for size in model.shape)
-    if model.extensions:
+    if model.extensions or model.objectives:
         _add_general(m, model, checkpoint)
     else:
         _add_paper(m, model, checkpoint)
@@ -152,6 +153,11 @@ def _add_general(m: Any, model: Model, checkpoint: Callable[[], object]) -> None
         m.order[cell] = order == units
     (gain,) = sums(csr_array(milp.gain[None]))
     m.profit = pyo.Objective(expr=milp.constant + gain, sense=pyo.maximize)
+    if milp.objectives:
+        totals = {
+            name: constant + next(sums(csr_array(rates[None]))) for name, (rates, constant) in milp.objectives.items()
+        }
+        m.objectives = pyo.Expression(["profit", *totals], initialize={"profit": m.profit.expr, **totals})
 
     further = milp.rows | {"balance": milp.rows["balance"][len(m.stock) :]}  # a term's limit may have that name too
     for name, numbers in further.items():

@@ -31,7 +31,7 @@ def test_a_field_repeats_along_its_missing_trailing_axes():
         ({"holding_cost": [[1]]}, "found a list where one number belongs"),
         ({"capacty": 5}, "Did you mean 'capacity'"),
         ({"periods": ["May", "May"]}, "duplicate name 'May'"),
-        ({"format": 3}, "Upgrade"),
+        ({"format": 4}, "Upgrade"),
         ({"rules": "clasic"}, "Did you mean 'classic'"),
         ({"demand": [[1] * 1000] * 1000, "price": 1, "order_cost": [1] * 11}, "above the limit of 10,000,000"),
     ],

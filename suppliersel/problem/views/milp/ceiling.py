@@ -2,6 +2,9 @@
 
 So the largest quantity in any plan that earns as much, and keeps to the terms' limits, bounds every optimal order. An
 LP finds it, over a relaxation that needs no big-M: each step is held between linear functions of its argument.
+
+With several objectives, a plan that the known one does not dominate is at least as good in one of them. So the argument
+is made for each, and the largest quantity counts.
 """
 
 from dataclasses import replace
@@ -15,8 +18,8 @@ from suppliersel.problem.terms.reach import Ranges
 from suppliersel.problem.terms.rows import Rows
 from suppliersel.problem.terms.variables import Step
 from suppliersel.problem.views.milp.builder import MilpBuilder
-from suppliersel.problem.views.milp.known_plan import known_profit, solved
-from suppliersel.typing import Array, Mask
+from suppliersel.problem.views.milp.known_plan import known_vector, solved
+from suppliersel.typing import Array, Indices, Mask
 
 _MOST_SOLVES = 20
 _MARGIN = 1.25
@@ -25,10 +28,19 @@ _MARGIN = 1.25
 
 def ceiling_by_cost(model: Model, bound: Array, is_loose: Mask) -> Array:
     """(I, J, T) `bound`, lowered where it `is_loose` and the argument applies."""
+    items, known = np.flatnonzero(is_loose.any(axis=(1, 2))), known_vector(model, bound, is_loose)
+    most = np.max([_most_bought(model, _relaxation(model, bound, *each), items) for each in enumerate(known)], axis=0)
+    units = _MARGIN * np.maximum(most, 1e-3 * model._usual_order)[:, None, None] / model.good_share[:, :, None]
+    # Rounded up to a quarter of a power of two, so that another release of the solver gives the same box.
+    units = 2 ** (np.ceil(4 * np.log2(units)) / 4) * np.ones(model.shape)
+    return np.where(is_loose, np.minimum(bound, model.allowed_above(units)), bound)
+
+
+def _most_bought(model: Model, program: MilpBuilder, items: Indices) -> Array:
+    """(I,) the most good units that any solution of the LP buys of each of these `items`; infinite for the others."""
     from highspy import HighsModelStatus as Status
 
-    usual, items = model._usual_order, np.flatnonzero(is_loose.any(axis=(1, 2)))
-    program = _relaxation(model, bound, known_profit(model, bound, is_loose))
+    usual = model._usual_order
     # What an item's orders bring in all, beyond the least that they must, shows in its last stock.
     last_stock = np.r_[model.variables.stock].reshape(model.demand.shape)[:, -1]
     worth = np.where(model.price.any(axis=(1, 2)), model.price.max(axis=(1, 2)), 1 / usual)
@@ -42,16 +54,16 @@ def ceiling_by_cost(model: Model, bound: Array, is_loose: Mask) -> Array:
             most[group] = least[group] + max(spare, 0) / worth[group] - model.idle_stock[group, -1]
         elif highs.getModelStatus() == Status.kInfeasible and program.constant == -np.inf:
             most[group] = usual[group]  # no plan exists, so any box will do
-    units = _MARGIN * np.maximum(most, 1e-3 * usual)[:, None, None] / model.good_share[:, :, None]
-    # Rounded up to a quarter of a power of two, so that another release of the solver gives the same box.
-    units = 2 ** (np.ceil(4 * np.log2(units)) / 4) * np.ones(model.shape)
-    return np.where(is_loose, np.minimum(bound, model.allowed_above(units)), bound)
+    return most
 
 
-def _relaxation(model: Model, bound: Array, profit: float) -> MilpBuilder:
-    """An LP over the terms' variables that holds every feasible plan with at least this `profit`, its `constant`."""
+def _relaxation(model: Model, bound: Array, objective: int, worst: float) -> MilpBuilder:
+    """An LP over the terms' variables that holds every feasible plan whose minimised `objective` is `worst` or less.
+
+    Its `constant` is minus that value.
+    """
     v, terms, (items, _, periods) = model.variables, model.terms, model.shape
-    ends, program = ranges(model, bound, model.least_stock), MilpBuilder(profit)
+    ends, program = ranges(model, bound, model.least_stock), MilpBuilder(-worst)
     unit = np.ones(terms.matrix.shape[1])
     unit[v.orders], unit[v.stock] = (np.repeat(model._usual_order, each) for each in (bound[0].size, periods))
     unit[v.spend] = unit[v.orders] * model.price.ravel()
@@ -85,7 +97,9 @@ def _relaxation(model: Model, bound: Array, profit: float) -> MilpBuilder:
     # Order costs and a backlog's cost are left out. Under a backlog, the holding cost of the stock is less still.
     costs = [rows.take(np.r_[terms.cost_rows]), spend, stock.times(model.holding_cost.ravel())]
     costs += [orders.times(-(model.margin + model.price).ravel())]
-    costs += [Rows.of_numbers(np.array([profit - 1e-6 * abs(profit) - model.constant_revenue]))]
+    if objective:
+        costs = [rows.take(terms.objective_rows[objective - 1])]
+    costs += [Rows.of_numbers(np.array([-worst - 1e-6 * abs(worst) - (0 if objective else model.constant_revenue)]))]
     at_most_0((stacked := Rows.stack(costs)).summed(np.zeros(len(stacked.constant), dtype=np.int64), 1))
     return program
 

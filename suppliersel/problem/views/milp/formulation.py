@@ -5,9 +5,14 @@ pair's Y, unless the tier needs one of its own, as under a minimum order or a pr
 balance row for each item and period. `Linearisation` adds the terms.
 """
 
+from dataclasses import replace
+from functools import lru_cache
+
 import numpy as np
+from scipy.sparse import csr_array, vstack
 
 from suppliersel.problem.costing.evaluation import Batch
+from suppliersel.problem.model.derived import Derivation
 from suppliersel.problem.model.model import Model
 from suppliersel.problem.model.transforms import loosened, strict_gaps
 from suppliersel.problem.terms.reach import Signs
@@ -27,7 +32,34 @@ def matrix_model(model: Model, tolerance: float = 0.0) -> MatrixModel:
     its solutions pass the evaluator despite a solver's own rounding. A binary or an auxiliary variable may differ from
     its true value, but only where that gains nothing.
     """
+    if model._derivation:
+        return _weighted_and_capped(model._derivation, tolerance)
     return Formulation(model, tolerance, tolerance).finish()
+
+
+_of_original = lru_cache(maxsize=8)(matrix_model)
+
+
+def _weighted_and_capped(derivation: Derivation, tolerance: float) -> MatrixModel:
+    """The MILP of a derived model: that of the original, with another objective and a row for each cap.
+
+    A front takes thousands of them, and to build each anew would take longer than to solve it.
+    """
+    original, weights, caps, margins = derivation
+    form, is_capped = _of_original(original, tolerance), np.isfinite(caps)
+    rates, constants = (np.array(each) for each in zip(*form.objectives.values(), strict=True))
+    rates, constants = rates * original.scale.senses[1:, None], constants * original.scale.senses[1:]
+    most = (caps + tolerance * margins - constants)[is_capped]
+    return replace(
+        form,
+        constant=float(weights[0] * form.constant - weights[1:] @ constants),
+        gain=weights[0] * form.gain - weights[1:] @ rates,
+        matrix=vstack([form.matrix, csr_array(rates[is_capped])], format="csr"),
+        least=np.append(form.least, np.full(len(most), -np.inf)),
+        most=np.append(form.most, most),
+        rows={**form.rows, "caps on objectives": len(form.most) + np.arange(len(most))},
+        objectives={},
+    )
 
 
 class Formulation:
@@ -73,7 +105,10 @@ class Formulation:
             self._backlog.times(-backlog_cost),
             -self._terms.costs,
         ]
-        return self._builder.finish(Rows.stack(parts), self._orders, self._switch, self._values)
+        form = self._builder.finish(Rows.stack(parts), self._orders, self._switch, self._values)
+        totals = self._terms.objectives.times(model.terms.objective_senses)
+        rows = zip(totals.widened(len(form.gain)).toarray(), totals.constant.tolist(), strict=True)
+        return replace(form, objectives=dict(zip(model.objectives, rows, strict=True)))
 
     def _add_orders(self) -> None:
         """Add a column of `units` for each tier, in packs where it has them, each pair's Y, and their big-M rows.

@@ -1,4 +1,4 @@
-"""The profit of some feasible plan, for a model that has no search bound yet. It never depends on the clock."""
+"""The objectives of some feasible plan, for a model that has no search bound yet. It never depends on the clock."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -17,15 +17,14 @@ _TRIAL_BOXES = (2, 64, 4096)
 _MOST_CELLS, _MOST_NODES = 20_000, 300
 
 
-def known_profit(model: Model, bound: Array, is_loose: Mask) -> float:
-    """That of a rule of thumb, or else of a brief MILP; minus infinity if neither finds a plan."""
-    if (profit := max(_profit(model, plan) for plan in _split_evenly(model))) > -np.inf:
-        return profit
+def known_vector(model: Model, bound: Array, is_loose: Mask) -> tuple[float, ...]:
+    """The minimised objectives of a rule of thumb, or else of a brief MILP; infinite if neither finds a plan."""
+    vector = min(_vector(model, plan) for plan in _split_evenly(model))
     for factor in _TRIAL_BOXES if np.count_nonzero(bound) <= _MOST_CELLS else ():
-        box = model.allowed_above(factor * model._usual_order[:, None, None] * np.ones(model.shape))
-        if (profit := _by_solver(model._within(np.where(is_loose, np.minimum(box, bound), bound)))) > -np.inf:
-            break
-    return profit
+        if vector[0] == np.inf:
+            box = model.allowed_above(factor * model._usual_order[:, None, None] * np.ones(model.shape))
+            vector = _by_solver(model._within(np.where(is_loose, np.minimum(box, bound), bound)))
+    return vector
 
 
 def solved(program: MilpBuilder, **options: object) -> Any:
@@ -47,7 +46,7 @@ def _split_evenly(model: Model) -> Iterator[Array]:
         yield model.allowed_above(parts * model.net_demand[:, None, :] / good)
 
 
-def _by_solver(model: Model) -> float:
+def _by_solver(model: Model) -> tuple[float, ...]:
     form = matrix_model(model)
     program, entries = MilpBuilder(money=model.units.money), form.matrix.tocoo()
     program.add_columns(form.upper, form.gain, np.where(form.whole, 1, form.unit), form.whole, form.lower)
@@ -56,12 +55,13 @@ def _by_solver(model: Model) -> float:
     program.add_entries(rows[entries.row], entries.col, entries.data)
     highs = solved(program, mip_rel_gap=0.3, mip_max_nodes=_MOST_NODES, mip_feasibility_tolerance=1e-9)
     if not highs.getSolution().value_valid:
-        return -np.inf
+        return _vector(model, None)
     values = np.array(highs.getSolution().col_value) * program.unit
     values = np.where(form.whole, values.round(), values * (values > 1e-8 * program.unit))
-    return _profit(model, (form.to_orders @ values).reshape(model.shape))
+    return _vector(model, (form.to_orders @ values).reshape(model.shape))
 
 
-def _profit(model: Model, plan: Array) -> float:
-    batch = Batch(model, plan[None])
-    return float(batch.profit[0]) if batch.feasible[0] else -np.inf
+def _vector(model: Model, plan: Array | None) -> tuple[float, ...]:
+    if plan is not None and (batch := Batch(model, plan[None])).feasible[0]:
+        return tuple(batch.objectives[0].tolist())
+    return (np.inf,) * (1 + len(model.objectives))

@@ -21,7 +21,7 @@ from suppliersel.typing import Array, Indices
 
 
 class Linearisation:
-    """Adds the terms' columns and rows to a builder. `costs` then has their cost lines, as sums of columns."""
+    """Adds the terms' columns and rows to a builder. `costs` and `objectives` then have those rows over columns."""
 
     def __init__(
         self, builder: NamedBuilder, model: Model, bound: Array, signs: Signs, base: list[Rows], gap: Array
@@ -46,7 +46,7 @@ class Linearisation:
         self._link_means(own, unit)
         for block in terms.of_role(Role.LIMIT):
             builder.require(block.name, rows.take(np.r_[block.rows]))
-        self.costs = rows.take(np.r_[terms.cost_rows])
+        self.costs, self.objectives = rows.take(np.r_[terms.cost_rows]), rows.take(terms.objective_rows)
 
     def values(self, rows: Array) -> Array:
         """The values of the columns `steps`, `signs` and `tails`, given the values of the terms' rows under a plan."""

@@ -1,7 +1,7 @@
 """A MILP as arrays, and the way to put one together."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -43,6 +43,8 @@ class MatrixModel:
     """`to_orders @ x` is the flat plan."""
     values: Callable[[Array], Array]
     """Gives x for a plan (I, J, T) within the search bound."""
+    objectives: dict[str, tuple[Array, float]] = field(default_factory=dict)
+    """For each objective beside profit, `(rates, constant)`: its total is `rates @ x + constant`, or better."""
 
 
 class NamedBuilder(MilpBuilder):
