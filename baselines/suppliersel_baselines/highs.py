@@ -16,7 +16,7 @@ class Highs:
 
     kind = "exact"
     deterministic = True
-    understands = "all"
+    understands = ("all", "objectives")
     source = "Huangfu and Hall (2018), HiGHS"
 
     formulation: Literal["auto", "tight", "plain"] = "auto"
@@ -46,14 +46,29 @@ class Highs:
 
     def prepare(self, model: suppliersel.Model) -> None:
         """Import the method and its solvers before the run is timed."""
-        import suppliersel_baselines.exact.strategy  # noqa: F401
+        import suppliersel_baselines.exact.strategy
+
+        if model.objectives:
+            import suppliersel_baselines.exact.front.search  # noqa: F401
 
         self._solvers()
 
     def solve(self, task: suppliersel.Task) -> None:
-        from suppliersel_baselines.exact.strategy import Strategy
+        from suppliersel_baselines.exact.strategy import Aim, Strategy
 
-        Strategy(task, self.formulation, self.start).run(*self._solvers())
+        def strategy_for(task: suppliersel.Task, aim: Aim) -> Strategy:
+            return Strategy(task, self.formulation, self.start, solvers, aim)
+
+        solvers = self._solvers()
+        if task.model.objectives:
+            from suppliersel_baselines.exact.front.search import FrontSearch
+
+            return FrontSearch(task, strategy_for).run()
+        strategy = strategy_for(task, Aim())
+        try:
+            strategy.run()
+        finally:
+            strategy.report_to(task)
 
     def _solvers(self) -> tuple["Solver", "Solver | None"]:
         from suppliersel_baselines.exact.solvers import find_solver

@@ -13,7 +13,7 @@ class LpSearch:
     """Simulated annealing over the open (supplier, period) pairs, each set priced by its LP."""
 
     kind = "problem-aware"
-    understands = ("lead_time", "receipts", "min_stock", "storage_limit")
+    understands = ("lead_time", "receipts", "min_stock", "storage_limit", "objectives")
     source = "this package"
 
     steps: Annotated[int, Field(ge=1)] | None = None
@@ -26,6 +26,10 @@ class LpSearch:
     def solve(self, task: suppliersel.Task) -> None:
         from suppliersel_lpsearch.search import Search
 
+        if task.model.objectives:
+            from suppliersel_fronts.sweep import sweep
+
+            return sweep(task, self.solve, caps=False, once=self.steps is not None)
         Search(task, self.steps).run()
 
 

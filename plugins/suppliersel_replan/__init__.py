@@ -13,7 +13,7 @@ class Replan:
     """Large neighbourhood search for any fields and terms: lot sizing item by item, and fix-and-optimize."""
 
     kind = "problem-aware"
-    understands = "all"
+    understands = ("all", "objectives")
     source = "this package"
 
     steps: Annotated[int, Field(ge=1)] | None = None
@@ -27,6 +27,10 @@ class Replan:
     def solve(self, task: suppliersel.Task) -> None:
         from suppliersel_replan.search import Search
 
+        if task.model.objectives:
+            from suppliersel_fronts.sweep import sweep
+
+            return sweep(task, self.solve, caps=True, once=self.steps is not None)
         Search(task).run(self.steps)
 
 

@@ -1,6 +1,9 @@
 """What a run can claim: its best plan, and the best bound that no plan refutes."""
 
 import math
+from functools import cached_property
+
+import numpy as np
 
 import suppliersel
 from suppliersel.typing import Array
@@ -13,7 +16,9 @@ class Proof:
     The proof is complete when the two meet. Without a plan, a bound of minus infinity proves infeasibility.
     """
 
-    def __init__(self, task: suppliersel.Task) -> None:
+    def __init__(self, task: suppliersel.Task, enough: float = 0.0) -> None:
+        """With `enough`, it counts as complete while the bound is still that far above the plan."""
+        self._enough = enough
         self._task, self.warn, self.is_paper = task, task.warn, task.model.structure.can_be_netted
         self._set_model(task.model)
         self.plan: Array | None = None
@@ -24,8 +29,12 @@ class Proof:
 
     def _set_model(self, model: suppliersel.Model) -> None:
         self.model = model.netted() if self.is_paper else model
-        self.loose = self.model.loosened()
+        vars(self).pop("loose", None)
+
+    @cached_property
+    def loose(self) -> suppliersel.Model:
         """The model widened by the tolerance. A bound on it covers every plan that the evaluator accepts."""
+        return self.model.loosened()
 
     def widen(self) -> None:
         """From now on, work in a box that is much wider than the search bound."""
@@ -33,7 +42,12 @@ class Proof:
 
     @property
     def is_complete(self) -> bool:
-        return self.bound <= self.profit
+        return self.bound <= self.profit + self._enough
+
+    @property
+    def solver_gap(self) -> float:
+        """The gap at which a solver may stop."""
+        return max(self.slack / 10, 0.9 * self._enough)
 
     @property
     def slack(self) -> float:
@@ -46,6 +60,8 @@ class Proof:
 
     def submit(self, orders: Array) -> float | None:
         """Have the evaluator cost a plan, and keep it if it is the best. Returns its profit; None if infeasible."""
+        if self.plan is not None and np.array_equal(orders, self.plan):
+            return self.profit
         profit = self._task.submit(orders)
         if profit is not None and profit > self.profit:
             self.plan, self.profit = orders, profit
@@ -81,5 +97,5 @@ class Proof:
 
     def refutes(self, bound: float) -> bool:
         """Whether the best plan earns more than a bound, beyond what the tolerance can explain."""
-        at_edges = 0 if self.is_paper else self.model.tolerance_worth
-        return bound < self.profit - self.slack - 1e-3 * self.model.units.money - at_edges
+        least = self.profit - self.slack - 1e-3 * self.model.units.money
+        return bound < least and (self.is_paper or bound < least - self.model.tolerance_worth)

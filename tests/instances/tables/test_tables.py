@@ -114,7 +114,7 @@ def test_a_code_page_is_inferred_and_named(name, encoding):
             "no capacity for item 'Nut', supplier 'M",
         ),
         ("settings", "setting,value\nstorage_limt,5\n", "row 2: unknown setting.*storage_limit"),
-        ("settings", "setting,value\nformat,3\n", "Upgrade"),
+        ("settings", "setting,value\nformat,4\n", "Upgrade"),
     ],
 )
 def test_a_fault_is_refused_by_file_row_and_column(table, content, message):

@@ -68,6 +68,17 @@ class GeneralAttempt:
                 return
         self._solve(clock)
 
+    def mostly_bound(self) -> None:
+        """Give most of the time to the Lagrangian bound, which in seconds beats a MILP that cannot be finished."""
+        from suppliersel_baselines.exact.general.lagrangian import lagrangian_bound
+
+        proof, clock = self._proof, self._clock
+        self._start.find_plan(0.2 * clock.left)
+        if not self._is_over:
+            lagrangian_bound(proof.model, clock, partial(proof.add_bound, is_own=True))
+        if fitting_window(proof.model, clock.left):
+            self._solve(clock)
+
     @property
     def _is_over(self) -> bool:
         return self._proof.is_complete or self.is_stuck or not self._clock.left

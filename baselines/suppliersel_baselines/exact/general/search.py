@@ -70,7 +70,7 @@ class GeneralSearch:
             part = max(waiting, key=lambda each: each.bound)
             outcome = self._solve(part, clock) if part.origin is None else self._solve_closely(part, clock)
             if outcome.values is not None:
-                self._settle(outcome.values, Clock(clock.left + 0.1))
+                self._settle(outcome.values, Clock(clock.left + 0.1), outcome.bound)
             self._tighten(part, outcome.bound)
             if not outcome.finished:
                 return
@@ -88,7 +88,7 @@ class GeneralSearch:
         return maximise(
             program,
             self._solver,
-            replace(self._settings, gap=proof.slack / 10),
+            replace(self._settings, gap=proof.solver_gap),
             clock,
             start=None if plan is None else self._program.values(plan),
             cutoff=-math.inf if is_everything else proof.profit,
@@ -129,13 +129,16 @@ class GeneralSearch:
         part.bound = min(part.bound, bound)
         self._proof.add_bound(max(each.bound for each in self._parts))
 
-    def _settle(self, values: Array, clock: Clock) -> None:
-        """Submit the best plan that keeps the solver's integer columns, and find what the tolerance could add to it."""
+    def _settle(self, values: Array, clock: Clock, bound: float = -math.inf) -> None:
+        """Submit the best plan that keeps the solver's integer columns.
+
+        If the solver's `bound` is above that plan, find what the tolerance could add to it.
+        """
         proof = self._proof
         for whole in self._made_whole(values[: len(self._loose.gain)], clock):
             if (profit := self._submit(whole, clock)) is None:
                 continue
-            if profit >= proof.profit - proof.model.tolerance_worth:
+            if not proof.is_reached(bound) and profit >= proof.profit - proof.model.tolerance_worth:
                 outcome = self._with_fixed(1.0, whole, self._loose.form.whole, clock)
                 if outcome.finished and outcome.bound <= proof.profit + proof.model.tolerance_worth:
                     proof.reach = max(proof.reach, outcome.bound)

@@ -140,7 +140,7 @@ class PaperSearch:
             self._settings,
             presolve=self._settings.presolve and milp.presolve,
             heuristics=milp.heuristics or proof.plan is None,
-            gap=proof.slack / 10,
+            gap=proof.solver_gap,
         )
         try:
             return maximise(

@@ -53,10 +53,7 @@ class Settler:
             orders = np.round(orders)
         else:
             orders[orders < 1e-3 * model.stock_tolerance[:, None, :1]] = 0
-        orders = orders.clip(0, milp.scope.sizes)
-        if self._proof.plan is not None and np.array_equal(orders, self._proof.plan):
-            return self._proof.profit
-        return self._proof.submit(orders)
+        return self._proof.submit(orders.clip(0, milp.scope.sizes))
 
     def _continuous(self, pairs: Mask, clock: Clock) -> Outcome:
         """Solve the LP for a plan, and where that plan may be the best, again with all the tolerance for a bound.
@@ -95,7 +92,7 @@ class Settler:
         if relaxed.values is None or proof.is_reached(relaxed.bound):
             return relaxed
         near, bound = np.round(lp.orders(relaxed.values)), relaxed.bound
-        gap = 1e-2 * abs(bound) if roughly else proof.slack / 10
+        gap = 1e-2 * abs(bound) if roughly else proof.solver_gap
         for share, settings in ((1, self._settings), *((share, self._strict) for share in (1, _NEARLY_ALL, 0.1, 0))):
             scope = Scope.of(proof.loose if share == 1 else proof.model.loosened(share), pairs, whole=True)
             milp = Tight(_zoomed(scope._replace(is_fixed=True), scope.item_unit))

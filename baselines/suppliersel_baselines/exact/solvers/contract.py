@@ -27,6 +27,8 @@ class Settings:
     seed: int = 0
     gap: float = 1e-9
     """The absolute MIP gap. The relative gap is 0, since solvers call their usual 1e-4 optimal too."""
+    is_small: bool = False
+    """The search tree will be small, so cuts and strong branching take longer than they save. Only a hint."""
 
 
 @dataclass

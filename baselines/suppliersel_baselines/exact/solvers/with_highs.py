@@ -12,6 +12,7 @@ _NO_HEURISTICS = {
     "mip_heuristic_effort": 0.0,
     **{f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")},
 }
+_FEW_CUTS = {"mip_pool_soft_limit": 1, "mip_allow_cut_separation_at_nodes": False, "mip_pscost_minreliable": 1, "mip_find_analytic_centre": False}
 
 
 def solve(call: Call) -> Outcome:
@@ -56,5 +57,6 @@ def _loaded(call: Call) -> Any:
         "mip_feasibility_tolerance": settings.tolerance,
         "primal_feasibility_tolerance": settings.tolerance,
         **({} if settings.heuristics else _NO_HEURISTICS),
+        **(_FEW_CUTS if settings.is_small else {}),
     }
     return call.program.to_highs(call.start, **options)

@@ -1,0 +1,93 @@
+"""The region of objective space in which feasible plans may still lie: the bound on a front.
+
+All vectors are minimised. The region is the union of the cones above some corners, which are the local lower bounds of
+Klamroth, Lacour and Vanderpooten (2015). A proof for a capped model takes a box out of it. A proof for a weighted sum
+takes out a half-space, which a staircase of such boxes approaches from the safe side.
+"""
+
+import numpy as np
+
+import suppliersel
+from suppliersel.typing import Array, Mask
+from suppliersel_baselines.exact.clock import Clock
+
+_MOST_CORNERS = 2000
+"""A staircase is refined no further than to so many corners."""
+_OF_INTEREST = 0.15
+"""Nor is it refined where it is worse than the whole front by this share of the range."""
+
+
+class Region:
+    """Every feasible plan is at or above one of the `corners` (n, K)."""
+
+    def __init__(self, model: suppliersel.Model) -> None:
+        self._scale = model.scale
+        self.corners = self._on_grain(model.scale.utopia[None])
+        self._is_attained: Mask = np.zeros(1, dtype=bool)
+        self._weights, self._least = np.empty((0, len(model.scale.names))), np.empty(0)
+
+    def exclude(self, weights: Array, caps: Array | None, least: float) -> None:
+        """No plan within the `caps` has `weights @ vector` below `least`. With caps, only cost may have a weight."""
+        if caps is not None:
+            grain = self._scale.grain[1:]
+            self._take_out(np.r_[least / weights[0], np.where(grain > 0, self.rounded_down(caps) + grain, caps)])
+        elif np.count_nonzero(weights) == 1:
+            self._take_out(np.where(weights > 0, least / weights.max(), np.inf))
+        else:
+            self._weights, self._least = np.vstack([self._weights, weights]), np.append(self._least, least)
+
+    def refine(self, vectors: Array, widths: Array, finest: float, clock: Clock) -> None:
+        """Raise the corners that lie below a half-space by more than `finest`, as a share of the `widths`."""
+        worst = vectors.max(axis=0) + _OF_INTEREST * widths
+        while len(self._least) and len(self.corners) < _MOST_CORNERS and clock.left:
+            corners = self.corners[(self.corners < worst).all(axis=1)]
+            depths = ((self._least - corners @ self._weights.T) / (self._weights @ widths)).max(axis=1)
+            tops = self._on_grain(corners + depths[:, None] * widths)
+            is_deep = (depths > finest) & (tops > corners + self._scale.resolution(corners)).all(axis=1)
+            if not is_deep.any():
+                return
+            deepest = np.flatnonzero(is_deep & (depths > 0.7 * depths[is_deep].max()))
+            for at in deepest[np.argsort(-depths[deepest])][: 1 + (_MOST_CORNERS - len(self.corners)) // 8]:
+                if (self.corners == corners[at]).all(axis=1).any():  # else an earlier box has taken it too
+                    self._take_out(tops[at])
+
+    def gaps(self, vectors: Array, widths: Array) -> Array:
+        """(n,) how far each corner is from being attained by one of the `vectors`, as a share of the `widths`."""
+        gaps, columns = np.zeros(len(self.corners)), np.ascontiguousarray((vectors / widths).T)
+        open_ones = np.flatnonzero(~self._is_attained)
+        for some in np.array_split(open_ones, 1 + len(open_ones) // 64):
+            reach = self.reach(self.corners[some]) / widths
+            gaps[some] = np.maximum.reduce([row - reach[:, [k]] for k, row in enumerate(columns)]).min(axis=1)
+        self._is_attained = gaps <= 0
+        return gaps.clip(0)
+
+    def reach(self, corners: Array) -> Array:
+        """The worst vectors that still attain these corners, given the resolution."""
+        return corners + 1.05 * self._scale.resolution(corners)
+
+    def rounded_down(self, caps: Array) -> Array:
+        """(K - 1,) the largest totals within these caps that the grain allows."""
+        grain = self._scale.grain[1:]
+        return np.where(grain > 0, np.floor(caps / (step := np.where(grain > 0, grain, 1)) + 0.25) * step, caps)
+
+    def _on_grain(self, vectors: Array) -> Array:
+        """Lower bounds, raised to the next multiple of the grain. A quarter of a grain is left for rounding error."""
+        grain = self._scale.grain
+        return np.where(grain > 0, np.ceil(vectors / (step := np.where(grain > 0, grain, 1)) - 0.25) * step, vectors)
+
+    def _take_out(self, top: Array) -> None:
+        """Take out all vectors that are below `top` in every objective.
+
+        Each corner in that box gives way to one on each of its faces, unless another corner is as low.
+        """
+        top = self._on_grain(top)
+        is_inside = (self.corners + 0.01 * self._scale.resolution(self.corners) < top).all(axis=1)
+        kept, made = self.corners[~is_inside], []
+        for k in np.flatnonzero(np.isfinite(top)):
+            on_face = self.corners[is_inside]
+            on_face[:, k] = top[k]
+            on_face = np.unique(on_face, axis=0) if len(on_face) > 1 else on_face
+            rivals = np.vstack([on_face, kept[(np.delete(kept < top, k, axis=1)).all(axis=1) & (kept[:, k] <= top[k])]])
+            made.append(on_face[(rivals <= on_face[:, None]).all(axis=2).sum(axis=1) == 1])
+        self.corners = np.vstack([kept, *made])
+        self._is_attained = np.pad(self._is_attained[~is_inside], (0, len(self.corners) - len(kept)))
