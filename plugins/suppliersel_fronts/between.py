@@ -60,16 +60,14 @@ class Between:
                 continue
             vector = np.r_[-self._form.constant - self._form.gain @ values, self._rates @ values + self._constants]
             is_new = not (self._task.front.minimised <= vector + np.r_[1e-9 * abs(vector[0]), steps / 4]).all(axis=1).any()
-            if is_new:
-                self._submit(values)
-            if (misses := 0 if is_new else misses + 1) < _PATIENCE:
+            if (misses := 0 if is_new and self._submit(values) else misses + 1) < _PATIENCE:
                 moves = np.vstack([np.eye(len(start), dtype=int), -np.eye(len(start), dtype=int)])
                 onward = [each for each in map(tuple, (place + moves).tolist()) if each not in reached]
                 waiting += [(each, misses) for each in onward]
                 reached.update(onward)
 
-    def _submit(self, values: Array) -> None:
-        """Submit the LP's plan. Whole units and packs are rounded, and what that breaks is mended."""
+    def _submit(self, values: Array) -> bool:
+        """Submit the LP's plan, and return whether it joins the front. What rounding to whole units breaks is mended."""
         form, draft = self._form, self._draft
         values = np.where(form.whole, values.round(), values * (values > 1e-9 * np.minimum(form.unit, 100)))
         plan = form.to_orders @ values.clip(form.lower, form.upper)
@@ -77,9 +75,11 @@ class Between:
             draft.load(plan)
             draft.mend(0)
             plan = draft.units
-        before = {vector.tobytes() for vector in self._task.front.minimised}
+        before = self._task.front.minimised
         self._task.submit(plan)
-        self._seen_plans |= {vector.tobytes() for vector in self._task.front.minimised} - before
+        new = {vector.tobytes() for vector in self._task.front.minimised} - {vector.tobytes() for vector in before}
+        self._seen_plans |= new
+        return bool(new)
 
 
 class _Quantities:

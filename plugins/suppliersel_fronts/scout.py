@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
+from scipy.spatial import KDTree
 from scipy.stats import qmc
 
 import suppliersel
@@ -12,6 +13,10 @@ from suppliersel_fronts.between import Between
 
 _SLIGHT = 0.01
 """The weight of the other objectives at an end of the front. Without any, the plan might be needlessly bad in them."""
+_LOOKS, _SECONDS_FOR_A_NEED = 150, 3e-3
+"""A brief search gets this part of the run's time, but at least so long for each item and period."""
+
+Method = str | Callable[[suppliersel.Task], object]
 
 
 class Scout:
@@ -22,7 +27,9 @@ class Scout:
 
     def __init__(self, task: suppliersel.Task) -> None:
         self._task, self.scale = task, task.model.scale
-        self.count = len(self.scale.names)
+        self.count, seconds = len(self.scale.names), task.seconds_left or 0
+        self.brief_seconds = min(max(seconds / _LOOKS, _SECONDS_FOR_A_NEED * task.model.demand.size), seconds / 24)
+        self._looks, self._holes_tried = 0, np.empty((0, self.count))
 
     @property
     def vectors(self) -> Array:
@@ -39,7 +46,12 @@ class Scout:
     def weights(self, shares: Array) -> Array:
         """(K,) the weights, in money, under which the objectives' ranges count in these proportions."""
         weights = shares / self.widths
-        return weights / (weights[0] or weights.max())
+        if weights[0]:
+            return weights / weights[0]
+        # A measure alone is valued at about what a plan costs, since heuristics take their scales from the prices.
+        model, sizes = self._task.model, np.abs(self.vectors).max(axis=0, initial=0)
+        spend = float(model.demand.sum(axis=1) @ model.price.max(axis=(1, 2)) + model.order_cost.max())
+        return weights * (spend or 1) / (weights @ np.maximum(sizes, self.widths))
 
     def near_end(self, objective: int) -> Array:
         """The shares that lead to an end of the front."""
@@ -47,7 +59,7 @@ class Scout:
 
     def search(
         self,
-        method: Callable[[suppliersel.Task], object],
+        method: Method,
         weights: Array,
         caps: Array | None,
         seconds: float | None,
@@ -60,6 +72,29 @@ class Scout:
         model = self._task.model.derived(dict(zip(names, weights, strict=True)), limits)
         self._task.delegate(method, seconds, at_most=at_most, model=model)
 
+    def look(self, method: Method, seconds: float | None, *, may_cap: bool, at_most: bool = False) -> None:
+        """Search at the next place along the front.
+
+        Weights alone reach only its convex part. So with `may_cap`, every second search after the first few is capped
+        in the widest hole, under weights that lean towards profit from the slope there.
+        """
+        self._looks += 1
+        if may_cap and self._looks % 2 and self._looks > 4 * self.count and len(self.vectors) > 1:
+            return self.search(method, *self._in_widest_hole(), seconds, at_most=at_most)
+        shares = even_shares(self.count, self._looks - len(self._holes_tried))[-1]
+        self.search(method, self.weights(shares), None, seconds, at_most=at_most)
+
+    def _in_widest_hole(self) -> tuple[Array, Array]:
+        """The weights and caps for the point between two plans that is farthest from all, and from those tried."""
+        widths, vectors = self.widths, self.vectors / self.widths
+        ordered = np.array([vectors[np.argsort(column)] for column in vectors.T])
+        middles = ((ordered[:, 1:] + ordered[:, :-1]) / 2).reshape(-1, self.count)
+        hole = middles[KDTree(np.vstack([vectors, self._holes_tried / widths])).query(middles)[0].argmax()]
+        self._holes_tried = np.vstack([self._holes_tried, hole * widths])
+        distances = np.abs(vectors - hole).max(axis=1)
+        slope = 1 / (np.ptp(vectors[distances <= max(0.15, 1.5 * distances.min())], axis=0) + _SLIGHT)
+        return self.weights(slope * np.r_[1, np.full(self.count - 1, 0.6)]), (hole * widths)[1:]
+
     def best_known(self, weights: Array, caps: Array | None) -> Array | None:
         """The plan of the front that is best under these weights and within these caps, if there is one."""
         front = self._task.front
@@ -68,7 +103,8 @@ class Scout:
 
     def fill(self, may_go_on: Callable[[], bool]) -> None:
         """Add the plans between those of the front, while `may_go_on`."""
-        self._between.fill(self.widths, may_go_on)
+        if len(self.vectors) > 1:
+            self._between.fill(self.widths, may_go_on)
 
     @cached_property
     def _between(self) -> Between:

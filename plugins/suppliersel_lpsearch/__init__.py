@@ -29,7 +29,7 @@ class LpSearch:
         if task.model.objectives:
             from suppliersel_fronts.sweep import sweep
 
-            return sweep(task, self.solve, caps=False, once=self.steps is not None)
+            return sweep(task, self.solve, self.solve, may_cap=False, once=self.steps is not None)
         Search(task, self.steps).run()
 
 

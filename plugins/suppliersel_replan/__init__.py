@@ -30,7 +30,8 @@ class Replan:
         if task.model.objectives:
             from suppliersel_fronts.sweep import sweep
 
-            return sweep(task, self.solve, caps=True, once=self.steps is not None)
+            brief = Replan(steps=10**12).solve  # one round of annealing, for as long as it is given
+            return sweep(task, self.solve, brief, may_cap=True, once=self.steps is not None)
         Search(task).run(self.steps)
 
 

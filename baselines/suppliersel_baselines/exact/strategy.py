@@ -44,6 +44,8 @@ class Aim(NamedTuple):
     """The MILP alone is expected to finish, sooner than a heuristic or a Lagrangian bound would start."""
     seeks_bound: bool = False
     """If no proof comes, a close bound matters most."""
+    skips_milp: bool = False
+    """The general model's MILP is not expected to beat its Lagrangian bound."""
     known: Array | None = None
     """A plan to start from."""
 
@@ -113,6 +115,8 @@ class Strategy:
             try:
                 is_stuck = self._attempt(solver, failed, is_check)
                 self._is_stuck = is_stuck and clock.left > 0
+                if self._aim.skips_milp and not self.proof.is_paper:
+                    return None
                 return self._start.find_plan(clock.left, all_of_it=not is_stuck and not is_check)
             except SolverFailure as failure:
                 self._distrust(solver, str(failure))
@@ -127,9 +131,9 @@ class Strategy:
             general = GeneralAttempt(self.proof, solver, settings, self._start, self._clock)
             if self._formulation == "plain" or failed or is_check or self._aim.is_bare:
                 general.alone(tight=self._formulation != "plain" and not (failed or is_tiny))
-            elif not (self._may_skip_start and general.finishes_at_once()):
+            elif self._aim.skips_milp or not (self._may_skip_start and general.finishes_at_once()):
                 self._load_bounds()
-                general.mostly_bound() if self._aim.seeks_bound else general.with_bound()
+                general.mostly_bound(self._aim.skips_milp) if self._aim.seeks_bound else general.with_bound()
             return general.is_stuck
         attempt = PaperAttempt(self.proof, solver, _ATTEMPTS[failed], self._start, self._clock)
         if self._formulation == "plain" or failed == len(_ATTEMPTS) - 1:

@@ -14,7 +14,7 @@ from suppliersel_baselines.exact.clock import Clock
 _MOST_CORNERS = 2000
 """A staircase is refined no further than to so many corners."""
 _OF_INTEREST = 0.15
-"""Nor is it refined where it is worse than the whole front by this share of the range."""
+"""Its steps grow coarser where it is worse than the whole front by more than this share of the range."""
 
 
 class Region:
@@ -40,10 +40,10 @@ class Region:
         """Raise the corners that lie below a half-space by more than `finest`, as a share of the `widths`."""
         worst = vectors.max(axis=0) + _OF_INTEREST * widths
         while len(self._least) and len(self.corners) < _MOST_CORNERS and clock.left:
-            corners = self.corners[(self.corners < worst).all(axis=1)]
+            corners, beyond = self.corners, ((self.corners - worst) / widths).max(axis=1).clip(0)
             depths = ((self._least - corners @ self._weights.T) / (self._weights @ widths)).max(axis=1)
             tops = self._on_grain(corners + depths[:, None] * widths)
-            is_deep = (depths > finest) & (tops > corners + self._scale.resolution(corners)).all(axis=1)
+            is_deep = (depths > finest + beyond / 8) & (tops > corners + self._scale.resolution(corners)).all(axis=1)
             if not is_deep.any():
                 return
             deepest = np.flatnonzero(is_deep & (depths > 0.7 * depths[is_deep].max()))

@@ -6,8 +6,10 @@ Each move is one run of the method for one objective, on a derived model:
   method. Steps complete a finite front. They are taken while there is time to cross the widest gap by them.
 - A *weighted sum* bounds the whole front from one side, also where it is not solved to the end.
 - A *halving* caps the measures in the middle of a gap that no weighted sum can close, where the front is not convex.
+- A *look* runs only the heuristic, for the plans between the others.
 
-The shares of time decide how soon the gap closes, never whether the bound holds.
+Where steps are too slow, the next move is of the kind that has lately closed most of the gap in a second. The shares
+of time decide how soon the gap closes, never whether the bound holds.
 """
 
 import math
@@ -29,6 +31,10 @@ _CROSSINGS = 8
 """Steps are taken while there is time to cross the widest gap so many times."""
 _HOPED_FOR_STEP = 0.02
 """The length of a step, as a share of the front's range, that is assumed until some have been taken."""
+_MOST_TRIES = 8
+"""The search ends early once the solver has been stuck so often at every gap."""
+_BRIEF_REPLAN = f"replan:steps={10**12}"
+"""One round of annealing, for as long as it is given."""
 
 
 class _Open(NamedTuple):
@@ -42,17 +48,21 @@ class _Open(NamedTuple):
 class FrontSearch:
     """One run of `highs` on a model with several objectives."""
 
-    def __init__(self, task: suppliersel.Task, solve: Callable[[suppliersel.Task, Aim], Strategy]) -> None:
-        """`solve` makes the method for one objective."""
+    def __init__(self, task: suppliersel.Task, solve: Callable[[suppliersel.Task, Aim], Strategy], start: str | None) -> None:
+        """`solve` makes the method for one objective, and `start` is the parameter of that name."""
+        self._start = start
         self._task, self._make_strategy, self._scout, self._region = task, solve, Scout(task), Region(task.model)
         seconds = task.seconds_left or 0
         self._clock, self._slice = Clock.of(task, 0.98 * seconds - min(0.05 * seconds, 0.6)), seconds / _SOLVES
         self._cost_alone, self._shares = np.eye(self._scout.count)[0], even_shares(self._scout.count, 500)
         self._open_sums: list[_Open] = []
         self._open_corners: list[_Open] = []
-        self._steps, self._stepped, self._step_seconds = 1, _HOPED_FOR_STEP, 0.0
-        self._are_proofs_quick = True
-        self._solves = 0
+        self._stepped = self._hoped_for = self._step_seconds = 0.0
+        """The length of all steps so far, what is added to it while they are few, and their seconds."""
+        self._are_proofs_quick, self._is_in_reach, self._solves = False, False, 0
+        """Whether the ends were proved in a moment, and whether the most profitable plan was proved at all."""
+        self._yields: dict[Callable[[], bool], tuple[float, float]] = {}
+        """For each kind of move, the gap that it has closed and the seconds that it took, the latest counting most."""
 
     def run(self) -> None:
         try:
@@ -67,50 +77,73 @@ class FrontSearch:
         """Optimise each objective alone. Returns whether there is a plan."""
         scout, began, seconds = self._scout, self._clock.left, self._slice
         while True:
-            strategy = self._solve(self._cost_alone, None, Aim(), seconds)
+            strategy = self._solve(self._cost_alone, None, Aim(seeks_bound=seconds == self._slice), seconds)
             if strategy is None or strategy.proof.bound == -math.inf:
                 return False
             if len(scout.vectors):
                 break
             seconds *= 3
-        self._are_proofs_quick = strategy.proof.is_complete
-        for weights in np.eye(scout.count)[1:]:
-            strategy = self._solve(weights, None, Aim(), self._slice / (scout.count - 1))
+        self._are_proofs_quick = self._is_in_reach = strategy.proof.is_complete
+        for shares in np.eye(scout.count)[1:]:
+            aim = Aim(seeks_bound=True, skips_milp=not self._is_in_reach)
+            strategy = self._solve(scout.weights(shares), None, aim, self._slice / 2)
             self._are_proofs_quick &= bool(strategy and strategy.proof.is_complete)
         self._step_seconds = (began - self._clock.left) / scout.count
         self._are_proofs_quick &= self._step_seconds < self._slice / 4
-        self._stepped = max(_HOPED_FOR_STEP, (scout.scale.grain / scout.widths)[1:].min())
+        self._hoped_for = max(_HOPED_FOR_STEP, (scout.scale.grain / scout.widths)[1:].min())
         return True
 
     def _move(self) -> bool:
-        """Work on the widest gap. Returns whether there was one."""
-        region, vectors, widths = self._region, self._scout.vectors, self._scout.widths
-        gaps = region.gaps(vectors, widths)
+        """Work on the widest gap. Returns whether that is worth going on with."""
+        gaps = self._region.gaps(self._scout.vectors, self._scout.widths)
         if not gaps.any():
             return False
-        tries = np.zeros(len(gaps))
+        has_time = self._clock.left * (self._stepped + self._hoped_for) >= _CROSSINGS * gaps.max() * self._step_seconds
+        if has_time and self._solves > self._scout.count:
+            return self._step()
+        if self._solves <= (1 if has_time else 4) * self._scout.count:
+            return self._weigh()
+        moves = [self._weigh, *([self._look] if self._start else []), *([self._halve] if self._is_in_reach else [])]
+        yields = [self._yields.get(move, (0, 0)) for move in moves]
+        at = int(np.argmax([(closed + 1e-9) / (seconds + 1e-12) for closed, seconds in yields]))
+        scale = self._scout.vectors.min(axis=0), self._scout.widths
+        before, began = self._mean_gap(*scale), self._clock.left
+        is_hopeful = moves[at]()
+        closed, seconds = max(before - self._mean_gap(*scale), 0), began - self._clock.left
+        self._yields[moves[at]] = 0.6 * yields[at][0] + closed, 0.6 * yields[at][1] + seconds
+        return is_hopeful
+
+    def _mean_gap(self, ideal: Array, widths: Array) -> float:
+        """About the hypervolume between bound and plans, measured along rays from the front's worst corner."""
+
+        def volume(vectors: Array) -> float:
+            room = (1.1 - (vectors - ideal) / widths).clip(0)
+            lengths = np.minimum.reduce([column[:, None] / ray for column, ray in zip(room.T, rays.T, strict=True)])
+            return float((lengths.max(axis=0) ** len(widths)).mean())
+
+        rays = self._shares / np.linalg.norm(self._shares, axis=1, keepdims=True)
+        return volume(self._region.corners) - volume(self._scout.vectors)
+
+    def _widest_corner(self) -> tuple[Array, float, int]:
+        """The corner with the widest gap, that gap, and how many solves near it have been left open."""
+        region, widths = self._region, self._scout.widths
+        gaps, tries = region.gaps(self._scout.vectors, widths), np.zeros(len(region.corners), dtype=int)
         for place, gap in self._open_corners:
             tries += np.abs(region.corners / widths - place).max(axis=1) <= gap
-        at = int((gaps / 4**tries).argmax())
-        corner, gap, seconds = region.corners[at], float(gaps[at]), self._slice * 2 ** min(tries[at], 5)
-        if self._clock.left * self._stepped >= _CROSSINGS * gap * self._step_seconds and self._solves > len(widths):
-            is_closed = self._step(corner, seconds)
-        else:
-            shares, of_hull, sum_seconds = self._widest_sum()
-            if of_hull > gap / 3 or self._solves <= len(widths):
-                self._weigh(shares, of_hull, sum_seconds)
-                return True
-            is_closed = self._halve(corner, gap, seconds)
-        if not is_closed:
-            self._open_corners.append(_Open(corner / widths, gap / 2))
-        return tries[at] < 8
+        at = int((gaps / 4.0**tries).argmax())
+        return region.corners[at], float(gaps[at]), int(tries[at])
 
-    def _step(self, corner: Array, seconds: float) -> bool:
-        """Find the cheapest plan in a largest box above `corner` that holds no plan as cheap as the corner is.
+    def _cap(self, corner: Array, gap: float, tries: int, caps: Array, enough: float) -> Strategy | None:
+        """Find the cheapest plan within the caps. Where that has failed before, it gets more time."""
+        aim = Aim(enough, is_bare=self._are_proofs_quick and not tries, seeks_bound=not tries)
+        strategy = self._solve(self._cost_alone, self._region.rounded_down(caps), aim, self._slice * 2 ** min(tries, 5))
+        if not (strategy and strategy.proof.is_complete):
+            self._open_corners.append(_Open(corner / self._scout.widths, gap / 2))
+        return strategy
 
-        Returns whether the solve was complete.
-        """
-        scout, region, began = self._scout, self._region, self._clock.left
+    def _step(self) -> bool:
+        """Find the cheapest plan in a largest box above the corner that holds no plan as cheap as the corner is."""
+        scout, region, began, (corner, gap, tries) = self._scout, self._region, self._clock.left, self._widest_corner()
         vectors, widths, reach = scout.vectors, scout.widths, region.reach(corner)
         rivals, caps = vectors[vectors[:, 0] <= reach[0], 1:], np.full(len(corner) - 1, np.inf)
         while len(rivals):  # the box grows evenly, and each side stops at the first rival that it would take in
@@ -121,47 +154,55 @@ class FrontSearch:
             side, vector = beyond[rival].argmax(), np.r_[0, rivals[rival]]
             caps[side] = (vector - np.maximum(scout.scale.grain, scout.scale.resolution(vector)))[1 + side]
             rivals = rivals[rivals[:, side] < rivals[rival, side]]
-        aim = Aim(is_bare=self._are_proofs_quick, seeks_bound=True)
-        strategy = self._solve(self._cost_alone, region.rounded_down(caps), aim, seconds)
+        strategy = self._cap(corner, gap, tries, caps, 0)
         self._step_seconds += began - self._clock.left
-        self._stepped += self._distance_to(vectors, strategy)
-        return bool(strategy and strategy.proof.is_complete)
+        self._stepped, self._hoped_for = self._stepped + self._distance_to(vectors, strategy), self._hoped_for / 3
+        return tries < _MOST_TRIES
 
-    def _halve(self, corner: Array, gap: float, seconds: float) -> bool:
-        """Cap the measures halfway from `corner` to the plans. If that brings no new plan, a step may close the gap."""
-        scout, before = self._scout, self._scout.vectors
-        caps = self._region.rounded_down((corner + gap / 2 * scout.widths)[1:])
-        aim = Aim(gap / 8 * scout.widths[0], is_bare=self._are_proofs_quick, seeks_bound=True)
-        strategy = self._solve(self._cost_alone, caps, aim, seconds)
-        if not (strategy and strategy.proof.is_complete):
-            return False
+    def _halve(self) -> bool:
+        """Cap the measures halfway from the corner to the plans. If that brings no new plan, a step may close the gap."""
+        scout, before, (corner, gap, tries) = self._scout, self._scout.vectors, self._widest_corner()
+        strategy = self._cap(corner, gap, tries, (corner + gap / 2 * scout.widths)[1:], gap / 8 * scout.widths[0])
+        if not np.array_equal(before, scout.vectors):
+            self._fill()
+        elif strategy and strategy.proof.is_complete and self._widest_corner()[1] > 0:
+            return self._step()
+        return tries < _MOST_TRIES
+
+    def _look(self) -> bool:
+        """Run the start heuristic briefly. lp-search is the quicker one, but can meet no caps."""
+        is_linear = self._task.model.derived(dict.fromkeys(self._scout.scale.names, 1)).structure.can_be_netted
+        spec = self._start if self._start != "auto" else "lp-search" if is_linear else _BRIEF_REPLAN
+        for _ in range(2):
+            if self._clock.left:
+                self._scout.look(str(spec), min(self._scout.brief_seconds, self._clock.left), may_cap=spec == _BRIEF_REPLAN)
         self._fill()
-        if np.array_equal(before, scout.vectors) and not self._region.gaps(before, scout.widths).max() < gap:
-            left = self._region.corners[self._region.gaps(before, scout.widths).argmax()]
-            return self._step(left, seconds)
         return True
 
-    def _widest_sum(self) -> tuple[Array, float, float]:
-        """The shares under which a weighted sum promises to gain most, that gain, and the seconds for it."""
+    def _widest_sum(self) -> tuple[Array, float, int]:
+        """The shares under which a weighted sum promises to gain most, that gain, and how often they were tried."""
         shares, widths = self._shares, self._scout.widths
         best, bound = (((each / widths) @ shares.T).min(axis=0) for each in (self._scout.vectors, self._region.corners))
         lasting, tries = np.zeros(len(shares)), np.zeros(len(shares))
         for place, gap in self._open_sums:  # what was left open nearby is likely to be left open again
             distance = np.abs(shares - place).max(axis=1)
             lasting, tries = np.maximum(lasting, gap * (1 - distance)), tries + (distance < 0.02)
-        gains = (best - bound - 0.7 * lasting) / 1.5**tries
+        gains = (best - bound - 0.9 * lasting) / 1.5**tries
         at = int(gains.argmax())
-        return shares[at], float(gains[at]), self._slice * 2 ** min(tries[at], 5)
+        return shares[at], float(gains[at]), int(tries[at])
 
-    def _weigh(self, shares: Array, gain: float, seconds: float) -> None:
+    def _weigh(self) -> bool:
+        shares, gain, tries = self._widest_sum()
         weights = self._scout.weights(shares)
         money = weights @ self._scout.widths  # what a gap of the whole range is worth
-        strategy = self._solve(weights, None, Aim(min(gain / 8, 1e-3) * money, seeks_bound=True), seconds)
+        aim = Aim(np.clip(gain / 8, 0, 1e-3) * money, seeks_bound=True, skips_milp=not (self._is_in_reach or tries))
+        strategy = self._solve(weights, None, aim, self._slice * 2 ** min(tries, 5))
         if strategy:
             self._open_sums.append(_Open(shares, min((strategy.proof.bound - strategy.proof.profit) / money, 1)))
         self._publish(finest=max(gain / 16, 5e-4), clock=self._clock.part(0.1))
         if self._solves > len(shares) + 1 or not self._are_proofs_quick:
             self._fill()
+        return True
 
     def _fill(self) -> None:
         clock = self._clock.part(1, self._slice / 4)

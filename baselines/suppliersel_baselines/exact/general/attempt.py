@@ -68,7 +68,7 @@ class GeneralAttempt:
                 return
         self._solve(clock)
 
-    def mostly_bound(self) -> None:
+    def mostly_bound(self, skips_milp: bool) -> None:
         """Give most of the time to the Lagrangian bound, which in seconds beats a MILP that cannot be finished."""
         from suppliersel_baselines.exact.general.lagrangian import lagrangian_bound
 
@@ -76,7 +76,7 @@ class GeneralAttempt:
         self._start.find_plan(0.2 * clock.left)
         if not self._is_over:
             lagrangian_bound(proof.model, clock, partial(proof.add_bound, is_own=True))
-        if fitting_window(proof.model, clock.left):
+        if fitting_window(proof.model, clock.left) and not skips_milp:
             self._solve(clock)
 
     @property
