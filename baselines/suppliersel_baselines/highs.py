@@ -63,7 +63,9 @@ class Highs:
         if task.model.objectives:
             from suppliersel_baselines.exact.front.search import FrontSearch
 
-            return FrontSearch(task, strategy_for, None if self.start == "auto" and self.formulation == "plain" else self.start).run()
+            return FrontSearch(
+                task, strategy_for, None if self.start == "auto" and self.formulation == "plain" else self.start
+            ).run()
         strategy = strategy_for(task, Aim())
         try:
             strategy.run()

@@ -59,7 +59,9 @@ class Between:
             if (values := lp.solve(start + steps * place)) is None:
                 continue
             vector = np.r_[-self._form.constant - self._form.gain @ values, self._rates @ values + self._constants]
-            is_new = not (self._task.front.minimised <= vector + np.r_[1e-9 * abs(vector[0]), steps / 4]).all(axis=1).any()
+            is_new = (
+                not (self._task.front.minimised <= vector + np.r_[1e-9 * abs(vector[0]), steps / 4]).all(axis=1).any()
+            )
             if (misses := 0 if is_new and self._submit(values) else misses + 1) < _PATIENCE:
                 moves = np.vstack([np.eye(len(start), dtype=int), -np.eye(len(start), dtype=int)])
                 onward = [each for each in map(tuple, (place + moves).tolist()) if each not in reached]
@@ -99,7 +101,9 @@ class _Quantities:
 
         program = suppliersel.MilpBuilder(money=between._model.units.money)
         program.add_columns(form.upper[self._free], form.gain[self._free], self._unit, lower=form.lower[self._free])
-        program.add_rows((np.r_[form.least, -no_caps] - spent)[rows], (np.r_[form.most, no_caps] - spent)[rows], row_unit)
+        program.add_rows(
+            (np.r_[form.least, -no_caps] - spent)[rows], (np.r_[form.most, no_caps] - spent)[rows], row_unit
+        )
         program.add_entries(entries.row, entries.col, entries.data)
         self._highs: Any = program.scaled().to_highs(presolve="off", primal_feasibility_tolerance=1e-9, time_limit=5.0)
         self._caps, self._cap_unit = range(len(rows) - len(no_caps), len(rows)), row_unit[-len(no_caps) :]

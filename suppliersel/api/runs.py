@@ -14,7 +14,7 @@ from suppliersel.files import PathLike
 from suppliersel.harness.budget import Budget, whole_number
 from suppliersel.harness.run import Run
 from suppliersel.harness.runner import run_algorithm
-from suppliersel.instances.catalog import Source, load
+from suppliersel.instances.catalog import Names, Source, load
 from suppliersel.instances.convert import refuse_input_as_target
 from suppliersel.instances.plans import as_orders, check_plan_target, read_plan, write_plan
 from suppliersel.plugin import sources
@@ -22,6 +22,7 @@ from suppliersel.plugin.registry import Given, Registry
 from suppliersel.plugin.sources import Plugin
 from suppliersel.problem.costing.evaluation import Evaluation, evaluate_plan
 from suppliersel.problem.model.model import Model
+from suppliersel.report.advice.dominance import with_dominance
 from suppliersel.report.advice.doubts import warn_of_plan, warn_of_run
 from suppliersel.report.advice.rules_hint import warn_of_default_rules
 from suppliersel.study.design.study import REFERENCE
@@ -36,6 +37,7 @@ def solve(
     evaluations: int | None = None,
     time_limit: float | None = None,
     plugins: Iterable[Plugin] = (),
+    objectives: Names = None,
 ) -> Run:
     """One run, in this process, where a debugger can follow it.
 
@@ -44,7 +46,7 @@ def solve(
     registry, (text,) = Registry.with_given([algorithm], sources.given(plugins))
     spec = registry.resolve(text)
     budget = Budget(evaluations, time_limit).for_kind(spec.kind)
-    model = Model.compile(load(instance, rules, plugins=registry))
+    model = Model.compile(load(instance, rules, plugins=registry, objectives=objectives))
     with stopwatch().heard_by(lambda event: event == "compiling" and _tell_a_person_to_wait()):
         run = run_algorithm(model, spec, budget, whole_number("seed", seed, 0), registry)
     warn_of_run(run)
@@ -60,14 +62,23 @@ def _tell_a_person_to_wait() -> None:
 
 
 def evaluate(
-    instance: Source, plan: PathLike | ArrayLike, *, rules: str | None = None, plugins: Iterable[Plugin] = ()
+    instance: Source,
+    plan: PathLike | ArrayLike,
+    *,
+    rules: str | None = None,
+    plugins: Iterable[Plugin] = (),
+    objectives: Names = None,
+    time_limit: float | None = None,
 ) -> Evaluation:
-    """Cost a plan, given as a file or as orders by item, supplier and period."""
-    loaded = load(instance, rules, plugins=plugins)
+    """Cost a plan, given as a file or as orders by item, supplier and period.
+
+    With several objectives and a `time_limit`, `highs` looks for so long for a plan that dominates it.
+    """
+    loaded = load(instance, rules, plugins=plugins, objectives=objectives)
     orders = read_plan(Path(plan), loaded) if isinstance(plan, str | os.PathLike) else as_orders(plan, loaded)
     evaluation = evaluate_plan(model := Model.compile(loaded), orders)
     warn_of_plan(model, evaluation)
-    return evaluation
+    return evaluation if time_limit is None else with_dominance(model, evaluation, time_limit)
 
 
 def save_plan(
@@ -75,12 +86,14 @@ def save_plan(
 ) -> None:
     """Write the plan of a run as .json, .csv or .xlsx, with the instance's names, its stock and its costs.
 
-    It may replace a plan; any other file only with `force`.
+    A run's front is written too, with all its plans. It may replace a plan; any other file only with `force`.
     """
     if run.orders is None:
         raise InputError(f"the run ended as {run.status} and has no plan. Check run.feasible first.")
     refuse_input_as_target(instance, Path(target))
     check_plan_target(Path(target), force=force)
-    loaded = load(instance, run.rules, plugins=plugins)
+    loaded = load(instance, run.rules, plugins=plugins, objectives=run.front.names[1:] if run.front else ())
     about = {"algorithm": run.algorithm, "status": run.status, "bound": run.bound, "seed": run.seed}
-    write_plan(loaded, evaluate_plan(Model.compile(loaded), run.orders), about, Path(target))
+    write_plan(
+        loaded, evaluate_plan(Model.compile(loaded), run.orders), about, Path(target), run.front, run.front_bound
+    )

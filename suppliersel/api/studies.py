@@ -7,7 +7,7 @@ from typing import Any
 
 from suppliersel.files import PathLike
 from suppliersel.harness.budget import whole_number
-from suppliersel.instances.catalog import Source, is_data
+from suppliersel.instances.catalog import Names, Source, is_data
 from suppliersel.plugin import sources
 from suppliersel.plugin.registry import Given, Registry
 from suppliersel.plugin.sources import Plugin
@@ -51,6 +51,7 @@ def compare(
     progress: bool = True,
     command: str | None = None,
     focus: str | None = None,
+    objectives: Names = None,
 ) -> Results:
     """Run every algorithm on every instance, reusing what the folder `out` already holds.
 
@@ -63,6 +64,7 @@ def compare(
         "instances": _sources(instances),
         "algorithms": _listed(algorithms),
         "rules": rules,
+        "objectives": objectives,
         "settings": settings,
         "runs": runs,
         "seed": seed,

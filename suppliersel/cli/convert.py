@@ -15,13 +15,14 @@ def convert(
         Argument(metavar="TARGET", help=".json, .toml or .xlsx; no extension for CSV files; .lp or .mps for the MILP."),
     ],
     rules: options.Rules = None,
+    objective: options.Objectives = None,
     plugin: options.Plugins = None,
     force: options.Force = False,
 ) -> None:
     """Write an instance in another format, or export its MILP."""
     from suppliersel.instances.convert import convert as write
 
-    instance = write(source, target, rules=rules, force=force, plugins=plugin or ())
+    instance = write(source, target, rules=rules, force=force, plugins=plugin or (), objectives=objective or None)
     print(f"Wrote {instance.name}, rules {instance.rules}, to {target}.")
     if target.suffix.lower() == ".mps":
         print("It minimises minus profit, since not every solver reads a .mps file that maximises.")

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Exit
+from typer import Argument, Exit, Option
 
 from suppliersel.cli import options
 
@@ -12,20 +12,25 @@ def evaluate(
     instance: options.Instance,
     plan: Annotated[Path, Argument(metavar="PLAN", help="A .json, .csv or .xlsx file, as solve --out writes.")],
     rules: options.Rules = None,
+    objective: options.Objectives = None,
+    time_limit: Annotated[
+        float, Option(metavar="SECONDS", help="With several objectives: how long to look for a plan that dominates it.")
+    ] = 10,
     plugin: options.Plugins = None,
     as_json: options.Json = False,
 ) -> None:
-    """Cost a plan, and name each constraint that it breaks."""
+    """Cost a plan, and name each constraint that it breaks, or a plan that dominates it."""
     from suppliersel.instances.catalog import load
     from suppliersel.instances.plans import read_plan
     from suppliersel.problem.costing.evaluation import evaluate_plan
     from suppliersel.problem.model.model import Model
+    from suppliersel.report.advice.dominance import with_dominance
     from suppliersel.report.advice.doubts import warn_of_plan
     from suppliersel.report.formats import terminal
     from suppliersel.report.formats.plan_data import evaluation_data
 
-    model = Model.compile(load(instance, rules, plugins=plugin or ()))
-    evaluation = evaluate_plan(model, read_plan(plan, model.instance))
+    model = Model.compile(load(instance, rules, plugins=plugin or (), objectives=objective or None))
+    evaluation = with_dominance(model, evaluate_plan(model, read_plan(plan, model.instance)), time_limit)
     if as_json:
         options.print_json(evaluation_data(model.instance, evaluation))
     else:

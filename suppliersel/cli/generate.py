@@ -12,7 +12,12 @@ from suppliersel.errors import InputError
 
 def generate(
     family: Annotated[
-        str, Argument(metavar="FAMILY", help="quality (the paper's model), classic (lot sizing) or purchasing.")
+        str,
+        Argument(
+            metavar="FAMILY",
+            help="quality (the paper's model), classic (lot sizing) or purchasing; with emissions, green, green-classic "
+            "or green-purchasing.",
+        ),
     ],
     size: Annotated[str, Argument(metavar="SIZE", help="Items x suppliers x periods, such as 10x10x12.")],
     seed: Annotated[int, Option(help="One seed gives one instance, in every release.")] = 0,

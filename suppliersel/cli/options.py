@@ -19,6 +19,14 @@ Rules = Annotated[
         help="printed, published, lingo or classic; for example published:max_order=380. Default: the instance's own.",
     ),
 ]
+Objectives = Annotated[
+    list[str] | None,
+    Option(
+        "--objective",
+        metavar="NAME",
+        help="A measure to weigh against profit, such as defects; or none. May be repeated. Default: the instance's own.",
+    ),
+]
 Evaluations = Annotated[int | None, Option(help="Budget of a black-box run. Default: 100,000.")]
 TimeLimit = Annotated[
     float | None,

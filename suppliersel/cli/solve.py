@@ -14,16 +14,19 @@ def solve(
         str, Option("--algorithm", "-a", metavar="SPEC", help="name or name:parameter=value,...")
     ] = "highs",
     rules: options.Rules = None,
+    objective: options.Objectives = None,
     seed: Annotated[int, Option(help="A seed from runs.csv repeats that run.")] = 0,
     evaluations: options.Evaluations = None,
     time_limit: options.TimeLimit = None,
     stall_limit: options.StallLimit = None,
     plugin: options.Plugins = None,
-    out: Annotated[Path | None, Option(metavar="FILE", help="Write the plan as .json, .csv or .xlsx.")] = None,
+    out: Annotated[
+        Path | None, Option(metavar="FILE", help="Write the plan, and any front, as .json, .csv or .xlsx.")
+    ] = None,
     as_json: options.Json = False,
     force: options.Force = False,
 ) -> None:
-    """Make one run, and print its plan and costs."""
+    """Make one run, and print its plan and costs; with several objectives, also their trade-off."""
     from suppliersel.harness.budget import Budget
     from suppliersel.instances.catalog import load
     from suppliersel.instances.convert import refuse_input_as_target
@@ -39,13 +42,13 @@ def solve(
     from suppliersel.study.running.single import run_once
 
     registry = Registry(sources.given(plugin or ()))
-    model = Model.compile(load(instance, rules, plugins=registry))
+    model = Model.compile(load(instance, rules, plugins=registry, objectives=objective or None))
     if out:
         refuse_input_as_target(instance, out)
         check_plan_target(out, force=force)
     run, interrupted = run_once(model, algorithm, registry, Budget(evaluations, time_limit), seed, stall_limit)
     if as_json:
-        options.print_json(run_data(model.instance, run))
+        options.print_json(run_data(model, run))
         if not run.feasible:
             options.warn(terminal.why_no_plan(run))
     else:
@@ -59,5 +62,5 @@ def solve(
         from suppliersel.api import save_plan
 
         save_plan(model.instance, run, out, force=force)
-        options.warn(f"Wrote the plan to {out}.")
+        options.warn(f"Wrote the {'front and its plans' if run.front else 'plan'} to {out}.")
     raise Exit(130 if interrupted else 0 if run.feasible else 1)

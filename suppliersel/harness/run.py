@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from suppliersel.plugin.encoding import ORDERS
-from suppliersel.problem.costing.front import Front
+from suppliersel.problem.costing.front import Front, Points
 from suppliersel.typing import Array
 
 FAILURES = ("error", "timeout")
@@ -64,7 +64,7 @@ class Run:
     """A hash of the source of the algorithm, of its encoding, and of each algorithm that it delegated to."""
     front: Front | None = field(default=None, repr=False)
     """With several objectives, the plans that no other plan of the run dominates. The first is that of `orders`."""
-    front_bound: list[dict[str, float]] | None = field(default=None, repr=False)
+    front_bound: Points | None = field(default=None, repr=False)
     """Points such that every feasible plan is at best as good as one of them, if the algorithm proved that."""
 
     @property

@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -22,16 +22,23 @@ from suppliersel.problem.data.vocabulary import Plugins, Vocabulary
 from suppliersel.problem.model.model import Model
 
 Source = str | PathLike[str] | Instance | Mapping[str, Any]
+Names = str | Sequence[str] | None
 
 SUITES = {"paper": paper.NAMES, **suites.SUITES}
 BUILT_IN = {name: suite for suite, names in SUITES.items() for name in names}
 
 
-def load(source: Source, rules: str | Rules | None = None, *, plugins: Plugins = ()) -> Instance:
+def load(
+    source: Source, rules: str | Rules | None = None, *, plugins: Plugins = (), objectives: Names = None
+) -> Instance:
     """One instance: a file, a built-in name, a dict of fields, or a dict of DataFrames by table name.
 
-    `rules` replaces the instance's own. `plugins` may define further fields, through their terms.
+    `rules` and `objectives` replace the instance's own. `plugins` may define further fields, through their terms.
     """
+    return _load(source, rules, plugins).with_objectives(objectives)
+
+
+def _load(source: Source, rules: str | Rules | None, plugins: Plugins) -> Instance:
     if isinstance(source, Instance):
         return source.with_rules(rules)
     vocabulary = Vocabulary.of(plugins)
@@ -65,14 +72,16 @@ def _checked(data: Any, origin: object, rules: str | Rules | None, vocabulary: V
         instance, has_default_rules=not data.get("rules"), currency=getattr(data, "currency", "")
     ).with_rules(rules)
     for doubt in doubts_about(instance):
-        warnings.warn(f"{origin}: {doubt}", stacklevel=3)
+        warnings.warn(f"{origin}: {doubt}", stacklevel=4)
     return instance
 
 
-def load_all(sources: Iterable[Source], rules: str | Rules | None = None, plugins: Plugins = ()) -> list[Instance]:
+def load_all(
+    sources: Iterable[Source], rules: str | Rules | None = None, plugins: Plugins = (), objectives: Names = None
+) -> list[Instance]:
     """Like `load`, for several sources, of which any may be a suite."""
     return [
-        load(member, rules, plugins=plugins)
+        load(member, rules, plugins=plugins, objectives=objectives)
         for source in sources
         for member in (SUITES.get(source, [source]) if isinstance(source, str) else [source])
     ]

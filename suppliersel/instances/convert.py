@@ -10,7 +10,7 @@ from pathlib import Path
 
 from suppliersel.errors import InputError
 from suppliersel.files import replacing
-from suppliersel.instances.catalog import BUILT_IN, Source, load
+from suppliersel.instances.catalog import BUILT_IN, Names, Source, load
 from suppliersel.instances.files import is_for_tables, read_fields, save, save_tables
 from suppliersel.instances.tables.read import read_tables
 from suppliersel.instances.tables.sheet import Sheet
@@ -22,7 +22,13 @@ from suppliersel.problem.model.model import Model
 
 
 def convert(
-    source: Source, target: str | PathLike[str], *, rules: str | None = None, force: bool = False, plugins: Plugins = ()
+    source: Source,
+    target: str | PathLike[str],
+    *,
+    rules: str | None = None,
+    force: bool = False,
+    plugins: Plugins = (),
+    objectives: Names = None,
 ) -> Instance:
     """Write an instance in the format that `target` names; .lp and .mps export the MILP.
 
@@ -30,7 +36,7 @@ def convert(
     A target that holds other data is replaced only with `force`, and the source itself never.
     """
     vocabulary = Vocabulary.of(plugins)
-    path, instance = Path(target), load(source, rules, plugins=vocabulary)
+    path, instance = Path(target), load(source, rules, plugins=vocabulary, objectives=objectives)
     refuse_input_as_target(source, path)
     if path.suffix.lower() in (".lp", ".mps"):
         _export_milp(instance, path)

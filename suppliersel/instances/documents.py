@@ -12,6 +12,7 @@ from suppliersel.instances.text import read_text
 from suppliersel.problem.data.vocabulary import OTHER_KEYS
 
 _TOML_NULL = "none"
+_TEXTS = (*OTHER_KEYS, "objectives")
 
 
 def read_json(path: Path) -> Any:
@@ -37,7 +38,7 @@ def read_toml(path: Path) -> dict[str, Any]:
         raise InputError(f"not valid TOML: {str(error)[:200]}. Mend the text there.") from None
     if isinstance(periods := data.get("periods"), list):
         data["periods"] = [str(name) if isinstance(name, datetime.date) else name for name in periods]
-    return {key: value if key in OTHER_KEYS else _with_nulls(value) for key, value in data.items()}
+    return {key: value if key in _TEXTS else _with_nulls(value) for key, value in data.items()}
 
 
 def json_text(data: dict[str, Any]) -> str:
@@ -47,24 +48,32 @@ def json_text(data: dict[str, Any]) -> str:
 
 def toml_text(data: dict[str, Any]) -> str:
     """The fields as TOML. JSON's strings and lists are valid there too, but null is not, and becomes "none"."""
-    lines = []
+    lines, tables = [], []
     for key, value in data.items():
-        text = _as_json(value, "") if key in OTHER_KEYS else _as_json(value, "").replace("null", json.dumps(_TOML_NULL))
-        if key == "price_breaks":
+        if isinstance(value, dict):
+            tables += [f"\n[{key}.{_as_json(name, '')}]\n{toml_text(keys)}" for name, keys in value.items()]
+        elif key == "price_breaks":
             records = (", ".join(f"{name} = {_as_json(each, '')}" for name, each in record.items()) for record in value)
-            text = "[\n" + "".join(f"  {{ {record} }},\n" for record in records) + "]"
-        lines.append(f"{key} = {text}\n")
-    return "".join(lines)
+            lines.append(f"{key} = [\n" + "".join(f"  {{ {record} }},\n" for record in records) + "]\n")
+        else:
+            text = _as_json(value, "")
+            lines.append(f"{key} = {text if key in _TEXTS else text.replace('null', json.dumps(_TOML_NULL))}\n")
+    return "".join(lines + tables)
 
 
 def _as_json(value: Any, indent: str) -> str:
     """A value as JSON text. A list of lists or of records gets a line for each."""
+    if isinstance(value, dict) and any(isinstance(each, dict | list) for each in value.values()):
+        lines = (f"{indent}  {_as_json(key, '')}: {_as_json(each, indent + '  ')}" for key, each in value.items())
+        return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
     if isinstance(value, list) and value and isinstance(value[0], list | dict):
         return "[\n" + ",\n".join(f"{indent}  {json.dumps(row, ensure_ascii=False)}" for row in value) + f"\n{indent}]"
     return json.dumps(value, ensure_ascii=False)
 
 
 def _with_nulls(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _with_nulls(entry) for key, entry in value.items()}
     if isinstance(value, list):
         return [_with_nulls(entry) for entry in value]
     return None if value == _TOML_NULL else value

@@ -7,13 +7,15 @@ import numpy as np
 
 from suppliersel.errors import InputError, suggest
 from suppliersel.instances.draws import Draws, cents
+from suppliersel.instances.green_family import emissions, lateness
 from suppliersel.instances.purchasing_family import purchasing, raise_limits
 from suppliersel.problem.data.fields import size_fault
 from suppliersel.problem.data.instance import Instance
 from suppliersel.problem.model.diagnosis import why_infeasible
 from suppliersel.problem.model.model import Model
 
-FAMILIES = ("quality", "classic", "purchasing")
+_BASES = ("quality", "classic", "purchasing")
+FAMILIES = (*_BASES, "green", *(f"green-{base}" for base in _BASES))
 
 
 def generate(
@@ -31,6 +33,8 @@ def generate(
     An order's capacity is `capacity` times 0.5-2.5 mean demands of the item, and the store holds
     `storage` periods of mean demand. Smaller is tighter. Both default to 1 for `quality`; the others
     have neither limit unless it is given. A limit that would leave no plan is raised.
+
+    `green-classic` is `classic` with the objective `co2` and the measure `late`, and so on; `green` is `green-quality`.
     """
     if family not in FAMILIES:
         raise InputError(f"unknown family '{family}'. {suggest(family, FAMILIES)}")
@@ -44,19 +48,23 @@ def generate(
     shape = int(items), int(suppliers), int(periods)  # NumPy's integers print otherwise, and would draw other numbers
     draw = Draws(f"{family} {shape} {seed}")
     size = "x".join(map(str, shape))
-    data = {"quality": _quality, "classic": _classic, "purchasing": purchasing}[family](draw, *shape)
+    base = "quality" if family == "green" else family.removeprefix("green-")
+    data = {"quality": _quality, "classic": _classic, "purchasing": purchasing}[base](draw, *shape)
+    if base != family:
+        measures = {"co2": emissions(draw, data["demand"], data["price"]), "late": lateness(draw, *shape[:2])}
+        data |= {"measures": measures, "objectives": ["co2"]}
     data["name"] = f"{family}-{size}-s{seed}" + "".join(f"-{key}{value:g}" for key, value in given.items())
     options = "".join(f" --{key} {float(value)!r}".removesuffix(".0") for key, value in given.items())
     data["source"] = f"suppliersel generate {family} {size} --seed {seed}{options}"
 
     mean_demand = data["demand"].sum(axis=1) / periods
-    if family == "quality" or capacity is not None:
+    if base == "quality" or capacity is not None:
         factor = draw("capacity", 0.5, 2.5, items, suppliers) * (capacity or 1)
         data["capacity"] = np.ceil(mean_demand[:, None] * factor)
-    if family == "quality" or storage is not None:
+    if base == "quality" or storage is not None:
         data["space"] = cents(draw("space", 0.15, 0.5, items))
         data["storage_limit"] = math.ceil(math.fsum(data["space"] * mean_demand) * (storage or 1))
-    if family != "purchasing":
+    if base != "purchasing":
         return _made_feasible(data)
     raise_limits(data)
     return Instance.from_dict(data)

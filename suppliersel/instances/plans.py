@@ -15,6 +15,7 @@ from suppliersel.instances.documents import json_text, read_json
 from suppliersel.instances.tables import plan_reader, plan_writer
 from suppliersel.instances.tables.sources import csv_files, workbook, workbook_writer
 from suppliersel.problem.costing.evaluation import Evaluation
+from suppliersel.problem.costing.front import Front, Points
 from suppliersel.problem.data.fields import AXES
 from suppliersel.problem.data.instance import Instance, as_lists
 from suppliersel.problem.data.names import name_key
@@ -88,7 +89,7 @@ def _holds_a_plan(path: Path) -> bool:
         if path.suffix.lower() == ".csv":
             return plan_reader.is_a_plan(csv_files.read(path))
         with workbook.opened(path) as sheets:
-            is_ours = "orders" in sheets and sheets.keys() <= set(plan_writer.SHEETS)
+            is_ours = "orders" in sheets and sheets.keys() <= {*plan_writer.SHEETS, *plan_writer.MORE_SHEETS}
             return is_ours and plan_reader.is_a_plan(sheets["orders"]())
     return False
 
@@ -106,18 +107,36 @@ def _to_place(instance: Instance, orders: Array) -> list[dict[str, Any]]:
     ]
 
 
-def write_plan(instance: Instance, plan: Evaluation, about: Mapping[str, Any], path: Path) -> None:
-    """Write a plan in the format that the path's suffix names. `about` says where the plan came from."""
+def front_data(front: Front | None, bound: Points | None) -> dict[str, Any]:
+    """The entries `front` and `front_bound` of a JSON plan, if there are several objectives."""
+    if front is None:
+        return {}
+    return {"front": [each | {"orders": as_lists(each["orders"])} for each in front], "front_bound": bound}
+
+
+def write_plan(
+    instance: Instance,
+    plan: Evaluation,
+    about: Mapping[str, Any],
+    path: Path,
+    front: Front | None = None,
+    bound: Points | None = None,
+) -> None:
+    """Write a plan, and the front that it heads, in the format that the suffix names. `about` says where from."""
     about = {"format": instance.format, "instance": instance.name, "rules": str(instance.rules), **about}
     if path.suffix.lower() == ".json":
         names = {axis: list(getattr(instance, axis)) for axis in AXES}
         arrays = {"orders": as_lists(plan.orders), "stock": as_lists(plan_writer.shown_stock(plan))}
         arrays |= orders_to_place(instance, plan.orders)
         data = {**about, "feasible": plan.feasible, "profit": plan.profit, "costs": plan.costs, **names, **arrays}
+        data |= {"measures": plan.measures, **front_data(front, bound)} if instance.format > 2 else {}
         with replacing(path) as scratch:
             scratch.write_text(json_text(data), encoding="utf-8")
-    elif path.suffix.lower() == ".csv":
+        return
+    more = plan_writer.more_sheets(instance, plan, front, bound)
+    if path.suffix.lower() == ".csv":
         with replacing(path) as scratch:
-            csv_files.write(plan_writer.as_records(instance, plan, about), scratch)
+            csv_files.write(plan_writer.with_more_records(plan_writer.as_records(instance, plan, about), more), scratch)
     else:
-        workbook_writer.write(plan_writer.as_sheets(instance, plan, about), path, plan_writer.looks(instance, plan))
+        sheets = plan_writer.as_sheets(instance, plan, about) | more
+        workbook_writer.write(sheets, path, plan_writer.looks(instance, plan))

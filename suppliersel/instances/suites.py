@@ -1,7 +1,7 @@
 """The benchmark suites, and the best plans and bounds that are shipped with them."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from importlib.resources import files
 from typing import Any
@@ -10,6 +10,8 @@ import numpy as np
 
 from suppliersel.instances.generate import FAMILIES, generate
 from suppliersel.instances.terms_family import with_terms
+from suppliersel.problem.costing.front import Front, Points
+from suppliersel.problem.costing.sparse import SparsePlans
 from suppliersel.problem.data.instance import Instance
 from suppliersel.problem.model.model import Model
 from suppliersel.typing import Array
@@ -25,6 +27,10 @@ _SIZES = {
     "terms": (
         *("spendshare-3x3x6", "surge-3x4x6", "smoothing-4x3x8", "outage-4x4x6", "trucks-5x3x6", "kit-6x4x8"),
         *("rebate-8x5x10", "itemshare-10x4x12", "carbon-10x6x12", "overtime-15x8x12", "mixed-20x10x12"),
+    ),
+    "green": (
+        *("green-3x3x6", "green-classic-10x10x12", "green-10x10x12", "green-purchasing-6x4x8"),
+        *("green-purchasing-10x6x12", "green-50x15x12", "green3-classic-5x5x12", "green3-purchasing-4x4x6"),
     ),
 }
 SUITES = {suite: tuple(f"{size}-s1" for size in sizes) for suite, sizes in _SIZES.items()}
@@ -42,11 +48,17 @@ class BestKnown:
     """(items, suppliers, periods)"""
     command: str
     """The command that found the plan and the bound."""
+    front: Front | None = None
+    """With several objectives, the best known front, as in `Run.front`."""
+    front_bound: Points | None = None
+    """The bound on the true front, as in `Run.front_bound`."""
 
 
 def member(name: str) -> Instance:
-    """Generate the instance of a suite from its name, such as `quality-3x3x6-s1`."""
-    family, size, seed = name.split("-")
+    """Generate the instance of a suite from its name, such as `quality-3x3x6-s1`. `green3` has three objectives."""
+    if name.startswith("green3"):
+        return replace(member(name.replace("green3", "green")), name=name).with_objectives(["co2", "late"])
+    family, size, seed = name.rsplit("-", 2)
     items, suppliers, periods = map(int, size.split("x"))
     if family not in FAMILIES:
         return with_terms(family, items, suppliers, periods, int(seed[1:]))
@@ -59,7 +71,17 @@ def shipped_for(model: Model) -> BestKnown | None:
         return None
     orders = np.zeros(model.shape)
     orders.flat[entry["cells"]] = entry["units"]
-    return BestKnown(entry["profit"], entry["bound"], orders, entry["command"])
+    return BestKnown(entry["profit"], entry["bound"], orders, entry["command"], *_front_of(model, entry["name"]))
+
+
+def _front_of(model: Model, name: str) -> tuple[Front | None, Points | None]:
+    if not model.objectives:
+        return None, None
+    with (files(__package__) / "best_fronts" / f"{name}.npz").open("rb") as file, np.load(file) as arrays:
+        vectors, bound, flat = (arrays[key] for key in ("front", "bound", "plans"))
+    plans, senses = SparsePlans.from_flat(flat, len(vectors), model.price.size), np.r_[-1, model.terms.objective_senses]
+    front = Front(("profit", *model.objectives), senses, vectors, plans, model.shape)
+    return front, replace(front, minimised=bound).points
 
 
 @cache

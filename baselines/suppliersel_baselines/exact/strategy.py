@@ -142,7 +142,9 @@ class Strategy:
             attempt.alone(attempt.facility_location if self._by_routes else Tight)
         elif not (self._may_skip_start and attempt.finishes_at_once(by_routes=self._by_routes)):
             self._load_bounds()
-            attempt.with_bounds(by_routes=self._by_routes, against_plain=self._formulation == "auto" and not self._aim.seeks_bound)
+            attempt.with_bounds(
+                by_routes=self._by_routes, against_plain=self._formulation == "auto" and not self._aim.seeks_bound
+            )
         return attempt.is_stuck
 
     def _load_bounds(self) -> None:

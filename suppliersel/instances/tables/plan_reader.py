@@ -10,7 +10,7 @@ from suppliersel.instances.tables.finding.grid import Grid, find_grid
 from suppliersel.instances.tables.naming.axes import without_unknown_totals
 from suppliersel.instances.tables.naming.horizon import match_dates
 from suppliersel.instances.tables.naming.layout import Expected, Layout, name_columns
-from suppliersel.instances.tables.plan_writer import FORMATS, PRICED, WHEN
+from suppliersel.instances.tables.plan_writer import FORMATS, MORE_COLUMNS, MORE_SHEETS, PRICED, WHEN
 from suppliersel.instances.tables.reading import Reading
 from suppliersel.instances.tables.sheet import Rows, Sheet, Tables, text_of
 from suppliersel.instances.tables.spelling.numbers import Numbers, Unreadable, is_dash
@@ -23,10 +23,12 @@ from suppliersel.problem.data.names import name_key
 from suppliersel.typing import Array
 
 _ALIASES = dict.fromkeys(("quantity", "value", "order", "orders", "amount"), "units")
-_EXPECTED = Expected("units", AXES, ("units", "record", WHEN, *PRICED), str, aliases=_ALIASES, is_strict=False)
+_EXPECTED = Expected(
+    "units", AXES, ("units", "record", WHEN, *PRICED, *MORE_COLUMNS), str, aliases=_ALIASES, is_strict=False
+)
 _OTHER_RECORDS = {
     *("format", "instance", "rules", "algorithm", "status", "seed", "bound", "stock", "space_used", "profit"),
-    *("revenue", "purchasing", "ordering", "screening", "holding"),
+    *("revenue", "purchasing", "ordering", "screening", "holding", *MORE_SHEETS),
 }
 
 
@@ -71,7 +73,9 @@ def is_a_plan(sheet: Sheet) -> bool:
 
 def check_format(version: object) -> None:
     if name_key(str(version)) not in FORMATS:
-        raise InputError(f"this release reads plans of formats 1 and 2, not {version!r:.20}. Upgrade suppliersel.")
+        raise InputError(
+            f"this release reads plans of formats 1 to {FORMATS[-1]}, not {version!r:.20}. Upgrade suppliersel."
+        )
 
 
 def _without_total_lines(layout: Layout, reading: Reading) -> Layout:

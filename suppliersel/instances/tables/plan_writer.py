@@ -12,13 +12,18 @@ from suppliersel.instances.tables.sheet import Rows
 from suppliersel.instances.tables.sources.workbook_writer import Look, Styled
 from suppliersel.instances.tables.write import number
 from suppliersel.problem.costing.evaluation import Evaluation
+from suppliersel.problem.costing.front import Front, Points
 from suppliersel.problem.data.breaks import order_values
 from suppliersel.problem.data.instance import Instance
 from suppliersel.typing import Array
 
-FORMATS = ("1", "2")
-"""A plan has the format of its instance. Format 2 may say when to order, and have more lines of costs."""
+FORMATS = ("1", "2", "3")
+"""A plan has the format of its instance. Format 2 may say when to order, and have more lines of costs. Format 3 has
+measures, and may have a front."""
 SHEETS = ("orders", "by_supplier", "stock", "storage", "costs", "about")
+MORE_SHEETS = ("measures", "front", "front_orders", "front_bound")
+MORE_COLUMNS = ("measure", "plan")
+"""The sheets of format 3, and the columns that its CSV file has for the records of the same names."""
 WHEN, PRICED = "order_in", ("unit_price", "line_value")
 _TITLES = "Orders", "Orders by supplier", "Closing stock", "Storage", "Costs", "About this plan"
 _SHOWN = {"period": "Delivery", WHEN: "Order in", "line_value": "Value", "cost_bound": "Least possible cost"}
@@ -47,6 +52,45 @@ def as_sheets(instance: Instance, plan: Evaluation, about: Mapping[str, Any]) ->
         ],
     ]
     return dict(zip(SHEETS, tables, strict=True))
+
+
+def more_sheets(instance: Instance, plan: Evaluation, front: Front | None, bound: Points | None) -> dict[str, Rows]:
+    """Those of the `MORE_SHEETS` that apply. In `front_orders`, each plan of the front has a column."""
+    sheets: dict[str, Rows] = (
+        {"measures": [("measure", "total"), *plan.measures.items()]} if instance.format > 2 else {}
+    )
+    if front:
+        sheets["front"] = [("plan", *front.names), *((at, *row) for at, row in enumerate(front.totals.tolist(), 1))]
+        orders = np.array([each["orders"].T for each in front])
+        sheets["front_orders"] = [
+            ("item", "supplier", "period", *(f"plan {at + 1}" for at in range(len(front)))),
+            *(
+                (*_names(instance, i, j, t), *(number(units) or None for units in orders[:, t, j, i].tolist()))
+                for t, j, i in np.argwhere(orders.any(axis=0)).tolist()
+            ),
+        ]
+    return sheets | ({"front_bound": [tuple(bound[0]), *(tuple(point.values()) for point in bound)]} if bound else {})
+
+
+def with_more_records(records: Rows, sheets: Mapping[str, Rows]) -> Iterator[Sequence[Any]]:
+    """The rows of a CSV file, followed by a record for each number in the sheets of `more_sheets`."""
+    header, *rows = records
+    yield *header, *(MORE_COLUMNS if sheets else ())
+    yield from rows
+    gap = [None] * (len(header) - 5)
+    for record, (headings, *lines) in sheets.items():
+        for at, line in enumerate(lines, 1):
+            if record == "measures":
+                yield record, None, None, None, line[1], *gap, line[0]
+            elif record == "front_orders":
+                yield from ((record, *line[:3], units, *gap, None, n) for n, units in enumerate(line[3:], 1) if units)
+            else:
+                totals = list(zip(headings, line, strict=True))[record == "front" :]
+                yield from ((record, None, None, None, total, *gap, name, at) for name, total in totals)
+
+
+def _names(instance: Instance, i: int, j: int, t: int) -> tuple[str, str, str]:
+    return instance.items[i], instance.suppliers[j], instance.periods[t]
 
 
 def looks(instance: Instance, plan: Evaluation) -> dict[str, Look]:
@@ -78,9 +122,8 @@ def as_records(instance: Instance, plan: Evaluation, about: Mapping[str, Any]) -
     has_lead = "lead_time" in instance.extras
     yield "record", "item", "supplier", "period", "value", *([WHEN] if has_lead else [])
     for t, j, i in np.argwhere(plan.orders.T).tolist():
-        names = instance.items[i], instance.suppliers[j], instance.periods[t]
         when = [instance.order_period(i, j, t)] if has_lead else []
-        yield "order", *names, number(float(plan.orders[i, j, t])), *when
+        yield "order", *_names(instance, i, j, t), number(float(plan.orders[i, j, t])), *when
     for item, row in zip(instance.items, shown_stock(plan).tolist(), strict=True):
         for period, units in zip(instance.periods, row, strict=True):
             yield "stock", item, None, period, number(units)

@@ -9,6 +9,7 @@ from suppliersel.errors import InputError
 from suppliersel.instances.tables.finding.choice import REQUIRED, TableChoice
 from suppliersel.instances.tables.finding.grid import Grid, find_grid
 from suppliersel.instances.tables.finding.surroundings import check_surroundings
+from suppliersel.instances.tables.measures import WithMeasures
 from suppliersel.instances.tables.naming import axes
 from suppliersel.instances.tables.naming.expected import expected_in
 from suppliersel.instances.tables.naming.horizon import edges_of_periods, match_dates
@@ -55,6 +56,7 @@ class _Reader:
     def read(self) -> InstanceData:
         choice, reading = self._choice, self._reading
         settings = Settings(sheet, reading) if (sheet := choice.sheet("settings")) else None
+        choice.look()
         choice.report_the_rest()
         if not self._name_axes():
             return InstanceData()
@@ -190,6 +192,8 @@ class _Reader:
                 data["min_stock"] = np.logical_or.accumulate(can_arrive.any(axis=1), axis=1) * data.get(
                     "min_stock", 0.0
                 )
+            if isinstance(reading.vocabulary, WithMeasures):
+                return reading.vocabulary.gathered(data, tuple(shape))
         return data
 
 

@@ -5,6 +5,7 @@ import re
 from typing import Any
 
 from suppliersel.errors import InputError
+from suppliersel.instances.tables import measures
 from suppliersel.instances.tables.finding.grid import Grid, find_grid
 from suppliersel.instances.tables.finding.surroundings import check_surroundings
 from suppliersel.instances.tables.reading import IGNORE, Reading
@@ -44,7 +45,8 @@ class Settings:
         """For each heading that a setting `column` or `keep` names, where that setting stands."""
         if grid := find_grid(sheet, lambda heading: word(heading) in (*_KEY_HEADINGS, "value")):
             check_surroundings(grid, reading)
-            for name, row, column in self._names_and_cells(grid):
+            settings = self._names_and_cells(grid)  # those that name measures come first: they add fields
+            for name, row, column in sorted(settings, key=lambda each: word(each[0]) not in measures.SETTINGS):
                 self._take(name, grid, row, column)
         cells = [cell for name, (cell, _, _) in self._cells.items() if not self._is_text(name)]
         self._numbers, self._data = Numbers(sheet, cells, reading.numbers), dict[str, Any]()
@@ -77,6 +79,8 @@ class Settings:
             reading.renamed[name_key(renamed[1])] = IGNORE if word(meant) == IGNORE else meant
             self.renamings[renamed[1]] = grid.where(row)
             return
+        if word(text) in measures.SETTINGS and not reading.vocabulary.get(word(text)):
+            return self._take_measure(word(text), text_of(cell), grid.where(row, column))
         known = [*_KNOWN] + ([] if word(text) in _KNOWN else [n for n in reading.vocabulary.fields if n not in FIELDS])
         name, note = meaning_of(text, known) or ("", "")
         if not name and (kept := re.fullmatch(r"keep[\s:]+(.+)", text, re.IGNORECASE)):
@@ -88,10 +92,21 @@ class Settings:
             if not held.measure:
                 reading.refuse(grid.where(row, column), f"say what one {measure[1][:40]} holds, such as 12 pcs.")
         elif not name:
-            reading.refuse(grid.where(row), f"unknown setting '{text[:60]}'. {advice_on(word(text), known)}")
+            reading.refuse(
+                grid.where(row), f"unknown setting '{text[:60]}'. {advice_on(word(text), [*known, *measures.SETTINGS])}"
+            )
         else:
             self._refuse_if(name in self._cells, text, grid.where(row))
             self._cells[name] = cell, note, grid.where(row, column)
+
+    def _take_measure(self, setting: str, name: str, where: str) -> None:
+        reading = self._reading
+        if not isinstance(reading.vocabulary, measures.WithMeasures):
+            reading.vocabulary = measures.WithMeasures(reading.vocabulary)
+        try:
+            reading.vocabulary.add(setting, name, where)
+        except InputError as error:
+            reading.refuse(where, f"{setting}: {error}")
 
     def _refuse_if(self, is_duplicate: bool, text: str, where: str) -> None:
         if is_duplicate:
@@ -122,7 +137,9 @@ class Settings:
         reading, text = self._reading, text_of(cell)
         if name == "format":
             if (version := self._numbers.read(cell)) not in FORMATS:
-                raise Unreadable(f"this release reads formats 1 and 2, not {text[:20]}. Upgrade suppliersel.")
+                raise Unreadable(
+                    f"this release reads formats 1 to {FORMATS[-1]}, not {text[:20]}. Upgrade suppliersel."
+                )
             self._data[name] = reading.format = int(version or 1)
         elif name == "period_length":
             reading.period_length = Length.parse(text)

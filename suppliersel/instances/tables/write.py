@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from suppliersel.instances.tables.measures import measure_fields, measure_settings
 from suppliersel.instances.tables.naming.expected import ITEM_COLUMNS
 from suppliersel.instances.tables.naming.periods import in_time_order, odd_ones, shapes
 from suppliersel.instances.tables.sheet import Rows
@@ -19,13 +20,14 @@ def instance_tables(instance: Instance) -> dict[str, Rows]:
     """An instance's tables by name. Every table of format 1 is there, also where it holds only defaults."""
     columns = np.column_stack([getattr(instance, name) for name in ITEM_COLUMNS])
     tables: dict[str, Rows] = {
-        name: _field(instance, name, getattr(instance, name)) for name in ("demand", "price", "defect_rate", "capacity")
+        name: _field(instance, name, FIELDS[name].axes, getattr(instance, name))
+        for name in ("demand", "price", "defect_rate", "capacity")
     }
     tables["items"] = wide("item", instance.items, ITEM_COLUMNS, columns)
     if is_steady(instance.order_cost):
         tables["suppliers"] = wide("supplier", instance.suppliers, ["order_cost"], instance.order_cost[:, :1])
     else:
-        tables["suppliers"] = _long(instance, "order_cost", instance.order_cost)
+        tables["suppliers"] = _long(instance, "order_cost", FIELDS["order_cost"].axes, instance.order_cost)
     tables["settings"] = [
         ("setting", "value"),
         ("format", instance.format),
@@ -35,10 +37,12 @@ def instance_tables(instance: Instance) -> dict[str, Rows]:
         *([("currency", instance.currency)] if instance.currency else []),
         ("storage_limit", None if np.ndim(instance.storage_limit) else number(instance.storage_limit)),
         *((name, number(float(values))) for name, values in instance.extras.items() if not values.ndim),
+        *measure_settings(instance),
     ]
     optional = {name: values for name, values in instance.extras.items() if values.ndim}
     optional |= {"storage_limit": instance.storage_limit} if np.ndim(instance.storage_limit) else {}
-    tables |= {name: _field(instance, name, values) for name, values in optional.items()}
+    fields = [(name, (FIELDS | dict(instance.declarations))[name].axes, values) for name, values in optional.items()]
+    tables |= {field[0]: _field(instance, *field) for field in (*fields, *measure_fields(instance))}
     if records := [each.record(instance.items, instance.suppliers) for each in instance.price_breaks]:
         tables["price_breaks"] = [tuple(records[0]), *(tuple(record.values()) for record in records)]
     periods = list(instance.periods)
@@ -59,29 +63,24 @@ def number(value: float) -> float | None:
     return None if value != value or value == np.inf else int(value) if value % 1 == 0 else value
 
 
-def _axes(instance: Instance, name: str) -> tuple[str, ...]:
-    return (FIELDS.get(name) or instance.declarations[name]).axes
-
-
-def _field(instance: Instance, name: str, values: Array) -> Rows:
+def _field(instance: Instance, name: str, axes: tuple[str, ...], values: Array) -> Rows:
     """A field's table: wide if it has two axes, else long.
 
     Except in the demand, periods are left out of a field with several axes if its values do not change with them.
     """
-    axes = _axes(instance, name)
     if len(axes) > 1 and axes[-1] == "periods" and name != "demand" and is_steady(values):
         values = values[..., 0]
     if values.ndim != 2:
-        return _long(instance, name, values)
+        return _long(instance, name, axes, values)
     down, across = (getattr(instance, axis) for axis in axes[:2])
     if any(axis_of(each) or word(each) in (*REMARKS, name) for each in across):  # they would pass for headings
-        return _long(instance, name, values)
+        return _long(instance, name, axes, values)
     return wide(axes[0][:-1], down, across, values)
 
 
-def _long(instance: Instance, name: str, values: Array) -> Iterator[Sequence[Any]]:
+def _long(instance: Instance, name: str, axes: tuple[str, ...], values: Array) -> Iterator[Sequence[Any]]:
     """A field as a list: one row for each value, after its names."""
-    axes = _axes(instance, name)[: values.ndim]
+    axes = axes[: values.ndim]
     yield *(axis[:-1] for axis in axes), name
     for names, value in zip(product(*(getattr(instance, axis) for axis in axes)), values.ravel().tolist(), strict=True):
         yield *names, number(value)

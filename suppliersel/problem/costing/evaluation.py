@@ -59,6 +59,10 @@ class Evaluation:
     """The constraints that it breaks."""
     measures: dict[str, float] = field(default_factory=dict)
     """The total of each measure: those of the instance and its terms, and `defects` and `suppliers`."""
+    dominated: bool | None = None
+    """Whether another plan is as good in every objective, and better in one. None unless that was asked and settled."""
+    dominated_by: "Evaluation | None" = None
+    """Such a plan."""
 
 
 class Batch:

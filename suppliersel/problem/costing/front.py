@@ -9,6 +9,8 @@ import numpy as np
 from suppliersel.problem.costing.sparse import SparsePlans
 from suppliersel.typing import Array, Indices
 
+Points = list[dict[str, float]]
+"""Points of objective space, each with a total for every objective by its name."""
 CORNER = 1.1
 """Hypervolume is measured up to this, where a reference front's ideal is 0 and its nadir 1 in every objective."""
 
@@ -32,7 +34,7 @@ class Front(Sequence[dict[str, Any]]):
         return self.minimised * self.senses + 0.0
 
     @property
-    def points(self) -> list[dict[str, float]]:
+    def points(self) -> Points:
         """The objectives of each plan, by name."""
         return [dict(zip(self.names, row, strict=True)) for row in self.totals.tolist()]
 
@@ -56,7 +58,7 @@ class Front(Sequence[dict[str, Any]]):
     def _only(self, kept: Indices) -> "Front":
         return replace(self, minimised=self.minimised[kept], _plans=self._plans and self._plans.only(kept))
 
-    def _of_points(self, points: Sequence[dict[str, float]]) -> Array:
+    def _of_points(self, points: Points) -> Array:
         """(n, K) points by name, such as those of a bound, as minimised vectors."""
         return (
             np.array([[point[name] for name in self.names] for point in points]).reshape(-1, len(self.names))
@@ -101,7 +103,7 @@ def on_scale_of(vectors: Array, reference: Array) -> Array:
     return (vectors - ideal) / np.where(width > 1e-9 * np.abs(ideal), width, np.where(ideal != 0, np.abs(ideal), 1))
 
 
-def certified_gap(front: Front, bound: Sequence[dict[str, float]]) -> float:
+def certified_gap(front: Front, bound: Points) -> float:
     """The most by which a front's hypervolume can fall short of the true front's, as a share of the bound's."""
     return max(
         0.0, 1 - hypervolume(front.minimised, front.minimised) / hypervolume(front._of_points(bound), front.minimised)

@@ -35,6 +35,18 @@ class SparsePlans:
             units, cells, np.concatenate([[0], *(np.diff(part.starts) for part in parts)]).cumsum(), parts[0].size
         )
 
+    @classmethod
+    def from_flat(cls, flat: Array, count: int, size: int) -> "SparsePlans":
+        """So many plans, from what `flat` gave. Raises `ValueError` if that is damaged."""
+        starts, (cells, units) = flat[: count + 1].astype(np.int64), np.split(flat[count + 1 :], 2)
+        if starts[-1] != len(cells) or (np.diff(starts) < 0).any() or not ((cells >= 0) & (cells < size)).all():
+            raise ValueError("the plans of a front are damaged")
+        return cls(units, cells.astype(np.int64), starts, size)
+
+    def flat(self) -> Array:
+        """All in one array, to be stored."""
+        return np.concatenate([self.starts, self.cells, self.units])
+
     def only(self, kept: Indices) -> "SparsePlans":
         """A copy of these plans, in this order."""
         lengths = self.starts[kept + 1] - self.starts[kept]

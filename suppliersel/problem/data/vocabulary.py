@@ -19,7 +19,7 @@ from suppliersel.typing import Array
 OTHER_KEYS = ("format", "name", "source", "rules", *AXES, "price_breaks")
 MEASURE_KEYS = ("measures", "objectives")
 """Keys of format 3. As with its fields, a term that declares such a name keeps it."""
-_RESERVED = {*FIELDS, *PURCHASING, *OTHER_KEYS, "offered", "settings", "terms", "item", "supplier", "period", "value"}
+RESERVED = {*FIELDS, *PURCHASING, *OTHER_KEYS, "offered", "settings", "terms", "item", "supplier", "period", "value"}
 TAKEN = {*CONSTRAINTS, *COST_LINES, "profit", "order", "format", "storage_limit", "least_order"}
 """Names that a term may not give to a cost or limit, since plans and the MILP already use them."""
 
@@ -134,7 +134,7 @@ def _fault(declared: object, taken: Mapping[str, Field]) -> str | None:
     for name, field in declared.items():
         if not isinstance(name, str) or not re.fullmatch(r"[a-z](_?[a-z0-9])*", name) or len(name) > 31:
             return f"{name!r:.40} cannot name a field. Use up to 31 small letters, digits and _."
-        if name in _RESERVED:
+        if name in RESERVED:
             return f"'{name}' is the model's own. Read it from data without declaring it, or choose another name."
         if taken.get(name, field) != field:
             return f"another term declares '{name}' as {taken[name]}. Declare it alike, or choose another name."

@@ -75,7 +75,7 @@ def _effects_by_solving(model: Model, run: Run) -> list[str] | None:
     """
     if model.price.size > _MOST_ORDERS:
         return None
-    classic, registry = Model.compile(model.instance.with_rules("classic")), Registry()
+    classic, registry = Model.compile(model.instance.with_rules("classic").with_objectives(())), Registry()
     try:
         spec = registry.resolve(f"{REFERENCE}:formulation=plain")
         rival = run_algorithm(classic, spec, Budget(None, _SECONDS), 0, registry)

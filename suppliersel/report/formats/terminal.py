@@ -16,6 +16,7 @@ from suppliersel.problem.data.rules import Rules
 from suppliersel.problem.model.model import Model
 from suppliersel.report.advice.hints import hint_for_study
 from suppliersel.report.sections.result_tables import budget_sentence, costs_table, orders_table, summary_table
+from suppliersel.report.sections.trade_off import dominance_sentence, front_sentence, measures_tables, trade_off_tables
 from suppliersel.report.table import Table, money, percent, seconds, share
 from suppliersel.study.store.results import StoredStudy
 from suppliersel.study.store.tunings import Tuning
@@ -95,7 +96,7 @@ def show_run(model: Model, run: Run) -> None:
     _heading(model)
     spent = f"{seconds(run.seconds)} s and {run.evaluations:,} evaluations"
     say(f"{run.algorithm}: {run.status}, after {spent} (seed {run.seed})")
-    if run.bound is not None and run.status != "optimal":
+    if run.bound is not None and run.status != "optimal" and not run.front:
         sells, distance = model.instance.sells, ""
         what, bound = ("profit", run.bound) if sells else ("cost", 0.0 - run.bound)
         if run.profit is not None:
@@ -107,8 +108,19 @@ def show_run(model: Model, run: Run) -> None:
         say(why_no_plan(run))
         return
     plan = evaluate_plan(model, run.orders)
-    show(orders_table(model.instance, plan, _MOST_ROWS))
-    show(costs_table(model.instance, plan))
+    if run.front:
+        say("Plan 1 of the front, the most profitable:\n")
+    instance = model.instance
+    for table in (
+        orders_table(instance, plan, _MOST_ROWS),
+        costs_table(instance, plan),
+        *measures_tables(instance, plan),
+    ):
+        show(table)
+    if run.front:
+        for table in trade_off_tables(instance, run.front):
+            show(table)
+        say(front_sentence(run))
 
 
 def why_no_plan(run: Run) -> str:
@@ -127,8 +139,11 @@ def show_evaluation(model: Model, plan: Evaluation) -> None:
         say(f"- {violation}")
     if count > _MOST_ROWS:
         say("... --json lists them all.")
+    if model.objectives and plan.feasible:
+        say(dominance_sentence(model.instance, plan))
     say()
-    show(costs_table(model.instance, plan))
+    for table in (costs_table(model.instance, plan), *measures_tables(model.instance, plan)):
+        show(table)
 
 
 def _heading(model: Model) -> None:

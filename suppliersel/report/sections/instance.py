@@ -21,6 +21,7 @@ from suppliersel.report.document import Picture, Section
 from suppliersel.report.figures import instance as figures
 from suppliersel.report.figures.style import Palette
 from suppliersel.report.sections.result_tables import costs_table, orders_table, summary_table
+from suppliersel.report.sections.trade_off import front_sentence, measures_tables, trade_off_tables
 from suppliersel.report.table import MISSING, Table, counted, money, p_value, seconds
 
 _TARGETS = {0.5: "50%", 0.2: "20%", 0.1: "10%", 0.01: "1%", 0.001: "0.1%", HIT: "0%"}
@@ -36,6 +37,9 @@ def instance_section(analysis: Analysis, label: str, palette: Palette) -> Sectio
         f"{size}, under rules {instance.rules.describe()}." + (f" It has {', '.join(fields)}." if fields else ""),
         summary_table(f"{label}: results under rules {instance.rules}", summaries, hits=True),
     ]
+    for run in [run for run in analysis.results.runs(label, plans=False) if run.front and run.front_bound][:1]:
+        assert run.front
+        blocks += [f"By {run.algorithm}: {front_sentence(run)}", *trade_off_tables(instance, run.front)]
     if any(s.profits for s in summaries):
         caption = "Each feasible run, with the median and the quartiles. In brackets: feasible runs of all runs."
         blocks.append(Picture("Profits", caption, partial(figures.profits, summaries, palette), few))
@@ -51,7 +55,11 @@ def instance_section(analysis: Analysis, label: str, palette: Palette) -> Sectio
         plan = evaluate_plan(Model.compile(instance), best.orders)
         caption = f"The best plan, by {best.algorithm} with seed {best.seed}: profit {money(best.profit, None)}."
         blocks.append(Picture("Best plan", caption, partial(figures.stock_and_storage, instance, plan), few))
-        tables = [costs_table(instance, plan), orders_table(instance, plan, _MOST_ORDERS)]
+        tables = [
+            costs_table(instance, plan),
+            *measures_tables(instance, plan),
+            orders_table(instance, plan, _MOST_ORDERS),
+        ]
         blocks.append(Section("Its costs and orders", tables, folded=True))
     else:
         first = next(analysis.results.runs(label, plans=False))

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 
 from suppliersel.errors import InputError
 from suppliersel.harness.budget import Budget
-from suppliersel.instances.catalog import Source, load_all
+from suppliersel.instances.catalog import Names, Source, load_all
 from suppliersel.plugin.registry import Registry
 from suppliersel.study.design.grid import with_settings
 from suppliersel.study.design.job import STALL_LIMIT
@@ -32,6 +32,7 @@ def plan_study(
     stall_limit: float = STALL_LIMIT,
     exact: bool = True,
     diversity: bool = False,
+    objectives: Names = None,
 ) -> Study:
     """Every algorithm on every instance that it understands. With `exact`, `highs` is added as the reference."""
     specs = [registry.resolve(spec) for spec in with_settings(algorithms, settings or {}, registry)]
@@ -39,6 +40,6 @@ def plan_study(
         specs.insert(0, registry.resolve(REFERENCE))
     if not specs:
         raise InputError("there is nothing to run. Name an algorithm, such as igwo.")
-    cells = cross(load_all(instances, rules, registry), specs, runs, diversity)
+    cells = cross(load_all(instances, rules, registry, objectives), specs, runs, diversity)
     cells, left_out = understood(with_stand_ins(cells, registry) if algorithms is DEFAULT_ALGORITHMS else cells)
     return Study(cells, registry, Budget(evaluations, time_limit), seed, stall_limit, left_out=left_out)

@@ -22,6 +22,7 @@ class _StudyFile(BaseModel):
     settings: dict[str, Any] | None = None
     plugins: list[str] = []
     rules: str | None = None
+    objectives: list[str] | None = None
     focus: str | None = None
     runs: int | None = Field(None, ge=1)
     evaluations: int | None = Field(None, ge=1)

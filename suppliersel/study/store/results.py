@@ -175,7 +175,7 @@ class StoredStudy:
         self, problem: Problem, algorithm: str | None, shape: tuple[int, ...] | None
     ) -> Iterator[tuple[int, Run]]:
         """The number and the run of each member that has been made. Without a `shape`, plans are left unread."""
-        columns = ", ".join(column for column in schema.RUN_COLUMNS if shape or column != "orders")
+        columns = ", ".join(column for column in schema.RUN_COLUMNS if shape or column not in schema.PLANS)
         posed, members = problem.posed, [each for each in problem.members if algorithm in (None, each.algorithm)]
         with self._reading() as db:
             for member, row in stored(db, columns, members):
@@ -263,5 +263,5 @@ def _failed_if_refuted(run: Run, problem: Problem) -> Run:
     else:
         return run
     error = f"{claim}, but a feasible plan of the same instance is worth {best:,.6f}"
-    unknown: dict[str, Any] = dict.fromkeys(("profit", "bound", "orders", "costs"))
+    unknown: dict[str, Any] = dict.fromkeys(("profit", "bound", "orders", "costs", "front", "front_bound"))
     return replace(run, status="error", error=error, trace=run.trace[:0], bound_trace=run.bound_trace[:0], **unknown)

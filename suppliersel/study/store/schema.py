@@ -1,10 +1,12 @@
 """The format of study.db. It holds numbers, JSON and raw arrays, and never a pickle."""
 
 import json
+import math
 import sqlite3
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path, PurePath
 from typing import Any
 
@@ -13,20 +15,25 @@ import numpy as np
 from suppliersel.errors import InputError
 from suppliersel.files import has_locks
 from suppliersel.harness.run import Run
+from suppliersel.problem.costing.front import Front, Points
+from suppliersel.problem.costing.sparse import SparsePlans
 from suppliersel.problem.data.fields import PURCHASING, Field
 from suppliersel.problem.data.instance import Instance
 from suppliersel.problem.data.vocabulary import Remembered
 from suppliersel.problem.model.model import Model
 from suppliersel.problem.terms.compiled import Terms
+from suppliersel.typing import Array
 
 FILE = "study.db"
-FORMAT = 2
+FORMAT = 3
 APPLICATION_ID = 0x5353454C  # "SSEL"
 
 _NUMBERS = ("kind", "seed", "status", "profit", "bound", "evaluations", "seconds", "error")
 _JSON = ("costs", "parameters", "notes", "versions", "fingerprints")
 _ARRAYS = {"trace": 3, "bound_trace": 2, "diversity": 2}
-RUN_COLUMNS = (*_NUMBERS, *_JSON, "orders", *_ARRAYS)
+_OF_A_FRONT = {"objectives": "TEXT", "front": "BLOB", "front_bound": "BLOB", "front_orders": "BLOB"}
+PLANS = ("orders", "front_orders")
+RUN_COLUMNS = (*_NUMBERS, *_JSON, "orders", *_ARRAYS, *_OF_A_FRONT)
 ROW = ("key", "instance_id", "algorithm", *RUN_COLUMNS)
 PUT_ROW = f"INSERT OR REPLACE INTO runs ({', '.join(ROW)}) VALUES ({', '.join('?' * len(ROW))})"
 
@@ -67,6 +74,15 @@ CREATE TABLE tunings (id TEXT PRIMARY KEY, json TEXT NOT NULL);
 PRAGMA user_version = 2;
 COMMIT;
 """
+TO_FORMAT_3 = f"""
+BEGIN;
+-- With several objectives: their senses by name, the minimised vectors of the front and its bound, and its plans.
+{"".join(f"ALTER TABLE runs ADD COLUMN {name} {kind};" for name, kind in _OF_A_FRONT.items())}
+PRAGMA user_version = 3;
+COMMIT;
+"""
+_AS_FORMAT_3 = f"CREATE TEMP VIEW runs AS SELECT *, {', '.join(f'NULL AS {n}' for n in _OF_A_FRONT)} FROM main.runs"
+"""How an older store is read without being changed."""
 
 
 def store_in(folder: Path) -> Path:
@@ -94,8 +110,10 @@ def connect(path: Path, *, create: bool = False) -> sqlite3.Connection:
                     f"{path} has format {version}, from a newer version of suppliersel; this one reads format "
                     f"{FORMAT}. Upgrade suppliersel, or choose another folder."
                 )
-            if create and version == 1:
-                db.executescript(TO_FORMAT_2)
+            for script in (TO_FORMAT_2, TO_FORMAT_3)[version - 1 :] if create else ():
+                db.executescript(script)
+            if version < 3 and not create:
+                db.execute(_AS_FORMAT_3)
         except BaseException:
             db.close()
             raise
@@ -151,34 +169,57 @@ def explained(path: Path, action: str, *also: type[Exception]) -> Iterator[None]
 
 def encode(run: Run) -> list[Any]:
     """The values of RUN_COLUMNS. Arrays are little-endian doubles, compressed by zlib."""
-    arrays = [run.orders, *(getattr(run, name) for name in _ARRAYS)]
     numbers = [getattr(run, name) for name in _NUMBERS]
     return [
         *(value.encode(errors="replace").decode() if isinstance(value, str) else value for value in numbers),
         *(json.dumps(getattr(run, name)) for name in _JSON),
-        *(None if array is None else zlib.compress(array.astype("<f8").tobytes(), 1) for array in arrays),
+        *map(_packed, (run.orders, *(getattr(run, name) for name in _ARRAYS))),
+        *_of_front(run.front, run.front_bound),
     ]
 
 
+def _of_front(front: Front | None, bound: Points | None) -> list[Any]:
+    if front is None or front._plans is None:
+        return [None] * len(_OF_A_FRONT)
+    senses = json.dumps(dict(zip(front.names, front.senses.tolist(), strict=True)))
+    return [senses, *map(_packed, (front.minimised, front._of_points(bound) if bound else None, front._plans.flat()))]
+
+
+def _packed(array: Array | None) -> bytes | None:
+    return None if array is None else zlib.compress(array.astype("<f8").tobytes(), 1)
+
+
 def decode(row: sqlite3.Row, shape: tuple[int, ...] | None, **labels: str) -> Run:
-    """The run in a row. Without the `shape` of its plan, the plan is left unread."""
+    """The run in a row. Without the `shape` of its plans, they are left unread."""
 
     def array(name: str, *shape: int) -> Any:
         return np.frombuffer(zlib.decompress(row[name]), "<f8").reshape(shape)
 
+    front = bound = None
+    if senses := json.loads(row["objectives"] or "{}"):
+        front = Front(tuple(senses), np.array([*senses.values()]), array("front", -1, len(senses)))
+        if row["front_bound"]:
+            bound = replace(front, minimised=array("front_bound", -1, len(senses))).points
+        if shape:
+            plans = SparsePlans.from_flat(array("front_orders", -1), len(front), math.prod(shape))
+            front = replace(front, _plans=plans, _shape=shape)
     return Run(
         **labels,  # type: ignore[arg-type]
         **{name: row[name] for name in _NUMBERS},
         **{name: json.loads(row[name]) for name in _JSON},
         **{name: array(name, -1, width) for name, width in _ARRAYS.items()},
         orders=array("orders", *shape) if shape and row["orders"] is not None else None,
+        front=front,
+        front_bound=bound,
     )
 
 
 def encode_instance(instance: Instance) -> str:
     """The instance as JSON, with the fields and compiled rows of its terms, so that it opens without their plugins."""
     data = instance.to_dict()
-    if fields := {name: each for name, each in instance.declarations.items() if name not in PURCHASING}:
+    if fields := {
+        name: each for name, each in instance.declarations.items() if name not in (*PURCHASING, *instance.newer_fields)
+    }:
         declared = {name: [each.axes, each.default, each.below, each.whole] for name, each in fields.items()}
         data["terms"] = {"fields": declared, "compiled": instance.terms and instance.terms.to_dict()}
     return json.dumps(data)

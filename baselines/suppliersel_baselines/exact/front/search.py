@@ -48,13 +48,15 @@ class _Open(NamedTuple):
 class FrontSearch:
     """One run of `highs` on a model with several objectives."""
 
-    def __init__(self, task: suppliersel.Task, solve: Callable[[suppliersel.Task, Aim], Strategy], start: str | None) -> None:
+    def __init__(
+        self, task: suppliersel.Task, solve: Callable[[suppliersel.Task, Aim], Strategy], start: str | None
+    ) -> None:
         """`solve` makes the method for one objective, and `start` is the parameter of that name."""
         self._start = start
         self._task, self._make_strategy, self._scout, self._region = task, solve, Scout(task), Region(task.model)
         seconds = task.seconds_left or 0
         self._clock, self._slice = Clock.of(task, 0.98 * seconds - min(0.05 * seconds, 0.6)), seconds / _SOLVES
-        self._cost_alone, self._shares = np.eye(self._scout.count)[0], even_shares(self._scout.count, 500)
+        self._cost_alone, self._shares = np.eye(self._scout.count)[0], even_shares(self._scout.count, 500).clip(0.015)
         self._open_sums: list[_Open] = []
         self._open_corners: list[_Open] = []
         self._stepped = self._hoped_for = self._step_seconds = 0.0
@@ -90,7 +92,8 @@ class FrontSearch:
             self._are_proofs_quick &= bool(strategy and strategy.proof.is_complete)
         self._step_seconds = (began - self._clock.left) / scout.count
         self._are_proofs_quick &= self._step_seconds < self._slice / 4
-        self._hoped_for = max(_HOPED_FOR_STEP, (scout.scale.grain / scout.widths)[1:].min())
+        if scout.scale.grain[1:].all() or self._task.model.order_step.all():  # else the front is likely to be segments
+            self._hoped_for = max(_HOPED_FOR_STEP, (scout.scale.grain / scout.widths)[1:].min())
         return True
 
     def _move(self) -> bool:
@@ -175,7 +178,9 @@ class FrontSearch:
         spec = self._start if self._start != "auto" else "lp-search" if is_linear else _BRIEF_REPLAN
         for _ in range(2):
             if self._clock.left:
-                self._scout.look(str(spec), min(self._scout.brief_seconds, self._clock.left), may_cap=spec == _BRIEF_REPLAN)
+                self._scout.look(
+                    str(spec), min(self._scout.brief_seconds, self._clock.left), may_cap=spec == _BRIEF_REPLAN
+                )
         self._fill()
         return True
 
@@ -225,7 +230,9 @@ class FrontSearch:
         made[0].report_to(self._task, is_all=not len(self._scout.vectors))
         if proof.bound < math.inf and len(self._scout.vectors):
             is_a_sum = np.count_nonzero(weights) > 1  # then a rounding error must not raise a corner to the next grain
-            self._region.exclude(weights, caps, -proof.bound - (proof.slack + proof.model.tolerance_worth if is_a_sum else 0))
+            self._region.exclude(
+                weights, caps, -proof.bound - (proof.slack + proof.model.tolerance_worth if is_a_sum else 0)
+            )
             self._task.prove_front(self._region.corners * self._scout.scale.senses)
         return made[0]
 

@@ -12,7 +12,12 @@ _NO_HEURISTICS = {
     "mip_heuristic_effort": 0.0,
     **{f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")},
 }
-_FEW_CUTS = {"mip_pool_soft_limit": 1, "mip_allow_cut_separation_at_nodes": False, "mip_pscost_minreliable": 1, "mip_find_analytic_centre": False}
+_FEW_CUTS = {
+    "mip_pool_soft_limit": 1,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_pscost_minreliable": 1,
+    "mip_find_analytic_centre": False,
+}
 
 
 def solve(call: Call) -> Outcome:

@@ -24,6 +24,11 @@ class TableChoice:
         self._tables, self._reading, self.all_are_meant = tables, reading, all_are_meant
         self.keys: dict[str, str] = {}
         """For each table, its key among the sheets, which may have a note: `price (EUR)`."""
+        self.look()
+
+    def look(self) -> None:
+        """Find the tables. The settings may name measures, which then have tables of their own."""
+        tables, reading = self._tables, self._reading
         for name in filter(self._is_a_table, dict.fromkeys(map(word, tables))):
             found = [name] if name in tables else [key for key in tables if word(key) == name]
             if len(found) > 1:
@@ -79,8 +84,8 @@ class TableChoice:
         return [f"{name}{mark}" for name in self.keys for mark in (" (", "_old", "_copy", "_backup", "_20")]
 
     def _may_belong_to_a_term(self, name: str) -> bool:
-        """In format 2 a table by item, supplier or period may be a term's, and must not be lost."""
-        grid = find_grid(self._tables[name](), axis_of) if self._reading.format == 2 else None
+        """From format 2 on, a table by item, supplier or period may be a term's, and must not be lost."""
+        grid = find_grid(self._tables[name](), axis_of) if (self._reading.format or 1) > 1 else None
         return bool(grid and axis_of(grid.header[0]))
 
     def _misspelt(self, name: str) -> str | None:

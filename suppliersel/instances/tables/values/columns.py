@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from suppliersel.instances.tables.finding.grid import Grid
+from suppliersel.instances.tables.measures import OF_A_MEASURE
 from suppliersel.instances.tables.naming.layout import Column, Layout
 from suppliersel.instances.tables.reading import Reading
 from suppliersel.instances.tables.sheet import Shown, text_of
@@ -59,7 +60,10 @@ class ColumnReader:
     def read(self, name: str, field: Declaration, column: Column) -> Array:
         """The values of the field `name` in a column, one for each row."""
         layout, grid, reading = self.layout, self._grid, self._reading
-        cells = CellReader(name, field, self._heading(name, column), self._numbers, reading)
+        heading = self._heading(name, column)
+        if field.dimension.startswith(OF_A_MEASURE) and "%" in f"{heading.note}{grid.column(column.at)}":
+            field = Declaration(field.axes, dimension="share")  # such as the share of units that are late
+        cells = CellReader(name, field, heading, self._numbers, reading)
         values = read_column(grid, column.at, cells.read, reading, self._with_time_units(field, column))
         if cells.counts not in ("", "money", "units") and cells.own.measure not in ("", ANY_UNIT):
             self._count_as((cells.counts, cells.counts), cells.own, defines=False)

@@ -1,0 +1,75 @@
+"""A plan's measures, and a front as a short table: its ends, and what each step between them costs."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from suppliersel.harness.run import Run
+from suppliersel.problem.costing.evaluation import Evaluation
+from suppliersel.problem.costing.front import Front, certified_gap, spread_evenly, undominated
+from suppliersel.problem.data.instance import Instance
+from suppliersel.report.table import MISSING, Table, counted, money, percent, quantity
+
+_ROWS = 9
+"""The most plans that are shown, divided among the objectives beside profit; but at least four for each."""
+
+
+def measures_tables(instance: Instance, plan: Evaluation) -> list[Table]:
+    """The plan's measures, if the instance uses any; beside those of a plan that dominates it, if one is known."""
+    if instance.format < 3:
+        return []
+    plans = {"total": plan} if plan.dominated_by is None else {"this plan": plan, "the better plan": plan.dominated_by}
+    what, sign = _profit_or_cost(instance)
+    rows = [[what, "", "", *(money(sign * each.profit, None) for each in plans.values())]] * (len(plans) > 1)
+    for name, measure in instance.all_measures.items():
+        limit = "" if measure.limit is None else quantity(measure.limit)
+        if name in (*instance.measures, *instance.objectives) or name != "defects" or instance.defect_rate.any():
+            rows.append([name, measure.better, limit, *(quantity(each.measures[name]) for each in plans.values())])
+    return [Table("Measures", ["measure", "better", "limit", *plans], rows, text_columns=2)]
+
+
+def dominance_sentence(instance: Instance, plan: Evaluation) -> str:
+    names = " and ".join([_profit_or_cost(instance)[0], *instance.objectives])
+    if plan.dominated is None:
+        return f"No plan was found that dominates it in {names}, but one may exist. A longer --time-limit may tell."
+    if plan.dominated:
+        return f"It is DOMINATED: another plan is as good in each of {names}, and better in one. --json has its orders."
+    return f"It is on the front: it is proved that no plan dominates it in {names}."
+
+
+def front_sentence(run: Run) -> str:
+    """How many plans the run's front has, and how far it can be from the true front."""
+    assert run.front
+    plans = counted(len(run.front), "plan")
+    if run.status == "optimal":
+        return f"The front is complete, with {plans}."
+    if not run.front_bound:
+        return f"The front has {plans}. Nothing is proved about it; highs gives a bound."
+    gap = percent(certified_gap(run.front, run.front_bound))
+    return f"The front has {plans}. Its hypervolume is at most {gap} below that of the true front."
+
+
+def trade_off_tables(instance: Instance, front: Front) -> Iterator[Table]:
+    """For each objective beside profit, some plans on the cheapest way from the most profitable to the best in it."""
+    (what, sign), totals = _profit_or_cost(instance), front.totals
+    for k, name in enumerate(front.names[1:], 1):
+        pairs = front.minimised[:, [0, k]]
+        path = undominated(pairs)
+        path = path[spread_evenly(pairs[path], max(4, _ROWS // (len(front.names) - 1)))]
+        costs, gains = np.diff(pairs[path], axis=0).T * [[1], [-1]]
+        steps = [
+            [MISSING] * 2,
+            *([money(cost, None), money(cost / gain, None)] for cost, gain in zip(costs, gains, strict=True)),
+        ]
+        rows = [
+            [str(at + 1), money(sign * totals[at, 0], None), *map(quantity, totals[at, 1:]), *step]
+            for at, step in zip(path.tolist(), steps, strict=True)
+        ]
+        way = "less" if front.senses[k] > 0 else "more"
+        header = ["plan", what, *front.names[1:], "the step costs", f"for each unit {way}"]
+        yield Table(f"From the best {what} to the best {name}", header, rows, text_columns=0)
+
+
+def _profit_or_cost(instance: Instance) -> tuple[str, int]:
+    """What to call profit, and what to multiply it by. Where nothing is sold, it is shown as cost."""
+    return ("profit", 1) if instance.sells else ("cost", -1)
