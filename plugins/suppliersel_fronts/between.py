@@ -69,7 +69,7 @@ class Between:
                 reached.update(onward)
 
     def _submit(self, values: Array) -> bool:
-        """Submit the LP's plan, and return whether it joins the front. What rounding to whole units breaks is mended."""
+        """Submit the LP's plan, rounded to whole units and mended. Returns whether it joins the front."""
         form, draft = self._form, self._draft
         values = np.where(form.whole, values.round(), values * (values > 1e-9 * np.minimum(form.unit, 100)))
         plan = form.to_orders @ values.clip(form.lower, form.upper)

@@ -15,8 +15,8 @@ def generate(
         str,
         Argument(
             metavar="FAMILY",
-            help="quality (the paper's model), classic (lot sizing) or purchasing; with emissions, green, green-classic "
-            "or green-purchasing.",
+            help="quality (the paper's model), classic (lot sizing) or purchasing; with emissions, green, "
+            "green-classic or green-purchasing.",
         ),
     ],
     size: Annotated[str, Argument(metavar="SIZE", help="Items x suppliers x periods, such as 10x10x12.")],

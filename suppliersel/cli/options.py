@@ -24,7 +24,7 @@ Objectives = Annotated[
     Option(
         "--objective",
         metavar="NAME",
-        help="A measure to weigh against profit, such as defects; or none. May be repeated. Default: the instance's own.",
+        help="A measure to weigh against profit, such as defects, or none. May be repeated. Default: the file's.",
     ),
 ]
 Evaluations = Annotated[int | None, Option(help="Budget of a black-box run. Default: 100,000.")]

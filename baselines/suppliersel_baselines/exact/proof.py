@@ -54,6 +54,11 @@ class Proof:
         """How far rounding error may leave a bound above the best plan's profit."""
         return 1e-7 * self.model.units.money + (0 if self.plan is None else 1e-9 * abs(self.profit))
 
+    @property
+    def margin(self) -> float:
+        """How far a plan may beat a true bound, through rounding error and the tolerance."""
+        return self.slack + 1e-3 * self.model.units.money + (0 if self.is_paper else self.model.tolerance_worth)
+
     def is_reached(self, bound: float) -> bool:
         """Whether the best plan meets this bound, but for rounding error and what the tolerance could add."""
         return bound <= max(self.profit, self.reach) + self.slack
@@ -97,5 +102,4 @@ class Proof:
 
     def refutes(self, bound: float) -> bool:
         """Whether the best plan earns more than a bound, beyond what the tolerance can explain."""
-        least = self.profit - self.slack - 1e-3 * self.model.units.money
-        return bound < least and (self.is_paper or bound < least - self.model.tolerance_worth)
+        return bound < self.profit and bound < self.profit - self.margin

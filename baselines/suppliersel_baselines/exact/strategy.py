@@ -126,7 +126,7 @@ class Strategy:
         """One attempt, after `failed` earlier ones. Returns whether it ended on a gap that time cannot close."""
         if not self.proof.is_paper:
             settings = replace(_ATTEMPTS[failed], seed=failed + is_check)
-            is_tiny = self._aim.is_bare and np.count_nonzero(self.proof.model.search_bound) <= _TINY_ORDERS
+            is_tiny = self._aim.is_bare and int(np.count_nonzero(self.proof.model.search_bound)) <= _TINY_ORDERS
             settings = replace(settings, heuristics=not self._aim.is_bare, is_small=is_tiny)
             general = GeneralAttempt(self.proof, solver, settings, self._start, self._clock)
             if self._formulation == "plain" or failed or is_check or self._aim.is_bare:

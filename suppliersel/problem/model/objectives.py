@@ -11,7 +11,7 @@ import numpy as np
 from suppliersel.problem.model.arrays import Arrays, frozen
 from suppliersel.problem.model.general_bound import ranges
 from suppliersel.problem.model.transforms import term_lattice
-from suppliersel.problem.tolerance import CLEARLY
+from suppliersel.problem.tolerance import CLEARLY, rounding_error
 from suppliersel.typing import Array
 
 _RELATIVE = 1e-9
@@ -42,6 +42,7 @@ class Objectives(NamedTuple):
         noise = model.term_tolerance * np.where(lattice.is_continuous, CLEARLY * model.shape[0], 3)
         is_whole = ((model.order_step > 0) | ~box.any(axis=2)).all()
         of_profit = 0 if is_whole else np.abs(model.net_margin * (box > 0)).max(axis=1) * model.stock_tolerance
+        turnover = abs(model.idle_profit) + model.revenue.max(axis=1) @ model.demand.sum(axis=1)  # profit may be near 0
 
         least = ranges(model, box, floor).of_rows(terms.matrix, terms.constant - model.term_tolerance).lower
         best_margin = np.maximum(model.net_margin + model.price - model.lowest_price, 0)
@@ -50,7 +51,7 @@ class Objectives(NamedTuple):
             ("profit", *model.objectives),
             frozen(np.r_[-1, terms.objective_senses]),
             frozen(np.r_[0, grain[rows]]),
-            frozen(np.r_[np.sum(of_profit), noise[rows]]),
+            frozen(np.r_[np.sum(of_profit) + rounding_error(100 * turnover), noise[rows]]),
             frozen(np.r_[least_cost, least[rows]]),
         )
 

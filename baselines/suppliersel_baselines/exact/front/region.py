@@ -48,7 +48,7 @@ class Region:
                 return
             deepest = np.flatnonzero(is_deep & (depths > 0.7 * depths[is_deep].max()))
             for at in deepest[np.argsort(-depths[deepest])][: 1 + (_MOST_CORNERS - len(self.corners)) // 8]:
-                if (self.corners == corners[at]).all(axis=1).any():  # else an earlier box has taken it too
+                if clock.left and (self.corners == corners[at]).all(axis=1).any():  # else an earlier box took it too
                     self._take_out(tops[at])
 
     def gaps(self, vectors: Array, widths: Array) -> Array:
@@ -60,6 +60,34 @@ class Region:
             gaps[some] = np.maximum.reduce([row - reach[:, [k]] for k, row in enumerate(columns)]).min(axis=1)
         self._is_attained = gaps <= 0
         return gaps.clip(0)
+
+    def volume_below(self, vectors: Array, ideal: Array, widths: Array, rays: Array) -> float:
+        """About the hypervolume between the corners and the `vectors`, measured along `rays` (n, K) from the nadir."""
+        rays = rays / np.linalg.norm(rays, axis=1, keepdims=True)
+
+        def volume(points: Array) -> float:
+            room = (1.1 - (points - ideal) / widths).clip(0)
+            lengths = np.minimum.reduce([column[:, None] / ray for column, ray in zip(room.T, rays.T, strict=True)])
+            return float((lengths.max(axis=0) ** len(widths)).mean())
+
+        return volume(self.corners) - volume(vectors)
+
+    def caps_above(self, corner: Array, vectors: Array, widths: Array) -> Array:
+        """(K - 1,) wide caps that keep in the `corner`, and keep out each of the `vectors` that is as cheap as it is.
+
+        The box grows evenly from the corner, and each side stops just before the first such rival that it meets.
+        """
+        reach, caps = self.reach(corner), np.full(len(corner), np.inf)
+        rivals = vectors[vectors[:, 0] <= reach[0]]
+        while len(rivals):
+            beyond = (rivals - reach) / widths
+            if ((on_open_sides := np.where(np.isinf(caps), beyond, -np.inf)).max(axis=1) > 0).all():
+                beyond = on_open_sides  # else a side that has stopped must move back
+            first = beyond.max(axis=1).argmin()
+            rival, side = rivals[first], 1 + beyond[first, 1:].argmax()
+            caps[side] = (rival - np.maximum(self._scale.grain, self._scale.resolution(rival)))[side]
+            rivals = rivals[rivals[:, side] < rival[side]]
+        return caps[1:]
 
     def reach(self, corners: Array) -> Array:
         """The worst vectors that still attain these corners, given the resolution."""
