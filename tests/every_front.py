@@ -98,7 +98,9 @@ def every_plan(data):
         return np.broadcast_to(data.get(name, default), axes)
 
     bad = field("defect_rate", 0, items, suppliers)[:, :, None]
-    stock = field("initial_stock", 0, items)[:, None] + ((orders * (1 - bad)).sum(axis=2) - data["demand"]).cumsum(axis=2)
+    stock = field("initial_stock", 0, items)[:, None] + ((orders * (1 - bad)).sum(axis=2) - data["demand"]).cumsum(
+        axis=2
+    )
     stock = stock.round(9)
     held, is_open, spend = stock.clip(0), orders.any(axis=1), orders * data["price"]
     if "price_breaks" in data:
@@ -114,7 +116,9 @@ def every_plan(data):
     totals |= {name: amount(plans) for name, (_, amount) in OF_TERMS.items()}
 
     is_allowed = (orders >= field("min_order", 0, items, suppliers)[:, :, None]) | (orders == 0)
-    is_allowed &= (orders % field("pack_size", 1, items, suppliers)[:, :, None] == 0) & (orders <= data.get("capacity", TOP))
+    is_allowed &= (orders % field("pack_size", 1, items, suppliers)[:, :, None] == 0) & (
+        orders <= data.get("capacity", TOP)
+    )
     checks = [
         is_allowed,
         (stock[:, :, -1:] if "backlog_cost" in data else stock) >= data.get("min_stock", 0),
@@ -128,7 +132,9 @@ def every_plan(data):
         ),
     ]
     is_feasible = np.all([check.reshape(len(orders), -1).all(axis=1) for check in checks], axis=0)
-    return SimpleNamespace(orders=orders[is_feasible], totals={name: each[is_feasible] for name, each in totals.items()})
+    return SimpleNamespace(
+        orders=orders[is_feasible], totals={name: each[is_feasible] for name, each in totals.items()}
+    )
 
 
 def sense_of(data, name):

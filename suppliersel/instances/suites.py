@@ -29,8 +29,8 @@ _SIZES = {
         *("rebate-8x5x10", "itemshare-10x4x12", "carbon-10x6x12", "overtime-15x8x12", "mixed-20x10x12"),
     ),
     "green": (
-        *("green-3x3x6", "green-classic-10x10x12", "green-10x10x12", "green-purchasing-6x4x8"),
-        *("green-purchasing-10x6x12", "green-50x15x12", "green3-classic-5x5x12", "green3-purchasing-4x4x6"),
+        *("green-3x3x6", "green-classic-10x10x12", "green-10x10x12", "green-purchasing-10x6x12"),
+        *("green-purchasing-20x10x12", "green-50x15x12", "green3-classic-5x5x12", "green3-purchasing-8x8x6"),
     ),
 }
 SUITES = {suite: tuple(f"{size}-s1" for size in sizes) for suite, sizes in _SIZES.items()}

@@ -11,8 +11,8 @@ import suppliersel
 from suppliersel.typing import Array, Mask
 from suppliersel_baselines.exact.clock import Clock
 
-_MOST_CORNERS = 2000
-"""A staircase is refined no further than to so many corners."""
+_CORNERS = 1500
+"""A staircase grows no finer than it was with so many corners. Later cuts may bring it to three times as many."""
 _OF_INTEREST = 0.15
 """Its steps grow coarser where it is worse than the whole front by more than this share of the range."""
 
@@ -24,6 +24,7 @@ class Region:
         self._scale = model.scale
         self.corners = self._on_grain(model.scale.utopia[None])
         self._is_attained: Mask = np.zeros(1, dtype=bool)
+        self._finest = 0.0
         self._weights, self._least = np.empty((0, len(model.scale.names))), np.empty(0)
 
     def exclude(self, weights: Array, caps: Array | None, least: float) -> None:
@@ -39,15 +40,19 @@ class Region:
     def refine(self, vectors: Array, widths: Array, finest: float, clock: Clock) -> None:
         """Raise the corners that lie below a half-space by more than `finest`, as a share of the `widths`."""
         worst = vectors.max(axis=0) + _OF_INTEREST * widths
-        while len(self._least) and len(self.corners) < _MOST_CORNERS and clock.left:
+        while len(self._least) and len(self.corners) < 3 * _CORNERS and clock.left:
             corners, beyond = self.corners, ((self.corners - worst) / widths).max(axis=1).clip(0)
             depths = ((self._least - corners @ self._weights.T) / (self._weights @ widths)).max(axis=1)
             tops = self._on_grain(corners + depths[:, None] * widths)
-            is_deep = (depths > finest + beyond / 8) & (tops > corners + self._scale.resolution(corners)).all(axis=1)
+            is_deep = (depths > max(finest, self._finest) + beyond / 8) & (
+                tops > corners + self._scale.resolution(corners)
+            ).all(axis=1)
             if not is_deep.any():
                 return
+            if len(corners) >= _CORNERS and not self._finest:
+                self._finest = float(depths[is_deep & (beyond == 0)].max(initial=0))
             deepest = np.flatnonzero(is_deep & (depths > 0.7 * depths[is_deep].max()))
-            for at in deepest[np.argsort(-depths[deepest])][: 1 + (_MOST_CORNERS - len(self.corners)) // 8]:
+            for at in deepest[np.argsort(-depths[deepest])][: _CORNERS // 16]:
                 if clock.left and (self.corners == corners[at]).all(axis=1).any():  # else an earlier box took it too
                     self._take_out(tops[at])
 

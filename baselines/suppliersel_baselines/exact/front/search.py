@@ -28,7 +28,7 @@ from suppliersel_baselines.exact.strategy import Aim
 from suppliersel_fronts.scout import Scout, even_shares
 
 _SOLVES = 16
-"""A solve gets this part of the run's time, and twice as much each time that it has to be repeated."""
+"""A solve gets this part of the run's time. A capped one gets twice as much each time that it is repeated."""
 _CROSSINGS = 8
 """Steps are taken while there is time to cross the widest gap so many times."""
 _HOPED_FOR_STEP = 0.02
@@ -37,14 +37,6 @@ _MOST_TRIES = 8
 """The search ends early once the solver has been stuck so often at every gap."""
 _BRIEF_REPLAN = f"replan:steps={10**12}"
 """One round of annealing, for as long as it is given."""
-
-
-class _Open(NamedTuple):
-    """A solve that ended with a gap."""
-
-    place: Array
-    """(K,) its shares of the weights; or the corner that it was aimed at, on the scale of the front"""
-    gap: float
 
 
 class _Gap(NamedTuple):
@@ -66,10 +58,12 @@ class FrontSearch:
         self._prover = Prover(task, self._scout, make_strategy)
         self._clock, self._slice = self._prover.clock, (task.seconds_left or 0) / _SOLVES
         self._cost_alone, self._shares = np.eye(self._scout.count)[0], even_shares(self._scout.count, 500).clip(0.015)
-        self._open_sums: list[_Open] = []
-        self._open_corners: list[_Open] = []
+        self._weighed = {by_milp: [*np.eye(self._scout.count)] for by_milp in (False, True)}
+        """The shares of the sums that have been solved, without the MILP and with it."""
+        self._open_corners: list[tuple[Array, float]] = []
+        """The corner of each capped solve that ended with a gap, on the front's scale, and how far around that counts."""
         self._is_in_reach = self._are_proofs_quick = False
-        """Whether the most profitable plan was proved, and whether all the ends were, in a moment."""
+        """Whether a MILP has been solved in its time, and whether those of all the ends were in a moment."""
         self._stepped = self._hoped_for = self._step_seconds = 0.0
         """The length of all steps so far, what is added to it while they are few, and their seconds."""
         self._yields: dict[Callable[[], bool], tuple[float, float]] = {}
@@ -103,12 +97,13 @@ class FrontSearch:
         if not (gap := self._widest_gap()).width:
             return False
         can_walk = self._clock.left * (self._stepped + self._hoped_for) >= _CROSSINGS * gap.width * self._step_seconds
-        if self._prover.solves <= (1 if can_walk else 4) * self._scout.count:  # first a few plans all along the front
+        if self._prover.solves <= (0 if can_walk else 3) + self._scout.count:  # first a few plans all along the front
             return self._weigh()
         return self._step(gap) if can_walk else self._most_promising_move()
 
     def _most_promising_move(self) -> bool:
-        moves = [self._weigh, *([self._look] if self._start else []), *([self._halve] if self._is_in_reach else [])]
+        moves: list[Callable[[], bool]] = [self._weigh, self._halve if self._is_in_reach else self._weigh_by_milp]
+        moves += [self._look] if self._start else []
         yields = [self._yields.get(move, (0, 0)) for move in moves]
         at = int(np.argmax([(closed + 1e-9) / (seconds + 1e-12) for closed, seconds in yields]))
         scale = self._scout.vectors.min(axis=0), self._scout.widths, self._shares
@@ -154,29 +149,31 @@ class FrontSearch:
         proof = self._prover.solve(self._cost_alone, caps, aim, seconds)
         is_as_before = all(map(np.array_equal, before, (self._scout.vectors, self._prover.region.corners)))
         if not (proof and proof.is_complete) or (is_as_before and not enough):
-            self._open_corners.append(_Open(gap.corner / self._scout.widths, gap.width / 2))
+            self._open_corners.append((gap.corner / self._scout.widths, gap.width / 2))
         return proof
 
-    def _weigh(self) -> bool:
-        """Solve the weighted sum under which plans and bound are farthest apart, less what is likely to stay open."""
-        shares, widths = self._shares, self._scout.widths
+    def _weigh_by_milp(self) -> bool:
+        return self._weigh(by_milp=True)
+
+    def _weigh(self, *, by_milp: bool = False) -> bool:
+        """Solve the weighted sum under which plans and bound are farthest apart.
+
+        Near a sum that was solved in the same way, little is to be gained: the square of the distance, on a smooth front.
+        """
+        shares, widths, by_milp = self._shares, self._scout.widths, by_milp or self._is_in_reach
         best, bound = (
             (each / widths @ shares.T).min(axis=0) for each in (self._scout.vectors, self._prover.region.corners)
         )
-        lasting, tries = np.zeros(len(shares)), np.zeros(len(shares))
-        for place, gap in self._open_sums:
-            distance = np.abs(shares - place).max(axis=1)
-            lasting, tries = np.maximum(lasting, gap * (1 - distance)), tries + (distance < 0.02)
-        gains = (best - bound - 0.9 * lasting) / 1.5**tries
+        distance = np.abs(shares[:, None] - self._weighed[by_milp]).max(axis=2).min(axis=1)
+        gains = np.minimum(best - bound, 2 * distance**2)
         at = int(gains.argmax())
+        self._weighed[by_milp].append(shares[at])
 
         weights = self._scout.weights(shares[at])
-        money = float(weights @ widths)  # what a gap of the whole range is worth
-        enough, is_bound_alone = np.clip(gains[at] / 8, 0, 1e-3) * money, not (self._is_in_reach or tries[at])
-        aim = Aim(enough, seeks_bound=True, skips_milp=is_bound_alone)
-        if proof := self._prover.solve(weights, None, aim, self._slice * 2 ** min(tries[at], 5)):
-            self._open_sums.append(_Open(shares[at], min((proof.bound - proof.profit) / money, 1)))
-        self._prover.publish(max(gains[at] / 16, 5e-4))
+        enough = np.clip(gains[at] / 16, 1e-4, 5e-3) * float(weights @ widths)
+        proof = self._prover.solve(weights, None, Aim(enough, seeks_bound=True, skips_milp=not by_milp), self._slice)
+        self._is_in_reach |= bool(by_milp and proof and proof.is_complete)
+        self._prover.publish(max(gains[at] / 16, 1e-3))
         if self._prover.solves > len(widths) + 1 or not self._are_proofs_quick:
             self._fill()
         return True
