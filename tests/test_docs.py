@@ -46,6 +46,20 @@ def test_the_walks_from_the_template_and_from_two_exports():
     assert re.search(rf"total cost +{by_hand:.2f}", done[-1].stdout)
 
 
+def test_the_walk_from_a_price_list_to_its_front():
+    page = (ROOT / "docs" / "objectives.md").read_text("utf-8")
+    Path("carbon").mkdir()
+    for name, text in re.findall(r"`(carbon/.*?)`\n```csv\n(.*?)```", page, re.DOTALL):
+        Path(name).write_text(text)
+    done = cli(*shlex.split(re.findall(r"^    suppliersel (.*)", page, re.MULTILINE)[0]))
+    assert (done.returncode, "warning" in done.stderr) == (0, False)
+    shown = re.findall(r"```text\n(.*?)```", page, re.DOTALL)[0].split()
+    assert done.stdout.split()[-len(shown) :] == shown
+    assert "It is on the front" in cli("evaluate", "carbon", "front.xlsx").stdout
+    Path("case.json").write_text(re.findall(r"```json\n(.*?)```", page, re.DOTALL)[0])
+    assert suppliersel.load("case.json").objectives == ("co2",)
+
+
 @pytest.mark.long
 def test_the_walk_from_a_constraint_to_a_comparison():
     page = (ROOT / "docs" / "terms.md").read_text("utf-8")

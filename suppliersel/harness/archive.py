@@ -19,7 +19,7 @@ class Archive:
 
     def __init__(self, model: Model) -> None:
         self.scale, self._shape = model.scale, model.shape
-        self._most = int(np.clip(_MOST_ORDERS // model.price.size, 20, MOST_PLANS))
+        self._most = min(max(_MOST_ORDERS // model.price.size, 20), MOST_PLANS)
         self._vectors, self._plans = [np.empty((0, len(self.scale.names)))], [SparsePlans.of([], model.price.size)]
         """The archive itself comes first, and then the batches that wait."""
         self._waiting = self._waiting_orders = 0

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeGuard
 
 from suppliersel.errors import InputError, suggest
 from suppliersel.instances import paper, suites
@@ -14,6 +14,7 @@ from suppliersel.instances.doubts import doubts_about
 from suppliersel.instances.files import read_fields
 from suppliersel.instances.suites import BestKnown, shipped_for
 from suppliersel.instances.tables.read import read_tables
+from suppliersel.instances.tables.sources.csv_files import holds_tables
 from suppliersel.instances.tables.sources.frames import frame_tables, is_frame
 from suppliersel.problem.data.fields import AXES
 from suppliersel.problem.data.instance import Instance
@@ -26,6 +27,17 @@ Names = str | Sequence[str] | None
 
 SUITES = {"paper": paper.NAMES, **suites.SUITES}
 BUILT_IN = {name: suite for suite, names in SUITES.items() for name in names}
+_NEWER = {"green", *SUITES["green"]}
+"""Names that came after the first releases. A user's own file or folder of that name is still meant by it."""
+
+
+def is_built_in(name: object, folder: Path = Path()) -> TypeGuard[str]:
+    """Whether a name stands for a built-in instance or a suite, and not for a path from `folder`."""
+    if not isinstance(name, str) or not (name in BUILT_IN or name in SUITES):
+        return False
+    return name not in _NEWER or not (
+        (folder / name).is_file() or ((folder / name).is_dir() and holds_tables(folder / name))
+    )
 
 
 def load(
@@ -49,9 +61,9 @@ def _load(source: Source, rules: str | Rules | None, plugins: Plugins) -> Instan
     if not isinstance(source, str | PathLike):
         cure = 'Give a path, a built-in name, or a dict such as {"demand": frame, "price": frame, ...}.'
         raise InputError(f"a {type(source).__name__} is no instance. {cure}")
-    if isinstance(source, str) and source in BUILT_IN:
+    if is_built_in(source) and source in BUILT_IN:
         return (paper.scenario if source in paper.NAMES else suites.member)(source).with_rules(rules)
-    if isinstance(source, str) and source in SUITES:
+    if is_built_in(source):
         raise InputError(f"'{source}' is a suite. Name one instance of it, such as {SUITES[source][0]}.")
     if not source or not os.path.exists(source):
         advice = suggest(str(source), [*SUITES, *BUILT_IN])
@@ -83,7 +95,7 @@ def load_all(
     return [
         load(member, rules, plugins=plugins, objectives=objectives)
         for source in sources
-        for member in (SUITES.get(source, [source]) if isinstance(source, str) else [source])
+        for member in (SUITES.get(source, [source]) if is_built_in(source) else [source])
     ]
 
 

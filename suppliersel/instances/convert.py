@@ -10,7 +10,7 @@ from pathlib import Path
 
 from suppliersel.errors import InputError
 from suppliersel.files import replacing
-from suppliersel.instances.catalog import BUILT_IN, Names, Source, load
+from suppliersel.instances.catalog import BUILT_IN, Names, Source, is_built_in, load
 from suppliersel.instances.files import is_for_tables, read_fields, save, save_tables
 from suppliersel.instances.tables.read import read_tables
 from suppliersel.instances.tables.sheet import Sheet
@@ -70,7 +70,7 @@ def is_vacant(path: Path) -> bool:
 
 def refuse_input_as_target(source: Source, target: Path) -> None:
     """Refuse a target that is the source itself, or that is or would become a table in the source's folder."""
-    if isinstance(source, Instance | Mapping) or (isinstance(source, str) and source in BUILT_IN):
+    if isinstance(source, Instance | Mapping) or is_built_in(source):
         return
     origin = Path(source)
     inputs = [each for each in origin.iterdir() if is_table_of(origin, each)] if origin.is_dir() else []

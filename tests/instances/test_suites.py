@@ -3,6 +3,7 @@ from dataclasses import replace
 import pytest
 
 import suppliersel
+from suppliersel.problem.costing.evaluation import Batch
 
 NAMES = [
     name for suite in ("small", "medium", "large", "purchasing", "terms") for name in suppliersel.instance_names(suite)
@@ -30,3 +31,14 @@ def test_a_shipped_reference_is_tied_to_content_and_rules_and_is_labelled():
     same, other = results.records()
     assert (same["reference_kind"], other["reference_kind"]) == ("proved optimum (shipped)", "no reference")
     assert same["gap"] > 0
+
+
+@pytest.mark.parametrize("name", suppliersel.instance_names("green"))
+def test_a_shipped_front_is_made_of_real_plans_within_its_bound(name):
+    model = suppliersel.Model.compile(suppliersel.load(name))
+    known = suppliersel.best_known(model)
+    front, bound = known.front[:: 1 + len(known.front) // 40], known.front._of_points(known.front_bound)
+    batch = Batch(model, [each["orders"] for each in front])
+    assert batch.feasible.all() and batch.objectives == pytest.approx(front.minimised, rel=1e-12)
+    assert front[0]["objectives"]["profit"] == pytest.approx(known.profit, rel=1e-12)
+    assert all((bound <= vector).all(axis=1).any() for vector in known.front.minimised)

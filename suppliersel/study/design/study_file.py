@@ -6,7 +6,7 @@ from typing import Any
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from suppliersel.errors import InputError, suggest
-from suppliersel.instances.catalog import BUILT_IN, SUITES
+from suppliersel.instances.catalog import is_built_in
 from suppliersel.instances.documents import read_toml
 from suppliersel.study.design.grid import expand
 
@@ -47,8 +47,9 @@ def read_study_file(path: Path) -> dict[str, Any]:
 
     settings["plugins"] = [path.parent / plugin for plugin in study.plugins]
     if study.instances is not None:
-        is_built_in = (SUITES.keys() | BUILT_IN.keys()).__contains__
-        settings["instances"] = [name if is_built_in(name) else path.parent / name for name in study.instances]
+        settings["instances"] = [
+            name if is_built_in(name, path.parent) else path.parent / name for name in study.instances
+        ]
     return settings
 
 

@@ -61,7 +61,7 @@ class FrontSearch:
         self._weighed = {by_milp: [*np.eye(self._scout.count)] for by_milp in (False, True)}
         """The shares of the sums that have been solved, without the MILP and with it."""
         self._open_corners: list[tuple[Array, float]] = []
-        """The corner of each capped solve that ended with a gap, on the front's scale, and how far around that counts."""
+        """The corner of each capped solve that was left open, on the front's scale, and the radius around it."""
         self._is_in_reach = self._are_proofs_quick = False
         """Whether a MILP has been solved in its time, and whether those of all the ends were in a moment."""
         self._stepped = self._hoped_for = self._step_seconds = 0.0
@@ -158,7 +158,7 @@ class FrontSearch:
     def _weigh(self, *, by_milp: bool = False) -> bool:
         """Solve the weighted sum under which plans and bound are farthest apart.
 
-        Near a sum that was solved in the same way, little is to be gained: the square of the distance, on a smooth front.
+        Near a sum that was solved in the same way, a smooth front has only the square of the distance to gain.
         """
         shares, widths, by_milp = self._shares, self._scout.widths, by_milp or self._is_in_reach
         best, bound = (
