@@ -4,7 +4,7 @@ A plan's choices, such as its open pairs, leave its quantities free. With the ch
 towards a cleaner or a cheaper plan, and each step is another point. That takes a thousandth of the time of a search.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import highspy
@@ -34,39 +34,40 @@ class Between:
         self._draft = suppliersel.Draft.of(model) if form.whole[form.columns["units"]].any() else None
         self._seen_plans: set[bytes] = set()
         self._seen_choices: set[bytes] = set()
+        self._walking: Iterator[bool] = iter(())
 
     def fill(self, widths: Array, may_go_on: Callable[[], bool]) -> None:
-        """Walk from each plan whose choices are new, the loneliest first."""
-        front, steps = self._task.front, widths[1:] / _STEPS[len(widths)]
+        """Walk from each plan whose choices are new, the loneliest first. A walk that was cut short goes on first."""
+        front, steps = self._task.front, np.maximum(widths / _STEPS[len(widths)], self._model.scale.grain)[1:]
         new = [at for at, vector in enumerate(front.minimised) if vector.tobytes() not in self._seen_plans]
         scaled = front.minimised / widths
-        for at in sorted(new, key=lambda at: -np.sort(np.abs(scaled - scaled[at]).max(axis=1))[:2][-1]):
-            if not may_go_on():
-                return
-            self._seen_plans.add(front.minimised[at].tobytes())
-            values = self._form.values(front[at]["orders"])
-            if (choices := values[self._is_choice].tobytes()) not in self._seen_choices:
-                self._seen_choices.add(choices)
-                self._walk(_Quantities(self, values), front.minimised[at, 1:], steps, may_go_on)
+        new.sort(key=lambda at: np.sort(np.abs(scaled - scaled[at]).max(axis=1))[:2][-1])
+        while may_go_on() and ((has_moved := next(self._walking, False)) or new):
+            if not has_moved:
+                at = new.pop()
+                self._seen_plans.add(front.minimised[at].tobytes())
+                values = self._form.values(front[at]["orders"])
+                if (choices := values[self._is_choice].tobytes()) not in self._seen_choices:
+                    self._seen_choices.add(choices)
+                    self._walking = self._walk(_Quantities(self, values), front.minimised[at, 1:], steps)
 
-    def _walk(self, lp: "_Quantities", start: Array, steps: Array, may_go_on: Callable[[], bool]) -> None:
-        """Go through the grid of caps around `start`, as far as its plans are not dominated."""
-        origin = (0,) * len(start)
-        waiting, reached = [(origin, 0)], {origin}
+    def _walk(self, lp: "_Quantities", start: Array, steps: Array) -> Iterator[bool]:
+        """Go through the grid of caps around `start`, as far as its plans are not dominated. Yields after each LP."""
+        origin, moves = (0,) * len(start), np.vstack([np.eye(len(start), dtype=int), -np.eye(len(start), dtype=int)])
+        waiting, reached = [(origin, 0.0)], {origin}
         for place, misses in waiting:  # it grows as it is read: a breadth-first search
-            if not may_go_on():
-                return
-            if (values := lp.solve(start + steps * place)) is None:
-                continue
-            vector = np.r_[-self._form.constant - self._form.gain @ values, self._rates @ values + self._constants]
-            is_new = (
-                not (self._task.front.minimised <= vector + np.r_[1e-9 * abs(vector[0]), steps / 4]).all(axis=1).any()
-            )
-            if (misses := 0 if is_new and self._submit(values) else misses + 1) < _PATIENCE:
-                moves = np.vstack([np.eye(len(start), dtype=int), -np.eye(len(start), dtype=int)])
+            if (values := lp.solve(start + steps * place)) is not None:
+                vector = np.r_[-self._form.constant - self._form.gain @ values, self._rates @ values + self._constants]
+                reach = vector + np.r_[1e-9 * abs(vector[0]), steps / 4]
+                if (self._task.front.minimised <= reach).all(axis=1).any():
+                    misses += 1
+                else:  # a step may be too short to outlast rounding to whole units, so that counts for less
+                    misses = 0 if self._submit(values) else misses + 0.2
                 onward = [each for each in map(tuple, (place + moves).tolist()) if each not in reached]
-                waiting += [(each, misses) for each in onward]
-                reached.update(onward)
+                if misses < _PATIENCE:
+                    waiting += [(each, misses) for each in onward]
+                    reached.update(onward)
+            yield True
 
     def _submit(self, values: Array) -> bool:
         """Submit the LP's plan, rounded to whole units and mended. Returns whether it joins the front."""

@@ -6,7 +6,7 @@ import pytest
 import suppliersel
 from suppliersel.harness import archive
 from suppliersel.problem.costing.front import hypervolume, spread_evenly
-from support import instance, run_function
+from support import instance
 
 CASE = instance(
     rules="classic:quantities=integer",
@@ -75,7 +75,8 @@ def test_a_derived_model_has_the_weighted_sum_as_its_profit_and_the_limits_as_co
             task.delegate(lambda inner, plan=orders: profits.append(inner.submit(plan)), model=model)
 
     profits, model = [], suppliersel.Model.compile(CASE).derived({"profit": 0.5, "score": 10}, {"score": 7})
-    run = run_function(solve, CASE, kind="problem-aware")
+    solve.kind, solve.understands = "problem-aware", ("all", "objectives")
+    run = suppliersel.solve(CASE, solve)
     assert (profits, run.front.points, run.evaluations) == ([0.5 * -7 + 10 * 7, None], [FRONT[1], FRONT[3]], 2)
 
 

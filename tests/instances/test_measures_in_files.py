@@ -3,6 +3,7 @@
 import json
 import shutil
 import sqlite3
+import warnings
 from pathlib import Path
 
 import highspy
@@ -94,7 +95,7 @@ def test_data_frames_have_measures():
     [
         ("minimise,Water\n", {}, r"settings.csv.*no table has a column 'Water'"),
         ("maximise,co2\n", {}, "each only once"),
-        ("", {"price": "item,supplier,price,CO2\nBolt,Near,5,1\nBolt,Far,4,\n"}, "row 3.*the co2 is empty"),
+        ("", {"price": "item,supplier,price,CO2\nBolt,Near,5,1\nBolt,Far,4,\n"}, "'Far' has no co2"),
         ("CO2 per unit,2\n", {}, "CO2 is given twice"),
     ],
 )
@@ -221,5 +222,8 @@ def test_an_older_store_is_read_as_it_is_and_takes_fronts_once_it_is_upgraded(ol
     assert "The front is complete" in Path("results/report.html").read_text()
     assert [(run.profit, run.front) for run in suppliersel.Results("results", 1).runs()] == before
     assert sqlite3.connect("results/study.db").execute("PRAGMA user_version").fetchone() == (3,)
-    merged = suppliersel.merge(["results"], out="merged")
-    assert [run.front.points for run in merged.runs()] == [run.front.points for run in results.runs()]
+    Path("old").mkdir()
+    shutil.copy(SAMPLES / "format-1" / "study.db", "old")
+    with warnings.catch_warnings(action="ignore"):
+        merged = suppliersel.merge(["results", "old"], out="merged")
+    assert [run.front.points for run in merged.runs() if run.front] == [run.front.points for run in results.runs()]

@@ -141,12 +141,12 @@ class Instance:
     @property
     def format(self) -> int:
         """The lowest version of the instance file that can hold it."""
-        if self.measures or self.objectives or self.newer_fields or (self.terms and self.terms.measures):
+        if self.measures or self.objectives or self._newer_fields or (self.terms and self.terms.measures):
             return 3
         return 2 if self.extras or self.price_breaks or np.ndim(self.storage_limit) else 1
 
     @property
-    def newer_fields(self) -> dict[str, Array]:
+    def _newer_fields(self) -> dict[str, Array]:
         """Those of the `extras` that belong to format 3, and not to a term."""
         return {name: self.extras[name] for name, each in self.declarations.items() if type(each) is NewerField}
 

@@ -41,7 +41,7 @@ def rows_of(instance: Instance) -> Terms:
     terms, measures = instance.terms or Terms.none(Variables.of(instance.shape).size), instance.all_measures
     limits = {name: each.sense * each.limit for name, each in measures.items() if each.limit is not None}
     wanted = [name for name in sorted(measures) if name in (*instance.objectives, *limits, *terms.row_of_measure)]
-    if not wanted and not instance.newer_fields:
+    if not wanted and not instance._newer_fields:
         return terms
     from suppliersel.problem.terms.plan import Plan
     from suppliersel.problem.terms.tape import Tape
@@ -50,9 +50,9 @@ def rows_of(instance: Instance) -> Terms:
     plan = Plan(Tape(instance.shape, may_fall_short), taken=())
     for name in wanted:
         plan._add_measure(name, total_of(instance, name, plan), measures[name].sense)
-    if (most := instance.newer_fields.get("max_end_stock")) is not None:
+    if (most := instance._newer_fields.get("max_end_stock")) is not None:
         plan.require("max_end_stock", plan.stock[:, -1] <= most)
-    terms = _joined(terms, plan._compiled([*instance.newer_fields, *(["measures"] if limits else [])]))
+    terms = _joined(terms, plan._compiled([*instance._newer_fields, *(["measures"] if limits else [])]))
     parts = [*terms.parts, *(limit_on(terms, name, most) for name, most in sorted(limits.items()))]
     return replace(Terms.of(parts, terms.matrix.shape[1], terms.fields), objectives=instance.objectives)
 

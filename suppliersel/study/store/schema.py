@@ -218,7 +218,7 @@ def encode_instance(instance: Instance) -> str:
     """The instance as JSON, with the fields and compiled rows of its terms, so that it opens without their plugins."""
     data = instance.to_dict()
     if fields := {
-        name: each for name, each in instance.declarations.items() if name not in (*PURCHASING, *instance.newer_fields)
+        name: each for name, each in instance.declarations.items() if name not in (*PURCHASING, *instance._newer_fields)
     }:
         declared = {name: [each.axes, each.default, each.below, each.whole] for name, each in fields.items()}
         data["terms"] = {"fields": declared, "compiled": instance.terms and instance.terms.to_dict()}

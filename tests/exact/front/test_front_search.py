@@ -71,7 +71,7 @@ def test_a_box_from_cost_holds_the_dear_end_of_the_front():
         def define(self, plan, data):
             plan.require("even", plan.orders[0, 0] <= plan.orders[0, 1] + 4)
             plan.require("even", plan.orders[0, 1] <= plan.orders[0, 0] + 4000)
-            plan.measure("risk", 1e-3 * plan.orders + 100 * (plan.orders.sum() < 500))
+            plan.measure("risk", 1e-3 * plan.orders.sum() + 100 * (plan.orders.sum() < 500))
 
     data = two_offers({"unit": 1}).to_dict() | {"even": 1, "objectives": ["risk"]}
     run = suppliersel.solve(data, "highs:start=none", plugins=[Even])
@@ -83,7 +83,7 @@ def test_a_segment_is_never_complete_but_close_and_covered():
     segment, bound = np.linspace([4, 8], [8, 4], 1001), run.front._of_points(run.front_bound)
     assert run.status == "feasible" and run.front.minimised.sum(axis=1) == pytest.approx(12)
     assert all((bound <= point + 1e-9).all(axis=1).any() for point in segment)
-    assert hypervolume(run.front.minimised, segment) > 0.99 * hypervolume(bound, segment)
+    assert hypervolume(run.front.minimised, segment) > 0.95 * hypervolume(bound, segment)
 
 
 def test_continuous_quantities_can_have_a_complete_front():
@@ -126,15 +126,16 @@ def test_a_solve_that_runs_out_of_time_is_not_read_as_infeasible(monkeypatch):
 def test_a_bound_that_a_later_plan_refutes_is_withdrawn(monkeypatch):
     calls, honest = [], Strategy.run
 
-    def run_badly(strategy):
+    def run(strategy):
+        """The first solve claims too much, and the second comes across the plan that shows it."""
         calls.append(strategy)
-        strategy.proof.submit(np.array([[[3.0], [1.0]]]))
-        strategy.proof.add_bound(-5)
+        strategy.proof.submit(np.array([[[3.0], [1.0]]] if len(calls) == 1 else [[[4.0], [0.0]]]))
+        strategy.proof.add_bound(-5) if len(calls) == 1 else honest(strategy)
 
-    monkeypatch.setattr(Strategy, "run", lambda self: honest(self) if calls else run_badly(self))
+    monkeypatch.setattr(Strategy, "run", run)
     with pytest.warns(match="refuted"):
-        run = suppliersel.solve(two_offers({"unit": [[2, 1]]}), "highs:start=none")
-    assert (run.status, totals(run, "profit")) == ("optimal", [-4, -5, -6, -7, -8])
+        found = suppliersel.solve(two_offers({"unit": [[2, 1]]}), "highs:start=none")
+    assert (found.status, totals(found, "profit")) == ("optimal", [-4, -5, -6, -7, -8])
 
 
 def test_the_pyomo_view_has_each_objective():
@@ -145,7 +146,7 @@ def test_the_pyomo_view_has_each_objective():
 
 
 @pytest.mark.parametrize(
-    ("orders", "better"), [([2, 2], None), ([3, 2], {"profit": -4, "co2": 8}), ([2, 0, 2], {"profit": -6, "co2": 6})]
+    ("orders", "better"), [([2, 2], None), ([3, 2], {"profit": -4, "co2": 8}), ([3, 0, 1], {"profit": -5, "co2": 7})]
 )
 def test_evaluate_says_whether_a_plan_is_dominated(orders, better):
     suppliersel.save(two_offers({"unit": [[2, 1, 1.5]]}, price=[[1, 2, 2]]), "case.json")

@@ -6,7 +6,7 @@ Each move is one run of the method for one objective, on a derived model:
   method. Steps complete a finite front. They are taken while there is time to cross the widest gap by them.
 - A *weighted sum* bounds the whole front from one side, also where it is not solved to the end.
 - A *halving* caps the measures in the middle of a gap that no weighted sum can close, where the front is not convex.
-- A *look* runs only the heuristic, for the plans between the others.
+- A *look* runs only the heuristic and an LP, for the plans between the others.
 
 Where steps are too slow, the next move is of the kind that has lately closed most of the gap in a second. The shares
 of time decide how soon the gap closes, never whether the bound holds.
@@ -103,7 +103,7 @@ class FrontSearch:
 
     def _most_promising_move(self) -> bool:
         moves: list[Callable[[], bool]] = [self._weigh, self._halve if self._is_in_reach else self._weigh_by_milp]
-        moves += [self._look] if self._start else []
+        moves.append(self._look)
         yields = [self._yields.get(move, (0, 0)) for move in moves]
         at = int(np.argmax([(closed + 1e-9) / (seconds + 1e-12) for closed, seconds in yields]))
         scale = self._scout.vectors.min(axis=0), self._scout.widths, self._shares
@@ -179,7 +179,7 @@ class FrontSearch:
         return True
 
     def _look(self) -> bool:
-        for _ in range(2):  # one with weights alone, and one with caps
+        for _ in range(2 if self._start else 0):  # one with weights alone, and one with caps
             if left := self._clock.left:
                 seconds = min(self._scout.brief_seconds, left)
                 self._scout.look(self._heuristic, seconds, may_cap=self._heuristic == _BRIEF_REPLAN)
