@@ -13,8 +13,8 @@ from suppliersel_fronts.between import Between
 
 _SLIGHT = 0.01
 """The weight of the other objectives at an end of the front. Without any, the plan might be needlessly bad in them."""
-_LOOKS, _SECONDS_FOR_A_NEED = 150, 3e-3
-"""A brief search gets this part of the run's time, but at least so long for each item and period."""
+_LOOKS, _LEAST_SECONDS, _SECONDS_FOR_A_NEED = 150, 0.05, 3e-3
+"""A brief search gets this part of a time limit, or else so long; and at least so long for each item and period."""
 
 Method = str | Callable[[suppliersel.Task], object]
 
@@ -28,7 +28,8 @@ class Scout:
     def __init__(self, task: suppliersel.Task) -> None:
         self._task, self.scale = task, task.model.scale
         self.count, seconds = len(self.scale.names), task.seconds_left or 0
-        self.brief_seconds = min(max(seconds / _LOOKS, _SECONDS_FOR_A_NEED * task.model.demand.size), seconds / 24)
+        share = _LEAST_SECONDS if task.budget_is_default else seconds / _LOOKS
+        self.brief_seconds = min(max(share, _SECONDS_FOR_A_NEED * task.model.demand.size), seconds / 24)
         self._looks, self._holes_tried = 0, np.empty((0, self.count))
 
     @property

@@ -22,7 +22,7 @@ def sweep(task: suppliersel.Task, method: Method, brief: Method, *, may_cap: boo
     """
     scout, is_default = Scout(task), task.budget_is_default
     seconds = None if once and is_default else scout.brief_seconds
-    for_an_end = seconds and max(seconds, 0.15 * (task.seconds_left or 0) / (2 * scout.count))
+    for_an_end = seconds and max(seconds, min(4 * seconds, 0.15 * (task.seconds_left or 0) / (2 * scout.count)))
 
     def fill() -> None:
         end = task.progress + 0.01 if seconds else 1

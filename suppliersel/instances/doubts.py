@@ -26,7 +26,7 @@ def doubts_about(instance: Instance) -> Iterator[str]:
     if np.isfinite(instance.storage_limit).any() and not instance.space.any():
         yield "storage_limit has no effect, since no item takes any space. Give the items their space"
     in_force = instance.terms.fields if instance.terms else ()
-    if idle := [name for name in extras if name not in PURCHASING and name not in in_force]:
+    if idle := [name for name in extras if name not in (*PURCHASING, *instance._newer_fields, *in_force)]:
         yield (
             f"{' and '.join(idle)} can have no effect as given. "
             "`suppliersel terms` lists the fields that belong together"

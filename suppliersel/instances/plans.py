@@ -133,7 +133,9 @@ def write_plan(
         with replacing(path) as scratch:
             scratch.write_text(json_text(data), encoding="utf-8")
         return
-    more = plan_writer.more_sheets(instance, plan, front, bound)
+    more = plan_writer.more_sheets(
+        instance, plan, front, bound, in_costs=path.suffix.lower() == ".xlsx" and not instance.sells
+    )
     if path.suffix.lower() == ".csv":
         with replacing(path) as scratch:
             csv_files.write(plan_writer.with_more_records(plan_writer.as_records(instance, plan, about), more), scratch)

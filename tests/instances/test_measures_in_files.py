@@ -55,6 +55,17 @@ def test_a_measure_keeps_its_name(name, target):
     ("more", "tables", "wanted"),
     [
         ("", {}, {"CO2": {"unit": [[1, 3]]}}),
+        (
+            "max_end_stock,0\n",
+            {"price": "item,supplier,price,CO2 [kg CO2e/pc]\nBolt,Near,5,1\n"},
+            {"CO2": {"unit": [[1]]}},
+        ),
+        ("", {"price": "item,supplier,price,CO2 (1-5)\nBolt,Near,5,1\n"}, {"CO2": {"unit": [[1]]}}),
+        (
+            "",
+            {"price": "item,supplier,price,unit,CO2 (as it stands)\nBolt,Far,48,box of 12,3\n"},
+            {"CO2": {"unit": [[3]]}},
+        ),
         ("CO2 limit,25\nCO2 per delivery,4\n", {}, {"CO2": {"unit": [[1, 3]], "delivery": [4, 4], "limit": 25}}),
         (
             "",
@@ -78,7 +89,7 @@ def test_a_measure_keeps_its_name(name, target):
         ),
     ],
 )
-@pytest.mark.filterwarnings("ignore:.*lead_time")
+@pytest.mark.filterwarnings("ignore:.*lead_time", "error:.*no effect")
 def test_a_setting_makes_a_column_a_measure(more, tables, wanted):
     data = load(folder(more=more, **tables)).to_dict()
     assert (data["format"], data["measures"]) == (3, wanted)
@@ -88,6 +99,7 @@ def test_a_setting_makes_a_column_a_measure(more, tables, wanted):
 def test_data_frames_have_measures():
     frames = {path.stem: pd.read_csv(path) for path in Path(folder()).iterdir()}
     assert load(frames).to_dict()["measures"] == {"CO2": {"unit": [[1, 3]]}}
+    assert load(frames | {"minimise": ["defects", "suppliers"]}).objectives == ("CO2", "defects", "suppliers")
 
 
 @pytest.mark.parametrize(
@@ -97,6 +109,16 @@ def test_data_frames_have_measures():
         ("maximise,co2\n", {}, "each only once"),
         ("", {"price": "item,supplier,price,CO2\nBolt,Near,5,1\nBolt,Far,4,\n"}, "'Far' has no co2"),
         ("CO2 per unit,2\n", {}, "CO2 is given twice"),
+        ("", {"price": "item,supplier,price,CO2\nBolt,Near,5,1\nBolt,Far,4,n/a\n"}, "'Far' has no co2"),
+        (
+            "CO2 limit (t),1\n",
+            {"price": "item,supplier,price,CO2 (kg)\nBolt,Near,5,1\n"},
+            "counted in kg here, and in t",
+        ),
+        ("storage limit (l),1\n", {"items": "item,space (m3)\nBolt,1\n"}, "counted in m3 here, and in l"),
+        ("", {"price": "item,supplier,price,unit,CO2\nBolt,Near,5,pcs,1\nBolt,Far,48,box of 12,3\n"}, "as it stands"),
+        ("", {"price": "item,supplier,price,CO2,Water\nBolt,Near,5,1,1\n"}, "add the setting minimise"),
+        ("minimise,cost\n", {}, "always the first objective"),
     ],
 )
 def test_bad_tables_are_refused_by_place(more, tables, message):
@@ -167,7 +189,9 @@ def test_a_plan_file_holds_the_whole_front_and_may_be_written_again(suffix):
     elif suffix == "xlsx":
         sheets = pd.read_excel("front.xlsx", sheet_name=None)
         orders = sheets["front_orders"].set_index("supplier").fillna(0)
-        found = [(*row[1:], *orders[f"plan {row[0]}"][["Near", "Far"]]) for row in sheets["front"].values.tolist()]
+        found = [
+            (-row[1], row[2], *orders[f"plan {row[0]}"][["Near", "Far"]]) for row in sheets["front"].values.tolist()
+        ]
     else:
         cells = {(row["plan"], row["measure"] or row["supplier"]): row["value"] for row in rows("front.csv")}
         found = [tuple(float(cells.get((n, key), 0)) for key in ("profit", "CO2", "Near", "Far")) for n in "12"]

@@ -26,6 +26,7 @@ _OBJECTIVES = {"minimise": "lower", "minimize": "lower", "maximise": "higher", "
 _OTHERS = {"measure": "lower", "measure_higher": "higher"}
 SETTINGS = _OBJECTIVES | _OTHERS
 """The settings that name a measure, and which totals of it they call better."""
+HOW_TO_NAME_ONE = "To weigh a column against cost or profit, add the setting minimise or maximise, with its heading."
 _LONGEST_STEM = 18
 """With its suffix, a field's name must fit the 31 characters of a worksheet's."""
 
@@ -45,9 +46,11 @@ class WithMeasures(Vocabulary):
         name = re.sub(r"\s*([(\[].*[)\]]|%)$", "", unicodedata.normalize("NFKC", text)).strip()
         if not name or word(name) in map(word, self._named):
             raise InputError("name a column, and each only once, such as CO2.")
+        if word(name) in ("profit", "cost"):
+            raise InputError("cost or profit is always the first objective. Leave this setting out.")
         self._named[name], stem = (setting, where), _stem(name)
         spellings = {f"{each}_{suffix}": key for key, suffix in _SUFFIXES.items() for each in (word(name), stem)}
-        for field, key in {word(name): "unit", **spellings}.items():
+        for field, key in {word(name): "unit", f"{word(name)}_cap": "limit", **spellings}.items():
             if field not in RESERVED and not self._others.get(field):
                 dimension = OF_A_MEASURE + stem + ("/unit" if key in ("unit", "stock") else "")
                 self.of_terms[field] = Field(*(RATES[key].axes if key in RATES else ()), dimension=dimension)
@@ -59,7 +62,7 @@ class WithMeasures(Vocabulary):
         for field in self._parts.keys() & data.keys():
             name, key = self._parts[field]
             if key in measures[name]:
-                raise InputError(f"{self._named[name][1]}: {name} is given twice for each {key}. Keep one.")
+                raise InputError(f"{self._named[name][1]}: {name} is given twice as {key}. Keep one.")
             measures[name][key] = data[field]
         for name, (setting, where) in self._named.items():
             own = (FIELDS | PURCHASING).get(word(name))

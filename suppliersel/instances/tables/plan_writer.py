@@ -54,13 +54,25 @@ def as_sheets(instance: Instance, plan: Evaluation, about: Mapping[str, Any]) ->
     return dict(zip(SHEETS, tables, strict=True))
 
 
-def more_sheets(instance: Instance, plan: Evaluation, front: Front | None, bound: Points | None) -> dict[str, Rows]:
-    """Those of the `MORE_SHEETS` that apply. In `front_orders`, each plan of the front has a column."""
-    sheets: dict[str, Rows] = (
-        {"measures": [("measure", "total"), *plan.measures.items()]} if instance.format > 2 else {}
-    )
+def more_sheets(
+    instance: Instance, plan: Evaluation, front: Front | None, bound: Points | None, *, in_costs: bool
+) -> dict[str, Rows]:
+    """Those of the `MORE_SHEETS` that apply. In `front_orders`, each plan of the front has a column.
+
+    With `in_costs`, the front and its bound show cost in the place of profit.
+    """
+
+    def totals(point: Mapping[str, float]) -> list[float | None]:
+        return [
+            number(float(f"{-each if in_costs and name == 'profit' else each:.13g}")) for name, each in point.items()
+        ]
+
+    sheets: dict[str, Rows] = {}
+    names = ["cost" if in_costs else "profit", *instance.objectives]
+    if instance.format > 2:
+        sheets["measures"] = [("measure", "total"), *zip(plan.measures, totals(plan.measures), strict=True)]
     if front:
-        sheets["front"] = [("plan", *front.names), *((at, *row) for at, row in enumerate(front.totals.tolist(), 1))]
+        sheets["front"] = [("plan", *names), *((at, *totals(point)) for at, point in enumerate(front.points, 1))]
         orders = np.array([each["orders"].T for each in front])
         sheets["front_orders"] = [
             ("item", "supplier", "period", *(f"plan {at + 1}" for at in range(len(front)))),
@@ -69,7 +81,7 @@ def more_sheets(instance: Instance, plan: Evaluation, front: Front | None, bound
                 for t, j, i in np.argwhere(orders.any(axis=0)).tolist()
             ),
         ]
-    return sheets | ({"front_bound": [tuple(bound[0]), *(tuple(point.values()) for point in bound)]} if bound else {})
+    return sheets | ({"front_bound": [names, *map(totals, bound)]} if bound else {})
 
 
 def with_more_records(records: Rows, sheets: Mapping[str, Rows]) -> Iterator[Sequence[Any]]:

@@ -13,7 +13,7 @@ from suppliersel.instances.tables.sheet import Sheet, text_of
 from suppliersel.instances.tables.spelling.dates import full_readings
 from suppliersel.instances.tables.spelling.lengths import Length
 from suppliersel.instances.tables.spelling.numbers import Numbers, Unreadable
-from suppliersel.instances.tables.spelling.units import measure_in
+from suppliersel.instances.tables.spelling.units import ANY_UNIT, Unit, measure_in
 from suppliersel.instances.tables.spelling.words import meaning_of, word
 from suppliersel.instances.tables.values.cells import DASH, CellReader, Heading
 from suppliersel.problem.data.fields import FIELDS
@@ -92,9 +92,9 @@ class Settings:
             if not held.measure:
                 reading.refuse(grid.where(row, column), f"say what one {measure[1][:40]} holds, such as 12 pcs.")
         elif not name:
-            reading.refuse(
-                grid.where(row), f"unknown setting '{text[:60]}'. {advice_on(word(text), [*known, *measures.SETTINGS])}"
-            )
+            advice = advice_on(word(text), [*known, *measures.SETTINGS])
+            advice = measures.HOW_TO_NAME_ONE if word(text).startswith("objective") else advice
+            reading.refuse(grid.where(row), f"unknown setting '{text[:60]}'. {advice}")
         else:
             self._refuse_if(name in self._cells, text, grid.where(row))
             self._cells[name] = cell, note, grid.where(row, column)
@@ -128,7 +128,12 @@ class Settings:
     def _read_number(self, name: str, cell: Any, note: str, where: str) -> None:
         field = self._reading.vocabulary.get(name)
         assert field is not None
-        value = CellReader(name, field, Heading(note, where), self._numbers, self._reading).read(cell)
+        cells = CellReader(name, field, Heading(note, where), self._numbers, self._reading)
+        value, unit = cells.read(cell), Unit(1, cells.own.measure)
+        if cells.counts not in ("", "money", "units") and unit.measure not in ("", ANY_UNIT):  # columns must agree
+            usual, place = self._reading.measures.setdefault((cells.counts, name_key(cells.counts)), (unit, where))
+            if usual != unit:
+                raise Unreadable(f"it is in {unit} here, and in {usual} in {place}. Convert one.")
         if value == DASH or math.isnan(value):
             raise Unreadable("this may mean none, or no limit. Type 0, or leave it empty.")
         self._data[name] = value

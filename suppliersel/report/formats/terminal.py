@@ -1,6 +1,7 @@
 """Results on standard output."""
 
 import sys
+from dataclasses import replace
 
 from rich import box
 from rich.cells import cell_len
@@ -144,6 +145,8 @@ def show_evaluation(model: Model, plan: Evaluation) -> None:
     say()
     for table in (costs_table(model.instance, plan), *measures_tables(model.instance, plan)):
         show(table)
+    if plan.dominated_by:
+        show(replace(orders_table(model.instance, plan.dominated_by, _MOST_ROWS), title="Orders of the better plan"))
 
 
 def _heading(model: Model) -> None:

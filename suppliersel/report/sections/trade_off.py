@@ -33,7 +33,7 @@ def dominance_sentence(instance: Instance, plan: Evaluation) -> str:
     if plan.dominated is None:
         return f"No plan was found that dominates it in {names}, but one may exist. A longer --time-limit may tell."
     if plan.dominated:
-        return f"It is DOMINATED: another plan is as good in each of {names}, and better in one. --json has its orders."
+        return f"It is DOMINATED: another plan is as good in each of {names}, and better in one."
     return f"It is on the front: it is proved that no plan dominates it in {names}."
 
 
@@ -67,7 +67,10 @@ def trade_off_tables(instance: Instance, front: Front) -> Iterator[Table]:
         ]
         way = "less" if front.senses[k] > 0 else "more"
         header = ["plan", what, *front.names[1:], "the step costs", f"for each unit {way}"]
-        yield Table(f"From the best {what} to the best {name}", header, rows, text_columns=0)
+        note = (
+            f"{len(path)} of the {len(front):,} plans. A step is from the row above." if len(path) < len(front) else ""
+        )
+        yield Table(f"From the best {what} to the best {name}", header, rows, note, text_columns=0)
 
 
 def _profit_or_cost(instance: Instance) -> tuple[str, int]:

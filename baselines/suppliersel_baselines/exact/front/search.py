@@ -56,7 +56,8 @@ class FrontSearch:
         """`start` is the heuristic, as in the parameter of that name."""
         self._task, self._start, self._scout = task, start, Scout(task)
         self._prover = Prover(task, self._scout, make_strategy)
-        self._clock, self._slice = self._prover.clock, (task.seconds_left or 0) / _SOLVES
+        self._clock, seconds = self._prover.clock, task.seconds_left or 0
+        self._slice = max(seconds / _SOLVES, min(seconds / 4, 0.5))
         self._cost_alone, self._shares = np.eye(self._scout.count)[0], even_shares(self._scout.count, 500).clip(0.015)
         self._weighed = {by_milp: [*np.eye(self._scout.count)] for by_milp in (False, True)}
         """The shares of the sums that have been solved, without the MILP and with it."""
@@ -87,7 +88,8 @@ class FrontSearch:
         proofs = [self._prover.solve(scout.weights(end), None, aim, self._slice / 2) for end in np.eye(scout.count)[1:]]
         self._step_seconds = (began - self._clock.left) / scout.count
         is_proved = self._is_in_reach and all(proof and proof.is_complete for proof in proofs)
-        self._are_proofs_quick = is_proved and self._step_seconds < self._slice / 4
+        self._are_proofs_quick = is_proved and self._step_seconds < max(self._slice / 4, 0.25)
+        self._step_seconds /= 8 if self._are_proofs_quick else 1  # a bare MILP needs no set-up and no heuristic
         if scout.scale.grain[1:].all() or self._task.model.order_step.all():  # else the front is likely to be segments
             self._hoped_for = max(_HOPED_FOR_STEP, (scout.scale.grain / scout.widths)[1:].min())
         return True
@@ -123,11 +125,13 @@ class FrontSearch:
         return _Gap(corners[at], float(gaps[at]), int(tries[at]))
 
     def _step(self, gap: _Gap) -> bool:
-        before, widths, began = self._scout.vectors, self._scout.widths, self._clock.left
-        proof = self._cap(gap, self._prover.region.caps_above(gap.corner, before, widths), 0)
-        if proof and proof.plan is not None:
+        widths, began = self._scout.widths, self._clock.left
+        proof = self._cap(gap, caps := self._prover.region.caps_above(gap.corner, self._scout.vectors, widths), 0)
+        if proof and proof.plan is not None:  # on a segment, the plan is right at its caps and the step has no length
             found = self._scout.vectors[np.abs(self._scout.vectors[:, 0] + proof.profit).argmin()]
-            self._stepped += float(np.abs((before - found) / widths).max(axis=1).min())
+            self._stepped += float(
+                np.nan_to_num((caps + self._scout.scale.grain[1:] - found[1:]) / widths[1:], posinf=1).min()
+            )
         self._hoped_for, self._step_seconds = self._hoped_for / 3, self._step_seconds + began - self._clock.left
         return gap.tries < _MOST_TRIES
 

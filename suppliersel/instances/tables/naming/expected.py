@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from suppliersel.errors import suggest
+from suppliersel.instances.tables.measures import HOW_TO_NAME_ONE
 from suppliersel.instances.tables.naming.layout import Expected
 from suppliersel.instances.tables.reading import FLOWS
 from suppliersel.instances.tables.spelling.words import DISCOUNT, UP_TO, VALID_FROM, VALID_TO
@@ -37,7 +38,8 @@ def expected_in(table: str, vocabulary: Vocabulary) -> Expected:
 
     def advise(name: str) -> str:
         known, own = [*columns, *fitting(vocabulary.of_terms)], f"{table[:-1]}_{name}"
-        return advice_on(name, [own] if own in known else known)  # in `suppliers`, capacity is supplier_capacity
+        advice = advice_on(name, [own] if own in known else known)  # in `suppliers`, capacity is supplier_capacity
+        return advice if "Did you mean" in advice else f"{HOW_TO_NAME_ONE} {advice}"
 
     columns = [*_LISTS.get(table, [table]), *fitting(FIELDS | PURCHASING)]
     columns += {"price": _PRICE_LIST_COLUMNS, "receipts": _PLAN_COLUMNS}.get(table, ())

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from suppliersel.errors import InputError
+from suppliersel.instances.tables.measures import SETTINGS
 from suppliersel.instances.tables.sheet import Sheet, Tables
 from suppliersel.instances.tables.spelling.words import table_key, usual_axis_of
 from suppliersel.problem.data.fields import AXES, is_list
@@ -28,6 +29,8 @@ def frame_tables(data: Mapping[str, Any]) -> Tables:
     for name, value in ((str(name), value) for name, value in data.items() if value is not None):
         if name == "settings" and (isinstance(value, Mapping) or (is_frame(value) and value.ndim == 1)):
             settings += [[key, _cell(each)] for key, each in value.items()]
+        elif name in (*SETTINGS, "objectives") and is_list(value) and all(isinstance(each, str) for each in value):
+            settings += [[name, each] for each in value]
         elif is_frame(value):
             rows[table_key(name)] = _rows(name, value)
         elif name in AXES and (is_list(value) or getattr(value, "ndim", 0) == 1):

@@ -5,6 +5,7 @@ import re
 from difflib import get_close_matches
 from typing import Any, NamedTuple
 
+from suppliersel.instances.tables.measures import OF_A_MEASURE
 from suppliersel.instances.tables.naming.periods import unit_of
 from suppliersel.instances.tables.reading import Reading
 from suppliersel.instances.tables.sheet import Shown
@@ -48,7 +49,8 @@ class CellReader:
         is_named_first = power_of_units(field) > 0 or (self.counts == "money" and per[:2] == (1, ""))
         self.of_items = (own if is_named_first else per) if power_of_units(field) else Unit()
         """The unit of the item, as far as the heading names one."""
-        self._periods_in_its_time = 1.0
+        self._periods_in_its_time, declared = 1.0, reading.vocabulary.get(name)
+        self._is_of_a_measure = bool(declared and declared.dimension.startswith(OF_A_MEASURE))
         if heading.note:
             self._apply_note()
 
@@ -56,7 +58,9 @@ class CellReader:
         """A cell's value; NaN if it is empty. Raises `Unreadable`."""
         field = self._field
         if is_dash(cell):
-            return math.nan if self._name == "price" else DASH if field.default == math.inf else field.default or 0.0
+            if self._name == "price" or self._is_of_a_measure:  # an unknown emission is not one of 0
+                return math.nan
+            return DASH if field.default == math.inf else field.default or 0.0
         value = self._in_periods(cell) if self.counts == "time" else self._numbers.read(cell, self.counts)
         if value is None:
             return math.nan
@@ -95,6 +99,7 @@ class CellReader:
         as_it_stands = f"if they are right, {setting} {name}{' (as it stands)' if text else ''}."
         signs, period = (*own.currencies, *per.currencies), self._period_length()
         rest = {*own.words, *per.words} - self._harmless_words()
+        rest = set() if self._is_of_a_measure else rest  # such as CO2e, or points
         if signs and self.counts not in ("money", ""):
             fields = [other for other, field in reading.vocabulary.fields.items() if field.dimension == "money"]
             cure = f"If it is such as {get_close_matches(name, fields, 1, 0)[0]}, {setting} that."

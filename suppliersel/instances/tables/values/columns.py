@@ -61,8 +61,8 @@ class ColumnReader:
         """The values of the field `name` in a column, one for each row."""
         layout, grid, reading = self.layout, self._grid, self._reading
         heading = self._heading(name, column)
-        if field.dimension.startswith(OF_A_MEASURE) and "%" in f"{heading.note}{grid.column(column.at)}":
-            field = Declaration(field.axes, dimension="share")  # such as the share of units that are late
+        if field.dimension.startswith(OF_A_MEASURE):
+            field, heading = self._of_a_measure(name, field, heading, column)
         cells = CellReader(name, field, heading, self._numbers, reading)
         values = read_column(grid, column.at, cells.read, reading, self._with_time_units(field, column))
         if cells.counts not in ("", "money", "units") and cells.own.measure not in ("", ANY_UNIT):
@@ -76,6 +76,23 @@ class ColumnReader:
             counts = self._counts([each or Unit() for each in shown], defines=True)  # in place of the heading's
             return np.where(list(map(bool, shown)), values / cells.of_items.count * counts, converted)
         return converted
+
+    def _of_a_measure(
+        self, name: str, field: Declaration, heading: Heading, column: Column
+    ) -> tuple[Declaration, Heading]:
+        """How to read a measure's column. Its note may be a scale, as in `Score (1-5)`, which changes no number.
+
+        A row may be for a box. Kilograms are then for the box, but a score or a share is not to be divided.
+        """
+        heading = heading._replace(note=re.sub(r"\d+ ?(-|\u2013|to) ?\d+", "", heading.note))
+        if "%" in f"{heading.note}{self._grid.column(column.at)}":
+            return Declaration(field.axes, dimension="share"), heading
+        if "as it stands" in heading.note:
+            return Declaration(field.axes, dimension=field.dimension.removesuffix("/unit")), heading
+        if self.converts and power_of_units(field) and not any(each.measure for each in units_in(heading.note, {})):
+            cure = f"If it is for that unit, head it such as '{name} (kg)'; if for each piece, '{name} (as it stands)'."
+            self._reading.refuse(heading.where, f"some rows are in another unit than their item. {cure}")
+        return field, heading
 
     def in_item_units(self, values: Array, power: int) -> Array:
         """Convert values from their row's unit, such as a dozen, to their item's. `power` is `power_of_units`."""

@@ -77,7 +77,7 @@ def _refuse_absent(found: FoundField, is_absent: Mask, reading: Reading) -> None
         is_absent = is_absent & ~np.expand_dims(lacking, others)
     for index in np.argwhere(is_absent & (name != "price"))[:_MOST_GAPS]:
         names = ", ".join(f"{axis[:-1]} '{reading.names[axis][at]}'" for axis, at in zip(axes, index, strict=True))
-        reading.refuse(place, f"there is no {name} for {names}. Add a row.")
+        reading.refuse(place, f"there is no {name} for {names}. Add {'it' if found.gaps_are_default else 'a row'}.")
 
 
 def _warn_of_zeros(found: FoundField, is_missing: Mask, reading: Reading) -> None:
