@@ -47,10 +47,11 @@ class Archive:
     def final_front(self) -> Front:
         """The front within its size limit, and without the plans that only noise keeps from being dominated."""
         front = self.front._only(spread_evenly(self._vectors[0], self._most))
-        vectors, is_kept = front.minimised, np.ones(len(front), dtype=bool)
-        columns, reach = np.ascontiguousarray(vectors.T), vectors + self.scale.resolution(vectors)
-        for at in reversed(range(len(vectors))):
-            is_kept[at] = np.count_nonzero((columns <= reach[at, :, None]).all(axis=0) & is_kept) == 1
+        vectors, is_kept = front.minimised, np.zeros(len(front), dtype=bool)
+        columns, resolution = np.ascontiguousarray(vectors.T), self.scale.resolution(vectors)
+        # In this order, a plan that is clearly better in one objective and about as good in the others comes first.
+        for at in np.argsort((vectors / resolution.max(axis=0, initial=1e-300)).sum(axis=1), kind="stable"):
+            is_kept[at] = not ((columns <= (vectors[at] + resolution[at])[:, None]).all(axis=0) & is_kept).any()
         return front._only(np.flatnonzero(is_kept))
 
     def _sort_in(self) -> None:

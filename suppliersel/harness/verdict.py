@@ -104,7 +104,8 @@ def _slack(archive: Archive, vectors: Array) -> Array:
 
     Without a grain, a cap that excludes a plan is one resolution below it, and a plan within another may stand for it.
     """
-    return archive.scale.resolution(vectors) * np.where(archive.scale.grain > 0, 1, 2.1)
+    resolution = archive.scale.resolution(vectors)
+    return resolution * np.where(resolution <= archive.scale.grain / 2, 1, 2.1)
 
 
 def _is_attained(targets: Array, vectors: Array) -> Mask:

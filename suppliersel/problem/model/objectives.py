@@ -11,13 +11,12 @@ import numpy as np
 from suppliersel.problem.model.arrays import Arrays, frozen
 from suppliersel.problem.model.general_bound import ranges
 from suppliersel.problem.model.transforms import term_lattice
-from suppliersel.problem.tolerance import CLEARLY, rounding_error
+from suppliersel.problem.terms.precision import row_units
+from suppliersel.problem.tolerance import ABSOLUTE, CLEARLY, rounding_error
 from suppliersel.typing import Array
 
 _RELATIVE = 1e-9
 """Totals that differ by less than this share are equal, as a bound and a plan are in a proof of optimality."""
-_FINEST_GRAIN = 1e-11
-"""The finest grain, as a share of the size of a sum, that stays clear of its rounding error."""
 
 
 class Objectives(NamedTuple):
@@ -38,11 +37,12 @@ class Objectives(NamedTuple):
     def of(cls, model: Arrays, box: Array, floor: Array) -> "Objectives":
         """`box` (I, J, T) is the search bound, and `floor` (I, T) the least stock."""
         terms, rows, lattice = model.terms, model.terms.objective_rows, term_lattice(model)
-        grain = np.where(lattice.grain > _FINEST_GRAIN * model.term_sizes, lattice.grain, 0)
-        noise = model.term_tolerance * np.where(lattice.is_continuous, CLEARLY * model.shape[0], 3)
-        is_whole = ((model.order_step > 0) | ~box.any(axis=2)).all()
-        of_profit = 0 if is_whole else np.abs(model.net_margin * (box > 0)).max(axis=1) * model.stock_tolerance
-        turnover = abs(model.idle_profit) + model.revenue.max(axis=1) @ model.demand.sum(axis=1)  # profit may be near 0
+        noise = ABSOLUTE * row_units(terms) * np.where(lattice.is_continuous, CLEARLY * model.shape[0], 3)
+        # An item counts at its best offer. A prohibitive one, which no plan takes, must not blur the others.
+        best = np.abs(np.nan_to_num(np.where(box > 0, model.margin, -np.inf).max(axis=(1, 2)), neginf=0))
+        is_continuous = ((model.order_step == 0) & box.any(axis=2)).any(axis=1)
+        turnover = abs(model.constant_revenue) + (best + model.revenue.max(axis=1)) @ model.demand.sum(axis=1)
+        of_profit = (best * is_continuous) @ model.stock_tolerance[:, -1] + rounding_error(100 * turnover)
 
         least = ranges(model, box, floor).of_rows(terms.matrix, terms.constant - model.term_tolerance).lower
         best_margin = np.maximum(model.net_margin + model.price - model.lowest_price, 0)
@@ -50,11 +50,15 @@ class Objectives(NamedTuple):
         return cls(
             ("profit", *model.objectives),
             frozen(np.r_[-1, terms.objective_senses]),
-            frozen(np.r_[0, grain[rows]]),
-            frozen(np.r_[np.sum(of_profit) + rounding_error(100 * turnover), noise[rows]]),
+            frozen(np.r_[0, lattice.grain[rows]]),
+            frozen(np.r_[of_profit, noise[rows]]),
             frozen(np.r_[least_cost, least[rows]]),
         )
 
     def resolution(self, vectors: Array) -> Array:
-        """(..., K) by how much a total must differ from each of these to be another: half the grain, or the noise."""
-        return np.where(self.grain > 0, self.grain / 2, self.noise + _RELATIVE * np.abs(vectors))
+        """(..., K) by how much a total must differ from each of these to be another.
+
+        That is half the grain, or the noise where there is none; and never less than a billionth of the total.
+        """
+        least = _RELATIVE * np.abs(vectors)
+        return np.where(self.grain > 0, np.maximum(self.grain / 2, least), self.noise + least)

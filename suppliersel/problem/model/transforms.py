@@ -102,8 +102,9 @@ def term_lattice(model: Arrays) -> Lattice:
     grain, is_continuous = np.ones(v.size), np.zeros(v.size, dtype=bool)
     of_order = np.where(model.order_step > 0, decimal_step(model.order_step.reshape(-1, 1)).reshape(model.shape[:2]), 0)
     of_price = decimal_step(model.price.reshape(-1, periods))
-    of_break = decimal_step(breaks.price[:, None]) * decimal_step(breaks.quantity[:, None])
-    np.minimum.at(of_price, breaks.offer, of_break)
+    np.minimum.at(of_price, breaks.offer, decimal_step(breaks.price[:, None]))
+    # The units up to a break are paid at the price before it, and need not be whole.
+    np.minimum.at(of_price, breaks.offer, of_price[breaks.offer] * decimal_step(breaks.quantity[:, None]))
     is_smooth = (model.order_step == 0)[:, :, None] & (model.capacity > 0)
     for block, of_offer in ((v.orders, of_order), (v.spend, of_order * of_price.reshape(of_order.shape))):
         grain[block] = np.where(model.capacity > 0, of_offer[:, :, None], 1).ravel()

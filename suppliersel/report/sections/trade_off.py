@@ -31,7 +31,7 @@ def measures_tables(instance: Instance, plan: Evaluation) -> list[Table]:
 def dominance_sentence(instance: Instance, plan: Evaluation) -> str:
     names = " and ".join([_profit_or_cost(instance)[0], *instance.objectives])
     if plan.dominated is None:
-        return f"No plan was found that dominates it in {names}, but one may exist. A longer --time-limit may tell."
+        return f"No plan was found that dominates it in {names}. One may exist, beyond --time-limit or by a mere trace."
     if plan.dominated:
         return f"It is DOMINATED: another plan is as good in each of {names}, and better in one."
     return f"It is on the front: it is proved that no plan dominates it in {names}."

@@ -168,3 +168,53 @@ def test_the_heuristics_find_the_whole_of_an_easy_front_and_repeat(spec):
     run = suppliersel.solve(case, spec)
     assert (run.status, totals(run, "profit"), run.front_bound) == ("feasible", [*range(-20, -41, -1)], None)
     assert suppliersel.solve(case, spec).evaluations == run.evaluations
+
+
+@pytest.mark.parametrize(
+    ("fields", "co2", "wanted"),
+    [
+        ({"rules": "classic", "price": [[4, 5, 6, 1e9]]}, {"delivery": [30, 20, 10, 40]}, [-40, -50, -60]),
+        ({"price": [[4, 5]], "holding_cost": 1e12}, {"unit": [[2, 1]]}, range(-40, -51, -1)),
+        ({"price": [[4, 5, 6]]}, {"unit": [[2, 1, 1e12]]}, range(-40, -51, -1)),
+        (
+            {"price": [[4, 4, 6]], "order_cost": [1, 2, 3]},
+            {"unit": [[1, 1, 1e12]], "delivery": [1.2, 1, 1]},
+            [-41, -42],
+        ),
+    ],
+)
+def test_a_prohibitive_number_that_no_plan_meets_hides_no_point(fields, co2, wanted):
+    run = suppliersel.solve(two_offers(co2, demand=10, **fields), "highs:start=none", time_limit=20)
+    assert (run.status, totals(run, "profit"), run.profit) == ("optimal", [*wanted], wanted[0])
+
+
+def test_totals_beyond_a_billion_grains_are_equal_only_within_a_billionth():
+    case = two_offers({"unit": 5, "delivery": [3, 2, 1]}, demand=2e9, price=[[4] * 3], order_cost=[1e3, 2e3, 3e3])
+    run = suppliersel.solve(case, "highs:start=none", time_limit=2)
+    assert min(point["co2"] for point in run.front_bound) <= (1e10 + 1) * (1 + 2.1e-9)
+
+
+@pytest.mark.parametrize(
+    ("fields", "co2", "orders", "dominated"),
+    [
+        ({"price": [[4, 4.01, 1e6]]}, {"unit": 1}, [0, 10, 0], True),
+        ({"rules": "classic", "price": [[4, 4]]}, {"unit": 500, "delivery": [1004, 1000]}, [10, 0], True),
+        ({"price": [[4, 4]]}, {"unit": [[1000.123456, 1000.023456]]}, [10, 0], True),
+        ({"rules": "classic", "price": [[4, 5]]}, {"unit": [[1001, 500]]}, [5, 5], False),
+    ],
+)
+def test_a_small_gain_beside_large_numbers_still_decides_dominance(fields, co2, orders, dominated):
+    plan = np.reshape(orders, (1, -1, 1))
+    assert suppliersel.evaluate(two_offers(co2, demand=10, **fields), plan, time_limit=10).dominated is dominated
+
+
+def test_spend_under_an_incremental_break_has_the_grain_of_the_price_before_it():
+    class Spent:
+        fields = {"on": Field()}
+
+        def define(self, plan, data):
+            plan.measure("spent", plan.spend)
+
+    breaks = [{"item": "1", "supplier": "1", "from": 2.5, "price": 1, "kind": "incremental"}]
+    data = instance(rules=WHOLE, price=[[1.01]], price_breaks=breaks).to_dict() | {"on": 1, "objectives": ["spent"]}
+    assert suppliersel.Model.compile(suppliersel.load(data, plugins=[Spent])).scale.grain[1] <= 0.005

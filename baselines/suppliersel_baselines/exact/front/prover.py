@@ -58,8 +58,8 @@ class Prover:
         self.solves += 1
         self._task.note(solves=self.solves)
         if proof.bound < math.inf and (has_plans or proof.bound > -math.inf):
-            # The bound of a sum is divided among the objectives, where an error could raise one to its next grain.
-            error = proof.slack + proof.model.tolerance_worth if np.count_nonzero(weights) > 1 else 0
+            # A proof rounds its bound to its plan. That must not raise a measure's bound to the next grain.
+            error = proof.slack + proof.model.tolerance_worth if weights[1:].any() else 0
             self._claims.append(_Claim(weights, caps, -proof.bound - error, -proof.bound - proof.margin))
             self.region.exclude(*self._claims[-1][:3])
         self.publish()

@@ -33,6 +33,8 @@ _CROSSINGS = 8
 """Steps are taken while there is time to cross the widest gap so many times."""
 _HOPED_FOR_STEP = 0.02
 """The length of a step, as a share of the front's range, that is assumed until some have been taken."""
+_TINY_ORDERS = 30
+"""With so few orders, even the first solves go straight to the MILP."""
 _MOST_TRIES = 8
 """The search ends early once the solver has been stuck so often at every gap."""
 _BRIEF_REPLAN = f"replan:steps={10**12}"
@@ -63,6 +65,7 @@ class FrontSearch:
         """The shares of the sums that have been solved, without the MILP and with it."""
         self._open_corners: list[tuple[Array, float]] = []
         """The corner of each capped solve that was left open, on the front's scale, and the radius around it."""
+        self._is_tiny = int(np.count_nonzero(task.model.search_bound)) <= _TINY_ORDERS
         self._is_in_reach = self._are_proofs_quick = False
         """Whether a MILP has been solved in its time, and whether those of all the ends were in a moment."""
         self._stepped = self._hoped_for = self._step_seconds = 0.0
@@ -74,17 +77,21 @@ class FrontSearch:
         if self._find_ends():
             while self._clock.left and self._move():
                 pass
+            if self._clock.left and self._widest_gap().width:
+                self._task.warn("it stopped early: the solver cannot tell some totals apart. Avoid prohibitive rates.")
             self._prover.publish(2e-4, Clock.of(self._task, 0.7 * (self._task.seconds_left or 0)))
 
     def _find_ends(self) -> bool:
         """Optimise each objective alone. Returns whether there is a plan."""
         scout, began, seconds = self._scout, self._clock.left, self._slice
         while not len(scout.vectors):
-            proof = self._prover.solve(self._cost_alone, None, Aim(seeks_bound=seconds == self._slice), seconds)
+            proof = self._prover.solve(
+                self._cost_alone, None, Aim(is_bare=self._is_tiny, seeks_bound=seconds == self._slice), seconds
+            )
             if proof is None or proof.bound == -math.inf:
                 return False
             seconds, self._is_in_reach = 3 * seconds, proof.is_complete
-        aim = Aim(seeks_bound=True, skips_milp=not self._is_in_reach)
+        aim = Aim(is_bare=self._is_tiny, seeks_bound=True, skips_milp=not self._is_in_reach)
         proofs = [self._prover.solve(scout.weights(end), None, aim, self._slice / 2) for end in np.eye(scout.count)[1:]]
         self._step_seconds = (began - self._clock.left) / scout.count
         is_proved = self._is_in_reach and all(proof and proof.is_complete for proof in proofs)
@@ -175,7 +182,9 @@ class FrontSearch:
 
         weights = self._scout.weights(shares[at])
         enough = np.clip(gains[at] / 16, 1e-4, 5e-3) * float(weights @ widths)
-        proof = self._prover.solve(weights, None, Aim(enough, seeks_bound=True, skips_milp=not by_milp), self._slice)
+        proof = self._prover.solve(
+            weights, None, Aim(enough, self._is_tiny, seeks_bound=True, skips_milp=not by_milp), self._slice
+        )
         self._is_in_reach |= bool(by_milp and proof and proof.is_complete)
         self._prover.publish(max(gains[at] / 16, 1e-3))
         if self._prover.solves > len(widths) + 1 or not self._are_proofs_quick:

@@ -49,12 +49,17 @@ def _weighted_and_capped(derivation: Derivation, tolerance: float) -> MatrixMode
     form, is_capped = _of_original(original, tolerance), np.isfinite(caps)
     rates, constants = (np.array(each) for each in zip(*form.objectives.values(), strict=True))
     rates, constants = rates * original.scale.senses[1:, None], constants * original.scale.senses[1:]
-    most = (caps + tolerance * margins - constants)[is_capped]
+    most, capped = (caps + tolerance * margins - constants)[is_capped], rates[is_capped]
+    # A whole column of which one more would break a cap is fixed. A prohibitive rate would hide the rest of its row.
+    with np.errstate(invalid="ignore"):
+        spare = most - np.nansum(np.minimum(capped * form.lower, capped * form.upper), axis=1)
+    is_barred = form.whole & (form.lower == 0) & ((capped > 0) & (capped > 2 * spare[:, None])).any(axis=0)
     return replace(
         form,
         constant=float(weights[0] * form.constant - weights[1:] @ constants),
         gain=weights[0] * form.gain - weights[1:] @ rates,
-        matrix=vstack([form.matrix, csr_array(rates[is_capped])], format="csr"),
+        upper=np.where(is_barred, 0, form.upper),
+        matrix=vstack([form.matrix, csr_array(capped * ~is_barred)], format="csr"),
         least=np.append(form.least, np.full(len(most), -np.inf)),
         most=np.append(form.most, most),
         rows={**form.rows, "caps on objectives": len(form.most) + np.arange(len(most))},
