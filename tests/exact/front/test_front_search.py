@@ -10,6 +10,7 @@ import suppliersel
 from suppliersel import Field, InputError
 from suppliersel.problem.costing.front import certified_gap, hypervolume
 from suppliersel_baselines.exact.front.prover import Prover
+from suppliersel_baselines.exact.front.search import FrontSearch
 from suppliersel_baselines.exact.strategy import Strategy
 from support import ROOT, cli, instance, some_long
 
@@ -218,3 +219,19 @@ def test_spend_under_an_incremental_break_has_the_grain_of_the_price_before_it()
     breaks = [{"item": "1", "supplier": "1", "from": 2.5, "price": 1, "kind": "incremental"}]
     data = instance(rules=WHOLE, price=[[1.01]], price_breaks=breaks).to_dict() | {"on": 1, "objectives": ["spent"]}
     assert suppliersel.Model.compile(suppliersel.load(data, plugins=[Spent])).scale.grain[1] <= 0.005
+
+
+def test_a_step_is_measured_to_its_own_plan_although_others_cost_the_same(monkeypatch):
+    step, lengths = FrontSearch._step, []
+
+    def measured(search, gap):
+        before, is_hopeful = search._stepped, step(search, gap)
+        lengths.append(search._stepped - before)
+        return is_hopeful
+
+    monkeypatch.setattr(FrontSearch, "_step", measured)
+    measures = {"co2": {"unit": [[1, 5]]}, "late": {"unit": [[5, 1]]}}
+    case = two_offers(measures["co2"], 12, price=[[3, 3]], measures=measures, objectives=["co2", "late"])
+    run = suppliersel.solve(case)
+    assert (run.status, len(run.front)) == ("optimal", 13)
+    assert min(lengths) >= 0 < max(lengths)

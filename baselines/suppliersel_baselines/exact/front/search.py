@@ -134,11 +134,11 @@ class FrontSearch:
     def _step(self, gap: _Gap) -> bool:
         widths, began = self._scout.widths, self._clock.left
         proof = self._cap(gap, caps := self._prover.region.caps_above(gap.corner, self._scout.vectors, widths), 0)
-        if proof and proof.plan is not None:  # on a segment, the plan is right at its caps and the step has no length
-            found = self._scout.vectors[np.abs(self._scout.vectors[:, 0] + proof.profit).argmin()]
-            self._stepped += float(
-                np.nan_to_num((caps + self._scout.scale.grain[1:] - found[1:]) / widths[1:], posinf=1).min()
-            )
+        vectors, grain = self._scout.vectors, self._scout.scale.grain[1:]
+        within = vectors[(vectors[:, 1:] <= caps + grain / 2).all(axis=1)]
+        if proof and proof.plan is not None and len(within):  # on a segment it is at its caps: a step of length 0
+            lengths = (caps + grain - within[within[:, 0].argmin(), 1:]) / widths[1:]
+            self._stepped += float(min(lengths.min(), 1))
         self._hoped_for, self._step_seconds = self._hoped_for / 3, self._step_seconds + began - self._clock.left
         return gap.tries < _MOST_TRIES
 
