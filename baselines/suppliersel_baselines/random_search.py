@@ -9,6 +9,7 @@ class RandomSearch:
     """Uniform samples of the box."""
 
     source = "baseline"
+    understands = "objectives"  # it reads no value, so there is nothing to scalarise
 
     def solve(self, task: suppliersel.Task) -> None:
         width = task.upper - task.lower + task.integer  # so that flooring reaches the top value too

@@ -26,8 +26,8 @@ class Pairs:
 
         self.repair = model.structure.can_be_netted  # otherwise `DraftDecoder` repairs its own plans
         self.notes = {"share": share or fitting_share(model)}
-        self.lower, self.upper = np.zeros(model.order_cost.size), np.full(model.order_cost.size, _WIDTH)
         self._decoder = Decoder(model, _WIDTH, self.notes["share"])
+        self.lower, self.upper = np.zeros(self._decoder.size), np.full(self._decoder.size, _WIDTH)
 
     def decode_sparse(self, points: "Array") -> "tuple[Array, Indices, Indices]":
         return self._decoder(points)

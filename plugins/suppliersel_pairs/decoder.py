@@ -18,6 +18,7 @@ from suppliersel_pairs.opening import open_pairs
 from suppliersel_pairs.quantities import add_surplus, buy_ahead, meet_demand
 from suppliersel_pairs.share import favour
 from suppliersel_pairs.unlimited import list_best_offers
+from suppliersel_pairs.weighing import Weighing, reweigh
 
 
 class Decoder:
@@ -27,41 +28,60 @@ class Decoder:
         """Keys lie between 0 and `width`. The top `share` of that range, times the pair's `favour`, opens a pair."""
         self._needs = Needs.of(model)
         self._offers, self._work = SupplierMajorOffers.of(model, self._needs.space), Work.of(model)
+        self._weighing, self._pairs = Weighing(model), model.order_cost.size
         self._drafting = None if model.structure.can_be_netted else self._draft_decoder(model)
         self._width, self._threshold = width, width * (1 - share)
         self._stretch = 1 / favour(self._offers.by_merit, share)
+        self.size = self._pairs + len(model.objectives)
+        """The keys of a point: first those of the pairs, and last those that weigh the objectives."""
+        for_good_unit = (self._weighing.rates / model.good_share[:, :, None]).reshape(-1, model.shape[0], self._pairs)
+        self._parts = np.ascontiguousarray([self._offers.worth, *for_good_unit.transpose(0, 2, 1)])
 
-    def __call__(self, keys: Array) -> tuple[Array, Indices, Indices]:
-        """The plans of `keys` (n, pairs), as units, cells and starts.
+    def __call__(self, points: Array) -> tuple[Array, Indices, Indices]:
+        """The plans of `points` (n, size), as units, cells and starts.
 
         Plan k orders `units[a:b]` in `cells[a:b]`, where `a, b = starts[k : k + 2]`.
         """
-        return self._decode(keys, np.empty((len(keys), 0)))
-
-    def _draft_decoder(self, model: suppliersel.Model) -> Any:
-        return DraftDecoder(model)
-
-    def _decode(self, keys: Array, levels: Array) -> tuple[Array, Indices, Indices]:
-        """`levels` are those of the steering keys, which only `lots` has."""
+        keys, weights = points[:, : self._pairs], points[:, self.size - len(self._weighing.rates) :]
+        levels, factors = (
+            self._levels(points),
+            self._weighing.factors(weights / self._width) if weights.size else weights,
+        )
         if (self._stretch != 1).any():  # rescale each key by its pair's favour, so that one threshold serves all pairs
             keys = keys * self._stretch + self._width * (1 - self._stretch)
         # Numba checks the types of ordinary tuples much faster than those of named ones.
         plans: tuple[Array, Indices, Indices] = (
-            self._drafting(keys - self._threshold, levels)
+            self._drafting(keys - self._threshold, levels, np.ascontiguousarray(factors))
             if self._drafting
             else _decode(
                 np.ascontiguousarray(keys),
                 self._threshold,
                 levels,
+                np.ascontiguousarray(factors),
+                self._parts,
                 *map(tuple, (self._offers, self._needs, self._work)),
             )
         )
         return plans
 
+    def _draft_decoder(self, model: suppliersel.Model) -> Any:
+        return DraftDecoder(model, self._weighing.rates)
+
+    def _levels(self, points: Array) -> Array:
+        """Those of the steering keys, which only `lots` has."""
+        return np.empty((len(points), 0))
+
 
 @njit(cache=True, error_model="numpy")
 def _decode(
-    keys: Array, threshold: float, levels: Array, offers_tuple: tuple, needs_tuple: tuple, work_tuple: tuple
+    keys: Array,
+    threshold: float,
+    levels: Array,
+    factors: Array,
+    parts: Array,
+    offers_tuple: tuple,
+    needs_tuple: tuple,
+    work_tuple: tuple,
 ) -> tuple[Array, Indices, Indices]:
     offers, needs, work = SupplierMajorOffers(*offers_tuple), Needs(*needs_tuple), Work(*work_tuple)
     (periods, items), starts = needs.demand.shape, np.zeros(len(keys) + 1, dtype=np.int64)
@@ -69,9 +89,13 @@ def _decode(
     for n in range(len(keys)):
         total = open_pairs(keys[n], threshold, 0.0, offers, needs, work)
         if not offers.is_unlimited:
+            if len(parts) > 1:
+                reweigh(total, factors[n], parts, offers, needs, work)
             buy_ahead(levels[n], offers, needs, work)
             if not meet_demand(total, offers, needs, work) and offers.integer:  # again, with room for rounding up
                 total = open_pairs(keys[n], threshold, needs.space.sum(), offers, needs, work)
+                if len(parts) > 1:
+                    reweigh(total, factors[n], parts, offers, needs, work)
                 meet_demand(total, offers, needs, work)
             add_surplus(total, offers, needs, work)
         if starts[n] + total * items >= len(units):

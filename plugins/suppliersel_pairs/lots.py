@@ -8,7 +8,7 @@ a few places only, and a search can switch a key off again.
 import numpy as np
 
 import suppliersel
-from suppliersel.typing import Array, Indices
+from suppliersel.typing import Array
 from suppliersel_pairs.decoder import Decoder
 from suppliersel_pairs.share import cheapest_policy
 from suppliersel_pairs.steering import SteeredDecoder
@@ -26,7 +26,6 @@ class LotDecoder(Decoder):
 
     def __init__(self, model: suppliersel.Model, width: float, share: float) -> None:
         super().__init__(model, width, share)
-        self._pairs = model.order_cost.size
         interval, sources = cheapest_policy(model)
         ranks = np.argsort(self._offers.by_merit, axis=1).T
         is_usual = ((ranks < sources) & (np.arange(model.shape[2]) % interval == 0)).ravel()
@@ -37,12 +36,11 @@ class LotDecoder(Decoder):
         else:  # the greedy rule falls short only where items compete for the store
             groups = [] if self._offers.is_unlimited else [model.demand[:, 1:].size]
         self._dead = np.repeat([np.clip(1 - _ACTIVE_KEYS / max(size, 1), *_DEAD_ZONES) for size in groups], groups)
-        self.size = self._pairs + len(self._dead)
-
-    def __call__(self, points: Array) -> tuple[Array, Indices, Indices]:
-        from_middle = points[:, self._pairs :] * (2 / self._width) - 1
-        levels = (from_middle - from_middle.clip(-self._dead, self._dead)) / (1 - self._dead)
-        return self._decode(points[:, : self._pairs], levels)
+        self.size += len(self._dead)
 
     def _draft_decoder(self, model: suppliersel.Model) -> SteeredDecoder:
-        return SteeredDecoder(model)
+        return SteeredDecoder(model, self._weighing.rates)
+
+    def _levels(self, points: Array) -> Array:
+        from_middle = points[:, self._pairs : self._pairs + len(self._dead)] * (2 / self._width) - 1
+        return (from_middle - from_middle.clip(-self._dead, self._dead)) / (1 - self._dead)

@@ -18,7 +18,7 @@ from numba import njit
 import suppliersel
 from suppliersel import Draft
 from suppliersel.typing import Array, Indices
-from suppliersel_pairs.drafting import REACH, add_surplus, kernel, list_orders, paying_cells
+from suppliersel_pairs.drafting import REACH, Costs, add_surplus, kernel, list_orders, paying_cells, recharge
 from suppliersel_pairs.fitting import Fitting, fit
 
 _INDICATOR = 1
@@ -26,14 +26,12 @@ _INDICATOR = 1
 
 
 class Steering(NamedTuple):
-    """What the keys act on. Arrays over K have an entry for each cell that can have an order."""
+    """What the keys act on. Arrays over K have an entry for each of the cells of `Costs`."""
 
-    cells: Indices
-    """(K,)"""
     places: Indices
     """(K, 3) the place of the level of each cell's supplier, of its offer, and of its item and period"""
     own: Array
-    """(K, 4) a cell's true `unit_cost`, `cheapest` and `most`, and the most by which a key changes its cost"""
+    """(K, 2) a cell's true `most`, and the most by which a key changes its cost"""
     charges: Array
     """(K, L) what a unit is charged at a level of 0 for each of the L priced limits, whose levels come first"""
     thresholds: int
@@ -52,9 +50,11 @@ class Steering(NamedTuple):
 class SteeredDecoder:
     """Decodes the keys of the pairs (n, pairs) and the levels (n, sum of `groups`) into sparse plans."""
 
-    def __init__(self, model: suppliersel.Model) -> None:
+    def __init__(self, model: suppliersel.Model, rates: Array) -> None:
+        """`rates` are those of `Weighing`."""
         self._draft = draft = Draft.of(model)
-        (items, suppliers, periods), cells = model.shape, np.flatnonzero(model.search_bound)
+        self._costs = Costs.of(model, draft, rates)
+        (items, suppliers, periods), cells = model.shape, self._costs.cells
         offers, (item, supplier, period) = draft.offers[cells], np.unravel_index(cells, model.shape)
         # Stock can be held without a need, so an item that has none takes its scale from the box.
         usual = model.net_demand.mean(axis=1)
@@ -77,24 +77,23 @@ class SteeredDecoder:
             has_helpers | (draft.rows["value"] > draft.rows["tolerance"])[limits] | np.isin(limits, priced)
         ]
         self._steering = Steering(
-            cells,
             np.column_stack([supplier, offer, item * periods + period]) + np.cumsum(self.groups)[1:4],
-            np.column_stack([offers["unit_cost"], offers["cheapest"], offers["most"], span]),
+            np.column_stack([offers["most"], span]),
             charges,
             len(thresholds),
             usual,
             deferred,
             draft.rows["constant"][deferred],
-            paying_cells(model, draft),
+            paying_cells(model, draft, rates),
             np.zeros(len(draft.units)),
         )
         self._fitting = Fitting.of(model, thresholds)
         draft.totals["sharpness"] = 0  # else the first order of a pair would be charged a whole truck
 
-    def __call__(self, keys: Array, levels: Array) -> tuple[Array, Indices, Indices]:
+    def __call__(self, keys: Array, levels: Array, factors: Array) -> tuple[Array, Indices, Indices]:
         # Numba checks the types of ordinary tuples much faster than those of named ones.
         plans: tuple[Array, Indices, Indices] = _decode(
-            self._draft, keys, levels, tuple(self._steering), tuple(self._fitting)
+            self._draft, keys, levels, factors, *map(tuple, (self._costs, self._steering, self._fitting))
         )
         return plans
 
@@ -123,13 +122,15 @@ def _charges(model: suppliersel.Model, cells: Indices, span: Array) -> tuple[lis
 
 @njit(cache=True, error_model="numpy")
 def _decode(
-    draft: Draft, keys: Array, levels: Array, of_steering: tuple, of_fitting: tuple
+    draft: Draft, keys: Array, levels: Array, factors: Array, of_costs: tuple, of_steering: tuple, of_fitting: tuple
 ) -> tuple[Array, Indices, Indices]:
-    steering, fitting = Steering(*of_steering), Fitting(*of_fitting)
+    costs, steering, fitting = Costs(*of_costs), Steering(*of_steering), Fitting(*of_fitting)
     units, cells = np.empty(len(keys) * draft.stocks.size), np.empty(len(keys) * draft.stocks.size, np.int64)
     starts = np.zeros(len(keys) + 1, np.int64)
     for n in range(len(keys)):
-        _build(draft, steering, keys[n], levels[n])
+        _steer(draft, costs, steering, levels[n])
+        recharge(draft, costs, factors[n])
+        _build(draft, costs.cells, steering, keys[n], levels[n])
         for at in range(steering.thresholds):
             fitting.signs[at] = -np.sign(levels[n, steering.charges.shape[1] + at])
         if draft.totals[0].broken or steering.thresholds:
@@ -139,11 +140,10 @@ def _decode(
 
 
 @kernel
-def _build(draft: Draft, steering: Steering, keys: Array, levels: Array) -> None:
+def _build(draft: Draft, cells: Indices, steering: Steering, keys: Array, levels: Array) -> None:
     items, periods = draft.stocks.shape
     for pair in range(len(keys)):
         draft.pairs[pair].key = keys[pair] if keys[pair] < 0 else 1.0
-    _steer(draft, steering, levels)
     for row in steering.deferred:
         draft.rows[row].constant = -np.inf
     draft.clear()
@@ -157,8 +157,8 @@ def _build(draft: Draft, steering: Steering, keys: Array, levels: Array) -> None
                 _buy_ahead(draft, item, t, level, steering.usual[item])
     add_surplus(draft, steering.paying)
 
-    for k in range(len(steering.cells)):
-        draft.offers[steering.cells[k]].most = steering.own[k, 2]
+    for k in range(len(cells)):
+        draft.offers[cells[k]].most = steering.own[k, 0]
     for t in range(periods if draft.totals[0].broken else 0):  # a cap must not leave a need unmet
         for item in range(items):
             draft.keep()
@@ -172,27 +172,18 @@ def _build(draft: Draft, steering: Steering, keys: Array, levels: Array) -> None
 
 
 @kernel
-def _steer(draft: Draft, steering: Steering, levels: Array) -> None:
-    """Change the cost and the largest size of every order, as the levels ask."""
-    for item in range(len(draft.stocks)):
-        for t in range(draft.stocks.shape[1]):
-            draft.stocks[item, t].cheapest = np.inf
-    for k in range(len(steering.cells)):
-        cell, own = steering.cells[k], steering.own[k]
+def _steer(draft: Draft, costs: Costs, steering: Steering, levels: Array) -> None:
+    """Set the charge and the largest size of every order, as the levels ask."""
+    for k in range(len(costs.cells)):
+        cell, most, span = costs.cells[k], steering.own[k, 0], steering.own[k, 1]
         offer, of_offer = draft.offers[cell], levels[steering.places[k, 1]]
-        charge = -own[3] * (levels[steering.places[k, 0]] + max(of_offer, 0.0))
+        charge = -span * (levels[steering.places[k, 0]] + max(of_offer, 0.0))
         for limit in range(steering.charges.shape[1]):
             charge += steering.charges[k, limit] * (1 + levels[limit]) ** 2
-        offer.unit_cost, offer.cheapest, offer.most = own[0] + charge, own[1] + charge / offer.good, own[2]
+        costs.charges[k], offer.most = charge, most
         level = min(of_offer, levels[steering.places[k, 2]])
         if level < 0:
-            offer.most = draft.round_down(cell, _scaled(1 + level, own[2], steering.usual[offer.item]))
-        stock = draft.stocks[offer.item, offer.period]
-        stock.cheapest = min(stock.cheapest, offer.cheapest)
-    for item in range(len(draft.stocks)):
-        for t in range(1, draft.stocks.shape[1]):
-            stock = draft.stocks[item, t]
-            stock.cheapest = min(stock.cheapest, draft.stocks[item, t - 1].cheapest)
+            offer.most = draft.round_down(cell, _scaled(1 + level, most, steering.usual[offer.item]))
 
 
 @kernel

@@ -3,6 +3,7 @@
 import copy
 import dataclasses
 import inspect
+import math
 import pkgutil
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -18,16 +19,18 @@ from suppliersel.typing import Array
 if TYPE_CHECKING:
     from suppliersel.harness.task import Task
 
-_SMALLEST_POPULATION = 4
+_SMALLEST_POPULATION, _POPULATION = 4, 100
+_INFEASIBLE = 1e30
+"""What an infeasible point scores in every objective, times 1 plus its violation, where constraints are refused."""
 
 
 def from_pymoo(algorithm: Any, /, **parameters: Any) -> type:
-    """An algorithm class, ready to register, that runs a single-objective pymoo algorithm.
+    """An algorithm class, ready to register, that runs a pymoo algorithm for one objective or for several.
 
     `algorithm` is a pymoo class, a function that makes an algorithm, an algorithm to copy, or the
     `module:name` of one of these, which is then imported only when it runs. The keywords go to it, and
     become the parameters that a SPEC can set. The exception is `native`: if True, pymoo sees the constraints
-    and handles them in its own way, as SRES must.
+    and handles them in its own way, as SRES must. Reference directions, as for NSGA-III, are made if none are given.
     """
     native = parameters.pop("native", False)
     name = algorithm.rpartition(":")[2] if isinstance(algorithm, str) else getattr(algorithm, "__name__", "")
@@ -48,7 +51,8 @@ class _Bridge:
 
     pymoo sees an unconstrained problem whose objective is `task.fitness`. That gives it the constraint handling of
     every other algorithm, and keeps clear of pymoo's own, in which CMA-ES scores every infeasible point as infinity.
-    Under `native` it sees the objective and the constraints of `task.problem` instead.
+    Under `native` it sees the objective and the constraints of `task.problem` instead. An algorithm for several
+    objectives sees `task.objectives`, with the violation as one constraint.
     """
 
     source = "Blank and Deb (2020), pymoo"
@@ -63,11 +67,16 @@ class _Bridge:
             if isinstance(value := vars(self).get(name), int | float) and value <= 0:
                 raise ValueError(f"{name} must be above 0")
 
+    @property
+    def understands(self) -> tuple[str, ...]:
+        return ("objectives",) if _descends_from(self._create(), "pymoo.algorithms.moo") else ()
+
     def prepare(self) -> None:
         self._create()
 
     def solve(self, task: "Task") -> None:
-        problem = _problem(task, self.native)
+        takes_constraints = not _descends_from(self._create(), "pymoo.algorithms.moo.moead")
+        problem = _problem(task, self.native, takes_constraints)
         with _no_unseeded_operators(task.rng):
             while True:  # start again whenever it stops by itself, so that it spends as much as its rivals
                 self._run(task, problem)
@@ -76,7 +85,7 @@ class _Bridge:
         """Run a new pymoo algorithm until it stops by itself or the budget is spent."""
         from pymoo.core.termination import NoTermination
 
-        algorithm = self._create()
+        algorithm = self._create(problem.n_obj)
         stop = ("n_eval", task.evaluations_left) if task.evaluations_left else NoTermination()
         algorithm.setup(problem, termination=stop, seed=int(task.rng.integers(1, 2**31)))
         while algorithm.has_next():
@@ -84,16 +93,30 @@ class _Bridge:
             if problem.observes and algorithm.pop is not None and len(algorithm.pop) > 1:
                 task.observe(problem.embed(algorithm.pop.get("X")))
 
-    def _create(self) -> Any:
+    def _create(self, objectives: int = 2) -> Any:
         target = type(self)._target()
         target = pkgutil.resolve_name(target) if isinstance(target, str) else target
         keywords = {key: value for key, value in vars(self).items() if key != "native"}
         _check_keywords(target, keywords)
+        if callable(target) and "ref_dirs" in signature(target).parameters and "ref_dirs" not in keywords:
+            keywords["ref_dirs"] = _reference_directions(objectives, keywords.get("pop_size") or _POPULATION)
         return target(**keywords) if callable(target) else copy.deepcopy(target)
 
 
-def _problem(task: "Task", native: bool) -> Any:
-    """The task as a pymoo problem: with its constraints if `native`, else with `task.fitness` as the objective."""
+def _descends_from(algorithm: object, module: str) -> bool:
+    return any(base.__module__.startswith(module) for base in type(algorithm).__mro__)
+
+
+def _reference_directions(objectives: int, most: int) -> Array:
+    """The finest lattice of Das and Dennis with at most so many directions."""
+    from pymoo.util.ref_dirs import get_reference_directions
+
+    steps = max((n for n in range(1, most) if math.comb(n + objectives - 1, n) <= most), default=1)
+    return np.array(get_reference_directions("das-dennis", objectives, n_partitions=steps), ndmin=2)
+
+
+def _problem(task: "Task", native: bool, takes_constraints: bool) -> Any:
+    """The task as a pymoo problem; see `_Bridge`."""
     from pymoo.core.problem import Problem
 
     # pymoo's operators divide by the width of the box, so it gets only the coordinates that have one.
@@ -114,12 +137,19 @@ def _problem(task: "Task", native: bool) -> Any:
         def _evaluate(self, X: Array, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
             if native:
                 out.update(task.problem.evaluate(self.embed(X), return_as_dictionary=True))
-            else:
+            elif not task._takes_objectives:
                 out["F"] = task.fitness(self.embed(X))
+            elif takes_constraints:
+                out["F"], out["G"] = task.objectives(self.embed(X))
+            else:
+                vectors, violation = task.objectives(self.embed(X))
+                out["F"] = np.where(violation[:, None] > 0, _INFEASIBLE * (1 + violation[:, None]), vectors)
 
     lower, upper = np.r_[task.lower[free], np.zeros(padding)], np.r_[task.upper[free], np.ones(padding)]
     counts = {name: getattr(task.problem, name) for name in ("n_ieq_constr", "n_eq_constr") if native}
-    return Fitness(n_var=len(lower), n_obj=1, **counts, xl=lower, xu=upper)
+    if task._takes_objectives:
+        counts = {"n_obj": task.problem.n_obj, "n_ieq_constr": int(takes_constraints), **counts}
+    return Fitness(n_var=len(lower), **counts, xl=lower, xu=upper)
 
 
 @contextmanager

@@ -2,7 +2,9 @@
 
 import math
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -66,6 +68,8 @@ class Ledger:
         """the latest error for bad points, plans or bounds, kept in case the algorithm catches it"""
         self._watch, self._relay = watch, relay
         self._batch_diversity: list[tuple[int, float]] = []
+        self._spent_before = 0, 0.0
+        """the evaluations and seconds at which the current `part` began"""
         self._now = stopwatch().read
         self._process, self._start = os.getpid(), self._now()
 
@@ -80,9 +84,28 @@ class Ledger:
     @property
     def progress(self) -> float:
         """The share of the budget spent, from 0 to 1."""
-        by_count = self.evaluations / self.budget.evaluations if self.budget.evaluations else 0.0
-        by_time = self.seconds / self.budget.seconds if self.budget.seconds else 0.0
+        (count, seconds), budget = self._spent_before, self.budget
+        by_count = (self.evaluations - count) / (budget.evaluations - count) if budget.evaluations else 0.0
+        by_time = (self.seconds - seconds) / (budget.seconds - seconds) if budget.seconds else 0.0
         return min(1.0, max(by_count, by_time))
+
+    @contextmanager
+    def part(self, until: float) -> Iterator[bool]:
+        """In this block the budget ends at the share `until` of the whole, and progress starts from 0 again.
+
+        It gives whether anything is left of that budget.
+        """
+        whole, refusals = self.budget, self.refusals
+        count, seconds = (
+            whole.evaluations and math.ceil(whole.evaluations * until),
+            whole.seconds and whole.seconds * until,
+        )
+        self.budget = replace(whole, evaluations=count, seconds=seconds)
+        self._spent_before, self.refusals = (self.evaluations, self.seconds), 0
+        try:
+            yield self.evaluations != count and not self.is_late
+        finally:
+            self.budget, self._spent_before, self.refusals = whole, (0, 0.0), max(refusals, self.refusals)
 
     def allow(self, wanted: int) -> int:
         """How many of `wanted` evaluations the budget still covers; raises if it is spent."""
@@ -109,11 +132,11 @@ class Ledger:
                     best_cost, best = value, index
                     self.trace.append((self.evaluations + index + 1, seconds, value))
             self.best, self.best_cost = points[best].copy() if plans is None else plans[best], best_cost
+        if self.archive:
+            self.archive.add(measured, self.evaluations, self.seconds)
         self.evaluations += len(cost)
         if self._watch:
             self._watch(points)
-        if self.archive:
-            self.archive.add(measured)
         if self._relay:
             self._relay(measured)
 

@@ -14,11 +14,11 @@ from suppliersel.typing import Array
 class MeteredProblem(ElementwiseProblem):
     """A search space as a pymoo problem whose evaluations count against the run's budget."""
 
-    def __init__(self, space: Space, measure: Callable[[Array], Iterator[Measured]]) -> None:
+    def __init__(self, space: Space, measure: Callable[[Array], Iterator[Measured]], takes_objectives: bool) -> None:
         self._space, self._measure = space, measure
         super().__init__(
             n_var=space.lower.size,
-            n_obj=1,
+            n_obj=space.problem.n_obj if takes_objectives else 1,
             n_ieq_constr=space.problem.n_ieq_constr,
             n_eq_constr=space.problem.n_eq_constr,
             xl=space.lower.copy(),
@@ -33,9 +33,12 @@ class MeteredProblem(ElementwiseProblem):
         out.update(self._outputs(X))
 
     def _outputs(self, points: Array) -> dict[str, Array]:
-        pieces = [self._space.outputs(measured) for measured, *_ in self._measure(points)]
-        outputs = {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
-        return outputs | {"F": outputs["F"][:, : self.n_obj]}
+        pieces = [self._of_piece(measured) for measured in self._measure(points)]
+        return {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
+
+    def _of_piece(self, measured: Measured) -> dict[str, Array]:
+        outputs = self._space.outputs(measured.points)
+        return outputs if outputs["F"].shape[1] == self.n_obj else outputs | {"F": measured.cost[:, None]}
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "MeteredProblem":
         return self  # pymoo copies freely, and a copy must not get a budget of its own

@@ -13,6 +13,8 @@ FAILURES = ("error", "timeout")
 OPTIMAL_GAP = 1e-9
 WARNINGS = "run_warnings"
 """The key in `Run.notes` that holds the run's warnings."""
+SCALARISED = "scalarised_weights"
+"""The key in `Run.notes` that holds under how many weights an algorithm for one objective was run."""
 PROCESSOR = "processor"
 """The key in `Run.versions` that holds the processor's name."""
 
@@ -66,6 +68,8 @@ class Run:
     """With several objectives, the plans that no other plan of the run dominates. The first is that of `orders`."""
     front_bound: Points | None = field(default=None, repr=False)
     """Points such that every feasible plan is at best as good as one of them, if the algorithm proved that."""
+    front_trace: Array | None = field(default=None, repr=False)
+    """(n, 2 + K) plans that were once on the front: the evaluations and seconds so far, and the minimised vector"""
 
     @property
     def encoding(self) -> str | None:

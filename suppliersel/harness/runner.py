@@ -15,10 +15,11 @@ from suppliersel.harness.fairness import NO_WIDTH, NO_WIDTH_RAISES, black_box_do
 from suppliersel.harness.isolation import seeded_globals
 from suppliersel.harness.ledger import Ledger
 from suppliersel.harness.run import Interrupted, Run
-from suppliersel.harness.spaces import space_of
+from suppliersel.harness.scalarised import drive_on_all_objectives
+from suppliersel.harness.spaces import fitted, space_of
 from suppliersel.harness.spaces.encoded import BadEncoding
 from suppliersel.harness.spaces.space import Space
-from suppliersel.harness.task import Task, drive
+from suppliersel.harness.task import Task
 from suppliersel.harness.verdict import judge
 from suppliersel.harness.versions import versions_for
 from suppliersel.plugin import imports
@@ -48,7 +49,7 @@ def run_algorithm(
     `budget` comes from `Budget.for_kind`. `start` opens the ledger, which starts the clock. Before that, a plugin's
     code runs within `watching("encoding")` and `watching("prepare")`, so that the caller can tell if it hangs.
     """
-    refuse_unfit(model, spec)
+    refuse_unfit(model, spec := fitted(spec, model, registry))
     run = blank_run(model, spec, seed)
     if reasons := why_infeasible(model):
         return replace(run, status="infeasible", notes={"infeasible": reasons})
@@ -67,7 +68,8 @@ def run_algorithm(
             with seeded_globals(seed):
                 ledger = start(budget)
                 rng, later = np.random.default_rng(seed), prepare_rest if defers else None
-                drive(spec, Task(space, spec.handling, ledger, rng, registry, later))
+                task = Task(space, spec.handling, ledger, rng, registry, later, spec.takes_objectives)
+                drive_on_all_objectives(spec, task)
         for doubt in black_box_doubts(ledger, spec.handling) if spec.kind == "black-box" else ():
             ledger.warn(doubt)
         if spec.encoding and "submitted plans" in ledger.beyond_black_box and not ledger.used_fitness:

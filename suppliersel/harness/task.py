@@ -13,8 +13,8 @@ from numpy.typing import ArrayLike
 from suppliersel.compiling import stopwatch
 from suppliersel.errors import InputError
 from suppliersel.harness.archive import Archive
-from suppliersel.harness.budget import Budget, BudgetSpent
-from suppliersel.harness.isolation import own_settings
+from suppliersel.harness.budget import Budget
+from suppliersel.harness.driving import drive
 from suppliersel.harness.ledger import OTHER_PROCESS, Ledger
 from suppliersel.harness.spaces import space_of
 from suppliersel.harness.spaces.space import Space
@@ -55,6 +55,7 @@ class Task:
         rng: np.random.Generator,
         registry: Registry,
         prepare_delegates: Callable[[], object] | None = None,
+        takes_objectives: bool = False,
     ) -> None:
         """`prepare_delegates` is called, off the clock, before the first delegate runs."""
         self._prepare_delegates = prepare_delegates
@@ -66,8 +67,11 @@ class Task:
         self._most_rows = max(1, self._coordinates_at_once // space.work)
         self._is_paced = bool(ledger.budget.seconds and self._seconds_at_once)
         self._rows_at_once = 1 if self._is_paced else self._most_rows
-        if space.model and space.model.objectives:
-            ledger.archive = Archive(space.model)
+        self._takes_objectives = takes_objectives
+        self._scalarise: Callable[[Array], Array] | None = None
+        """If set, it makes the cost (n,) that the algorithm sees from the vectors (n, K)."""
+        if space.scale and not ledger.archive:
+            ledger.archive = Archive(space.scale, space.plan_shape)
         self.note(**space.notes)
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "Task":
@@ -149,12 +153,22 @@ class Task:
         _, costs, violations, *_ = zip(*self._measure(points), strict=True)
         return np.concatenate(costs), np.concatenate(violations)
 
+    def objectives(self, points: ArrayLike) -> tuple[Array, Array]:
+        """Every objective (n, K) and the violation (n,) of `points` (n, D). Lower is better in each; cost is first."""
+        if self._ledger.archive and not self._takes_objectives:
+            raise self._fault('task.objectives is for an algorithm that declares understands = "objectives". Add that')
+        vectors, violations = zip(*((each.vectors, each.violation) for each in self._measure(points)), strict=True)
+        return np.concatenate(vectors), np.concatenate(violations)
+
     @cached_property
     def problem(self) -> Any:
-        """The pymoo `ElementwiseProblem`. Its evaluations count like those of `fitness`."""
+        """The pymoo `ElementwiseProblem`. Its evaluations count like those of `fitness`.
+
+        It has every objective if the algorithm declares that it understands several.
+        """
         from suppliersel.harness.metered_problem import MeteredProblem
 
-        return MeteredProblem(self._space, self._measure)
+        return MeteredProblem(self._space, self._measure, self._takes_objectives)
 
     def observe(self, population: ArrayLike) -> None:
         """Show the population (n, D), once a generation, for the diversity measures."""
@@ -318,7 +332,10 @@ class Task:
         space, rng = space_of(model, other), self.rng.spawn(1)[0]
         inner = Ledger(budget, relay=ledger.book if model is self._model else self._cost_again)
         try:
-            drive(other, Task(space, other.handling, inner, rng, self._registry, self._prepare_once))
+            drive(
+                other,
+                Task(space, other.handling, inner, rng, self._registry, self._prepare_once, other.takes_objectives),
+            )
         finally:
             ledger.delegates.update(inner.delegates)
             if other.kind == "black-box":
@@ -355,44 +372,13 @@ class Task:
                 self._rows_at_once = max(1, min(fitting, self._most_rows))
             if len(taken) < len(piece):
                 raise self._ledger.refuse()
-            yield measured
+            yield measured._replace(cost=self._scalarise(measured.vectors)) if self._scalarise else measured
         if self._ledger.records_diversity and len(batch) > 1:
             self._ledger.observe(batch, declared=False)
 
     def _fault(self, message: str) -> Exception:
         self._ledger.fault = BadPoints(message)  # remembered, in case the algorithm swallows it
         return self._ledger.fault
-
-
-def drive(spec: Spec, task: Task) -> None:
-    """Run an algorithm until it returns or its budget is spent. See `planned_evaluations` for the repeats."""
-    ledger = task._ledger
-    try:
-        with own_settings():
-            while True:
-                before, ledger.was_told_an_estimate = ledger.evaluations, False
-                spec.create().solve(task)
-                if not ledger.was_told_an_estimate or ledger.evaluations == before or ledger.is_late:
-                    return
-    except BaseException as error:
-        if not isinstance(error, KeyboardInterrupt | BudgetSpent) and _is_caused_by(error, KeyboardInterrupt):
-            raise KeyboardInterrupt from None
-        if isinstance(error, KeyboardInterrupt) or not (ledger.refusals or _is_caused_by(error, BudgetSpent)):
-            raise
-        if not _is_caused_by(error, BudgetSpent):  # another error, but after the budget was spent: only note it
-            task.note(raised_after_the_budget=f"{type(error).__name__}: {error}")
-
-
-def _is_caused_by(error: BaseException | None, kind: type[BaseException]) -> bool:
-    """Whether `error`, or an exception in its chain, is of this `kind` or names it.
-
-    A library in C++ hands on what its callback raised as an exception of its own, with the name in its text.
-    """
-    while error is not None:
-        if isinstance(error, kind) or kind.__name__ in str(error):
-            return True
-        error = error.__cause__ or error.__context__
-    return False
 
 
 def _least(first: Any, second: Any) -> Any:

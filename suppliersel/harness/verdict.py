@@ -12,6 +12,7 @@ from suppliersel.problem.costing.evaluation import evaluate_plan
 from suppliersel.problem.costing.front import Front, undominated
 from suppliersel.problem.costing.traces import doubt_from_traces
 from suppliersel.problem.model.model import Model
+from suppliersel.problem.model.objectives import Objectives
 from suppliersel.typing import Array, Mask
 
 
@@ -65,9 +66,9 @@ def judge(run: Run, model: Model, spec: Spec, ledger: Ledger, error: str | None)
         )
     if front is None or ledger.archive is None or judged.status == "infeasible":
         return judged
-    if beyond := _beyond_bound(front, ledger.archive, model):
+    if beyond := beyond_bound(front, ledger.archive.bound, model):
         return replace(run, status="error", error=f"its own feasible plan lies beyond its front's bound: {beyond}")
-    return _with_front(judged, front, ledger.archive)
+    return _with_front(replace(judged, front_trace=ledger.archive.final_trace()), front, ledger.archive)
 
 
 def _drop_unfounded_claims(model: Model, spec: Spec, ledger: Ledger) -> None:
@@ -79,33 +80,33 @@ def _drop_unfounded_claims(model: Model, spec: Spec, ledger: Ledger) -> None:
         ledger.warn(f"its bound was dropped, since it does not declare that it understands {lacking}.")
 
 
-def _beyond_bound(front: Front, archive: Archive, model: Model) -> dict[str, float] | None:
-    """The objectives of a plan that refutes the bound, if there is one."""
-    if archive.bound is None:
+def beyond_bound(front: Front, bound: Array | None, model: Model) -> dict[str, float] | None:
+    """The objectives of a plan that refutes a minimised `bound` (n, K), if there is one."""
+    if bound is None:
         return None
-    reach = front.minimised + _slack(archive, front.minimised)
+    reach = front.minimised + _slack(model.scale, front.minimised)
     reach[:, 0] += model.tolerance_worth
-    return next((front.points[at] for at in np.flatnonzero(~_is_attained(reach, archive.bound))), None)
+    return next((front.points[at] for at in np.flatnonzero(~_is_attained(reach, bound))), None)
 
 
 def _with_front(run: Run, front: Front, archive: Archive) -> Run:
     """The run with its front and bound. The front is complete if a plan attains each point of the bound."""
     if archive.bound is None:
         return replace(run, front=front)
-    is_complete = _is_attained(archive.bound + _slack(archive, archive.bound), front.minimised).all()
+    is_complete = _is_attained(archive.bound + _slack(archive.scale, archive.bound), front.minimised).all()
     # As a bound on profit is raised to the best plan, so this one takes in the plans that beat it by a rounding error.
     bound = front.minimised if is_complete else np.vstack([archive.bound, front.minimised])
     points = Front(front.names, front.senses, bound[undominated(bound)]).points
     return replace(run, front=front, front_bound=points, status="optimal" if is_complete else run.status)
 
 
-def _slack(archive: Archive, vectors: Array) -> Array:
+def _slack(scale: Objectives, vectors: Array) -> Array:
     """How far a bound and a plan may be apart and still meet.
 
     Without a grain, a cap that excludes a plan is one resolution below it, and a plan within another may stand for it.
     """
-    resolution = archive.scale.resolution(vectors)
-    return resolution * np.where(resolution <= archive.scale.grain / 2, 1, 2.1)
+    resolution = scale.resolution(vectors)
+    return resolution * np.where(resolution <= scale.grain / 2, 1, 2.1)
 
 
 def _is_attained(targets: Array, vectors: Array) -> Mask:

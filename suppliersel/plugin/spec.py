@@ -30,6 +30,8 @@ class Spec:
     handling: Handling
     encoding: EncodingSpec | None = None
     """None for `orders`, which has one coordinate for each order."""
+    chooses_encoding: bool = False
+    """Whether the text names an encoding, or a box that only `orders` has."""
 
     @classmethod
     def configure(cls, text: str, entry: Entry, settings: dict[str, str], encodings: Mapping[str, Entry]) -> "Spec":
@@ -40,6 +42,7 @@ class Spec:
         rest = {key: text for key, text in settings.items() if key not in own and key not in shared}
         if shared and entry.kind == "exact":
             raise InputError(f"{', '.join(shared)} has no effect on an exact method. Leave it out.")
+        chooses = "encoding" in shared or shared.get("box") == "limits"
         encoding = EncodingSpec.choose(shared.pop("encoding", ORDERS), encodings, rest)
         of_encoding = list(encoding.entry.defaults) if encoding else []
         if unknown := [key for key in rest if key.removeprefix(PREFIX) not in of_encoding]:
@@ -58,7 +61,7 @@ class Spec:
             )
         arguments = parameters.convert(entry.cls, {k: v for k, v in settings.items() if k in own})
         parameters.construct(entry.cls, arguments)
-        return cls(text, label, entry, arguments, parameters.construct(Handling, options), encoding)
+        return cls(text, label, entry, arguments, parameters.construct(Handling, options), encoding, chooses)
 
     @classmethod
     def of_function(cls, solve: Callable[[Any], object]) -> "Spec":

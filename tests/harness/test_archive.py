@@ -84,9 +84,9 @@ def test_a_derived_model_has_the_weighted_sum_as_its_profit_and_the_limits_as_co
 def test_the_front_of_a_black_box_run_is_that_of_all_it_evaluated(spec, monkeypatch):
     seen, add = [], archive.Archive.add
 
-    def watched(self, measured):
+    def watched(self, measured, *when):
         seen.extend(np.column_stack([measured.cost, measured.others])[measured.violation == 0].round(6).tolist())
-        add(self, measured)
+        add(self, measured, *when)
 
     monkeypatch.setattr(archive.Archive, "add", watched)
     monkeypatch.setattr(archive, "_BATCH", 150)

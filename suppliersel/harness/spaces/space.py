@@ -10,6 +10,7 @@ from suppliersel.problem.costing.contract import Measured
 from suppliersel.problem.costing.sparse import SparsePlans
 from suppliersel.problem.model.general_bound import ranges
 from suppliersel.problem.model.model import Model
+from suppliersel.problem.model.objectives import Objectives
 from suppliersel.typing import Array
 
 _PADDING = 0.05
@@ -26,6 +27,16 @@ class Space(Protocol):
     """Positive, and above the cost of every feasible point."""
     notes: Mapping[str, object] = MappingProxyType({})
     """Facts to keep with the run."""
+
+    @property
+    def scale(self) -> Objectives | None:
+        """Its objectives, if it has several."""
+        return self.model.scale if self.model and self.model.objectives else None
+
+    @property
+    def plan_shape(self) -> tuple[int, ...]:
+        """The shape of what a point stands for."""
+        return self.model.shape if self.model else self.lower.shape
 
     @property
     def work(self) -> int:

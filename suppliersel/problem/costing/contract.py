@@ -31,6 +31,11 @@ class Measured(NamedTuple):
     others: Array | None = None
     """(n, K - 1) the objectives beside profit, minimised; None if the model has none"""
 
+    @property
+    def vectors(self) -> Array:
+        """(n, K) all objectives, minimised"""
+        return self.cost[:, None] if self.others is None else np.column_stack([self.cost, self.others])
+
 
 class Details(NamedTuple):
     """Arrays that a costing fills in beside profit and violation. With n = 1, each plan overwrites the one before."""

@@ -98,9 +98,15 @@ def hypervolume(vectors: Array, reference: Array) -> float:
 
 
 def on_scale_of(vectors: Array, reference: Array) -> Array:
-    """The vectors, with 0 at the reference's ideal and 1 at its nadir. Where those are equal, the ideal is the unit."""
-    ideal, width = reference.min(axis=0), np.ptp(reference, axis=0)
-    return (vectors - ideal) / np.where(width > 1e-9 * np.abs(ideal), width, np.where(ideal != 0, np.abs(ideal), 1))
+    """The vectors, with 0 at the reference's ideal and 1 at its nadir."""
+    ideal, unit = ideal_and_unit(reference)
+    return (vectors - ideal) / unit
+
+
+def ideal_and_unit(front: Array) -> tuple[Array, Array]:
+    """The best value (K,) of each objective, and its range. Where it has no range, its size is the unit."""
+    ideal, width = front.min(axis=0), np.ptp(front, axis=0)
+    return ideal, np.where(width > 1e-9 * np.abs(ideal), width, np.where(ideal != 0, np.abs(ideal), 1))
 
 
 def certified_gap(front: Front, bound: Points) -> float:

@@ -7,6 +7,7 @@ import numpy as np
 
 from suppliersel.analysis.summary import Summary
 from suppliersel.harness.run import Run
+from suppliersel.harness.spaces import fitting_encoding
 from suppliersel.instances.suites import shipped_for
 from suppliersel.plugin.encoding import LOTS, ORDERS, PAIRS
 from suppliersel.problem.costing.evaluation import evaluate_plan
@@ -24,15 +25,10 @@ _CURES = {
 }
 
 
-def _fitting_encoding(model: Model) -> str:
-    """Terms, lot sizes and discounts decide the quantities, which `pairs` leaves to its greedy rule."""
-    return PAIRS if model.structure.can_be_netted else LOTS
-
-
 def hint_for_run(model: Model, run: Run) -> str | None:
     if run.encoding not in (ORDERS, PAIRS) or run.status not in ("no_solution", "feasible"):
         return None
-    if (fitting := _fitting_encoding(model)) == run.encoding:
+    if (fitting := fitting_encoding(model)) == run.encoding:
         return None
     name, settings = split_settings(run.algorithm)
     cure = f"{_CURES[fitting]}: -a {join_settings(name, {**settings, 'encoding': fitting})}"
@@ -47,7 +43,7 @@ def hint_for_study(results: StoredStudy, summaries: dict[str, list[Summary]]) ->
         return None
     where = lost[0] if len(lost) == 1 else counted(len(lost), "instance")
     finding = f"On {where}, some black-box runs ended infeasible or over 100% off a known plan."
-    fitting = _fitting_encoding(Model.compile(results.instance(lost[0])))
+    fitting = fitting_encoding(Model.compile(results.instance(lost[0])))
     return f"{finding} {_CURES[fitting]}: add --set encoding={fitting}."
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from suppliersel.errors import InputError
 from suppliersel.harness.budget import Budget, duration, whole_number
 from suppliersel.harness.runner import refuse_unfit
+from suppliersel.harness.spaces import fitted
 from suppliersel.plugin.registry import Registry
 from suppliersel.plugin.spec import Spec
 from suppliersel.problem.data.instance import Instance
@@ -84,7 +85,7 @@ class Study:
     def jobs(self) -> Iterator[tuple[Cell, int, Job]]:
         """Every run with its cell and its number in the cell, in a stable order."""
         for cell in self.cells:
-            model, spec = cell.model, cell.spec
+            model, spec = cell.model, fitted(cell.spec, cell.model, self.registry)
             budget = self.budget.for_kind(spec.kind)
             diversity = cell.diversity and spec.kind == "black-box"
             # Seeds ignore the budget and the source, so that an edited plugin gets the same seeds again.

@@ -11,6 +11,7 @@ from pathlib import Path
 from suppliersel.errors import InputError
 from suppliersel.harness.run import Run
 from suppliersel.harness.runner import blank_run
+from suppliersel.harness.spaces import fitted
 from suppliersel.plugin.hooks import KINDS
 from suppliersel.plugin.spec import Spec
 from suppliersel.problem.model.diagnosis import why_infeasible
@@ -68,8 +69,8 @@ def make_runs(study: Study, store: Store, to_do: list[str | None], executor: Exe
         finished = []
         for job, outcome in outcomes:
             if not isinstance(outcome, Run):
-                blank = blank_run(models[id(job.instance)], study.registry.resolve(job.algorithm), job.seed)
-                outcome = outcome.applied_to(blank)
+                model, spec = models[id(job.instance)], study.registry.resolve(job.algorithm)
+                outcome = outcome.applied_to(blank_run(model, fitted(spec, model, study.registry), job.seed))
             finished.append(
                 (job, replace(outcome, versions=outcome.versions | study.versions) if study.versions else outcome)
             )
@@ -105,7 +106,7 @@ def executor_for(study: Study, jobs: int | None, scheduler: str | None) -> Execu
         return LocalExecutor(study.registry.extra, jobs)
     from suppliersel.study.running.cluster import DaskExecutor
 
-    specs: list[Spec] = [cell.spec for cell in study.cells]
+    specs: list[Spec] = [fitted(cell.spec, cell.model, study.registry) for cell in study.cells]
     specs += [study.registry.resolve(other) for spec in specs for other in spec.delegates]
     needed = {key: fingerprint for spec in specs for key, fingerprint in spec.fingerprints.items()}
     return DaskExecutor(scheduler, study.registry.extra, needed)

@@ -10,6 +10,7 @@ from suppliersel.compiling import NOTICE
 from suppliersel.harness.budget import Budget
 from suppliersel.harness.run import Run
 from suppliersel.harness.runner import blank_run, refuse_unfit
+from suppliersel.harness.spaces import fitted
 from suppliersel.plugin.registry import Registry
 from suppliersel.problem.model.model import Model
 from suppliersel.study.design.job import STALL_LIMIT
@@ -23,7 +24,7 @@ def run_once(
     model: Model, algorithm: str, registry: Registry, budget: Budget, seed: int, stall_limit: float | None
 ) -> tuple[Run, bool]:
     """The run, and whether Ctrl-C cut it short. An interrupted run keeps its best plan."""
-    spec = registry.resolve(algorithm)
+    spec = fitted(registry.resolve(algorithm), model, registry)
     refuse_unfit(model, spec)
     study = Study((Cell(model, spec, 1),), registry, budget, seed, STALL_LIMIT if stall_limit is None else stall_limit)
     job = replace(next(study.jobs())[2], seed=seed)

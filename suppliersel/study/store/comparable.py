@@ -7,8 +7,9 @@ from sqlite3 import Connection
 from typing import NamedTuple
 
 from suppliersel.harness.run import FAILURES
+from suppliersel.plugin.encoding import ORDERS
 from suppliersel.plugin.imports import differing
-from suppliersel.settings import name_of
+from suppliersel.settings import name_of, split_settings
 from suppliersel.study.design.job import identity
 from suppliersel.study.store import keys, schema
 from suppliersel.study.store.outline import Member, Outline, StoredProblem, stored
@@ -98,7 +99,12 @@ class _Union:
         members, spec = [each for each in study.members if each.algorithm == algorithm], study.spec(algorithm)
         if not (first := next(stored(self._db, "kind, parameters", members), None)):
             return self._leave_out(algorithm, study, "none of its runs has been made")
-        kind, settings = first[1]["kind"], identity(name_of(spec), json.loads(first[1]["parameters"]))
+        kind, parameters = first[1]["kind"], json.loads(first[1]["parameters"])
+        if kind == "black-box" and any(row["objectives"] for _, row in stored(self._db, "objectives", members)):
+            # The default encoding then depends on the instance, so only one that the SPEC names counts.
+            named = "encoding" in split_settings(spec)[1]
+            parameters |= {"encoding": parameters.get("encoding", ORDERS) if named else None}
+        settings = identity(name_of(spec), {key: value for key, value in parameters.items() if value is not None})
         if (budget := study.settings["budgets"][kind]) != self._budgets[kind]:
             return self._leave_out(algorithm, study, f"it had {budget}, not {self._budgets[kind]}")
         code = list(map(json.loads, {row["fingerprints"] for _, row in stored(self._db, "fingerprints", members)}))

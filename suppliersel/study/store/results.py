@@ -263,5 +263,7 @@ def _failed_if_refuted(run: Run, problem: Problem) -> Run:
     else:
         return run
     error = f"{claim}, but a feasible plan of the same instance is worth {best:,.6f}"
-    unknown: dict[str, Any] = dict.fromkeys(("profit", "bound", "orders", "costs", "front", "front_bound"))
+    unknown: dict[str, Any] = dict.fromkeys(
+        ("profit", "bound", "orders", "costs", "front", "front_bound", "front_trace")
+    )
     return replace(run, status="error", error=error, trace=run.trace[:0], bound_trace=run.bound_trace[:0], **unknown)

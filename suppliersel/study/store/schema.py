@@ -15,7 +15,7 @@ import numpy as np
 from suppliersel.errors import InputError
 from suppliersel.files import has_locks
 from suppliersel.harness.run import Run
-from suppliersel.problem.costing.front import Front, Points
+from suppliersel.problem.costing.front import Front
 from suppliersel.problem.costing.sparse import SparsePlans
 from suppliersel.problem.data.fields import PURCHASING, Field
 from suppliersel.problem.data.instance import Instance
@@ -31,7 +31,7 @@ APPLICATION_ID = 0x5353454C  # "SSEL"
 _NUMBERS = ("kind", "seed", "status", "profit", "bound", "evaluations", "seconds", "error")
 _JSON = ("costs", "parameters", "notes", "versions", "fingerprints")
 _ARRAYS = {"trace": 3, "bound_trace": 2, "diversity": 2}
-_OF_A_FRONT = {"objectives": "TEXT", "front": "BLOB", "front_bound": "BLOB", "front_orders": "BLOB"}
+_OF_A_FRONT = {"objectives": "TEXT", **dict.fromkeys(("front", "front_bound", "front_orders", "front_trace"), "BLOB")}
 PLANS = ("orders", "front_orders")
 RUN_COLUMNS = (*_NUMBERS, *_JSON, "orders", *_ARRAYS, *_OF_A_FRONT)
 ROW = ("key", "instance_id", "algorithm", *RUN_COLUMNS)
@@ -76,7 +76,7 @@ COMMIT;
 """
 TO_FORMAT_3 = f"""
 BEGIN;
--- With several objectives: their senses by name, the minimised vectors of the front and its bound, and its plans.
+-- With several objectives: their senses by name, the minimised vectors of the front and its bound, its plans and trace.
 {"".join(f"ALTER TABLE runs ADD COLUMN {name} {kind};" for name, kind in _OF_A_FRONT.items())}
 PRAGMA user_version = 3;
 COMMIT;
@@ -174,15 +174,16 @@ def encode(run: Run) -> list[Any]:
         *(value.encode(errors="replace").decode() if isinstance(value, str) else value for value in numbers),
         *(json.dumps(getattr(run, name)) for name in _JSON),
         *map(_packed, (run.orders, *(getattr(run, name) for name in _ARRAYS))),
-        *_of_front(run.front, run.front_bound),
+        *_of_front(run),
     ]
 
 
-def _of_front(front: Front | None, bound: Points | None) -> list[Any]:
-    if front is None or front._plans is None:
+def _of_front(run: Run) -> list[Any]:
+    if (front := run.front) is None or front._plans is None:
         return [None] * len(_OF_A_FRONT)
     senses = json.dumps(dict(zip(front.names, front.senses.tolist(), strict=True)))
-    return [senses, *map(_packed, (front.minimised, front._of_points(bound) if bound else None, front._plans.flat()))]
+    bound = front._of_points(run.front_bound) if run.front_bound else None
+    return [senses, *map(_packed, (front.minimised, bound, front._plans.flat(), run.front_trace))]
 
 
 def _packed(array: Array | None) -> bytes | None:
@@ -211,6 +212,7 @@ def decode(row: sqlite3.Row, shape: tuple[int, ...] | None, **labels: str) -> Ru
         orders=array("orders", *shape) if shape and row["orders"] is not None else None,
         front=front,
         front_bound=bound,
+        front_trace=row["front_trace"] and array("front_trace", -1, 2 + len(senses)),
     )
 
 
