@@ -57,8 +57,10 @@ def against_random(league: League) -> dict[str, AgainstRandom]:
     family = {name: baseline for name, s in rivals.items() if (baseline := _baseline(s, members))}
     tests = [_tests(league, instance, family) for instance in league.summaries]
     return {
-        name: AgainstRandom(str(s.encoding), family.get(name), [test[name] for test in tests if name in family])
-        for name, s in rivals.items()
+        name: AgainstRandom(
+            _encodings(league, name), family.get(name), [test[name] for test in tests if name in family]
+        )
+        for name in rivals
     }
 
 
@@ -85,6 +87,11 @@ def spread(summaries: Collection[Summary]) -> Spread | Untestable:
         return Untestable("all runs are tied")
     by_encoding, by_method, by_group = (ranks.mean(axis=axes).var() / total for axes in ((0, 2), (1, 2), 2))
     return Spread(by_encoding, by_method, max(0.0, by_group - by_encoding - by_method), 1 - by_group)
+
+
+def _encodings(league: League, algorithm: str) -> str:
+    """The algorithm's encoding. With several objectives, the default one may differ between instances."""
+    return " or ".join(dict.fromkeys(str(found[algorithm].encoding) for found in league.summaries.values()))
 
 
 def _baseline(summary: Summary, members: list[Summary]) -> str | None:

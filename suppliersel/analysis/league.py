@@ -1,11 +1,12 @@
 """Heuristics that had the same budget, and can therefore be tested against each other."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from statistics import fmean
 
 from suppliersel.analysis import significance
+from suppliersel.analysis.indicators import SECOND_OPINIONS
 from suppliersel.analysis.significance import Friedman, Scores, Untestable
 from suppliersel.analysis.summary import Summary
 
@@ -23,6 +24,26 @@ class League:
     @property
     def algorithms(self) -> list[str]:
         return list(next(iter(self.summaries.values())))
+
+    @property
+    def everyone(self) -> list[Summary]:
+        return [summary for found in self.summaries.values() for summary in found.values()]
+
+    @property
+    def ranked_by(self) -> str:
+        """The indicator in words, such as `profit or hypervolume` where only some instances have several objectives."""
+        return " or ".join(dict.fromkeys(summary.indicator.name for summary in self.everyone))
+
+    @cached_property
+    def second_opinions(self) -> list["League"]:
+        """The league on its instances with several objectives, by each further indicator that may rank."""
+        fronts = {label: found for label, found in self.summaries.items() if any(s.of_fronts for s in found.values())}
+        return [
+            replace(
+                self, summaries={label: {n: s.by(each) for n, s in found.items()} for label, found in fronts.items()}
+            )
+            for each in (SECOND_OPINIONS if fronts else ())
+        ]
 
     def scores(self, instance: str) -> Scores:
         return {name: summary.scores for name, summary in self.summaries[instance].items()}

@@ -1,6 +1,7 @@
 """All the numbers of a study that a report needs."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from dataclasses import replace
 from functools import cached_property
 
 from suppliersel.analysis.anytime import Anytime, Grids
@@ -10,6 +11,7 @@ from suppliersel.analysis.league import League, leagues
 from suppliersel.analysis.significance import Untestable
 from suppliersel.analysis.summary import Summary, in_order, summarise
 from suppliersel.harness.run import Run
+from suppliersel.problem.costing.front import Front
 from suppliersel.study.store.results import StoredStudy
 
 
@@ -50,13 +52,7 @@ class Analysis:
         """The anytime measures by instance and algorithm, for the instances that have a `target` value."""
         return {
             instance: {
-                s.algorithm: Anytime.of(
-                    self.results.runs(instance, s.algorithm, plans=False),
-                    s.runs,
-                    value,
-                    self.grids,
-                    self.horizon(instance),
-                )
+                s.algorithm: Anytime.of(self._traced(instance, s), s.runs, value, self.grids, self.horizon(instance))
                 for s in found
             }
             for instance, found in self.summaries.items()
@@ -64,11 +60,27 @@ class Analysis:
         }
 
     def target(self, instance: str) -> tuple[float | None, str]:
-        """What curves measure their gap from, and its name: the reference, or else the best plan found."""
+        """What curves measure their gap from, and its name: the best known front, the reference, or the best plan."""
         reference = self.results.reference(instance)
+        if self.results._best_front(instance):
+            return 1.0, "hypervolume of the best known front"
         if reference.value is not None:
             return reference.value, reference.name
         return max((s.best for s in self.summaries[instance] if s.best is not None), default=None), "best plan found"
+
+    def fronts(self, instance: str) -> dict[str, list[Front]]:
+        """For each algorithm that has any, the fronts of its runs, from the least hypervolume to the greatest."""
+        found = {}
+        for s in filter(lambda s: s.values, in_order(self.summaries[instance])):
+            fronts = [run.front for run in self.results.runs(instance, s.algorithm, plans=False) if run.front]
+            found[s.algorithm] = [fronts[at] for at in sorted(range(len(s.values)), key=s.values.__getitem__)]
+        return found
+
+    def _traced(self, instance: str, summary: Summary) -> Iterator[Run]:
+        """An algorithm's runs, whose traces are those of their indicator."""
+        best = self.results._best_front(instance)
+        for run in self.results.runs(instance, summary.algorithm, plans=False):
+            yield replace(run, trace=best.trace(run), bound_trace=run.bound_trace[:0]) if best else run
 
     def horizon(self, instance: str) -> float:
         """The seconds of the longest run on the instance, up to which primal integrals are taken."""
@@ -87,5 +99,5 @@ class Analysis:
         feasible = [s for s in in_order(self.summaries[instance]) if s.profits and algorithm in (None, s.algorithm)]
         if not feasible:
             return None
-        best = max(feasible, key=lambda s: max(s.scores))
-        return next(run for run in self.results.runs(instance, best.algorithm) if run.profit == best.best)
+        best = max(feasible, key=lambda s: float(f"{max(s.profits):.9e}"))
+        return next(run for run in self.results.runs(instance, best.algorithm) if run.profit == max(best.profits))

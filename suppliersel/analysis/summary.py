@@ -1,18 +1,20 @@
-"""The paper's indicators for one algorithm on one instance."""
+"""The statistics of one algorithm's runs on one instance."""
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from statistics import fmean, median, stdev
 from typing import Any
 
-from suppliersel.harness.run import PROCESSOR, Run
+from suppliersel.analysis.indicators import HYPERVOLUME, PROFIT, Indicator
+from suppliersel.harness.run import PROCESSOR, SCALARISED, Run
 from suppliersel.plugin.encoding import LOTS, ORDERS
 from suppliersel.plugin.hooks import KINDS
 from suppliersel.plugin.imports import differing
 from suppliersel.settings import name_of
+from suppliersel.study.store.best_front import INDICATORS, BestFront
 from suppliersel.study.store.reference import Reference
 from suppliersel.study.store.results import StoredStudy
 
@@ -30,9 +32,9 @@ SAME_TRACE = (
 
 @dataclass(frozen=True)
 class Summary:
-    """The indicators of one algorithm on one instance.
+    """One algorithm on one instance.
 
-    The statistics of profit are over the feasible runs, and None where there are too few.
+    The `reference` and the statistics are of the `indicator`. They are over the feasible runs, and None with too few.
     """
 
     algorithm: str
@@ -54,13 +56,21 @@ class Summary:
     processors: frozenset[str] = frozenset()
     decided: str | None = None
     """A warning that the decoder, and not the search, seems to have decided this result."""
+    indicator: Indicator = PROFIT
+    of_fronts: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
+    """With several objectives, each of the `INDICATORS` for each feasible run."""
+    scalarised: int = 0
+    """Under how many weights it was run, if it takes one objective and the instance has several."""
 
     @classmethod
-    def of(cls, runs: Iterable[Run], reference: Reference, spec: str) -> "Summary | None":
+    def of(
+        cls, runs: Iterable[Run], reference: Reference, spec: str, best: BestFront | None = None
+    ) -> "Summary | None":
         """None if there are no runs. Adds a warning if most seeds gave one trace, or if the runs' code differs."""
         profits, statuses, warnings, run = [], Counter[str](), Counter[str](), None
         seconds, longest, evaluations, traces = 0.0, 0.0, 0, Counter[int]()
         processors, code = set[str](), list[dict[str, str]]()
+        measured, scalarised = list[dict[str, float]](), 0
         for run in runs:
             statuses[run.status] += 1
             warnings.update(run.warnings)
@@ -72,6 +82,9 @@ class Summary:
             longest, evaluations = max(longest, run.seconds), max(evaluations, run.evaluations)
             if run.profit is not None:
                 profits.append(run.profit)
+            if best and run.front:
+                measured.append(best.indicators(run.front))
+            scalarised = run.notes.get(SCALARISED, scalarised)
         if run is None:
             return None
         if (alike := max(traces.values(), default=0)) > max(1, statuses.total() / 2):
@@ -82,9 +95,24 @@ class Summary:
             )
         spent = seconds / statuses.total(), longest, evaluations
         found = tuple(profits), statuses, *spent, warnings
-        return cls(
+        summary = cls(
             run.algorithm, run.kind, reference, *found, run.encoding, run.parameters, spec, frozenset(processors)
         )
+        if not best:
+            return summary
+        of_fronts = {key: tuple(each[key] for each in measured) for key in INDICATORS}
+        return replace(
+            summary, reference=best.reference, indicator=HYPERVOLUME, of_fronts=of_fronts, scalarised=scalarised
+        )
+
+    def by(self, indicator: Indicator) -> "Summary":
+        """The same runs by another indicator of their fronts, for which there is no reference."""
+        return replace(self, indicator=indicator, reference=Reference("none"))
+
+    @property
+    def values(self) -> tuple[float, ...]:
+        """The indicator of each feasible run."""
+        return self.profits if self.indicator is PROFIT else self.of_fronts[self.indicator.key]
 
     @property
     def name(self) -> str:
@@ -119,33 +147,33 @@ class Summary:
 
     @property
     def best(self) -> float | None:
-        return max(self.profits, default=None)
+        return max(self.values, key=lambda value: self.indicator.sign * value, default=None)
 
     @property
     def worst(self) -> float | None:
-        return min(self.profits, default=None)
+        return min(self.values, key=lambda value: self.indicator.sign * value, default=None)
 
     @property
     def mean(self) -> float | None:
-        return fmean(self.profits) if self.profits else None
+        return fmean(self.values) if self.profits else None
 
     @property
     def median(self) -> float | None:
-        return median(self.profits) if self.profits else None
+        return median(self.values) if self.profits else None
 
     @property
     def deviation(self) -> float | None:
         """The sample standard deviation."""
-        return stdev(self.profits) if len(self.profits) > 1 else None
+        return stdev(self.values) if len(self.profits) > 1 else None
 
     @property
     def gap(self) -> float | None:
-        """The gap of the mean profit from the reference."""
+        """The gap of the mean from the reference."""
         return self.reference.gap(self.mean)
 
     @property
     def gap_to_best(self) -> float | None:
-        """The gap of the mean profit from the best known plan."""
+        """The gap of the mean from the best known plan."""
         return self.reference.gap_to_best(self.mean)
 
     @property
@@ -153,16 +181,21 @@ class Summary:
         """How many runs reached the optimum; None where it is not proved."""
         if self.reference.kind != "optimum":
             return None
-        return sum((self.reference.gap(profit) or 0) <= HIT for profit in self.profits)
+        return sum((self.reference.gap(value) or 0) <= HIT for value in self.values)
 
     @property
     def scores(self) -> list[float]:
-        """A score for every run, for the rank tests: its profit, or minus infinity if it has no feasible plan.
+        """A score for every run, for the rank tests: higher is better, and minus infinity is no feasible plan."""
+        return [*map(self._score, self.values), *[-math.inf] * (self.runs - len(self.profits))]
 
-        Profits are rounded to ten digits, so that the order of a sum cannot separate equal plans.
-        """
-        missing = self.runs - len(self.profits)
-        return [float(f"{profit:.9e}") for profit in self.profits] + [float("-inf")] * missing
+    @property
+    def standing(self) -> tuple[float, float]:
+        """A sort key: the share of feasible runs, then the mean. The share leads, as the mean omits the rest."""
+        return self.share_feasible, self._score(self.mean or 0)
+
+    def _score(self, value: float) -> float:
+        """Rounded to ten digits, so that the order of a sum cannot separate equal plans; a front's to nine decimals."""
+        return self.indicator.sign * (float(f"{value:.9e}") if self.indicator is PROFIT else round(value, 9))
 
 
 def _improved_after_start(run: Run) -> bool:
@@ -175,8 +208,8 @@ def _improved_after_start(run: Run) -> bool:
 
 
 def in_order(summaries: Sequence[Summary]) -> list[Summary]:
-    """Exact methods first, then each other kind, by share feasible and mean profit."""
-    return sorted(summaries, key=lambda s: (-KINDS.index(s.kind), -s.share_feasible, -(s.mean or 0)))
+    """Exact methods first, then each other kind, by their `standing`."""
+    return sorted(summaries, key=lambda s: (KINDS.index(s.kind), s.standing), reverse=True)
 
 
 def _with_decoder_marked(summary: Summary, summaries: Sequence[Summary]) -> Summary:
@@ -193,15 +226,16 @@ def _with_decoder_marked(summary: Summary, summaries: Sequence[Summary]) -> Summ
         cure = " Try replan, or an encoding of your own."
     else:
         cure = "" if under_lots else f" Try encoding={LOTS}."
-    if (best := max((profit for s in peers for profit in s.profits), default=None)) is None:
+    if (best := max((value for s in peers for value in s.values), default=None)) is None:
         finding = "no run has a plan, although one exists"
     else:
         gap = summary.reference.gap_to_best(best) or 0
-        ends = {s.algorithm: sum(math.isclose(profit, best, rel_tol=1e-9) for profit in s.profits) for s in peers}
+        ends = {s.algorithm: sum(math.isclose(value, best, rel_tol=1e-9) for value in s.values) for s in peers}
         stuck = {s.algorithm: ends[s.algorithm] for s in peers if 2 * ends[s.algorithm] > s.runs}
         if gap <= _SHORT or summary.algorithm not in stuck or len(stuck) < 2 or sum(stuck.values()) < 3:
             return summary
-        finding = "different algorithms and seeds end on one plan, short of the best known"
+        end = "front" if summary.of_fronts else "plan"
+        finding = f"different algorithms and seeds end on one {end}, short of the best known"
     text = f"under the encoding {summary.encoding}, {finding}. The decoder may decide this, and not the search.{cure}"
     return replace(summary, decided=text)
 
@@ -211,8 +245,10 @@ def summarise(results: StoredStudy) -> dict[str, list[Summary]]:
     """By instance, a summary of each algorithm that has runs on it."""
     algorithms, found = results.algorithms, {}
     for instance in results.instances:
-        reference = results.reference(instance)
-        of_each = (Summary.of(results.runs(instance, a, plans=False), reference, results.spec(a)) for a in algorithms)
+        reference, best = results.reference(instance), results._best_front(instance)
+        of_each = (
+            Summary.of(results.runs(instance, a, plans=False), reference, results.spec(a), best) for a in algorithms
+        )
         summaries = [summary for summary in of_each if summary]
         found[instance] = [_with_decoder_marked(summary, summaries) for summary in summaries]
     return found

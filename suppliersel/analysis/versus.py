@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 from suppliersel.analysis.league import League
 from suppliersel.analysis.significance import SignedRank, can_pass, corrected, holm, signed_rank
-from suppliersel.analysis.summary import Summary
 
 UNTESTED = "?"
 
@@ -45,20 +44,15 @@ def duels(league: League, chosen: str) -> dict[str, Duel]:
     return {name: Duel(signs[name], replace(test, p=adjusted.get(name, test.p))) for name, test in tests.items()}
 
 
-def standing(summary: Summary) -> tuple[float, float]:
-    """A sort key: the share of feasible runs, then mean profit. The share leads, as the mean omits the other runs."""
-    return summary.share_feasible, float(f"{summary.mean or 0:.9e}")
-
-
 def _differences(league: League, chosen: str, rival: str) -> list[tuple[float, float]]:
     """The chosen algorithm's lead on each instance, in the two parts that `signed_rank` takes.
 
-    The first is the difference in the share of feasible runs. Where that is 0, the second is the difference in mean
-    profit, relative to the best known profit.
+    The first is the difference in the share of feasible runs. Where that is 0, the second is the difference in the
+    mean, relative to the best known value.
     """
     leads = []
     for found in league.summaries.values():
-        (share, mean), (their_share, their_mean) = standing(found[chosen]), standing(found[rival])
+        (share, mean), (their_share, their_mean) = found[chosen].standing, found[rival].standing
         size = abs(found[chosen].reference.best or 0) or max(abs(mean), abs(their_mean)) or 1.0
         leads.append((round(share - their_share, 9), (mean - their_mean) / size * (share == their_share)))
     return leads

@@ -39,7 +39,7 @@ def terms(*, plugins: Iterable[Plugin] = ()) -> list[dict[str, Any]]:
 
 
 def new_plugin(name: str, parent: PathLike = ".", *, kind: str = "algorithm") -> Path:
-    """Write an installable plugin package, with an `algorithm`, `encoding` or `term`, into `parent / name`."""
+    """Write an installable package into `parent / name`: an `algorithm`, `multi-objective`, `encoding` or `term`."""
     return scaffold(name, Path(parent), kind)
 
 

@@ -165,6 +165,7 @@ def tune(
     scheduler: str | None = None,
     progress: bool = True,
     stall_limit: float | None = None,
+    objectives: Names = None,
 ) -> Tuning:
     """Search the ranges that an algorithm declares, or else `ranges`, reusing what the folder `out` already holds.
 
@@ -172,7 +173,17 @@ def tune(
     """
     registry, specs = Registry.with_given([algorithm], sources.given(plugins))
     first = plan_study(
-        registry, _sources(instances) or (), specs, rules, None, runs, seed, evaluations, time_limit, exact=False
+        registry,
+        _sources(instances) or (),
+        specs,
+        rules,
+        None,
+        runs,
+        seed,
+        evaluations,
+        time_limit,
+        exact=False,
+        objectives=objectives,
     )
     first = first if stall_limit is None else replace(first, stall_limit=stall_limit)
     searched = ranges_for(first.cells[0].spec, ranges)

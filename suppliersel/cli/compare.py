@@ -25,7 +25,7 @@ def compare(
             "--algorithm",
             "-a",
             metavar="SPEC",
-            help="name or name:parameter=value,... May be repeated. Default: the paper's eight and the baselines.",
+            help="name or name:parameter=value,... May be repeated. Default: the usual ones and the baselines.",
         ),
     ] = None,
     setting: Annotated[

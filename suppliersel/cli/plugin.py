@@ -12,15 +12,15 @@ app = Typer(help="Start a plugin of your own, or check one.", no_args_is_help=Tr
 @app.command()
 def new(
     name: Annotated[str, Argument(metavar="NAME", help="The name of the extension, and of its new folder.")],
-    kind: Annotated[str, Option(help="algorithm, encoding or term")] = "algorithm",
+    kind: Annotated[str, Option(help="algorithm, multi-objective, encoding or term")] = "algorithm",
 ) -> None:
     """Write an installable package with a working extension and a test."""
     from suppliersel import api
-    from suppliersel.plugin.scaffold import TRIALS
+    from suppliersel.plugin.scaffold import TRIALS, role_of_kind
 
     folder = api.new_plugin(name, kind=kind)
     code = next(folder.glob("*/__init__.py"))
-    print(f"Wrote {folder}. The {kind} is in {code}. Next:")
+    print(f"Wrote {folder}. The {role_of_kind(kind)} is in {code}. Next:")
     print(f"  pip install --editable ./{folder}")
     print(f"  suppliersel plugin check {name}")
     print(f"  {TRIALS[kind].format(name)}")

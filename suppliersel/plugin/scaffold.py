@@ -8,6 +8,7 @@ from string import Template
 
 from suppliersel.errors import InputError, suggest
 from suppliersel.files import replacing
+from suppliersel.plugin.hooks import ROLES
 from suppliersel.plugin.registry import Registry
 
 _FILES = {
@@ -18,10 +19,15 @@ _FILES = {
 }
 TRIALS = {
     "algorithm": "suppliersel compare paper-1-1-1 -a {} -a igwo",
+    "multi-objective": "suppliersel compare paper-1-1-1 --objective defects -a {} -a nsga2 -a random",
     "encoding": "suppliersel compare paper-1-1-1 -a de -a random --evaluations 5000 --set encoding={}",
     "term": "suppliersel solve CASE.json  # an instance that has its fields",
 }
 """A first command for each kind of extension."""
+
+
+def role_of_kind(kind: str) -> str:
+    return kind if kind in ROLES else "algorithm"
 
 
 def scaffold(name: str, parent: Path, kind: str) -> Path:
@@ -30,7 +36,7 @@ def scaffold(name: str, parent: Path, kind: str) -> Path:
         raise InputError(f"'{name}' cannot name a plugin. Use letters, digits and dashes, such as my-search.")
     if kind not in TRIALS:
         raise InputError(f"unknown kind '{kind}'. {suggest(kind, TRIALS)}")
-    if owner := Registry().owner(kind, name):
+    if owner := Registry().owner(role_of_kind(kind), name):
         raise InputError(f"the name '{name}' is taken by {owner}. Choose another.")
     folder = parent / name
     if folder.exists() and (folder.is_file() or any(folder.iterdir())):
@@ -41,6 +47,7 @@ def scaffold(name: str, parent: Path, kind: str) -> Path:
     values = {
         "name": name,
         "kind": kind,
+        "role": role_of_kind(kind),
         "trial": TRIALS[kind].format(name),
         "module": "_".join(["suppliersel", "plugin", *words]),
         "class_name": f"{class_name}Search" if keyword.iskeyword(class_name) else class_name,

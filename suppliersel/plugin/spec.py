@@ -31,7 +31,7 @@ class Spec:
     encoding: EncodingSpec | None = None
     """None for `orders`, which has one coordinate for each order."""
     chooses_encoding: bool = False
-    """Whether the text names an encoding, or a box that only `orders` has."""
+    """Whether the text names an encoding, or a box that only `orders` has; or the algorithm has its own `encoding`."""
 
     @classmethod
     def configure(cls, text: str, entry: Entry, settings: dict[str, str], encodings: Mapping[str, Entry]) -> "Spec":
@@ -42,7 +42,7 @@ class Spec:
         rest = {key: text for key, text in settings.items() if key not in own and key not in shared}
         if shared and entry.kind == "exact":
             raise InputError(f"{', '.join(shared)} has no effect on an exact method. Leave it out.")
-        chooses = "encoding" in shared or shared.get("box") == "limits"
+        chooses = "encoding" in (*shared, *own) or shared.get("box") == "limits"
         encoding = EncodingSpec.choose(shared.pop("encoding", ORDERS), encodings, rest)
         of_encoding = list(encoding.entry.defaults) if encoding else []
         if unknown := [key for key in rest if key.removeprefix(PREFIX) not in of_encoding]:

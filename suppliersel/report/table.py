@@ -3,6 +3,7 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
+from suppliersel.analysis.indicators import HYPERVOLUME, PROFIT, Indicator
 from suppliersel.study.store.reference import Reference, amount
 
 MISSING = "-"
@@ -32,6 +33,13 @@ class Table:
 def money(value: float | None, beside: float | None = 1) -> str:
     """An amount, with the decimals that one of the size of `beside` needs. If that is None, its own size decides."""
     return MISSING if value is None else amount(value, beside)
+
+
+def score(value: float | None, indicator: Indicator, beside: float | None = None) -> str:
+    """An indicator's value: money as `money` gives it, hypervolume as a percentage, or a scaled distance."""
+    if value is None or indicator is PROFIT:
+        return money(value, beside)
+    return percent(value) if indicator is HYPERVOLUME else f"{value:z,.4f}"
 
 
 def quantity(value: float) -> str:

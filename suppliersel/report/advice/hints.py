@@ -63,7 +63,7 @@ def _needs_a_decoder(results: StoredStudy, label: str, summaries: list[Summary])
         return False
     if reference.kind == "optimum":
         return _is_far(min(profits), reference.value)
-    known = [_known(Model.compile(results.instance(label))), *(s.best for s in summaries)]
+    known = [_known(Model.compile(results.instance(label))), *(profit for s in summaries for profit in s.profits)]
     return _is_far(min(profits), max(profit for profit in known if profit is not None))
 
 

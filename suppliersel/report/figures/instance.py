@@ -1,6 +1,7 @@
 """The figures of one instance."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 from matplotlib import colormaps
@@ -8,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.ticker import FixedLocator, MaxNLocator, NullLocator
+from matplotlib.ticker import FixedLocator, MaxNLocator, NullLocator, PercentFormatter
 
 from suppliersel.analysis.anytime import Anytime, Curve, Grids
 from suppliersel.analysis.diversity import Balance
@@ -21,13 +22,13 @@ from suppliersel.typing import Array
 _MOST_DOTS, _MOST_ITEMS = 100, 8
 
 
-def profits(summaries: Sequence[Summary], palette: Palette) -> Figure:
-    """A strip plot of each algorithm's profits, with their median and quartiles."""
+def spread_of_runs(summaries: Sequence[Summary], palette: Palette) -> Figure:
+    """A strip plot of each algorithm's profits or hypervolumes, with their median and quartiles."""
     rows = in_order(summaries)
     figure, (axes,) = panels(1, height=0.7 + 0.27 * len(rows), width=6.5)
     for y, summary in enumerate(rows):
         if summary.profits:
-            colour, values = palette.colour(summary.algorithm), np.sort(summary.profits)
+            colour, values = palette.colour(summary.algorithm), np.sort(summary.values)
             low, middle, high = np.quantile(values, [0.25, 0.5, 0.75])
             axes.plot([low, high], [y, y], color=colour, linewidth=9, alpha=0.3, solid_capstyle="butt")
             axes.plot([middle, middle], [y - 0.35, y + 0.35], color=colour, linewidth=1.6)
@@ -36,20 +37,31 @@ def profits(summaries: Sequence[Summary], palette: Palette) -> Figure:
     if (reference := rows[0].reference).value is not None:
         legend_beside(axes, [(reference.name, axes.axvline(reference.value, color="black", linestyle=":"))])
     axes.set_yticks(range(len(rows)), [f"{shortened(s.algorithm)} ({len(s.profits)}/{s.runs})" for s in rows])
-    axes.set(ylim=(len(rows) - 0.4, -0.6), xlabel="profit")
+    axes.set(ylim=(len(rows) - 0.4, -0.6), xlabel=rows[0].indicator.name)
     axes.xaxis.set_major_locator(MaxNLocator(6))
-    axes.xaxis.set_major_formatter(NUMBER_FORMAT)
+    axes.xaxis.set_major_formatter(PercentFormatter(1) if rows[0].of_fronts else NUMBER_FORMAT)
     return figure
 
 
 def convergence(
-    curves: Mapping[str, Anytime], kinds: Mapping[str, str], grids: Grids, target: str, palette: Palette
+    curves: Mapping[str, Anytime], kinds: Mapping[str, str], grids: Grids, target: str | None, palette: Palette
 ) -> Figure:
-    """The gap against seconds and, for black-box algorithms, against evaluations. `target` names what it is from."""
+    """The gap against seconds and, for black-box algorithms, against evaluations. `target` names what it is from.
+
+    Without one the runs have fronts, and it is their hypervolume that is drawn against evaluations.
+    """
     black_box = [name for name in curves if kinds[name] == "black-box"]
     figure, axes = panels(2 if black_box else 1, height=max(3.2, 0.19 * len(curves)))
     for name in black_box:
-        _band(axes[0], grids.evaluations, curves[name].by_evaluations, name, palette, len(black_box))
+        curve = curves[name].by_evaluations
+        _band(
+            axes[0],
+            grids.evaluations,
+            curve if target else replace(curve, quartiles=1 - curve.quartiles),
+            name,
+            palette,
+            len(black_box),
+        )
     bounds = []
     for name, anytime in curves.items():
         _band(axes[-1], grids.seconds, anytime.by_seconds, name, palette, len(curves))
@@ -70,8 +82,8 @@ def convergence(
     axes[-1].set_ylim(-0.2 * 10.0**lowest, top)
     for panel in axes:
         panel.yaxis.set_major_formatter(NUMBER_FORMAT)
-    axes[0].set_ylabel(f"gap to the {target}\n(%)")
-    axes[-1].set_ylabel(f"gap to the {target}\n(%, log scale)")
+    axes[0].set_ylabel(f"gap to the {target}\n(%)" if target else "hypervolume\n(% of the best known)")
+    axes[-1].set_ylabel(f"gap to the {target or 'best known front'}\n(%, log scale)")
     palette.legend(axes[-1], curves, *bounds)
     return figure
 
@@ -80,9 +92,9 @@ def _band(axes: Axes, grid: Array, curve: Curve, name: str, palette: Palette, am
     """Draw the median, and shade between the quartiles: the more faintly, the more curves it is `among`."""
     low, middle, high = 100 * curve.quartiles.astype(float)
     palette.curve(axes, name, grid, middle)
-    if (np.isfinite(high) & (high > low)).any():
+    if (is_known := np.isfinite(high) & np.isfinite(low)).any() and (high != low)[is_known].any():
         shade = {"color": palette.colour(name), "alpha": min(0.2, 1 / among), "linewidth": 0}
-        axes.fill_between(grid, low, high, where=np.isfinite(high).tolist(), step="post", **shade)
+        axes.fill_between(grid, low, high, where=is_known.tolist(), step="post", **shade)
 
 
 def stock_and_storage(instance: Instance, plan: Evaluation) -> Figure:

@@ -103,19 +103,27 @@ def _is_drawn(handle: Any, axes: Axes) -> bool:
     return handle.axes in (None, axes)
 
 
-def panels(count: int, height: float = 3.0, width: float = 3.9, **options: Any) -> tuple[Figure, list[Axes]]:
-    """A figure and its row of `count` axes. `width` is that of one panel, in inches.
+def panels(
+    count: int, height: float = 3.0, width: float = 3.9, columns: int = 99, **options: Any
+) -> tuple[Figure, list[Axes]]:
+    """A figure and its `count` axes, in rows of at most so many `columns`. Sizes are those of one panel, in inches.
 
     Under `draw_on`, the user's axes take the place of all panels, or of one. In the latter case the other panels are
     drawn on a figure that is never shown.
     """
-    figure, own = Figure(figsize=(width * count, height)), _USER_AXES.get()
-    spacing = {"wspace": 0.1 if options.get("sharey") else 0.3, "left": 0.05, "right": 0.99}
+    rows, columns = -(-count // columns), min(count, columns)
+    figure, own = Figure(figsize=(width * columns, height * rows)), _USER_AXES.get()
+    spacing = {"wspace": 0.1 if options.get("sharey") else 0.3, "hspace": 1.3 / height, "left": 0.05, "right": 0.99}
     if own and own[0] is None:
         from matplotlib import pyplot
 
-        figure, spacing = pyplot.figure(figsize=(width * count + _LEGEND_INCHES, height), layout="constrained"), {}
-    made = list(figure.subplots(1, count, squeeze=False, gridspec_kw=spacing, **options)[0])
+        figure, spacing = (
+            pyplot.figure(figsize=(width * columns + _LEGEND_INCHES, height * rows), layout="constrained"),
+            {},
+        )
+    made = list(figure.subplots(rows, columns, squeeze=False, gridspec_kw=spacing, **options).flat)
+    while len(made) > count:
+        made.pop().remove()
     if own is None or own[0] is None:
         return figure, made
     given, panel = list(np.ravel(own[0])), own[1]

@@ -1,6 +1,7 @@
 """The study in IOHprofiler's format, for IOHanalyzer and iohinspector."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -17,13 +18,14 @@ def export(results: StoredStudy, folder: Path) -> None:
         dimension = min(results.instance(label).price.size, _LARGEST_ID)
         # Every run needs a row for evaluation 1. Until it has a plan, it gets a value below any plan's.
         worst = min((float(run.trace[0, 2]) for run in results.runs(label, plans=False) if run.feasible), default=0.0)
-        no_plan = worst - abs(worst) - 1
+        best = results._best_front(label)
+        no_plan, about = (0.0, "share of hypervolume; ") if best else (worst - abs(worst) - 1, "")
         for number, algorithm in enumerate(results.algorithms, 1):
             home, stem = folder / f"{number}-{slug(algorithm)}", f"f{function_id}_{slug(label)}"
             data = f"data_{stem}/IOHprofiler_f{function_id}_DIM{dimension}.dat"
             entries, lines = [], []
-            for run in results.runs(label, algorithm, plans=dimension < _LARGEST_ID):
-                entry, rows = _run(run, no_plan)
+            for run in results.runs(label, algorithm, plans=dimension < _LARGEST_ID and not best):
+                entry, rows = _run(replace(run, trace=best.trace(run)) if best else run, no_plan)
                 entries.append(entry)
                 lines += ["evaluations raw_y\n", *(f"{evaluations} {y!r}\n" for evaluations, y in rows)]
             if not entries:
@@ -36,7 +38,10 @@ def export(results: StoredStudy, folder: Path) -> None:
                 "function_id": function_id,
                 "function_name": label,
                 "maximization": True,
-                "algorithm": {"name": algorithm, "info": f"rules {results.rules(label)}; no plan yet is {no_plan!r}"},
+                "algorithm": {
+                    "name": algorithm,
+                    "info": f"rules {results.rules(label)}; {about}no plan yet is {no_plan!r}",
+                },
                 "attributes": ["evaluations", "raw_y"],
                 "scenarios": [{"dimension": dimension, "path": data, "runs": entries}],
             }

@@ -4,10 +4,12 @@ import csv
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
+from statistics import fmean
 
 from suppliersel.analysis.summary import summarise
 from suppliersel.files import inert
 from suppliersel.report.table import MISSING, Table
+from suppliersel.study.store.best_front import INDICATORS
 from suppliersel.study.store.results import StoredStudy
 
 _GREEK = (
@@ -33,18 +35,8 @@ _LATEX = str.maketrans(
 _NUMBER = re.compile(r"-?[\d,]+(\.\d+)?%?")
 _LONG_TEXT, _PAGE_LETTERS = 40, 110
 """In characters: the width above which a column of text wraps, and the width of a page."""
-_INDICATORS = (
-    "runs",
-    "failures",
-    "share_feasible",
-    "best",
-    "mean",
-    "median",
-    "worst",
-    "deviation",
-    "gap",
-    "hits",
-    "seconds",
+_STATISTICS = (
+    *("runs", "failures", "share_feasible", "best", "mean", "median", "worst", "deviation", "gap", "hits", "seconds"),
 )
 
 
@@ -127,35 +119,17 @@ def write_table_csv(table: Table, path: Path) -> None:
 
 
 def write_summary_csv(results: StoredStudy, path: Path) -> None:
-    """Every indicator, unrounded."""
-    rows: list[Iterable[object]] = [
-        (
-            "instance",
-            "rules",
-            "algorithm",
-            "kind",
-            "reference_kind",
-            "reference",
-            *_INDICATORS,
-            "encoding",
-            "spec",
-            "best_known",
-            "gap_to_best",
-        )
-    ]
-    for label, summaries in summarise(results).items():
+    """Every statistic, unrounded. With several objectives they are of hypervolume; each indicator's mean follows."""
+    found = summarise(results)
+    of_fronts = INDICATORS if any(s.of_fronts for summaries in found.values() for s in summaries) else ()
+    first, last = ("instance", "rules", "algorithm", "kind", "reference_kind", "reference"), ("encoding", "spec")
+    rows: list[Iterable[object]] = [(*first, *_STATISTICS, *last, "best_known", "gap_to_best", *of_fronts)]
+    for label, summaries in found.items():
         for s in summaries:
             names = label, results.rules(label), s.algorithm, s.kind, s.reference.name, s.reference.value
-            rows.append(
-                [
-                    *map(inert, names),
-                    *(getattr(s, indicator) for indicator in _INDICATORS),
-                    inert(s.encoding),
-                    inert(s.spec),
-                    s.reference.best,
-                    s.gap_to_best,
-                ]
-            )
+            means = [fmean(values) if (values := s.of_fronts.get(key)) else None for key in of_fronts]
+            more = inert(s.encoding), inert(s.spec), s.reference.best, s.gap_to_best, *means
+            rows.append([*map(inert, names), *(getattr(s, name) for name in _STATISTICS), *more])
     _write_csv(path, rows)
 
 

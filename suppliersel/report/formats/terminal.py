@@ -16,6 +16,7 @@ from suppliersel.problem.costing.evaluation import Evaluation, evaluate_plan
 from suppliersel.problem.data.rules import Rules
 from suppliersel.problem.model.model import Model
 from suppliersel.report.advice.hints import hint_for_study
+from suppliersel.report.sections.indicator_tables import front_note, indicator_tables
 from suppliersel.report.sections.result_tables import budget_sentence, costs_table, orders_table, summary_table
 from suppliersel.report.sections.trade_off import dominance_sentence, front_sentence, measures_tables, trade_off_tables
 from suppliersel.report.table import Table, money, percent, seconds, share
@@ -62,6 +63,8 @@ def show_study(results: StoredStudy, summaries: dict[str, list[Summary]]) -> Non
     for label, of_instance in summaries.items():
         rules = Rules.parse(results.rules(label)).describe()
         show(summary_table(f"{label}, rules {rules}", of_instance))
+        for table in indicator_tables("Indicators", of_instance):
+            show(replace(table, note=table.note.removesuffix(front_note(of_instance))))
     say(budget_sentence(results, {s.kind for of_instance in summaries.values() for s in of_instance}))
     for sentence in results.notes:
         say(sentence)

@@ -38,7 +38,11 @@ def _best_sentence(league: League) -> str:
     if not any(map(league.share_feasible, league.algorithms)):
         return f"No {league.kinds} algorithm found a feasible plan in {league.budget}."
     tied = [name for name, other in league.mean_ranks.items() if other == rank]
-    by = "median profit" if len(league.summaries) == 1 else f"mean rank over {len(league.summaries)} instances"
+    by = (
+        f"median {league.ranked_by}"
+        if len(league.summaries) == 1
+        else f"mean rank over {len(league.summaries)} instances"
+    )
     marked = [f"{name} (!)" if league.is_doubted(name) else name for name in tied]  # the best comes first
     if len(league.algorithms) == 1:
         opening = f"{marked[0]} is the only {league.kinds} algorithm, at {league.budget} a run. Its"
@@ -55,18 +59,26 @@ def _gap_clause(league: League, algorithm: str) -> str:
     summaries = [of_instance[algorithm] for of_instance in league.summaries.values()]
     if len(summaries) == 1:
         (only,) = summaries
+        if only.of_fronts:
+            to_bound = f", and {percent(only.gap)} below the bound" if only.reference.kind == "bound" else ""
+            whose = "true" if only.reference.kind == "optimum" else "best known"
+            return f"mean hypervolume is {percent(only.mean)} of the {whose} front's{to_bound}"
         below = "" if only.gap is None else f", {gap(only.gap, only.reference)} below the {only.reference.name}"
         if only.reference.kind == "bound" and only.gap_to_best is not None:
             below += f" and {gap_to_best(only.gap_to_best, only.reference)} below the best known plan"
         return f"mean profit is {money(only.mean, None)}{below}"
     mean, count = league.mean_gap(algorithm)
+    if mean is None and any(s.of_fronts for s in summaries):
+        to_best = percent(league.mean_gap(algorithm, to_best=True)[0])
+        return f"mean {league.ranked_by} is on average {to_best} below the best known"
     if mean is None:
         return "gap is unknown, for want of a reference"
     names = " or ".join(sorted({s.reference.name for s in summaries if s.gap is not None}))
     where = "" if count == len(summaries) else f" (on the {count} instances where it has a gap)"
     if any(s.reference.kind == "bound" for s in summaries):
-        where += f" and {percent(league.mean_gap(algorithm, to_best=True)[0])} below the best known plans"
-    return f"mean profit is on average {percent(mean)} below the {names}{where}"
+        where += f" and {percent(league.mean_gap(algorithm, to_best=True)[0])} below the best known "
+        where += "fronts" if all(s.of_fronts for s in summaries) else "plans"
+    return f"mean {league.ranked_by} is on average {percent(mean)} below the {names}{where}"
 
 
 def _significance_sentence(league: League) -> str:
@@ -111,7 +123,7 @@ def _lead_sentence(others: Sequence[str], close: Sequence[str], method: str) -> 
 
 
 def _reference_sentence(analysis: Analysis) -> str:
-    references = {instance: analysis.results.reference(instance) for instance in analysis.summaries}
+    references = {instance: found[0].reference for instance, found in analysis.summaries.items()}
     if len(references) == 1:
         ((instance, reference),) = references.items()
         return f"Reference for {instance}, under rules {analysis.results.rules(instance)}: {reference}."

@@ -23,7 +23,7 @@ def encoding_sentences(analysis: Analysis) -> Iterator[str]:
         elif encoding != ORDERS:
             yield (
                 f"A decoder does much of the work. To see what the algorithms add to {encoding}, "
-                f"add {RANDOM}:encoding={encoding} to the study."
+                f"add {RANDOM}{'' if ' or ' in encoding else f':encoding={encoding}'} to the study."
             )
     if spreads := _spreads(analysis):
         shares = [percent(each, 0) for each in astuple(Spread.mean(spreads.values()))]
@@ -56,7 +56,9 @@ def encoding_blocks(analysis: Analysis) -> Iterator[str | Table]:
         rows = [[name, *(percent(x, 0) for x in astuple(each))] for name, each in (*spreads.items(), *mean.items())]
         note = "Shares of the variance of the runs' ranks, over the algorithms that ran under every encoding."
         yield Table("Encoding or algorithm", ["instance", "encoding", "algorithm", "combination", "seed"], rows, note)
-    elif set(analysis.encodings.values()) - {ORDERS}:
+    elif any(
+        s.encoding not in (None, ORDERS) and not s.of_fronts for each in analysis.summaries.values() for s in each
+    ):
         reasons = {each.reason for each in analysis.spreads.values() if isinstance(each, Untestable)}
         yield f"The spread is not split between encoding and algorithm: {listed(sorted(reasons))}."
 

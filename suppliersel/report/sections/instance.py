@@ -20,6 +20,8 @@ from suppliersel.problem.model.model import Model
 from suppliersel.report.document import Picture, Section
 from suppliersel.report.figures import instance as figures
 from suppliersel.report.figures.style import Palette
+from suppliersel.report.sections.fronts import fronts_picture, further_pictures
+from suppliersel.report.sections.indicator_tables import indicator_tables
 from suppliersel.report.sections.result_tables import costs_table, orders_table, summary_table
 from suppliersel.report.sections.trade_off import front_sentence, measures_tables, trade_off_tables
 from suppliersel.report.table import MISSING, Table, counted, money, p_value, seconds
@@ -28,21 +30,33 @@ _TARGETS = {0.5: "50%", 0.2: "20%", 0.1: "10%", 0.01: "1%", 0.001: "0.1%", HIT: 
 _MOST_ORDERS = 400
 
 
-def instance_section(analysis: Analysis, label: str, palette: Palette) -> Section:
+def instance_section(analysis: Analysis, label: str, palette: Palette, has_led: bool = False) -> Section:
+    """With `has_led`, the figure of its fronts has been shown already."""
     instance, summaries = analysis.results.instance(label), analysis.summaries[label]
     few = len(analysis.summaries) <= 3  # with more instances, a manuscript has no room for all their figures
     size = " x ".join(map(counted, instance.shape, ("item", "supplier", "period")))
     fields = [*instance.extras, *(["price_breaks"] if instance.price_breaks else [])]
+    has_fronts = bool(summaries[0].of_fronts)
     blocks: list[str | Table | Picture | Section] = [
         f"{size}, under rules {instance.rules.describe()}." + (f" It has {', '.join(fields)}." if fields else ""),
+        *([fronts_picture(analysis, label, palette)] if has_fronts and not has_led else []),
         summary_table(f"{label}: results under rules {instance.rules}", summaries, hits=True),
+        *indicator_tables(f"{label}: indicators", summaries),
+        *(further_pictures(analysis, label, palette) if has_fronts else []),
     ]
     for run in [run for run in analysis.results.runs(label, plans=False) if run.front and run.front_bound][:1]:
         assert run.front
         blocks += [f"By {run.algorithm}: {front_sentence(run)}", *trade_off_tables(instance, run.front)]
     if any(s.profits for s in summaries):
         caption = "Each feasible run, with the median and the quartiles. In brackets: feasible runs of all runs."
-        blocks.append(Picture("Profits", caption, partial(figures.profits, summaries, palette), few))
+        blocks.append(
+            Picture(
+                "Hypervolumes" if has_fronts else "Profits",
+                caption,
+                partial(figures.spread_of_runs, summaries, palette),
+                few,
+            )
+        )
     for league in analysis.leagues:
         if label in league.summaries and len(league.algorithms) > 1:
             blocks += _tests(league, label)
@@ -53,7 +67,8 @@ def instance_section(analysis: Analysis, label: str, palette: Palette) -> Sectio
     if best := analysis.best_run(label):
         assert best.orders is not None
         plan = evaluate_plan(Model.compile(instance), best.orders)
-        caption = f"The best plan, by {best.algorithm} with seed {best.seed}: profit {money(best.profit, None)}."
+        which = "most profitable" if has_fronts else "best"
+        caption = f"The {which} plan, by {best.algorithm} with seed {best.seed}: profit {money(best.profit, None)}."
         blocks.append(Picture("Best plan", caption, partial(figures.stock_and_storage, instance, plan), few))
         tables = [
             costs_table(instance, plan),
@@ -112,8 +127,9 @@ def _anytime(analysis: Analysis, label: str, palette: Palette) -> Iterator[Table
         "The median gap over the runs, in a band between the quartiles. A curve begins once most runs have a "
         "feasible plan, and keeps its last value after they end."
     )
+    shown = None if analysis.summaries[label][0].of_fronts else target
     yield Picture(
-        "Convergence", caption, partial(figures.convergence, curves, analysis.kinds, analysis.grids, target, palette)
+        "Convergence", caption, partial(figures.convergence, curves, analysis.kinds, analysis.grids, shown, palette)
     )
     rows = []
     for summary in in_order(analysis.summaries[label]):

@@ -9,7 +9,8 @@ from suppliersel.instances.tables.plan_writer import statement
 from suppliersel.plugin.encoding import ORDERS
 from suppliersel.problem.costing.evaluation import Evaluation
 from suppliersel.problem.data.instance import Instance
-from suppliersel.report.table import MISSING, Table, gap, gap_to_best, money, quantity, seconds, share
+from suppliersel.report.sections.indicator_tables import front_note
+from suppliersel.report.table import MISSING, Table, gap, gap_to_best, money, quantity, score, seconds, share
 from suppliersel.study.store.results import StoredStudy
 
 _MOST_WARNINGS = 5
@@ -28,12 +29,13 @@ def summary_table(title: str, summaries: Sequence[Summary], *, hits: bool = Fals
     header += ["best", "mean", "median", "worst", "std", "gap", *(["to best known"] if is_open else []), "time (s)"]
     warnings = [f"(!) {s.algorithm}: {text}" for s in in_order(summaries) for text in s.doubts[:_MOST_WARNINGS]]
     largest = max((abs(profit) for s in summaries for profit in s.profits), default=0)
-    header += (["optimum hit"] if hits else []) + (["warning"] if warnings else [])
+    has_fronts = any(s.of_fronts for s in summaries)
+    header += (["front found" if has_fronts else "optimum hit"] if hits else []) + (["warning"] if warnings else [])
     rows = [
         [
             *(s.algorithm, s.kind, *([s.encoding or MISSING] if encoded else [])),
             *(f"{s.runs:,}", share(s.share_feasible)),
-            *(money(value, largest) for value in (s.best, s.mean, s.median, s.worst, s.deviation)),
+            *(score(value, s.indicator, largest) for value in (s.best, s.mean, s.median, s.worst, s.deviation)),
             gap(s.gap, s.reference),
             *([gap_to_best(s.gap_to_best, s.reference)] if is_open else []),
             seconds(s.seconds),
@@ -42,13 +44,14 @@ def summary_table(title: str, summaries: Sequence[Summary], *, hits: bool = Fals
         ]
         for s in in_order(summaries)
     ]
-    note = "Profits are those of the feasible runs. "
+    note = f"{'Hypervolumes' if has_fronts else 'Profits'} are those of the feasible runs. "
     if summaries and summaries[0].reference.value is not None:
         note += f"The gap is from their mean to the {summaries[0].reference}."
     else:
         note += f"There is no gap: {summaries[0].reference if summaries else 'no runs'}."
-    if is_open:
+    if is_open and not has_fronts:
         note += f" The best known plan earns {money(summaries[0].reference.best, None)}."
+    note += front_note(summaries)
     for s in summaries:
         if s.failures:
             note += f" {s.algorithm}: {s.failures} of {s.runs} failed."

@@ -16,10 +16,12 @@ from suppliersel.report.figures.style import Palette
 from suppliersel.report.sections.answer import answer
 from suppliersel.report.sections.encodings import encoding_blocks
 from suppliersel.report.sections.focus import focus_of
+from suppliersel.report.sections.fronts import fronts_picture
+from suppliersel.report.sections.indicator_tables import front_note
 from suppliersel.report.sections.instance import instance_section
 from suppliersel.report.sections.result_tables import budget_sentence
 from suppliersel.report.sections.versus_table import versus_tables
-from suppliersel.report.table import MISSING, Table, counted, gap, gap_to_best, money, p_value, percent, share
+from suppliersel.report.table import MISSING, Table, counted, gap, gap_to_best, p_value, percent, score, share
 from suppliersel.settings import name_of
 from suppliersel.study.store.results import StoredStudy
 
@@ -35,10 +37,11 @@ def study_title(results: StoredStudy) -> str:
 def study_sections(results: StoredStudy) -> list[Section]:
     analysis = Analysis(results)
     palette = Palette(analysis.kinds)
+    first = [label for label in analysis.summaries if results.best_front(label)][:1]
     sections = [
-        Section("The answer", answer(analysis)),
+        Section("The answer", [*answer(analysis), *(fronts_picture(analysis, label, palette) for label in first)]),
         Section("Overview", overview(analysis, palette, focus_of(results))),
-        Section("Instances", [instance_section(analysis, label, palette) for label in analysis.summaries]),
+        Section("Instances", [instance_section(analysis, each, palette, each in first) for each in analysis.summaries]),
         *record(results),
     ]
     return [section for section in sections if section.blocks]
@@ -50,6 +53,7 @@ def overview(analysis: Analysis, palette: Palette, focus: str | None = None) -> 
     for league in analysis.leagues:
         if len(league.algorithms) > 1:
             blocks += [*_ranking(league, palette), *versus_tables(league, focus)]
+            blocks += [table for other in league.second_opinions for table in versus_tables(other, focus)]
     blocks += encoding_blocks(analysis)
     if len(analysis.summaries) > 1:
         is_open = any(found[0].reference._is_open for found in analysis.summaries.values())
@@ -112,6 +116,7 @@ def _ranking(league: League, palette: Palette) -> Iterator[str | Table | Picture
         [
             name,
             f"{rank:.2f}",
+            *(f"{other.mean_ranks[name]:.2f}" for other in league.second_opinions),
             *(percent(league.mean_gap(name, to_best=each)[0]) for each in gaps),
             share(league.share_feasible(name)),
         ]
@@ -122,8 +127,10 @@ def _ranking(league: League, palette: Palette) -> Iterator[str | Table | Picture
         f"At {league.budget} a run. Algorithms are ranked on each instance by their median run, with runs "
         "that have no feasible plan last. A gap is that of the feasible runs, over the instances that have one."
     )
-    header = ["algorithm", "mean rank", *gaps.values(), "feasible"] + (["warning"] if doubted else [])
-    yield Table(f"Ranking, {league.kinds}", header, rows, note)
+    ranks = [f"by {each.ranked_by}" for each in (league, *league.second_opinions)]
+    header = ["algorithm", *(ranks if league.second_opinions else ["mean rank"]), *gaps.values(), "feasible"]
+    header += ["warning"] if doubted else []
+    yield Table(f"Ranking, {league.kinds}", header, rows, note + front_note(league.everyone))
     if isinstance(test := league.friedman, Untestable):
         yield f"Friedman's test across instances is not made: {test.reason}."
         return
@@ -143,14 +150,22 @@ def _gaps(analysis: Analysis, *, to_best: bool) -> Table:
         for s in summaries:
             text = gap_to_best(s.gap_to_best, reference) if to_best else gap(s.gap, reference)
             entries[s.algorithm] = text + ("*" if 0 < s.share_feasible < 1 else "") + (" (!)" if s.doubts else "")
-        name, value = ("best known plan", reference.best) if to_best else (reference.name, reference.value)
-        rows.append([label, name, money(value, None), *(entries.get(n, MISSING) for n in analysis.kinds)])
-    note = "The gap of the mean feasible profit; absolute where the reference is 0. * Some runs found no feasible plan."
+        known = "best known front" if summaries[0].of_fronts else "best known plan"
+        name, value = (known, reference.best) if to_best else (reference.name, reference.value)
+        shown = score(value, summaries[0].indicator)
+        rows.append([label, name, shown, *(entries.get(n, MISSING) for n in analysis.kinds)])
+    everyone = [s for found in analysis.summaries.values() for s in found]
+    note = f"The gap of the mean feasible {' or '.join(dict.fromkeys(s.indicator.name for s in everyone))}; absolute "
+    note += f"where the reference is 0. * Some runs found no feasible plan.{front_note(everyone)}"
     headings = _short_names(list(analysis.kinds), analysis.results)
     note += "".join(
         f" {short} is {name}." for short, name in zip(headings, analysis.kinds, strict=True) if short != name
     )
-    title = "Gap to the best known plan" if to_best else "Gap by instance"
+    title = (
+        f"Gap to the best known {'front' if all(s.of_fronts for s in everyone) else 'plan'}"
+        if to_best
+        else "Gap by instance"
+    )
     return Table(title, ["instance", "reference", "value", *headings], rows, note, text_columns=2, is_by_algorithm=True)
 
 

@@ -11,9 +11,11 @@ from suppliersel.harness.budget import Budget
 from suppliersel.harness.run import Run, closes
 from suppliersel.harness.runner import blank_run
 from suppliersel.instances.catalog import load
+from suppliersel.plugin.encoding import ORDERS
 from suppliersel.plugin.registry import Registry
 from suppliersel.problem.data.instance import Instance
 from suppliersel.problem.model.model import Model
+from suppliersel.settings import join_settings, split_settings
 from suppliersel.study.design.job import Job
 from suppliersel.study.running.process import Worker
 
@@ -32,9 +34,14 @@ def check(algorithm: str, registry: Registry) -> dict[str, str | None]:
     """Each check that was made, with what went wrong or None. A failure ends the list."""
     spec = registry.resolve(algorithm)
     model = Model.compile(load("paper-1-1-1"))
+    if spec.takes_objectives:  # an exact method can complete the front of `suppliers` in the time that it gets
+        model = Model.compile(model.instance.with_objectives(["defects" if spec.kind == "black-box" else "suppliers"]))
+        if spec.kind == "black-box" and not spec.chooses_encoding:  # as with one objective, for the check `NARROW`
+            name, settings = split_settings(algorithm)
+            spec = registry.resolve(join_settings(name, {**settings, "encoding": ORDERS}))
     # Schedules that follow the clock cannot repeat, so a black-box algorithm gets no time limit.
     budget = Budget(_EVALUATIONS) if spec.kind == "black-box" else Budget(_EVALUATIONS, _SECONDS, is_default=True)
-    job = Job(model.instance, "check", algorithm, spec.fingerprints, budget, 1, stall_limit=10, audit=True)
+    job = Job(model.instance, "check", spec.text, spec.fingerprints, budget, 1, stall_limit=10, audit=True)
 
     def run(worker: Worker, seed: int, job: Job = job) -> Run:
         outcome = worker.run(replace(job, seed=seed))

@@ -11,6 +11,7 @@ from suppliersel.study.design.job import STALL_LIMIT
 from suppliersel.study.design.study import (
     DEFAULT_ALGORITHMS,
     DEFAULT_RUNS,
+    DEFAULTS_FOR_FRONTS,
     REFERENCE,
     Study,
     cross,
@@ -22,7 +23,7 @@ from suppliersel.study.design.study import (
 def plan_study(
     registry: Registry,
     instances: Iterable[Source] = (),
-    algorithms: Iterable[str] = DEFAULT_ALGORITHMS,
+    algorithms: Iterable[str] | None = None,
     rules: str | None = None,
     settings: Mapping[str, object] | None = None,
     runs: int = DEFAULT_RUNS,
@@ -35,11 +36,16 @@ def plan_study(
     objectives: Names = None,
 ) -> Study:
     """Every algorithm on every instance that it understands. With `exact`, `highs` is added as the reference."""
-    specs = [registry.resolve(spec) for spec in with_settings(algorithms, settings or {}, registry)]
+    loaded = load_all(instances, rules, registry, objectives)
+    usual = DEFAULTS_FOR_FRONTS if any(each.objectives for each in loaded) else DEFAULT_ALGORITHMS
+    specs = [
+        registry.resolve(spec)
+        for spec in with_settings(usual if algorithms is None else algorithms, settings or {}, registry)
+    ]
     if exact and not any(spec.canonical == REFERENCE for spec in specs):
         specs.insert(0, registry.resolve(REFERENCE))
     if not specs:
         raise InputError("there is nothing to run. Name an algorithm, such as igwo.")
-    cells = cross(load_all(instances, rules, registry, objectives), specs, runs, diversity)
-    cells, left_out = understood(with_stand_ins(cells, registry) if algorithms is DEFAULT_ALGORITHMS else cells)
+    cells = cross(loaded, specs, runs, diversity)
+    cells, left_out = understood(with_stand_ins(cells, registry) if algorithms is None else cells)
     return Study(cells, registry, Budget(evaluations, time_limit), seed, stall_limit, left_out=left_out)

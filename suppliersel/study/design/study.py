@@ -17,18 +17,14 @@ from suppliersel.study.design.job import STALL_LIMIT, Job, identity
 
 REFERENCE = "highs"
 DEFAULT_ALGORITHMS = (
-    "igwo",
-    "gwo",
-    "mgwo",
-    "pgwo",
-    "tgwo",
-    "pso",
-    "de",
-    "lshade",
-    "random",
-    "lot-for-lot",
-    "lp-search",
+    *("igwo", "gwo", "mgwo", "pgwo", "tgwo", "pso", "de", "lshade"),
+    *("random", "lot-for-lot", "lp-search"),
 )
+DEFAULTS_FOR_FRONTS = (
+    *("mogwo", "mogwo:w1=0.4,w2=0.2,w3=0.4,displacement=50,label=imogwo", "nsga2", "mopso", "igwo"),
+    *("random", "lp-search"),
+)
+"""Those of a study in which an instance has several objectives."""
 STAND_INS = {"lp-search": "replan"}
 """What replaces a default algorithm on a model that it does not understand."""
 DEFAULT_RUNS = 10

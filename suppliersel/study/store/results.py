@@ -15,9 +15,12 @@ from typing import TYPE_CHECKING, Any
 from suppliersel.errors import InputError, error_line, suggest
 from suppliersel.files import inert, replacing
 from suppliersel.harness.run import Run, contradicts
+from suppliersel.problem.costing.front import Front
 from suppliersel.problem.data.instance import Instance
+from suppliersel.problem.model.model import Model
 from suppliersel.settings import join_settings, split_settings
 from suppliersel.study.store import outline, schema
+from suppliersel.study.store.best_front import INDICATORS, BestFront
 from suppliersel.study.store.comparable import joined
 from suppliersel.study.store.outline import Member, Outline, StoredProblem, stored
 from suppliersel.study.store.reference import Reference
@@ -30,6 +33,8 @@ COLUMNS = (
     *("instance", "rules", "algorithm", "kind", "run", "seed", "status", "profit", "gap", "reference"),
     *("reference_kind", "bound", "evaluations", "seconds", "error", "encoding", "spec", "best_known", "gap_to_best"),
 )
+FRONT_COLUMNS = (*INDICATORS, "hypervolume_gap")
+"""The further columns of a study with several objectives."""
 ALL, STUDIES = "all", "studies"
 
 
@@ -42,6 +47,7 @@ class Problem:
     """Its name, with the rules too where the study has it under several."""
     members: list[Member]
     reference: Reference
+    has_fronts: bool
 
 
 class StoredStudy:
@@ -68,9 +74,11 @@ class StoredStudy:
                     each.name + (f" ({each.rules})" if uses[each.name] > 1 else ""),
                     members[at],
                     _reference(db, each, members[at]),
+                    any(row["objectives"] for _, row in stored(db, "objectives", members[at])),
                 )
                 for at, each in enumerate(self._outline.problems)
             ]
+        self._best_fronts: dict[str, BestFront] = {}
 
     @property
     def instances(self) -> list[str]:
@@ -112,6 +120,10 @@ class StoredStudy:
         """What the gaps on the instance are measured from."""
         return self._find(instance).reference
 
+    def best_front(self, instance: str) -> Front | None:
+        """With several objectives: the points that nothing dominates, of all runs and any shipped front; no plans."""
+        return best.front if (best := self._best_front(instance)) else None
+
     def spec(self, algorithm: str) -> str:
         """The SPEC behind a label."""
         return self._outline.spec(algorithm)
@@ -132,8 +144,8 @@ class StoredStudy:
         """The rows of runs.csv."""
         import pandas
 
-        frame = pandas.DataFrame(self.records(), columns=list(COLUMNS))
-        return frame.astype(dict.fromkeys(("profit", "gap", "reference", "bound", "best_known", "gap_to_best"), float))
+        numbers = "profit", "gap", "reference", "bound", "best_known", "gap_to_best", *self._columns[len(COLUMNS) :]
+        return pandas.DataFrame(self.records(), columns=list(self._columns)).astype(dict.fromkeys(numbers, float))
 
     def __repr__(self) -> str:
         return f"<Results in {self.folder}: {len(self._problems)} instances, {len(self.algorithms)} algorithms>"
@@ -154,9 +166,22 @@ class StoredStudy:
         with self._reading() as db:
             return doubts_from_tuning(db, self._outline, self._tunings)
 
+    @cached_property
+    def _columns(self) -> tuple[str, ...]:
+        return (*COLUMNS, *FRONT_COLUMNS) if any(each.has_fronts for each in self._problems) else COLUMNS
+
+    def _best_front(self, instance: str) -> BestFront | None:
+        """None with one objective, and where no plan is known."""
+        if not (problem := self._find(instance)).has_fronts:
+            return None
+        if instance not in self._best_fronts:
+            runs = (run for _, run in self._as_stored(problem, None, None))
+            self._best_fronts[instance] = BestFront(Model.compile(self.instance(instance)), runs)
+        return best if (best := self._best_fronts[instance]).front else None
+
     def _records(self) -> Iterator[dict[str, Any]]:
         for problem in self._problems:
-            reference = problem.reference
+            reference, best = problem.reference, self._best_front(problem.label)
             known = reference if reference.value is not None else Reference(reference.kind)  # no reference, no gap
             for number, run in self._read(problem, None, None):
                 derived = {
@@ -168,20 +193,31 @@ class StoredStudy:
                     "spec": self.spec(run.algorithm),
                     "best_known": known.best,
                     "gap_to_best": known.gap_to_best(run.profit),
+                    **dict.fromkeys(FRONT_COLUMNS),
                 }
-                yield {column: derived[column] if column in derived else getattr(run, column) for column in COLUMNS}
+                if best and run.front:
+                    derived |= (found := best.indicators(run.front))
+                    derived["hypervolume_gap"] = best.reference.gap(found["hypervolume"])
+                yield {name: derived[name] if name in derived else getattr(run, name) for name in self._columns}
 
     def _read(
         self, problem: Problem, algorithm: str | None, shape: tuple[int, ...] | None
     ) -> Iterator[tuple[int, Run]]:
         """The number and the run of each member that has been made. Without a `shape`, plans are left unread."""
-        columns = ", ".join(column for column in schema.RUN_COLUMNS if shape or column not in schema.PLANS)
+        best = self._best_front(problem.label) if problem.has_fronts else None
+        for number, run in self._as_stored(problem, algorithm, shape):
+            doubts = self._doubts.get((problem.posed.instance_id, run.algorithm), [])
+            yield number, _failed_if_refuted(run._with_warnings(doubts), problem, best)
+
+    def _as_stored(
+        self, problem: Problem, algorithm: str | None, shape: tuple[int, ...] | None
+    ) -> Iterator[tuple[int, Run]]:
+        columns = ", ".join(schema.RUN_COLUMNS) if shape else schema.WITHOUT_PLANS
         posed, members = problem.posed, [each for each in problem.members if algorithm in (None, each.algorithm)]
         with self._reading() as db:
             for member, row in stored(db, columns, members):
-                run = schema.decode(row, shape, instance=posed.name, rules=posed.rules, algorithm=member.algorithm)
-                doubts = self._doubts.get((posed.instance_id, member.algorithm), [])
-                yield member.number, _failed_if_refuted(run._with_warnings(doubts), problem)
+                labels = {"instance": posed.name, "rules": posed.rules, "algorithm": member.algorithm}
+                yield member.number, schema.decode(row, shape, **labels)
 
     def _label_of(self, algorithm: str) -> str:
         if algorithm in self._specs:
@@ -207,7 +243,7 @@ class StoredStudy:
 def write_csv(results: StoredStudy) -> None:
     with replacing(results.home / "runs.csv") as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file)
-        writer.writerow(COLUMNS)
+        writer.writerow(results._columns)
         writer.writerows(map(inert, record.values()) for record in results._records())
 
 
@@ -253,16 +289,17 @@ def _reference(db: Connection, posed: StoredProblem, members: Sequence[Member]) 
     )
 
 
-def _failed_if_refuted(run: Run, problem: Problem) -> Run:
-    """The run, turned into an error if the best known plan refutes its bound or its claim that no plan exists."""
-    best = problem.reference.best
+def _failed_if_refuted(run: Run, problem: Problem, best_front: BestFront | None) -> Run:
+    """The run, turned into an error if a known plan refutes one of its bounds or its claim that no plan exists."""
+    best, but = problem.reference.best, "but a feasible plan of the same instance"
     if best is not None and run.status == "infeasible":
-        claim = "it declared the instance infeasible"
+        error = f"it declared the instance infeasible, {but} is worth {best:,.6f}"
     elif best is not None and run.bound is not None and contradicts(run.bound, best, problem.posed.tolerance_worth):
-        claim = f"its bound is {run.bound:,.6f}"
+        error = f"its bound is {run.bound:,.6f}, {but} is worth {best:,.6f}"
+    elif best_front and run.front_bound and (beyond := best_front.refutes(run.front_bound)):
+        error = f"it gave a bound on the front, {but} lies beyond that: {beyond}"
     else:
         return run
-    error = f"{claim}, but a feasible plan of the same instance is worth {best:,.6f}"
     unknown: dict[str, Any] = dict.fromkeys(
         ("profit", "bound", "orders", "costs", "front", "front_bound", "front_trace")
     )

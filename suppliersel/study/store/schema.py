@@ -32,8 +32,8 @@ _NUMBERS = ("kind", "seed", "status", "profit", "bound", "evaluations", "seconds
 _JSON = ("costs", "parameters", "notes", "versions", "fingerprints")
 _ARRAYS = {"trace": 3, "bound_trace": 2, "diversity": 2}
 _OF_A_FRONT = {"objectives": "TEXT", **dict.fromkeys(("front", "front_bound", "front_orders", "front_trace"), "BLOB")}
-PLANS = ("orders", "front_orders")
 RUN_COLUMNS = (*_NUMBERS, *_JSON, "orders", *_ARRAYS, *_OF_A_FRONT)
+WITHOUT_PLANS = ", ".join(name for name in RUN_COLUMNS if name not in ("orders", "front_orders"))
 ROW = ("key", "instance_id", "algorithm", *RUN_COLUMNS)
 PUT_ROW = f"INSERT OR REPLACE INTO runs ({', '.join(ROW)}) VALUES ({', '.join('?' * len(ROW))})"
 

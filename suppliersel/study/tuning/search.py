@@ -1,13 +1,13 @@
 """Tuning an algorithm's parameters with a tree-structured Parzen estimator (TPE).
 
 A trial runs one set of values on every instance, with the same seeds as all other trials. Its score, which is
-minimised, is the mean of g / (1 + |g|) over its runs, where g is the gap; a run with no feasible plan scores 1. Trials
-go in batches, each a small study on the usual workers and store. Every run is stored and the sampler is seeded, so the
-same command replays the trials that it had made, and goes on from there.
+minimised, is the mean of g / (1 + |g|) over its runs, where g is the gap in profit or, with several objectives, in
+hypervolume; a run with no feasible plan scores 1. Trials go in batches, each a small study on the usual workers and
+store. Every run is stored and the sampler is seeded, so the same command replays its trials, and goes on from there.
 """
 
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import replace
 from itertools import islice
@@ -17,14 +17,17 @@ from typing import Any
 
 from suppliersel.errors import InputError, error_line
 from suppliersel.harness.budget import Budget
-from suppliersel.harness.run import FAILURES
+from suppliersel.harness.run import Run
 from suppliersel.instances.suites import shipped_for
 from suppliersel.plugin.spec import Spec
+from suppliersel.problem.model.model import Model
 from suppliersel.settings import join_settings, split_settings
 from suppliersel.study.design.study import REFERENCE, Cell, Study, refuse_too_many
 from suppliersel.study.running.execute import Progress, executor_for, make_runs
 from suppliersel.study.running.local import Executor
-from suppliersel.study.store.outline import stored
+from suppliersel.study.store import schema
+from suppliersel.study.store.best_front import BestFront
+from suppliersel.study.store.outline import Member, Outline, stored
 from suppliersel.study.store.reference import Reference
 from suppliersel.study.store.store import Store
 from suppliersel.study.store.tunings import Tuning, save_tuning
@@ -56,7 +59,7 @@ class Tuner:
         first, reference = self._first, self._first.registry.resolve(REFERENCE)
         needed = replace(first, cells=(*first.cells, Cell(first.models[0], reference, 1)))
         with Store.open(folder) as store, closing(executor_for(needed, jobs, scheduler)) as executor:
-            self._references = self._find_references(store, executor, reference)
+            self._gaps = self._gap_functions(store, executor, reference)
             self._try([self._spec], store, executor, progress)
             proposals = self._proposals()
             while asked := list(islice(proposals, min(self._count - len(self._trials), _BATCH))):
@@ -66,23 +69,18 @@ class Tuner:
             save_tuning(store.db, tuning := self._result())
         return tuning
 
-    def _find_references(self, store: Store, executor: Executor, exact: Spec) -> list[Reference]:
-        """For each model, the value that gaps are measured from, so that instances of any size weigh alike.
+    def _gap_functions(self, store: Store, executor: Executor, exact: Spec) -> list[Callable[[Run], float | None]]:
+        """For each model, a run's gap, so that instances of any size weigh alike.
 
-        It is the profit of the shipped plan; else that of a short run of `exact`, or its bound if it finds no plan.
+        It is from the shipped plan or front; else from that of a short run of `exact`, or its bound if it has no plan.
         """
         models = self._first.models
-        values = {model: known.profit for model in models if (known := shipped_for(model))}
-        cells = tuple(Cell(model, exact, 1) for model in models if model not in values)
+        cells = tuple(Cell(model, exact, 1) for model in models if not shipped_for(model))
         study = replace(self._first, cells=cells, budget=_REFERENCE_BUDGET)
         outline, to_do = store.register(study)
         make_runs(study, store, to_do, executor, lambda *_: None)
-        for member, row in stored(store.db, "profit, bound", outline.members):
-            if (value := row["bound"] if row["profit"] is None else row["profit"]) is not None:
-                values[cells[member.problem].model] = value
-        if lost := [model.instance.name for model in models if model not in values]:
-            raise InputError(f"{REFERENCE} finds no plan for {lost[0]}. See why with `solve`, or leave it out.")
-        return [Reference("bound", values[model]) for model in models]
+        runs = {cells[member.problem].model: run for member, run in _runs_of(store, outline)}
+        return [_gap_function(model, runs.get(model)) for model in models]
 
     def _proposals(self) -> Iterator[tuple[Any, Spec]]:
         """Yield the sampler's trials with their SPECs, until no new values turn up.
@@ -122,12 +120,12 @@ class Tuner:
             progress(before + made + reused, total, 0, is_compiling)
 
         make_runs(study, store, to_do, executor, overall)
-        found = list(stored(store.db, "status, profit, error", outline.members))
+        found = list(_runs_of(store, outline))
         for spec in specs:
-            mine = [(member, row) for member, row in found if member.algorithm == spec.label]
-            if not self._trials and all(row["status"] in FAILURES for _, row in mine):
-                raise InputError(f"every run of {spec.text} failed: {error_line(mine[0][1]['error'] or '')}")
-            gaps = [self._references[member.problem].gap(row["profit"]) for member, row in mine]
+            mine = [(member, run) for member, run in found if member.algorithm == spec.label]
+            if not self._trials and all(run.failed for _, run in mine):
+                raise InputError(f"every run of {spec.text} failed: {error_line(mine[0][1].error or '')}")
+            gaps = [self._gaps[member.problem](run) for member, run in mine]
             feasible = [gap for gap in gaps if gap is not None]
             score = fmean(1.0 if gap is None else gap / (1 + abs(gap)) for gap in gaps)
             shares = {"gap": fmean(feasible) if feasible else None, "feasible": len(feasible) / len(gaps)}
@@ -143,3 +141,19 @@ class Tuner:
         budget = f"{counts}, at {first.budget.for_kind(spec.kind)}"
         names = {model.digest: model.instance.name for model in models}
         return Tuning(spec.text, values, self._sampler.importance(), self._trials, names, budget)
+
+
+def _runs_of(store: Store, outline: Outline) -> Iterator[tuple[Member, Run]]:
+    for member, row in stored(store.db, schema.WITHOUT_PLANS, outline.members):
+        yield member, schema.decode(row, None, instance="", rules="", algorithm=member.algorithm)
+
+
+def _gap_function(model: Model, exact: Run | None) -> Callable[[Run], float | None]:
+    """Without an `exact` run, gaps are from what is shipped."""
+    known = exact or shipped_for(model)
+    if known and known.front:
+        best = BestFront(model, [exact] if exact else [])
+        return lambda run: 1 - best.share(run.front.minimised) if run.front else None
+    if not known or model.objectives or (value := known.bound if known.profit is None else known.profit) is None:
+        raise InputError(f"{REFERENCE} finds no plan for {model.instance.name}. See why with `solve`, or leave it out.")
+    return lambda run: Reference("bound", value).gap(run.profit)
