@@ -5,8 +5,10 @@ A stamp is one hash for files that belong together, such as a package, so that a
 
 import ast
 import hashlib
+import re
 from collections.abc import Callable, Iterable, Iterator
 from functools import cache, partial
+from importlib.util import find_spec
 from pathlib import Path
 
 _CODE = (".py", ".so", ".pyd")
@@ -38,14 +40,24 @@ def stamp_package(folder: Path, *also: Path) -> None:
     """Give every file in `folder` one stamp, which is computed when first needed.
 
     `also` are further files and folders from which the package's compiled code takes functions or constants.
+    Bundled plugins that it imports from count among those.
     """
-    _stamps.setdefault(folder, cache(lambda: hash_parts(_without_comments(folder, *also))))
+    _stamps.setdefault(folder, cache(lambda: hash_parts(_without_comments(folder, *also, *_plugins_in(folder)))))
 
 
 def stamp_of(file: str) -> str | None:
     """The stamp of a file, or of the package that holds it. None if it is neither ours nor a plugin's."""
     path = Path(file)
     return next((_stamps[place]() for place in (path, *path.parents) if place in _stamps), None)
+
+
+def _plugins_in(folder: Path) -> list[Path]:
+    """The folders of the bundled plugins that the code in this one imports from."""
+    names = {
+        name for path in folder.rglob("*.py") for name in re.findall(rb"from (suppliersel_\w+)", path.read_bytes())
+    }
+    specs = (find_spec(name.decode()) for name in sorted(names - {folder.name.encode()}))
+    return [Path(place) for spec in specs if spec for place in spec.submodule_search_locations or ()]
 
 
 def _without_comments(*places: Path) -> Iterator[bytes]:

@@ -85,6 +85,16 @@ def test_the_tutorial():
     assert r"\textbf" in Path(re.findall(r"input{(.*)}", page)[0] + ".tex").read_text()
 
 
+def test_the_tutorial_on_fronts():
+    page = (ROOT / "docs" / "fronts.md").read_text("utf-8")
+    Path("theirs.py").write_text(BLOCKS["fronts-0"])
+    for command in re.findall(r"^    suppliersel (.*)", page, re.MULTILINE)[1:4]:
+        done = cli(*shlex.split(command))
+        assert (done.returncode, "warning" in done.stderr) == (0, False), done.stderr
+    assert r"\textbf" in Path(re.findall(r"input{(.*)}", page)[0] + ".tex").read_text()
+    assert len(BLOCKS["fronts-1"].splitlines()) <= 25
+
+
 def test_the_reference_is_that_of_the_docstrings():
     assert reference_page.PAGE.read_text("utf-8") == reference_page.page(), "run tests/reference_page.py"
 

@@ -42,22 +42,16 @@ class Decoder:
 
         Plan k orders `units[a:b]` in `cells[a:b]`, where `a, b = starts[k : k + 2]`.
         """
-        keys, weights = points[:, : self._pairs], points[:, self.size - len(self._weighing.rates) :]
-        levels, factors = (
-            self._levels(points),
-            self._weighing.factors(weights / self._width) if weights.size else weights,
-        )
-        if (self._stretch != 1).any():  # rescale each key by its pair's favour, so that one threshold serves all pairs
-            keys = keys * self._stretch + self._width * (1 - self._stretch)
+        keys, levels, factors = self._keys(points), self._levels(points), self._factors(points)
         # Numba checks the types of ordinary tuples much faster than those of named ones.
         plans: tuple[Array, Indices, Indices] = (
-            self._drafting(keys - self._threshold, levels, np.ascontiguousarray(factors))
+            self._drafting(keys - self._threshold, levels, factors)
             if self._drafting
             else _decode(
                 np.ascontiguousarray(keys),
                 self._threshold,
                 levels,
-                np.ascontiguousarray(factors),
+                factors,
                 self._parts,
                 *map(tuple, (self._offers, self._needs, self._work)),
             )
@@ -66,6 +60,16 @@ class Decoder:
 
     def _draft_decoder(self, model: suppliersel.Model) -> Any:
         return DraftDecoder(model, self._weighing.rates)
+
+    def _keys(self, points: Array) -> Array:
+        """Those of the pairs, each rescaled by its pair's favour, so that one threshold serves all."""
+        keys = points[:, : self._pairs]
+        return keys * self._stretch + self._width * (1 - self._stretch) if (self._stretch != 1).any() else keys
+
+    def _factors(self, points: Array) -> Array:
+        """(n, M) those of `Weighing`."""
+        count = len(self._weighing.rates)
+        return self._weighing.factors(points[:, -count:] / self._width) if count else np.empty((len(points), 0))
 
     def _levels(self, points: Array) -> Array:
         """Those of the steering keys, which only `lots` has."""
@@ -97,7 +101,7 @@ def _decode(
                 if len(parts) > 1:
                     reweigh(total, factors[n], parts, offers, needs, work)
                 meet_demand(total, offers, needs, work)
-            add_surplus(total, offers, needs, work)
+            add_surplus(total, parts[0], offers, needs, work)
         if starts[n] + total * items >= len(units):
             more = total * items + len(units)
             units, cells = np.concatenate((units, np.empty(more))), np.concatenate((cells, np.empty(more, np.int64)))

@@ -8,7 +8,7 @@ a few places only, and a search can switch a key off again.
 import numpy as np
 
 import suppliersel
-from suppliersel.typing import Array
+from suppliersel.typing import Array, Indices
 from suppliersel_pairs.decoder import Decoder
 from suppliersel_pairs.share import cheapest_policy
 from suppliersel_pairs.steering import SteeredDecoder
@@ -37,6 +37,18 @@ class LotDecoder(Decoder):
             groups = [] if self._offers.is_unlimited else [model.demand[:, 1:].size]
         self._dead = np.repeat([np.clip(1 - _ACTIVE_KEYS / max(size, 1), *_DEAD_ZONES) for size in groups], groups)
         self.size += len(self._dead)
+        self._polisher = None
+        if self._drafting and model.objectives:
+            from suppliersel_pairs.polishing import Polisher
+
+            self._polisher, self.size = Polisher(model, self._weighing.rates), self.size + model.shape[0]
+
+    def __call__(self, points: Array) -> tuple[Array, Indices, Indices]:
+        plans = super().__call__(points)
+        if not self._polisher:
+            return plans
+        of_items = points[:, self._pairs + len(self._dead) : -len(self._weighing.rates)] / self._width
+        return self._polisher(plans, self._keys(points) - self._threshold, self._factors(points), of_items)
 
     def _draft_decoder(self, model: suppliersel.Model) -> SteeredDecoder:
         return SteeredDecoder(model, self._weighing.rates)

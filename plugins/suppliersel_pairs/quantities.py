@@ -14,6 +14,8 @@ from suppliersel.typing import Array
 from suppliersel_pairs.offers import Needs, SupplierMajorOffers, Work
 
 _NOISE = 1e-9
+_RAMP = 0.15
+"""Surplus tapers off while its worth falls from this share of what other objectives charge, to nothing."""
 
 
 @njit(cache=True, error_model="numpy")
@@ -99,8 +101,11 @@ def meet_demand(total: int, offers: SupplierMajorOffers, needs: Needs, work: Wor
 
 
 @njit(cache=True, error_model="numpy")
-def add_surplus(total: int, offers: SupplierMajorOffers, needs: Needs, work: Work) -> None:
-    """Buy what pays although nobody demands it: all that takes no space, then what earns most for its space."""
+def add_surplus(total: int, true_worth: Array, offers: SupplierMajorOffers, needs: Needs, work: Work) -> None:
+    """Buy what pays although nobody demands it: all that takes no space, then what earns most for its space.
+
+    `true_worth` (pairs, I) is the worth before other objectives were charged.
+    """
     worth, supply, paying, space = offers.worth, offers.supply, offers.paying, needs.space
     pairs, bought, room = work.pairs, work.bought, work.room
     periods, items = needs.demand.shape
@@ -108,7 +113,10 @@ def add_surplus(total: int, offers: SupplierMajorOffers, needs: Needs, work: Wor
     for k in range(total):
         pair = pairs[k]
         for i in range(items):
-            bought[k, i] = supply[pair, i] if worth[pair, i] > 0 and space[i] == 0 else bought[k, i]
+            if worth[pair, i] > 0 and space[i] == 0:
+                left = (supply[pair, i] - bought[k, i]) * (1 - _eagerness(worth[pair, i], true_worth[pair, i]))
+                good = offers.good_share[work.suppliers[k], i]
+                bought[k, i] = supply[pair, i] - (np.floor(left / good) * good if offers.integer else left)
         if paying[pair, 0] >= 0:
             best.append((-worth[pair, paying[pair, 0]] / space[paying[pair, 0]], k, 0))
     heapq.heapify(best)
@@ -118,6 +126,7 @@ def add_surplus(total: int, offers: SupplierMajorOffers, needs: Needs, work: Wor
         for t in range(work.periods[k], periods):
             free = min(free, room[t])
         amount = min(supply[pair, i] - bought[k, i], (free + offers.integer * needs.room_tolerance) / space[i])
+        amount *= _eagerness(worth[pair, i], true_worth[pair, i])
         if offers.integer:
             good = offers.good_share[work.suppliers[k], i]
             amount = np.floor(amount / good + _NOISE) * good
@@ -131,3 +140,9 @@ def add_surplus(total: int, offers: SupplierMajorOffers, needs: Needs, work: Wor
             heapq.heapreplace(best, (-worth[pair, i] / space[i], k, rank + 1))
         else:
             heapq.heappop(best)
+
+
+@njit(cache=True, error_model="numpy", inline="always")
+def _eagerness(worth: float, true_worth: float) -> float:
+    """The share of a paying surplus that is bought. A jump from all to none would leave holes in a front."""
+    return 1.0 if worth == true_worth else min(1.0, worth / (_RAMP * abs(true_worth - worth)))

@@ -29,18 +29,12 @@ def plan_item(draft: Draft, work: Work, item: int, closed_share: float) -> None:
 
     It may use the open pairs, and a random `closed_share` of the others at their order cost.
     """
-    periods, count = work.need.shape[1], _list_cells(draft, work, item, closed_share)
-    if _find_lots(draft, work, item, count):
-        label = work.labels[periods]
-        while label.parent >= 0:
-            draft.set(label.cell, label.units)
-            label = work.labels[label.parent]
-    else:  # no path, as when one need takes several orders: cover the needs greedily
-        reach = random_below(4)
-        for t in range(periods):
+    count = _list_cells(draft, work, item, closed_share)
+    if not order_lots(draft, work, item, count, 0.1 * np.random.random()):
+        reach = random_below(4)  # no path, as when one need takes several orders: cover the needs greedily
+        for t in range(work.need.shape[1]):
             draft.cover(item, t, reach)
-    if draft.stocks[item, -1].cheapest < 0:
-        _add_surplus(draft, work, count)
+    add_surplus(draft, work, item, count)
 
 
 @kernel
@@ -59,8 +53,8 @@ def _list_cells(draft: Draft, work: Work, item: int, closed_share: float) -> int
 
 
 @kernel
-def _find_lots(draft: Draft, work: Work, item: int, count: int) -> bool:
-    """Run the recursion over the first `count` of `work.cells`. Returns whether a path covers every need.
+def order_lots(draft: Draft, work: Work, item: int, count: int, premium: float) -> bool:
+    """Run the recursion over the first `count` of `work.cells`. If a path covers every need, place its orders.
 
     A label at t has covered the periods before t. The one that is kept has the least cost, after a credit for the units
     that it has bought, since its surplus saves buying later.
@@ -70,7 +64,7 @@ def _find_lots(draft: Draft, work: Work, item: int, count: int) -> bool:
         labels[t].value = np.inf
     start = labels[_first_uncovered(draft, work, item, 0, 0.0)]
     start.value, start.cost, start.bought, start.cell, start.parent = 0.0, 0.0, 0.0, -1, -1
-    premium, latest = 0.1 * np.random.random(), -1
+    latest = -1
     for t in range(periods):
         while latest + 1 < count and draft.offers[work.cells[latest + 1]].period <= t:
             latest += 1
@@ -94,6 +88,10 @@ def _find_lots(draft: Draft, work: Work, item: int, count: int) -> bool:
                 break
             if work.cells[at] != labels[t].cell:
                 _extend(draft, work, t, at, horizon, premium)
+    label = labels[periods]
+    while label.value < np.inf and label.parent >= 0:
+        draft.set(label.cell, label.units)
+        label = labels[label.parent]
     return bool(labels[periods].value < np.inf)
 
 
@@ -147,9 +145,9 @@ def _first_uncovered(draft: Draft, work: Work, item: int, t: int, bought: float)
 
 
 @kernel
-def _add_surplus(draft: Draft, work: Work, count: int) -> None:
+def add_surplus(draft: Draft, work: Work, item: int, count: int) -> None:
     """Where a unit that nobody demands pays, buy as many as the limits allow, the latest first."""
-    for at in range(count - 1, -1, -1):
+    for at in range(count - 1 if draft.stocks[item, -1].cheapest < 0 else -1, -1, -1):
         cell = work.cells[at]
         if draft.offers[cell].cheapest < 0:
             units = draft.round_down(cell, draft.limits(cell)[2])

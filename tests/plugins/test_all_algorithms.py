@@ -12,7 +12,9 @@ def with_quick(names, *quick):
     return some_long(names, [names.index(name) for name in quick])
 
 
-@pytest.mark.parametrize("name", with_quick(BLACK_BOX, "igwo", "gwo", "pso", "de", "lshade", "pymoo-ga"))
+@pytest.mark.parametrize(
+    "name", with_quick(BLACK_BOX, "igwo", "gwo", "pso", "de", "lshade", "pymoo-ga", "nsga2", "mopso")
+)
 def test_it_spends_exactly_an_odd_budget_and_one_seed_gives_one_result(name):
     spec = f"{name}:constraints=repair"
     first, again, other = (suppliersel.solve("paper-1-1-1", spec, evaluations=5003, seed=s) for s in (1, 1, 2))
@@ -28,7 +30,7 @@ def test_with_repair_it_ends_feasible_on_every_scenario(name):
             assert suppliersel.solve(scenario, f"{name}:constraints=repair", rules=rules, evaluations=101).feasible
 
 
-@pytest.mark.parametrize("name", with_quick([each["name"] for each in ALL], "igwo", "lp-search", "highs"))
+@pytest.mark.parametrize("name", with_quick([each["name"] for each in ALL], "igwo", "mogwo", "lp-search", "highs"))
 def test_it_passes_plugin_check(name):
     verdicts = suppliersel.check_plugin({"replan": "replan:steps=100000"}.get(name, name))  # else it follows the clock
     assert len(verdicts) >= 4

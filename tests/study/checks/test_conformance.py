@@ -56,7 +56,7 @@ def test_a_scaffolded_plugin_installs_passes_its_test_and_joins_a_comparison(tmp
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("kind", ["encoding", "term"])
+@pytest.mark.parametrize("kind", ["multi-objective", "encoding", "term"])
 def test_other_scaffolds_install_and_pass_their_tests(tmp_path, kind):
     assert cli("plugin", "new", "mine", "--kind", kind).returncode == 0
     subprocess.run([*PIP, "--target", "site", "./mine"], check=True)

@@ -131,6 +131,9 @@ def test_dask_loses_no_run_when_a_worker_is_killed(expected):
             Path("local-1.dist-info").mkdir()
             Path("local-1.dist-info/METADATA").write_text("Name: local\nVersion: 1\n")
             Path("local-1.dist-info/entry_points.txt").write_text("[suppliersel]\nlocal = local_only\n")
+            fronts = "green-3x3x6-s1", "-a", "nsga2", "--runs", "2", "--evaluations", "300", "--no-exact", "--no-report"
+            assert cli("compare", *fronts, "--out", "fronts", "--scheduler", address).returncode == 0
+            assert all(0.5 < float(row["hypervolume"]) < 1 for row in rows("fronts/runs.csv"))
             refused = cli(*STUDY, "-a", "local", "--scheduler", address)
     assert refused.returncode == 2
     assert "lacks the plugin for 'local'" in refused.stderr
