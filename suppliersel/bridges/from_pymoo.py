@@ -100,6 +100,8 @@ class _Bridge:
         _check_keywords(target, keywords)
         if callable(target) and "ref_dirs" in signature(target).parameters and "ref_dirs" not in keywords:
             keywords["ref_dirs"] = _reference_directions(objectives, keywords.get("pop_size") or _POPULATION)
+        if isinstance(target, type):  # its default operators are shared objects, of which some remember earlier runs
+            return copy.deepcopy(target(**keywords), {id(value): value for value in keywords.values()})
         return target(**keywords) if callable(target) else copy.deepcopy(target)
 
 

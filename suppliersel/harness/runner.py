@@ -9,16 +9,16 @@ from types import ModuleType
 
 import numpy as np
 
-from suppliersel.errors import InputError
 from suppliersel.harness.budget import Budget
 from suppliersel.harness.fairness import NO_WIDTH, NO_WIDTH_RAISES, black_box_doubts
 from suppliersel.harness.isolation import seeded_globals
 from suppliersel.harness.ledger import Ledger
 from suppliersel.harness.run import Interrupted, Run
 from suppliersel.harness.scalarised import drive_on_all_objectives
-from suppliersel.harness.spaces import fitted, space_of
+from suppliersel.harness.spaces import space_of
 from suppliersel.harness.spaces.encoded import BadEncoding
 from suppliersel.harness.spaces.space import Space
+from suppliersel.harness.suitability import fitted, refuse_unfit
 from suppliersel.harness.task import Task
 from suppliersel.harness.verdict import judge
 from suppliersel.harness.versions import versions_for
@@ -103,15 +103,6 @@ def run_algorithm(
     if interrupted:
         raise Interrupted(run)
     return run
-
-
-def refuse_unfit(model: Model, spec: Spec) -> None:
-    """Refuse an algorithm that does not understand one of the model's purchasing fields or terms."""
-    if beyond := spec.beyond(model.extensions):
-        raise InputError(
-            f"{spec.label} does not understand {', '.join(beyond)}, which {model.instance.name} has. "
-            "Choose highs, replan or a black-box algorithm; or, if it does handle that, declare it in `understands`."
-        )
 
 
 def blank_run(model: Model, spec: Spec, seed: int) -> Run:

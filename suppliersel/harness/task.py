@@ -18,6 +18,7 @@ from suppliersel.harness.driving import drive
 from suppliersel.harness.ledger import OTHER_PROCESS, Ledger
 from suppliersel.harness.spaces import space_of
 from suppliersel.harness.spaces.space import Space
+from suppliersel.harness.suitability import beyond
 from suppliersel.plugin.encoding import PAIRS
 from suppliersel.plugin.handling import Handling
 from suppliersel.plugin.registry import Registry
@@ -312,8 +313,8 @@ class Task:
         ledger.allow(1)
         if model.shape != self._model.shape:
             raise self._fault(f"the model to delegate has shape {model.shape}, not {self._model.shape}")
-        if beyond := other.beyond(model.extensions):
-            ledger.warn(f"it did without {other.name}, which does not understand {', '.join(beyond)}.")
+        if lacking := beyond(other, model):
+            ledger.warn(f"it did without {other.name}, which does not understand {', '.join(lacking)}.")
             return None
         if other.kind != "black-box":
             ledger.beyond_black_box.add(f"delegated to {other.name}")

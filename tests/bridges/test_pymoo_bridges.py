@@ -6,6 +6,7 @@ from pymoo.algorithms.soo.nonconvex.de import DE
 from pymoo.algorithms.soo.nonconvex.nelder import NelderMead
 from pymoo.algorithms.soo.nonconvex.sres import SRES
 from pymoo.core.callback import Callback, CallbackCollection
+from pymoo.core.problem import Problem
 from pymoo.core.termination import TerminateIfAll, TerminateIfAny
 from pymoo.optimize import minimize
 from pymoo.problems import get_problem
@@ -65,8 +66,8 @@ def test_repair_works_on_the_supplier_problem():
 def test_what_cannot_work_is_refused():
     with pytest.raises(suppliersel.InputError, match="black-box"):
         to_pymoo("highs")
-    with pytest.raises(suppliersel.InputError, match="one objective"):
-        minimize(get_problem("zdt1"), to_pymoo("gwo"))
+    with pytest.raises(suppliersel.InputError, match="numeric bounds"):
+        minimize(Problem(n_var=2), to_pymoo("gwo"))
 
 
 def test_a_keyword_for_an_operator_beside_the_algorithm_reaches_it():

@@ -5,7 +5,9 @@ import pytest
 
 import suppliersel
 from suppliersel.harness.scalarised import even_weights
+from suppliersel.plugin.registry import Registry
 from suppliersel.problem.costing.front import undominated
+from suppliersel.study.design.planning import plan_study
 from support import instance
 
 # Cost rises as the score does. Six units from two suppliers, of which the better one charges for its first delivery.
@@ -126,3 +128,12 @@ def test_the_trace_holds_the_front_as_it_was():
     for end in (10, 20, 2000):
         traced = done.front_trace[numbers <= end, 2:]
         assert traced[undominated(traced)].tolist() == seen[undominated(seen[:end])].tolist()
+
+
+@pytest.mark.parametrize("name", ["suppliers", "visits", "cover"])
+def test_lp_search_is_refused_an_objective_that_it_cannot_weigh_and_replan_stands_in(name):
+    measures = {"visits": {"delivery": 1, "better": "higher"}, "cover": {"stock": 1, "better": "higher"}}
+    case = instance(capacity=40, measures=measures, objectives=[name])
+    with pytest.raises(suppliersel.InputError, match=f"the objective {name}.*replan"):
+        suppliersel.solve(case, "lp-search")
+    assert [cell.spec.label for cell in plan_study(Registry(), [case]).cells][-2:] == ["random", "replan"]

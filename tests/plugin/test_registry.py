@@ -12,7 +12,7 @@ from support import instance, plugin_file
 
 def test_built_ins_arrive_through_entry_points_and_say_what_they_are():
     found = {each["name"]: each for each in suppliersel.algorithms()}
-    assert {name for name, each in found.items() if each["reconstruction"]} == {"pgwo", "tgwo"}
+    assert {name for name, each in found.items() if each["reconstruction"]} == {"pgwo", "tgwo", "mopso"}
     assert (found["highs"]["kind"], found["highs"]["package"]) == ("exact", "suppliersel")
     assert found["de"]["parameters"] == {"population": 100, "f": 0.2, "cr": 0.5}
 

@@ -58,7 +58,7 @@ def derived(model: M, weights: Array, caps: Array, margins: Array) -> M:
     }
     costs = [part._replace(rows=part.rows.times(weights[:1])) for part in terms.parts if part.role is Role.COST]
 
-    if model.structure.can_be_netted and not rates[v.size :].any() and rates[v.open.start : v.size].min() >= 0:
+    if model.structure.can_be_netted and _can_be_folded(model, rates):
         price = share * model.price + rates[v.orders].reshape(model.shape) * (model.capacity > 0)
         reward = np.maximum(-price.min(axis=2), 0)  # a unit that is worth more than it costs gets a revenue
         numbers["price"], numbers["revenue"] = price + reward[:, :, None], numbers["revenue"] + reward
@@ -87,3 +87,15 @@ def derived(model: M, weights: Array, caps: Array, margins: Array) -> M:
         vars(result).update(search_bound=model.search_bound, term_tolerance=frozen(tolerance))  # type: ignore[attr-defined]
     vars(result)["_derived_by"] = Derivation(model, weights, caps, margins)
     return result
+
+
+def objectives_needing_terms(model: Arrays) -> list[str]:
+    """Those that cannot be folded into the paper's costs, such as a count of suppliers."""
+    rows = model.terms.matrix[model.terms.objective_rows].toarray()
+    return [name for name, rates in zip(model.objectives, rows, strict=True) if not _can_be_folded(model, rates)]
+
+
+def _can_be_folded(model: Arrays, rates: Array) -> bool:
+    """Whether a row of the terms has no nonlinear step, and no reward for a delivery or for stock."""
+    v = model.variables
+    return bool(not rates[v.size :].any() and rates[v.open.start : v.size].min() >= 0)

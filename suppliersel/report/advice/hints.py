@@ -7,7 +7,7 @@ import numpy as np
 
 from suppliersel.analysis.summary import Summary
 from suppliersel.harness.run import Run
-from suppliersel.harness.spaces import fitting_encoding
+from suppliersel.harness.suitability import fitting_encoding
 from suppliersel.instances.suites import shipped_for
 from suppliersel.plugin.encoding import LOTS, ORDERS, PAIRS
 from suppliersel.problem.costing.evaluation import evaluate_plan

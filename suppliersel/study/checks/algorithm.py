@@ -25,6 +25,7 @@ STOPS = "stops at the budget"
 REPEATS = "evaluates the same points for one seed"
 VARIES = "evaluates other points for another seed"
 NARROW = "runs where an offer is missing"
+SEVERAL = "runs with several objectives"
 
 _EVALUATIONS = 1003  # odd, so that the budget ends inside a batch
 _SECONDS = 5.0
@@ -34,10 +35,10 @@ def check(algorithm: str, registry: Registry) -> dict[str, str | None]:
     """Each check that was made, with what went wrong or None. A failure ends the list."""
     spec = registry.resolve(algorithm)
     model = Model.compile(load("paper-1-1-1"))
-    if spec.takes_objectives:  # an exact method can complete the front of `suppliers` in the time that it gets
-        model = Model.compile(model.instance.with_objectives(["defects" if spec.kind == "black-box" else "suppliers"]))
-        if spec.kind == "black-box" and not spec.chooses_encoding:  # as with one objective, for the check `NARROW`
-            name, settings = split_settings(algorithm)
+    with_two = model.instance.with_objectives(["defects"])
+    if spec.takes_objectives and spec.kind == "black-box":
+        model, (name, settings) = Model.compile(with_two), split_settings(algorithm)
+        if not spec.chooses_encoding:  # as with one objective, for the check `NARROW`
             spec = registry.resolve(join_settings(name, {**settings, "encoding": ORDERS}))
     # Schedules that follow the clock cannot repeat, so a black-box algorithm gets no time limit.
     budget = Budget(_EVALUATIONS) if spec.kind == "black-box" else Budget(_EVALUATIONS, _SECONDS, is_default=True)
@@ -60,6 +61,11 @@ def check(algorithm: str, registry: Registry) -> dict[str, str | None]:
                 return faults
         narrow = replace(job, instance=without_an_offer(job.instance), problem_id="narrow")
         broken = _single_run(run(worker, 1, narrow), must_evaluate=False) if spec.kind == "black-box" else None
+        if spec.takes_objectives and spec.kind != "black-box":  # a front is seldom complete, so it need not repeat
+            several = replace(job, instance=with_two, problem_id="several", budget=Budget(None, 1.0))
+            verdicts[SEVERAL] = next(
+                filter(None, _single_run(run(worker, 1, several), must_evaluate=False).values()), None
+            )
 
     for text in first.warnings:
         warnings.warn(f"a comparison would mark {algorithm}: {text}", stacklevel=3)

@@ -6,8 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from suppliersel.errors import InputError
 from suppliersel.harness.budget import Budget, duration, whole_number
-from suppliersel.harness.runner import refuse_unfit
-from suppliersel.harness.spaces import fitted
+from suppliersel.harness.suitability import beyond, fitted, refuse_unfit
 from suppliersel.plugin.registry import Registry
 from suppliersel.plugin.spec import Spec
 from suppliersel.problem.data.instance import Instance
@@ -135,7 +134,7 @@ def with_stand_ins(cells: Iterable[Cell], registry: Registry) -> tuple[Cell, ...
     """The cells, with the stand-in for each algorithm that has one and does not understand its model."""
     return tuple(
         replace(cell, spec=registry.resolve(STAND_INS[cell.spec.name]))
-        if cell.spec.name in STAND_INS and cell.spec.beyond(cell.model.extensions)
+        if cell.spec.name in STAND_INS and beyond(cell.spec, cell.model)
         else cell
         for cell in cells
     )
@@ -149,13 +148,13 @@ def understood(cells: Sequence[Cell]) -> tuple[tuple[Cell, ...], tuple[str, ...]
     kept: list[Cell] = []
     unfit: dict[str, list[Cell]] = {}
     for cell in cells:
-        (unfit.setdefault(cell.spec.label, []) if cell.spec.beyond(cell.model.extensions) else kept).append(cell)
+        (unfit.setdefault(cell.spec.label, []) if beyond(cell.spec, cell.model) else kept).append(cell)
     served = {cell.model for cell in kept}
     if lost := [cell for cell in cells if cell.model not in served]:
         refuse_unfit(lost[0].model, lost[0].spec)
     sentences = []
     for label, its in unfit.items():
-        fields = sorted({name for cell in its for name in cell.spec.beyond(cell.model.extensions)})
+        fields = sorted({name for cell in its for name in beyond(cell.spec, cell.model)})
         where = its[0].model.instance.name if len(its) == 1 else f"{len(its)} instances"
         sentences.append(f"{label} is left out on {where}, since it does not understand {', '.join(fields)}.")
     return tuple(kept), tuple(sentences)

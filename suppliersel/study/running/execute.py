@@ -11,7 +11,7 @@ from pathlib import Path
 from suppliersel.errors import InputError
 from suppliersel.harness.run import Run
 from suppliersel.harness.runner import blank_run
-from suppliersel.harness.spaces import fitted
+from suppliersel.harness.suitability import fitted
 from suppliersel.plugin.hooks import KINDS
 from suppliersel.plugin.spec import Spec
 from suppliersel.problem.model.diagnosis import why_infeasible

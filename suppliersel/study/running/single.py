@@ -9,8 +9,8 @@ from functools import cache
 from suppliersel.compiling import NOTICE
 from suppliersel.harness.budget import Budget
 from suppliersel.harness.run import Run
-from suppliersel.harness.runner import blank_run, refuse_unfit
-from suppliersel.harness.spaces import fitted
+from suppliersel.harness.runner import blank_run
+from suppliersel.harness.suitability import fitted, refuse_unfit
 from suppliersel.plugin.registry import Registry
 from suppliersel.problem.model.model import Model
 from suppliersel.study.design.job import STALL_LIMIT
