@@ -75,18 +75,16 @@ def igd_under_pymoo(name: str, spec: str, seed: int, evaluations: int = 10_000) 
 
 
 def green(instances: list[str], runs: int, seed: int) -> None:
+    """With purchasing fields a run takes a minute, so only NSGA-II and random search run there."""
     labels = [spec.rpartition("label=")[2] for spec in ALGORITHMS]
-    common.header("mean hypervolume, %", *labels, "best over random, p", "both over mogwo, p", "nsga2, s")
+    common.header("mean hypervolume, %", *labels, "best against random, p", "both against mogwo, p")
     for name in instances:
-        frame = common.side_by_side([name], ALGORITHMS, runs=runs, seed=seed)
-        shares = {label: frame[frame.algorithm == label].hypervolume.fillna(0) for label in labels}
-        best = max(shares.values(), key=np.mean)
-        tests = mannwhitneyu(best, shares["random"]), mannwhitneyu(shares["both"], shares["mogwo"])
-        means, seconds = (
-            (f"{100 * each.mean():.1f}" for each in shares.values()),
-            frame[frame.algorithm == "nsga2"].seconds,
-        )
-        common.row(name, *means, *(f"{test.pvalue:.2g}" for test in tests), f"{seconds.mean():.1f}")
+        chosen = [spec for spec in ALGORITHMS if "purchasing" not in name or spec.startswith(("nsga2", "random"))]
+        frame = common.side_by_side([name], chosen, runs=runs, seed=seed)
+        shares = {label: its.hypervolume.fillna(0) for label, its in frame.groupby("algorithm")}
+        pairs = (max(shares, key=lambda label: shares[label].mean()), "random"), ("both", "mogwo")
+        tests = [f"{mannwhitneyu(shares[a], shares[b]).pvalue:.2g}" if a in shares else "" for a, b in pairs]
+        common.row(name, *(f"{100 * shares[label].mean():.1f}" if label in shares else "" for label in labels), *tests)
 
 
 def agreement(runs: int) -> None:

@@ -14,7 +14,11 @@ _CROWDING_POWER = 2.0
 
 
 class GridArchive:
-    """At most `size` points. Until one is feasible, it holds the one with the least violation."""
+    """At most `size` points. Until one is feasible, it holds the one with the least violation.
+
+    As in the code of MOGWO's author, the first and the last of the `divisions` are unbounded, and new points are judged
+    on the grid of the old ones. So one that extends the front is alone in its cell, and stays.
+    """
 
     def __init__(self, size: int, divisions: int, rng: Generator) -> None:
         self._size, self._divisions, self._rng = size, divisions, rng
@@ -43,9 +47,10 @@ class GridArchive:
 
     def _cells(self, vectors: Array) -> Indices:
         """(n,) a number below n for each vector, which it shares with those in the same cell."""
-        widths = np.ptp(vectors, axis=0)
-        shares = ((vectors - vectors.min(axis=0)) / np.where(widths > 0, widths, 1) + _WIDENING) / (1 + 2 * _WIDENING)
-        places = np.floor(shares * self._divisions) @ float(self._divisions) ** np.arange(vectors.shape[1])
+        known, inner = self.vectors if len(self.vectors) > 1 else vectors, self._divisions - 2
+        widths = np.ptp(known, axis=0)
+        shares = ((vectors - known.min(axis=0)) / np.where(widths > 0, widths, 1) + _WIDENING) / (1 + 2 * _WIDENING)
+        places = np.floor(shares * inner).clip(-1, inner) @ float(self._divisions) ** np.arange(vectors.shape[1])
         return np.unique(places, return_inverse=True)[1]
 
 

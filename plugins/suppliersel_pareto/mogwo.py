@@ -27,7 +27,7 @@ class MOGWO:
 
     population: Annotated[int, Field(ge=1)] = 100
     archive: Annotated[int, Field(ge=1)] = 100
-    divisions: Annotated[int, Field(ge=1, le=1000)] = 10
+    divisions: Annotated[int, Field(ge=3, le=1000)] = 10
     pressure: Annotated[float, Field(ge=0, le=20)] = 4.0
     """How strongly leaders are drawn from sparse cells."""
     one_a: bool = True

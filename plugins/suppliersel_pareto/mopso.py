@@ -25,7 +25,7 @@ class MOPSO:
 
     population: Annotated[int, Field(ge=1)] = 100
     archive: Annotated[int, Field(ge=1)] = 100
-    divisions: Annotated[int, Field(ge=1, le=1000)] = 30
+    divisions: Annotated[int, Field(ge=3, le=1000)] = 30
     inertia: Annotated[float, Field(ge=0, le=1)] = 0.4
     mutation: Annotated[float, Field(gt=0)] = 0.5
     """The chance and range of a mutation are (1 - progress) ** (5 / mutation)."""

@@ -6,7 +6,7 @@ from functools import cached_property
 from statistics import fmean
 
 from suppliersel.analysis import significance
-from suppliersel.analysis.indicators import SECOND_OPINIONS
+from suppliersel.analysis.indicators import SECOND_OPINIONS, Indicator
 from suppliersel.analysis.significance import Friedman, Scores, Untestable
 from suppliersel.analysis.summary import Summary
 
@@ -33,6 +33,14 @@ class League:
     def ranked_by(self) -> str:
         """The indicator in words, such as `profit or hypervolume` where only some instances have several objectives."""
         return " or ".join(dict.fromkeys(summary.indicator.name for summary in self.everyone))
+
+    @property
+    def by_indicator(self) -> list["League"]:
+        """The league on its instances with one objective, and on those with several. Their gaps cannot be averaged."""
+        parts: dict[Indicator, dict[str, dict[str, Summary]]] = {}
+        for label, found in self.summaries.items():
+            parts.setdefault(next(iter(found.values())).indicator, {})[label] = found
+        return [replace(self, summaries=part) for part in parts.values()]
 
     @cached_property
     def second_opinions(self) -> list["League"]:

@@ -87,6 +87,8 @@ class _Bridge:
 
         algorithm = self._create(problem.n_obj)
         stop = ("n_eval", task.evaluations_left) if task.evaluations_left else NoTermination()
+        if _descends_from(algorithm, "pymoo.algorithms.moo.rvea"):  # it refuses to run without a count
+            stop = "n_eval", max(task.planned_evaluations, 1)
         algorithm.setup(problem, termination=stop, seed=int(task.rng.integers(1, 2**31)))
         while algorithm.has_next():
             algorithm.next()

@@ -19,7 +19,7 @@ from suppliersel.plugin.spec import Spec
 from suppliersel.problem.costing.front import ideal_and_unit
 from suppliersel.typing import Array
 
-_LEAST_WEIGHTS = 10
+_LEAST_WEIGHTS, _LEAST_GENERATIONS = 10, 3
 _AUGMENTATION = 1e-3
 """The weight of the objectives' sum, which decides between plans that tie in their worst objective."""
 
@@ -37,6 +37,12 @@ def drive_on_all_objectives(spec: Spec, task: Task, goes_on: Callable[[], bool] 
         with ledger.part(number / len(all_weights)) as has_budget:
             if has_budget and goes_on():
                 drive(spec, task)
+    population = spec.parameters.get("population", spec.parameters.get("pop_size"))
+    if isinstance(population, int) and ledger.evaluations < _LEAST_GENERATIONS * population * len(all_weights):
+        ledger.warn(
+            f"it had under {_LEAST_GENERATIONS} generations for each of its {len(all_weights)} weights, which is "
+            "little more than random search. Give it a larger budget, or a smaller population."
+        )
 
 
 def even_weights(objectives: int) -> Array:

@@ -137,3 +137,8 @@ def test_lp_search_is_refused_an_objective_that_it_cannot_weigh_and_replan_stand
     with pytest.raises(suppliersel.InputError, match=f"the objective {name}.*replan"):
         suppliersel.solve(case, "lp-search")
     assert [cell.spec.label for cell in plan_study(Registry(), [case]).cells][-2:] == ["random", "replan"]
+
+
+def test_a_part_too_short_for_a_search_gets_a_warning():
+    with pytest.warns(match="under 3 generations"):
+        suppliersel.solve(GREEN, "de", evaluations=2000)

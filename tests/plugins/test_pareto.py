@@ -6,6 +6,7 @@ import pytest
 from pymoo.algorithms.moo.moead import MOEAD
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.algorithms.moo.nsga3 import NSGA3
+from pymoo.algorithms.moo.rvea import RVEA
 from pymoo.operators.crossover.sbx import cross_sbx
 from pymoo.operators.mutation.pm import mut_pm
 from pymoo.operators.survival.rank_and_crowding.metrics import calc_crowding_distance
@@ -98,12 +99,13 @@ def test_igwos_additions_change_mogwo():
     assert len({share(GREEN, spec, 500) for spec in specs}) == 4
 
 
-@pytest.mark.parametrize("algorithm", [NSGA2, NSGA3, MOEAD])
+@pytest.mark.parametrize("algorithm", [NSGA2, NSGA3, MOEAD, RVEA])
 def test_one_line_takes_a_pymoo_algorithm_for_several_objectives(algorithm):
     case = suppliersel.generate("green-classic", 2, 2, 2).with_objectives(["co2", "late"])
     plugins = [{"theirs": suppliersel.from_pymoo(algorithm)}]
     run = suppliersel.solve(case, "theirs:encoding=orders", evaluations=400, plugins=plugins)
     assert (run.status, run.evaluations, run.notes) == ("feasible", 400, {}), run.error
+    assert suppliersel.solve(case, "theirs", time_limit=0.2, plugins=plugins).front
 
 
 @pytest.mark.parametrize("spec", ["nsga2", "mopso", "mogwo", "de:population=20"])

@@ -46,7 +46,7 @@ def test_it_opens_with_the_answer_and_has_no_nan(study):
     assert not re.search(r"\b(nan|inf)\b", text, re.IGNORECASE)
     for part in (
         "Critical difference",
-        "Time to target",
+        "time to target",
         "Exploration",
         "Best plan",
         "falls short",

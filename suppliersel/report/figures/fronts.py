@@ -20,7 +20,7 @@ from suppliersel.typing import Array
 MOST_POINTS, _MOST_STEPS = 50, 300
 VIEW = 1.5
 """The axes end here at the latest, on the scale of the best known front."""
-_BEST: dict[str, Any] = {"color": "black", "linewidth": 0.8}
+_BEST: dict[str, Any] = {"color": "#a8a8a8", "linewidth": 2.4}
 _BOUND: dict[str, Any] = {"color": "#666666", "linewidth": 0.8, "linestyle": "--"}
 
 
@@ -80,7 +80,7 @@ def median_surface(runs: Sequence[Array]) -> Array:
 
 def parallel_coordinates(scene: Scene, found: Mapping[str, Front]) -> Figure:
     """A panel for each algorithm, with an axis for each objective and a line for each plan."""
-    figure, all_axes = panels(len(found), height=2.1, width=2.9, columns=3)
+    figure, all_axes = panels(len(found), height=2.6, width=2.9, columns=3, gap=1.9)
     places, best = np.arange(len(scene.names)), scene.best.minimised
 
     def lines(front: Front, most: int) -> list[Array]:
@@ -88,12 +88,13 @@ def parallel_coordinates(scene: Scene, found: Mapping[str, Front]) -> Figure:
         return [np.column_stack([places, row]) for row in scaled]
 
     behind, (ideal, unit) = lines(scene.best, 2 * MOST_POINTS), ideal_and_unit(best)
+    worst = max(on_scale_of(each.minimised, best).max() for each in (scene.best, *found.values()))
     for axes, (name, front) in zip(all_axes, found.items(), strict=True):
         axes.add_collection(LineCollection(behind, colors="#d0d0d0", linewidths=0.5))
         axes.add_collection(
             LineCollection(lines(front, MOST_POINTS), colors=scene.palette.colour(name), linewidths=0.5)
         )
-        axes.set(xlim=(-0.1, places[-1] + 0.1), ylim=(VIEW, -0.05), title=shortened(name))
+        axes.set(xlim=(-0.1, places[-1] + 0.1), ylim=(min(max(worst, 1) + 0.05, VIEW), -0.05), title=shortened(name))
         axes.set_yticks([0, 1], ["best", "worst"])
         ends = (np.array([ideal, ideal + unit]) * scene.signs).T
         labels = [
@@ -110,6 +111,7 @@ def _pairs_of_axes(
     count, (ideal, unit) = len(scene.names), ideal_and_unit(scene.best.minimised)
     pairs = [[x, y] for y, x in combinations(range(count), 2)]
     figure, all_axes = panels(len(pairs), *((4.0, 6.0) if count == 2 else (3.0, 3.3)), columns=3)
+    labels = [name + (" (more is better)" if k and scene.signs[k] < 0 else "") for k, name in enumerate(scene.names)]
     worst = np.max([each.max(axis=0) for each in (scene.best.minimised, *in_view)], axis=0)
     far = np.minimum(worst + 0.04 * unit, ideal + VIEW * unit)
     bound = scene.bound.minimised if scene.bound and scene.is_open else None
@@ -123,7 +125,7 @@ def _pairs_of_axes(
             outline = np.array([*_corners(outer), *[*_corners(edge)][::-1]])
             axes.fill(*(outline * signs).T, color="#ececec", linewidth=0, zorder=0.2)
         (x, y), ends = pair, np.sort([near * scene.signs, far * scene.signs], axis=0)
-        axes.set(xlim=ends[:, x], ylim=ends[:, y], xlabel=scene.names[x], ylabel=scene.names[y])
+        axes.set(xlim=ends[:, x], ylim=ends[:, y], xlabel=labels[x], ylabel=labels[y])
         for axis in (axes.xaxis, axes.yaxis):
             axis.set_major_locator(MaxNLocator(6 if count == 2 else 4))
             axis.set_major_formatter(NUMBER_FORMAT)

@@ -71,6 +71,13 @@ def convergence(
             bounds.append((f"{name}: bound", Line2D([], [], **style)))
     if black_box:
         log_x(axes[0], "evaluations")
+        if not target:  # leave out the first samples, which are alike for all and would squeeze the rest
+            first = min(int(np.searchsorted(grids.evaluations, 100)), len(grids.evaluations) * 2 // 3)
+            gaps = np.array([curves[name].by_evaluations.quartiles[1, first:] for name in black_box])
+            lowest = 100 * (1 - gaps[np.isfinite(gaps)].max(initial=0.01))
+            axes[0].set(
+                xlim=(grids.evaluations[first], None), ylim=(lowest - (100 - lowest) / 20, 100 + (100 - lowest) / 40)
+            )
     log_x(axes[-1], "seconds")
 
     gaps = 100 * np.concatenate([anytime.by_seconds.quartiles[1] for anytime in curves.values()])

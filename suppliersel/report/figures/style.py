@@ -104,16 +104,16 @@ def _is_drawn(handle: Any, axes: Axes) -> bool:
 
 
 def panels(
-    count: int, height: float = 3.0, width: float = 3.9, columns: int = 99, **options: Any
+    count: int, height: float = 3.0, width: float = 3.9, columns: int = 99, gap: float = 0.8, **options: Any
 ) -> tuple[Figure, list[Axes]]:
     """A figure and its `count` axes, in rows of at most so many `columns`. Sizes are those of one panel, in inches.
 
-    Under `draw_on`, the user's axes take the place of all panels, or of one. In the latter case the other panels are
-    drawn on a figure that is never shown.
+    `gap` is about the space between two rows. Under `draw_on`, the user's axes take the place of all panels, or of one.
+    In the latter case the other panels are drawn on a figure that is never shown.
     """
     rows, columns = -(-count // columns), min(count, columns)
     figure, own = Figure(figsize=(width * columns, height * rows)), _USER_AXES.get()
-    spacing = {"wspace": 0.1 if options.get("sharey") else 0.3, "hspace": 1.3 / height, "left": 0.05, "right": 0.99}
+    spacing = {"wspace": 0.1 if options.get("sharey") else 0.3, "hspace": gap / height, "left": 0.05, "right": 0.99}
     if own and own[0] is None:
         from matplotlib import pyplot
 

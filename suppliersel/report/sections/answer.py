@@ -52,7 +52,8 @@ def _best_sentence(league: League) -> str:
         opening = f"{listed(marked)} tie for best of {field}, by {by}. For {best}, the"
     else:
         opening = f"{marked[0]} is the best of {field}, by {by}. Its"
-    return f"{opening} {_gap_clause(league, best)}; {share(league.share_feasible(best))} of its runs are feasible."
+    gaps = ", and its ".join(_gap_clause(part, best) for part in league.by_indicator)
+    return f"{opening} {gaps}; {share(league.share_feasible(best))} of its runs are feasible."
 
 
 def _gap_clause(league: League, algorithm: str) -> str:
@@ -74,7 +75,7 @@ def _gap_clause(league: League, algorithm: str) -> str:
     if mean is None:
         return "gap is unknown, for want of a reference"
     names = " or ".join(sorted({s.reference.name for s in summaries if s.gap is not None}))
-    where = "" if count == len(summaries) else f" (on the {count} instances where it has a gap)"
+    where = "" if count == len(summaries) else f" (on the {counted(count, 'instance')} where it has a gap)"
     if any(s.reference.kind == "bound" for s in summaries):
         where += f" and {percent(league.mean_gap(algorithm, to_best=True)[0])} below the best known "
         where += "fronts" if all(s.of_fronts for s in summaries) else "plans"

@@ -18,7 +18,7 @@ def fronts_picture(analysis: Analysis, label: str, palette: Palette) -> Picture:
         f"The front of each algorithm's median run by hypervolume, with at most {figures.MOST_POINTS} of its points."
     )
     caption += " Each panel has two of the objectives." if len(scene.best.names) > 2 else ""
-    caption += " The true front lies in the shaded band." if scene.is_open and len(scene.best.names) == 2 else ""
+    caption += " The true front's edge lies in the shaded band." if scene.is_open else ""
     return Picture(f"{label}: fronts", caption + _VIEW, lambda: figures.fronts(scene, _median_fronts(analysis, label)))
 
 

@@ -22,8 +22,8 @@ def front_note(summaries: Sequence[Summary]) -> str:
     if not any(s.of_fronts for s in summaries):
         return ""
     note = (
-        " Each objective is scaled from 0 at the best known front's ideal to 1 at its nadir. Hypervolume is up to "
-        f"{CORNER}, as a share of that front's."
+        " Each objective is scaled from 0 at the best known front's ideal to 1 at its nadir. Hypervolume has its "
+        f"reference point at {CORNER}, and is a share of that front's."
     )
     if names := list(dict.fromkeys(s.algorithm for s in summaries if s.scalarised)):
         counts = " or ".join(map(str, sorted({s.scalarised for s in summaries} - {0})))

@@ -46,7 +46,8 @@ def instance_section(analysis: Analysis, label: str, palette: Palette, has_led: 
     ]
     for run in [run for run in analysis.results.runs(label, plans=False) if run.front and run.front_bound][:1]:
         assert run.front
-        blocks += [f"By {run.algorithm}: {front_sentence(run)}", *trade_off_tables(instance, run.front)]
+        on_its_scale = "" if run.status == "optimal" else " That is on its own scale, unlike the gaps above."
+        blocks += [f"By {run.algorithm}: {front_sentence(run)}{on_its_scale}", *trade_off_tables(instance, run.front)]
     if any(s.profits for s in summaries):
         caption = "Each feasible run, with the median and the quartiles. In brackets: feasible runs of all runs."
         blocks.append(
@@ -128,6 +129,7 @@ def _anytime(analysis: Analysis, label: str, palette: Palette) -> Iterator[Table
         "feasible plan, and keeps its last value after they end."
     )
     shown = None if analysis.summaries[label][0].of_fronts else target
+    caption = caption if shown else caption.replace("median gap", "median hypervolume, or its gap,")
     yield Picture(
         "Convergence", caption, partial(figures.convergence, curves, analysis.kinds, analysis.grids, shown, palette)
     )
@@ -143,7 +145,7 @@ def _anytime(analysis: Analysis, label: str, palette: Palette) -> Iterator[Table
         f"Expected seconds to come within each gap of the {target}, with the runs that did. The primal integral "
         f"is in seconds, over the {seconds(analysis.horizon(label))} s of the longest run; lower is better."
     )
-    yield Table("Time to target", ["algorithm", *_TARGETS.values(), "primal integral"], rows, note)
+    yield Table(f"{label}: time to target", ["algorithm", *_TARGETS.values(), "primal integral"], rows, note)
 
 
 def _balance(analysis: Analysis, label: str, palette: Palette) -> Iterator[Table | Picture]:

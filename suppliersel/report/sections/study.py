@@ -69,14 +69,15 @@ def record(results: StoredStudy) -> list[Section]:
     """The failures, and what it takes to repeat the study."""
     failures: Counter[tuple[str, str, str]] = Counter()
     versions: dict[str, set[str]] = {}
-    settings: dict[str, tuple[str, str, set[str]]] = {}
+    settings: dict[str, tuple[str, dict[str, set[str]], set[str]]] = {}
     for run in results.runs(plans=False):
         if run.failed:
             failures[run.algorithm, run.status, run.error or ""] += 1
         for package, version in run.versions.items():
             versions.setdefault(package, set()).add(version)
-        parameters = ", ".join(f"{key}={json.dumps(value)}" for key, value in run.parameters.items())
-        notes = settings.setdefault(run.algorithm, (run.kind, parameters.replace('"', ""), set()))[2]
+        _, parameters, notes = settings.setdefault(run.algorithm, (run.kind, {}, set()))
+        for key, value in run.parameters.items():  # the default encoding may differ between instances
+            parameters.setdefault(key, set()).add(json.dumps(value).replace('"', ""))
         if run.notes and len(notes) < 3 and run.status != "infeasible":
             notes.add(", ".join(f"{key}={_brief(value)}" for key, value in run.notes.items())[:200])
 
@@ -92,7 +93,7 @@ def record(results: StoredStudy) -> list[Section]:
     if len(failures) > _MOST_FAILURES:
         failed.append("runs.csv lists the rest.")
     rows = [
-        [name, kind, _name_prefix(results.spec(name), name) + parameters, "; ".join(sorted(notes))]
+        [name, kind, _name_prefix(results.spec(name), name) + _as_text(parameters), "; ".join(sorted(notes))]
         for name, (kind, parameters, notes) in settings.items()
     ]
     budgets = budget_sentence(results, {kind for kind, _, _ in settings.values()})
@@ -110,7 +111,7 @@ def record(results: StoredStudy) -> list[Section]:
 def _ranking(league: League, palette: Palette) -> Iterator[str | Table | Picture]:
     """A league's table of mean ranks, and its critical difference diagram if Friedman's test can be made."""
     is_open = any(s.reference._is_open for found in league.summaries.values() for s in found.values())
-    gaps = {False: "mean gap", **({True: "to best known"} if is_open else {})}
+    gaps = {False: "mean gap", **({True: "to best known"} if is_open else {})} if len(league.by_indicator) == 1 else {}
     doubted = set(filter(league.is_doubted, league.algorithms))
     rows = [
         [
@@ -181,6 +182,10 @@ def _short_names(algorithms: list[str], results: StoredStudy) -> list[str]:
 def _name_prefix(spec: str, label: str) -> str:
     """The algorithm's name, to put before its parameters where a label hides it."""
     return "" if spec == label else f"{name_of(spec)}: "
+
+
+def _as_text(parameters: dict[str, set[str]]) -> str:
+    return ", ".join(f"{key}={' or '.join(sorted(values))}" for key, values in parameters.items())
 
 
 def _brief(note: object) -> object:

@@ -32,7 +32,9 @@ class FrontReference(Reference):
         return {"optimum": "true front", "bound": "bound on the front"}.get(self.kind, "no bound on the front")
 
     def __str__(self) -> str:
-        return f"{self.name}, {self.value:.2%} of the best known" if self.kind == "bound" else self.name
+        return (
+            f"{self.name}, with {self.value:.2%} of the best known hypervolume" if self.kind == "bound" else self.name
+        )
 
 
 class BestFront:
@@ -48,7 +50,7 @@ class BestFront:
                 self._bounds.append((each.front_bound, isinstance(each, Run) and each.status == "optimal"))
         vectors = np.concatenate(fronts)
         senses = np.r_[-1.0, model.terms.objective_senses]
-        self.front = Front(("profit", *model.objectives), senses, vectors[undominated(vectors)])
+        self.front = Front(("profit", *model.objectives), senses, _without_noise(vectors[undominated(vectors)], model))
 
     def refutes(self, bound: Points) -> dict[str, float] | None:
         """The objectives of a known plan that lies beyond this bound, if there is one."""
@@ -77,7 +79,11 @@ class BestFront:
         if (key := hash(front.minimised.tobytes())) not in self._measured:
             ours, best = (on_scale_of(each.minimised, self.front.minimised) for each in (front, self.front))
             values = (
-                *(self.share(front.minimised), float(igd_plus(ours, best)), float(epsilon_additive(ours, best))),
+                *(
+                    min(self.share(front.minimised), 1.0),
+                    float(igd_plus(ours, best)),
+                    float(epsilon_additive(ours, best)),
+                ),
                 *(len(ours), float(np.linalg.norm(ours, axis=1).mean()), _spacing(ours)),
                 float(np.linalg.norm(np.ptp(ours, axis=0))),
             )
@@ -106,6 +112,17 @@ class BestFront:
     @cached_property
     def _volume(self) -> float:
         return hypervolume(self.front.minimised, self.front.minimised)
+
+
+def _without_noise(vectors: Array, model: Model) -> Array:
+    """The vectors that are undominated even where totals within the model's resolution count as equal."""
+    if not len(vectors):
+        return vectors
+    orders, ranks = np.argsort(vectors, axis=0), np.empty(vectors.shape)
+    rising = np.take_along_axis(vectors, orders, axis=0)
+    is_new = np.diff(rising, axis=0, prepend=rising[:1]) > model.scale.resolution(rising)
+    np.put_along_axis(ranks, orders, is_new.cumsum(axis=0), axis=0)
+    return vectors[np.sort(undominated(ranks))]
 
 
 def _spacing(vectors: Array) -> float:

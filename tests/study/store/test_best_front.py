@@ -89,7 +89,7 @@ def test_the_median_attainment_surface_by_hand():
 
 @pytest.mark.parametrize("name", ["green-classic-10x10x12-s1", "green3-classic-5x5x12-s1"])
 def test_a_report_on_fronts(name):
-    command = shlex.split(f"compare {name} -a nsga2 -a de -a random --runs 6 --evaluations 1500 --no-exact --no-report")
+    command = shlex.split(f"compare {name} -a nsga2 -a de -a random --runs 6 --evaluations 3000 --no-exact --no-report")
     done = cli(*command)
     assert (done.returncode, "warning" in done.stderr) == (0, False)
     assert "Scalarised over 10 weights, each with an equal part of the budget: de." in done.stdout
@@ -130,3 +130,10 @@ def test_tuning_goes_by_hypervolume():
     assert 0.1 < tuning.best["gap"] < 0.7  # the gap in profit is a few per cent
     done = cli(*shlex.split("tune mopso paper-1-1-1 --objective suppliers --trials 2 --runs 1 --evaluations 200"))
     assert done.returncode == 0 and "The SPEC to use" in done.stdout
+
+
+def test_a_last_digit_does_not_keep_a_dearer_plan_on_the_best_front():
+    measures = {"score": {"unit": [[0.3, 0.1 + 0.2, 0.9, 0.1, 0.1]], "better": "higher"}}
+    case, algorithms = CASE.to_dict() | {"measures": measures}, {"a": choosing(0, 2), "b": choosing(1)}
+    results = suppliersel.compare(case, list(algorithms), plugins=[algorithms], exact=False, **QUIET)
+    assert results.best_front("five").totals[:, 0].tolist() == [-10, -50]
