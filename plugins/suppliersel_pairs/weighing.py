@@ -47,7 +47,7 @@ def _spread(model: suppliersel.Model, values: Array) -> float:
     """By how much the offers differ in these `values` (I, J, T), over all demand. Outliers count for little."""
     total = 0.0
     for item, is_offered in enumerate(model.search_bound > 0):
-        mine = (values / model.good_share[:, :, None])[item, is_offered]
+        mine = (values[item] / model.good_share[item, :, None])[is_offered]
         if len(mine):
             deviations = np.abs(mine - np.median(mine))
             deviations = deviations[deviations > 1e-9 * np.abs(mine).min()]

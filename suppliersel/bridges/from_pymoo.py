@@ -52,7 +52,7 @@ class _Bridge:
     pymoo sees an unconstrained problem whose objective is `task.fitness`. That gives it the constraint handling of
     every other algorithm, and keeps clear of pymoo's own, in which CMA-ES scores every infeasible point as infinity.
     Under `native` it sees the objective and the constraints of `task.problem` instead. An algorithm for several
-    objectives sees `task.objectives`, with the violation as one constraint.
+    objectives sees those, where there are any, with the violation as one constraint.
     """
 
     source = "Blank and Deb (2020), pymoo"
@@ -126,6 +126,7 @@ def _problem(task: "Task", native: bool, takes_constraints: bool) -> Any:
     # pymoo's operators divide by the width of the box, so it gets only the coordinates that have one.
     free = np.flatnonzero(task.upper > task.lower)
     padding = max(0, 2 - len(free))  # CMA-ES needs at least two coordinates
+    has_several = task._takes_objectives and task._space.scale is not None
 
     class Fitness(Problem):
         """The task on the coordinates that can vary, with dummy ones added where those are fewer than two."""
@@ -141,7 +142,7 @@ def _problem(task: "Task", native: bool, takes_constraints: bool) -> Any:
         def _evaluate(self, X: Array, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
             if native:
                 out.update(task.problem.evaluate(self.embed(X), return_as_dictionary=True))
-            elif not task._takes_objectives:
+            elif not has_several:
                 out["F"] = task.fitness(self.embed(X))
             elif takes_constraints:
                 out["F"], out["G"] = task.objectives(self.embed(X))
@@ -151,7 +152,7 @@ def _problem(task: "Task", native: bool, takes_constraints: bool) -> Any:
 
     lower, upper = np.r_[task.lower[free], np.zeros(padding)], np.r_[task.upper[free], np.ones(padding)]
     counts = {name: getattr(task.problem, name) for name in ("n_ieq_constr", "n_eq_constr") if native}
-    if task._takes_objectives:
+    if has_several:
         counts = {"n_obj": task.problem.n_obj, "n_ieq_constr": int(takes_constraints), **counts}
     return Fitness(n_var=len(lower), **counts, xl=lower, xu=upper)
 
