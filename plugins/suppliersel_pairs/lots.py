@@ -1,5 +1,7 @@
 """The keys of `lots`: those of the pairs, and after them those that steer the quantities.
 
+With several objectives, those of `polishing.py` and `weighing.py` follow.
+
 A steering key stands for a level from -1 to 1. Around the middle of the box lies a dead zone in which the level is 0,
 and the key does nothing. It is wider in a larger group of keys, so that a random point departs from the greedy plan in
 a few places only, and a search can switch a key off again.

@@ -38,11 +38,8 @@ def _best_sentence(league: League) -> str:
     if not any(map(league.share_feasible, league.algorithms)):
         return f"No {league.kinds} algorithm found a feasible plan in {league.budget}."
     tied = [name for name, other in league.mean_ranks.items() if other == rank]
-    by = (
-        f"median {league.ranked_by}"
-        if len(league.summaries) == 1
-        else f"mean rank over {len(league.summaries)} instances"
-    )
+    count = len(league.summaries)
+    by = f"median {league.ranked_by}" if count == 1 else f"mean rank over {count} instances"
     marked = [f"{name} (!)" if league.is_doubted(name) else name for name in tied]  # the best comes first
     if len(league.algorithms) == 1:
         opening = f"{marked[0]} is the only {league.kinds} algorithm, at {league.budget} a run. Its"

@@ -50,14 +50,8 @@ def instance_section(analysis: Analysis, label: str, palette: Palette, has_led: 
         blocks += [f"By {run.algorithm}: {front_sentence(run)}{on_its_scale}", *trade_off_tables(instance, run.front)]
     if any(s.profits for s in summaries):
         caption = "Each feasible run, with the median and the quartiles. In brackets: feasible runs of all runs."
-        blocks.append(
-            Picture(
-                "Hypervolumes" if has_fronts else "Profits",
-                caption,
-                partial(figures.spread_of_runs, summaries, palette),
-                few,
-            )
-        )
+        draw = partial(figures.spread_of_runs, summaries, palette)
+        blocks.append(Picture("Hypervolumes" if has_fronts else "Profits", caption, draw, few))
     for league in analysis.leagues:
         if label in league.summaries and len(league.algorithms) > 1:
             blocks += _tests(league, label)

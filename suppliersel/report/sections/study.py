@@ -162,11 +162,8 @@ def _gaps(analysis: Analysis, *, to_best: bool) -> Table:
     note += "".join(
         f" {short} is {name}." for short, name in zip(headings, analysis.kinds, strict=True) if short != name
     )
-    title = (
-        f"Gap to the best known {'front' if all(s.of_fronts for s in everyone) else 'plan'}"
-        if to_best
-        else "Gap by instance"
-    )
+    best = "front" if all(s.of_fronts for s in everyone) else "plan"
+    title = f"Gap to the best known {best}" if to_best else "Gap by instance"
     return Table(title, ["instance", "reference", "value", *headings], rows, note, text_columns=2, is_by_algorithm=True)
 
 

@@ -63,9 +63,8 @@ def check(algorithm: str, registry: Registry) -> dict[str, str | None]:
         broken = _single_run(run(worker, 1, narrow), must_evaluate=False) if spec.kind == "black-box" else None
         if spec.takes_objectives and spec.kind != "black-box":  # a front is seldom complete, so it need not repeat
             several = replace(job, instance=with_two, problem_id="several", budget=Budget(None, 1.0))
-            verdicts[SEVERAL] = next(
-                filter(None, _single_run(run(worker, 1, several), must_evaluate=False).values()), None
-            )
+            faults = _single_run(run(worker, 1, several), must_evaluate=False)
+            verdicts[SEVERAL] = next(filter(None, faults.values()), None)
 
     for text in first.warnings:
         warnings.warn(f"a comparison would mark {algorithm}: {text}", stacklevel=3)

@@ -38,10 +38,8 @@ def plan_study(
     """Every algorithm on every instance that it understands. With `exact`, `highs` is added as the reference."""
     loaded = load_all(instances, rules, registry, objectives)
     usual = DEFAULTS_FOR_FRONTS if any(each.objectives for each in loaded) else DEFAULT_ALGORITHMS
-    specs = [
-        registry.resolve(spec)
-        for spec in with_settings(usual if algorithms is None else algorithms, settings or {}, registry)
-    ]
+    texts = with_settings(usual if algorithms is None else algorithms, settings or {}, registry)
+    specs = [registry.resolve(text) for text in texts]
     if exact and not any(spec.canonical == REFERENCE for spec in specs):
         specs.insert(0, registry.resolve(REFERENCE))
     if not specs:

@@ -32,9 +32,9 @@ class FrontReference(Reference):
         return {"optimum": "true front", "bound": "bound on the front"}.get(self.kind, "no bound on the front")
 
     def __str__(self) -> str:
-        return (
-            f"{self.name}, with {self.value:.2%} of the best known hypervolume" if self.kind == "bound" else self.name
-        )
+        if self.kind != "bound":
+            return self.name
+        return f"{self.name}, with {self.value:.2%} of the best known hypervolume"
 
 
 class BestFront:
@@ -78,16 +78,15 @@ class BestFront:
 
         if (key := hash(front.minimised.tobytes())) not in self._measured:
             ours, best = (on_scale_of(each.minimised, self.front.minimised) for each in (front, self.front))
-            values = (
-                *(
-                    min(self.share(front.minimised), 1.0),
-                    float(igd_plus(ours, best)),
-                    float(epsilon_additive(ours, best)),
-                ),
-                *(len(ours), float(np.linalg.norm(ours, axis=1).mean()), _spacing(ours)),
-                float(np.linalg.norm(np.ptp(ours, axis=0))),
-            )
-            self._measured[key] = dict(zip(INDICATORS, values, strict=True))
+            self._measured[key] = {
+                "hypervolume": min(self.share(front.minimised), 1.0),
+                "igd_plus": float(igd_plus(ours, best)),
+                "epsilon": float(epsilon_additive(ours, best)),
+                "front_size": len(ours),
+                "mean_ideal_distance": float(np.linalg.norm(ours, axis=1).mean()),
+                "spacing": _spacing(ours),
+                "spread": float(np.linalg.norm(np.ptp(ours, axis=0))),
+            }
         return self._measured[key]
 
     def trace(self, run: Run) -> Array:
