@@ -20,7 +20,7 @@ BLOCKS = {
 }
 
 
-@pytest.mark.parametrize("name", BLOCKS)
+@pytest.mark.parametrize("name", sorted(BLOCKS.keys() - {"tutorial-0", "fronts-0"}))  # their tutorials check those
 def test_the_python_runs_and_its_plugins_conform(name):
     code = BLOCKS[name]
     if "hookimpl" not in code:

@@ -75,8 +75,7 @@ class _Bridge:
         self._create()
 
     def solve(self, task: "Task") -> None:
-        takes_constraints = not _descends_from(self._create(), "pymoo.algorithms.moo.moead")
-        problem = _problem(task, self.native, takes_constraints)
+        problem = _problem(task, self.native, self._create())
         with _no_unseeded_operators(task.rng):
             while True:  # start again whenever it stops by itself, so that it spends as much as its rivals
                 self._run(task, problem)
@@ -119,7 +118,7 @@ def _reference_directions(objectives: int, most: int) -> Array:
     return np.array(get_reference_directions("das-dennis", objectives, n_partitions=steps), ndmin=2)
 
 
-def _problem(task: "Task", native: bool, takes_constraints: bool) -> Any:
+def _problem(task: "Task", native: bool, algorithm: object) -> Any:
     """The task as a pymoo problem; see `_Bridge`."""
     from pymoo.core.problem import Problem
 
@@ -127,6 +126,9 @@ def _problem(task: "Task", native: bool, takes_constraints: bool) -> Any:
     free = np.flatnonzero(task.upper > task.lower)
     padding = max(0, 2 - len(free))  # CMA-ES needs at least two coordinates
     has_several = task._takes_objectives and task._space.scale is not None
+    takes_constraints = not _descends_from(algorithm, "pymoo.algorithms.moo.moead")
+    # SMS-EMOA's hypervolume needs two objectives, so it gets a single one twice.
+    copies = 2 if _descends_from(algorithm, "pymoo.algorithms.moo.sms") and not native else 1
 
     class Fitness(Problem):
         """The task on the coordinates that can vary, with dummy ones added where those are fewer than two."""
@@ -143,7 +145,7 @@ def _problem(task: "Task", native: bool, takes_constraints: bool) -> Any:
             if native:
                 out.update(task.problem.evaluate(self.embed(X), return_as_dictionary=True))
             elif not has_several:
-                out["F"] = task.fitness(self.embed(X))
+                out["F"] = task.fitness(self.embed(X))[:, None].repeat(copies, axis=1)
             elif takes_constraints:
                 out["F"], out["G"] = task.objectives(self.embed(X))
             else:
@@ -153,7 +155,8 @@ def _problem(task: "Task", native: bool, takes_constraints: bool) -> Any:
     lower, upper = np.r_[task.lower[free], np.zeros(padding)], np.r_[task.upper[free], np.ones(padding)]
     counts = {name: getattr(task.problem, name) for name in ("n_ieq_constr", "n_eq_constr") if native}
     if has_several:
-        counts = {"n_obj": task.problem.n_obj, "n_ieq_constr": int(takes_constraints), **counts}
+        counts = {"n_ieq_constr": int(takes_constraints), **counts}
+    counts["n_obj"] = task.problem.n_obj if has_several else copies
     return Fitness(n_var=len(lower), **counts, xl=lower, xu=upper)
 
 
