@@ -3,6 +3,7 @@
 Each wolf draws three leaders of its own from the sparse parts of an archive, and then moves as in `gwo`.
 """
 
+from importlib import import_module
 from typing import TYPE_CHECKING, Annotated, ClassVar
 
 import numpy as np
@@ -39,7 +40,8 @@ class MOGWO:
     """iGWO's b at the start."""
 
     def prepare(self) -> None:
-        import suppliersel_wolves.hunt  # noqa: F401  (both compile on import)
+        for module in ("suppliersel_pareto.grid", "suppliersel_wolves.hunt"):  # both compile on import
+            import_module(module)
 
     def solve(self, task: suppliersel.Task) -> None:
         from suppliersel_pareto.grid import GridArchive

@@ -1,5 +1,7 @@
 """NSGA-II, MOPSO and MOGWO, and the keys that weigh objectives in the decoders."""
 
+import sys
+
 import numpy as np
 import pareto
 import pytest
@@ -15,6 +17,7 @@ from pymoo.problems import get_problem
 from scipy.stats import ks_2samp
 
 import suppliersel
+import suppliersel_pareto
 from suppliersel.problem.costing.front import hypervolume, undominated
 from suppliersel_pareto import genetics
 from suppliersel_pareto.grid import GridArchive
@@ -156,3 +159,10 @@ def test_planning_items_anew_is_repeatable_and_only_ever_helps():
     was_feasible = was_broken.max(axis=1) <= 0
     assert was_feasible.sum() > 20 and broken[was_feasible].max() <= 0
     assert (after <= before + 1e-6)[was_feasible, 0].all() and after[:, 0].mean() < 0.99 * before[:, 0].mean()
+
+
+@pytest.mark.parametrize("algorithm", ["MOGWO", "MOPSO"])
+def test_the_grid_is_compiled_before_the_clock_starts(algorithm, monkeypatch):
+    monkeypatch.delitem(sys.modules, "suppliersel_pareto.grid")
+    getattr(suppliersel_pareto, algorithm)().prepare()
+    assert "suppliersel_pareto.grid" in sys.modules
