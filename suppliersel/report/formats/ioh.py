@@ -17,9 +17,8 @@ def export(results: StoredStudy, folder: Path) -> None:
     for function_id, label in enumerate(results.instances, 1):
         dimension = min(results.instance(label).price.size, _LARGEST_ID)
         # Every run needs a row for evaluation 1. Until it has a plan, it gets a value below any plan's.
-        worst = min((float(run.trace[0, 2]) for run in results.runs(label, plans=False) if run.feasible), default=0.0)
         best = results._best_front(label)
-        no_plan, about = (0.0, "share of hypervolume; ") if best else (worst - abs(worst) - 1, "")
+        no_plan, about = (0.0, "share of hypervolume; ") if best else (_below_every_plan(results, label), "")
         for number, algorithm in enumerate(results.algorithms, 1):
             home, stem = folder / f"{number}-{slug(algorithm)}", f"f{function_id}_{slug(label)}"
             data = f"data_{stem}/IOHprofiler_f{function_id}_DIM{dimension}.dat"
@@ -46,6 +45,11 @@ def export(results: StoredStudy, folder: Path) -> None:
                 "scenarios": [{"dimension": dimension, "path": data, "runs": entries}],
             }
             (home / f"IOHprofiler_{stem}.json").write_text(json.dumps(info), encoding="utf-8")
+
+
+def _below_every_plan(results: StoredStudy, label: str) -> float:
+    worst = min((float(run.trace[0, 2]) for run in results.runs(label, plans=False) if run.feasible), default=0.0)
+    return worst - abs(worst) - 1
 
 
 def _run(run: Run, no_plan: float) -> tuple[dict[str, Any], list[tuple[int, float]]]:

@@ -1,7 +1,6 @@
 """The figures of an instance with several objectives."""
 
 from collections.abc import Iterator
-from functools import partial
 
 from suppliersel.analysis.study_analysis import Analysis
 from suppliersel.problem.costing.front import Front
@@ -29,8 +28,11 @@ def further_pictures(analysis: Analysis, label: str, palette: Palette) -> Iterat
         yield Picture("Median attainment", caption, lambda: figures.attainment(scene, analysis.fronts(label)))
     if len(scene.best.names) > 2:
         caption = "Each line is a plan of the median run, before those of the best known front in grey. Better is up."
-        draw = partial(figures.parallel_coordinates, scene)
-        yield Picture("Parallel coordinates", caption, lambda: draw(_median_fronts(analysis, label)))
+        yield Picture(
+            "Parallel coordinates",
+            caption,
+            lambda: figures.parallel_coordinates(scene, _median_fronts(analysis, label)),
+        )
 
 
 def _scene(analysis: Analysis, label: str, palette: Palette) -> figures.Scene:
