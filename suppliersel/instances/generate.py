@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from suppliersel.errors import InputError, suggest
-from suppliersel.instances.draws import Draws, cents
 from suppliersel.instances.green_family import emissions, lateness
 from suppliersel.instances.purchasing_family import purchasing, raise_limits
+from suppliersel.problem.data.draws import Draws, cents
 from suppliersel.problem.data.fields import size_fault
 from suppliersel.problem.data.instance import Instance
 from suppliersel.problem.model.diagnosis import why_infeasible

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from suppliersel.instances.draws import Draws, cents
+from suppliersel.problem.data.draws import Draws, cents
 from suppliersel.typing import Array
 
 _PACKS = np.array([1, 1, 5, 12])

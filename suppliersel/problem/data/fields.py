@@ -14,6 +14,8 @@ from suppliersel.typing import Array
 AXES = ("items", "suppliers", "periods")
 MAX_ORDERS = 10_000_000
 MAX_VALUE = 1e15
+_UP_TO_1 = math.nextafter(1, 2)
+"""The `below` of a share that may be 1."""
 
 
 @dataclasses.dataclass(frozen=True)
@@ -38,8 +40,11 @@ class Declaration:
             return f"{value} is not a finite number. Give a number of 0 or more."
         if value < 0:
             return f"{value:g} is negative. Give a number of 0 or more."
-        if self.below == 1:
-            return f"{value:g} is not a share below 1, and a bare percentage is ambiguous. Write 3% as 0.03."
+        if self.below in (1, _UP_TO_1):
+            limit = "below 1" if self.below == 1 else "from 0 to 1"
+            return f"{value:g} is not a share {limit}, and a bare percentage is ambiguous. Write 3% as 0.03."
+        if self.dimension == "share":
+            return f"{value:g} is too large for a share, and a bare percentage is ambiguous. Write 25% as 0.25."
         return f"{value:g} is too large. Choose units that keep it below {self.below:g}."
 
 
@@ -137,7 +142,19 @@ class NewerField(Field):
     """A field of format 3. Terms are older, so where a user's term declares the same name, the field is the term's."""
 
 
-NEWER: dict[str, Field] = {"max_end_stock": NewerField("items", default=math.inf, dimension="units")}
+NEWER: dict[str, Field] = {
+    "max_end_stock": NewerField("items", default=math.inf, dimension="units"),
+    "shortage_cost": NewerField("items", default=math.inf, dimension="money/unit"),
+    "end_value": NewerField("items", default=0, dimension="money/unit"),
+    "demand_cv": NewerField("items", default=0, below=10, dimension="share"),
+    "failure_rate": NewerField("suppliers", default=0, below=_UP_TO_1, dimension="share"),
+    "sample_size": NewerField(default=100, whole=True, dimension="count"),
+    "sample_seed": NewerField(default=0, whole=True, dimension="count"),
+    "risk_weight": NewerField(default=0, below=_UP_TO_1, dimension="share"),
+    "risk_level": NewerField(default=0.9, below=1, dimension="share"),
+}
+DELIVERED = Field("suppliers", "periods", default=1, below=_UP_TO_1, dimension="share")
+"""The share of each delivery that arrives in one scenario."""
 
 CONSTRAINTS = {
     "shortage": "stock is {} units short of demand (Eq. 5)",

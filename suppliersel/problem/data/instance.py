@@ -1,6 +1,6 @@
 """An instance: the user's data, checked, with the rules that it is read under."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -8,16 +8,26 @@ import numpy as np
 
 from suppliersel.errors import InputError
 from suppliersel.problem.data.breaks import PriceBreak, read_breaks
-from suppliersel.problem.data.fields import AXES, FIELDS, Declaration, NewerField, axis_sizes, read_field, size_fault
+from suppliersel.problem.data.fields import (
+    AXES,
+    FIELDS,
+    NEWER,
+    Declaration,
+    NewerField,
+    axis_sizes,
+    read_field,
+    size_fault,
+)
 from suppliersel.problem.data.measures import Measure, read_measures, read_objectives, stated_by
 from suppliersel.problem.data.names import read_names, text_fault
 from suppliersel.problem.data.rules import Rules
-from suppliersel.problem.data.vocabulary import MEASURE_KEYS, OTHER_KEYS, Plugins, Vocabulary
+from suppliersel.problem.data.scenarios import DRAWN_FROM, Sample, check_together, read_scenarios
+from suppliersel.problem.data.vocabulary import NEWER_KEYS, OTHER_KEYS, Plugins, Vocabulary
 from suppliersel.problem.terms.compiled import Terms
 from suppliersel.typing import Array
 
 FORMATS = (1, 2, 3)
-"""Versions of the instance file. 2 adds the purchasing fields and those of terms, and 3 measures and objectives."""
+"""Versions of the instance file. 2 adds the purchasing fields and those of terms, and 3 measures and scenarios."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -69,6 +79,8 @@ class Instance:
     """The measures that it declares, each with its `rates`, which way is `better`, and its `limit`."""
     objectives: tuple[str, ...] = ()
     """The names of the measures that are objectives beside profit."""
+    scenarios: Sample | None = None
+    """The `names`, `probability`, `demand` and `delivered` of those that it lists. `Model` also has drawn ones."""
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any], *, plugins: Plugins = ()) -> "Instance":
@@ -84,8 +96,8 @@ class Instance:
             raise InputError(f"format: this release reads formats 1 to {FORMATS[-1]}, not {version!r:.20}. {cure}")
         vocabulary = Vocabulary.of(plugins)
         known = {key: vocabulary.get(key) for key in sorted(map(str, data)) if key not in OTHER_KEYS}
-        of_measures = {key: data[key] for key in MEASURE_KEYS if key in known and known[key] is None}
-        known = {key: each for key, each in known.items() if key not in of_measures}
+        newer = {key: data[key] for key in NEWER_KEYS if key in known and known[key] is None}
+        known = {key: each for key, each in known.items() if key not in newer}
         fields = {**FIELDS, **{key: each for key, each in known.items() if each and data[key] is not None}}
         sizes = axis_sizes(data, fields)
         if fault := size_fault(*sizes.values()):
@@ -110,9 +122,12 @@ class Instance:
         if is_steady(values["storage_limit"]):
             values["storage_limit"] = float(values["storage_limit"][0])
         declarations = {key: fields[key] for key in extras}
-        values["measures"] = read_measures(of_measures.get("measures"), names, values["price"], terms)
+        values["scenarios"] = read_scenarios(newer.get("scenarios"), names, values["demand"])
         instance = cls(**values, extras=extras, declarations=declarations, price_breaks=price_breaks, terms=terms)
-        return instance.with_objectives(of_measures.get("objectives"))
+        check_together(instance._newer_fields, bool(instance.scenarios), instance.items, instance.price.size)
+        measures = read_measures(newer.get("measures"), names, instance.price, terms, instance.all_measures)
+        instance = replace(instance, measures=measures)
+        return instance.with_objectives(newer.get("objectives"))
 
     def to_dict(self) -> dict[str, Any]:
         """The fields of an instance file, as plain lists, without defaults or repeated periods."""
@@ -136,12 +151,23 @@ class Instance:
                 **({} if measure.better == "lower" else {"better": measure.better}),
                 **({} if measure.limit is None else {"limit": as_lists(np.array(measure.limit))}),
             }
-        return data
+        return data | ({"scenarios": list(self._records_of(self.scenarios))} if self.scenarios else {})
+
+    def _records_of(self, sample: Sample) -> Iterator[dict[str, Any]]:
+        for name, probability, demand, delivered in zip(*sample, strict=True):
+            yield {
+                "name": name,
+                **({} if np.isnan(probability) else {"probability": float(probability)}),
+                **({} if np.array_equal(demand, self.demand) else {"demand": as_lists(demand)}),
+                **({} if (delivered == 1).all() else {"delivered": as_lists(delivered)}),
+            }
 
     @property
     def format(self) -> int:
         """The lowest version of the instance file that can hold it."""
-        if self.measures or self.objectives or self._newer_fields or (self.terms and self.terms.measures):
+        if any(
+            (self.measures, self.objectives, self.scenarios, self._newer_fields, self.terms and self.terms.measures)
+        ):
             return 3
         return 2 if self.extras or self.price_breaks or np.ndim(self.storage_limit) else 1
 
@@ -150,10 +176,29 @@ class Instance:
         """Those of the `extras` that belong to format 3, and not to a term."""
         return {name: self.extras[name] for name, each in self.declarations.items() if type(each) is NewerField}
 
+    def _newer(self, name: str) -> Array:
+        """A field of format 3, in force or not."""
+        shape = [len(getattr(self, axis)) for axis in NEWER[name].axes]
+        return self._newer_fields.get(name, np.full(shape, NEWER[name].default, dtype=float))
+
+    @property
+    def _is_drawn(self) -> bool:
+        """Whether its scenarios are a sample from a distribution."""
+        return not self._newer_fields.keys().isdisjoint(DRAWN_FROM)
+
+    @property
+    def _has_scenarios(self) -> bool:
+        """Whether its model has any. A shortage cost or an end value alone gives it a single one."""
+        return bool(self.scenarios or self._is_drawn or self._newer_fields.keys() & {"shortage_cost", "end_value"})
+
     @property
     def all_measures(self) -> dict[str, Measure]:
-        """The declared measures, then those of the terms, and the built-in `defects` and `suppliers`."""
-        return {**self.measures, **stated_by(self.terms), **self.measures}
+        """The declared measures, those of the terms, `defects` and `suppliers`, and any `risk` and `shortage`."""
+        return {**self.measures, **stated_by(self.terms, self._has_scenarios), **self.measures}
+
+    def _is_built_in(self, measure: str) -> bool:
+        """Whether one of `all_measures` is ours. Rates or a term make it the user's, whatever its name."""
+        return not (self.all_measures[measure].rates or (self.terms and measure in self.terms.row_of_measure))
 
     def with_objectives(self, objectives: str | Sequence[str] | None) -> "Instance":
         """The same data with these measures as objectives beside profit. None keeps the present ones."""

@@ -22,8 +22,14 @@ RATES = {
 """What a measure counts for each unit ordered, each period in which a supplier delivers, and each unit in stock."""
 BUILT_IN = ("defects", "suppliers")
 """The measures of every instance: the defective units that are ordered, and the suppliers that are used at all."""
+OF_SCENARIOS = ("risk", "shortage")
+"""Those of one with scenarios: mean profit less that of the worst outcomes, and the mean of the unmet units."""
 MOST_OBJECTIVES = 4
 _KEYS = (*RATES, "better", "limit")
+_NEEDS_SCENARIOS = {
+    "risk": "For the built-in one, give the instance scenarios, a demand_cv or a failure_rate.",
+    "shortage": "For the built-in one, give the instance a shortage_cost.",
+}
 _EXAMPLE = '{"co2": {"unit": 2.5, "limit": 9000}}'
 
 
@@ -42,20 +48,21 @@ class Measure:
         return SENSES[self.better]
 
 
-def stated_by(terms: Terms | None) -> dict[str, Measure]:
+def stated_by(terms: Terms | None, has_scenarios: bool) -> dict[str, Measure]:
     """The measures that an instance has without declaring them: those of its terms, and the built-in ones."""
     better = {sense: word for word, sense in SENSES.items()}
     of_terms = {name: Measure(better=better[sense]) for name, sense in (terms.measures if terms else ())}
-    return of_terms | {name: Measure() for name in BUILT_IN if name not in of_terms}
+    built_in = (*BUILT_IN, *OF_SCENARIOS) if has_scenarios else BUILT_IN
+    return of_terms | {name: Measure() for name in built_in if name not in of_terms}
 
 
 def read_measures(
-    given: Any, names: Mapping[str, Sequence[str]], price: Array, terms: Terms | None
+    given: Any, names: Mapping[str, Sequence[str]], price: Array, terms: Terms | None, known: Mapping[str, Measure]
 ) -> dict[str, Measure]:
-    """The field `measures`, checked. `price` (I, J, T) is NaN where nothing is offered."""
+    """The field `measures`, checked. `price` (I, J, T) is NaN where nothing is offered. The `known` need no rates."""
     if given is not None and not (isinstance(given, Mapping) and all(isinstance(m, Mapping) for m in given.values())):
         raise InputError(f"measures: expected an object for each name, such as {_EXAMPLE}.")
-    measures, problems, known = dict[str, Measure](), list[str](), stated_by(terms)
+    measures, problems = dict[str, Measure](), list[str]()
     for text, keys in (given or {}).items():
         name, where = _spelt_as_in(known, str(text)), f"measures, {str(text)[:40]}"
         if not re.fullmatch(r"[^\W\d_]([\w -]{0,38}\w)?", name) or name_key(name) == "profit":
@@ -69,13 +76,16 @@ def read_measures(
             if keys.get(key) is not None
         }
         if not rates and name not in known:
-            problems.append(f"{where}: it counts nothing. Give it unit, delivery or stock, or load the term for it.")
+            cure = _NEEDS_SCENARIOS.get(name, "Give it unit, delivery or stock, or load the term for it.")
+            problems.append(f"{where}: it counts nothing. {cure}")
         usual = known.get(name, Measure()).better
         better, limit = keys.get("better") or usual, keys.get("limit")
         if better not in [*SENSES]:
             problems.append(f'{where}, better: {better!r:.40} is unknown. Give "lower" or "higher".')
         elif better != usual and terms and name in terms.row_of_measure:
             problems.append(f"{where}, better: its term says {usual}. Leave it out.")
+        elif better != usual and name in OF_SCENARIOS and not rates:
+            problems.append(f"{where}, better: less of it is always better. Leave it out.")
         is_number = isinstance(limit, int | float | np.number) and not isinstance(limit, bool)
         if limit is not None and not (is_number and abs(limit) < MAX_VALUE):
             problems.append(f"{where}, limit: {limit!r:.40} is no limit. Give one number below {MAX_VALUE:g}.")
@@ -95,7 +105,11 @@ def read_objectives(given: Any, known: Mapping[str, Measure]) -> tuple[str, ...]
         if len(chosen) > 1:
             raise InputError("objectives: none stands for profit alone. Leave it out, or the others.")
         return ()
-    problems = [f"objectives: no measure is called '{n[:40]}'. {suggest(n, known)}" for n in chosen if n not in known]
+    problems = [
+        f"objectives: no measure is called '{name[:40]}'. {_NEEDS_SCENARIOS.get(name) or suggest(name, known)}"
+        for name in chosen
+        if name not in known
+    ]
     problems += [f"objectives: {name} is listed twice. Keep one." for name in known if chosen.count(name) > 1]
     if len(chosen) > MOST_OBJECTIVES:
         problems.append(f"objectives: {len(chosen)} are too many. Keep {MOST_OBJECTIVES}, and give the others a limit.")

@@ -17,7 +17,7 @@ from suppliersel.problem.terms.compiled import Terms
 from suppliersel.typing import Array
 
 OTHER_KEYS = ("format", "name", "source", "rules", *AXES, "price_breaks")
-MEASURE_KEYS = ("measures", "objectives")
+NEWER_KEYS = ("measures", "objectives", "scenarios")
 """Keys of format 3. As with its fields, a term that declares such a name keeps it."""
 RESERVED = {*FIELDS, *PURCHASING, *OTHER_KEYS, "offered", "settings", "terms", "item", "supplier", "period", "value"}
 TAKEN = {*CONSTRAINTS, *COST_LINES, "profit", "order", "format", "storage_limit", "least_order"}
@@ -52,7 +52,7 @@ class Vocabulary:
 
     def unknown(self, name: str) -> str:
         """What to say of a field that nobody defines."""
-        return f"unknown field '{name}'. {advice_on(name, [*OTHER_KEYS, *MEASURE_KEYS, *self.fields])}"
+        return f"unknown field '{name}'. {advice_on(name, [*OTHER_KEYS, *NEWER_KEYS, *self.fields])}"
 
     @cached_property
     def terms(self) -> dict[str, Any]:
