@@ -1,6 +1,7 @@
 """The `Costing` protocol, and the types that it takes and returns."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -37,6 +38,44 @@ class Measured(NamedTuple):
         return self.cost[:, None] if self.others is None else np.column_stack([self.cost, self.others])
 
 
+@dataclass(frozen=True, eq=False)
+class Outcomes:
+    """How one plan fares across the scenarios."""
+
+    profits: Array
+    """(S,) its profit in each"""
+    probability: Array
+    """(S,)"""
+    mean: float
+    """The mean of the `profits`."""
+    deviation: float
+    """Their standard deviation."""
+    tail: float
+    """The mean of their worst share, 1 - `risk_level`: the conditional value at risk."""
+    fill_rate: float
+    """The share of demand that is met in its own period, as a ratio of means."""
+    broken: float
+    """The probability of the scenarios in which the plan breaks a limit on stock."""
+
+    def quantile(self, share: float) -> float:
+        """The least of the `profits` that this share of the outcomes does not exceed."""
+        return float(np.quantile(self.profits, share, weights=self.probability, method="inverted_cdf"))
+
+
+class ByScenario(NamedTuple):
+    """What scenarios add to the evaluation of a plan."""
+
+    outcomes: Outcomes
+    lowest: Array
+    """(I, T) the stock in the scenario where it is least"""
+    costs: dict[str, float]
+    """The lines that depend on the stock, as means, and `risk`."""
+    measures: dict[str, float]
+    """`risk` and `shortage`."""
+    held: Array
+    """(I, T) the mean of the stock above 0"""
+
+
 class Details(NamedTuple):
     """Arrays that a costing fills in beside profit and violation. With n = 1, each plan overwrites the one before."""
 
@@ -48,11 +87,13 @@ class Details(NamedTuple):
     """(n, rows) of the terms: the value of each step, the excess over each limit, each cost and each measure"""
     discount: Array
     """(n,)"""
+    by_scenario: list["ByScenario"]
+    """With scenarios, one for each plan. `stock` is then their mean, `space_used` the most, and a limit the worst."""
 
     @classmethod
     def empty(cls, model: Model, count: int) -> "Details":
         shapes = model.demand.shape, model.shape[2:], model.terms.constant.shape, ()
-        return cls(*(np.zeros((count, *shape)) for shape in shapes))
+        return cls._make([*(np.zeros((count, *shape)) for shape in shapes), []])
 
 
 class Costing(Protocol):

@@ -11,9 +11,10 @@ from numpy.typing import ArrayLike
 
 from suppliersel.errors import InputError
 from suppliersel.problem.costing.choice import costing_of
-from suppliersel.problem.costing.contract import Details, Measured
+from suppliersel.problem.costing.contract import Details, Measured, Outcomes
+from suppliersel.problem.data.breaks import order_values
 from suppliersel.problem.data.fields import CONSTRAINTS
-from suppliersel.problem.model.measures import total_of
+from suppliersel.problem.model.measures import limit_name, total_of
 from suppliersel.problem.model.model import Model
 from suppliersel.problem.tolerance import ABSOLUTE, DUST, at_most, tolerance
 from suppliersel.typing import Array, Indices, Mask
@@ -63,6 +64,8 @@ class Evaluation:
     """Whether another plan is as good in every objective, and better in one. None unless that was asked and settled."""
     dominated_by: "Evaluation | None" = None
     """Such a plan."""
+    outcomes: Outcomes | None = None
+    """With scenarios, how it fares in them. `costs` and `stock` are then means, and `space_used` is the most."""
 
 
 class Batch:
@@ -83,32 +86,60 @@ class Batch:
             raise InputError("orders: the plan holds NaN or infinity. Give finite numbers.")
         _snap_orders(model, self.plans)
         details = Details.empty(model, len(self.plans))
-        self.stock, self.space_used, self.rows, self._discount = details
+        self.stock, self.space_used, self.rows, self._discount, self._by_scenario = details
         self.profit, self._violation = costing_of(model).of_plans(self.plans, details)
 
     @cached_property
     def costs(self) -> dict[str, Array]:
-        model, plans = self._model, self.plans
+        model, plans, discount = self._model, self.plans, self._discount
         backlog = np.maximum(-self.stock, 0) * np.isfinite(model.backlog_cost)[:, None]
         of_backlog = np.einsum("nit,i->n", backlog, np.nan_to_num(model.backlog_cost, posinf=0))
-        return {
+        if model.scenarios:  # only what arrives is paid for
+            arrives = model.scenarios.mean(model.scenarios.delivered)
+            plans, discount = plans * arrives, np.einsum("nijt,jt->n", self._discounts, arrives)
+        costs = {
             "revenue": np.einsum("nijt,ij->n", plans, model.revenue) + model.constant_revenue,
-            "purchasing": np.einsum("nijt,ijt->n", plans, model.price) - self._discount,
-            "ordering": np.einsum("njt,jt->n", (plans > 0).any(axis=1), model.order_cost),
+            "purchasing": np.einsum("nijt,ijt->n", plans, model.price) - discount,
+            "ordering": np.einsum("njt,jt->n", (self.plans > 0).any(axis=1), model.order_cost),
             "screening": np.einsum("nijt,i->n", plans, model.screening_cost),
             "holding": np.einsum("nit,it->n", self.stock + backlog, model.holding_cost),
             **({"backlog_cost": of_backlog} if "backlog_cost" in model.extras else {}),
-            **dict(zip(model.terms.costs, self.rows[:, model.terms.cost_rows].T, strict=True)),
         }
+        for line in self._by_scenario[0].costs if self._by_scenario else ():
+            costs[line] = np.array([each.costs[line] for each in self._by_scenario])
+        for line, amounts in zip(model.terms.costs, self.rows[:, model.terms.cost_rows].T, strict=True):
+            costs[line] = costs.get(line, 0) + amounts
+        return costs
+
+    @property
+    def _discounts(self) -> Array:
+        """(n, I, J, T) what price breaks take off each order."""
+        model, breaks = self._model, self._model.instance.price_breaks
+        return np.array([plan * model.price - order_values(model.price, breaks, plan) for plan in self.plans])
 
     @cached_property
     def measures(self) -> dict[str, Array]:
-        instance, rows = self._model.instance, self._model.terms.row_of_measure
-        plans = SimpleNamespace(orders=self.plans, open=(self.plans > 0).any(axis=1), stock=self.stock)
-        return {
+        model, instance, rows = self._model, self._model.instance, self._model.terms.row_of_measure
+        stock = np.array([each.held for each in self._by_scenario]) if model.scenarios else self.stock
+        plans = SimpleNamespace(orders=self.plans, open=(self.plans > 0).any(axis=1), stock=stock)
+        totals = {
             name: measure.sense * self.rows[:, rows[name]] if name in rows else total_of(instance, name, plans)
             for name, measure in instance.all_measures.items()
         }
+        for name in model.scenarios.built_in if model.scenarios else ():
+            totals[name] = np.array([each.measures[name] for each in self._by_scenario])
+        return totals
+
+    @property
+    def lowest_stock(self) -> Array:
+        """(n, I, T) the stock; with scenarios, in the one where it is least."""
+        return np.array([each.lowest for each in self._by_scenario]) if self._by_scenario else self.stock
+
+    @property
+    def over_caps(self) -> Array:
+        """(n, caps) by how much each of the scenarios' `caps` on measures is exceeded."""
+        caps, rows = self._model.scenarios.caps if self._model.scenarios else {}, self._model.terms.row_of_measure
+        return self.rows[:, [rows[name] for name in caps]] - [cap for cap, _ in caps.values()]
 
     @property
     def objectives(self) -> Array:
@@ -149,10 +180,11 @@ class Batch:
             space_used=self.space_used[k],
             violations=() if feasible else self._violations(k),
             measures={name: float(totals[k]) + 0.0 for name, totals in self.measures.items()},
+            outcomes=self._by_scenario[k].outcomes if self._by_scenario else None,
         )
 
     def _violations(self, k: int) -> tuple[Violation, ...]:
-        model, stock, terms = self._model, self.stock[k], self._model.terms
+        model, stock, terms = self._model, self.lowest_stock[k], self._model.terms
         axes = model.instance.items, model.instance.suppliers, model.instance.periods
 
         def at(name: str, place: Iterable[Any], amount: float) -> Violation:
@@ -179,6 +211,9 @@ class Batch:
         excess, places = self.rows[k, terms.limit_rows], terms.places[terms.limit_rows]
         for row in np.flatnonzero(excess > model.term_tolerance[terms.limit_rows]):
             found.append(at(terms.name_of_limit[row], places[row], excess[row]))
+        caps = model.scenarios.caps.items() if model.scenarios else ()
+        for (name, (_, allowed)), over in zip(caps, self.over_caps[k], strict=True):
+            found += [at(limit_name(name), (-1, -1, -1), over)] if over > allowed else []
         return tuple(found)
 
 

@@ -22,7 +22,7 @@ class GeneralCosting:
     """A `Costing` for every model."""
 
     def __init__(self, model: Model, upper: Array) -> None:
-        self._model, self._upper, self._numbers, self._last = model, upper, _numbers_of(model), Details.empty(model, 1)
+        self._model, self._upper, self._numbers, self._last = model, upper, numbers_of(model), Details.empty(model, 1)
 
     def of_plans(self, plans: Array, details: Details) -> tuple[Array, Array]:
         work = 4 * len(plans) * (self._upper.size + self._model.terms.matrix.nnz)
@@ -54,12 +54,12 @@ class GeneralCosting:
 
     def _cost(self, plans: SparsePlans, details: Details, work: int | None = None) -> tuple[Array, Array, Array]:
         cost = _cost.compiled if work is None else _cost.for_work(work)
-        gain, violation, others = cost(plans.units, plans.cells, plans.starts, *self._numbers, tuple(details))
+        gain, violation, others = cost(plans.units, plans.cells, plans.starts, *self._numbers, details[:4])
         return gain + self._model.constant_revenue, violation, others
 
 
 @lru_cache(maxsize=2)
-def _numbers_of(model: Model) -> tuple[tuple, ...]:
+def numbers_of(model: Model) -> tuple[tuple, ...]:
     """The model's arrays, in the bundles that `_cost` takes. A backlog cost of -1 means that no backlog is allowed."""
     terms, breaks, by_variable = model.terms, model.breaks, model.terms.matrix.tocsc()
     reached_at = breaks.quantity - tolerance(breaks.quantity)

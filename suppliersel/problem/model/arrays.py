@@ -1,19 +1,22 @@
 """The numbers of a model, and what follows from them by simple arithmetic."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
+from scipy.sparse import csr_array, eye_array, kron, vstack
 
 from suppliersel.problem.data.breaks import Breaks
 from suppliersel.problem.data.fields import PURCHASING, Effect
 from suppliersel.problem.data.instance import Instance
+from suppliersel.problem.model.scenarios import Balance, Scenarios
 from suppliersel.problem.model.structure import Structure
 from suppliersel.problem.terms.compiled import Terms
 from suppliersel.problem.terms.precision import row_tolerances
+from suppliersel.problem.terms.stages import Stage, stages
 from suppliersel.problem.terms.variables import Step, Variables
 from suppliersel.problem.tolerance import at_most, rounding_error, tolerance
 from suppliersel.typing import Array
@@ -52,7 +55,7 @@ class Arrays:
     order_limit: Array
     """(I, T) in good units of one order (Eq. 6); infinite where there is none"""
     demand: Array
-    """(I, T)"""
+    """(I, T) with scenarios, their mean"""
     initial_stock: Array
     """(I,)"""
     space: Array
@@ -74,6 +77,9 @@ class Arrays:
     """The compiled limits, costs and measures."""
     _least_box: Array | None = None
     """The search bound is at least this; see `Model.widened`."""
+    scenarios: Scenarios | None = None
+    """Their `probability` (S,), `demand` (S, I, T) and `delivered` (S, J, T), with `shortage_cost`, `end_value`,
+    `risk_weight` and `risk_level`. An instance that has only one of those costs has one scenario."""
 
     @cached_property
     def structure(self) -> Structure:
@@ -84,6 +90,7 @@ class Arrays:
     def extensions(self) -> frozenset[str]:
         """The fields in force that the paper's model lacks. `storage_limit` is among them where it varies."""
         others = {"price_breaks": len(self.breaks.price), "storage_limit": np.ndim(self.storage_limit)}
+        others["scenarios"] = bool(self.scenarios)
         return frozenset([*self.extras, *self.terms.fields, *filter(others.get, others)])
 
     @property
@@ -150,8 +157,73 @@ class Arrays:
     def required_stock(self) -> Array:
         """(I, T) the least closing stock that is allowed; minus infinity where a backlog is allowed."""
         required = self.min_stock.copy()
-        required[np.isfinite(self.backlog_cost), :-1] = -np.inf
+        required[may_wait := np.isfinite(self.backlog_cost), :-1] = -np.inf
+        if self.scenarios:
+            required[may_wait & np.isfinite(self.scenarios.shortage_cost), -1] = -np.inf
         return frozen(required)
+
+    @cached_property
+    def balance(self) -> Balance:
+        """With scenarios: `outflow` (I, T, S), `delivered` (J x T, S), and the rules and costs of negative stock."""
+        assert self.scenarios
+        scenarios, may_wait = self.scenarios, np.isfinite(self.backlog_cost)
+        may_fail, is_last = np.isfinite(scenarios.shortage_cost), np.arange(self.shape[2]) == self.shape[2] - 1
+        is_unmet = may_fail[:, None] & (~may_wait[:, None] | is_last)
+        lack_cost = np.where(is_unmet, self.holding_cost + scenarios.shortage_cost[:, None], 0)
+        waiting = self.backlog_cost[:, None] + ~is_unmet * (self.holding_cost + np.outer(scenarios.end_value, is_last))
+        outflow = scenarios.demand - self.receipts
+        outflow[:, :, 0] -= self.initial_stock
+        return Balance(
+            frozen(outflow.transpose(1, 2, 0)),
+            frozen(scenarios.delivered.reshape(len(outflow), -1).T),
+            frozen(lack_cost + np.where(may_wait[:, None], waiting, 0)),
+            may_fail & ~may_wait,
+            is_unmet,
+            may_fail | may_wait,
+            self.required_stock,
+        )
+
+    @cached_property
+    def stock_limits(self) -> tuple[csr_array, Array]:
+        """The limits that only add up positive stock, storage first: `matrix @ held.ravel() <= most`."""
+        terms, periods, stock = self.terms, self.shape[2], self.variables.stock
+        rows, limit = terms.matrix[terms.limit_rows], np.broadcast_to(self.storage_limit, periods)
+        is_own = (rows[:, stock] > 0).sum(axis=1) == np.maximum(np.diff(rows.indptr), 1)
+        may_wait = rows[:, stock] @ np.isfinite(self.backlog_cost).repeat(periods) > 0
+        is_own &= ~may_wait | ((np.diff(rows.indptr) == 1) & (terms.constant[terms.limit_rows] <= 0))
+        is_limited = np.isfinite(limit) & self.space.any()
+        store = csr_array(kron(self.space[None], eye_array(periods)))[is_limited]
+        matrix = vstack([store, rows[is_own][:, stock]], format="csr")
+        matrix.eliminate_zeros()
+        return matrix, np.append(limit[is_limited], -terms.constant[terms.limit_rows][is_own])
+
+    @cached_property
+    def _stages(self) -> tuple[Stage, Stage]:
+        return stages(self.terms, self.variables)
+
+    @cached_property
+    def _varying(self) -> frozenset[str]:
+        """The measures with a row whose totals depend on the scenarios."""
+        if not self.scenarios:
+            return frozenset()
+        second = self._stages[1].terms
+        return frozenset(
+            n for n, r in second.row_of_measure.items() if second.matrix[[r]].nnz or n in self.scenarios.built_in
+        )
+
+    @property
+    def _judged(self) -> Terms:
+        """The terms, with each measure among their objectives that the scenarios weigh or cap."""
+        others = (*self.scenarios.weights, *self.scenarios.caps) if self.scenarios else ()
+        return replace(self.terms, objectives=tuple(dict.fromkeys((*self.objectives, *others))))
+
+    @property
+    def _weighs_risk(self) -> bool:
+        """Whether `risk` counts by itself, so that a lower outcome in a good scenario can make a plan better."""
+        if not self.scenarios or "risk" not in self.scenarios.built_in or len(self.scenarios.names) == 1:
+            return False
+        is_dear = self.scenarios.price_of("risk") > self.scenarios.share
+        return is_dear or "risk" in (*self.objectives, *self.scenarios.caps)
 
     @cached_property
     def margin(self) -> Array:
@@ -180,7 +252,9 @@ class Arrays:
     @cached_property
     def _usual_order(self) -> Array:
         """(I,) the scale of an item's orders: its whole demand, or else its largest minimum order or price break."""
-        sizes = np.maximum((self.demand + self.min_stock).sum(axis=1)[:, None] / self.good_share, self.least_order)
+        sizes = np.maximum(
+            (self._peak_demand + self.min_stock).sum(axis=1)[:, None] / self.good_share, self.least_order
+        )
         np.maximum.at(sizes.reshape(-1), self.breaks.offer, self.breaks.quantity)
         return frozen(np.where(sizes.any(axis=1), sizes.max(axis=1), 1))
 
@@ -195,16 +269,29 @@ class Arrays:
         return float(self.constant_revenue - (self.holding_cost * self.idle_stock).sum())
 
     @cached_property
+    def _peak_demand(self) -> Array:
+        """(I, T) the largest of any scenario."""
+        return self.scenarios.demand.max(axis=0) if self.scenarios else self.demand
+
+    @cached_property
+    def _dearest_unit(self) -> Array:
+        """(I,) with scenarios, about the most by which one unit more or less changes an outcome."""
+        assert self.scenarios
+        carrying = np.abs(self.holding_cost).sum(axis=1) + np.nan_to_num(self.backlog_cost, posinf=0) * self.shape[2]
+        best = np.where(self.capacity > 0, np.abs(self.margin) / self.good_share[:, :, None], np.inf).min(axis=(1, 2))
+        return np.nan_to_num([best, self.scenarios.shortage_cost], posinf=0).max(axis=0) + carrying
+
+    @cached_property
     def stock_tolerance(self) -> Array:
         """(I, T) how far below what is required the stock of a feasible plan may be."""
-        flow = (self.demand + self.receipts).cumsum(axis=1) + np.maximum.accumulate(self.min_stock, axis=1)
+        flow = (self._peak_demand + self.receipts).cumsum(axis=1) + np.maximum.accumulate(self.min_stock, axis=1)
         return frozen(tolerance(self.initial_stock[:, None] + flow))
 
     @cached_property
     def storage_tolerance(self) -> float:
         """How far above the storage limit a feasible plan may be."""
         limit = np.nan_to_num(self.storage_limit, posinf=0).max()
-        return float(tolerance(limit + self.space @ (self.initial_stock + self.demand.sum(axis=1))))
+        return float(tolerance(limit + self.space @ (self.initial_stock + self._peak_demand.sum(axis=1))))
 
     @cached_property
     def term_sizes(self) -> Array:
@@ -232,6 +319,9 @@ class Arrays:
     def term_tolerance(self) -> Array:
         """For each row of the terms, how far it may exceed a limit or a step's threshold and still count as on it."""
         return frozen(row_tolerances(self.terms, self.term_sizes))
+
+
+M = TypeVar("M", bound=Arrays)
 
 
 def frozen(values: Array) -> Array:

@@ -7,19 +7,17 @@ all its fast code.
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from suppliersel.errors import suggest
-from suppliersel.problem.model.arrays import Arrays, frozen
-from suppliersel.problem.model.measures import limit_on
+from suppliersel.problem.model.arrays import Arrays, M, frozen
+from suppliersel.problem.model.measures import limit_on, limited
 from suppliersel.problem.model.objectives import Objectives
 from suppliersel.problem.terms.compiled import Part, Role, Terms
 from suppliersel.problem.terms.rows import Rows
 from suppliersel.typing import Array
-
-M = TypeVar("M", bound=Arrays)
 
 
 class Derivation(NamedTuple):
@@ -49,6 +47,29 @@ class Derivation(NamedTuple):
 
 def derived(model: M, weights: Array, caps: Array, margins: Array) -> M:
     """The model that a `Derivation` describes."""
+    result = (_with_goal if model.scenarios else _with_costs)(model, weights, caps, margins)
+    vars(result)["_derived_by"] = Derivation(model, weights, caps, margins)
+    return result
+
+
+def _with_goal(model: M, weights: Array, caps: Array, margins: Array) -> M:
+    """Under scenarios the costs stay as they are, since `risk` is worked out from them."""
+    assert model.scenarios
+    box, names = model.search_bound, model.objectives  # type: ignore[attr-defined]
+    of_measures = {name: weight for name, weight in zip(names, weights[1:].tolist(), strict=True) if weight}
+    result = replace(
+        model,
+        capacity=frozen(np.minimum(model.capacity, box)),
+        terms=replace(model.terms, objectives=()),
+        scenarios=replace(model.scenarios, share=float(weights[0]), weights=of_measures),
+    )
+    limits = {name: cap for name, cap in zip(names, caps.tolist(), strict=True) if cap < np.inf}
+    result = limited(result, limits, dict(zip(names, margins.tolist(), strict=True)))
+    vars(result)["search_bound"] = box
+    return result
+
+
+def _with_costs(model: M, weights: Array, caps: Array, margins: Array) -> M:
     terms, v, share, is_capped = model.terms, model.variables, weights[0], np.isfinite(caps)
     limits = [limit_on(terms, name, cap) for name, cap in zip(model.objectives, caps, strict=True) if cap < np.inf]
     rows = terms.objective_rows
@@ -85,7 +106,6 @@ def derived(model: M, weights: Array, caps: Array, margins: Array) -> M:
         tolerance = result.term_tolerance.copy()
         tolerance[result.terms.limit_rows.stop - len(limits) : result.terms.limit_rows.stop] = margins[is_capped]
         vars(result).update(search_bound=model.search_bound, term_tolerance=frozen(tolerance))  # type: ignore[attr-defined]
-    vars(result)["_derived_by"] = Derivation(model, weights, caps, margins)
     return result
 
 

@@ -34,8 +34,41 @@ def why_infeasible(model: Model) -> list[str]:
     """
     if model not in _REASONS:
         loose = replace(model, terms=Terms.none(model.variables.size)).loosened()  # no check reads the terms
-        _REASONS[model] = _shortfalls(model, loose) or _overflows(model, loose)
+        found = (
+            _in_scenarios(model, loose) if model.scenarios else _shortfalls(model, loose) or _overflows(model, loose)
+        )
+        _REASONS[model] = found
     return list(_REASONS[model])
+
+
+def _in_scenarios(model: Model, loose: Model) -> list[str]:
+    """The same two checks in every scenario. `loose` is the loosened model."""
+    assert model.scenarios
+    names, balance, reasons = model.instance, model.balance, []
+    supply = balance.arrivals(np.minimum(loose.largest_order, 1e100) * model.good_share[:, :, None])
+    most, least = balance.stock(balance.levels(supply)), balance.levels(0)
+
+    def place(t: int, s: int) -> str:
+        return f"period {names.periods[t]}" + (f" of scenario {scenarios[s]}" if len(scenarios) > 1 else "")
+
+    scenarios, missing = model.scenarios.names, balance.required[:, :, None] - most
+    for i in range(len(missing)):
+        for t, s in np.argwhere(missing[i] > 1.001 * model.stock_tolerance[i, :, None])[:1].tolist():
+            cure = "Lower its min_stock" if model.min_stock[i, t] else "Give it a shortage_cost"
+            reasons.append(
+                f"item {names.items[i]} falls short in {place(t, s)} by {missing[i, t, s]:,.6g} units, even if all "
+                f"that can be ordered until then is ordered. {cure}, or add capacity, a supplier or initial stock."
+            )
+    used = np.einsum("i,its->ts", model.space, np.maximum(least, model.min_stock[:, :, None]))
+    overflow = used - np.reshape(model.storage_limit, (-1, 1))
+    for t, s in np.argwhere(overflow > model.storage_tolerance + model.space @ model.stock_tolerance[:, -1])[
+        :1
+    ].tolist():
+        reasons.append(
+            f"storage is the cause: {place(t, s)} ends with stock that takes {used[t, s]:,.6g} of space, whatever is "
+            "ordered. Raise storage_limit."
+        )
+    return reasons
 
 
 def _shortfall(model: Model, largest: Array) -> Array:

@@ -10,6 +10,7 @@ import numpy as np
 
 from suppliersel.problem.model.arrays import Arrays
 from suppliersel.problem.model.paper_bound import fitting_orders
+from suppliersel.problem.model.scenario_bound import fitting_in_scenarios, needed_in_scenarios
 from suppliersel.problem.terms.reach import Ranges, Signs, enough, most_allowed
 from suppliersel.problem.tolerance import ABSOLUTE, CLEARLY, at_most, rounding_error
 from suppliersel.typing import Array, Mask
@@ -25,8 +26,9 @@ def general_bound(model: Arrays, largest: Array, floor: Array) -> tuple[Array, M
     A bound is loose if a term leaves it to a limit that is far beyond any need, or to none. What one order can need
     depends on how large the others can be, so each round uses the bounds of the one before.
     """
-    signs, pays = Signs.of(model.terms), surplus_pays(model)
-    bound = model.allowed_below(np.minimum(largest, fitting_orders(model, floor, with_tolerance=True)))
+    signs, pays = Signs.of(model._judged), surplus_pays(model)
+    fits = fitting_in_scenarios(model) if model.scenarios else fitting_orders(model, floor, with_tolerance=True)
+    bound = model.allowed_below(np.minimum(largest, fits))
     for _ in range(_ROUNDS):
         allowed, useful = _tightened(model, bound, floor, signs, pays)
         if np.array_equal(bound, bound := np.minimum(allowed, useful)):
@@ -55,7 +57,8 @@ def ranges(model: Arrays, bound: Array, floor: Array) -> Ranges:
     upper[v.spend] = (np.where(model.price > 0, bound, 0) * model.price).ravel()
     upper[v.open] = bound.any(axis=0).ravel()
     supply = (bound * model.good_share[:, :, None]).sum(axis=1).cumsum(axis=1)
-    lower[v.stock], upper[v.stock] = (floor - model.stock_tolerance).ravel(), (model.idle_stock + supply).ravel()
+    idle = model.initial_stock[:, None] + model.receipts.cumsum(axis=1) if model.scenarios else model.idle_stock
+    lower[v.stock], upper[v.stock] = (floor - model.stock_tolerance).ravel(), (idle + supply).ravel()
     found = Ranges(lower, np.maximum(lower, upper, out=upper))
     found.fill_steps(model.terms)
     return found
@@ -68,13 +71,8 @@ def _largest_useful(model: Arrays, bound: Array, floor: Array, sufficient: Array
     """
     v, shape = model.variables, model.shape
     wanted = np.maximum(np.maximum(model.min_stock, 0), sufficient[v.stock].reshape(model.demand.shape))
-    outflow = model.initial_stock[:, None] - model.idle_stock
-    by_the_end = np.maximum.accumulate((wanted + outflow)[:, ::-1], axis=1)[:, ::-1]
-    covered = np.column_stack([model.initial_stock, (floor + outflow)[:, :-1]])
     flow = model.initial_stock + (model.demand + model.receipts + model.min_stock).sum(axis=1)
-    is_needed = by_the_end - covered > rounding_error(flow)[:, None]
-    need = np.where(is_needed, by_the_end - covered, 0)[:, None, :] / model.good_share[:, :, None]
-
+    need = needed_in_scenarios(model, wanted) if model.scenarios else _needed(model, wanted, floor, flow)
     need = np.maximum(need, sufficient[v.orders].reshape(shape))
     need = np.maximum(need, _units_for(model, sufficient[v.spend], 0))
     # Where a term gains from an order being placed at all, the order must be able to be clearly above 0.
@@ -92,6 +90,15 @@ def _largest_useful(model: Arrays, bound: Array, floor: Array, sufficient: Array
     return model.allowed_above(need - noise * is_rounded)
 
 
+def _needed(model: Arrays, wanted: Array, floor: Array, flow: Array) -> Array:
+    """(I, J, T) the order that alone keeps stock at `wanted` (I, T) from then on. `flow` (I,) sizes rounding error."""
+    outflow = model.initial_stock[:, None] - model.idle_stock
+    by_the_end = np.maximum.accumulate((wanted + outflow)[:, ::-1], axis=1)[:, ::-1]
+    covered = np.column_stack([model.initial_stock, (floor + outflow)[:, :-1]])
+    is_needed = by_the_end - covered > rounding_error(flow)[:, None]
+    return np.where(is_needed, by_the_end - covered, 0)[:, None, :] / model.good_share[:, :, None]
+
+
 def _units_for(model: Arrays, spend: Array, if_free: float) -> Array:
     """(I, J, T) the units that `spend` (flat) buys at the lowest price; `if_free` where that price is 0."""
     price = model.lowest_price
@@ -100,24 +107,40 @@ def _units_for(model: Arrays, spend: Array, if_free: float) -> Array:
 
 def surplus_pays(model: Arrays) -> Mask:
     """(I, J, T) whether a unit that nobody demands can add to profit or help another objective, steps aside."""
-    by_unit, by_spend = _rates(model, model.terms.cost_rows)
-    paid = [(1 + by_spend) * price for price in (model.price, model.lowest_price)]
-    unpriced = model.net_margin + model.price - by_unit
-    pays = unpriced - np.minimum(*paid) > 1e-14 * (model.revenue[:, :, None] + model.price)
-    return np.any([pays, *surplus_helps(model).values()], axis=0)
+    pays = list(surplus_helps(model).values())
+    for arrives in _shares_that_arrive(model):
+        by_unit, by_spend = _rates(model, model.terms.cost_rows, arrives)
+        paid = [(arrives + by_spend) * price for price in (model.price, model.lowest_price)]
+        unpriced = arrives * (model.net_margin + model.price) - by_unit
+        pays.append(unpriced - np.minimum(*paid) > 1e-14 * (model.revenue[:, :, None] + model.price))
+    return np.any(pays, axis=0)
 
 
 def surplus_helps(model: Arrays) -> dict[str, Mask]:
-    """For each objective beside profit, (I, J, T) whether a unit that nobody demands can help it."""
-    found = {}
-    for name, row in zip(model.objectives, model.terms.objective_rows.tolist(), strict=True):
-        by_unit, by_spend = _rates(model, slice(row, row + 1))
-        found[name] = by_unit + np.minimum(by_spend * model.price, by_spend * model.lowest_price) < 0
+    """For each objective beside profit, (I, J, T) whether a unit that nobody demands can help it.
+
+    It helps against `risk` where its cost differs between scenarios, since it may lower the good outcomes alone.
+    """
+    found, terms, shares = {}, model._judged, _shares_that_arrive(model)
+    for name, row in zip(terms.objectives, terms.objective_rows.tolist(), strict=True):
+        rates = (_rates(model, slice(row, row + 1), arrives) for arrives in shares)
+        least = [unit + np.minimum(spend * model.price, spend * model.lowest_price) for unit, spend in rates]
+        found[name] = np.min(least, axis=0) < 0
+    if model._weighs_risk:
+        second = model._stages[1].terms
+        is_nonlinear = second.matrix[second.cost_rows][:, model.variables.size :].nnz > 0
+        found["risk"] = np.broadcast_to((shares[0] < shares[1]) | is_nonlinear, model.shape)
     return found
 
 
-def _rates(model: Arrays, rows: slice) -> tuple[Array, Array]:
+def _shares_that_arrive(model: Arrays) -> list[Array | float]:
+    """The least and the greatest share (J, T) of a delivery. What a surplus unit is worth is linear in that share."""
+    return [ends(model.scenarios.delivered, axis=0) for ends in (np.min, np.max)] if model.scenarios else [1.0]
+
+
+def _rates(model: Arrays, rows: slice, arrives: Array | float) -> tuple[Array, Array]:
     """(I, J, T) what these rows of the terms add up to for each unit that is ordered and kept, and for each spent."""
     v, shape, cost = model.variables, model.shape, model.terms.matrix[rows].sum(axis=0)
     of_stock = cost[v.stock].reshape(model.demand.shape)[:, ::-1].cumsum(axis=1)[:, None, ::-1]
-    return cost[v.orders].reshape(shape) + model.good_share[:, :, None] * of_stock, cost[v.spend].reshape(shape)
+    by_unit = cost[v.orders].reshape(shape) + arrives * model.good_share[:, :, None] * of_stock
+    return by_unit, cost[v.spend].reshape(shape)

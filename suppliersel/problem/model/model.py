@@ -7,18 +7,25 @@ from functools import cached_property
 
 import numpy as np
 
+from suppliersel.errors import InputError
 from suppliersel.problem.data.breaks import Breaks
 from suppliersel.problem.data.fields import PURCHASING, Effect
 from suppliersel.problem.data.instance import Instance
 from suppliersel.problem.model.arrays import Arrays, frozen
 from suppliersel.problem.model.derived import Derivation, derived
 from suppliersel.problem.model.general_bound import general_bound, ranges, surplus_helps, surplus_pays
-from suppliersel.problem.model.measures import rows_of
+from suppliersel.problem.model.measures import limit_name, limit_on, limited, limits_of, rows_of
 from suppliersel.problem.model.objectives import Objectives
 from suppliersel.problem.model.paper_bound import largest_orders, least_stock, paper_bound, refuse_unbounded
+from suppliersel.problem.model.scenario_bound import least_in_scenarios
+from suppliersel.problem.model.scenarios import Scenarios
 from suppliersel.problem.model.structure import Structure
 from suppliersel.problem.model.transforms import loosened, netted
 from suppliersel.problem.model.units import Units, power_of_two
+from suppliersel.problem.terms.compiled import Part, Role, Terms
+from suppliersel.problem.terms.reach import Signs
+from suppliersel.problem.terms.rows import Rows
+from suppliersel.problem.terms.variables import Step
 from suppliersel.problem.tolerance import CLEARLY
 from suppliersel.typing import Array, Mask
 
@@ -41,15 +48,16 @@ class Model(Arrays):
         good_share = 1 - instance.defect_rate
 
         revenue = instance.defect_rate * instance.salvage_price[:, None]
-        constant_revenue = 0.0
+        sales = instance.sale_price * (rules.revenue == "demand")
         if rules.revenue == "purchased":
             revenue = revenue + good_share * instance.sale_price[:, None]
-        else:
-            constant_revenue = float((instance.sale_price[:, None] * demand).sum())
+        scenarios = Scenarios.of(instance, sales) if instance._has_scenarios else None
+        mean_demand = scenarios.mean(scenarios.demand) if scenarios else demand
 
         holding_cost = np.repeat(instance.holding_cost[:, None], demand.shape[1], axis=1)
         if rules.holding == "final_period":
             holding_cost[:, :-1] = 0
+        holding_cost[:, -1] -= instance._newer("end_value")
 
         order_limit = {
             "period": demand,
@@ -62,7 +70,7 @@ class Model(Arrays):
         max_order = np.inf if rules.max_order is None else rules.max_order
         extras = {name: array for name, array in instance.extras.items() if name in PURCHASING}
         can_arrive = np.arange(demand.shape[1]) >= np.expand_dims(extras.get("lead_time", 0), -1)
-        return cls(
+        model = cls(
             instance=instance,
             revenue=frozen(revenue),
             price=frozen(np.where(offered, instance.price, 0)),
@@ -72,16 +80,41 @@ class Model(Arrays):
             holding_cost=frozen(holding_cost),
             capacity=frozen(np.where(offered & can_arrive, np.minimum(instance.capacity, max_order), 0)),
             order_limit=frozen(order_limit),
-            demand=frozen(demand),
+            demand=frozen(mean_demand),
             initial_stock=frozen(instance.initial_stock),
             space=frozen(instance.space),
             storage_limit=instance.storage_limit,
-            constant_revenue=constant_revenue,
+            constant_revenue=float((sales[:, None] * mean_demand).sum()),
             integer=rules.quantities == "integer",
             extras=extras,
             breaks=Breaks.of(instance.price_breaks, *instance.shape[:2]),
             terms=rows_of(instance),
+            scenarios=scenarios,
         )
+        model = limited(model, limits_of(instance))
+        return model._without_waste() if model._weighs_risk else model
+
+    def _without_waste(self) -> "Model":
+        """Give a capacity to each order of which ever more could lower `risk`: the most that any scenario can use.
+
+        Waste from a supplier that fails in the bad scenarios is paid for only in the good ones. Nothing else bounds it.
+        """
+        assert self.scenarios
+        second = self._stages[1].terms
+        is_mean = second.step_of_row == Step.LARGEST_MEAN
+        if is_mean.any() and Signs.of(second, costs_may_help=True).higher_helps[-len(is_mean) :][is_mean].any():
+            raise InputError(
+                f"risk cannot be an objective or have a limit beside the terms of {', '.join(second.fields)}, which "
+                "pay for a mean_of_largest of the stock: no MILP states that exactly. Give a risk_weight instead."
+            )
+        is_endless = np.isinf(general_bound(self, self.largest_order, self.least_stock)[0])
+        if not (is_endless & surplus_helps(self)["risk"]).any():
+            return self
+        caps = {name: cap for name, cap in self.scenarios.caps.items() if name != "risk"}
+        others = replace(self.terms, objectives=tuple(name for name in self.objectives if name != "risk"))
+        useful = replace(self, terms=others, scenarios=replace(self.scenarios, caps=caps)).search_bound
+        capacity = frozen(np.where(is_endless, useful, self.capacity))
+        return replace(self, capacity=capacity, scenarios=replace(self.scenarios, _bars_waste=True))
 
     @cached_property
     def largest_order(self) -> Array:
@@ -159,7 +192,7 @@ class Model(Arrays):
     @cached_property
     def least_stock(self) -> Array:
         """(I, T) stock that every feasible plan holds: initial stock, and what must be bought early."""
-        return frozen(least_stock(self, self.largest_order))
+        return frozen(least_in_scenarios(self) if self.scenarios else least_stock(self, self.largest_order))
 
     @cached_property
     def is_uncapacitated(self) -> bool:
@@ -209,12 +242,59 @@ class Model(Arrays):
         supply = (self.search_bound * self.good_share[:, :, None]).sum(axis=1).cumsum(axis=1)
         return netted(self, np.maximum(self.idle_stock + supply, 0))
 
+    @cached_property
+    def nominal(self) -> "Model":
+        """Without the scenarios: their mean demand must be met, and every delivery arrives whole. It keeps the box.
+
+        It is what a rule of thumb or a decoder can plan on. Its profit is only a guide to this model's.
+        """
+        if not (scenarios := self.scenarios):
+            return self
+        terms, weights = self.terms, np.array([scenarios.weights.get(name, 0) for name in self.terms.row_of_measure])
+        parts = [
+            limit_on(terms, name, cap) for name, (cap, _) in scenarios.caps.items() if name not in scenarios.built_in
+        ]
+        if (rates := weights @ terms.matrix[list(terms.row_of_measure.values())]).any():
+            parts.append(Part(Role.COST, "weighted objectives", Rows.of_sum(rates / max(scenarios.share, 1e-3))))
+        terms = replace(Terms.of([*terms.parts, *parts], len(rates), terms.fields), objectives=self.objectives)
+        return replace(self, scenarios=None, terms=terms)._within(self.search_bound)
+
+    @cached_property
+    def first_stage(self) -> "Model":
+        """With scenarios: what the orders alone decide, if all of them arrive. Stock is free, and has no limits.
+
+        Its objectives are that part of each measure that the scenarios weigh or cap. It keeps the box.
+        """
+        model = self._of_orders(self._judged.objectives, capacity=frozen(np.minimum(self.capacity, self.search_bound)))
+        vars(model)["search_bound"] = self.search_bound
+        return model
+
+    def _of_orders(self, objectives: tuple[str, ...], **changes: Array) -> "Model":
+        """`first_stage` with these objectives, and without the box, which costing does not need."""
+        first, of_orders = self._stages[0], (Effect.OFFER, Effect.LOT)
+        extras = {name: array for name, array in self.extras.items() if PURCHASING[name].effect in of_orders}
+        model = replace(
+            self,
+            scenarios=None,
+            holding_cost=frozen(0 * self.demand),
+            storage_limit=np.inf,
+            extras=extras | {"receipts": self.demand},
+            terms=replace(first.terms, objectives=objectives),
+            **changes,  # type: ignore[arg-type]
+        )
+        vars(model)["term_tolerance"] = frozen(self.term_tolerance[first.rows])
+        return model
+
     def without(self, limit: str) -> "Model":
         """The model without one of its `extras`, or without a term's limit of that name."""
         extras = {name: array for name, array in self.extras.items() if name != limit}
         model = replace(self, extras=extras, terms=self.terms.without(limit))
+        if self.scenarios:
+            caps = {name: cap for name, cap in self.scenarios.caps.items() if limit_name(name) != limit}
+            model = replace(model, scenarios=replace(self.scenarios, caps=caps))
         if limit == "lead_time":
-            return replace(model, capacity=Model.compile(replace(self.instance, extras={})).capacity)
+            others = {name: array for name, array in self.instance.extras.items() if name != limit}
+            return replace(model, capacity=Model.compile(replace(self.instance, extras=others)).capacity)
         return model
 
     @cached_property
@@ -229,7 +309,8 @@ class Model(Arrays):
         sizes = self.term_sizes
         if self.structure.has_own_terms:
             sizes = self._row_sizes(ranges(self, self.search_bound, self.least_stock).reach)
-        others = sizes[self.terms.cost_rows].sum() + carrying.sum()
+        others = sizes[self.terms.cost_rows].sum() + np.abs(carrying).sum()
+        others += self._dearest_unit @ self.demand.sum(axis=1) / 4 if self.scenarios else 0
         return units._replace(money=max(units.money, float(power_of_two(others / 2**20)) * (others > 0)))
 
     @cached_property
@@ -239,7 +320,14 @@ class Model(Arrays):
         room = np.divide(2 * unit, self.space, out=np.zeros_like(unit), where=self.space > 0)
         by_stock = (2 * unit + self.holding_cost.max(axis=1)) @ self.stock_tolerance.sum(axis=1)
         worth = float(by_stock + self.shape[2] * self.storage_tolerance * room.max())
-        return worth if self.structure.can_be_netted else worth + self._worth_at_edges(unit)
+        if not (scenarios := self.scenarios):
+            return worth if self.structure.can_be_netted else worth + self._worth_at_edges(unit)
+        # It takes many units to make up for a small share that arrives, and the last trace of a cap can be dear.
+        least_share = scenarios.delivered.min(initial=1, where=scenarios.delivered > 0)
+        worth = (abs(worth) + self._worth_at_edges(unit + self._dearest_unit)) / max(least_share, 1e-3)
+        weights = [scenarios.share, 2 * scenarios.price_of("risk"), 100 * len(scenarios.caps)]
+        by_stock = CLEARLY * scenarios.price_of("shortage") * self.stock_tolerance.sum()
+        return float(worth * max(sum(weights), 1) + by_stock)
 
     def _worth_at_edges(self, unit: Array) -> float:
         """What the general model adds to `tolerance_worth`. `unit` (I,) is the most that a good unit earns or costs.
@@ -262,6 +350,8 @@ class Model(Arrays):
         if self.extensions or self.objectives:
             digest.update(repr(sorted(self.extensions)).encode() + self.terms.identity)
             numbers += [*(self.extras[name] for name in sorted(self.extras)), *self.breaks]
+        if self.scenarios:
+            numbers += [*self.scenarios._numbers(), self.instance._is_drawn]
         for each in numbers:
             digest.update((np.asarray(each, dtype="<f8") + 0.0).tobytes())
         return digest.hexdigest()[:32]

@@ -44,13 +44,22 @@ class Objectives(NamedTuple):
         turnover = abs(model.constant_revenue) + (best + model.revenue.max(axis=1)) @ model.demand.sum(axis=1)
         of_profit = (best * is_continuous) @ model.stock_tolerance[:, -1] + rounding_error(100 * turnover)
 
+        grain = lattice.grain.copy()
+        if model.scenarios:  # a mean over them has no grain
+            by_stock = CLEARLY * model.stock_tolerance[:, -1]
+            of_profit = max(of_profit, model._dearest_unit @ by_stock / CLEARLY)
+            built_in = {"risk": CLEARLY * of_profit, "shortage": by_stock.sum()}
+            for name in model._varying:
+                row = terms.row_of_measure[name]
+                grain[row], noise[row] = 0, built_in[name] if name in model.scenarios.built_in else noise[row]
+
         least = ranges(model, box, floor).of_rows(terms.matrix, terms.constant - model.term_tolerance).lower
         best_margin = np.maximum(model.net_margin + model.price - model.lowest_price, 0)
         least_cost = least[terms.cost_rows].sum() - model.idle_profit - (best_margin * box).sum()
         return cls(
             ("profit", *model.objectives),
             frozen(np.r_[-1, terms.objective_senses]),
-            frozen(np.r_[0, lattice.grain[rows]]),
+            frozen(np.r_[0, grain[rows]]),
             frozen(np.r_[of_profit, noise[rows]]),
             frozen(np.r_[least_cost, least[rows]]),
         )

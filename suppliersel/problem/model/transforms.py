@@ -7,18 +7,15 @@ stock, receipts and minimum stock move into the demand, which leaves the paper's
 
 from dataclasses import replace
 from functools import lru_cache
-from typing import TypeVar
 
 import numpy as np
 
-from suppliersel.problem.model.arrays import Arrays, frozen
+from suppliersel.problem.model.arrays import Arrays, M, frozen
 from suppliersel.problem.terms.compiled import Terms
 from suppliersel.problem.terms.precision import Lattice, row_units
 from suppliersel.problem.terms.variables import Step
 from suppliersel.problem.tolerance import at_most, decimal_step, is_usable, tolerance
 from suppliersel.typing import Array
-
-M = TypeVar("M", bound=Arrays)
 
 
 def loosened(model: M, share: float, at_edges: float) -> M:
@@ -32,7 +29,7 @@ def loosened(model: M, share: float, at_edges: float) -> M:
     room = (at_edges if np.all(is_whole) else share) * model.storage_tolerance
     # With whole units and round data, no plan misses a limit by less than the tolerance. Such limits stay as they are,
     # since a solver errs on numbers such as 9.999999.
-    flow, step = model.initial_stock + model.demand.sum(axis=1), _stock_grain(model)
+    flow, step = model.initial_stock + model._peak_demand.sum(axis=1), _stock_grain(model)
     extra = extra * (is_usable(step, flow) | ~np.asarray(is_whole))[:, None]
     if np.all(is_whole):
         limit = np.nan_to_num(np.atleast_1d(model.storage_limit), posinf=0)
@@ -47,6 +44,10 @@ def loosened(model: M, share: float, at_edges: float) -> M:
             else frozen(np.minimum(at_most(limit), limit + share * tolerance(limit)))
         )
 
+    if scenarios := model.scenarios:  # extra stock would also prevent lost sales, so the requirement is lowered instead
+        caps = {name: (cap + share * margin, margin) for name, (cap, margin) in scenarios.caps.items()}
+        scenarios, extra = replace(scenarios, caps=caps, _slack=extra), 0 * extra
+
     return replace(
         _with_looser_terms(model, share, at_edges, extra) if model.extensions or model.objectives else model,
         initial_stock=frozen(model.initial_stock + extra[:, 0]),
@@ -55,6 +56,7 @@ def loosened(model: M, share: float, at_edges: float) -> M:
         storage_limit=model.storage_limit + room + float(model.space @ extra[:, -1]),
         capacity=widened(model.capacity),
         order_limit=widened(model.order_limit),
+        scenarios=scenarios,
     )
 
 
@@ -117,7 +119,11 @@ def term_lattice(model: Arrays) -> Lattice:
 def _stock_grain(model: Arrays) -> Array:
     """(I,) the number of which stock is a multiple, if orders come in whole units or packs; 0 if none is known."""
     steps = model.good_share * np.where(model.order_step > 0, model.order_step, 1) * model.capacity.any(axis=2)
-    return decimal_step(np.column_stack([steps, model.demand, model.initial_stock, model.receipts, model.min_stock]))
+    share, demand = 1.0, model.demand
+    if scenarios := model.scenarios:
+        share, demand = decimal_step(np.unique(scenarios.delivered)[None])[0], np.hstack(list(scenarios.demand))
+    parts = [steps * share, demand, model.initial_stock, model.receipts, model.min_stock]
+    return decimal_step(np.column_stack(parts)) * (share > 0)
 
 
 def _with_looser_terms(model: M, share: float, at_edges: float, extra_stock: Array) -> M:

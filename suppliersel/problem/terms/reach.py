@@ -62,7 +62,8 @@ class Signs(NamedTuple):
     higher_helps: Mask
 
     @classmethod
-    def of(cls, terms: Terms) -> "Signs":
+    def of(cls, terms: Terms, *, costs_may_help: bool = False) -> "Signs":
+        """With `costs_may_help`, a higher cost may be better too, as where it evens out the outcomes of scenarios."""
         signs = cls(*np.zeros((2, terms.matrix.shape[1]), dtype=bool))
 
         def pass_on(rows: slice | Indices, lower: Mask | bool, higher: Mask | bool) -> None:
@@ -73,7 +74,7 @@ class Signs(NamedTuple):
             signs.higher_helps[entries.col[np.where(entries.data > 0, higher, lower)]] = True
 
         for rows in (terms.limit_rows, terms.cost_rows, terms.objective_rows):
-            pass_on(rows, True, False)
+            pass_on(rows, True, costs_may_help and rows is terms.cost_rows)
         for _, _, rows, _, made in reversed(terms.of_role(Role.STEP)):
             pass_on(rows, signs.lower_helps[made], signs.higher_helps[made])
         return signs

@@ -94,6 +94,11 @@ class Rows:
         """`count` sums: row k goes into the sum `groups[k]`."""
         return self.gathered(np.arange(len(groups)), groups, count)
 
+    def mixed(self, factors: Any) -> "Rows":
+        """The sums `factors @ rows`, for a matrix of factors, sparse or not."""
+        factors = csr_array(factors)
+        return Rows(factors @ self.matrix, factors @ self.constant)
+
     def placed(self, where: Mask) -> "Rows":
         """A row for each entry of `where`: these rows in turn where it is true, and 0 elsewhere."""
         return self.summed(np.flatnonzero(where), len(where))
