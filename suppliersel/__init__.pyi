@@ -37,7 +37,7 @@ from .problem.draft.draft import Draft as Draft
 from .problem.model.model import Model as Model
 from .problem.views.milp.builder import MilpBuilder as MilpBuilder
 from .problem.views.milp.builder import ScaledMilp as ScaledMilp
-from .problem.views.milp.formulation import matrix_model as matrix_model
+from .problem.views.milp.choice import matrix_model as matrix_model
 from .problem.views.milp.matrix import MatrixModel as MatrixModel
 from .problem.views.pyomo import pyomo_model as pyomo_model
 from .report.results import Results as Results

@@ -16,7 +16,7 @@ class Highs:
 
     kind = "exact"
     deterministic = True
-    understands = ("all", "objectives")
+    understands = ("all", "objectives", "scenarios")
     source = "Huangfu and Hall (2018), HiGHS"
 
     formulation: Literal["auto", "tight", "plain"] = "auto"

@@ -25,7 +25,7 @@ class PyomoHighs:
 
     kind = "exact"
     deterministic = True
-    understands = "all"
+    understands = ("all", "scenarios")
     source = "Bynum et al. (2021), Pyomo; Huangfu and Hall (2018), HiGHS"
 
     solver: str = "highs"

@@ -18,7 +18,7 @@ from suppliersel.harness.scalarised import drive_on_all_objectives
 from suppliersel.harness.spaces import space_of
 from suppliersel.harness.spaces.encoded import BadEncoding
 from suppliersel.harness.spaces.space import Space
-from suppliersel.harness.suitability import fitted, refuse_unfit
+from suppliersel.harness.suitability import beyond, fitted, refuse_unfit
 from suppliersel.harness.task import Task
 from suppliersel.harness.verdict import judge
 from suppliersel.harness.versions import versions_for
@@ -140,6 +140,6 @@ def _prepare_costing_and_delegates(space: Space, model: Model, spec: Spec, regis
     if spec.kind == "black-box":
         space.ceiling  # noqa: B018
     for choice in spec.choices_of_delegates:
-        for other in [each for each in map(registry.resolve, choice) if not each.beyond(model.extensions)][:1]:
+        for other in [each for each in map(registry.resolve, choice) if not beyond(each, model)][:1]:
             _prepare(model, other)
             _prepare_costing_and_delegates(space_of(model, other), model, other, registry)

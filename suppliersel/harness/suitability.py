@@ -11,10 +11,15 @@ from suppliersel.problem.model.model import Model
 
 
 def beyond(spec: Spec, model: Model) -> list[str]:
-    """What keeps the algorithm from running: fields and terms, and objectives whose weighted sum would be a term."""
+    """What keeps the algorithm from running: fields, terms, scenarios, and objectives that add up to a term."""
     cannot_weigh = model.objectives and spec.beyond(["measures"]) and spec.takes_objectives
     names = objectives_needing_terms(model) if cannot_weigh else []
-    return [*spec.beyond(model.extensions), *(f"the objective {name}" for name in names)]
+    fields = spec.beyond(model.extensions)
+    if model.scenarios and spec.kind != "black-box" and not spec.takes_scenarios:
+        own = model.instance._newer_fields.keys() & {"shortage_cost", "end_value"}
+        single = f" (its {' and '.join(sorted(own))} makes one)" if len(model.scenarios.names) == 1 and own else ""
+        fields = [*(name for name in fields if name != "scenarios"), f"scenarios{single}"]
+    return [*fields, *(f"the objective {name}" for name in names)]
 
 
 def refuse_unfit(model: Model, spec: Spec) -> None:
@@ -31,7 +36,7 @@ def fitting_encoding(model: Model) -> str:
 
 
 def fitted(spec: Spec, model: Model, registry: Registry) -> Spec:
-    """The SPEC as it runs on this model. With several objectives, the default encoding is the one that fits."""
-    if model.objectives and spec.kind == "black-box" and not spec.chooses_encoding:
+    """The SPEC as it runs on this model. With several objectives or scenarios, the default encoding fits it."""
+    if (model.objectives or model.scenarios) and spec.kind == "black-box" and not spec.chooses_encoding:
         return replace(spec, encoding=registry.encoding(fitting_encoding(model)))
     return spec

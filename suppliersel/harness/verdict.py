@@ -75,6 +75,7 @@ def _drop_unfounded_claims(model: Model, spec: Spec, ledger: Ledger) -> None:
     """An algorithm proves nothing on a model of which it does not declare that it understands all."""
     lacking = "several objectives" if model.objectives and not spec.takes_objectives else None
     lacking = "this model's fields" if spec.undeclared(model.extensions) else lacking
+    lacking = "scenarios" if model.scenarios and not spec.takes_scenarios else lacking
     if lacking and (ledger.bounds or ledger.proved_infeasible):
         ledger.withdraw()
         ledger.warn(f"its bound was dropped, since it does not declare that it understands {lacking}.")

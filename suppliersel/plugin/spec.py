@@ -66,7 +66,7 @@ class Spec:
     @classmethod
     def of_function(cls, solve: Callable[[Any], object]) -> "Spec":
         """A function of a task, as a problem-aware algorithm. It is part of a method that knows the model."""
-        members = {"kind": "problem-aware", "understands": "all", "solve": staticmethod(solve)}
+        members = {"kind": "problem-aware", "understands": ("all", "scenarios"), "solve": staticmethod(solve)}
         return cls("", "", Entry("a function of its own", type("Function", (), members), "", "", str), {}, Handling())
 
     def create(self) -> Algorithm:
@@ -105,6 +105,11 @@ class Spec:
     def takes_objectives(self) -> bool:
         """Whether `understands` names several objectives. `all` does not: it stands for all fields and terms."""
         return "objectives" in self._understood
+
+    @property
+    def takes_scenarios(self) -> bool:
+        """Whether `understands` names scenarios, and with them shortage costs and end values. `all` does not."""
+        return "scenarios" in self._understood
 
     def undeclared(self, extensions: Collection[str]) -> list[str]:
         """Those of a model's `extensions` (fields that the paper's model lacks) that `understands` does not list."""

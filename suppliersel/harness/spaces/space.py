@@ -75,6 +75,9 @@ def ceiling_within(model: Model, box: Array) -> float:
         of_terms = ranges(model, box, model.least_stock).of_rows(terms.matrix, terms.constant).upper[terms.cost_rows]
         carrying = (model.holding_cost + backlog_cost) * np.abs(model.idle_stock)
         more = np.maximum(of_terms, 0).sum() + carrying.sum()
+    if model.scenarios:  # no profit is below the worst outcome
+        held = np.abs(model.holding_cost).sum(axis=1)[:, None, None] + np.abs(model.margin)
+        more += (held * box).sum() + model._dearest_unit @ np.abs(model.balance.outflow).sum(axis=1).max(axis=1)
     return 2 * float(worst.sum() + model.order_cost.sum() + idle.sum() + more) + 1
 
 

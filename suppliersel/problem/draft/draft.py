@@ -35,7 +35,11 @@ class Draft(DraftArrays):
 
     @classmethod
     def of(cls, model: Model, upper: Array | None = None) -> "Draft":
-        """An empty plan, whose orders may grow to `upper` (I, J, T), or else to the search bound."""
+        """An empty plan, whose orders may grow to `upper` (I, J, T), or else to the search bound.
+
+        With scenarios it is a draft of `model.nominal`.
+        """
+        model = model.nominal
         draft = cls(*arrays_of(model, model.search_bound if upper is None else model.allowed_below(upper)))
         draft.clear()
         return draft

@@ -29,11 +29,16 @@ class PymooView(ElementwiseProblem):
         self.model, self._decoder = model, decoder
         items, _, periods = model.shape
         self._storage_columns = periods if np.isfinite(model.storage_limit).any() else 0
+        self._margins = [margin for _, margin in model.scenarios.caps.values()] if model.scenarios else []
         upper = decoder.upper.copy() if decoder else model.search_bound.flatten()
         super().__init__(
             n_var=upper.size,
             n_obj=1 + len(model.objectives),
-            n_ieq_constr=items * periods + self._storage_columns + 1 + len(model.terms.name_of_limit),
+            n_ieq_constr=items * periods
+            + self._storage_columns
+            + 1
+            + len(model.terms.name_of_limit)
+            + len(self._margins),
             xl=decoder.lower.copy() if decoder else np.zeros(upper.size),
             xu=upper,
             vtype=int if (decoder or model).integer else float,
@@ -75,8 +80,9 @@ class PymooView(ElementwiseProblem):
     def _evaluate_batch(self, X: Array, out: dict[str, Any]) -> None:
         model = self.model
         batch, limits = Batch(model, self.orders(X)), model.terms.limit_rows
-        shortage = (model.required_stock - batch.stock - model.stock_tolerance).reshape(len(batch), -1)
+        shortage = (model.required_stock - batch.lowest_stock - model.stock_tolerance).reshape(len(batch), -1)
         overflow = (batch.space_used - model.storage_limit - model.storage_tolerance)[:, : self._storage_columns]
         of_terms = batch.rows[:, limits] - model.term_tolerance[limits]
         out["F"] = batch.objectives if model.objectives else -batch.profit
-        out["G"] = np.nan_to_num(np.column_stack([shortage, overflow, batch.order_excess, of_terms]), neginf=-1)
+        columns = [shortage, overflow, batch.order_excess, of_terms, batch.over_caps - self._margins]
+        out["G"] = np.nan_to_num(np.column_stack(columns), neginf=-1)

@@ -13,7 +13,7 @@ from scipy.sparse import csr_array
 from suppliersel.problem.model.model import Model
 from suppliersel.problem.model.transforms import loosened
 from suppliersel.problem.tolerance import at_most
-from suppliersel.problem.views.milp.formulation import Formulation
+from suppliersel.problem.views.milp.choice import formulation_of
 from suppliersel.problem.views.milp.matrix import MatrixModel
 from suppliersel.typing import Array
 
@@ -27,6 +27,8 @@ jump.
 
 def pyomo_model(model: Model, checkpoint: Callable[[], object] = lambda: None) -> pyo.ConcreteModel:
     """The MILP, with variables `X[i, j, t]`, `Y[j, t]` and `stock[i, t]`, all indexed from 0.
+
+    With scenarios it is the extensive form, whose `stock[s, i, t]` has the scenario first.
 
     Its objective is `profit`. With several, `objectives[name]` is the expression of each, to weigh or to cap.
     `checkpoint` is called often while the model is built, and may raise to abandon a large one.
@@ -70,7 +72,9 @@ def _add_variables(m: Any, model: Model, bound: Array, checkpoint: Callable[[], 
     quantities = pyo.NonNegativeIntegers if model.integer else pyo.NonNegativeReals
     m.X = pyo.Var(m.I, m.J, m.T, domain=quantities, bounds=order_range, dense=True)
     m.Y = pyo.Var(m.J, m.T, domain=pyo.Binary)
-    m.stock = pyo.Var(m.I, m.T)
+    if model.scenarios:
+        m.S = pyo.RangeSet(0, len(model.scenarios.names) - 1)
+    m.stock = pyo.Var(m.S, m.I, m.T) if model.scenarios else pyo.Var(m.I, m.T)
 
 
 def _add_constraints(
@@ -129,16 +133,18 @@ class _AlsoByNumber(IndexedConstraint):
 
 def _add_general(m: Any, model: Model, checkpoint: Callable[[], object]) -> None:
     """The paper's constraints, and the other columns and rows of `matrix_model` under their names."""
-    milp = Formulation(model, *_TOLERANCE_SHARES).finish()
+    milp = formulation_of(model, *_TOLERANCE_SHARES)
     largest = milp.to_orders.multiply(np.nan_to_num(milp.upper, posinf=0)).max(axis=1)
     _add_variables(m, model, largest.toarray().reshape(model.shape), checkpoint)
-    columns = _add_columns(m, milp)
-
-    held = dict(m.stock.items())
-    for (i, _, t), backlog in zip(milp.places[milp.columns["backlog"]].tolist(), m.backlog.values(), strict=True):
-        held[i, t] = m.stock[i, t] + backlog
-    least_stock = milp.lower[milp.columns["stock"]].reshape(model.demand.shape)
-    _add_constraints(m, loosened(model, *_TOLERANCE_SHARES), least_stock, 0, held, checkpoint)
+    columns, further = _add_columns(m, milp), dict(milp.rows)
+    if not model.scenarios:
+        held = dict(m.stock.items())
+        for (i, _, t), backlog in zip(milp.places[milp.columns["backlog"]].tolist(), m.backlog.values(), strict=True):
+            held[i, t] = m.stock[i, t] + backlog
+        least_stock = milp.lower[milp.columns["stock"]].reshape(model.demand.shape)
+        _add_constraints(m, loosened(model, *_TOLERANCE_SHARES), least_stock, 0, held, checkpoint)
+        further["balance"] = milp.rows["balance"][len(m.stock) :]  # a term's limit may have that name too
+        further.pop("storage", None)
 
     def sums(matrix: Any) -> Iterator[Any]:
         """Each row of a sparse matrix over the MILP's columns, as a Pyomo expression."""
@@ -159,18 +165,18 @@ def _add_general(m: Any, model: Model, checkpoint: Callable[[], object]) -> None
         }
         m.objectives = pyo.Expression(["profit", *totals], initialize={"profit": m.profit.expr, **totals})
 
-    further = milp.rows | {"balance": milp.rows["balance"][len(m.stock) :]}  # a term's limit may have that name too
     for name, numbers in further.items():
-        if name == "storage" or not len(numbers):
+        if not len(numbers):
             continue
         name = "order_tiers" if name == "order_limit" else name
         m.add_component(f"{name}_limit" if hasattr(m, name) else name, rows := pyo.ConstraintList(starting_index=0))
-        for total, most in zip(sums(milp.matrix[numbers]), milp.most[numbers].tolist(), strict=True):
-            rows.add(total <= most)
+        limits = milp.least[numbers].tolist(), milp.most[numbers].tolist()
+        for total, least, most in zip(sums(milp.matrix[numbers]), *limits, strict=True):
+            rows.add(total == most if least == most else total <= most)
 
 
 def _add_columns(m: Any, milp: MatrixModel) -> list[Any]:
-    """Add the MILP's columns, and return the Pyomo variable of each. Stock's lower bound is left to `no_shortage`."""
+    """Add the MILP's columns, and return the variable of each. Stock's lower bound may be left to `no_shortage`."""
     columns: list[Any] = []
     for name, numbers in milp.columns.items():
         if name == "tails" and not len(numbers):  # so that a term's limit can have this name
@@ -179,7 +185,7 @@ def _add_columns(m: Any, milp: MatrixModel) -> list[Any]:
             m.add_component(name, block := pyo.Var(range(len(numbers))))
         columns += block.values()
     for column, lower, upper, whole in zip(columns, milp.lower.tolist(), milp.upper.tolist(), milp.whole, strict=True):
-        if column.parent_component() is not m.stock:
+        if column.parent_component() is not m.stock or hasattr(m, "S"):
             column.domain = pyo.Reals if not whole else pyo.Binary if 0 <= lower <= upper <= 1 else pyo.Integers
             column.bounds = lower, upper
     return columns

@@ -5,6 +5,8 @@ LP finds it, over a relaxation that needs no big-M: each step is held between li
 
 With several objectives, a plan that the known one does not dominate is at least as good in one of them. So the argument
 is made for each, and the largest quantity counts.
+
+With scenarios the LP is over the means. No profit is above the mean outcome, and a lost sale only lowers that.
 """
 
 from dataclasses import replace
@@ -28,9 +30,18 @@ _MARGIN = 1.25
 
 def ceiling_by_cost(model: Model, bound: Array, is_loose: Mask) -> Array:
     """(I, J, T) `bound`, lowered where it `is_loose` and the argument applies."""
+    if (model._varying & set(model.objectives)) or (
+        model.scenarios and model._stages[1].terms.matrix[model._stages[1].terms.cost_rows].nnz
+    ):
+        return bound
     items, known = np.flatnonzero(is_loose.any(axis=(1, 2))), known_vector(model, bound, is_loose)
-    most = np.max([_most_bought(model, _relaxation(model, bound, *each), items) for each in enumerate(known)], axis=0)
+    arrives = model.scenarios.mean(model.scenarios.delivered) if model.scenarios else np.ones(model.order_cost.shape)
+    if model.scenarios:
+        model = replace(model, terms=replace(model._stages[0].terms, objectives=model.objectives))
+    programs = (_relaxation(model, bound, arrives, *each) for each in enumerate(known))
+    most = np.max([_most_bought(model, program, items) for program in programs], axis=0)
     units = _MARGIN * np.maximum(most, 1e-3 * model._usual_order)[:, None, None] / model.good_share[:, :, None]
+    units = np.where(arrives > 1e-9, units / np.maximum(arrives, 1e-9), np.inf)
     # Rounded up to a quarter of a power of two, so that another release of the solver gives the same box.
     units = 2 ** (np.ceil(4 * np.log2(units)) / 4) * np.ones(model.shape)
     return np.where(is_loose, np.minimum(bound, model.allowed_above(units)), bound)
@@ -57,13 +68,16 @@ def _most_bought(model: Model, program: MilpBuilder, items: Indices) -> Array:
     return most
 
 
-def _relaxation(model: Model, bound: Array, objective: int, worst: float) -> MilpBuilder:
+def _relaxation(model: Model, bound: Array, arrives: Array, objective: int, worst: float) -> MilpBuilder:
     """An LP over the terms' variables that holds every feasible plan whose minimised `objective` is `worst` or less.
 
-    Its `constant` is minus that value.
+    Its `constant` is minus that value. `arrives` (J, T) is the mean share of a delivery that does.
     """
     v, terms, (items, _, periods) = model.variables, model.terms, model.shape
     ends, program = ranges(model, bound, model.least_stock), MilpBuilder(-worst)
+    if model.scenarios:  # the LP's stock is the mean without lost sales
+        ends.lower[v.stock] = np.where(model.balance.is_lost[:, None], model.idle_stock, model.least_stock).ravel()
+        ends.lower[v.stock] -= model.stock_tolerance.ravel()
     unit = np.ones(terms.matrix.shape[1])
     unit[v.orders], unit[v.stock] = (np.repeat(model._usual_order, each) for each in (bound[0].size, periods))
     unit[v.spend] = unit[v.orders] * model.price.ravel()
@@ -83,7 +97,8 @@ def _relaxation(model: Model, bound: Array, objective: int, worst: float) -> Mil
 
     orders, spend, stock = (Rows.of_variables(np.r_[each]) for each in (v.orders, v.spend, v.stock))
     item, supplier, period = np.unravel_index(np.arange(bound.size), model.shape)
-    arrived = orders.times(model.good_share[item, supplier]).summed(item * periods + period, items * periods)
+    share = arrives[supplier, period]
+    arrived = orders.times(share * model.good_share[item, supplier]).summed(item * periods + period, items * periods)
     is_later = np.arange(items * periods) % periods > 0
     before = stock.take(np.arange(items * periods) - is_later).times(is_later * 1.0)
     at_most_0(before + arrived + Rows.of_numbers(np.diff(model.idle_stock, prepend=0)) - stock, exactly=True)
@@ -95,8 +110,8 @@ def _relaxation(model: Model, bound: Array, objective: int, worst: float) -> Mil
     for excess, where in _step_envelopes(model, ends):
         at_most_0(excess, where)
     # Order costs and a backlog's cost are left out. Under a backlog, the holding cost of the stock is less still.
-    costs = [rows.take(np.r_[terms.cost_rows]), spend, stock.times(model.holding_cost.ravel())]
-    costs += [orders.times(-(model.margin + model.price).ravel())]
+    costs = [rows.take(np.r_[terms.cost_rows]), spend.times(share), stock.times(model.holding_cost.ravel())]
+    costs += [orders.times(-share * (model.margin + model.price).ravel())]
     if objective:
         costs = [rows.take(terms.objective_rows[objective - 1])]
     costs += [Rows.of_numbers(np.array([-worst - 1e-6 * abs(worst) - (0 if objective else model.constant_revenue)]))]

@@ -6,13 +6,10 @@ balance row for each item and period. `Linearisation` adds the terms.
 """
 
 from dataclasses import replace
-from functools import lru_cache
 
 import numpy as np
-from scipy.sparse import csr_array, vstack
 
 from suppliersel.problem.costing.evaluation import Batch
-from suppliersel.problem.model.derived import Derivation
 from suppliersel.problem.model.model import Model
 from suppliersel.problem.model.transforms import loosened, strict_gaps
 from suppliersel.problem.terms.reach import Signs
@@ -23,48 +20,6 @@ from suppliersel.problem.views.milp.linearisation import Linearisation
 from suppliersel.problem.views.milp.matrix import MatrixModel, NamedBuilder
 from suppliersel.problem.views.milp.tiers import Tiers
 from suppliersel.typing import Array
-
-
-def matrix_model(model: Model, tolerance: float = 0.0) -> MatrixModel:
-    """The MILP of `model.loosened(tolerance)`, with the same columns and rows for every `tolerance` from 0 to 1.
-
-    At 1 it admits every plan that the evaluator does, so its bound is a proof. At 0 its limits are the stated ones, so
-    its solutions pass the evaluator despite a solver's own rounding. A binary or an auxiliary variable may differ from
-    its true value, but only where that gains nothing.
-    """
-    if model._derivation:
-        return _weighted_and_capped(model._derivation, tolerance)
-    return Formulation(model, tolerance, tolerance).finish()
-
-
-_of_original = lru_cache(maxsize=8)(matrix_model)
-
-
-def _weighted_and_capped(derivation: Derivation, tolerance: float) -> MatrixModel:
-    """The MILP of a derived model: that of the original, with another objective and a row for each cap.
-
-    A front takes thousands of them, and to build each anew would take longer than to solve it.
-    """
-    original, weights, caps, margins = derivation
-    form, is_capped = _of_original(original, tolerance), np.isfinite(caps)
-    rates, constants = (np.array(each) for each in zip(*form.objectives.values(), strict=True))
-    rates, constants = rates * original.scale.senses[1:, None], constants * original.scale.senses[1:]
-    most, capped = (caps + tolerance * margins - constants)[is_capped], rates[is_capped]
-    # A whole column of which one more would break a cap is fixed. A prohibitive rate would hide the rest of its row.
-    with np.errstate(invalid="ignore"):
-        spare = most - np.nansum(np.minimum(capped * form.lower, capped * form.upper), axis=1)
-    is_barred = form.whole & (form.lower == 0) & ((capped > 0) & (capped > 2 * spare[:, None])).any(axis=0)
-    return replace(
-        form,
-        constant=float(weights[0] * form.constant - weights[1:] @ constants),
-        gain=weights[0] * form.gain - weights[1:] @ rates,
-        upper=np.where(is_barred, 0, form.upper),
-        matrix=vstack([form.matrix, csr_array(capped * ~is_barred)], format="csr"),
-        least=np.append(form.least, np.full(len(most), -np.inf)),
-        most=np.append(form.most, most),
-        rows={**form.rows, "caps on objectives": len(form.most) + np.arange(len(most))},
-        objectives={},
-    )
 
 
 class Formulation:
@@ -79,7 +34,7 @@ class Formulation:
     def __init__(self, model: Model, share: float, at_edges: float) -> None:
         self._original, self._builder, widest = model, NamedBuilder(), model.loosened()
         self._model = loosened(model, share, at_edges) if at_edges else model
-        self._signs = Signs.of(model.terms)
+        self._signs = self._find_signs()
         self._bound = np.maximum(model.search_bound, widest.search_bound)
         v, cells = model.variables, np.flatnonzero(self._bound)
         wants_dearer = self._signs.higher_helps[v.spend]  # a term, such as a minimum spend, may gain from paying more
@@ -90,30 +45,41 @@ class Formulation:
         self._tiers = Tiers.of(self._model, cells, bound, wants_dearer).only(is_nonempty)
         self._add_orders()
         self._add_stock()
+        self._add_terms(strict_gaps(model, at_edges))
+
+    def _find_signs(self) -> Signs:
+        return Signs.of(self._original.terms)
+
+    def _add_terms(self, gaps: Array) -> None:
         base = [self._orders, self._is_ordered, self._spend, self._open, self._stock]
-        self._terms = Linearisation(
-            self._builder, self._model, self._bound, self._signs, base, strict_gaps(model, at_edges)
-        )
+        self._terms = Linearisation(self._builder, self._model, self._bound, self._signs, base, gaps)
+
+    @property
+    def _margins(self) -> Rows:
+        """For each order, its revenue less its price and screening."""
+        return self._orders.times((self._model.margin + self._model.price).ravel()) - self._spend
 
     def finish(self) -> MatrixModel:
         """Add the objective, which is profit, and return the MILP."""
         model = self._model
-        before_price = (model.margin + model.price).ravel()
         # Stock is negative under a backlog, where its holding cost would be a gain. The backlog column takes that back.
         backlog_cost = (model.holding_cost + np.nan_to_num(model.backlog_cost, posinf=0)[:, None]).ravel()
         parts = [
             Rows.of_numbers(np.array([model.constant_revenue])),
-            self._orders.times(before_price),
-            -self._spend,
+            self._margins,
             self._open.times(-model.order_cost.ravel()),
             self._stock.times(-model.holding_cost.ravel()),
             self._backlog.times(-backlog_cost),
             -self._terms.costs,
         ]
-        form = self._builder.finish(Rows.stack(parts), self._orders, self._switch, self._values)
-        totals = self._terms.objectives.times(model.terms.objective_senses)
+        return self._with_objectives(Rows.stack(parts), self._terms.objectives)
+
+    def _with_objectives(self, profit: Rows, others: Rows) -> MatrixModel:
+        """The MILP. `others` has the row of each objective beside profit."""
+        model, form = self._model, self._builder.finish(profit, self._orders, self._switch, self._values)
+        totals, margins = others.times(model.terms.objective_senses), self._margins.widened(len(form.gain)).sum(axis=0)
         rows = zip(totals.widened(len(form.gain)).toarray(), totals.constant.tolist(), strict=True)
-        return replace(form, objectives=dict(zip(model.objectives, rows, strict=True)))
+        return replace(form, objectives=dict(zip(model.objectives, rows, strict=True)), margins=margins)
 
     def _add_orders(self) -> None:
         """Add a column of `units` for each tier, in packs where it has them, each pair's Y, and their big-M rows.
@@ -189,15 +155,16 @@ class Formulation:
 
     def _values(self, orders: Array) -> Array:
         """The value of every column under a plan (I, J, T)."""
-        batch, layout, model = Batch(self._original, orders[None]), self._layout, self._model
-        amount = batch.plans.ravel()[layout.cell]
+        batch = Batch(self._original, orders[None])
+        # Loosening lends the model a trace of stock.
+        stock = (batch.stock[0] + self._model.idle_stock - self._original.idle_stock).ravel()
+        backlog = np.maximum(-stock, 0)[self._may_fall_short]
+        return np.concatenate([self._of_orders(batch.plans[0]), stock, backlog, self._terms.values(batch.rows[0])])
+
+    def _of_orders(self, orders: Array) -> Array:
+        """The values of the columns of `_add_orders`."""
+        layout, amount = self._layout, orders.ravel()[self._layout.cell]
         is_reached = (amount > 0) & (amount >= layout.least - ABSOLUTE * (layout.step > 0))
         is_chosen = is_reached & ~np.append(is_reached[1:] & (np.diff(layout.cell) == 0), False)  # the last reached
         units = np.where(layout.step > 0, np.round(amount / self._scale), amount) * is_chosen
-        # Loosening lends the model a trace of stock.
-        stock = (batch.stock[0] + model.idle_stock - self._original.idle_stock).ravel()
-        is_open = batch.plans[0].any(axis=0).ravel() | self._is_always_open
-        backlog = np.maximum(-stock, 0)[self._may_fall_short]
-        return np.concatenate(
-            [units, is_chosen[self._has_switch], is_open, stock, backlog, self._terms.values(batch.rows[0])]
-        )
+        return np.concatenate([units, is_chosen[self._has_switch], orders.any(axis=0).ravel() | self._is_always_open])

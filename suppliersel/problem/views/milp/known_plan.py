@@ -8,7 +8,7 @@ import numpy as np
 from suppliersel.problem.costing.evaluation import Batch
 from suppliersel.problem.model.model import Model
 from suppliersel.problem.views.milp.builder import MilpBuilder
-from suppliersel.problem.views.milp.formulation import matrix_model
+from suppliersel.problem.views.milp.choice import matrix_model
 from suppliersel.typing import Array, Mask
 
 _MOST_SOURCES = 8
@@ -20,7 +20,8 @@ _MOST_CELLS, _MOST_NODES = 20_000, 300
 def known_vector(model: Model, bound: Array, is_loose: Mask) -> tuple[float, ...]:
     """The minimised objectives of a rule of thumb, or else of a brief MILP; infinite if neither finds a plan."""
     vector = min(_vector(model, plan) for plan in _split_evenly(model))
-    for factor in _TRIAL_BOXES if np.count_nonzero(bound) <= _MOST_CELLS else ():
+    cells = np.count_nonzero(bound) * (len(model.scenarios.names) if model.scenarios else 1)
+    for factor in _TRIAL_BOXES if cells <= _MOST_CELLS else ():
         if vector[0] == np.inf:
             box = model.allowed_above(factor * model._usual_order[:, None, None] * np.ones(model.shape))
             vector = _by_solver(model._within(np.where(is_loose, np.minimum(box, bound), bound)))

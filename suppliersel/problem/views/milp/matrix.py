@@ -34,7 +34,8 @@ class MatrixModel:
     most: Array
     columns: dict[str, Indices]
     """The indices of each block of columns: `units`, `is_ordered`, `open`, `stock`, `backlog`, and the terms' `steps`,
-    `signs` and `tails`."""
+    `signs` and `tails`. With scenarios, `stock` is (S, I, T), and there are `lost`, `is_short`, `stock_steps` and
+    `worst`."""
     rows: dict[str, Indices]
     """The indices of each block of rows, by a name such as `balance` or that of a term's limit."""
     switch: Indices
@@ -45,6 +46,8 @@ class MatrixModel:
     """Gives x for a plan (I, J, T) within the search bound."""
     objectives: dict[str, tuple[Array, float]] = field(default_factory=dict)
     """For each objective beside profit, `(rates, constant)`: its total is `rates @ x + constant`, or better."""
+    margins: Array = field(default_factory=lambda: np.empty(0))
+    """For each column, the revenue less price and screening that it stands for, if the order arrives whole."""
 
 
 class NamedBuilder(MilpBuilder):
@@ -52,6 +55,7 @@ class NamedBuilder(MilpBuilder):
 
     def __init__(self) -> None:
         super().__init__()
+        self.add_entries(*np.empty((3, 0), dtype=np.int64))  # so that it can be finished without a row
         self._places: list[Indices] = []
         self._columns: dict[str, Indices] = {}
         self._rows: dict[str, list[Indices]] = {}
