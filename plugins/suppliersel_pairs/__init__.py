@@ -1,5 +1,6 @@
 """The encoding `pairs`: search which supplier delivers when, and let a decoder choose the quantities."""
 
+from functools import partial
 from typing import TYPE_CHECKING, Annotated
 
 import numpy as np
@@ -22,11 +23,13 @@ class Pairs:
     def __init__(self, model: suppliersel.Model, share: Annotated[float, Field(gt=0, lt=1)] | None = None) -> None:
         """`share` is the part of the box in which a key is open. By default it is fitted to the instance."""
         from suppliersel_pairs.decoder import Decoder
+        from suppliersel_pairs.lots import LotDecoder
         from suppliersel_pairs.share import fitting_share
 
-        self.repair = model.structure.can_be_netted  # otherwise `DraftDecoder` repairs its own plans
+        self.repair = _needs_repair(model)
         self.notes = {"share": share or fitting_share(model)}
-        self._decoder = Decoder(model, _WIDTH, self.notes["share"])
+        decoder = partial(LotDecoder, is_steered=False) if model.scenarios else Decoder
+        self._decoder = decoder(model, _WIDTH, self.notes["share"])
         self.lower, self.upper = np.zeros(self._decoder.size), np.full(self._decoder.size, _WIDTH)
 
     def decode_sparse(self, points: "Array") -> "tuple[Array, Indices, Indices]":
@@ -43,13 +46,21 @@ class Lots:
         from suppliersel_pairs.lots import LotDecoder
         from suppliersel_pairs.share import fitting_share
 
-        self.repair = model.structure.can_be_netted  # for whole units alone, as under `pairs`
+        self.repair = _needs_repair(model)
         self.notes = {"share": share or fitting_share(model)}
         self._decoder = LotDecoder(model, _WIDTH, self.notes["share"])
         self.lower, self.upper = np.zeros(self._decoder.size), np.full(self._decoder.size, _WIDTH)
 
     def decode_sparse(self, points: "Array") -> "tuple[Array, Indices, Indices]":
         return self._decoder(points)
+
+
+def _needs_repair(model: suppliersel.Model) -> bool:
+    """The general decoders repair their own plans, but see only the mean of any scenarios."""
+    if not model.scenarios:
+        return model.structure.can_be_netted
+    has_limits = model.terms.limits or len(model.stock_limits[1]) or model.min_stock.any()
+    return bool(has_limits or not model.balance.is_unmet[:, -1].all())
 
 
 @suppliersel.hookimpl

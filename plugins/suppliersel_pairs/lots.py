@@ -13,12 +13,14 @@ import suppliersel
 from suppliersel.typing import Array, Indices
 from suppliersel_pairs.decoder import Decoder
 from suppliersel_pairs.share import cheapest_policy
-from suppliersel_pairs.steering import SteeredDecoder
+from suppliersel_pairs.steering import SteeredDecoder, has_only_scenarios
 
 _ACTIVE_KEYS = 4
 """About so many keys of each group lie outside the dead zone at a random point."""
 _DEAD_ZONES = 0.1, 0.8
 """The least and the largest share of a key's range that does nothing."""
+_MOST_FINE_KEYS = 60
+"""With nothing but scenarios to steer for, more keys than these by offer and by item and period only slow a search."""
 _USUAL_SHARE = 0.501
 """The part of the box in which a pair of the cheapest policy is open. It just includes the middle."""
 
@@ -26,7 +28,8 @@ _USUAL_SHARE = 0.501
 class LotDecoder(Decoder):
     """Decodes points of `size` keys. At the middle of the box, the pairs of the `cheapest_policy` are open."""
 
-    def __init__(self, model: suppliersel.Model, width: float, share: float) -> None:
+    def __init__(self, model: suppliersel.Model, width: float, share: float, *, is_steered: bool = True) -> None:
+        """Unless it `is_steered`, a point has no steering keys, and all levels are 0."""
         super().__init__(model, width, share)
         interval, sources = cheapest_policy(model)
         ranks = np.argsort(self._offers.by_merit, axis=1).T
@@ -37,10 +40,17 @@ class LotDecoder(Decoder):
             groups = self._drafting.groups
         else:  # the greedy rule falls short only where items compete for the store
             groups = [] if self._offers.is_unlimited else [model.demand[:, 1:].size]
-        self._dead = np.repeat([np.clip(1 - _ACTIVE_KEYS / max(size, 1), *_DEAD_ZONES) for size in groups], groups)
+        dead = np.repeat([np.clip(1 - _ACTIVE_KEYS / max(size, 1), *_DEAD_ZONES) for size in groups], groups)
+        has_key = np.full(len(dead), is_steered)
+        if self._drafting and model.scenarios:
+            if has_only_scenarios(model) and sum(groups[-2:]) > _MOST_FINE_KEYS:
+                has_key[-sum(groups[-2:]) :] = False
+            count = sum(self._drafting.hedging.groups)
+            dead, has_key = np.append(dead, np.zeros(count)), np.append(has_key, np.full(count, is_steered))
+        self._has_key, self._dead = has_key, dead[has_key]
         self.size += len(self._dead)
         self._polisher = None
-        if self._drafting and model.objectives:
+        if self._drafting and model.objectives and not model.scenarios:
             from suppliersel_pairs.polishing import Polisher
 
             self._polisher, self.size = Polisher(model, self._weighing.rates), self.size + model.shape[0]
@@ -57,4 +67,6 @@ class LotDecoder(Decoder):
 
     def _levels(self, points: Array) -> Array:
         from_middle = points[:, self._pairs : self._pairs + len(self._dead)] * (2 / self._width) - 1
-        return (from_middle - from_middle.clip(-self._dead, self._dead)) / (1 - self._dead)
+        levels = np.zeros((len(points), len(self._has_key)))
+        levels[:, self._has_key] = (from_middle - from_middle.clip(-self._dead, self._dead)) / (1 - self._dead)
+        return levels

@@ -8,6 +8,8 @@ The plan is built on the changed model, period by period, and then fitted to the
 - supplier: above 0 its offers look cheaper, and below 0 dearer;
 - offer: above 0 it looks cheaper, and below 0 its orders are capped, which splits a need;
 - item and period: above 0 stock is bought beyond the need, and below 0 the period's orders are capped.
+
+Under scenarios the levels of `hedging.py` follow.
 """
 
 from typing import NamedTuple
@@ -17,9 +19,10 @@ from numba import njit
 
 import suppliersel
 from suppliersel import Draft
-from suppliersel.typing import Array, Indices
+from suppliersel.typing import Array, Indices, Mask
 from suppliersel_pairs.drafting import REACH, Costs, add_surplus, kernel, list_orders, paying_cells, recharge
 from suppliersel_pairs.fitting import Fitting, fit
+from suppliersel_pairs.hedging import Hedging
 
 _INDICATOR = 1
 """The kind of a draft's row x that gives the step `x > 0`."""
@@ -43,8 +46,13 @@ class Steering(NamedTuple):
     constants: Array
     """Their constants."""
     paying: Indices
+    is_lost: Mask
+    """(I,) whether a need is gone if its own period does not meet it"""
+    may_open: bool
+    """Whether a closed pair is opened for a need. If demand may go unmet, only the repair opens one."""
+    lost: Array
+    """(I,) scratch space, as `plan` is for a flat plan"""
     plan: Array
-    """Scratch space for a flat plan."""
 
 
 class SteeredDecoder:
@@ -76,26 +84,44 @@ class SteeredDecoder:
         deferred = limits[
             has_helpers | (draft.rows["value"] > draft.rows["tolerance"])[limits] | np.isin(limits, priced)
         ]
+        self.hedging = Hedging(model, draft.stocks["wanted"]) if model.scenarios else None
         self._steering = Steering(
             np.column_stack([supplier, offer, item * periods + period]) + np.cumsum(self.groups)[1:4],
-            np.column_stack([offers["most"], span]),
+            np.column_stack([offers["most"] * _is_worth_buying(model).ravel()[cells], span]),
             charges,
             len(thresholds),
             usual,
             deferred,
             draft.rows["constant"][deferred],
             paying_cells(model, draft, rates),
+            model.balance.is_lost.copy() if model.scenarios else np.zeros(items, np.bool_),
+            not (self.hedging and self.hedging.may_go_short.any()),
+            np.zeros(items),
             np.zeros(len(draft.units)),
         )
         self._fitting = Fitting.of(model, thresholds)
         draft.totals["sharpness"] = 0  # else the first order of a pair would be charged a whole truck
 
     def __call__(self, keys: Array, levels: Array, factors: Array) -> tuple[Array, Indices, Indices]:
+        wanted = self.hedging(levels[:, sum(self.groups) :]) if self.hedging else np.empty((len(keys), 0, 0))
         # Numba checks the types of ordinary tuples much faster than those of named ones.
+        bundles = map(tuple, (self._costs, self._steering, self._fitting))
         plans: tuple[Array, Indices, Indices] = _decode(
-            self._draft, keys, levels, factors, *map(tuple, (self._costs, self._steering, self._fitting))
+            self._draft, keys, np.ascontiguousarray(levels[:, : sum(self.groups)]), factors, wanted, *bundles
         )
         return plans
+
+
+def has_only_scenarios(model: suppliersel.Model) -> bool:
+    """Whether a model has scenarios, and beside them no term, lot size, discount or second objective."""
+    is_alone = model.scenarios and not (model.objectives or model.scenarios.weights)
+    return bool(is_alone and model.nominal.structure.can_be_netted)
+
+
+def _is_worth_buying(model: suppliersel.Model) -> Mask:
+    """(I, J, T) false where it is clear that a unit costs more than its shortage does."""
+    limit = model.scenarios.shortage_cost if model.scenarios and has_only_scenarios(model) else np.inf
+    return -model.margin <= np.reshape(limit, (-1, 1, 1)) * model.good_share[:, :, None]
 
 
 def _thresholds(model: suppliersel.Model, draft: Draft) -> Indices:
@@ -122,7 +148,14 @@ def _charges(model: suppliersel.Model, cells: Indices, span: Array) -> tuple[lis
 
 @njit(cache=True, error_model="numpy")
 def _decode(
-    draft: Draft, keys: Array, levels: Array, factors: Array, of_costs: tuple, of_steering: tuple, of_fitting: tuple
+    draft: Draft,
+    keys: Array,
+    levels: Array,
+    factors: Array,
+    wanted: Array,
+    of_costs: tuple,
+    of_steering: tuple,
+    of_fitting: tuple,
 ) -> tuple[Array, Indices, Indices]:
     costs, steering, fitting = Costs(*of_costs), Steering(*of_steering), Fitting(*of_fitting)
     units, cells = np.empty(len(keys) * draft.stocks.size), np.empty(len(keys) * draft.stocks.size, np.int64)
@@ -130,6 +163,9 @@ def _decode(
     for n in range(len(keys)):
         _steer(draft, costs, steering, levels[n])
         recharge(draft, costs, factors[n])
+        for item in range(wanted.shape[1]):
+            for t in range(wanted.shape[2]):
+                draft.stocks[item, t].wanted = wanted[n, item, t]
         _build(draft, costs.cells, steering, keys[n], levels[n])
         for at in range(steering.thresholds):
             fitting.signs[at] = -np.sign(levels[n, steering.charges.shape[1] + at])
@@ -143,14 +179,17 @@ def _decode(
 def _build(draft: Draft, cells: Indices, steering: Steering, keys: Array, levels: Array) -> None:
     items, periods = draft.stocks.shape
     for pair in range(len(keys)):
-        draft.pairs[pair].key = keys[pair] if keys[pair] < 0 else 1.0
+        draft.pairs[pair].key = 1.0 if keys[pair] >= 0 else keys[pair] if steering.may_open else -np.inf
     for row in steering.deferred:
         draft.rows[row].constant = -np.inf
     draft.clear()
+    steering.lost[:] = 0.0
     for t in range(periods):
         for item in range(items):
             draft.keep()
             draft.cover(item, t, REACH)
+            if steering.is_lost[item]:
+                _forget_lost_sales(draft, item, t, steering.lost)
         for item in range(items):
             level = levels[len(levels) - (items - item) * periods + t]
             if level > 0:
@@ -159,7 +198,7 @@ def _build(draft: Draft, cells: Indices, steering: Steering, keys: Array, levels
 
     for k in range(len(cells)):
         draft.offers[cells[k]].most = steering.own[k, 0]
-    for t in range(periods if draft.totals[0].broken else 0):  # a cap must not leave a need unmet
+    for t in range(periods if draft.totals[0].broken and steering.may_open else 0):  # a cap must leave no need unmet
         for item in range(items):
             draft.keep()
             draft.cover(item, t, REACH)
@@ -169,6 +208,15 @@ def _build(draft: Draft, cells: Indices, steering: Steering, keys: Array, levels
         for cell in range(len(draft.units)):
             steering.plan[cell] = draft.units[cell]
         draft.load(steering.plan)
+
+
+@kernel
+def _forget_lost_sales(draft: Draft, item: int, period: int, lost: Array) -> None:
+    """A draft's level counts unmet demand as a backlog. So lower the later aims by it, and add it to `lost` (I,)."""
+    more = max(-draft.stocks[item, period].level - lost[item], 0.0)
+    lost[item] += more
+    for t in range(period + 1, draft.stocks.shape[1] if more else 0):
+        draft.stocks[item, t].wanted -= more
 
 
 @kernel

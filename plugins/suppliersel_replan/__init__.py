@@ -13,7 +13,7 @@ class Replan:
     """Large neighbourhood search for any fields and terms: lot sizing item by item, and fix-and-optimize."""
 
     kind = "problem-aware"
-    understands = ("all", "objectives")
+    understands = ("all", "objectives", "scenarios")
     source = "this package"
 
     steps: Annotated[int, Field(ge=1)] | None = None
@@ -32,6 +32,12 @@ class Replan:
 
             brief = Replan(steps=10**12).solve  # one round of annealing, for as long as it is given
             return sweep(task, self.solve, brief, may_cap=True, once=self.steps is not None)
+        if task.model.scenarios:
+            with task.off_the_clock():
+                from suppliersel_replan.scenarios.search import ScenarioSearch, compile_kernel
+
+                compile_kernel()
+            return ScenarioSearch(task).run(self.steps)
         Search(task).run(self.steps)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from numba import njit
 
 from suppliersel import Draft
-from suppliersel_replan.moves import change_items, change_pairs, change_quantities, resize_order
+from suppliersel_replan.moves import change_items, change_pairs, change_quantities, list_live, resize_order
 from suppliersel_replan.work import OPTIONS, Work, kernel, value_of
 
 _QUANTITY_MOVES = 10
@@ -30,7 +30,7 @@ def anneal(draft: Draft, work: Work, steps: int, pair_share: float) -> int:
     """
     dials, totals, taken, by_pairs = work.dials[0], draft.totals[0], 0, 0
     while taken < steps:
-        live, is_pairs = _list_live(draft, work), by_pairs < pair_share * (taken + np.random.random() * steps)
+        live, is_pairs = list_live(draft, work), by_pairs < pair_share * (taken + np.random.random() * steps)
         acceptable = _acceptable(draft, work, dials.pair_heat if is_pairs else dials.order_heat)
         count = max(1, change_pairs(draft, work, live, acceptable) if is_pairs else change_items(draft, work, live))
         _judge(draft, work, acceptable)
@@ -64,16 +64,3 @@ def _judge(draft: Draft, work: Work, acceptable: float) -> None:
     if value_of(draft, work) > acceptable:
         draft.undo(0)
     draft.keep()
-
-
-@kernel
-def _list_live(draft: Draft, work: Work) -> int:
-    """List the pairs in use in `work.live`, by period, and return how many. If none is, a random one stands in."""
-    pairs, periods, count = len(draft.pairs), work.need.shape[1], 0
-    work.live[0] = int(np.random.random() * pairs)
-    for t in range(periods):
-        for pair in range(t, pairs, periods):
-            if draft.pairs[pair].orders:
-                work.live[count] = pair
-                count += 1
-    return max(count, 1)

@@ -15,30 +15,49 @@ _NEAR_MISS = 10
 
 
 @kernel
+def list_live(draft: Draft, work: Work) -> int:
+    """List the pairs in use in `work.live`, by period, and return how many. If none is, a random one stands in."""
+    pairs, periods, count = len(draft.pairs), work.need.shape[1], 0
+    work.live[0] = int(np.random.random() * pairs)
+    for t in range(periods):
+        for pair in range(t, pairs, periods):
+            if draft.pairs[pair].orders:
+                work.live[count] = pair
+                count += 1
+    return max(count, 1)
+
+
+@kernel
+def choose_pairs(draft: Draft, work: Work, live: int) -> tuple[int, int]:
+    """A random pair to close and one to open. Either may be -1, which is none."""
+    periods, kind = work.need.shape[1], np.random.random()
+    closed, opened = work.live[random_below(live)], random_below(len(draft.pairs))
+    if kind < 0.5:  # another supplier, at about that time
+        opened = opened - opened % periods + min(max(closed % periods + int(np.random.normal(0, 0.8)), 0), periods - 1)
+    elif kind < 0.7:  # the same supplier, a little earlier or later
+        opened = closed - closed % periods + min(max(closed % periods + 2 * random_below(2) - 1, 0), periods - 1)
+    closed, opened = -1 if 0.7 <= kind < 0.85 else closed, -1 if kind >= 0.85 else opened
+    return (-1, -1) if opened >= 0 and (draft.pairs[opened].orders or opened == closed) else (closed, opened)
+
+
+@kernel
 def change_pairs(draft: Draft, work: Work, live: int, acceptable: float) -> int:
     """Close a pair, open one, or both, and plan anew the items that this concerns. Returns how often it planned one.
 
     `acceptable` is the highest `value_of` at which the caller will accept the move.
     """
-    pairs, periods, items, kind = len(draft.pairs), work.need.shape[1], work.items, np.random.random()
-    closed, opened = work.live[random_below(live)], random_below(pairs)
-    if kind < 0.5:  # another supplier, at about that time
-        opened = opened - opened % periods + min(max(closed % periods + int(np.random.normal(0, 0.8)), 0), periods - 1)
-    elif kind < 0.7:  # the same supplier, a little earlier or later
-        opened = closed - closed % periods + min(max(closed % periods + 2 * random_below(2) - 1, 0), periods - 1)
-    # The other kinds only open a pair, or only close one. -1 is no pair.
-    closed, opened = -1 if 0.7 <= kind < 0.85 else closed, -1 if kind >= 0.85 else opened
-    if opened >= 0 and (draft.pairs[opened].orders or opened == closed):
+    pairs, items, (closed, opened) = len(draft.pairs), work.items, choose_pairs(draft, work, live)
+    if closed < 0 and opened < 0:
         return 0
 
-    _shuffle(items)
+    shuffle(items)
     displaced = 0
     for at in range(len(items) if closed >= 0 else 0):
         if draft.units[items[at] * pairs + closed]:
             remove_item(draft, items[at])
             items[at], items[displaced] = items[displaced], items[at]
             displaced += 1
-    _set_keys(draft, closed, opened, -np.inf, 1.0)
+    set_keys(draft, closed, opened, -np.inf, 1.0)
     for at in range(displaced):
         plan_item(draft, work, items[at], 0.0)
     count = displaced
@@ -56,7 +75,7 @@ def change_pairs(draft: Draft, work: Work, live: int, acceptable: float) -> int:
             break
         _improve_item(draft, work, items[at], 0.0)
         count += 1
-    _set_keys(draft, closed, opened, 0.0, 0.0)
+    set_keys(draft, closed, opened, 0.0, 0.0)
     return count
 
 
@@ -139,7 +158,7 @@ def _improve_item(draft: Draft, work: Work, item: int, allowance: float) -> None
 
 
 @kernel
-def _set_keys(draft: Draft, closed: int, opened: int, closed_key: float, opened_key: float) -> None:
+def set_keys(draft: Draft, closed: int, opened: int, closed_key: float, opened_key: float) -> None:
     """Set the keys of the two pairs: minus infinity bars a pair, 1 counts it as paid for, and 0 is neutral."""
     if closed >= 0:
         draft.pairs[closed].key = closed_key
@@ -148,7 +167,7 @@ def _set_keys(draft: Draft, closed: int, opened: int, closed_key: float, opened_
 
 
 @kernel
-def _shuffle(items: np.ndarray) -> None:
+def shuffle(items: np.ndarray) -> None:
     for at in range(len(items)):
         other = at + random_below(len(items) - at)
         items[at], items[other] = items[other], items[at]

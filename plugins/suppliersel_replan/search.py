@@ -43,7 +43,7 @@ class Search:
         self._plan: Array | None = None
         self._profit, self._submitted, self._next_submit = -np.inf, np.inf, 0.0
         self._full_slice, self._step_seconds = max(300, self._model.shape[0]), 1e-7 * self._model.shape[2] ** 2
-        terms = self._model.terms
+        terms, self._scenarios = self._model.terms, len(self._model.scenarios.names) if self._model.scenarios else 1
         self._counts = self._model.variables.size + np.flatnonzero(terms.step_of_row == _ROUND_UP)
         held = terms.matrix[terms.limit_rows][:, self._counts].tocoo()
         self._limits_on_counts = terms.limit_rows.start + np.unique(held.row)
@@ -97,7 +97,7 @@ class Search:
         The solver gets more of the time while it gains faster than annealing does, and half while neither gains.
         """
         self._work.dials["resizes"] = 0.2 * self._model.structure.has_own_terms
-        task, seconds, share, idle = self._task, 3e-4 * self._model.demand.size, 0.3, 0
+        task, seconds, share, idle = self._task, 3e-4 * self._model.demand.size * self._scenarios**0.5, 0.3, 0
         while self._left > 0 and not (task.budget_is_default and idle >= _IDLE_ROUNDS):
             first, began = self._profit, perf_counter()
             if 4 * seconds * (1 + share) > self._left:  # two more rounds would not fit, so take all that is left
@@ -163,7 +163,7 @@ class Search:
     def _solve_windows(self, seconds: float) -> bool:
         """Fix-and-optimize for about `seconds`. Returns whether the whole model was solved, so that nothing is left."""
         end = perf_counter() + min(seconds, self._left)
-        if seconds < 2e-5 * self._model.price.size:  # it takes about that long to state the MILP
+        if seconds < 2e-5 * self._model.price.size * self._scenarios:  # it takes about that long to state the MILP
             return False
         windows = self._windows
         if self._plan is not None and self._model.structure.has_own_terms and seconds > 1e-4 * self._plan.size:

@@ -26,8 +26,10 @@ _LARGE = 1_000_000
 """Beyond this many cells, only the offers that exist get a record. In a catalogue the rest would take gigabytes."""
 
 
-def arrays_of(model: Model, upper: Array) -> DraftArrays:
+def arrays_of(model: Model, upper: Array, arrives: Array) -> DraftArrays:
     """The records of a draft whose orders may grow to `upper` (I, J, T). It must be cleared before use.
+
+    Of each delivery, the share `arrives` (J, T) is paid for and goes into stock.
 
     Its rows are the terms' steps and limits, and then the storage limit of each period that has one. The terms' costs
     are linear in the variables, so they go into the costs of orders, pairs, stock and steps.
@@ -53,7 +55,7 @@ def arrays_of(model: Model, upper: Array) -> DraftArrays:
         return terms.matrix[terms.cost_rows][:, variables].sum(axis=0)
 
     carry = (model.holding_cost + cost_of(v.stock).reshape(items, periods))[:, ::-1].cumsum(axis=1)[:, ::-1]
-    offers = _offers(model, cells, upper.ravel()[cells], list(map(cost_of, of_orders)), carry, starts)
+    offers = _offers(model, cells, upper.ravel()[cells], arrives, list(map(cost_of, of_orders)), carry, starts)
     # Penalties are scaled by each item's usual quantity (I,), and by about what an order of that size costs.
     usual = np.maximum((model.demand + model.min_stock / periods).mean(axis=1), model.stock_tolerance[:, -1] * 1e6)
     money = float(np.mean(usual * model.price.max(axis=(1, 2))) + model.order_cost.mean() / items) or 1.0
@@ -120,12 +122,15 @@ def _links(kind: np.dtype, blocks: list[csc_array], is_used: Any) -> tuple[Any, 
     )
 
 
-def _offers(model: Model, cells: Indices, most: Array, costs: list[Array], carry: Array, starts: Any) -> Records:
+def _offers(
+    model: Model, cells: Indices, most: Array, arrives: Array, costs: list[Array], carry: Array, starts: Any
+) -> Records:
     """The `OFFER` records of these cells. `costs` are what the terms charge for units, an order line and spend."""
     item, supplier, period = place = np.unravel_index(cells, model.shape)
-    offer, good, price = item * model.shape[1] + supplier, model.good_share[item, supplier], model.price[place]
-    unit_cost = costs[0] - model.margin[place] - price + good * carry[item, period]
-    spend_cost = 1 + costs[2]
+    offer, price, share = item * model.shape[1] + supplier, model.price[place], arrives[supplier, period]
+    good = model.good_share[item, supplier] * np.maximum(share, 1e-9)
+    unit_cost = costs[0] - share * model.margin[place] - share * price + good * carry[item, period]
+    spend_cost = share + costs[2]
     lowest = np.minimum(spend_cost * price, spend_cost * model.lowest_price[place])
     return _records(
         state.OFFER,

@@ -37,10 +37,10 @@ class Draft(DraftArrays):
     def of(cls, model: Model, upper: Array | None = None) -> "Draft":
         """An empty plan, whose orders may grow to `upper` (I, J, T), or else to the search bound.
 
-        With scenarios it is a draft of `model.nominal`.
+        With scenarios it is a draft of `model.nominal`, in which the mean share of each delivery arrives.
         """
-        model = model.nominal
-        draft = cls(*arrays_of(model, model.search_bound if upper is None else model.allowed_below(upper)))
+        upper = model.search_bound if upper is None else model.allowed_below(upper)
+        draft = cls(*arrays_of(model.nominal, upper, model.arrives))
         draft.clear()
         return draft
 

@@ -163,6 +163,11 @@ class Arrays:
         return frozen(required)
 
     @cached_property
+    def arrives(self) -> Array:
+        """(J, T) the mean share of each delivery that arrives; 1 without scenarios."""
+        return frozen(self.scenarios.mean(self.scenarios.delivered) if self.scenarios else np.ones(self.shape[1:]))
+
+    @cached_property
     def balance(self) -> Balance:
         """With scenarios: `outflow` (I, T, S), `delivered` (J x T, S), and the rules and costs of negative stock."""
         assert self.scenarios
@@ -181,6 +186,7 @@ class Arrays:
             is_unmet,
             may_fail | may_wait,
             self.required_stock,
+            (may_fail & ~may_wait)[:, None] & (self.required_stock <= self.stock_tolerance),
         )
 
     @cached_property

@@ -14,7 +14,7 @@ from suppliersel.problem.data.instance import Instance
 from suppliersel.problem.model.arrays import Arrays, frozen
 from suppliersel.problem.model.derived import Derivation, derived
 from suppliersel.problem.model.general_bound import general_bound, ranges, surplus_helps, surplus_pays
-from suppliersel.problem.model.measures import limit_name, limit_on, limited, limits_of, rows_of
+from suppliersel.problem.model.measures import limit_on, limited, limits_of, rows_of
 from suppliersel.problem.model.objectives import Objectives
 from suppliersel.problem.model.paper_bound import largest_orders, least_stock, paper_bound, refuse_unbounded
 from suppliersel.problem.model.scenario_bound import least_in_scenarios
@@ -23,7 +23,7 @@ from suppliersel.problem.model.structure import Structure
 from suppliersel.problem.model.transforms import loosened, netted
 from suppliersel.problem.model.units import Units, power_of_two
 from suppliersel.problem.terms.compiled import Part, Role, Terms
-from suppliersel.problem.terms.reach import Signs
+from suppliersel.problem.terms.reach import Ranges, Signs
 from suppliersel.problem.terms.rows import Rows
 from suppliersel.problem.terms.variables import Step
 from suppliersel.problem.tolerance import CLEARLY
@@ -263,10 +263,17 @@ class Model(Arrays):
     def first_stage(self) -> "Model":
         """With scenarios: what the orders alone decide, if all of them arrive. Stock is free, and has no limits.
 
-        Its objectives are that part of each measure that the scenarios weigh or cap. It keeps the box.
+        Its objectives are that part of each measure that the scenarios weigh or cap. What a cost or a measure owes to
+        a nonlinear function of the stock counts at its least. It keeps the box.
         """
         model = self._of_orders(self._judged.objectives, capacity=frozen(np.minimum(self.capacity, self.search_bound)))
-        vars(model)["search_bound"] = self.search_bound
+        second, steps = self._stages[1].terms, slice(self.variables.size, None)
+        ends = ranges(replace(self, terms=second), self.search_bound, self.least_stock)
+        least = second.matrix[second.cost_rows.start :, steps]
+        constant = model.terms.constant.copy()
+        constant[model.terms.cost_rows.start :] += Ranges(*(each[steps] for each in ends)).of_rows(least, 0.0).lower
+        known = {"search_bound": self.search_bound, "term_tolerance": model.term_tolerance}
+        vars(model := replace(model, terms=replace(model.terms, constant=constant))).update(known)
         return model
 
     def _of_orders(self, objectives: tuple[str, ...], **changes: Array) -> "Model":
@@ -290,7 +297,7 @@ class Model(Arrays):
         extras = {name: array for name, array in self.extras.items() if name != limit}
         model = replace(self, extras=extras, terms=self.terms.without(limit))
         if self.scenarios:
-            caps = {name: cap for name, cap in self.scenarios.caps.items() if limit_name(name) != limit}
+            caps = {name: cap for name, cap in self.scenarios.caps.items() if name != limit}
             model = replace(model, scenarios=replace(self.scenarios, caps=caps))
         if limit == "lead_time":
             others = {name: array for name, array in self.instance.extras.items() if name != limit}

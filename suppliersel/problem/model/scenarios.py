@@ -131,6 +131,8 @@ class Balance(NamedTuple):
     """(I,) whether it is a lost sale or a backlog, and so takes no space"""
     required: Array
     """(I, T) the least level that is allowed, after lost sales"""
+    may_lose: Mask
+    """(I, T) whether a sale may be lost: where it `is_lost`, and no stock is required beyond the tolerance"""
 
     def levels(self, arrivals: Array | float) -> Array:
         """(I, T, S) each period's level, before its lost sales, if these good units (I, T, S) arrive."""

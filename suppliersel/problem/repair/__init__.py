@@ -10,6 +10,10 @@ def repair_for(model: Model, upper: Array) -> Repair:
 
     `PaperRepair` is some 130 times as fast as `GeneralRepair`.
     """
+    if model.scenarios:
+        from suppliersel.problem.repair.scenarios import ScenarioRepair
+
+        return ScenarioRepair(model, upper)
     if model.structure.can_be_netted:
         from suppliersel.problem.repair.paper import PaperRepair
 

@@ -22,7 +22,7 @@ class Ranges(NamedTuple):
     lower: Array
     upper: Array
 
-    def of_rows(self, matrix: csr_array, constant: Array) -> "Ranges":
+    def of_rows(self, matrix: csr_array, constant: Array | float) -> "Ranges":
         """The ranges of `matrix @ variables + constant`, from these of the variables."""
         rising, falling = matrix.maximum(0), matrix.minimum(0)
         return Ranges(

@@ -30,18 +30,16 @@ _MARGIN = 1.25
 
 def ceiling_by_cost(model: Model, bound: Array, is_loose: Mask) -> Array:
     """(I, J, T) `bound`, lowered where it `is_loose` and the argument applies."""
-    if (model._varying & set(model.objectives)) or (
-        model.scenarios and model._stages[1].terms.matrix[model._stages[1].terms.cost_rows].nnz
-    ):
+    second = model._stages[1].terms if model.scenarios else None
+    if second and (second.matrix[second.cost_rows].nnz or model._varying & set(model.objectives)):
         return bound
     items, known = np.flatnonzero(is_loose.any(axis=(1, 2))), known_vector(model, bound, is_loose)
-    arrives = model.scenarios.mean(model.scenarios.delivered) if model.scenarios else np.ones(model.order_cost.shape)
     if model.scenarios:
         model = replace(model, terms=replace(model._stages[0].terms, objectives=model.objectives))
-    programs = (_relaxation(model, bound, arrives, *each) for each in enumerate(known))
+    programs = (_relaxation(model, bound, *each) for each in enumerate(known))
     most = np.max([_most_bought(model, program, items) for program in programs], axis=0)
     units = _MARGIN * np.maximum(most, 1e-3 * model._usual_order)[:, None, None] / model.good_share[:, :, None]
-    units = np.where(arrives > 1e-9, units / np.maximum(arrives, 1e-9), np.inf)
+    units = np.where(model.arrives > 1e-9, units / np.maximum(model.arrives, 1e-9), np.inf)
     # Rounded up to a quarter of a power of two, so that another release of the solver gives the same box.
     units = 2 ** (np.ceil(4 * np.log2(units)) / 4) * np.ones(model.shape)
     return np.where(is_loose, np.minimum(bound, model.allowed_above(units)), bound)
@@ -68,10 +66,10 @@ def _most_bought(model: Model, program: MilpBuilder, items: Indices) -> Array:
     return most
 
 
-def _relaxation(model: Model, bound: Array, arrives: Array, objective: int, worst: float) -> MilpBuilder:
+def _relaxation(model: Model, bound: Array, objective: int, worst: float) -> MilpBuilder:
     """An LP over the terms' variables that holds every feasible plan whose minimised `objective` is `worst` or less.
 
-    Its `constant` is minus that value. `arrives` (J, T) is the mean share of a delivery that does.
+    Its `constant` is minus that value.
     """
     v, terms, (items, _, periods) = model.variables, model.terms, model.shape
     ends, program = ranges(model, bound, model.least_stock), MilpBuilder(-worst)
@@ -97,7 +95,7 @@ def _relaxation(model: Model, bound: Array, arrives: Array, objective: int, wors
 
     orders, spend, stock = (Rows.of_variables(np.r_[each]) for each in (v.orders, v.spend, v.stock))
     item, supplier, period = np.unravel_index(np.arange(bound.size), model.shape)
-    share = arrives[supplier, period]
+    share = model.arrives[supplier, period]
     arrived = orders.times(share * model.good_share[item, supplier]).summed(item * periods + period, items * periods)
     is_later = np.arange(items * periods) % periods > 0
     before = stock.take(np.arange(items * periods) - is_later).times(is_later * 1.0)

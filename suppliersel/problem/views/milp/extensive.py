@@ -65,12 +65,12 @@ class ExtensiveForm(Formulation):
         lowest, highest = (balance.levels(each) for each in (0, balance.arrivals(self._bound * good)))
         error = rounding_error(np.abs(balance.outflow).sum(axis=1, keepdims=True) + np.abs(highest))
         most_lack, most_held = flat(np.where(lowest < 0, error - lowest, 0)), flat(np.maximum(highest, 0) + error)
-        may_lose = balance.is_lost[:, None] & (balance.required <= model.stock_tolerance)
+        may_lose = balance.may_lose
         least = np.where(may_lose, 0, balance.required - model.scenarios._slack)
         least = np.where(np.isfinite(flat(least)), flat(least), -most_lack)
 
         self._stock = stock = builder.variables("stock", where, np.maximum(most_held, least), least, unit=unit)
-        self._may_lack = [flat(each) & (most_lack > 0) for each in (np.isfinite(model.backlog_cost), may_lose)]
+        self._may_lack = [flat(each) for each in (np.isfinite(model.backlog_cost), may_lose)]
         self._backlog, self._lost = backlog, lost = [
             builder.variables(name, where[at], most_lack[at], unit=unit[at]).placed(at)
             for name, at in zip(("backlog", "lost"), self._may_lack, strict=True)
@@ -87,7 +87,7 @@ class ExtensiveForm(Formulation):
 
         is_wanted = self._signs.higher_helps[model.variables.stock].reshape(model.demand.shape) | (model.min_stock > 0)
         may_pay = (self._may_lack[1] & flat(is_wanted.any(axis=1))) | self._original._weighs_risk
-        self._has_binary = at = np.any(self._may_lack, axis=0) & may_pay
+        self._has_binary = at = np.any(self._may_lack, axis=0) & may_pay & (most_lack > 0)
         is_short = builder.variables("is_short", where[at], 1, whole=True).placed(at)
         builder.require("lack_if_short", backlog + lost - is_short.times(most_lack), at)
         room = Rows.of_numbers(most_held) - is_short.times(most_held)
@@ -145,7 +145,7 @@ class ExtensiveForm(Formulation):
         stock_cost += (self._backlog + self._lost).times(flat(balance.lack_cost))
         sales = Rows.of_numbers((scenarios.demand - self._original.demand).sum(axis=2) @ scenarios.sales)
         of_stock = sales - stock_cost.summed(each, self._count) - self._stock_costs
-        arrives, chance = balance.delivered @ scenarios.probability, scenarios.probability[None]
+        arrives, chance = self._original.arrives.ravel(), scenarios.probability[None]
         costs = [self._open.times(model.order_cost.ravel()), self._terms.costs]
         mean = [Rows.of_numbers(np.array([model.constant_revenue])), by_pair.times(arrives), of_stock.mixed(chance)]
 
