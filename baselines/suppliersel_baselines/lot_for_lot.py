@@ -13,12 +13,12 @@ from suppliersel.typing import Array
 class LotForLot:
     """Each period, buy just what it needs from the suppliers with the best margin.
 
-    It buys early only where later capacity is short, and ignores order costs.
+    It buys early only where later capacity is short, and ignores order costs. Under scenarios it buys for their mean.
     """
 
     kind = "problem-aware"
     deterministic = True
-    understands = "all"
+    understands = ("all", "scenarios")
     source = "baseline"
 
     def prepare(self, model: suppliersel.Model) -> None:

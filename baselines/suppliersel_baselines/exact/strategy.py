@@ -14,7 +14,7 @@ import numpy as np
 import suppliersel
 from suppliersel.typing import Array
 from suppliersel_baselines.exact.clock import Clock
-from suppliersel_baselines.exact.general.attempt import GeneralAttempt
+from suppliersel_baselines.exact.general.attempt import GeneralAttempt, bounding
 from suppliersel_baselines.exact.general.conflict import reasons
 from suppliersel_baselines.exact.paper.attempt import PaperAttempt
 from suppliersel_baselines.exact.paper.milp import Plain
@@ -153,9 +153,7 @@ class Strategy:
             if self.proof.is_paper:
                 import suppliersel_baselines.exact.paper.lagrangian  # noqa: F401
             else:
-                from suppliersel_baselines.exact.general.lagrangian import compile_kernel
-
-                compile_kernel()
+                bounding(self.proof.model).compile_kernel()
 
     def _verify(self, solver: Solver, verifier: Solver) -> None:
         """Have the verifier repeat the proof in a wider box. It may be the same solver.

@@ -1,11 +1,14 @@
 """How one attempt at a proof spends its time on the general model."""
 
 from functools import partial
+from importlib import import_module
+from types import ModuleType
 
 import numpy as np
 
+import suppliersel
 from suppliersel_baselines.exact.clock import Clock
-from suppliersel_baselines.exact.general.facility import fitting_window, routes_in
+from suppliersel_baselines.exact.general.facility import fitting_window, routes_in, scenarios_in
 from suppliersel_baselines.exact.general.search import GeneralSearch
 from suppliersel_baselines.exact.proof import Proof
 from suppliersel_baselines.exact.solvers.contract import Settings, Solver
@@ -17,13 +20,18 @@ _PLAIN_ORDERS, _MOST_PLAIN_ORDERS, _PLAIN_SECONDS = 150, 1000, 5
 """The plain MILP is tried with so many orders for each second that is left, up to a most; and for at least so long."""
 
 
+def bounding(model: suppliersel.Model) -> ModuleType:
+    """The module with the model's `lagrangian_bound` and `compile_kernel`. It is slow to import, as it needs Numba."""
+    return import_module(f"{__package__}.{'scenario_bound' if model.scenarios else 'lagrangian'}")
+
+
 class GeneralAttempt:
     """Shares the time among the start heuristic, the Lagrangian bound and the MILP, for one solver."""
 
     def __init__(self, proof: Proof, solver: Solver, settings: Settings, start: Start, clock: Clock) -> None:
         self._proof, self._solver, self._settings, self._start, self._clock = proof, solver, settings, start, clock
         self._is_small = routes_in(proof.model) <= _SURE_ROUTES * max(clock.left, 1)
-        orders = np.count_nonzero(proof.model.search_bound)
+        orders = np.count_nonzero(proof.model.search_bound) * scenarios_in(proof.model)
         self._tries_plain = proof.model.structure.has_own_terms and (
             orders <= min(_PLAIN_ORDERS * max(clock.left, 1), _MOST_PLAIN_ORDERS)
         )
@@ -46,18 +54,15 @@ class GeneralAttempt:
 
         A larger MILP keeps its time only if it soon beats that bound.
         """
-        from suppliersel_baselines.exact.general.lagrangian import lagrangian_bound
-
         proof, clock, start, is_small = self._proof, self._clock, self._start, self._is_small
         if not is_small or proof.plan is None:
             start.find_plan(min(1, (0.06 if self._tries_plain else 0.1) * clock.left))
-        on_bound = partial(proof.add_bound, is_own=True)
         if self._tries_plain and not self._is_over:
-            lagrangian_bound(proof.model, clock.part(0.02), on_bound)
+            self._bound(clock.part(0.02))
             # It starts cold, as `formulation=plain` does, and so finds every plan that that would.
             self._solve(clock.part(1, max(_PLAIN_SECONDS, 0.3 * clock.left)), tight=False, warm=False)
         if not self._is_over:
-            lagrangian_bound(proof.model, clock.part(0.4), on_bound)
+            self._bound(clock.part(0.4))
             start.find_plan((0.1 if is_small else 0.2) * clock.left)
         if not is_small and proof.plan is not None and start.exists:
             if not fitting_window(proof.model, clock.left):
@@ -70,18 +75,20 @@ class GeneralAttempt:
 
     def mostly_bound(self, skips_milp: bool) -> None:
         """Give most of the time to the Lagrangian bound, which in seconds beats a MILP that cannot be finished."""
-        from suppliersel_baselines.exact.general.lagrangian import lagrangian_bound
-
         proof, clock = self._proof, self._clock
         self._start.find_plan(0.2 * clock.left)
         if not self._is_over:
-            lagrangian_bound(proof.model, clock, partial(proof.add_bound, is_own=True))
+            self._bound(clock)
         if fitting_window(proof.model, clock.left) and not skips_milp:
             self._solve(clock)
 
     @property
     def _is_over(self) -> bool:
         return self._proof.is_complete or self.is_stuck or not self._clock.left
+
+    def _bound(self, clock: Clock) -> None:
+        model = self._proof.model
+        bounding(model).lagrangian_bound(model, clock, partial(self._proof.add_bound, is_own=True))
 
     def _solve(self, clock: Clock, *, tight: bool = True, warm: bool = True) -> None:
         if not self._is_over:

@@ -24,6 +24,7 @@ _WHOLE_UNITS = "the rule quantities=integer"
 def reasons(model: suppliersel.Model, clock: Clock) -> list[str]:
     """Messages that tell the user what to loosen, for a model that is proved infeasible."""
     limits = list(dict.fromkeys(name for name, _ in model.terms.limits))
+    limits += list(model.scenarios.caps) if model.scenarios else []
     suspects = [*limits, *model.structure.limits]
     suspects += ["storage_limit"] if np.isfinite(model.storage_limit).any() else []
     suspects += [_WHOLE_UNITS] if model.integer else []

@@ -81,7 +81,7 @@ def choose(
     exact = smoothed = 0.0
     for s in range(periods):
         for i in range(items):
-            counts[i] = _rank_needs(need[i], price[i], late[i], s, ranked[i], worth[i])
+            counts[i] = rank_needs(need[i], price[i], late[i], s, ranked[i], worth[i])
         for j in range(suppliers):
             of_pair = soft_of_pair = gain[tiers.pair_columns[j, s]]
             for i in range(items):
@@ -134,7 +134,7 @@ def choose(
 
 
 @njit(cache=True)
-def _rank_needs(need: Array, price: Array, late: Array, s: int, ranked: Indices, worth: Array) -> int:
+def rank_needs(need: Array, price: Array, late: Array, s: int, ranked: Indices, worth: Array) -> int:
     """List one item's needs that an order of period s can gain from, the best first. Returns their number.
 
     `ranked` receives their periods, and `worth` their prices less any cost of being late.
