@@ -15,11 +15,14 @@ def generate(
         str,
         Argument(
             metavar="FAMILY",
-            help="quality (the paper's model), classic (lot sizing) or purchasing; with emissions, green, "
-            "green-classic or green-purchasing.",
+            help="quality (the paper's model), classic (lot sizing), purchasing or uncertain; with emissions, "
+            "green, green-classic or green-purchasing.",
         ),
     ],
-    size: Annotated[str, Argument(metavar="SIZE", help="Items x suppliers x periods, such as 10x10x12.")],
+    size: Annotated[
+        str,
+        Argument(metavar="SIZE", help="Items x suppliers x periods, such as 10x10x12; for uncertain also x scenarios."),
+    ],
     seed: Annotated[int, Option(help="One seed gives one instance, in every release.")] = 0,
     capacity: Annotated[
         float | None, Option(help="Scales capacities of 0.5-2.5 mean demands. Smaller is tighter.")
@@ -37,10 +40,11 @@ def generate(
     from suppliersel.instances.documents import json_text
     from suppliersel.instances.generate import generate as make
 
-    if not (match := re.fullmatch(r"(\d+)x(\d+)x(\d+)", size.lower())):
+    if not (match := re.fullmatch(r"\d+(x\d+){2,3}", size.lower())):
         raise InputError(f"cannot read the size '{size}'. Write items x suppliers x periods as 10x10x12.")
-    items, suppliers, periods = map(int, match.groups())
-    instance = make(family, items, suppliers, periods, seed=seed, capacity=capacity, storage=storage)
+    items, suppliers, periods, *more = map(int, match[0].split("x"))
+    factors = {"capacity": capacity, "storage": storage}
+    instance = make(family, items, suppliers, periods, seed=seed, scenarios=more[0] if more else None, **factors)
     if out is None:
         print(json_text(instance.to_dict()), end="")
     else:

@@ -27,7 +27,7 @@ Names = str | Sequence[str] | None
 
 SUITES = {"paper": paper.NAMES, **suites.SUITES}
 BUILT_IN = {name: suite for suite, names in SUITES.items() for name in names}
-_NEWER = {"green", *SUITES["green"]}
+_NEWER = {"green", "uncertain", *SUITES["green"], *SUITES["uncertain"]}
 """Names that came after the first releases. A user's own file or folder of that name is still meant by it."""
 
 

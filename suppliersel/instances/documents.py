@@ -52,6 +52,8 @@ def toml_text(data: dict[str, Any]) -> str:
     for key, value in data.items():
         if isinstance(value, dict):
             tables += [f"\n[{key}.{_as_json(name, '')}]\n{toml_text(keys)}" for name, keys in value.items()]
+        elif key == "scenarios" and isinstance(value, list) and isinstance(value[0], dict):
+            tables += [f"\n[[{key}]]\n{toml_text(record)}" for record in value]
         elif key == "price_breaks":
             records = (", ".join(f"{name} = {_as_json(each, '')}" for name, each in record.items()) for record in value)
             lines.append(f"{key} = [\n" + "".join(f"  {{ {record} }},\n" for record in records) + "]\n")
@@ -73,7 +75,10 @@ def _as_json(value: Any, indent: str) -> str:
 
 def _with_nulls(value: Any) -> Any:
     if isinstance(value, dict):
-        return {key: _with_nulls(entry) for key, entry in value.items()}
+        return {
+            key: entry if key == "name" and isinstance(entry, str) else _with_nulls(entry)
+            for key, entry in value.items()
+        }
     if isinstance(value, list):
         return [_with_nulls(entry) for entry in value]
     return None if value == _TOML_NULL else value

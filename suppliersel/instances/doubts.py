@@ -31,6 +31,7 @@ def doubts_about(instance: Instance) -> Iterator[str]:
             f"{' and '.join(idle)} can have no effect as given. "
             "`suppliersel terms` lists the fields that belong together"
         )
+    yield from _about_scenarios(instance)
     if "lead_time" in extras:
         is_late = (extras["lead_time"] >= periods) & ~np.isnan(instance.price).all(axis=2)
         for i, j in np.argwhere(is_late)[:1].tolist():
@@ -39,3 +40,23 @@ def doubts_about(instance: Instance) -> Iterator[str]:
                 f"is {extras['lead_time'][i, j]:g} and the plan has {periods} periods. It counts periods, not days. "
                 "In a table, head it 'lead time (days)' and set period_length"
             )
+
+
+def _about_scenarios(instance: Instance) -> Iterator[str]:
+    newer, is_drawn = instance._newer_fields, instance._is_drawn
+    if not is_drawn and (idle := sorted(newer.keys() & {"sample_size", "sample_seed"})):
+        yield f"{' and '.join(idle)} can have no effect, since nothing is drawn. Give a demand_cv or a failure_rate"
+    if not (is_drawn or instance.scenarios) and (idle := sorted(newer.keys() & {"risk_weight", "risk_level"})):
+        yield f"{' and '.join(idle)} can have no effect, since nothing is uncertain. Give scenarios or a demand_cv"
+    must_be_met = np.isinf(instance._newer("shortage_cost")) & instance.demand.any(axis=1)
+    if is_drawn and must_be_met.any():
+        yield (
+            f"item {instance.items[must_be_met.argmax()]} has no shortage_cost, so a plan must meet its demand in the "
+            "worst scenario that happens to be drawn, and may fail in others. Give it one"
+        )
+    is_sold = np.isfinite(newer.get("shortage_cost", np.inf)) & (instance.rules.revenue == "demand")
+    if (is_cheap := is_sold & (instance._newer("shortage_cost") < instance.sale_price)).any():
+        yield (
+            f"shortage_cost, item {instance.items[is_cheap.argmax()]}: it is below the sale price, which unmet demand "
+            "earns too, as if it were bought on the spot. If the sale is lost, add its price to shortage_cost"
+        )

@@ -1,6 +1,7 @@
 """The families of random instances. One seed gives one instance, in every release."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -8,14 +9,16 @@ import numpy as np
 from suppliersel.errors import InputError, suggest
 from suppliersel.instances.green_family import emissions, lateness
 from suppliersel.instances.purchasing_family import purchasing, raise_limits
+from suppliersel.instances.uncertain_family import uncertain
 from suppliersel.problem.data.draws import Draws, cents
 from suppliersel.problem.data.fields import size_fault
 from suppliersel.problem.data.instance import Instance
+from suppliersel.problem.data.scenarios import refuse_too_many
 from suppliersel.problem.model.diagnosis import why_infeasible
 from suppliersel.problem.model.model import Model
 
 _BASES = ("quality", "classic", "purchasing")
-FAMILIES = (*_BASES, "green", *(f"green-{base}" for base in _BASES))
+FAMILIES = (*_BASES, "green", *(f"green-{base}" for base in _BASES), "uncertain")
 
 
 def generate(
@@ -27,6 +30,7 @@ def generate(
     seed: int = 0,
     capacity: float | None = None,
     storage: float | None = None,
+    scenarios: int | None = None,
 ) -> Instance:
     """A random instance that has a feasible plan.
 
@@ -35,11 +39,14 @@ def generate(
     have neither limit unless it is given. A limit that would leave no plan is raised.
 
     `green-classic` is `classic` with the objective `co2` and the measure `late`, and so on; `green` is `green-quality`.
+    `uncertain` lists 50 `scenarios` by default, and its capacities are of 1.5-4 mean demands.
     """
     if family not in FAMILIES:
         raise InputError(f"unknown family '{family}'. {suggest(family, FAMILIES)}")
     if fault := size_fault(items, suppliers, periods):
         raise InputError(fault)
+    if scenarios is not None and (family != "uncertain" or scenarios < 1):
+        raise InputError(f"{family} cannot have {scenarios} scenarios. The family uncertain has 1 or more.")
     given = {key: value for key, value in (("capacity", capacity), ("storage", storage)) if value is not None}
     for option, value in given.items():
         if not 0 < value < 1e6:
@@ -47,9 +54,10 @@ def generate(
 
     shape = int(items), int(suppliers), int(periods)  # NumPy's integers print otherwise, and would draw other numbers
     draw = Draws(f"{family} {shape} {seed}")
-    size = "x".join(map(str, shape))
     base = "quality" if family == "green" else family.removeprefix("green-")
-    data = {"quality": _quality, "classic": _classic, "purchasing": purchasing}[base](draw, *shape)
+    sizes = (*shape, int(scenarios or 50)) if base == "uncertain" else shape
+    refuse_too_many("uncertain", sizes[-1] if base == "uncertain" else 1, math.prod(shape))
+    size, data = "x".join(map(str, sizes)), _MAKERS[base](draw, *sizes)
     if base != family:
         measures = {"co2": emissions(draw, data["demand"], data["price"]), "late": lateness(draw, *shape[:2])}
         data |= {"measures": measures, "objectives": ["co2"]}
@@ -58,15 +66,18 @@ def generate(
     data["source"] = f"suppliersel generate {family} {size} --seed {seed}{options}"
 
     mean_demand = data["demand"].sum(axis=1) / periods
-    if base == "quality" or capacity is not None:
-        factor = draw("capacity", 0.5, 2.5, items, suppliers) * (capacity or 1)
+    if base in ("quality", "uncertain") or capacity is not None:
+        factor = draw("capacity", *((1.5, 4) if base == "uncertain" else (0.5, 2.5)), items, suppliers) * (
+            capacity or 1
+        )
         data["capacity"] = np.ceil(mean_demand[:, None] * factor)
     if base == "quality" or storage is not None:
         data["space"] = cents(draw("space", 0.15, 0.5, items))
         data["storage_limit"] = math.ceil(math.fsum(data["space"] * mean_demand) * (storage or 1))
-    if base != "purchasing":
+    if base in ("quality", "classic"):
         return _made_feasible(data)
-    raise_limits(data)
+    if base == "purchasing":
+        raise_limits(data)
     return Instance.from_dict(data)
 
 
@@ -95,6 +106,14 @@ def _classic(draw: Draws, items: int, suppliers: int, periods: int) -> dict[str,
         "order_cost": np.floor(draw("order cost", 1000, 2001, suppliers)),
         "holding_cost": np.floor(draw("holding", 1, 6, items)),
     }
+
+
+_MAKERS: dict[str, Callable[..., dict[str, Any]]] = {
+    "quality": _quality,
+    "classic": _classic,
+    "purchasing": purchasing,
+    "uncertain": uncertain,
+}
 
 
 def _made_feasible(data: dict[str, Any]) -> Instance:

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -114,6 +115,15 @@ def front_data(front: Front | None, bound: Points | None) -> dict[str, Any]:
     return {"front": [each | {"orders": as_lists(each["orders"])} for each in front], "front_bound": bound}
 
 
+def outcome_data(plan: Evaluation) -> dict[str, Any]:
+    """The entry `outcomes` of a JSON plan, if there are scenarios."""
+
+    def plain(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        return {key: value.tolist() if isinstance(value, np.ndarray) else value for key, value in pairs}
+
+    return {"outcomes": asdict(plan.outcomes, dict_factory=plain)} if plan.outcomes else {}
+
+
 def write_plan(
     instance: Instance,
     plan: Evaluation,
@@ -129,7 +139,9 @@ def write_plan(
         arrays = {"orders": as_lists(plan.orders), "stock": as_lists(plan_writer.shown_stock(plan))}
         arrays |= orders_to_place(instance, plan.orders)
         data = {**about, "feasible": plan.feasible, "profit": plan.profit, "costs": plan.costs, **names, **arrays}
-        data |= {"measures": plan.measures, **front_data(front, bound)} if instance.format > 2 else {}
+        data |= (
+            {"measures": plan.measures, **outcome_data(plan), **front_data(front, bound)} if instance.format > 2 else {}
+        )
         with replacing(path) as scratch:
             scratch.write_text(json_text(data), encoding="utf-8")
         return
@@ -140,5 +152,5 @@ def write_plan(
         with replacing(path) as scratch:
             csv_files.write(plan_writer.with_more_records(plan_writer.as_records(instance, plan, about), more), scratch)
     else:
-        sheets = plan_writer.as_sheets(instance, plan, about) | more
+        sheets = plan_writer.as_sheets(instance, plan, about) | more | plan_writer.outcome_sheets(instance, plan)
         workbook_writer.write(sheets, path, plan_writer.looks(instance, plan))

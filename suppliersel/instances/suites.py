@@ -32,6 +32,10 @@ _SIZES = {
         *("green-3x3x6", "green-classic-10x10x12", "green-10x10x12", "green-purchasing-10x6x12"),
         *("green-purchasing-20x10x12", "green-50x15x12", "green3-classic-5x5x12", "green3-purchasing-8x8x6"),
     ),
+    "uncertain": tuple(
+        f"uncertain-{size}"
+        for size in ("3x3x4x10", "4x3x6x20", "5x4x8x30", "10x6x12x50", "10x6x26x50", "20x10x12x100", "50x15x12x200")
+    ),
 }
 SUITES = {suite: tuple(f"{size}-s1" for size in sizes) for suite, sizes in _SIZES.items()}
 
@@ -59,10 +63,12 @@ def member(name: str) -> Instance:
     if name.startswith("green3"):
         return replace(member(name.replace("green3", "green")), name=name).with_objectives(["co2", "late"])
     family, size, seed = name.rsplit("-", 2)
-    items, suppliers, periods = map(int, size.split("x"))
+    items, suppliers, periods, *scenarios = map(int, size.split("x"))
     if family not in FAMILIES:
         return with_terms(family, items, suppliers, periods, int(seed[1:]))
-    return generate(family, items, suppliers, periods, seed=int(seed[1:]))
+    return generate(
+        family, items, suppliers, periods, seed=int(seed[1:]), scenarios=scenarios[0] if scenarios else None
+    )
 
 
 def shipped_for(model: Model) -> BestKnown | None:

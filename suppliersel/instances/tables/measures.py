@@ -15,7 +15,7 @@ from suppliersel.errors import InputError
 from suppliersel.instances.tables.spelling.words import with_note, word
 from suppliersel.problem.data.fields import AXES, FIELDS, PURCHASING, Declaration, Field
 from suppliersel.problem.data.instance import Instance
-from suppliersel.problem.data.measures import BUILT_IN, RATES
+from suppliersel.problem.data.measures import BUILT_IN, OF_SCENARIOS, RATES
 from suppliersel.problem.data.vocabulary import RESERVED, Vocabulary
 from suppliersel.typing import Array
 
@@ -68,7 +68,8 @@ class WithMeasures(Vocabulary):
             own = (FIELDS | PURCHASING).get(word(name))
             if not measures[name].keys() & RATES.keys() and own and word(name) in data:  # as `minimise, lead time`
                 measures[name]["unit"] = _by_order(data[word(name)], own, shape)
-            if not measures[name].keys() & RATES.keys() and word(name) not in BUILT_IN and not self._has_terms(data):
+            is_stated = word(name) in (*BUILT_IN, *OF_SCENARIOS) or self._has_terms(data)
+            if not measures[name].keys() & RATES.keys() and not is_stated:
                 raise InputError(f"{where}: no table has a column '{name}'. Add it, such as to the table price.")
             measures[name] |= {"better": "higher"} if SETTINGS[setting] == "higher" else {}
         return {key: value for key, value in data.items() if key not in self._parts} | {

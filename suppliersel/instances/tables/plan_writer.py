@@ -21,7 +21,7 @@ FORMATS = ("1", "2", "3")
 """A plan has the format of its instance. Format 2 may say when to order, and have more lines of costs. Format 3 has
 measures, and may have a front."""
 SHEETS = ("orders", "by_supplier", "stock", "storage", "costs", "about")
-MORE_SHEETS = ("measures", "front", "front_orders", "front_bound")
+MORE_SHEETS = ("measures", "front", "front_orders", "front_bound", "outcomes")
 MORE_COLUMNS = ("measure", "plan")
 """The sheets of format 3, and the columns that its CSV file has for the records of the same names."""
 WHEN, PRICED = "order_in", ("unit_price", "line_value")
@@ -82,6 +82,16 @@ def more_sheets(
             ),
         ]
     return sheets | ({"front_bound": [names, *map(totals, bound)]} if bound else {})
+
+
+def outcome_sheets(instance: Instance, plan: Evaluation) -> dict[str, Rows]:
+    """The sheet `outcomes`, with a row for each scenario, if there are several."""
+    if not (outcomes := plan.outcomes) or len(outcomes.profits) == 1:
+        return {}
+    names = instance.scenarios.names if instance.scenarios else range(1, len(outcomes.profits) + 1)
+    amounts = (outcomes.profits * (1 if instance.sells else -1)).round(6).tolist()
+    rows = zip(names, outcomes.probability.tolist(), map(number, amounts), strict=True)
+    return {"outcomes": [("scenario", "probability", "profit" if instance.sells else "cost"), *rows]}
 
 
 def with_more_records(records: Rows, sheets: Mapping[str, Rows]) -> Iterator[Sequence[Any]]:

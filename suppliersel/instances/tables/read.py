@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from suppliersel.errors import InputError
-from suppliersel.instances.tables.finding.choice import REQUIRED, TableChoice
+from suppliersel.instances.tables.finding.choice import REQUIRED, TableChoice, names_scenarios
 from suppliersel.instances.tables.finding.grid import Grid, find_grid
 from suppliersel.instances.tables.finding.surroundings import check_surroundings
 from suppliersel.instances.tables.measures import WithMeasures
@@ -16,6 +16,7 @@ from suppliersel.instances.tables.naming.horizon import edges_of_periods, match_
 from suppliersel.instances.tables.naming.layout import Layout, name_columns
 from suppliersel.instances.tables.naming.validity import with_validity, within_the_plan
 from suppliersel.instances.tables.reading import STOCK_LISTS, Reading, some
+from suppliersel.instances.tables.scenarios import ScenarioTables
 from suppliersel.instances.tables.settings import Settings
 from suppliersel.instances.tables.sheet import Tables, text_of
 from suppliersel.instances.tables.spelling.words import usual_axis_of
@@ -52,16 +53,20 @@ class _Reader:
         self._layouts: dict[str, Layout] = {}
         self._headings: set[str] = set()
         self._unplanned: set[str] = set()
+        self._scenarios = ScenarioTables(reading)
 
     def read(self) -> InstanceData:
         choice, reading = self._choice, self._reading
         settings = Settings(sheet, reading) if (sheet := choice.sheet("settings")) else None
         choice.look()
         choice.report_the_rest()
+        if choice.has_scenarios("scenarios") and (sheet := choice.sheet("scenarios")):
+            self._scenarios.take_columns("scenarios", find_grid(sheet, names_scenarios) or Grid(sheet, [], 0, []))
         if not self._name_axes():
             return InstanceData()
         for table in (table for table in choice.keys if table not in (*AXES, *REQUIRED, "settings")):
-            self._open(table)
+            if not (table == "scenarios" and choice.has_scenarios(table)):
+                self._open(table)
         self._layouts = {table: with_validity(layout, reading) for table, layout in self._layouts.items()}
         columns = [ColumnReader(table, choice.note(table), layout, reading) for table, layout in self._layouts.items()]
         data = InstanceData(reading.names | self._values(columns, settings.fields() if settings else {}))
@@ -138,6 +143,8 @@ class _Reader:
                 reading.refuse(grid.sheet.place, "the table has headings, but no rows that count. Fill it in.")
             return False
         check_surroundings(grid, reading)
+        if table == "demand" or self._choice.has_scenarios(table):
+            self._scenarios.take_columns(table, grid)
         layout = name_columns(grid, expected_in(table, reading.vocabulary), reading)
         if table in AXES and table not in layout.keys:
             reading.refuse(grid.where(grid.header_row), f"no column names the {table}. Head one {table[:-1]}.")
@@ -172,7 +179,7 @@ class _Reader:
                     columns.layout.grid.sheet.place, f"the prices are in other units than their items. {cure}"
                 )
             reader, grid = FieldReader(columns, reading, defect_rate), columns.layout.grid
-            for field in reader.read():
+            for field in self._scenarios.read(columns) if columns.table in self._scenarios else reader.read():
                 if field.name in data or found.setdefault(field.name, field) is not field:
                     other = "a setting" if field.name in data else "given in another table"
                     reading.refuse(grid.where(grid.header_row), f"{field.name} is also {other}. Keep one.")
@@ -183,7 +190,9 @@ class _Reader:
                 reading.refuse(where, f"{name} is missing. Add it as a column of the table {table}, or as a setting.")
         shape = [len(reading.names[axis]) for axis in AXES]
         offered = ~np.isnan(found["price"].entries.values) if "price" in found else np.ones(shape, bool)
-        data = data | {name: filled(field, offered, reading) for name, field in found.items()}
+        data = (
+            data | {name: filled(field, offered, reading) for name, field in found.items()} | self._scenarios.fields()
+        )
         if not reading.problems:
             apply_tiers(tiers, data, reading)
             _check_start(data["demand"], found["demand"].is_summed, reading)

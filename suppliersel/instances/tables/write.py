@@ -11,8 +11,9 @@ from suppliersel.instances.tables.naming.expected import ITEM_COLUMNS
 from suppliersel.instances.tables.naming.periods import in_time_order, odd_ones, shapes
 from suppliersel.instances.tables.sheet import Rows
 from suppliersel.instances.tables.spelling.words import REMARKS, axis_of, word
-from suppliersel.problem.data.fields import FIELDS
+from suppliersel.problem.data.fields import DELIVERED, FIELDS
 from suppliersel.problem.data.instance import Instance, is_steady
+from suppliersel.problem.data.scenarios import Sample
 from suppliersel.typing import Array
 
 
@@ -45,9 +46,28 @@ def instance_tables(instance: Instance) -> dict[str, Rows]:
     tables |= {field[0]: _field(instance, *field) for field in (*fields, *measure_fields(instance))}
     if records := [each.record(instance.items, instance.suppliers) for each in instance.price_breaks]:
         tables["price_breaks"] = [tuple(records[0]), *(tuple(record.values()) for record in records)]
+    tables |= _of_scenarios(instance, instance.scenarios) if instance.scenarios else {}
     periods = list(instance.periods)
     if in_time_order(periods) != periods or odd_ones(periods) or not all(shapes(periods)):
         tables["periods"] = [("period",), *((name,) for name in instance.periods)]
+    return tables
+
+
+def _of_scenarios(instance: Instance, sample: Sample) -> dict[str, Rows]:
+    """The table `scenarios`, and the rows of each in `demand` and `delivered`, where it departs from the default."""
+
+    def stacked(name: str, axes: tuple[str, ...], parts: list[tuple[str | None, Array]]) -> Iterator[Sequence[Any]]:
+        for at, (scenario, values) in enumerate(parts):
+            header, *rows = _field(instance, name, axes, values)
+            yield from [("scenario", *header)] * (at == 0) + [(scenario, *row) for row in rows]
+
+    tables: dict[str, Rows] = {
+        "scenarios": wide("scenario", sample.names, ["probability"], sample.probability[:, None])
+    }
+    if demand := [each for each in zip(sample.names, sample.demand, strict=True) if (each[1] != instance.demand).any()]:
+        tables["demand"] = stacked("demand", FIELDS["demand"].axes, [(None, instance.demand), *demand])
+    if delivered := [each for each in zip(sample.names, sample.delivered, strict=True) if (each[1] < 1).any()]:
+        tables["delivered"] = stacked("delivered", DELIVERED.axes, [*delivered])
     return tables
 
 
@@ -66,14 +86,15 @@ def number(value: float) -> float | None:
 def _field(instance: Instance, name: str, axes: tuple[str, ...], values: Array) -> Rows:
     """A field's table: wide if it has two axes, else long.
 
-    Except in the demand, periods are left out of a field with several axes if its values do not change with them.
+    Periods are left out of a field with several axes if it does not change with them, unless scenarios may set it.
     """
-    if len(axes) > 1 and axes[-1] == "periods" and name != "demand" and is_steady(values):
+    if len(axes) > 1 and axes[-1] == "periods" and name not in ("demand", "delivered") and is_steady(values):
         values = values[..., 0]
     if values.ndim != 2:
         return _long(instance, name, axes, values)
     down, across = (getattr(instance, axis) for axis in axes[:2])
-    if any(axis_of(each) or word(each) in (*REMARKS, name) for each in across):  # they would pass for headings
+    headings = (*REMARKS, name, *(["scenario", "probability"] if instance.format > 2 else []))
+    if any(axis_of(each) or word(each) in headings for each in across):  # they would pass for headings
         return _long(instance, name, axes, values)
     return wide(axes[0][:-1], down, across, values)
 

@@ -204,6 +204,13 @@ class Instance:
         """The same data with these measures as objectives beside profit. None keeps the present ones."""
         return self if objectives is None else replace(self, objectives=read_objectives(objectives, self.all_measures))
 
+    def _in_scenario(self, demand: Array, delivered: Array) -> "Instance":
+        """The same data if this demand (I, T) and these shares (J, T) are certain, with profit as the one objective."""
+        is_drawing = self._newer_fields.keys() & set(DRAWN_FROM)
+        extras = {name: array for name, array in self.extras.items() if name not in is_drawing}
+        declarations, scenarios = {name: self.declarations[name] for name in extras}, Sample.certain(demand, delivered)
+        return replace(self, extras=extras, declarations=declarations, scenarios=scenarios, objectives=())
+
     def with_rules(self, rules: str | Rules | None) -> "Instance":
         """The same data under other rules; None keeps the present ones."""
         return self if rules is None else replace(self, rules=Rules.parse(rules), has_default_rules=False)

@@ -117,11 +117,8 @@ def drawn(demand: Array, demand_cv: Array, failure_rate: Array, count: int, key:
 
     One `key` gives one sample in every release, and a larger sample begins with the smaller.
     """
-    from scipy.special import ndtri
-
-    draw, variance = Draws(key), np.log1p(demand_cv**2)[:, None]
-    normal = ndtri(draw("demand", 0, 1, count, *demand.shape) + 2.0**-33)
-    factors = np.exp(np.sqrt(variance) * normal - variance / 2).round(6)  # the last digits differ between machines
+    draw = Draws(key)
+    factors = draw.lognormal("demand", demand_cv[:, None], count, *demand.shape)
     delivered = draw("failure", 0, 1, count, len(failure_rate), demand.shape[1]) >= failure_rate[:, None]
     names = tuple(map(str, range(1, count + 1)))
     return Sample(names, np.full(count, np.nan), demand * factors, delivered.astype(float))

@@ -35,14 +35,15 @@ class Vocabulary:
         return plugins if isinstance(plugins, Vocabulary) else cls(plugins)
 
     def get(self, name: str) -> Declaration | None:
-        return None if name in OTHER_KEYS else FIELDS.get(name) or PURCHASING.get(name) or self._newer.get(name)
+        return None if name in OTHER_KEYS else FIELDS.get(name) or PURCHASING.get(name) or self.optional.get(name)
 
     @property
     def fields(self) -> dict[str, Declaration]:
-        return {**FIELDS, **PURCHASING, **self._newer}
+        return {**FIELDS, **PURCHASING, **self.optional}
 
     @property
-    def _newer(self) -> dict[str, Field]:
+    def optional(self) -> dict[str, Field]:
+        """The fields of format 3 and of the terms."""
         return NEWER | self.of_terms
 
     @cached_property

@@ -13,7 +13,12 @@ INSTANCE_TABLES = (
     "price_breaks",
 )
 REQUIRED = ("demand", "price")
+SCENARIO_TABLES = ("scenarios", "delivered")
 _PLAN_TABLES = ("orders", "stock", "storage", "by_supplier")
+
+
+def names_scenarios(heading: str) -> bool:
+    return word(heading) in ("scenario", "probability")
 
 
 class TableChoice:
@@ -59,7 +64,11 @@ class TableChoice:
             is_set_aside = (
                 name.startswith("_") or name in _PLAN_TABLES or name.startswith(tuple(self._prefixes_of_copies()))
             )
-            if self.all_are_meant:
+            if name in SCENARIO_TABLES:
+                must_be_read = self.all_are_meant or reading.format == 3 or self._may_belong_to_a_term(name)
+                text = f"the table {name} has no column scenario, and so is not read. Add one, or begin its name with _"
+                reading.refuse(origin, f"{text}.") if must_be_read else reading.warn(origin, text)
+            elif self.all_are_meant:
                 reading.refuse(origin, reading.vocabulary.unknown(name))
             elif not is_set_aside and (nearest := self._misspelt(name)):
                 reading.refuse(origin, f"unknown table '{name}'. Did you mean '{nearest}'? Rename it.")
@@ -73,8 +82,17 @@ class TableChoice:
             cure = "Add it; `suppliersel template case.xlsx` shows its form."
             reading.refuse(origin, f"the table {table} is missing. {cure}")
 
+    def has_scenarios(self, name: str) -> bool:
+        """Whether this is one of the `SCENARIO_TABLES`, and not a term's or the user's own sheet of that name."""
+        key = next((key for key in self._tables if word(key) == name), None) if name in SCENARIO_TABLES else None
+        if key is None or self._reading.vocabulary.get(name) or self._reading.vocabulary.get("scenarios"):
+            return False
+        grid = find_grid(self._tables[key](), lambda heading: names_scenarios(heading) or axis_of(heading))
+        words = {word(self._reading.renaming(name, each) or each) for each in grid.header} if grid else set()
+        return "scenario" in words or (name == "scenarios" and words >= {"name", "probability"})
+
     def _is_a_table(self, name: str) -> bool:
-        if name in INSTANCE_TABLES:
+        if name in INSTANCE_TABLES or self.has_scenarios(name):
             return True
         field = self._reading.vocabulary.get(name)
         return bool(field and field.axes)

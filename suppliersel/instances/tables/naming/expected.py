@@ -37,7 +37,7 @@ def expected_in(table: str, vocabulary: Vocabulary) -> Expected:
         return [name for name, each in others.items() if each.axes and set(each.axes) <= set(axes)]
 
     def advise(name: str) -> str:
-        known, own = [*columns, *fitting(vocabulary.of_terms)], f"{table[:-1]}_{name}"
+        known, own = [*columns, *fitting(vocabulary.optional)], f"{table[:-1]}_{name}"
         advice = advice_on(name, [own] if own in known else known)  # in `suppliers`, capacity is supplier_capacity
         return advice if "Did you mean" in advice else f"{HOW_TO_NAME_ONE} {advice}"
 
@@ -47,4 +47,4 @@ def expected_in(table: str, vocabulary: Vocabulary) -> Expected:
         columns += VALID_FROM, VALID_TO
     aliases = dict.fromkeys(("quantity", "units", "value") if field else (), table)
     may_be_wide = bool(field) and len(axes) > 1
-    return Expected(table, axes, columns, advise, lambda: fitting(vocabulary.of_terms), aliases, may_be_wide)
+    return Expected(table, axes, columns, advise, lambda: fitting(vocabulary.optional), aliases, may_be_wide)

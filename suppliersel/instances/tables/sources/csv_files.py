@@ -12,7 +12,7 @@ from pathlib import Path
 from suppliersel.errors import InputError
 from suppliersel.files import FORMULA_STARTS, inert, replacing
 from suppliersel.instances.limits import check_rows
-from suppliersel.instances.tables.finding.choice import INSTANCE_TABLES, REQUIRED
+from suppliersel.instances.tables.finding.choice import INSTANCE_TABLES, REQUIRED, SCENARIO_TABLES
 from suppliersel.instances.tables.sheet import Rows, Sheet, Tables
 from suppliersel.instances.tables.spelling.words import table_key, word
 from suppliersel.instances.text import read_text
@@ -31,7 +31,7 @@ def table_name(path: Path, book: str = "") -> str | None:
 
 @cache
 def _optional_tables() -> set[str]:
-    return {name for name, field in Vocabulary().fields.items() if field.axes}
+    return {name for name, field in Vocabulary().fields.items() if field.axes} | {*SCENARIO_TABLES}
 
 
 def folder_tables(folder: Path) -> Tables:
@@ -144,7 +144,7 @@ def _delimiter(sample: str) -> str:
         return ","
     for line in first_lines:  # a header that begins with a known heading settles it
         heading = re.match(
-            r'\s*"?(?:item|supplier|period|setting|record|sku|material|vendor)s?"? *([\t;,|])(?!\s*$)',
+            r'\s*"?(?:item|supplier|period|scenario|setting|record|sku|material|vendor)s?"? *([\t;,|])(?!\s*$)',
             line,
             re.IGNORECASE,
         )

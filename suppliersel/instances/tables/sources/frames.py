@@ -57,7 +57,9 @@ def _rows(name: str, frame: Any) -> list[list[Any]]:
     if len(varying := [level for level in levels if level.nunique() > 1]) > 1:
         raise InputError(f"table {name}: its columns have several levels. Stack all but one into the index.")
     header = list(map(_cell, (varying or levels)[-1]))
-    has_keys = any(usual_axis_of(str(each)) for each in header) or any(kind.kind == "O" for kind in frame.dtypes)
+    has_keys = any(usual_axis_of(str(each)) or each == "scenario" for each in header) or any(
+        kind.kind == "O" for kind in frame.dtypes
+    )
     is_a_count = frame.index.names == [None] and frame.index.dtype.kind in "iu" and has_keys
     labels = [] if is_a_count else [frame.index.get_level_values(at) for at in range(frame.index.nlevels)]
     columns = [*labels, *(frame.iloc[:, at] for at in range(len(header)))]

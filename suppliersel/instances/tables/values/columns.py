@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Callable, Collection, Iterable
+from copy import copy
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -56,6 +58,14 @@ class ColumnReader:
         """Whether some rows are in another unit than their item."""
         if layout.spread and self._row_counts is None:
             self._check_heading_measure(units_in(with_note(layout.headings[layout.spread[0]])[1], {})[0])
+
+    def only(self, positions: list[int]) -> "ColumnReader":
+        """A copy that reads only the rows at these positions in the grid's body."""
+        narrower = copy(self)
+        narrower._grid = replace(self._grid, body=[self._grid.body[at] for at in positions])
+        narrower.layout = replace(self.layout, grid=narrower._grid)
+        narrower._row_counts = None if self._row_counts is None else self._row_counts[positions]
+        return narrower
 
     def read(self, name: str, field: Declaration, column: Column) -> Array:
         """The values of the field `name` in a column, one for each row."""
