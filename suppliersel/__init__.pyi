@@ -27,6 +27,7 @@ from .instances.files import save as save
 from .instances.generate import generate as generate
 from .instances.suites import BestKnown as BestKnown
 from .plugin.hooks import hookimpl as hookimpl
+from .problem.costing.contract import Outcomes as Outcomes
 from .problem.costing.evaluation import Evaluation as Evaluation
 from .problem.costing.evaluation import Violation as Violation
 from .problem.costing.front import Front as Front

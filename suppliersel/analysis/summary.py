@@ -61,6 +61,8 @@ class Summary:
     """With several objectives, each of the `INDICATORS` for each feasible run."""
     scalarised: int = 0
     """Under how many weights it was run, if it takes one objective and the instance has several."""
+    out_of_sample: tuple[dict[str, float], ...] = ()
+    """With drawn scenarios, that of each feasible run."""
 
     @classmethod
     def of(
@@ -70,7 +72,7 @@ class Summary:
         profits, statuses, warnings, run = [], Counter[str](), Counter[str](), None
         seconds, longest, evaluations, traces = 0.0, 0.0, 0, Counter[int]()
         processors, code = set[str](), list[dict[str, str]]()
-        measured, scalarised = list[dict[str, float]](), 0
+        measured, fresh, scalarised = list[dict[str, float]](), list[dict[str, float]](), 0
         for run in runs:
             statuses[run.status] += 1
             warnings.update(run.warnings)
@@ -84,6 +86,7 @@ class Summary:
                 profits.append(run.profit)
             if best and run.front:
                 measured.append(best.indicators(run.front))
+            fresh += filter(None, [run.out_of_sample])
             scalarised = run.notes.get(SCALARISED, scalarised)
         if run is None:
             return None
@@ -99,7 +102,7 @@ class Summary:
             run.algorithm, run.kind, reference, *found, run.encoding, run.parameters, spec, frozenset(processors)
         )
         if not best:
-            return summary
+            return replace(summary, out_of_sample=tuple(fresh))
         of_fronts = {key: tuple(each[key] for each in measured) for key in INDICATORS}
         return replace(
             summary, reference=best.reference, indicator=HYPERVOLUME, of_fronts=of_fronts, scalarised=scalarised
@@ -113,6 +116,10 @@ class Summary:
     def values(self) -> tuple[float, ...]:
         """The indicator of each feasible run."""
         return self.profits if self.indicator is PROFIT else self.of_fronts[self.indicator.key]
+
+    def fresh(self, key: str) -> float:
+        """The mean of one figure of `out_of_sample`."""
+        return fmean(each[key] for each in self.out_of_sample)
 
     @property
     def name(self) -> str:

@@ -22,6 +22,7 @@ from suppliersel.plugin.registry import Given, Registry
 from suppliersel.plugin.sources import Plugin
 from suppliersel.problem.costing.evaluation import Evaluation, evaluate_plan
 from suppliersel.problem.model.model import Model
+from suppliersel.report.advice.appraisal import appraised
 from suppliersel.report.advice.dominance import with_dominance
 from suppliersel.report.advice.doubts import warn_of_plan, warn_of_run
 from suppliersel.report.advice.rules_hint import warn_of_default_rules
@@ -72,12 +73,14 @@ def evaluate(
 ) -> Evaluation:
     """Cost a plan, given as a file or as orders by item, supplier and period.
 
-    With several objectives and a `time_limit`, `highs` looks for so long for a plan that dominates it.
+    With a `time_limit`, `highs` looks for so long for a plan that dominates it, under several objectives; and under
+    scenarios, for the `gain` and `foresight` of its `outcomes`.
     """
     loaded = load(instance, rules, plugins=plugins, objectives=objectives)
     orders = read_plan(Path(plan), loaded) if isinstance(plan, str | os.PathLike) else as_orders(plan, loaded)
     evaluation = evaluate_plan(model := Model.compile(loaded), orders)
     warn_of_plan(model, evaluation)
+    evaluation = appraised(model, evaluation, time_limit)
     return evaluation if time_limit is None else with_dominance(model, evaluation, time_limit)
 
 

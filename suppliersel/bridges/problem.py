@@ -18,6 +18,7 @@ class SupplierProblem(PymooView):
     Points are floored where quantities are whole, and rounded to packs and minimum orders. `G` has I x T columns for
     shortage (Eq. 5), T for storage (Eq. 7; none if it is unlimited), one for the worst breach of Eq. 6 and 8, which no
     point in the box breaks, and one for each limit of the terms. pymoo has no tolerance, so the model's is subtracted.
+    With scenarios each column is that of the worst one, and a limit on a mean over them has a column at the end.
     """
 
     def __init__(self, model: Model, encoding: str | type = ORDERS, *, plugins: Iterable[sources.Plugin] = ()) -> None:

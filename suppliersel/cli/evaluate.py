@@ -14,7 +14,11 @@ def evaluate(
     rules: options.Rules = None,
     objective: options.Objectives = None,
     time_limit: Annotated[
-        float, Option(metavar="SECONDS", help="With several objectives: how long to look for a plan that dominates it.")
+        float,
+        Option(
+            metavar="SECONDS",
+            help="How long to look for plans to hold it against, under several objectives or scenarios.",
+        ),
     ] = 10,
     plugin: options.Plugins = None,
     as_json: options.Json = False,
@@ -24,6 +28,7 @@ def evaluate(
     from suppliersel.instances.plans import read_plan
     from suppliersel.problem.costing.evaluation import evaluate_plan
     from suppliersel.problem.model.model import Model
+    from suppliersel.report.advice.appraisal import appraised
     from suppliersel.report.advice.dominance import with_dominance
     from suppliersel.report.advice.doubts import warn_of_plan
     from suppliersel.report.formats import terminal
@@ -31,6 +36,7 @@ def evaluate(
 
     model = Model.compile(load(instance, rules, plugins=plugin or (), objectives=objective or None))
     evaluation = with_dominance(model, evaluate_plan(model, read_plan(plan, model.instance)), time_limit)
+    evaluation = appraised(model, evaluation, time_limit)
     if as_json:
         options.print_json(evaluation_data(model.instance, evaluation))
     else:

@@ -26,14 +26,16 @@ def solve(
     as_json: options.Json = False,
     force: options.Force = False,
 ) -> None:
-    """Make one run, and print its plan and costs; with several objectives, also their trade-off."""
+    """Make one run, and print its plan and costs; also any trade-off, and its spread over any scenarios."""
     from suppliersel.harness.budget import Budget
     from suppliersel.instances.catalog import load
     from suppliersel.instances.convert import refuse_input_as_target
     from suppliersel.instances.plans import check_plan_target
     from suppliersel.plugin import sources
     from suppliersel.plugin.registry import Registry
+    from suppliersel.problem.costing.evaluation import evaluate_plan
     from suppliersel.problem.model.model import Model
+    from suppliersel.report.advice.appraisal import USUAL_SECONDS, appraised
     from suppliersel.report.advice.doubts import warn_of_run
     from suppliersel.report.advice.hints import hint_for_run
     from suppliersel.report.advice.rules_hint import order_limit_note, warn_of_default_rules
@@ -47,12 +49,14 @@ def solve(
         refuse_input_as_target(instance, out)
         check_plan_target(out, force=force)
     run, interrupted = run_once(model, algorithm, registry, Budget(evaluations, time_limit), seed, stall_limit)
+    seconds = None if interrupted else min(max(run.seconds, 2), max((time_limit or 60) / 10, 1), USUAL_SECONDS)
+    plan = None if run.orders is None else appraised(model, evaluate_plan(model, run.orders), seconds)
     if as_json:
-        options.print_json(run_data(model, run))
+        options.print_json(run_data(model.instance, run, plan))
         if not run.feasible:
             options.warn(terminal.why_no_plan(run))
     else:
-        terminal.show_run(model, run)
+        terminal.show_run(model, run, plan)
     for hint in filter(None, (None if interrupted else order_limit_note(model, run), hint_for_run(model, run))):
         (options.warn if as_json else terminal.say)(hint)
     warn_of_run(run)

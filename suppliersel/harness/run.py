@@ -15,6 +15,8 @@ WARNINGS = "run_warnings"
 """The key in `Run.notes` that holds the run's warnings."""
 SCALARISED = "scalarised_weights"
 """The key in `Run.notes` that holds under how many weights an algorithm for one objective was run."""
+OUT_OF_SAMPLE = "out_of_sample"
+"""The key in `Run.notes` that holds how the plan fares on fresh scenarios."""
 PROCESSOR = "processor"
 """The key in `Run.versions` that holds the processor's name."""
 
@@ -93,6 +95,14 @@ class Run:
     def warnings(self) -> list[str]:
         """What puts the result in doubt."""
         return list(self.notes.get(WARNINGS, ()))
+
+    @property
+    def out_of_sample(self) -> dict[str, float] | None:
+        """With drawn scenarios, the plan on so many fresh `scenarios`: its `profit`, which lies from `low` to `high`
+        with a confidence of 95%, and `mean`, `tail`, `fill_rate` and `broken`, as in `Outcomes`.
+        """
+        found = self.notes.get(OUT_OF_SAMPLE)
+        return found if self.feasible and isinstance(found, dict) and found.keys() >= {"low", "scenarios"} else None
 
     def _with_warnings(self, more: list[str]) -> "Run":
         return replace(self, notes={**self.notes, WARNINGS: [*self.warnings, *more]}) if more else self

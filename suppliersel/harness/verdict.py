@@ -6,9 +6,10 @@ import numpy as np
 
 from suppliersel.harness.archive import Archive
 from suppliersel.harness.ledger import Ledger
-from suppliersel.harness.run import WARNINGS, Run, closes, contradicts
+from suppliersel.harness.run import OUT_OF_SAMPLE, WARNINGS, Run, closes, contradicts
 from suppliersel.plugin.spec import Spec
 from suppliersel.problem.costing.evaluation import evaluate_plan
+from suppliersel.problem.costing.fresh import out_of_sample
 from suppliersel.problem.costing.front import Front, undominated
 from suppliersel.problem.costing.traces import doubt_from_traces
 from suppliersel.problem.model.model import Model
@@ -54,6 +55,8 @@ def judge(run: Run, model: Model, spec: Spec, ledger: Ledger, error: str | None)
     if plan is None:
         judged = replace(run, status="infeasible") if ledger.proved_infeasible else replace(run, bound=bound)
     else:
+        if fresh := out_of_sample(model, plan.orders):
+            run = replace(run, notes={**run.notes, OUT_OF_SAMPLE: fresh})
         ends = [plan.orders, *([front[-1]["orders"]] if front else [])]
         judged = replace(
             run._with_warnings([*filter(None, (doubt_from_traces(model, each) for each in ends))][:1]),

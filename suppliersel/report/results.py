@@ -50,7 +50,11 @@ class Results(StoredStudy):
         from suppliersel.report.document import Picture, named_blocks
         from suppliersel.report.sections.study import study_sections
 
-        return {name: block for name, block in named_blocks(study_sections(self)) if isinstance(block, Picture)}
+        return {
+            name: block
+            for name, block in named_blocks(study_sections(self, may_solve=False))
+            if isinstance(block, Picture)
+        }
 
     def _repr_html_(self) -> str:
         summaries = list(summarise(self).items())

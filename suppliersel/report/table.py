@@ -2,8 +2,10 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from suppliersel.analysis.indicators import HYPERVOLUME, PROFIT, Indicator
+from suppliersel.problem.data.instance import Instance
 from suppliersel.study.store.reference import Reference, amount
 
 MISSING = "-"
@@ -28,6 +30,23 @@ class Table:
     """How many rows at the end are totals, set apart by a horizontal line."""
     is_by_algorithm: bool = False
     """Whether each algorithm has a column, so that the table may be too wide for a page."""
+
+
+class Goal(NamedTuple):
+    """How profit is shown. Where nothing is sold, it is shown as cost."""
+
+    word: str
+    sign: int
+    """What to multiply a profit by."""
+    worse: str
+    """Where a worse plan lies from a better one."""
+
+    @classmethod
+    def of(cls, *instances: Instance) -> "Goal":
+        return cls("profit", 1, "below") if any(each.sells for each in instances) else cls("cost", -1, "above")
+
+    def amount(self, profit: float | None, beside: float | None = None) -> str:
+        return money(None if profit is None else self.sign * profit, beside)
 
 
 def money(value: float | None, beside: float | None = 1) -> str:

@@ -56,6 +56,17 @@ class Outcomes:
     """The share of demand that is met in its own period, as a ratio of means."""
     broken: float
     """The probability of the scenarios in which the plan breaks a limit on stock."""
+    out_of_sample: dict[str, float] | None = None
+    """With drawn scenarios, as in `Run.out_of_sample`."""
+    for_mean_demand: "Outcomes | None" = None
+    """Those of the best plan for the mean scenario, if it was looked for and found."""
+    gain: float | None = None
+    """By how much this plan's profit exceeds that one's: the value of the stochastic solution. None if that one is
+    infeasible."""
+    foresight: tuple[float, float] | None = None
+    """The least and the most that profit would rise if each scenario were known before ordering, if that was asked."""
+    foreseen: int = 0
+    """How many scenarios `foresight` rests on. With fewer than all, it is an estimate."""
 
     def quantile(self, share: float) -> float:
         """The least of the `profits` that this share of the outcomes does not exceed."""

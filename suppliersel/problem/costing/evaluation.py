@@ -95,8 +95,7 @@ class Batch:
         backlog = np.maximum(-self.stock, 0) * np.isfinite(model.backlog_cost)[:, None]
         of_backlog = np.einsum("nit,i->n", backlog, np.nan_to_num(model.backlog_cost, posinf=0))
         if model.scenarios:  # only what arrives is paid for
-            arrives = model.scenarios.mean(model.scenarios.delivered)
-            plans, discount = plans * arrives, np.einsum("nijt,jt->n", self._discounts, arrives)
+            plans, discount = plans * model.arrives, np.einsum("nijt,jt->n", self._discounts, model.arrives)
         costs = {
             "revenue": np.einsum("nijt,ij->n", plans, model.revenue) + model.constant_revenue,
             "purchasing": np.einsum("nijt,ijt->n", plans, model.price) - discount,

@@ -52,9 +52,7 @@ class ScenarioCosting(GeneralCosting):
         self._first, self._last = GeneralCosting(self._first_stage, upper), Details.empty(self._first_stage, 1)
         balance, limit = model.balance, np.broadcast_to(model.storage_limit, model.shape[2]).astype(float)
         self._sales = (self._scenarios.demand - model.demand).sum(axis=2) @ self._scenarios.sales
-        # The limit of a level that is a lost sale below 0 is met, unless it is a minimum stock.
-        is_free = balance.is_lost[:, None] & (balance.required <= model.stock_tolerance)
-        short_below = np.where(is_free, -np.inf, balance.required - model.stock_tolerance)
+        short_below = np.where(balance.may_lose, -np.inf, balance.required - model.stock_tolerance)
         self._numbers = (
             *numbers_of(self._first_stage)[:2],
             (balance.outflow, balance.delivered, (balance.delivered < 1).any(axis=1)),

@@ -1,8 +1,9 @@
-"""Conditions that make a study's comparison unfair: unequal hardware under a time limit, and unequal tuning."""
+"""What makes a study's ranking doubtful: unequal hardware or tuning, or a fresh sample on which it changes."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import combinations
 
-from suppliersel.analysis.summary import RANDOM, Summary, summarise
+from suppliersel.analysis.summary import HIT, RANDOM, Summary, summarise
 from suppliersel.report.table import listed
 from suppliersel.study.store.results import StoredStudy
 
@@ -11,6 +12,7 @@ def unfair_conditions(results: StoredStudy) -> Iterator[str]:
     summaries = [summary for found in summarise(results).values() for summary in found]
     yield from _unequal_hardware(results, summaries)
     yield from _unequal_tuning(results, summaries)
+    yield from _changed_rankings(summarise(results))
 
 
 def _unequal_hardware(results: StoredStudy, summaries: Sequence[Summary]) -> Iterator[str]:
@@ -29,3 +31,19 @@ def _unequal_tuning(results: StoredStudy, summaries: Sequence[Summary]) -> Itera
         each = [f"{name} had {budgets[name]}" for name in rivals if name in budgets]
         untuned = [name for name in rivals if name not in budgets]
         yield f"Tuning was not equal: {'; '.join(each)}" + (f"; {listed(untuned)} had none." if untuned else ".")
+
+
+def _changed_rankings(summaries: Mapping[str, Sequence[Summary]]) -> Iterator[str]:
+    changes = []
+    for instance, found in summaries.items():
+        means = [(s.mean, s.fresh("profit"), s.algorithm) for s in found if s.out_of_sample and s.mean is not None]
+        swaps = [
+            f"{behind} overtakes {ahead}"
+            for (first, first_fresh, ahead), (second, second_fresh, behind) in combinations(sorted(means)[::-1], 2)
+            if min(first - second, second_fresh - first_fresh) > HIT * abs(first)
+        ]
+        changes += [f"on {instance}, {listed(swaps[:3] + ['others too'] * (len(swaps) > 3))}"] if swaps else []
+    if changes:
+        more = f"; and so on, on {len(changes):,} instances in all" if len(changes) > 3 else ""
+        cure = "Plans may be fitted to the sample's chance; a larger sample_size narrows that."
+        yield f"The ranking by mean changes on fresh scenarios: {'; '.join(changes[:3])}{more}. {cure}"

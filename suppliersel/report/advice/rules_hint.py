@@ -20,7 +20,7 @@ from suppliersel.problem.data.instance import Instance
 from suppliersel.problem.model.diagnosis import why_infeasible
 from suppliersel.problem.model.model import Model
 from suppliersel.report.advice.doubts import ResultWarning
-from suppliersel.report.table import money, quantity
+from suppliersel.report.table import Goal, quantity
 from suppliersel.study.design.study import REFERENCE
 from suppliersel.study.store.results import StoredStudy
 from suppliersel.typing import Array
@@ -101,9 +101,8 @@ def _difference(model: Model, run: Run, classic: Evaluation) -> str:
         return "so no plan exists, although one does under classic"
     if model.instance.sells and run.orders.sum() > 1.05 * classic.orders.sum():
         return _overbuying(model.instance, run.orders)
-    sign, what = (1, "profit") if model.instance.sells else (-1, "cost")
-    ours, theirs = (money(sign * profit, None) for profit in (run.profit, classic.profit))
-    return f"the {what} is {ours}, against {theirs} under classic"
+    goal = Goal.of(model.instance)
+    return f"the {goal.word} is {goal.amount(run.profit)}, against {goal.amount(classic.profit)} under classic"
 
 
 def _effects_without_solving(model: Model, run: Run) -> Iterator[str]:

@@ -14,9 +14,11 @@ from matplotlib.ticker import FixedLocator, MaxNLocator, NullLocator, PercentFor
 from suppliersel.analysis.anytime import Anytime, Curve, Grids
 from suppliersel.analysis.diversity import Balance
 from suppliersel.analysis.summary import Summary, in_order
+from suppliersel.problem.costing.contract import Outcomes
 from suppliersel.problem.costing.evaluation import Evaluation
 from suppliersel.problem.data.instance import Instance
 from suppliersel.report.figures.style import NUMBER_FORMAT, Palette, legend_beside, log_x, panels, shortened
+from suppliersel.report.table import Goal
 from suppliersel.typing import Array
 
 _MOST_DOTS, _MOST_ITEMS = 100, 8
@@ -133,6 +135,23 @@ def stock_and_storage(instance: Instance, plan: Evaluation) -> Figure:
     for panel in axes:
         panel.set_ylim(0, max(1, panel.get_ylim()[1] * 1.03))
     legend_beside(axes[-1], entries)
+    return figure
+
+
+def distribution(plans: Mapping[str, Outcomes], goal: Goal, worst_share: float) -> Figure:
+    """For each plan, the share of the scenarios in which it fares no better than each amount."""
+    figure, (axes,) = panels(1, height=2.6, width=5.5)
+    entries: list[tuple[str, object]] = []
+    for (name, outcomes), style in zip(plans.items(), ("k-", "k--"), strict=False):
+        order = np.argsort(outcomes.profits)
+        x, y = outcomes.profits[np.r_[order[0], order]], np.r_[0, outcomes.probability[order].cumsum()]
+        entries.append((name, axes.plot(goal.sign * x, y, style, drawstyle="steps-post", linewidth=1.3)[0]))
+    entries.append(("the worst share", axes.axhspan(0, worst_share, color="#dddddd")))
+    axes.set(xlabel=goal.word, ylabel="scenarios as bad or worse", ylim=(0, 1.02))
+    axes.xaxis.set_major_locator(MaxNLocator(5))
+    axes.xaxis.set_major_formatter(NUMBER_FORMAT)
+    axes.yaxis.set_major_formatter(PercentFormatter(1))
+    legend_beside(axes, entries)
     return figure
 
 

@@ -4,10 +4,9 @@ from dataclasses import asdict
 from typing import Any
 
 from suppliersel.harness.run import Run
-from suppliersel.instances.plans import front_data, orders_to_place
-from suppliersel.problem.costing.evaluation import Evaluation, evaluate_plan
+from suppliersel.instances.plans import front_data, orders_to_place, outcome_data
+from suppliersel.problem.costing.evaluation import Evaluation
 from suppliersel.problem.data.instance import Instance, as_lists
-from suppliersel.problem.model.model import Model
 
 _RUN_FIELDS = (
     *("instance", "rules", "algorithm", "status", "feasible", "profit", "bound", "evaluations", "seconds"),
@@ -15,12 +14,12 @@ _RUN_FIELDS = (
 )
 
 
-def run_data(model: Model, run: Run) -> dict[str, Any]:
-    """A run with its orders. The JSON can be read back as a plan file."""
-    instance, orders, more = model.instance, None, {"measures": None, **front_data(run.front, run.front_bound)}
-    if run.orders is not None:
-        orders, more["measures"] = as_lists(run.orders), evaluate_plan(model, run.orders).measures
-        more |= orders_to_place(instance, run.orders)
+def run_data(instance: Instance, run: Run, plan: Evaluation | None) -> dict[str, Any]:
+    """A run with its `plan`. The JSON can be read back as a plan file."""
+    orders, more = None, {"measures": None, **front_data(run.front, run.front_bound)}
+    if plan:
+        orders, more["measures"] = as_lists(plan.orders), plan.measures
+        more |= orders_to_place(instance, plan.orders) | outcome_data(plan)
     return {"format": instance.format, **{name: getattr(run, name) for name in _RUN_FIELDS}, "orders": orders, **more}
 
 
@@ -37,5 +36,6 @@ def evaluation_data(instance: Instance, plan: Evaluation) -> dict[str, Any]:
         "costs": plan.costs,
         "violations": [{**asdict(violation), "message": str(violation)} for violation in plan.violations],
         "measures": plan.measures,
+        **outcome_data(plan),
         **({"dominated": plan.dominated, "dominated_by": better} if instance.objectives else {}),
     }

@@ -1,6 +1,7 @@
 """Results on standard output."""
 
 import sys
+from collections.abc import Iterable
 from dataclasses import replace
 
 from rich import box
@@ -12,14 +13,15 @@ from rich.text import Text
 from suppliersel.analysis.summary import Summary
 from suppliersel.errors import printable
 from suppliersel.harness.run import Run
-from suppliersel.problem.costing.evaluation import Evaluation, evaluate_plan
+from suppliersel.problem.costing.evaluation import Evaluation
 from suppliersel.problem.data.rules import Rules
 from suppliersel.problem.model.model import Model
 from suppliersel.report.advice.hints import hint_for_study
 from suppliersel.report.sections.indicator_tables import front_note, indicator_tables
+from suppliersel.report.sections.outcomes import fresh_tables, outcome_blocks, scenario_sentences
 from suppliersel.report.sections.result_tables import budget_sentence, costs_table, orders_table, summary_table
 from suppliersel.report.sections.trade_off import dominance_sentence, front_sentence, measures_tables, trade_off_tables
-from suppliersel.report.table import Table, money, percent, seconds, share
+from suppliersel.report.table import Goal, Table, percent, seconds, share
 from suppliersel.study.store.results import StoredStudy
 from suppliersel.study.store.tunings import Tuning
 
@@ -59,12 +61,19 @@ def show(table: Table) -> None:
     say()
 
 
+def show_all(blocks: Iterable[Table | str]) -> None:
+    for block in blocks:
+        show(block) if isinstance(block, Table) else say(block)
+
+
 def show_study(results: StoredStudy, summaries: dict[str, list[Summary]]) -> None:
     for label, of_instance in summaries.items():
         rules = Rules.parse(results.rules(label)).describe()
         show(summary_table(f"{label}, rules {rules}", of_instance))
         for table in indicator_tables("Indicators", of_instance):
             show(replace(table, note=table.note.removesuffix(front_note(of_instance))))
+        for table in fresh_tables("On fresh scenarios", of_instance, Goal.of(results.instance(label))):
+            show(table)
     say(budget_sentence(results, {s.kind for of_instance in summaries.values() for s in of_instance}))
     for sentence in results.notes:
         say(sentence)
@@ -96,35 +105,31 @@ def show_tuning(tuning: Tuning) -> None:
     say(f"The SPEC to use:\n{tuning.spec}")
 
 
-def show_run(model: Model, run: Run) -> None:
+def show_run(model: Model, run: Run, plan: Evaluation | None) -> None:
+    """`plan` is the run's, costed."""
     _heading(model)
-    spent = f"{seconds(run.seconds)} s and {run.evaluations:,} evaluations"
+    instance, spent = model.instance, f"{seconds(run.seconds)} s and {run.evaluations:,} evaluations"
     say(f"{run.algorithm}: {run.status}, after {spent} (seed {run.seed})")
     if run.bound is not None and run.status != "optimal" and not run.front:
-        sells, distance = model.instance.sells, ""
-        what, bound = ("profit", run.bound) if sells else ("cost", 0.0 - run.bound)
+        goal, distance = Goal.of(instance), ""
         if run.profit is not None:
-            gap = percent((run.bound - run.profit) / (abs(run.bound) or 1))
-            distance = f"; this plan is at most {gap} {'below' if sells else 'above'} it"
-        say(f"Bound on {what}: {money(bound, None)}{distance}")
+            distance = (
+                f"; this plan is at most {percent((run.bound - run.profit) / (abs(run.bound) or 1))} {goal.worse} it"
+            )
+        say(f"Bound on {goal.word}: {goal.amount(run.bound)}{distance}")
     say()
-    if run.orders is None:
-        say(why_no_plan(run))
-        return
-    plan = evaluate_plan(model, run.orders)
+    if plan is None:
+        return say(why_no_plan(run))
     if run.front:
-        say("Plan 1 of the front, the most profitable:\n")
-    instance = model.instance
-    for table in (
-        orders_table(instance, plan, _MOST_ROWS),
-        costs_table(instance, plan),
-        *measures_tables(instance, plan),
-    ):
-        show(table)
+        say(f"Plan 1 of the front, the best in {Goal.of(instance).word}:\n")
+    show(orders_table(instance, plan, _MOST_ROWS))
+    _show_totals(model, plan)
     if run.front:
-        for table in trade_off_tables(instance, run.front):
-            show(table)
-        say(front_sentence(run))
+        show_all([*trade_off_tables(instance, run.front), front_sentence(run)])
+
+
+def _show_totals(model: Model, plan: Evaluation) -> None:
+    show_all([costs_table(model.instance, plan), *measures_tables(model.instance, plan), *outcome_blocks(model, plan)])
 
 
 def why_no_plan(run: Run) -> str:
@@ -146,11 +151,11 @@ def show_evaluation(model: Model, plan: Evaluation) -> None:
     if model.objectives and plan.feasible:
         say(dominance_sentence(model.instance, plan))
     say()
-    for table in (costs_table(model.instance, plan), *measures_tables(model.instance, plan)):
-        show(table)
+    _show_totals(model, plan)
     if plan.dominated_by:
         show(replace(orders_table(model.instance, plan.dominated_by, _MOST_ROWS), title="Orders of the better plan"))
 
 
 def _heading(model: Model) -> None:
     say(f"{model.instance.name}, rules {model.instance.rules.describe()}")
+    show_all(scenario_sentences(model))

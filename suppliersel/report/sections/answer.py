@@ -9,6 +9,7 @@ from suppliersel.analysis.study_analysis import Analysis
 from suppliersel.report.advice.fairness import unfair_conditions
 from suppliersel.report.advice.hints import hint_for_study
 from suppliersel.report.sections.encodings import encoding_sentences
+from suppliersel.report.sections.outcomes import FOR_THE_SAMPLE
 from suppliersel.report.table import counted, gap, gap_to_best, listed, money, p_value, percent, share
 
 
@@ -19,6 +20,8 @@ def answer(analysis: Analysis) -> list[str]:
         sentences.append(hint)
     if analysis.summaries:
         sentences.append(_reference_sentence(analysis))
+    if any(s.out_of_sample for found in analysis.summaries.values() for s in found):
+        sentences.append(FOR_THE_SAMPLE)
     if failures := sum(s.failures for found in analysis.summaries.values() for s in found):
         sentences.append(f"{counted(failures, 'run')} failed. They stay in every table and rank last.")
     if doubted := sorted({s.algorithm for found in analysis.summaries.values() for s in found if s.doubts}):

@@ -15,33 +15,39 @@ from suppliersel.analysis.significance import (
 )
 from suppliersel.analysis.study_analysis import Analysis
 from suppliersel.analysis.summary import HIT, in_order
-from suppliersel.problem.costing.evaluation import evaluate_plan
+from suppliersel.problem.costing.evaluation import Evaluation, evaluate_plan
 from suppliersel.problem.model.model import Model
+from suppliersel.report.advice.appraisal import USUAL_SECONDS, appraised
 from suppliersel.report.document import Picture, Section
 from suppliersel.report.figures import instance as figures
 from suppliersel.report.figures.style import Palette
 from suppliersel.report.sections.fronts import fronts_picture, further_pictures
 from suppliersel.report.sections.indicator_tables import indicator_tables
+from suppliersel.report.sections.outcomes import fresh_tables, outcome_blocks, scenario_sentences
 from suppliersel.report.sections.result_tables import costs_table, orders_table, summary_table
 from suppliersel.report.sections.trade_off import front_sentence, measures_tables, trade_off_tables
-from suppliersel.report.table import MISSING, Table, counted, money, p_value, seconds
+from suppliersel.report.table import MISSING, Goal, Table, counted, money, p_value, seconds
 
 _TARGETS = {0.5: "50%", 0.2: "20%", 0.1: "10%", 0.01: "1%", 0.001: "0.1%", HIT: "0%"}
 _MOST_ORDERS = 400
 
 
-def instance_section(analysis: Analysis, label: str, palette: Palette, has_led: bool = False) -> Section:
-    """With `has_led`, the figure of its fronts has been shown already."""
+def instance_section(
+    analysis: Analysis, label: str, palette: Palette, has_led: bool = False, may_solve: bool = False
+) -> Section:
+    """With `has_led`, the figure of its fronts has been shown already. `may_solve` allows an appraisal by `highs`."""
     instance, summaries = analysis.results.instance(label), analysis.summaries[label]
     few = len(analysis.summaries) <= 3  # with more instances, a manuscript has no room for all their figures
     size = " x ".join(map(counted, instance.shape, ("item", "supplier", "period")))
     fields = [*instance.extras, *(["price_breaks"] if instance.price_breaks else [])]
-    has_fronts = bool(summaries[0].of_fronts)
+    has_fronts, model, goal = bool(summaries[0].of_fronts), Model.compile(instance), Goal.of(instance)
     blocks: list[str | Table | Picture | Section] = [
         f"{size}, under rules {instance.rules.describe()}." + (f" It has {', '.join(fields)}." if fields else ""),
+        *scenario_sentences(model),
         *([fronts_picture(analysis, label, palette)] if has_fronts and not has_led else []),
         summary_table(f"{label}: results under rules {instance.rules}", summaries, hits=True),
         *indicator_tables(f"{label}: indicators", summaries),
+        *fresh_tables(f"{label}: on fresh scenarios", summaries, goal),
         *(further_pictures(analysis, label, palette) if has_fronts else []),
     ]
     for run in [run for run in analysis.results.runs(label, plans=False) if run.front and run.front_bound][:1]:
@@ -61,10 +67,11 @@ def instance_section(analysis: Analysis, label: str, palette: Palette, has_led: 
 
     if best := analysis.best_run(label):
         assert best.orders is not None
-        plan = evaluate_plan(Model.compile(instance), best.orders)
+        plan = appraised(model, evaluate_plan(model, best.orders), USUAL_SECONDS if may_solve and few else None)
         which = "most profitable" if has_fronts else "best"
         caption = f"The {which} plan, by {best.algorithm} with seed {best.seed}: profit {money(best.profit, None)}."
         blocks.append(Picture("Best plan", caption, partial(figures.stock_and_storage, instance, plan), few))
+        blocks += _outcomes(model, plan, few)
         tables = [
             costs_table(instance, plan),
             *measures_tables(instance, plan),
@@ -75,6 +82,14 @@ def instance_section(analysis: Analysis, label: str, palette: Palette, has_led: 
         first = next(analysis.results.runs(label, plans=False))
         blocks += ["No run found a feasible plan.", *first.notes.get("infeasible", [])]
     return Section(label, blocks, folded=not few, aside=str(summaries[0].reference))
+
+
+def _outcomes(model: Model, plan: Evaluation, for_manuscript: bool) -> Iterator[str | Table | Picture]:
+    if model.scenarios and (outcomes := plan.outcomes) and len(outcomes.profits) > 1:
+        plans = {"best plan": outcomes} | ({"for mean demand": other} if (other := outcomes.for_mean_demand) else {})
+        draw = partial(figures.distribution, plans, Goal.of(model.instance), 1 - model.scenarios.risk_level)
+        yield Picture("Distribution", "How the best plan fares across the scenarios.", draw, for_manuscript)
+        yield from outcome_blocks(model, plan)
 
 
 def _tests(league: League, label: str) -> Iterator[str | Table]:

@@ -10,6 +10,7 @@ from suppliersel.analysis.league import League
 from suppliersel.analysis.significance import ALPHA, Untestable
 from suppliersel.analysis.study_analysis import Analysis
 from suppliersel.errors import error_line
+from suppliersel.harness.run import OUT_OF_SAMPLE
 from suppliersel.report.document import Code, Picture, Section
 from suppliersel.report.figures import study as figures
 from suppliersel.report.figures.style import Palette
@@ -34,14 +35,18 @@ def study_title(results: StoredStudy) -> str:
     return f"{counted(len(results.algorithms), 'algorithm')} on {where}"
 
 
-def study_sections(results: StoredStudy) -> list[Section]:
+def study_sections(results: StoredStudy, *, may_solve: bool = True) -> list[Section]:
+    """Unless it `may_solve`, it leaves out what takes further runs of `highs`."""
     analysis = Analysis(results)
     palette = Palette(analysis.kinds)
     first = [label for label in analysis.summaries if results.best_front(label)][:1]
     sections = [
         Section("The answer", [*answer(analysis), *(fronts_picture(analysis, label, palette) for label in first)]),
         Section("Overview", overview(analysis, palette, focus_of(results))),
-        Section("Instances", [instance_section(analysis, each, palette, each in first) for each in analysis.summaries]),
+        Section(
+            "Instances",
+            [instance_section(analysis, each, palette, each in first, may_solve) for each in analysis.summaries],
+        ),
         *record(results),
     ]
     return [section for section in sections if section.blocks]
@@ -78,8 +83,9 @@ def record(results: StoredStudy) -> list[Section]:
         _, parameters, notes = settings.setdefault(run.algorithm, (run.kind, {}, set()))
         for key, value in run.parameters.items():  # the default encoding may differ between instances
             parameters.setdefault(key, set()).add(json.dumps(value).replace('"', ""))
-        if run.notes and len(notes) < 3 and run.status != "infeasible":
-            notes.add(", ".join(f"{key}={_brief(value)}" for key, value in run.notes.items())[:200])
+        own = [f"{key}={_brief(value)}" for key, value in run.notes.items() if key != OUT_OF_SAMPLE]
+        if own and len(notes) < 3 and run.status != "infeasible":
+            notes.add(", ".join(own)[:200])
 
     failed: list[str | Section] = [
         Section(

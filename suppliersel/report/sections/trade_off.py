@@ -8,7 +8,7 @@ from suppliersel.harness.run import Run
 from suppliersel.problem.costing.evaluation import Evaluation
 from suppliersel.problem.costing.front import Front, certified_gap, spread_evenly, undominated
 from suppliersel.problem.data.instance import Instance
-from suppliersel.report.table import MISSING, Table, counted, money, percent, quantity
+from suppliersel.report.table import MISSING, Goal, Table, counted, money, percent, quantity
 
 _ROWS = 9
 """The most plans that are shown, divided among the objectives beside profit; but at least four for each."""
@@ -19,8 +19,8 @@ def measures_tables(instance: Instance, plan: Evaluation) -> list[Table]:
     if instance.format < 3:
         return []
     plans = {"total": plan} if plan.dominated_by is None else {"this plan": plan, "the better plan": plan.dominated_by}
-    what, sign = _profit_or_cost(instance)
-    rows = [[what, "", "", *(money(sign * each.profit, None) for each in plans.values())]] * (len(plans) > 1)
+    goal = Goal.of(instance)
+    rows = [[goal.word, "", "", *(goal.amount(each.profit) for each in plans.values())]] * (len(plans) > 1)
     for name, measure in instance.all_measures.items():
         limit = "" if measure.limit is None else quantity(measure.limit)
         if name in (*instance.measures, *instance.objectives) or name != "defects" or instance.defect_rate.any():
@@ -29,7 +29,7 @@ def measures_tables(instance: Instance, plan: Evaluation) -> list[Table]:
 
 
 def dominance_sentence(instance: Instance, plan: Evaluation) -> str:
-    names = " and ".join([_profit_or_cost(instance)[0], *instance.objectives])
+    names = " and ".join([Goal.of(instance).word, *instance.objectives])
     if plan.dominated is None:
         return f"No plan was found that dominates it in {names}. One may exist, beyond --time-limit or by a mere trace."
     if plan.dominated:
@@ -51,7 +51,7 @@ def front_sentence(run: Run) -> str:
 
 def trade_off_tables(instance: Instance, front: Front) -> Iterator[Table]:
     """For each objective beside profit, some plans on the cheapest way from the most profitable to the best in it."""
-    (what, sign), totals = _profit_or_cost(instance), front.totals
+    goal, totals = Goal.of(instance), front.totals
     for k, name in enumerate(front.names[1:], 1):
         pairs = front.minimised[:, [0, k]]
         path = undominated(pairs)
@@ -62,17 +62,12 @@ def trade_off_tables(instance: Instance, front: Front) -> Iterator[Table]:
             *([money(cost, None), money(cost / gain, None)] for cost, gain in zip(costs, gains, strict=True)),
         ]
         rows = [
-            [str(at + 1), money(sign * totals[at, 0], None), *map(quantity, totals[at, 1:]), *step]
+            [str(at + 1), goal.amount(totals[at, 0]), *map(quantity, totals[at, 1:]), *step]
             for at, step in zip(path.tolist(), steps, strict=True)
         ]
         way = "less" if front.senses[k] > 0 else "more"
-        header = ["plan", what, *front.names[1:], "the step costs", f"for each unit {way}"]
+        header = ["plan", goal.word, *front.names[1:], "the step costs", f"for each unit {way}"]
         note = (
             f"{len(path)} of the {len(front):,} plans. A step is from the row above." if len(path) < len(front) else ""
         )
-        yield Table(f"From the best {what} to the best {name}", header, rows, note, text_columns=0)
-
-
-def _profit_or_cost(instance: Instance) -> tuple[str, int]:
-    """What to call profit, and what to multiply it by. Where nothing is sold, it is shown as cost."""
-    return ("profit", 1) if instance.sells else ("cost", -1)
+        yield Table(f"From the best {goal.word} to the best {name}", header, rows, note, text_columns=0)

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 
 from suppliersel.errors import InputError, error_line, suggest
 from suppliersel.files import inert, replacing
-from suppliersel.harness.run import Run, contradicts
+from suppliersel.harness.run import OUT_OF_SAMPLE, Run, contradicts
 from suppliersel.problem.costing.front import Front
 from suppliersel.problem.data.instance import Instance
 from suppliersel.problem.model.model import Model
@@ -35,6 +35,8 @@ COLUMNS = (
 )
 FRONT_COLUMNS = (*INDICATORS, "hypervolume_gap")
 """The further columns of a study with several objectives."""
+FRESH_COLUMNS = {f"out_of_sample_{key}": key for key in ("profit", "low", "high", "broken")}
+"""Those of one with drawn scenarios, each with its key in `Run.out_of_sample`."""
 ALL, STUDIES = "all", "studies"
 
 
@@ -168,7 +170,13 @@ class StoredStudy:
 
     @cached_property
     def _columns(self) -> tuple[str, ...]:
-        return (*COLUMNS, *FRONT_COLUMNS) if any(each.has_fronts for each in self._problems) else COLUMNS
+        with self._reading() as db:
+            is_drawn = any(
+                f'"{OUT_OF_SAMPLE}": {{"profit"' in row["notes"]
+                for _, row in stored(db, "notes", self._outline.members)
+            )
+        has_fronts = any(each.has_fronts for each in self._problems)
+        return (*COLUMNS, *(FRONT_COLUMNS if has_fronts else ()), *(FRESH_COLUMNS if is_drawn else ()))
 
     def _best_front(self, instance: str) -> BestFront | None:
         """None with one objective, and where no plan is known."""
@@ -194,6 +202,7 @@ class StoredStudy:
                     "best_known": known.best,
                     "gap_to_best": known.gap_to_best(run.profit),
                     **dict.fromkeys(FRONT_COLUMNS),
+                    **{name: (run.out_of_sample or {}).get(key) for name, key in FRESH_COLUMNS.items()},
                 }
                 if best and run.front:
                     derived |= (found := best.indicators(run.front))

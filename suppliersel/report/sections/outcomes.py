@@ -1,0 +1,100 @@
+"""A plan under scenarios, in words and tables: how its profit is spread, and how much of it holds on a fresh sample."""
+
+from collections.abc import Iterator, Sequence
+
+from suppliersel.analysis.summary import Summary, in_order
+from suppliersel.problem.costing.contract import Outcomes
+from suppliersel.problem.costing.evaluation import Evaluation
+from suppliersel.problem.model.model import Model
+from suppliersel.report.table import Goal, Table, counted, money, percent, quantity, share
+
+FOR_THE_SAMPLE = "Proofs and bounds are for the sample of scenarios, not for the distribution that it is drawn from."
+_QUANTILES = {"worst": 0, "1 in 10 is worse than": 0.1, "median": 0.5, "1 in 10 is better than": 0.9, "best": 1}
+
+
+def scenario_sentences(model: Model) -> Iterator[str]:
+    """What a reader must know of the model's scenarios, to read any result."""
+    if not (scenarios := model.scenarios) or len(scenarios.names) == 1:
+        return
+    word, weight = Goal.of(model.instance).word, scenarios.risk_weight
+    goal = f"{quantity(1 - weight)} x the mean + {quantity(weight)} x {_tail(model)}" if weight else "the mean"
+    yield f"The {word} is {goal}, over {counted(len(scenarios.names), 'scenario')}."
+    if model.instance._is_drawn:
+        yield FOR_THE_SAMPLE
+    if scenarios._bars_waste:
+        yield (
+            "Waste from a supplier that fails could lower risk without end, so no order may be larger than any "
+            "scenario can use. Give a capacity, to allow more."
+        )
+
+
+def outcome_blocks(model: Model, plan: Evaluation) -> Iterator[Table | str]:
+    """The plan's distribution beside that of the plan for mean demand, and what that and foresight are worth."""
+    if not (outcomes := plan.outcomes) or len(outcomes.profits) == 1:
+        return
+    goal, other = Goal.of(model.instance), outcomes.for_mean_demand
+    plans = {"this plan": outcomes, **({"the plan for mean demand": other} if other else {})}
+    rows = [
+        ["mean", *(goal.amount(each.mean) for each in plans.values())],
+        ["standard deviation", *(money(each.deviation, each.mean) for each in plans.values())],
+        [_tail(model).removeprefix("the "), *(goal.amount(each.tail) for each in plans.values())],
+        *([name, *(goal.amount(each.quantile(at)) for each in plans.values())] for name, at in _QUANTILES.items()),
+        ["fill rate", *(percent(each.fill_rate) for each in plans.values())],
+    ]
+    if any(each.broken for each in plans.values()):
+        rows.append(["breaks a limit on stock in", *(share(each.broken) for each in plans.values())])
+    yield Table(f"The {goal.word} across the scenarios", ["", *plans], rows)
+    yield from _worth(plan, outcomes, goal)
+    if fresh := outcomes.out_of_sample:
+        ends = " to ".join(goal.amount(fresh[end]) for end in ("low", "high")[:: goal.sign])
+        broken = (
+            f" In {share(fresh['broken'])} of them it breaks a limit on stock, at no cost." if fresh["broken"] else ""
+        )
+        yield (
+            f"On {fresh['scenarios']:,} fresh scenarios its {goal.word} is {goal.amount(fresh['profit'])} (95% "
+            f"interval: {ends}), and its fill rate {percent(fresh['fill_rate'])}.{broken}"
+        )
+
+
+def _worth(plan: Evaluation, outcomes: Outcomes, goal: Goal) -> Iterator[str]:
+    if outcomes.gain is not None:
+        way = "better" if outcomes.gain >= 0 else "worse"
+        yield (
+            f"Its {goal.word} is {money(abs(outcomes.gain), plan.profit)} {way} than that of the plan for mean demand, "
+            f"{goal.amount(plan.profit - outcomes.gain)} (the value of the stochastic solution)."
+        )
+    elif outcomes.for_mean_demand:
+        yield "The plan for mean demand is not feasible across the scenarios."
+    if outcomes.foresight:
+        amount = " to ".join(dict.fromkeys(money(each, plan.profit) for each in outcomes.foresight))
+        basis = f" That is an estimate, from {outcomes.foreseen:,} of the scenarios; evaluate --time-limit gives more."
+        yield f"Perfect foresight would be worth {amount} more (the expected value of perfect information)." + (
+            basis if outcomes.foreseen < len(outcomes.profits) else ""
+        )
+
+
+def fresh_tables(title: str, summaries: Sequence[Summary], goal: Goal) -> list[Table]:
+    """A row for each algorithm on one instance, if its scenarios are drawn."""
+    if not (tested := [s for s in in_order(summaries) if s.out_of_sample]):
+        return []
+    is_broken = any(s.fresh("broken") for s in tested)
+    rows = [
+        [
+            *(s.algorithm, goal.amount(s.mean), goal.amount(s.fresh("profit"))),
+            f"\u00b1 {money(s.fresh('high') - s.fresh('profit'), s.mean)}",
+            *(goal.amount(s.fresh("tail")), percent(s.fresh("fill_rate"))),
+            *([share(s.fresh("broken"))] if is_broken else []),
+        ]
+        for s in tested
+    ]
+    header = ["algorithm", "in sample", "fresh", "95% interval", "worst share", "fill rate"]
+    note = (
+        f"The {goal.word} of each run's plan on the same {tested[0].fresh('scenarios'):,.0f} fresh scenarios, as a "
+        f"mean over the runs. The interval is for one plan; a difference is known more closely. {FOR_THE_SAMPLE}"
+    )
+    return [Table(title, header + (["breaks a limit"] if is_broken else []), rows, note)]
+
+
+def _tail(model: Model) -> str:
+    assert model.scenarios
+    return f"the mean of the worst {quantity(100 * (1 - model.scenarios.risk_level))}%"
