@@ -14,7 +14,7 @@ test: lint
 
 test-long: .venv/.dev
 	$(BIN)/pytest -n 2 -m "long or hypothesis" --hypothesis-profile=thorough
-	for family in plain purchasing terms edges; do $(BIN)/python baselines/benchmarks/cross_check.py --family $$family || exit; done
+	for family in plain purchasing terms edges scenarios; do $(BIN)/python baselines/benchmarks/cross_check.py --family $$family || exit; done
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

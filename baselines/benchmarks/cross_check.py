@@ -19,16 +19,26 @@ import user_cases
 from independent import Answer, Case
 from independent_edges import EdgeCase
 from independent_purchasing import PurchasingCase
+from independent_scenarios import ScenarioCase
 
 import suppliersel
 from suppliersel.errors import error_line
 
 _PROVED = ("optimal", "infeasible")
 _FAULTS = ("REFUTED", "SLOW")
+
+
+def _with_scenarios(seed: int) -> dict[str, Any]:
+    return purchasing_cases.with_scenarios(
+        purchasing_cases.with_terms(purchasing_cases.draw(seed, (3, 3, 4)), seed), seed
+    )
+
+
 _FAMILIES: dict[str, tuple[Any, Any]] = {
     "plain": (user_cases.draw, Case),
     "purchasing": (purchasing_cases.draw, PurchasingCase),
     "terms": (lambda seed: purchasing_cases.with_terms(purchasing_cases.draw(seed), seed, least=1), PurchasingCase),
+    "scenarios": (_with_scenarios, ScenarioCase),
     "edges": (edge_cases.draw, EdgeCase),
 }
 _TERMS = [common.ROOT / "tests" / "data" / name for name in ("terms.py", "edge_term.py")]

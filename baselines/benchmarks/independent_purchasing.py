@@ -25,6 +25,11 @@ _DEFAULTS: dict[str, dict[str, Any]] = {
 }
 
 
+def at_most(scip: Any, terms: Any, limit: float) -> None:
+    if limit < np.inf:
+        scip.addCons(quicksum(terms) <= limit)
+
+
 class PurchasingCase:
     """An instance in the form that `purchasing_cases.draw` gives, with or without the terms of `state_terms`."""
 
@@ -76,12 +81,16 @@ class PurchasingCase:
 
     def profits(self, x: Any, share: float = 1, at_steps: float = 1) -> Any:
         """Of plans (n, I, J, T), under these shares of the tolerance; NaN where one is infeasible."""
-        d, spend, stock, size = self.d, self.spend(x, at_steps), self.stock(x), self.flow.sum()
+        return self.outcome(x, 1, self.stock(x), self.may_wait, share, at_steps) + self.sales
+
+    def outcome(self, x: Any, arrives: Any, stock: Any, may_lack: Any, share: float, at_steps: float) -> Any:
+        """`profits` without the sales, if these shares (J, T) of the deliveries bring about this `stock` (n, I, T)."""
+        d, spend, size = self.d, self.spend(x, at_steps), self.flow.sum()
         backlog = np.maximum(-stock, 0) * np.isfinite(d.backlog_cost)[:, None]
         is_open, pack = (x > 0).any(axis=1), np.where(d.pack_size > 0, d.pack_size, np.nan)[:, :, None]
         use, money = min(d.capacity_use[d.capacity_use > 0], default=1), size * np.nanmax(d.price, initial=0)
         excesses = [
-            (np.where(self.may_wait, 0, d.min_stock - stock), self.flow[:, None]),
+            (np.where(may_lack, 0, d.min_stock - stock), self.flow[:, None]),
             (np.einsum("i,nit->nt", d.space, stock + backlog) - d.storage_limit, 2 * size),
             (x - self.most, x),
             (-x, 0),
@@ -97,15 +106,14 @@ class PurchasingCase:
         in_units = d.truck_capacity[:, None] / min(d.volume[d.volume > 0], default=1)
         loads = np.einsum("i,nijt->njt", d.volume, x) / d.truck_capacity[:, None]
         costs = [
-            spend + (x > 0) * d.line_cost - x * self.earns[:, :, None],
+            (spend - x * self.earns[:, :, None]) * arrives + (x > 0) * d.line_cost,
             is_open * d.order_cost
             + np.ceil(loads - at_steps * count_tolerance(in_units, size)) * d.truck_cost[:, None],
             (stock + backlog) * self.holding + backlog * np.nan_to_num(d.backlog_cost, posinf=0)[:, None],
         ]
         terms = OnNumbers(x, spend, stock, share, at_steps)
         state_terms(terms, self.data)
-        cost = terms.cost + sum(each.reshape(len(x), -1).sum(axis=1) for each in costs)
-        return np.where(is_broken, np.nan, self.sales - cost)
+        return np.where(is_broken, np.nan, -terms.cost - sum(each.reshape(len(x), -1).sum(axis=1) for each in costs))
 
     def stock(self, x: Any) -> Any:
         d = self.d
@@ -128,22 +136,37 @@ class PurchasingCase:
 
     def solve(self, seconds: float) -> Answer:
         """With one generous big-M, made of every quantity and threshold in the data."""
-        d, scip, (items, suppliers, periods) = self.d, pyscipopt.Model(), self.shape
+        scip = pyscipopt.Model()
         scip.hideOutput()
         scip.setParams({"limits/time": seconds, "numerics/feastol": 1e-8})
-        big = 2 * (d.demand.sum(axis=1) + d.min_stock.max(axis=1)).max() + d.min_order.max() + 4 * d.pack_size.max()
+        plan = self._orders_in(scip)
+        scip.setObjective(-self.profit_in(scip, plan))
+        try:
+            scip.optimize()
+        except Exception as error:  # it has no class of its own for numerical trouble
+            return Answer(str(error), None, None)
+        if not scip.getNSols():
+            return Answer(scip.getStatus(), None, None)
+        found = np.reshape([0 if isinstance(each, int) else scip.getVal(each) for each in plan.x.flat], self.shape)
+        orders = np.round(found) if self.whole else found * (found > 1e-6)
+        return Answer(scip.getStatus(), -scip.getObjVal(), orders)
+
+    def largest_need(self) -> float:
+        return float((self.d.demand.sum(axis=1) + self.d.min_stock.max(axis=1)).max())
+
+    def profit_in(self, scip: Any, plan: SimpleNamespace) -> Any:
+        return self.sales - self.cost_in(scip, plan, self.d.demand, np.ones(self.shape[1:]), self.may_wait)[0]
+
+    def _orders_in(self, scip: Any) -> SimpleNamespace:
+        """The variables and limits of the orders: `x`, `lines`, `spend`, the `fixed` costs, and the big-M."""
+        d, (_, suppliers, periods) = self.d, self.shape
+        big = 2 * self.largest_need() + d.min_order.max() + 4 * d.pack_size.max()
         named = ("min_spend", "commitment", "rebate_from", "closing_total", "edge_at")
         cheapest = min([1, np.nanmin(d.price, initial=1), *(each["price"] for each in self.breaks)])
         big += 2 * sum(np.max(self.data.get(name, 0)) for name in named) / cheapest
         big += max((each["from"] for each in self.breaks), default=0) + 5
         big *= 50 if "max_defect_rate" in self.data else 1  # good units may be bought only to thin out the others
-        x, spend, lines = np.zeros((3, *self.shape), dtype=object)
-        stock, cost = np.zeros((items, periods), dtype=object), []
-
-        def at_most(terms: Any, limit: float) -> None:
-            if limit < np.inf:
-                scip.addCons(quicksum(terms) <= limit)
-
+        (x, spend, lines), fixed = np.zeros((3, *self.shape), dtype=object), []
         y = np.array([[scip.addVar(vtype="B") for _ in range(periods)] for _ in range(suppliers)])
         for i, j, t in np.argwhere(self.most > 0).tolist():
             most, line = min(self.most[i, j, t], big), scip.addVar(vtype="B")
@@ -153,37 +176,40 @@ class PurchasingCase:
             if d.pack_size[i, j]:
                 scip.addCons(order == d.pack_size[i, j] * scip.addVar(vtype="I"))
             spend[i, j, t] = self._paid(scip, order, d.price[i, j, t], self._breaks_of(i, j), big)
-            cost.append(spend[i, j, t] + d.line_cost[i, j, t] * line - self.earns[i, j] * order)
+            fixed.append(d.line_cost[i, j, t] * line)
         for j, t in product(range(suppliers), range(periods)):
             trucks = scip.addVar(vtype="I")
-            at_most([*(d.volume * x[:, j, t] / d.truck_capacity[j]), -trucks], 0)
-            at_most(d.capacity_use * x[:, j, t], d.supplier_capacity[j, t])
-            at_most([d.min_spend[j] * y[j, t], *-spend[:, j, t]], 0)
-            cost.append(d.order_cost[j, t] * y[j, t] + d.truck_cost[j] * trucks)
-        before = list(d.initial_stock)
+            at_most(scip, [*(d.volume * x[:, j, t] / d.truck_capacity[j]), -trucks], 0)
+            at_most(scip, d.capacity_use * x[:, j, t], d.supplier_capacity[j, t])
+            at_most(scip, [d.min_spend[j] * y[j, t], *-spend[:, j, t]], 0)
+            fixed.append(d.order_cost[j, t] * y[j, t] + d.truck_cost[j] * trucks)
         for t in range(periods):
-            held = [scip.addVar(lb=least) for least in d.min_stock[:, t]]
+            at_most(scip, spend[:, :, t].ravel(), d.budget[t])
+            at_most(scip, y[:, t], d.max_suppliers[t])
+        return SimpleNamespace(x=x, lines=lines, spend=spend, fixed=fixed, big=big)
+
+    def cost_in(self, scip: Any, plan: SimpleNamespace, demand: Any, arrives: Any, may_lack: Any) -> tuple[Any, ...]:
+        """The cost under this demand and these shares, and the units (I, T) that are `held` and `short`.
+
+        What is short is lost, unless the item has a backlog cost.
+        """
+        d, (items, _, periods), before = self.d, self.shape, list(self.d.initial_stock)
+        cost = [*plan.fixed, *((plan.spend - self.earns[:, :, None] * plan.x) * arrives).flat]
+        stock, held, short = np.zeros((3, items, periods), dtype=object)
+        for t in range(periods):
             for i in range(items):
-                short = scip.addVar(ub=None if self.may_wait[i, t] else 0)
-                arrived = quicksum(self.good[i] * x[i, :, t]) + d.receipts[i, t] - d.demand[i, t]
-                scip.addCons(held[i] - short == before[i] + arrived)
-                cost.append(self.holding[i, t] * held[i] + np.nan_to_num(d.backlog_cost[i], posinf=0) * short)
-                stock[i, t] = before[i] = held[i] - short
-            at_most(d.space * np.array(held), d.storage_limit[t])
-            at_most(spend[:, :, t].ravel(), d.budget[t])
-            at_most(y[:, t], d.max_suppliers[t])
-        terms = OnScip(scip, x, lines, spend, stock, big * x.size * max(1, np.nanmax(d.price, initial=1)))
-        state_terms(terms, self.data)
-        scip.setObjective(quicksum(cost) + terms.cost)
-        try:
-            scip.optimize()
-        except Exception as error:  # it has no class of its own for numerical trouble
-            return Answer(str(error), None, None)
-        if not scip.getNSols():
-            return Answer(scip.getStatus(), None, None)
-        found = np.reshape([0 if isinstance(each, int) else scip.getVal(each) for each in x.flat], x.shape)
-        orders = np.round(found) if self.whole else found * (found > 1e-6)
-        return Answer(scip.getStatus(), self.sales - scip.getObjVal(), orders)
+                held[i, t], short[i, t] = (
+                    scip.addVar(lb=d.min_stock[i, t]),
+                    scip.addVar(ub=None if may_lack[i, t] else 0),
+                )
+                arrived = quicksum(self.good[i] * arrives[:, t] * plan.x[i, :, t]) + d.receipts[i, t] - demand[i, t]
+                scip.addCons(held[i, t] - short[i, t] == before[i] + arrived)
+                cost.append(self.holding[i, t] * held[i, t] + np.nan_to_num(d.backlog_cost[i], posinf=0) * short[i, t])
+                stock[i, t] = before[i] = held[i, t] - short[i, t] * int(np.isfinite(d.backlog_cost[i]))
+            at_most(scip, d.space * held[:, t], d.storage_limit[t])
+        big = plan.big * plan.x.size * max(1, np.nanmax(d.price, initial=1))
+        state_terms(terms := OnScip(scip, plan.x, plan.lines, plan.spend, stock, big), self.data)
+        return quicksum(cost) + terms.cost, held, short
 
     def _breaks_of(self, i: int, j: int) -> list[dict[str, Any]]:
         return [each for each in self.breaks if (each["item"], each["supplier"]) == (str(i + 1), str(j + 1))]

@@ -80,6 +80,31 @@ def with_terms(data: dict[str, Any], seed: int, least: int = 0) -> dict[str, Any
     return data
 
 
+def with_scenarios(data: dict[str, Any], seed: int, most: int = 5) -> dict[str, Any]:
+    """Up to so many scenarios of unequal chances, in which deliveries fail in part or whole; and their costs."""
+    rng, (items, suppliers, periods), demand = np.random.default_rng([seed, 30]), data["price"].shape, data["demand"]
+    records = [{"probability": each} for each in rng.dirichlet(np.ones(rng.integers(1, most + 1)))]
+    varies, fails = rng.random(2) < [0.85, 0.6]
+    for record in records:
+        factors = rng.choice([0, 0.5, 1, 1, 1.5, 3], demand.shape)
+        record |= {"demand": np.ceil((demand + (rng.random(demand.shape) < 0.1)) * factors)} if varies else {}
+        record |= {"delivered": rng.choice([0, 0.25, 0.5, *[1] * 6], (suppliers, periods))} if fails else {}
+    shortage_cost = np.where(rng.random(items) < 0.8, rng.integers(4, 30, items), np.inf)
+    data = {**data, "scenarios": records, "shortage_cost": shortage_cost}
+    groups: list[dict[str, Any]] = [
+        {"end_value": rng.integers(0, 4, items)},
+        {"risk_weight": rng.choice([0.3, 1]), "risk_level": rng.choice([0, 0.5, 0.77, 0.9])},
+        {"measures": {"shortage": {"limit": rng.random() * demand.sum() / 3}}},
+        {
+            "measures": {"risk": {"limit": rng.random() * demand.sum() * 3}},
+            "capacity": np.minimum(data.get("capacity", np.inf), 2 * demand.max() + 2),
+        },
+    ]
+    for group, chance in zip(groups, (0.5, 0.4, 0.15, 0.15), strict=True):
+        data |= group if rng.random() < chance else {}
+    return {**data, "source": f"{data['source']}, {', '.join(list(data)[list(data).index('scenarios') :])}"}
+
+
 def _breaks(rng: np.random.Generator, price: Any, size: int) -> list[dict[str, Any]]:
     records = []
     for i, j in np.argwhere(np.isfinite(price[:, :, 0]) & (rng.random(price.shape[:2]) < 0.7)).tolist():

@@ -47,7 +47,7 @@ class ScenarioSearch(Search):
         self._settle(_WIDTHS[0], _WIDTHS[1], 2)
 
     def _anneal(self, progress: Callable[[int], float], *, by_clock: bool = True) -> None:
-        dials, taken = self._work.dials, 0
+        dials, taken, began = self._work.dials, 0, perf_counter()
         self._current = self._current if self._plan is None else self._plan
         while (done := progress(taken)) < 1 and self._left > 12 * self._step_seconds * self._model.shape[0]:
             paid = float(self._current @ self._model.price.ravel()) / (np.count_nonzero(self._current) or 1)
@@ -60,9 +60,9 @@ class ScenarioSearch(Search):
             if not by_clock or perf_counter() > self._next_submit:
                 self._submit_current()
         self._settle(_WIDTHS[1], _WIDTHS[2], 8)
-        if self._plan is None:  # the encoding `pairs` has a repair that sees every limit on stock
-            is_open = self._current.reshape(self._model.shape).any(axis=0)
-            self._submit(self._task.decode_pairs(is_open).orders.ravel())
+        if self._plan is None:  # a term may limit the stock in a way that only the evaluator sees
+            found = self._task.delegate("de:encoding=lots", perf_counter() - began if by_clock else None)
+            self._submit(self._current if found is None else found.ravel())
 
     def _settle(self, first: float, last: float, descents: int) -> None:
         """Let the items descend without any move, while the width shrinks."""

@@ -142,7 +142,7 @@ class ScenarioCosting(GeneralCosting):
             operands = read.reshape(len(x), -1, x.shape[1]).swapaxes(1, 2).reshape(x.size, -1) if len(read) else None
             rows[own] = step.of(x.ravel(), operands).reshape(x.shape)
             rows += self._columns[5][:, made.start - v.size : made.stop - v.size] @ rows[own]
-        return rows.reshape(-1, count, scenarios)
+        return rows.reshape(len(rows), count, scenarios)
 
     @cached_property
     def _columns(self) -> list[csr_array]:

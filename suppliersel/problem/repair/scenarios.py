@@ -151,7 +151,7 @@ def _cut_an_order(draft: Draft, stock: _Stock, row: int) -> bool:
         spare = np.inf
         for period in range(t, -1, -1):
             held = stock.levels[item, period]
-            spare = min(spare, held[worst], held.min() - stock.required[item, period])
+            spare = min(spare, held[worst], held[held.argmin()] - stock.required[item, period])
             for pair in range(period, pairs if spare > stock.tolerance[item, t] else 0, periods):
                 cell, good = item * pairs + pair, stock.good_share[item, pair // periods]
                 frees = stock.rates[at] * good * stock.delivered[pair, worst]
