@@ -1,5 +1,6 @@
 """The docs' code runs, and their links lead somewhere."""
 
+import json
 import re
 import shlex
 from pathlib import Path
@@ -58,6 +59,22 @@ def test_the_walk_from_a_price_list_to_its_front():
     assert "It is on the front" in cli("evaluate", "carbon", "front.xlsx").stdout
     Path("case.json").write_text(re.findall(r"```json\n(.*?)```", page, re.DOTALL)[0])
     assert suppliersel.load("case.json").objectives == ("co2",)
+
+
+def test_the_walk_from_a_spread_to_a_comparison():
+    page = (ROOT / "docs" / "scenarios.md").read_text("utf-8")
+    Path("shop").mkdir()
+    for name, text in re.findall(r"`(shop/.*?)`\n```csv\n(.*?)```", page, re.DOTALL):
+        Path(name).write_text(text)
+    solved, _, compared = re.findall(r"^    suppliersel (.*)", page, re.MULTILINE)
+    done = cli(*shlex.split(solved))
+    assert (done.returncode, "warning" in done.stderr) == (0, False)
+    shown = re.findall(r"```text\n(.*?)```", page, re.DOTALL)[0].partition("Perfect")[0]
+    assert " ".join(shown.split()) in " ".join(done.stdout.split())
+    assert "On fresh scenarios" in cli(*shlex.split(compared), "--runs", 2, "--no-report").stdout
+    assert suppliersel.solve(json.loads(re.findall(r"```json\n(.*?)```", page, re.DOTALL)[0])).profit == pytest.approx(
+        8920
+    )
 
 
 @pytest.mark.long

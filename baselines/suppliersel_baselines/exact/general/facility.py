@@ -3,7 +3,7 @@
 An order has a column for each price tier, with a binary switch that is 1 where the tier is used. In the LP a tiny
 fraction of a switch buys a whole period's demand, so the bound is weak. Here a route says what share of one period's
 need a tier serves, and no share may exceed the tier's switch. Every plan meets these rows, but fractional switches do
-not. To limit their number, routes span only a window of periods. Each scenario has needs and routes of its own.
+not. To limit their number, routes span only a window of periods.
 """
 
 import numpy as np
@@ -16,14 +16,10 @@ _ROUTES_PER_SECOND = 300
 """The most routes, for each second that it has, with which a solver gets well past its root node."""
 
 
-def scenarios_in(model: suppliersel.Model) -> int:
-    return len(model.scenarios.names) if model.scenarios else 1
-
-
 def routes_in(model: suppliersel.Model) -> float:
     """About how many routes there are if the window is the whole horizon."""
     tiers = (model.search_bound > 0).sum(axis=2).ravel() @ (1 + np.diff(model.breaks.starts))
-    return float(tiers * model.shape[2] / 2 * scenarios_in(model))
+    return float(tiers * model.shape[2] / 2)
 
 
 def fitting_window(model: suppliersel.Model, seconds: float) -> int:
@@ -48,81 +44,48 @@ def needs(model: suppliersel.Model) -> Array:
     return np.diff(np.maximum.accumulate(so_far.clip(0), axis=1), prepend=0)
 
 
-def needs_in_scenarios(model: suppliersel.Model) -> Array:
-    """(S, I, T) as `needs`, where a lost sale counts as an arrival. Under a backlog, what is lacking from then on."""
-    balance, may_wait = model.balance, np.isfinite(model.backlog_cost)[:, None]
-    lacking = balance.outflow.transpose(2, 0, 1).cumsum(axis=2) + balance.required.clip(0) - model.stock_tolerance
-    lasting = np.minimum.accumulate(lacking[:, :, ::-1], axis=2)[:, :, ::-1]
-    return np.diff(np.where(may_wait, lasting, np.maximum.accumulate(lacking, axis=2)).clip(0), prepend=0)
-
-
 class GeneralFacilityLocation(GeneralMilp):
-    """The MILP with a column for each route. Orders from before a need's `window` serve it only as stock.
-
-    Below, an item or an order is one in a single scenario.
-    """
+    """The MILP with a column for each route. Orders from before a need's `window` serve it only as stock."""
 
     def __init__(self, model: suppliersel.Model, tolerance: float, window: int) -> None:
         super().__init__(model, tolerance)
-        form, (items, _, periods), count = self.form, model.shape, scenarios_in(model)
-        if model.scenarios:
-            need = needs_in_scenarios(model) * np.isinf(model.backlog_cost)[:, None]
-            idle, delivered = -model.balance.outflow.transpose(2, 0, 1).cumsum(axis=2), model.scenarios.delivered
-        else:
-            need, idle, delivered = needs(model), model.idle_stock, model.arrives[None]
-        self._need, self._idle = need.reshape(-1, periods), idle.reshape(-1, periods)
-        units = form.columns["units"]
+        self._need = needs(model)
+        form, units = self.form, self.form.columns["units"]
         item, supplier, period = form.places[units].T
-        brings = form.to_orders[:, units].sum(axis=0) * model.good_share[item, supplier]
-        self._units, self._switch, self._period = (np.tile(each, count) for each in (units, form.switch, period))
-        self._item = (item + items * np.arange(count)[:, None]).ravel()
-        self._brings = (brings * delivered[:, supplier, period]).ravel()
-        ahead = np.pad(self._need, ((0, 0), (0, window)))[
-            self._item[:, None], self._period[:, None] + np.arange(window)
-        ]
-        order, wait = np.nonzero((ahead > 0) & (self._brings > 0)[:, None])
-        self._routes = order, self._item[order], self._period[order] + wait
-        self._add_routes(window, np.tile(model.units.item, count))
+        self._brings = form.to_orders[:, units].sum(axis=0) * model.good_share[item, supplier]
+        order, wait = np.nonzero(
+            np.pad(self._need, ((0, 0), (0, window)))[item[:, None], period[:, None] + np.arange(window)] > 0
+        )
+        self._routes = order, item[order], period[order] + wait
+        self._add_routes(window)
 
-    def _add_routes(self, window: int, unit: Array) -> None:
+    def _add_routes(self, window: int) -> None:
         form, need, (order, i, t) = self.form, self._need, self._routes
+        units, unit = form.columns["units"], self._model.units.item
         shares = self.add_columns(np.ones(len(order)))
         only_if_on = self.add_rows(-np.inf, np.zeros(len(order)))
         self.add_entries(only_if_on, shares)
-        self.add_entries(only_if_on, self._switch[order], -1)
-        within_order = self.add_rows(-np.inf, 0, unit[self._item])
+        self.add_entries(only_if_on, form.switch[order], -1)
+        within_order = self.add_rows(-np.inf, 0, unit[form.places[units, 0]])
         self.add_entries(within_order[order], shares, need[i, t])
-        self.add_entries(within_order, self._units, -self._brings)
+        self.add_entries(within_order, units, -self._brings)
 
         # Any part of a need that no route serves must have been surplus stock when the need's window began.
-        kept = self._idle + need.cumsum(axis=1)
-        least = need + np.pad(kept, ((0, 0), (window, 0)))[:, : need.shape[1]]
-        if self._model.scenarios:  # or is a lost sale, which may also use up the tolerance that the next need had
-            least -= 2 * np.tile(self._model.stock_tolerance, (scenarios_in(self._model), 1))
-        is_met = self.add_rows(least, np.inf, unit[:, None])
+        kept = self._model.idle_stock + need.cumsum(axis=1)
+        before = np.pad(kept, ((0, 0), (window, 0)))[:, : need.shape[1]]
+        is_met = self.add_rows(need + before, np.inf, unit[:, None])
         self.add_entries(is_met[i, t], shares, need[i, t])
         self.add_entries(is_met[:, window:], form.columns["stock"].reshape(need.shape)[:, :-window])
-        if self._model.scenarios:
-            self.add_entries(is_met.ravel()[self._lost_at], form.columns["lost"])
-
-    @property
-    def _lost_at(self) -> Indices:
-        """The place in the flat needs of each column of lost sales."""
-        may_lose = self._model.balance.may_lose
-        return np.flatnonzero(np.broadcast_to(may_lose, (scenarios_in(self._model), *may_lose.shape)))
 
     def values(self, orders: Array) -> Array:
         """The value of every column under a plan, whose orders are assigned to the needs first in, first out."""
-        values, (order, i, t), item = self.form.values(orders), self._routes, self._item
-        amount, in_turn = values[self._units] * self._brings, np.lexsort((self._period, item))
-        end = np.empty(len(amount))
+        values, (order, i, t) = self.form.values(orders), self._routes
+        units: Indices = self.form.columns["units"]
+        item, _, period = self.form.places[units].T
+        amount, in_turn = values[units] * self._brings, np.lexsort((period, item))
+        end = np.empty(len(units))
         end[in_turn] = amount[in_turn].cumsum()
         end -= np.r_[0, np.bincount(item, amount, len(self._need)).cumsum()][item]
-        if self._model.scenarios:
-            lost = np.bincount(self._lost_at, values[self.form.columns["lost"]], self._need.size).reshape(
-                self._need.shape
-            )
-            end += (lost.cumsum(axis=1) - lost)[item, self._period]
         due = self._need.cumsum(axis=1)[i, t]
         overlap = np.minimum(end[order], due) - np.maximum((end - amount)[order], due - self._need[i, t])
         return np.append(values, (overlap / self._need[i, t]).clip(0, 1))
