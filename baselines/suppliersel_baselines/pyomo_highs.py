@@ -118,7 +118,10 @@ def _doubt_from_numbers(model: suppliersel.Model) -> str | None:
     if (smallest := rates[rates > 1e-14].min()) < _SMALLEST:
         return f"it has a coefficient of {smallest:.2g}, which a solver may take for 0"
     limits = ("demand", "defect_rate", "capacity", "initial_stock", "space", "storage_limit")
-    for name, values in ({name: getattr(instance, name) for name in limits} | dict(instance.extras)).items():
+    numbers = {name: getattr(instance, name) for name in limits} | dict(instance.extras)
+    if model.scenarios and (model.terms.limits or len(model.stock_limits[1]) or not model.balance.may_lose.all()):
+        numbers |= {"a scenario's demand": model.scenarios.demand, "a delivered share": model.scenarios.delivered}
+    for name, values in numbers.items():
         if not np.allclose(values, np.round(values, _DECIMALS), rtol=1e-14, atol=0):
             return f"{name} has more than {_DECIMALS} decimals, so the tolerance may decide which plans are feasible"
     return None

@@ -15,6 +15,8 @@ _SLIGHT = 0.01
 """The weight of the other objectives at an end of the front. Without any, the plan might be needlessly bad in them."""
 _LOOKS, _LEAST_SECONDS, _SECONDS_FOR_A_NEED = 150, 0.05, 3e-3
 """A brief search gets this part of a time limit, or else so long; and at least so long for each item and period."""
+_MOST_STOCKS = 4000
+"""With more items x periods x scenarios, an LP takes longer than a search."""
 
 Method = str | Callable[[suppliersel.Task], object]
 
@@ -29,7 +31,11 @@ class Scout:
         self._task, self.scale = task, task.model.scale
         self.count, seconds = len(self.scale.names), task.seconds_left or 0
         share = _LEAST_SECONDS if task.budget_is_default else seconds / _LOOKS
-        self.brief_seconds = min(max(share, _SECONDS_FOR_A_NEED * task.model.demand.size), seconds / 24)
+        scenarios = len(task.model.scenarios.names) if task.model.scenarios else 1
+        self._has_quick_lp = scenarios == 1 or scenarios * task.model.demand.size <= _MOST_STOCKS
+        self.brief_seconds = min(
+            max(share, _SECONDS_FOR_A_NEED * task.model.demand.size * scenarios**0.3), seconds / 24
+        )
         self._looks, self._holes_tried = 0, np.empty((0, self.count))
 
     @property
@@ -104,7 +110,7 @@ class Scout:
 
     def fill(self, may_go_on: Callable[[], bool]) -> None:
         """Add the plans between those of the front, while `may_go_on`."""
-        if len(self.vectors) > 1:
+        if len(self.vectors) > 1 and self._has_quick_lp:
             self._between.fill(self.widths, may_go_on)
 
     @cached_property

@@ -1,3 +1,5 @@
+import math
+import re
 import shutil
 from pathlib import Path
 
@@ -40,14 +42,15 @@ def assert_round_trips(made):
         assert load(target).to_dict() == made.to_dict(), target
 
 
-@pytest.mark.parametrize("name", [n for n in suppliersel.instance_names() if "200x200" not in n])
+def is_large(name):
+    return math.prod(map(int, re.findall(r"(?<=[-x])\d+(?=x)|(?<=x)\d+", name))) > 15_000
+
+
+@pytest.mark.parametrize(
+    "name", [pytest.param(n, marks=[pytest.mark.long] * is_large(n)) for n in suppliersel.instance_names()]
+)
 def test_every_built_in_instance_round_trips(name):
     assert_round_trips(load(name))
-
-
-@pytest.mark.long
-def test_the_largest_built_in_instance_round_trips():
-    assert_round_trips(load("quality-200x200x8-s1"))
 
 
 @given(models(), st.data())

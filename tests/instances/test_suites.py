@@ -6,7 +6,9 @@ import suppliersel
 from suppliersel.problem.costing.evaluation import Batch
 
 NAMES = [
-    name for suite in ("small", "medium", "large", "purchasing", "terms") for name in suppliersel.instance_names(suite)
+    name
+    for suite in ("small", "medium", "large", "purchasing", "terms", "uncertain")
+    for name in suppliersel.instance_names(suite)
 ]
 
 

@@ -60,12 +60,12 @@ class _Reader:
         settings = Settings(sheet, reading) if (sheet := choice.sheet("settings")) else None
         choice.look()
         choice.report_the_rest()
-        if choice.has_scenarios("scenarios") and (sheet := choice.sheet("scenarios")):
+        if "scenarios" in choice.of_scenarios and (sheet := choice.sheet("scenarios")):
             self._scenarios.take_columns("scenarios", find_grid(sheet, names_scenarios) or Grid(sheet, [], 0, []))
         if not self._name_axes():
             return InstanceData()
         for table in (table for table in choice.keys if table not in (*AXES, *REQUIRED, "settings")):
-            if not (table == "scenarios" and choice.has_scenarios(table)):
+            if table not in choice.of_scenarios & {"scenarios"}:
                 self._open(table)
         self._layouts = {table: with_validity(layout, reading) for table, layout in self._layouts.items()}
         columns = [ColumnReader(table, choice.note(table), layout, reading) for table, layout in self._layouts.items()]
@@ -143,7 +143,7 @@ class _Reader:
                 reading.refuse(grid.sheet.place, "the table has headings, but no rows that count. Fill it in.")
             return False
         check_surroundings(grid, reading)
-        if table == "demand" or self._choice.has_scenarios(table):
+        if table == "demand" or table in self._choice.of_scenarios:
             self._scenarios.take_columns(table, grid)
         layout = name_columns(grid, expected_in(table, reading.vocabulary), reading)
         if table in AXES and table not in layout.keys:

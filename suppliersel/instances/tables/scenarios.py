@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from suppliersel.errors import suggest
 from suppliersel.instances.tables.finding.grid import Grid
 from suppliersel.instances.tables.reading import IGNORE, Reading
 from suppliersel.instances.tables.sheet import text_of
@@ -54,12 +55,7 @@ class ScenarioTables:
             return
         names = list(map(text_of, grid.column(at)))
         self._rows[table] = dict(zip(grid.body, map(name_key, names), strict=True))
-        listed = set(self._records) if "scenarios" in self._rows and table != "scenarios" else None
-        for row, name in {name: (row, name) for row, name in zip(grid.body[::-1], names[::-1], strict=True)}.values():
-            if not name and table != "demand":
-                reading.refuse(grid.where(row, at), "the scenario is missing. Name it.")
-            elif name and listed is not None and name_key(name) not in listed:
-                reading.refuse(grid.where(row, at), f"the table scenarios does not list '{name[:60]}'. Add it there.")
+        self._check_names(table, grid, at, names)
         for name in filter(None, names):
             self._records.setdefault(name_key(name), {"name": name})
         hidden = [at, *([words.index("probability")] if "probability" in words else [])]
@@ -72,6 +68,16 @@ class ScenarioTables:
         for other in set(range(len(words))).difference(hidden) if table == "scenarios" else ():
             if words[other]:
                 reading.warn(grid.where(grid.header_row, other), f"the column '{grid.header[other][:60]}' is not read")
+
+    def _check_names(self, table: str, grid: Grid, at: int, names: list[str]) -> None:
+        """The first table that names scenarios names them all, so that a misspelt one cannot pass for another."""
+        known, first = [record["name"] for record in self._records.values()], next(iter(self._rows))
+        for name, row in dict(zip(names[::-1], grid.body[::-1], strict=True)).items():
+            if not name and table != "demand":
+                self._reading.refuse(grid.where(row, at), "the scenario is missing. Name it.")
+            elif name and known and name_key(name) not in self._records:
+                cure = f"{suggest(name, known)} A table scenarios can list further ones."
+                self._reading.refuse(grid.where(row, at), f"the table {first} does not list '{name[:60]}'. {cure}")
 
     def _tells_rows_apart(self, grid: Grid, at: int) -> bool:
         """A column with one value is a remark. In a wide demand of an earlier format, it may be a period."""

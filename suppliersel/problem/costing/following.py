@@ -64,13 +64,13 @@ def follow(
                 if len(levels):
                     for s in range(count):
                         levels[n, i, t, s] = level[s] - outflow[i, t, s]
-                holding, fine = holding_cost[i, t], lack_cost[i, t]
-                lost, counts = 1.0 * is_lost[i], 1.0 * is_unmet[i, t]
+                for s in range(count if is_unmet[i, t] else 0):
+                    lacking[s] += outflow[i, t, s] - level[s] if level[s] < outflow[i, t, s] else 0.0
+                holding, fine, lost = holding_cost[i, t], lack_cost[i, t], 1.0 * is_lost[i]
                 for s in range(count):
                     stock = level[s] - outflow[i, t, s]
                     lack = -stock if stock < 0 else 0.0
                     gain[s] -= holding * stock + fine * lack
-                    lacking[s] += counts * lack
                     level[s] = stock + lost * lack
                 edge, least, floor = short_below[i, t], required[i, t], 0.0 if may_lack[i] else -np.inf
                 if edge > -np.inf:

@@ -28,7 +28,7 @@ class Parts(NamedTuple):
     outcomes: Array
     """(n, S)"""
     unmet: Array
-    """(n, S) units"""
+    """(n, S) units; 0 unless `shortage` has a row"""
     excess: Array
     """(n, S) by how much the limits on stock are broken"""
     violation: Array
@@ -53,10 +53,11 @@ class ScenarioCosting(GeneralCosting):
         balance, limit = model.balance, np.broadcast_to(model.storage_limit, model.shape[2]).astype(float)
         self._sales = (self._scenarios.demand - model.demand).sum(axis=2) @ self._scenarios.sales
         short_below = np.where(balance.may_lose, -np.inf, balance.required - model.stock_tolerance)
+        is_counted = balance.is_unmet & ("shortage" in self._names)
         self._numbers = (
             *numbers_of(self._first_stage)[:2],
             (balance.outflow, balance.delivered, (balance.delivered < 1).any(axis=1)),
-            (model.holding_cost, balance.lack_cost, balance.is_lost, balance.is_unmet, balance.may_lack),
+            (model.holding_cost, balance.lack_cost, balance.is_lost, is_counted, balance.may_lack),
             (short_below, balance.required, model.space * np.isfinite(limit).any(), limit, model.storage_tolerance),
         )
         self._weights = np.array([self._scenarios.weights.get(name, 0) for name in self._names])

@@ -169,9 +169,9 @@ class Arrays:
 
     @cached_property
     def balance(self) -> Balance:
-        """With scenarios: `outflow` (I, T, S), `delivered` (J x T, S), and the rules and costs of negative stock."""
-        assert self.scenarios
-        scenarios, may_wait = self.scenarios, np.isfinite(self.backlog_cost)
+        """By scenario, `outflow` (I, T, S) and `delivered` (J x T, S); and the rules and costs of negative stock."""
+        scenarios = self.scenarios or Scenarios.certain(self.demand, self.arrives)
+        may_wait = np.isfinite(self.backlog_cost)
         may_fail, is_last = np.isfinite(scenarios.shortage_cost), np.arange(self.shape[2]) == self.shape[2] - 1
         is_unmet = may_fail[:, None] & (~may_wait[:, None] | is_last)
         lack_cost = np.where(is_unmet, self.holding_cost + scenarios.shortage_cost[:, None], 0)

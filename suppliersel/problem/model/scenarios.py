@@ -61,6 +61,12 @@ class Scenarios:
         built_in = tuple(filter(instance._is_built_in, OF_SCENARIOS))
         return cls(sample.names, sample.weights, sample.demand, sample.delivered, sales, *numbers, built_in)
 
+    @classmethod
+    def certain(cls, demand: Array, delivered: Array) -> "Scenarios":
+        """The one scenario of a model that has none, whose demand (I, T) must be met."""
+        nothing = np.zeros(len(demand))
+        return cls(*Sample.certain(demand, delivered), nothing, nothing + np.inf, nothing, 0.0, 0.0, ())
+
     def __post_init__(self) -> None:
         for array in (self.probability, self.demand, self.delivered):  # every run on a model shares them
             array.flags.writeable = False

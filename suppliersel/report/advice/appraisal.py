@@ -21,8 +21,10 @@ from suppliersel.study.design.study import REFERENCE
 from suppliersel.typing import Array
 
 USUAL_SECONDS = 6.0
-_LEAST_SECONDS, _SECONDS_FOR_AN_ORDER = 0.1, 1.5e-4
+_LEAST_SECONDS, _SECONDS_FOR_AN_ORDER = 0.3, 1.5e-4
 """One scenario gets at least so long, and so much more for each order. Less would leave its gap too wide to tell."""
+_FEW_ORDERS = 100
+"""With so few, the plain MILP is the quickest."""
 
 
 def appraised(model: Model, plan: Evaluation, seconds: float | None) -> Evaluation:
@@ -66,7 +68,9 @@ class _Solver:
 
     def __init__(self, model: Model, seconds: float) -> None:
         self._instance, self._registry, self._end = model.instance, Registry(), stopwatch().read() + seconds
-        self._least = _LEAST_SECONDS + _SECONDS_FOR_AN_ORDER * np.count_nonzero(model.search_bound)
+        orders = np.count_nonzero(model.search_bound)
+        self._least = _LEAST_SECONDS + _SECONDS_FOR_AN_ORDER * orders
+        self._spec = self._registry.resolve(REFERENCE + (":formulation=plain" if orders <= _FEW_ORDERS else ""))
 
     @property
     def is_late(self) -> bool:
@@ -74,9 +78,13 @@ class _Solver:
 
     def best_for(self, demand: Array, delivered: Array, parts: int) -> Run | None:
         """It gets one of so many parts of the time that is left. None if profit has no bound in that scenario."""
-        budget = Budget(None, max((self._end - stopwatch().read()) / parts, self._least))
+        seconds = max((self._end - stopwatch().read()) / parts, self._least)
         try:
             model = Model.compile(self._instance._in_scenario(demand, delivered))
-            return run_algorithm(model, self._registry.resolve(REFERENCE), budget, 0, self._registry)
+            for factor in (1, 4):
+                run = run_algorithm(model, self._spec, Budget(None, factor * seconds), 0, self._registry)
+                if run.status == "infeasible" or (run.feasible and run.bound is not None):
+                    break
         except InputError:
             return None
+        return run

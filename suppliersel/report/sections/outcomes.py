@@ -58,7 +58,7 @@ def outcome_blocks(model: Model, plan: Evaluation) -> Iterator[Table | str]:
 
 def _worth(plan: Evaluation, outcomes: Outcomes, goal: Goal) -> Iterator[str]:
     if outcomes.gain is not None:
-        way = "better" if outcomes.gain >= 0 else "worse"
+        way = "higher" if goal.sign * outcomes.gain > 0 else "lower"
         yield (
             f"Its {goal.word} is {money(abs(outcomes.gain), plan.profit)} {way} than that of the plan for mean demand, "
             f"{goal.amount(plan.profit - outcomes.gain)} (the value of the stochastic solution)."

@@ -23,6 +23,7 @@ import suppliersel
 from suppliersel.typing import Array
 from suppliersel_baselines.exact.clock import Clock
 from suppliersel_baselines.exact.front.prover import MakeStrategy, Prover
+from suppliersel_baselines.exact.general.facility import has_routes, routes_in
 from suppliersel_baselines.exact.proof import Proof
 from suppliersel_baselines.exact.strategy import Aim
 from suppliersel_fronts.scout import Scout, even_shares
@@ -33,8 +34,8 @@ _CROSSINGS = 8
 """Steps are taken while there is time to cross the widest gap so many times."""
 _HOPED_FOR_STEP = 0.02
 """The length of a step, as a share of the front's range, that is assumed until some have been taken."""
-_TINY_ORDERS = 30
-"""With so few orders, even the first solves go straight to the MILP."""
+_TINY_ORDERS, _TINY_ROUTES = 30, 1000
+"""With so few orders, or orders times scenarios, even the first solves go straight to the MILP."""
 _MOST_TRIES = 8
 """The search ends early once the solver has been stuck so often at every gap."""
 _BRIEF_REPLAN = f"replan:steps={10**12}"
@@ -65,7 +66,8 @@ class FrontSearch:
         """The shares of the sums that have been solved, without the MILP and with it."""
         self._open_corners: list[tuple[Array, float]] = []
         """The corner of each capped solve that was left open, on the front's scale, and the radius around it."""
-        self._is_tiny = int(np.count_nonzero(task.model.search_bound)) <= _TINY_ORDERS
+        orders = int(np.count_nonzero(task.model.search_bound))
+        self._is_tiny = orders <= _TINY_ORDERS if has_routes(task.model) else routes_in(task.model) <= _TINY_ROUTES
         self._is_in_reach = self._are_proofs_quick = False
         """Whether a MILP has been solved in its time, and whether those of all the ends were in a moment."""
         self._stepped = self._hoped_for = self._step_seconds = 0.0

@@ -8,7 +8,7 @@ import numpy as np
 
 import suppliersel
 from suppliersel_baselines.exact.clock import Clock
-from suppliersel_baselines.exact.general.facility import fitting_window, routes_in, scenarios_in
+from suppliersel_baselines.exact.general.facility import fitting_window, has_routes, routes_in
 from suppliersel_baselines.exact.general.search import GeneralSearch
 from suppliersel_baselines.exact.proof import Proof
 from suppliersel_baselines.exact.solvers.contract import Settings, Solver
@@ -31,10 +31,9 @@ class GeneralAttempt:
     def __init__(self, proof: Proof, solver: Solver, settings: Settings, start: Start, clock: Clock) -> None:
         self._proof, self._solver, self._settings, self._start, self._clock = proof, solver, settings, start, clock
         self._is_small = routes_in(proof.model) <= _SURE_ROUTES * max(clock.left, 1)
-        orders = np.count_nonzero(proof.model.search_bound) * scenarios_in(proof.model)
-        self._tries_plain = proof.model.structure.has_own_terms and (
-            orders <= min(_PLAIN_ORDERS * max(clock.left, 1), _MOST_PLAIN_ORDERS)
-        )
+        orders, self._has_routes = np.count_nonzero(proof.model.search_bound), has_routes(proof.model)
+        is_few = orders <= min(_PLAIN_ORDERS * max(clock.left, 1), _MOST_PLAIN_ORDERS)
+        self._tries_plain = is_few and self._has_routes and proof.model.nominal.structure.has_own_terms
         """A user's term may tie the orders so that routes add little, and the solver is quicker without them."""
         self.is_stuck = False
 
@@ -92,7 +91,7 @@ class GeneralAttempt:
 
     def _solve(self, clock: Clock, *, tight: bool = True, warm: bool = True) -> None:
         if not self._is_over:
-            window = fitting_window(self._proof.model, self._clock.left) if tight else 0
+            window = fitting_window(self._proof.model, self._clock.left) if tight and self._has_routes else 0
             search = GeneralSearch(self._proof, self._solver, self._settings, window, warm=warm)
             search.run(clock)
             self.is_stuck = search.is_stuck

@@ -14,12 +14,13 @@ import numpy as np
 import suppliersel
 from suppliersel.typing import Array
 from suppliersel_baselines.exact.clock import Clock
-from suppliersel_baselines.exact.general.facility import needs_in_scenarios
+from suppliersel_baselines.exact.general.facility import needs_in_scenarios, routes_in
 from suppliersel_baselines.exact.general.pair_choice import Choice
 from suppliersel_baselines.exact.general.priced_rows import PricedRows
 from suppliersel_baselines.exact.general.scenario_choice import Needs, choose_in_scenarios
 
-_ITERATIONS = 2000
+_FEWEST, _MOST, _ROUTES_FOR_ONE = 150, 4000, 5
+"""The iterations: the fewest, the most, and for how many `routes_in` the model there is one more."""
 _STEPS = 0.2, 0.003
 """The first and the last step, as shares of what a need costs."""
 _TEMPERATURES = 0.3, 0.02
@@ -35,8 +36,9 @@ def lagrangian_bound(model: suppliersel.Model, clock: Clock, on_bound: Callable[
     relaxation, best, seconds = _Relaxation(model), np.inf, clock.left
     prices, tail = relaxation.first, relaxation.probability
     (momentum, size), usual = np.zeros((2, len(prices))), np.zeros(len(tail))
-    for iteration in range(1, _ITERATIONS + 1):
-        done = max(iteration / _ITERATIONS, 1 - clock.left / max(seconds, 1e-9))
+    iterations = min(_FEWEST + int(routes_in(model) / _ROUTES_FOR_ONE), _MOST)
+    for iteration in range(1, iterations + 1):
+        done = max(iteration / iterations, 1 - clock.left / max(seconds, 1e-9))
         step, temperature, drift = (first * (last / first) ** done for first, last in (_STEPS, _TEMPERATURES, _DRIFT))
         bound, slope, outcomes = relaxation.at(prices, tail, temperature)
         if bound < best - 1e-6 * abs(bound):

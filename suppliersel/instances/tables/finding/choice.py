@@ -29,11 +29,13 @@ class TableChoice:
         self._tables, self._reading, self.all_are_meant = tables, reading, all_are_meant
         self.keys: dict[str, str] = {}
         """For each table, its key among the sheets, which may have a note: `price (EUR)`."""
+        self.of_scenarios: set[str] = set()
         self.look()
 
     def look(self) -> None:
         """Find the tables. The settings may name measures, which then have tables of their own."""
         tables, reading = self._tables, self._reading
+        self.of_scenarios = set(filter(self._has_scenarios, SCENARIO_TABLES))
         for name in filter(self._is_a_table, dict.fromkeys(map(word, tables))):
             found = [name] if name in tables else [key for key in tables if word(key) == name]
             if len(found) > 1:
@@ -64,7 +66,7 @@ class TableChoice:
             is_set_aside = (
                 name.startswith("_") or name in _PLAN_TABLES or name.startswith(tuple(self._prefixes_of_copies()))
             )
-            if name in SCENARIO_TABLES:
+            if name in SCENARIO_TABLES and not reading.vocabulary.get(name):
                 must_be_read = self.all_are_meant or reading.format == 3 or self._may_belong_to_a_term(name)
                 text = f"the table {name} has no column scenario, and so is not read. Add one, or begin its name with _"
                 reading.refuse(origin, f"{text}.") if must_be_read else reading.warn(origin, text)
@@ -82,9 +84,9 @@ class TableChoice:
             cure = "Add it; `suppliersel template case.xlsx` shows its form."
             reading.refuse(origin, f"the table {table} is missing. {cure}")
 
-    def has_scenarios(self, name: str) -> bool:
-        """Whether this is one of the `SCENARIO_TABLES`, and not a term's or the user's own sheet of that name."""
-        key = next((key for key in self._tables if word(key) == name), None) if name in SCENARIO_TABLES else None
+    def _has_scenarios(self, name: str) -> bool:
+        """Whether one of the `SCENARIO_TABLES` is there, and is not a term's or the user's own sheet of that name."""
+        key = next((key for key in self._tables if word(key) == name), None)
         if key is None or self._reading.vocabulary.get(name) or self._reading.vocabulary.get("scenarios"):
             return False
         grid = find_grid(self._tables[key](), lambda heading: names_scenarios(heading) or axis_of(heading))
@@ -92,7 +94,7 @@ class TableChoice:
         return "scenario" in words or (name == "scenarios" and words >= {"name", "probability"})
 
     def _is_a_table(self, name: str) -> bool:
-        if name in INSTANCE_TABLES or self.has_scenarios(name):
+        if name in INSTANCE_TABLES or name in self.of_scenarios:
             return True
         field = self._reading.vocabulary.get(name)
         return bool(field and field.axes)

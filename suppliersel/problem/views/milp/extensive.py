@@ -114,6 +114,9 @@ class ExtensiveForm(Formulation):
             return Linearisation(builder, model, self._bound, self._signs_by_stage[number], base, gaps[rows])
 
         self._terms = linearised(0, builder, [*of_orders, Rows.of_numbers(0 * self._model.demand)])
+        self._stock_costs, self._measures = Rows.of_numbers(np.zeros(self._count)), self._terms.objectives
+        if self._model._stages[1].is_empty:
+            return
         single = NamedBuilder()
         self._second = linearised(1, single, [plan := single.variables("plan", np.full((v.size, 3), MIXED), np.inf)])
         form = single.finish(plan, plan, np.empty(0, np.int64), self._values)
@@ -133,7 +136,7 @@ class ExtensiveForm(Formulation):
         lines = np.ones((1, len(self._model.terms.costs)))
         self._stock_costs = in_each(self._second.costs).mixed(kron(eye_array(self._count), lines))
         means = kron(self._scenarios.probability[None], eye_array(len(self._judged)))
-        self._measures = self._terms.objectives + in_each(self._second.objectives).mixed(means)
+        self._measures += in_each(self._second.objectives).mixed(means)
 
     def finish(self) -> MatrixModel:
         model, scenarios, balance, flat = self._model, self._scenarios, self._original.balance, self._flat
