@@ -74,11 +74,26 @@ def test_a_scenario_takes_what_it_leaves_out_from_the_own_demand():
     assert case.scenarios.weights.tolist() == pytest.approx([0.9, 0.1])
 
 
+@pytest.mark.parametrize("heading", ["Probability (%)", "probability %"])
+def test_totals_are_no_scenarios(heading):
+    demand = "scenario,item,May,June\nlow,A,10,20\nlow,B,30,41\nhigh,A,50,60\nhigh,B,70,80\nTotal,,160,201"
+    with pytest.warns(UserWarning, match="is a total"):
+        case = suppliersel.load(folder(demand=demand, scenarios=f"scenario;{heading}\nhigh;70,5\nlow;29,5\nTotal;100"))
+    assert dict(zip(case.scenarios.names, case.scenarios.weights, strict=True)) == {"high": 0.705, "low": 0.295}
+
+
+def test_an_item_that_is_certain_and_a_misspelt_scenario():
+    assert suppliersel.load(folder(demand="scenario,item,May\nlow,A,1\nhigh,A,3\n,B,7")).demand.tolist() == [[2], [7]]
+    with pytest.warns(UserWarning, match="'high' and 'hihg' are read as two"):
+        suppliersel.load(folder(demand="scenario,item,May\n,A,1\n,B,1\nhigh,A,3\nhihg,B,7"))
+
+
 def test_data_frames():
     demand = pandas.DataFrame({"scenario": [1, 2], "item": "A", "period": "May", "demand": [4, 8]})
     price = pandas.DataFrame({"item": ["A"], "supplier": "X", "price": 2})
-    case = suppliersel.load({"demand": demand, "price": price, "order_cost": 1, "holding_cost": 1, "rules": "classic"})
-    assert case.scenarios.demand.ravel().tolist() == [4, 8] and case.demand.tolist() == [[6]]
+    tables = {"demand": demand, "price": price, "scenarios": pandas.Series({1: 0.75, 2: 0.25})}
+    case = suppliersel.load({**tables, "order_cost": 1, "holding_cost": 1, "rules": "classic"})
+    assert case.scenarios.demand.ravel().tolist() == [4, 8] and case.demand.tolist() == [[5]]
 
 
 @pytest.mark.parametrize(
@@ -91,7 +106,9 @@ def test_data_frames():
         ({"delivered": "scenario,supplier,delivered\n,X,0"}, "row 2.*the scenario is missing"),
         ({"delivered": "scenario,supplier,delivered\nlow,Z,0"}, "unknown supplier 'Z'"),
         ({"delivered": "scenario,supplier,delivered\nlwo,X,0"}, "row 2.*Did you mean 'low'"),
-        ({"demand": "scenario,item,May\nlow,A,1\nlow,B,1\nhigh,A,2"}, "item 'B' has no row"),
+        ({"demand": "scenario,item,May\nlow,A,1\nlow,B,1\nhigh,A,2"}, "scenario 'high' has no demand for item 'B'"),
+        ({"scenarios": "scenario,weight\nlow,0.7\nhigh,0.3"}, "unknown column 'weight'"),
+        ({"delivered": "scenario,supplier,share\nlow,X,-"}, "row 2.*Type 0 or 1"),
         (
             {"demand": "scenario,probability,item,May\nlow,0.5,A,1\nlow,0.4,B,1\nhigh,,A,2\nhigh,,B,2"},
             "another row gives",
@@ -116,6 +133,7 @@ def test_a_column_with_one_scenario_and_a_sheet_of_the_users_own_change_nothing(
         ({"scenarios": [{"probability": 0.3}] * 3}, "add up to 0.9"),
         ({"scenarios": [{"demand": [[1]]}]}, "scenario 1, demand, item 1: has 1 entries for 2 periods"),
         ({"scenarios": [{"delivery": 1}]}, "Did you mean 'delivered'"),
+        ({"scenarios": [{"delivered": 1e-9}]}, "at least 0.000001"),
         ({"scenarios": [{}], "demand_cv": 0.1}, "Keep one or the other"),
         ({"shortage_cost": 1, "end_value": 2}, "more than its shortage_cost"),
         ({"demand_cv": 25}, "Write 25% as 0.25"),

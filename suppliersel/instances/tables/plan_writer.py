@@ -40,6 +40,8 @@ def as_sheets(instance: Instance, plan: Evaluation, about: Mapping[str, Any]) ->
     stock = zip(instance.items, shown_stock(plan).tolist(), strict=True)
     space = ((_period(name), _quantity(used)) for name, used in _space_used(instance, plan))
     facts = {**about, "currency": instance.currency} if instance.currency else about
+    if plan.outcomes and (count := len(plan.outcomes.profits)) > 1:
+        facts = {**facts, "scenarios": f"{count:,}. Costs and stock are means, and storage is the most of any."}
     tables: list[Rows] = [
         _order_lines(instance, plan, values, money),
         _by_supplier(instance, plan, values, money),

@@ -60,13 +60,14 @@ class _Reader:
         settings = Settings(sheet, reading) if (sheet := choice.sheet("settings")) else None
         choice.look()
         choice.report_the_rest()
-        if "scenarios" in choice.of_scenarios and (sheet := choice.sheet("scenarios")):
-            self._scenarios.take_columns("scenarios", find_grid(sheet, names_scenarios) or Grid(sheet, [], 0, []))
         if not self._name_axes():
             return InstanceData()
         for table in (table for table in choice.keys if table not in (*AXES, *REQUIRED, "settings")):
             if table not in choice.of_scenarios & {"scenarios"}:
                 self._open(table)
+            elif (sheet := choice.sheet(table)) and (grid := find_grid(sheet, names_scenarios)):
+                self._scenarios.find_columns(table, grid)
+        self._scenarios.name_them(self._layouts)
         self._layouts = {table: with_validity(layout, reading) for table, layout in self._layouts.items()}
         columns = [ColumnReader(table, choice.note(table), layout, reading) for table, layout in self._layouts.items()]
         data = InstanceData(reading.names | self._values(columns, settings.fields() if settings else {}))
@@ -144,7 +145,7 @@ class _Reader:
             return False
         check_surroundings(grid, reading)
         if table == "demand" or table in self._choice.of_scenarios:
-            self._scenarios.take_columns(table, grid)
+            self._scenarios.find_columns(table, grid)
         layout = name_columns(grid, expected_in(table, reading.vocabulary), reading)
         if table in AXES and table not in layout.keys:
             reading.refuse(grid.where(grid.header_row), f"no column names the {table}. Head one {table[:-1]}.")

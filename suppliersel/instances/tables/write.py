@@ -10,7 +10,7 @@ from suppliersel.instances.tables.measures import measure_fields, measure_settin
 from suppliersel.instances.tables.naming.expected import ITEM_COLUMNS
 from suppliersel.instances.tables.naming.periods import in_time_order, odd_ones, shapes
 from suppliersel.instances.tables.sheet import Rows
-from suppliersel.instances.tables.spelling.words import REMARKS, axis_of, word
+from suppliersel.instances.tables.spelling.words import REMARKS, SCENARIO, axis_of, meaning_of, word
 from suppliersel.problem.data.fields import DELIVERED, FIELDS
 from suppliersel.problem.data.instance import Instance, is_steady
 from suppliersel.problem.data.scenarios import Sample
@@ -93,8 +93,9 @@ def _field(instance: Instance, name: str, axes: tuple[str, ...], values: Array) 
     if values.ndim != 2:
         return _long(instance, name, axes, values)
     down, across = (getattr(instance, axis) for axis in axes[:2])
-    headings = (*REMARKS, name, *(["scenario", "probability"] if instance.format > 2 else []))
-    if any(axis_of(each) or word(each) in headings for each in across):  # they would pass for headings
+    headings = (*SCENARIO, "probability", "prob", "share") if instance.format > 2 else ()
+    # Some names would pass for headings.
+    if any(axis_of(each) or word(each) in (*REMARKS, name) or meaning_of(each, headings) for each in across):
         return _long(instance, name, axes, values)
     return wide(axes[0][:-1], down, across, values)
 

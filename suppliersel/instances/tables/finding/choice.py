@@ -1,12 +1,13 @@
 """Which of the sheets or files are the instance's tables."""
 
+import re
 from difflib import get_close_matches
 
 from suppliersel.errors import InputError
 from suppliersel.instances.tables.finding.grid import find_grid
 from suppliersel.instances.tables.reading import Reading
 from suppliersel.instances.tables.sheet import Sheet, Tables, text_of
-from suppliersel.instances.tables.spelling.words import axis_of, with_note, word
+from suppliersel.instances.tables.spelling.words import SCENARIO, axis_of, with_note, word
 
 INSTANCE_TABLES = (
     *("demand", "price", "defect_rate", "capacity", "items", "suppliers", "settings", "periods", "order_cost"),
@@ -18,7 +19,7 @@ _PLAN_TABLES = ("orders", "stock", "storage", "by_supplier")
 
 
 def names_scenarios(heading: str) -> bool:
-    return word(heading) in ("scenario", "probability")
+    return word(heading) in (*SCENARIO, "probability")
 
 
 class TableChoice:
@@ -79,7 +80,10 @@ class TableChoice:
                 reading.refuse(origin, f"{reading.vocabulary.unknown(name)} {cure}")
             else:
                 text = f"'{name}' is not a table of an instance, and is ignored. If a term reads it, load that plugin"
-                reading.warn(origin, text)
+                is_near = re.match("s[cz]enario|probab|deliver", name)
+                reading.warn(
+                    origin, text + (". Scenarios stand in the tables scenarios and delivered" if is_near else "")
+                )
         for table in (table for table in REQUIRED if table not in self.keys):
             cure = "Add it; `suppliersel template case.xlsx` shows its form."
             reading.refuse(origin, f"the table {table} is missing. {cure}")
@@ -91,7 +95,7 @@ class TableChoice:
             return False
         grid = find_grid(self._tables[key](), lambda heading: names_scenarios(heading) or axis_of(heading))
         words = {word(self._reading.renaming(name, each) or each) for each in grid.header} if grid else set()
-        return "scenario" in words or (name == "scenarios" and words >= {"name", "probability"})
+        return bool(words & {*SCENARIO}) or (name == "scenarios" and words >= {"name", "probability"})
 
     def _is_a_table(self, name: str) -> bool:
         if name in INSTANCE_TABLES or name in self.of_scenarios:

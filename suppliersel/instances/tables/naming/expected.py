@@ -46,5 +46,6 @@ def expected_in(table: str, vocabulary: Vocabulary) -> Expected:
     if field and "periods" in axes and table not in FLOWS:
         columns += VALID_FROM, VALID_TO
     aliases = dict.fromkeys(("quantity", "units", "value") if field else (), table)
+    aliases |= {"share": table} if table == "delivered" else {}
     may_be_wide = bool(field) and len(axes) > 1
     return Expected(table, axes, columns, advise, lambda: fitting(vocabulary.optional), aliases, may_be_wide)

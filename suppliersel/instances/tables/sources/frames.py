@@ -45,6 +45,9 @@ def frame_tables(data: Mapping[str, Any]) -> Tables:
             raise InputError(f"{name}: beside DataFrames, values are matched by label. Give a Series or a DataFrame.")
         else:
             settings.append([name, _cell(value)])
+    has_scenarios = any("scenario" in rows[name][0] for name in rows.keys() & {"demand", "delivered"})
+    if has_scenarios and "scenarios" in rows:  # as a Series, or under an index without a name
+        rows["scenarios"][0] = [{None: "scenario", "scenarios": "probability"}.get(h, h) for h in rows["scenarios"][0]]
     if settings:
         rows["settings"] = rows.get("settings", [["setting", "value"]]) + settings
     return {name: partial(Sheet, f"table {name}", list(table)) for name, table in rows.items()}

@@ -19,6 +19,7 @@ REMARKS = ("note", "notes", "remark", "remarks", "comment", "comments", "descrip
 SUMS = ("total", "totals", "grand_total", "sum", "average", "mean")
 YEARS = ("year", "jahr", "ano", "annee", "anno")
 WEEKS = ("week", "wk", "w", "cw", "kw", "woche", "semana", "semaine", "settimana", "calendar_week")
+SCENARIO = ("scenario", "scenarios", "scenario_name", "scenario_id", "szenario", "escenario", "cenario")
 _MORE_SUMS = ("all", "subtotal", "ytd", "annual", "avg", "summe", "gesamt", "gesamtergebnis", "totale", "suma", "somme")
 _PLURALS = {"demands": "demand", "prices": "price", "defect_rates": "defect_rate", "capacities": "capacity"}
 _AXES = by_word(items="item product", suppliers="supplier", periods="period")
