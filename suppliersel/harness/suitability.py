@@ -27,6 +27,7 @@ def refuse_unfit(model: Model, spec: Spec) -> None:
         raise InputError(
             f"{spec.label} does not understand {', '.join(lacking)}, which {model.instance.name} has. "
             "Choose highs, replan or a black-box algorithm; or, if it does handle that, declare it in `understands`."
+            + (' There "all" does not cover "scenarios".' if model.scenarios else "")
         )
 
 

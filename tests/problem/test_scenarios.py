@@ -156,3 +156,26 @@ def test_a_limit_on_shortage_is_named_as_the_cause():
     limited = instance(capacity=5, shortage_cost=3, measures={"shortage": {"limit": 1}})
     run = suppliersel.solve(limited)
     assert run.status == "infeasible" and "shortage is" in run.notes["infeasible"][0]
+
+
+@pytest.mark.parametrize("dear", [1e5, 1e7, 1e12])
+def test_a_prohibitive_shortage_cost_does_not_blur_a_front(dear):
+    scenarios = [{"probability": 0.8}, {"probability": 0.2, "demand": [[1], [10]]}]
+    fields = {"price": 1, "order_cost": 0, "holding_cost": 0, "capacity": 10, "risk_level": 0.5, "scenarios": scenarios}
+    case = instance(rules="classic:quantities=integer", demand=[[1], [5]], shortage_cost=[dear, 3], **fields)
+    run = suppliersel.solve(case, objectives="risk", time_limit=2)
+    assert (run.front._of_points(run.front_bound) <= [11 + 1e-6, 1e-6]).all(axis=1).any()
+    assert run.status != "optimal" or len(run.front) == 6
+
+
+@pytest.mark.parametrize("field", ["shortage_cost", "backlog_cost"])
+@pytest.mark.parametrize(("units", "dear"), [(1e6, 1e9), (1e3, 1e12), (1e3, 1e5)])
+def test_a_prohibitive_cost_of_lacking_does_not_blur_a_proof(field, units, dear):
+    fields = {"price": [[0.01, 0.01], [2, 1]], "order_cost": [5, 9], "holding_cost": [0, 0.1], "shortage_cost": 4}
+    fields |= {field: [dear, 4], "scenarios": [{}, {"demand": [[units, units], [12, 8]]}]}
+    case = instance(demand=[[units, units], [10, 10]], **fields)
+    best = suppliersel.evaluate(case, [[[0, 0], [2 * units, 0]], [[0, 0], [20, 0]]]).profit
+    run = suppliersel.solve(case, time_limit=2)
+    assert run.bound >= best - 1e-6 and run.profit == pytest.approx(best, abs=0.01)
+    certain = suppliersel.solve(case.to_dict() | {"scenarios": None, "shortage_cost": None}, time_limit=2)
+    assert certain.profit == pytest.approx(-(0.02 * units + 9 + 20 + 1), abs=0.01)

@@ -21,7 +21,7 @@ def test_the_published_figures_of_the_pop_up_shop():
     assert outcomes["foresight"] == pytest.approx([1300, 1300], abs=1e-3)
     assert outcomes["fill_rate"] == pytest.approx(340 / 365)
     shown = cli("evaluate", SHOP, "plan.json").stdout
-    assert "581.00 higher" in shown and "worth 1,300.00 more" in shown and "for the sample" not in shown
+    assert "581.00 higher" in shown and "by 1,300.00 (the" in shown and "for the sample" not in shown
 
 
 def test_the_plan_for_mean_demand_may_be_infeasible():

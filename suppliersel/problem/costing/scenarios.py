@@ -187,7 +187,7 @@ class ScenarioCosting(GeneralCosting):
                 deviation=float(np.sqrt((profits - mean) ** 2 @ chance)),
                 tail=mean - float(risk[n]),
                 fill_rate=float(1 - late[n] / (model.demand.sum() or 1)),
-                broken=float(chance[parts.excess[n] > 0].sum()),
+                broken=round(float(chance[parts.excess[n] > 0].sum()), 14),
             )
             costs = {line: float(amounts[n]) for line, amounts in lines.items() if line in shown}
             measures = {"risk": float(risk[n]), "shortage": float(unmet[n].sum())}

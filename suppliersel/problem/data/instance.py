@@ -80,7 +80,7 @@ class Instance:
     objectives: tuple[str, ...] = ()
     """The names of the measures that are objectives beside profit."""
     scenarios: Sample | None = None
-    """The `names`, `probability`, `demand` and `delivered` of those that it lists. `Model` also has drawn ones."""
+    """The `names`, `weights`, `demand` and `delivered` of those that it lists. `Model` also has drawn ones."""
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any], *, plugins: Plugins = ()) -> "Instance":

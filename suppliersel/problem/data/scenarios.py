@@ -17,6 +17,7 @@ MAX_SIZE = 20_000_000
 DRAWN_FROM = ("demand_cv", "failure_rate")
 PROBABILITY = Declaration((), blank=math.nan, below=DELIVERED.below, dimension="share")
 _KEYS = ("name", "probability", "demand", "delivered")
+_LEAST_SHARE = 1e-6
 _MOST_ROUNDING = 0.05
 """However many probabilities there are, their sum may be no farther from 1."""
 
@@ -66,6 +67,9 @@ def read_scenarios(given: Any, names: Mapping[str, Sequence[str]], demand: Array
         problems += [f"scenario {name}: unknown key '{k}'. {suggest(str(k), _KEYS)}" for k in record if k not in _KEYS]
     arrays = read("probability", PROBABILITY, None), read("demand", FIELDS["demand"], demand)
     sample = Sample(own, *arrays, read("delivered", DELIVERED, None))
+    for s in np.flatnonzero(((sample.delivered > 0) & (sample.delivered < _LEAST_SHARE)).any(axis=(1, 2))).tolist():
+        cure = f"Give 0, or at least {_LEAST_SHARE:f}."
+        problems.append(f"scenario {own[s]}, delivered: a share is so small that a solver would take it for 0. {cure}")
     if problems := problems or _faults_in_sum(sample.probability):
         raise InputError(*problems)
     for array in sample[1:]:

@@ -21,6 +21,9 @@ from suppliersel.problem.terms.variables import Step, Variables
 from suppliersel.problem.tolerance import at_most, rounding_error, tolerance
 from suppliersel.typing import Array
 
+_PROHIBITIVE = 30
+"""A cost of lacking is prohibitive if one item's demand would cost so many times what it costs to buy all."""
+
 
 def _extra(name: str) -> "cached_property[Array]":
     """A property for a purchasing field, which gives its default where the field is not in force."""
@@ -281,11 +284,16 @@ class Arrays:
 
     @cached_property
     def _dearest_unit(self) -> Array:
-        """(I,) with scenarios, about the most by which one unit more or less changes an outcome."""
-        assert self.scenarios
-        carrying = np.abs(self.holding_cost).sum(axis=1) + np.nan_to_num(self.backlog_cost, posinf=0) * self.shape[2]
+        """(I,) about the most by which one unit more or less changes profit.
+
+        A prohibitive shortage or backlog cost counts for less. Good plans avoid it, and it must not blur their costs.
+        """
+        shortage_cost = self.scenarios.shortage_cost if self.scenarios else 0 * self.space
         best = np.where(self.capacity > 0, np.abs(self.margin) / self.good_share[:, :, None], np.inf).min(axis=(1, 2))
-        return np.nan_to_num([best, self.scenarios.shortage_cost], posinf=0).max(axis=0) + carrying
+        own, flow = np.nan_to_num(best, posinf=0) + np.abs(self.holding_cost).sum(axis=1), self._peak_demand.sum(axis=1)
+        lacking = np.nan_to_num([shortage_cost, self.backlog_cost * self.shape[2]], posinf=0).sum(axis=0)
+        money = _PROHIBITIVE * (own @ flow + self.order_cost.min(axis=0).sum())
+        return own + np.minimum(lacking, money / np.where(flow > 0, flow, np.inf) if money else lacking)
 
     @cached_property
     def stock_tolerance(self) -> Array:

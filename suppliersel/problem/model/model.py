@@ -312,7 +312,8 @@ class Model(Arrays):
         )
         if self.structure.can_be_netted:
             return units
-        carrying = (self.holding_cost + np.nan_to_num(self.backlog_cost, posinf=0)[:, None]) * self.demand
+        backlog_cost = np.minimum(np.nan_to_num(self.backlog_cost, posinf=0), self._dearest_unit)
+        carrying = (self.holding_cost + backlog_cost[:, None]) * self.demand
         sizes = self.term_sizes
         if self.structure.has_own_terms:
             sizes = self._row_sizes(ranges(self, self.search_bound, self.least_stock).reach)

@@ -88,6 +88,7 @@ def refuse_unbounded(model: Arrays, bound: Array, pays: Mask, helps: Mapping[str
             fault = f"the objective {helped[0]} is unbounded: each surplus unit of {order} improves it"
         elif pays[i, j, t] and gain > 0 and not model.terms.costs:
             fault = f"profit is unbounded under rules {names.rules}: each surplus unit of {order} earns {gain:.4g}"
+            fault += ", with its end_value" if model.scenarios and model.scenarios.end_value[i] else ""
         else:
             cause = f"the fields {', '.join(model.terms.fields)}" if model.terms.fields else "these objectives"
             fault = f"under {cause}, ever more of {order} may be of use"

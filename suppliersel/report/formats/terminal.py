@@ -144,6 +144,8 @@ def show_evaluation(model: Model, plan: Evaluation) -> None:
     _heading(model)
     count = len(plan.violations)
     say("The plan is feasible." if plan.feasible else f"The plan is NOT FEASIBLE. Broken constraints: {count:,}")
+    if count and plan.outcomes and plan.outcomes.broken:
+        say("A limit on stock is shown in the scenario where it is broken the most.")
     for violation in plan.violations[:_MOST_ROWS]:
         say(f"- {violation}")
     if count > _MOST_ROWS:

@@ -66,11 +66,13 @@ def _worth(plan: Evaluation, outcomes: Outcomes, goal: Goal) -> Iterator[str]:
     elif outcomes.for_mean_demand:
         yield "The plan for mean demand is not feasible across the scenarios."
     if outcomes.foresight:
-        amount = " to ".join(dict.fromkeys(money(each, plan.profit) for each in outcomes.foresight))
-        basis = f" That is an estimate, from {outcomes.foreseen:,} of the scenarios; evaluate --time-limit gives more."
-        yield f"Perfect foresight would be worth {amount} more (the expected value of perfect information)." + (
-            basis if outcomes.foreseen < len(outcomes.profits) else ""
+        is_estimate = outcomes.foreseen < len(outcomes.profits)
+        ends = (
+            f"{float(f'{end:.2g}'):,.12g}" if is_estimate else money(end, plan.profit) for end in outcomes.foresight
         )
+        amount = " to ".join(dict.fromkeys(ends))
+        amount = f"about {amount}, to judge by {outcomes.foreseen:,} of the scenarios" if is_estimate else amount
+        yield f"Perfect foresight would improve this plan by {amount} (the expected value of perfect information)."
 
 
 def fresh_tables(title: str, summaries: Sequence[Summary], goal: Goal) -> list[Table]:
@@ -87,7 +89,7 @@ def fresh_tables(title: str, summaries: Sequence[Summary], goal: Goal) -> list[T
         ]
         for s in tested
     ]
-    header = ["algorithm", "in sample", "fresh", "95% interval", "worst share", "fill rate"]
+    header = ["algorithm", f"{goal.word} in sample", "fresh", "95% interval", "mean of the worst", "fill rate"]
     note = (
         f"The {goal.word} of each run's plan on the same {tested[0].fresh('scenarios'):,.0f} fresh scenarios, as a "
         f"mean over the runs. The interval is for one plan; a difference is known more closely. {FOR_THE_SAMPLE}"

@@ -26,6 +26,7 @@ REPEATS = "evaluates the same points for one seed"
 VARIES = "evaluates other points for another seed"
 NARROW = "runs where an offer is missing"
 SEVERAL = "runs with several objectives"
+UNCERTAIN = "runs under scenarios"
 
 _EVALUATIONS = 1003  # odd, so that the budget ends inside a batch
 _SECONDS = 5.0
@@ -61,10 +62,11 @@ def check(algorithm: str, registry: Registry) -> dict[str, str | None]:
                 return faults
         narrow = replace(job, instance=without_an_offer(job.instance), problem_id="narrow")
         broken = _single_run(run(worker, 1, narrow), must_evaluate=False) if spec.kind == "black-box" else None
-        if spec.takes_objectives and spec.kind != "black-box":  # a front is seldom complete, so it need not repeat
-            several = replace(job, instance=with_two, problem_id="several", budget=Budget(None, 1.0))
-            faults = _single_run(run(worker, 1, several), must_evaluate=False)
-            verdicts[SEVERAL] = next(filter(None, faults.values()), None)
+        further = {SEVERAL: with_two} if spec.takes_objectives and spec.kind != "black-box" else {}
+        further |= {UNCERTAIN: load("uncertain-3x3x4x10-s1")} if spec.takes_scenarios else {}
+        for name, instance in further.items():  # such a run seldom ends by itself, so it need not repeat
+            brief = replace(job, instance=instance, problem_id=name, budget=Budget(None, 0.5))
+            verdicts[name] = next(filter(None, _single_run(run(worker, 1, brief), must_evaluate=False).values()), None)
 
     for text in first.warnings:
         warnings.warn(f"a comparison would mark {algorithm}: {text}", stacklevel=3)

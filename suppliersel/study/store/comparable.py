@@ -100,7 +100,10 @@ class _Union:
         if not (first := next(stored(self._db, "kind, parameters", members), None)):
             return self._leave_out(algorithm, study, "none of its runs has been made")
         kind, parameters = first[1]["kind"], json.loads(first[1]["parameters"])
-        if kind == "black-box" and any(row["objectives"] for _, row in stored(self._db, "objectives", members)):
+        instances = (
+            schema.instance_in(self._db, study.problems[at].instance_id) for at in {m.problem for m in members}
+        )
+        if kind == "black-box" and any(each.objectives or each._has_scenarios for each in instances):
             # The default encoding then depends on the instance, so only one that the SPEC names counts.
             named = "encoding" in split_settings(spec)[1]
             parameters |= {"encoding": parameters.get("encoding", ORDERS) if named else None}

@@ -29,6 +29,9 @@ def reasons(model: suppliersel.Model, clock: Clock) -> list[str]:
     suspects += ["storage_limit"] if np.isfinite(model.storage_limit).any() else []
     suspects += [_WHOLE_UNITS] if model.integer else []
 
+    if not suspects:
+        return ["no orders within capacity meet the demand. Raise capacity, or give a shortage_cost."]
+
     def has_plan(without: Iterable[str]) -> bool:
         try:
             program = GeneralMilp(reduce(_without, without, model), 1.0)

@@ -21,9 +21,12 @@ def has_routes(model: suppliersel.Model) -> bool:
 
 
 def routes_in(model: suppliersel.Model) -> float:
-    """About how many routes there are if the window is the whole horizon. Without any, the tiers of all scenarios."""
+    """About how many routes there are if the window is the whole horizon. Without any, orders times scenarios."""
     tiers = (model.search_bound > 0).sum(axis=2).ravel() @ (1 + np.diff(model.breaks.starts))
-    return float(tiers * (model.shape[2] / 2 if has_routes(model) else model.balance.outflow.shape[2]))
+    if has_routes(model):
+        return float(tiers * model.shape[2] / 2)
+    orders = np.count_nonzero(model.search_bound)  # very few leave the solver little to branch on
+    return float(orders * model.balance.outflow.shape[2] * np.clip(orders / 30, 0.1, 1))
 
 
 def fitting_window(model: suppliersel.Model, seconds: float) -> int:

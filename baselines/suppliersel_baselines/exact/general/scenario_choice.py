@@ -129,7 +129,7 @@ def _best_amount(
         amount = most
         if trial:
             amount = (high_gain - low_gain + low_slope * low - high_slope * high) / (low_slope - high_slope)
-            ceiling = low_gain + low_slope * (amount - low)
+            ceiling = low_gain + low_slope * (amount - low) + 1e-15 * (abs(high_gain) - high_slope * high)
             if ceiling - max(low_gain, high_gain) <= slack:
                 break
     return min(max(amount, low), high), max(ceiling, low_gain, high_gain)

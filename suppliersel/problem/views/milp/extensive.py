@@ -177,7 +177,8 @@ class ExtensiveForm(Formulation):
         builder, scenarios, model = self._builder, self._scenarios, self._original
         ends = Ranges(builder.lower, builder.upper).of_rows(outcomes.widened(len(builder.gain)), outcomes.constant)
         size = float(model._dearest_unit @ model._peak_demand.sum(axis=1))
-        least, most = ends.lower.min() - 1e-9 * size, ends.upper.max() + 1e-9 * size
+        error = 1e-9 * size + rounding_error(ends.reach.max())
+        least, most = ends.lower.min() - error, ends.upper.max() + error
         upper, lower = np.r_[most, np.full(self._count, most - least)], np.r_[least, np.zeros(self._count)]
         where = np.full((1 + self._count, 3), MIXED)
         worst = builder.variables("worst", where, upper, lower, unit=power_of_two(size / 2**10))
