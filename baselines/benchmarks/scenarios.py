@@ -2,7 +2,9 @@
 
 import argparse
 import resource
+from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from timeit import repeat
 
 import common
@@ -13,10 +15,12 @@ from suppliersel.problem.costing.choice import costing_of
 from suppliersel.problem.costing.sparse import SparsePlans
 from suppliersel.typing import Array
 
+CASES = common.ROOT / "baselines" / "benchmarks" / "cases" / "scenarios"
 PLAIN = "highs:formulation=plain"
 
 
-def searches(instances: list[str], seconds: float, evaluations: int, runs: int) -> None:
+def searches(given: list[str], seconds: float, evaluations: int, runs: int) -> None:
+    instances = [replace(suppliersel.load(each), name=Path(each).stem) for each in given]
     exact = common.side_by_side(instances, ["highs", PLAIN], time_limit=seconds).set_index(["instance", "algorithm"])
     gigabytes = common.peak_gigabytes(resource.RUSAGE_CHILDREN)
     boxes = common.side_by_side(instances, ["de", "lshade", "random"], evaluations=evaluations, runs=runs)
@@ -35,7 +39,7 @@ def searches(instances: list[str], seconds: float, evaluations: int, runs: int) 
 def in_numpy(model: suppliersel.Model, plan: Array) -> float:
     """The mean profit of one plan of the family `uncertain`, over all scenarios at once."""
     assert model.scenarios
-    scenarios, stock, costs = model.scenarios, 0.0, 0.0
+    scenarios, stock, costs = model.scenarios, np.zeros(1), np.zeros(len(model.scenarios.names))
     inflow = np.einsum("sjt,ijt->sit", scenarios.delivered, plan, optimize=True) - scenarios.demand
     for t in range(model.shape[2]):
         level = stock + inflow[:, :, t]
@@ -66,10 +70,12 @@ def speed() -> None:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", choices=["searches", "speed"])
-    parser.add_argument("instances", nargs="*", default=["uncertain"])
+    parser.add_argument(
+        "instances", nargs="*", default=sorted(CASES.glob("*.json"), key=lambda path: path.stat().st_size)
+    )
     parser.add_argument("--seconds", type=float, default=60)
     parser.add_argument("--evaluations", type=int, default=100_000)
-    parser.add_argument("--runs", type=int, default=3)
+    parser.add_argument("--runs", type=int, default=2)
     options = parser.parse_args()
     speed() if options.part == "speed" else searches(
         options.instances, options.seconds, options.evaluations, options.runs

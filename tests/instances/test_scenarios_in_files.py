@@ -10,7 +10,7 @@ import pandas
 import pytest
 
 import suppliersel
-from support import DATA, SAMPLES, cli, instance, model_of
+from support import CASES, SAMPLES, cli, instance, model_of
 
 SAMPLE = SAMPLES / "scenarios"
 BASE = {
@@ -159,7 +159,7 @@ def test_a_drawn_sample_has_its_distribution_and_never_changes():
 
 @pytest.mark.parametrize("suffix", ["lp", "mps"])
 def test_an_export_has_the_same_optimum(suffix):
-    suppliersel.convert(DATA / "scenarios" / "uncertain-3x3x4x10-2.json", f"model.{suffix}")
+    suppliersel.convert(CASES / "scenarios" / "uncertain-3x3x4x10-2.json", f"model.{suffix}")
     highs = highspy.Highs()
     highs.silent()
     highs.setOptionValue("mip_rel_gap", 0)

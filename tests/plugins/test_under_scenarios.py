@@ -6,9 +6,9 @@ import pytest
 import suppliersel
 from suppliersel_baselines.exact.clock import Clock
 from suppliersel_baselines.exact.general.scenario_bound import lagrangian_bound
-from support import DATA, instance, model_of, run_function
+from support import CASES, instance, model_of, run_function
 
-CASE, OPTIMUM = DATA / "scenarios" / "uncertain-3x4x6x30-1.json", -98161.59
+CASE, OPTIMUM = CASES / "scenarios" / "uncertain-3x4x6x30-1.json", -98161.59
 
 
 def gap(profit, best=OPTIMUM):
@@ -22,7 +22,7 @@ def test_a_search_comes_close_under_the_default_encoding_and_random_does_not():
 
 @pytest.mark.parametrize("shortage_cost", [1, 12.5, 40, 4000])
 def test_the_encoding_reaches_any_newsvendor_quantile(shortage_cost):
-    shop = suppliersel.load(DATA / "scenarios" / "pop-up-shop.json").to_dict()
+    shop = suppliersel.load(CASES / "scenarios" / "pop-up-shop.json").to_dict()
     shop |= {"sale_price": 0, "end_value": 0, "shortage_cost": shortage_cost}
     assert gap(suppliersel.solve(shop, "de", evaluations=3000).profit, suppliersel.solve(shop).profit) < 1e-3
 

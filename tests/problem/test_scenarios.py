@@ -13,7 +13,7 @@ from suppliersel.problem.costing.evaluation import Batch
 from suppliersel.problem.repair import repair_for
 from suppliersel_baselines.exact.clock import Clock
 from suppliersel_baselines.exact.general.scenario_bound import lagrangian_bound
-from support import DATA, instance, model_of
+from support import CASES, instance, model_of
 from with_terms import SEEDS, compiled
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -109,7 +109,7 @@ def test_a_front_is_that_of_brute_force(measure, seed):
 
 @pytest.mark.parametrize("name", OPTIMA)
 def test_the_known_optima(name):
-    run = suppliersel.solve(DATA / "scenarios" / f"{name}.json")
+    run = suppliersel.solve(CASES / "scenarios" / f"{name}.json")
     assert (run.status, run.profit) == ("optimal", pytest.approx(OPTIMA[name], abs=0.01))
 
 

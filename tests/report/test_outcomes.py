@@ -8,9 +8,9 @@ import pytest
 from scipy import stats
 
 import suppliersel
-from support import DATA, cli, instance, rows
+from support import CASES, cli, instance, rows
 
-SHOP = DATA / "scenarios" / "pop-up-shop.json"
+SHOP = CASES / "scenarios" / "pop-up-shop.json"
 NEWSVENDOR = {"demand": [[100]], "order_cost": 0, "holding_cost": 0, "shortage_cost": 4, "demand_cv": 0.5}
 
 
