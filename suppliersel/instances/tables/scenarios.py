@@ -19,7 +19,7 @@ from suppliersel.instances.tables.naming.layout import Layout
 from suppliersel.instances.tables.reading import IGNORE, Reading
 from suppliersel.instances.tables.sheet import text_of
 from suppliersel.instances.tables.spelling.numbers import Numbers, looks_like_a_number
-from suppliersel.instances.tables.spelling.words import SCENARIO, meaning_of, sounds_like_a_total, word
+from suppliersel.instances.tables.spelling.words import SCENARIO, meaning_of, word
 from suppliersel.instances.tables.values.cells import DASH, CellReader, Heading
 from suppliersel.instances.tables.values.columns import ColumnReader, read_column
 from suppliersel.instances.tables.values.fields import FieldReader
@@ -113,11 +113,13 @@ class ScenarioTables:
             if reading.renaming("scenarios", heading) != IGNORE and any(map(looks_like_a_number, grid.texts(at))):
                 cure = f"Head it probability, or add the setting 'column {heading[:60]}' with {IGNORE}."
                 reading.refuse(grid.where(grid.header_row, at), f"unknown column '{heading[:60]}'. {cure}")
-        *chances, last = self._chances(columns, grid) or [math.nan]
-        is_total = math.isclose(sum(chances), last, rel_tol=0.02) and sounds_like_a_total(
-            columns.name_in(grid.body[-1])
-        )
-        return grid.without(grid.body[-1:] if is_total and last > 0.9 else ())
+        for row in (row for row in grid.body if (name := columns.name_in(row)) and not any(map(str.isalnum, name))):
+            reading.warn(grid.where(row), f"'{columns.name_in(row)[:60]}' is read as the name of a scenario")
+        *chances, last = np.nan_to_num(self._chances(columns, grid) or [0.0])
+        is_sum = last and math.isclose(sum(chances), last, rel_tol=0.02)
+        if is_sum and word(columns.name_in(grid.body[-1])).endswith(("total", "totals", "sum", "summe", "gesamt")):
+            return grid.without(grid.body[-1:])
+        return grid
 
     def _chances(self, columns: _Columns, grid: Grid) -> list[float]:
         """The probability in each row; NaN where there is none."""

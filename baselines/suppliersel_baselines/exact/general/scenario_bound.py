@@ -21,12 +21,12 @@ from suppliersel_baselines.exact.general.scenario_choice import Needs, choose_in
 
 _FEWEST, _MOST, _ROUTES_FOR_ONE = 150, 4000, 5
 """The iterations: the fewest, the most, and for how many `routes_in` the model there is one more."""
-_STEPS = 0.2, 0.003
+_STEPS = 0.2, 0.01
 """The first and the last step, as shares of what a need costs."""
-_TEMPERATURES = 0.3, 0.02
+_TEMPERATURES = 0.5, 0.025
 """Those at which a pair is smoothed, as shares of an order cost."""
-_MEMORY = 0.95
-"""The share that outlasts an iteration, in the running means of the slope, of its square and of the outcomes."""
+_MEMORY, _LONGEST_MEMORY = 0.02, 20
+"""The running means of the slope, of its square and of the outcomes span this share of the iterations, up to a most."""
 _DRIFT = 0.05, 0.002
 """The first and the last share of the tail's weights that each iteration replaces."""
 
@@ -45,8 +45,9 @@ def lagrangian_bound(model: suppliersel.Model, clock: Clock, on_bound: Callable[
             on_bound(best := bound)
         if not clock.left:
             return
+        span = np.clip(_MEMORY * iteration / done, 1, min(iteration, _LONGEST_MEMORY))
         for mean, latest in ((momentum, slope), (size, slope**2), (usual, outcomes)):
-            mean += max(1 - _MEMORY, 1 / iteration) * (latest - mean)
+            mean += (latest - mean) / span
         prices -= step * relaxation.scale * momentum / (np.sqrt(size) + 1e-300)
         tail = tail + drift * (relaxation.tail(usual) - tail)
 
