@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from statistics import fmean
 
+from scipy.stats import rankdata
+
 from suppliersel.analysis import significance
 from suppliersel.analysis.indicators import SECOND_OPINIONS, Indicator
 from suppliersel.analysis.significance import Friedman, Scores, Untestable
@@ -58,7 +60,7 @@ class League:
 
     @cached_property
     def mean_ranks(self) -> dict[str, float]:
-        """Each algorithm's rank, as a mean over the instances. The best comes first."""
+        """Each algorithm's rank, as a mean over the `families`. The best comes first."""
         means = {name: fmean(ranks[name] for ranks in self._ranks) for name in self.algorithms}
         return dict(sorted(means.items(), key=lambda item: item[1]))
 
@@ -89,14 +91,28 @@ class League:
         return sum(len(s.profits) for s in mine) / sum(s.runs for s in mine)
 
     @cached_property
+    def families(self) -> list[list[str]]:
+        """The instances in groups that are independent of each other. The variants of one instance are one group."""
+        groups: dict[str, list[str]] = {}
+        for instance, found in self.summaries.items():
+            groups.setdefault(next(iter(found.values())).family or instance, []).append(instance)
+        return list(groups.values())
+
+    @cached_property
     def _ranks(self) -> list[dict[str, float]]:
-        return [significance.ranks_on_instance(self.scores(instance)) for instance in self.summaries]
+        """In each family, the algorithms' ranks by their mean rank over its instances."""
+        found = []
+        for family in self.families:
+            ranks = [significance.ranks_on_instance(self.scores(instance)) for instance in family]
+            totals = [sum(each[name] for each in ranks) for name in self.algorithms]
+            found.append(dict(zip(self.algorithms, rankdata(totals).tolist(), strict=True)))
+        return found
 
 
 def leagues(summaries: Mapping[str, Sequence[Summary]], budgets: Mapping[str, str]) -> list[League]:
     """Group the heuristics by budget, black-box algorithms first. `budgets` is by kind of algorithm.
 
-    Under a time limit alone, all heuristics are one league.
+    Under a time limit alone, all heuristics are one league. An instance that is proved infeasible ranks nobody.
     """
     kinds = {s.algorithm: s.kind for of_instance in summaries.values() for s in of_instance if s.kind != "exact"}
     found = []
@@ -108,6 +124,7 @@ def leagues(summaries: Mapping[str, Sequence[Summary]], budgets: Mapping[str, st
             for instance, present in by_name.items()
             if present.keys() >= set(members)
         }
+        with_plans = {name: its for name, its in complete.items() if its[members[0]].reference.kind != "infeasible"}
         if complete:
-            found.append(League(" and ".join(sorted({kinds[name] for name in members})), budget, complete))
+            found.append(League(" and ".join(sorted({kinds[n] for n in members})), budget, with_plans or complete))
     return found

@@ -63,6 +63,8 @@ class Summary:
     """Under how many weights it was run, if it takes one objective and the instance has several."""
     out_of_sample: tuple[dict[str, float], ...] = ()
     """With drawn scenarios, that of each feasible run."""
+    family: str = ""
+    """The name of the instance, or of the one that it is a variant of. Tests count each family once."""
 
     @classmethod
     def of(
@@ -115,7 +117,12 @@ class Summary:
     @property
     def values(self) -> tuple[float, ...]:
         """The indicator of each feasible run."""
-        return self.profits if self.indicator is PROFIT else self.of_fronts[self.indicator.key]
+        return self.profits if self.indicator.is_money else self.of_fronts[self.indicator.key]
+
+    @property
+    def against(self) -> str:
+        """The reference in words, with its value as it is shown."""
+        return str(replace(self.reference, value=self.reference.value and self.indicator.shown * self.reference.value))
 
     def fresh(self, key: str) -> float:
         """The mean of one figure of `out_of_sample`."""
@@ -202,7 +209,7 @@ class Summary:
 
     def _score(self, value: float) -> float:
         """Rounded to ten digits, so that the order of a sum cannot separate equal plans; a front's to nine decimals."""
-        return self.indicator.sign * (float(f"{value:.9e}") if self.indicator is PROFIT else round(value, 9))
+        return self.indicator.sign * (float(f"{value:.9e}") if self.indicator.is_money else round(value, 9))
 
 
 def _improved_after_start(run: Run) -> bool:
@@ -256,6 +263,7 @@ def summarise(results: StoredStudy) -> dict[str, list[Summary]]:
         of_each = (
             Summary.of(results.runs(instance, a, plans=False), reference, results.spec(a), best) for a in algorithms
         )
-        summaries = [summary for summary in of_each if summary]
+        family, goal = results._families.get(instance, instance), Indicator.of(results.instance(instance))
+        summaries = [replace(s, family=family, indicator=s.indicator if best else goal) for s in of_each if s]
         found[instance] = [_with_decoder_marked(summary, summaries) for summary in summaries]
     return found

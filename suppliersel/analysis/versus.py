@@ -3,6 +3,8 @@
 from collections import Counter
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from suppliersel.analysis.league import League
 from suppliersel.analysis.significance import SignedRank, can_pass, corrected, holm, signed_rank
 
@@ -45,14 +47,15 @@ def duels(league: League, chosen: str) -> dict[str, Duel]:
 
 
 def _differences(league: League, chosen: str, rival: str) -> list[tuple[float, float]]:
-    """The chosen algorithm's lead on each instance, in the two parts that `signed_rank` takes.
+    """The chosen algorithm's lead on each family of instances, in the two parts that `signed_rank` takes.
 
     The first is the difference in the share of feasible runs. Where that is 0, the second is the difference in the
     mean, relative to the best known value.
     """
-    leads = []
-    for found in league.summaries.values():
+    leads = {}
+    for instance, found in league.summaries.items():
         (share, mean), (their_share, their_mean) = found[chosen].standing, found[rival].standing
         size = abs(found[chosen].reference.best or 0) or max(abs(mean), abs(their_mean)) or 1.0
-        leads.append((round(share - their_share, 9), (mean - their_mean) / size * (share == their_share)))
-    return leads
+        leads[instance] = share - their_share, (mean - their_mean) / size * (share == their_share)
+    means = (np.mean([leads[instance] for instance in family], axis=0).tolist() for family in league.families)
+    return [(round(share, 9), 0.0 if round(share, 9) else mean) for share, mean in means]

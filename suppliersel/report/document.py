@@ -1,7 +1,7 @@
 """A report as a tree of sections, which HTML and the manuscript files are both made from."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from matplotlib.figure import Figure
@@ -18,6 +18,8 @@ class Picture:
     draw: Callable[[], Figure]
     """Called only when the figure is needed, so that only one figure is in memory at a time."""
     for_manuscript: bool = True
+    name: str = ""
+    """What its files are named after, if not its title."""
 
 
 @dataclass(frozen=True)
@@ -32,11 +34,26 @@ class Section:
     """A titled part of a report, which may hold further sections."""
 
     title: str
-    blocks: Sequence["str | Table | Picture | Code | Section"]
+    blocks: Sequence["Block"]
     """A string is a paragraph."""
     folded: bool = False
     aside: str = ""
     """Shown beside the title, also while the section is folded."""
+    is_in_names: bool = True
+    """Whether the files of what it holds are named after it."""
+
+    @property
+    def shown(self) -> list["Block"]:
+        """The blocks that have something for the browser."""
+        return [b for b in self.blocks if (b.shown if isinstance(b, Section) else getattr(b, "for_browser", True))]
+
+
+Block = str | Table | Picture | Code | Section
+
+
+def folded(title: str, blocks: Iterable[Block]) -> Section:
+    """Detail that a reader opens on request."""
+    return Section(title, list(blocks), folded=True, is_in_names=False)
 
 
 def named_blocks(sections: Sequence[Section]) -> Iterator[tuple[str, Table | Picture]]:
@@ -46,9 +63,10 @@ def named_blocks(sections: Sequence[Section]) -> Iterator[tuple[str, Table | Pic
     def walk(section: Section, prefix: str) -> Iterator[tuple[str, Table | Picture]]:
         for block in section.blocks:
             if isinstance(block, Section):
-                yield from walk(block, f"{prefix} {block.title}")
+                yield from walk(block, f"{prefix} {block.title}" if block.is_in_names else prefix)
             elif isinstance(block, Table | Picture):
-                name = base = slug(block.title if block.title.startswith(prefix.strip()) else f"{prefix} {block.title}")
+                own = block.name or block.title
+                name = base = slug(own if own.startswith(prefix.strip()) else f"{prefix} {own}")
                 while name in taken:
                     name = f"{base}-{len(taken)}"
                 taken.add(name)

@@ -1,11 +1,10 @@
 """A table of text, which the terminal, HTML and LaTeX each set in their own way, and the formats of its numbers."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from itertools import groupby
 
-from suppliersel.analysis.indicators import HYPERVOLUME, PROFIT, Indicator
-from suppliersel.problem.data.instance import Instance
+from suppliersel.analysis.indicators import HYPERVOLUME, Indicator
 from suppliersel.study.store.reference import Reference, amount
 
 MISSING = "-"
@@ -30,23 +29,16 @@ class Table:
     """How many rows at the end are totals, set apart by a horizontal line."""
     is_by_algorithm: bool = False
     """Whether each algorithm has a column, so that the table may be too wide for a page."""
+    groups: Sequence[str] = ()
+    """For each column, a heading above its own that it shares with its neighbours, or an empty one."""
+    for_browser: bool = True
+    name: str = ""
+    """What its files are named after, if not its title."""
 
-
-class Goal(NamedTuple):
-    """How profit is shown. Where nothing is sold, it is shown as cost."""
-
-    word: str
-    sign: int
-    """What to multiply a profit by."""
-    worse: str
-    """Where a worse plan lies from a better one."""
-
-    @classmethod
-    def of(cls, *instances: Instance) -> "Goal":
-        return cls("profit", 1, "below") if any(each.sells for each in instances) else cls("cost", -1, "above")
-
-    def amount(self, profit: float | None, beside: float | None = None) -> str:
-        return money(None if profit is None else self.sign * profit, beside)
+    def spans(self, columns: Iterable[int] | None = None) -> list[tuple[str, int]]:
+        """The `groups` above these columns, or above all, each with the number of columns that it spans."""
+        above = self.groups if columns is None else [self.groups[at] for at in columns if self.groups]
+        return [(group, len(list(same))) for group, same in groupby(above)]
 
 
 def money(value: float | None, beside: float | None = 1) -> str:
@@ -56,8 +48,8 @@ def money(value: float | None, beside: float | None = 1) -> str:
 
 def score(value: float | None, indicator: Indicator, beside: float | None = None) -> str:
     """An indicator's value: money as `money` gives it, hypervolume as a percentage, or a scaled distance."""
-    if value is None or indicator is PROFIT:
-        return money(value, beside)
+    if value is None or indicator.is_money:
+        return money(value and indicator.shown * value, beside)
     return percent(value) if indicator is HYPERVOLUME else f"{value:z,.4f}"
 
 

@@ -10,6 +10,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from suppliersel.analysis.indicators import Indicator
 from suppliersel.errors import InputError
 from suppliersel.harness.budget import Budget
 from suppliersel.harness.run import Run
@@ -20,7 +21,7 @@ from suppliersel.problem.data.instance import Instance
 from suppliersel.problem.model.diagnosis import why_infeasible
 from suppliersel.problem.model.model import Model
 from suppliersel.report.advice.doubts import ResultWarning
-from suppliersel.report.table import Goal, quantity
+from suppliersel.report.table import quantity
 from suppliersel.study.design.study import REFERENCE
 from suppliersel.study.store.results import StoredStudy
 from suppliersel.typing import Array
@@ -101,8 +102,8 @@ def _difference(model: Model, run: Run, classic: Evaluation) -> str:
         return "so no plan exists, although one does under classic"
     if model.instance.sells and run.orders.sum() > 1.05 * classic.orders.sum():
         return _overbuying(model.instance, run.orders)
-    goal = Goal.of(model.instance)
-    return f"the {goal.word} is {goal.amount(run.profit)}, against {goal.amount(classic.profit)} under classic"
+    goal = Indicator.of(model.instance)
+    return f"the {goal.name} is {goal.amount(run.profit)}, against {goal.amount(classic.profit)} under classic"
 
 
 def _effects_without_solving(model: Model, run: Run) -> Iterator[str]:

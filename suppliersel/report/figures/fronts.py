@@ -13,6 +13,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 from moocore import eaf
 
+from suppliersel.analysis.indicators import Indicator
 from suppliersel.problem.costing.front import Front, ideal_and_unit, on_scale_of, spread_evenly, undominated
 from suppliersel.report.figures.style import NUMBER_FORMAT, Palette, panels, shortened
 from suppliersel.typing import Array
@@ -31,8 +32,8 @@ class Scene:
     best: Front
     bound: Front | None
     """`best` itself where that is complete."""
-    sells: bool
-    """If not, profit is shown as cost."""
+    goal: Indicator
+    """Profit, or cost."""
     palette: Palette
 
     @property
@@ -41,12 +42,12 @@ class Scene:
 
     @property
     def names(self) -> list[str]:
-        return ["profit" if self.sells else "cost", *map(shortened, self.best.names[1:])]
+        return [self.goal.name, *map(shortened, self.best.names[1:])]
 
     @property
     def signs(self) -> Array:
         """(K,) what turns a minimised vector into the numbers that are shown."""
-        return np.r_[-1 if self.sells else 1, self.best.senses[1:]]
+        return np.r_[-self.goal.shown, self.best.senses[1:]]
 
 
 def fronts(scene: Scene, found: Mapping[str, Front]) -> Figure:

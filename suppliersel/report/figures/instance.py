@@ -13,12 +13,12 @@ from matplotlib.ticker import FixedLocator, MaxNLocator, NullLocator, PercentFor
 
 from suppliersel.analysis.anytime import Anytime, Curve, Grids
 from suppliersel.analysis.diversity import Balance
+from suppliersel.analysis.indicators import Indicator
 from suppliersel.analysis.summary import Summary, in_order
 from suppliersel.problem.costing.contract import Outcomes
 from suppliersel.problem.costing.evaluation import Evaluation
 from suppliersel.problem.data.instance import Instance
 from suppliersel.report.figures.style import NUMBER_FORMAT, Palette, legend_beside, log_x, panels, shortened
-from suppliersel.report.table import Goal
 from suppliersel.typing import Array
 
 _MOST_DOTS, _MOST_ITEMS = 100, 8
@@ -27,22 +27,30 @@ _MOST_DOTS, _MOST_ITEMS = 100, 8
 def spread_of_runs(summaries: Sequence[Summary], palette: Palette) -> Figure:
     """A strip plot of each algorithm's profits or hypervolumes, with their median and quartiles."""
     rows = in_order(summaries)
-    figure, (axes,) = panels(1, height=0.7 + 0.27 * len(rows), width=6.5)
-    for y, summary in enumerate(rows):
-        if summary.profits:
-            colour, values = palette.colour(summary.algorithm), np.sort(summary.values)
-            low, middle, high = np.quantile(values, [0.25, 0.5, 0.75])
-            axes.plot([low, high], [y, y], color=colour, linewidth=9, alpha=0.3, solid_capstyle="butt")
-            axes.plot([middle, middle], [y - 0.35, y + 0.35], color=colour, linewidth=1.6)
-            dots = values[np.linspace(0, len(values) - 1, min(len(values), _MOST_DOTS)).astype(int)]
-            axes.plot(dots, np.full(len(dots), y), ".", color=colour, markersize=5)
-    if (reference := rows[0].reference).value is not None:
-        legend_beside(axes, [(reference.name, axes.axvline(reference.value, color="black", linestyle=":"))])
-    axes.set_yticks(range(len(rows)), [f"{shortened(s.algorithm)} ({len(s.profits)}/{s.runs})" for s in rows])
-    axes.set(ylim=(len(rows) - 0.4, -0.6), xlabel=rows[0].indicator.name)
+    figure, (axes,) = panels(1, height=0.7 + 0.25 * len(rows), width=6.5)
+    indicator, reference = rows[0].indicator, rows[0].reference
+    strips(axes, {s.algorithm: indicator.shown * np.array(s.values) for s in rows}, [s.runs for s in rows], palette)
+    if reference.value is not None:
+        line = axes.axvline(indicator.shown * reference.value, color="black", linestyle=":")
+        legend_beside(axes, [(reference.name, line)])
+    axes.set_xlabel(indicator.name)
     axes.xaxis.set_major_locator(MaxNLocator(6))
     axes.xaxis.set_major_formatter(PercentFormatter(1) if rows[0].of_fronts else NUMBER_FORMAT)
     return figure
+
+
+def strips(axes: Axes, samples: Mapping[str, Array], totals: Sequence[int], palette: Palette) -> None:
+    """A row of dots for each algorithm, with their median and quartiles. Its label counts them, of its total."""
+    for y, (name, values) in enumerate(samples.items()):
+        if len(values):
+            colour, (low, middle, high) = palette.colour(name), np.quantile(values, [0.25, 0.5, 0.75])
+            axes.plot([low, high], [y, y], color=colour, linewidth=9, alpha=0.3, solid_capstyle="butt")
+            axes.plot([middle, middle], [y - 0.35, y + 0.35], color=colour, linewidth=1.6)
+            dots = np.sort(values)[np.linspace(0, len(values) - 1, min(len(values), _MOST_DOTS)).astype(int)]
+            axes.plot(dots, np.full(len(dots), y), ".", color=colour, markersize=5)
+    labels = [f"{shortened(name)} ({len(samples[name])}/{total})" for name, total in zip(samples, totals, strict=True)]
+    axes.set_yticks(range(len(samples)), labels)
+    axes.set_ylim(len(samples) - 0.4, -0.6)
 
 
 def convergence(
@@ -138,16 +146,16 @@ def stock_and_storage(instance: Instance, plan: Evaluation) -> Figure:
     return figure
 
 
-def distribution(plans: Mapping[str, Outcomes], goal: Goal, worst_share: float) -> Figure:
+def distribution(plans: Mapping[str, Outcomes], goal: Indicator, worst_share: float) -> Figure:
     """For each plan, the share of the scenarios in which it fares no better than each amount."""
     figure, (axes,) = panels(1, height=2.6, width=5.5)
     entries: list[tuple[str, object]] = []
     for (name, outcomes), style in zip(plans.items(), ("k-", "k--"), strict=False):
         order = np.argsort(outcomes.profits)
         x, y = outcomes.profits[np.r_[order[0], order]], np.r_[0, outcomes.probability[order].cumsum()]
-        entries.append((name, axes.plot(goal.sign * x, y, style, drawstyle="steps-post", linewidth=1.3)[0]))
+        entries.append((name, axes.plot(goal.shown * x, y, style, drawstyle="steps-post", linewidth=1.3)[0]))
     entries.append(("the worst share", axes.axhspan(0, worst_share, color="#dddddd")))
-    axes.set(xlabel=goal.word, ylabel="scenarios as bad or worse", ylim=(0, 1.02))
+    axes.set(xlabel=goal.name, ylabel="scenarios as bad or worse", ylim=(0, 1.02))
     axes.xaxis.set_major_locator(MaxNLocator(5))
     axes.xaxis.set_major_formatter(NUMBER_FORMAT)
     axes.yaxis.set_major_formatter(PercentFormatter(1))

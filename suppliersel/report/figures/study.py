@@ -6,7 +6,34 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from suppliersel.analysis.study_analysis import Analysis
-from suppliersel.report.figures.style import Palette, log_x, panels, shortened
+from suppliersel.plugin.hooks import KINDS
+from suppliersel.report.figures.instance import strips
+from suppliersel.report.figures.style import NUMBER_FORMAT, Palette, legend_beside, log_x, panels, shortened
+
+
+def gaps(analysis: Analysis, palette: Palette) -> Figure:
+    """Each algorithm's gap on each instance, on an axis that is logarithmic beyond 0.1%."""
+    found = {
+        name: [s for its in analysis.summaries.values() for s in its if s.algorithm == name] for name in analysis.kinds
+    }
+    samples = {
+        name: 100 * np.array([s.gap_to_best if s.gap is None else s.gap for s in its if s.profits and s.reference.best])
+        for name, its in found.items()
+    }
+    names = sorted(
+        samples, key=lambda name: (-KINDS.index(analysis.kinds[name]), np.median([*samples[name]] or np.inf))
+    )
+    figure, (axes,) = panels(1, height=0.7 + 0.25 * len(names), width=6.5)
+    strips(axes, {name: samples[name] for name in names}, [len(found[name]) for name in names], palette)
+    references = dict.fromkeys(its[0].reference.name.removesuffix(" (shipped)") for its in analysis.summaries.values())
+    line = " or ".join(name for name in references if name in ("proved optimum", "best bound")) or "best known"
+    legend_beside(axes, [(line, axes.axvline(0, color="black", linestyle=":"))])
+    axes.set_xscale("symlog", linthresh=0.1, linscale=0.5)
+    axes.set(
+        xlabel="gap (%, log scale)", xlim=(-0.02, 1.5 * max(1, *(each.max(initial=0) for each in samples.values())))
+    )
+    axes.xaxis.set_major_formatter(NUMBER_FORMAT)
+    return figure
 
 
 def ecdf(analysis: Analysis, palette: Palette) -> Figure:

@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import accumulate, groupby, zip_longest
 from pathlib import Path
 from statistics import fmean
 
@@ -32,7 +33,7 @@ _LATEX = str.maketrans(
         "`": r"\textasciigrave{}",
     }
 )
-_NUMBER = re.compile(r"-?[\d,]+(\.\d+)?%?")
+_NUMBER = re.compile(r"[-+]?[\d,]+(\.\d+)?%?")
 _LONG_TEXT, _PAGE_LETTERS = 40, 110
 """In characters: the width above which a column of text wraps, and the width of a page."""
 _STATISTICS = (
@@ -58,20 +59,21 @@ def latex(table: Table, name: str) -> str:
     widths = [max(map(len, column)) for column in zip(table.header, *table.rows, strict=True)]
     caption = " ".join([f"{table.title}.", table.note, *table.warnings]).strip()
     opening, lines = rf"\caption{{{escape(caption)}}}\label{{tab:{name}}}", []
-    for part in _column_groups(widths) if table.is_by_algorithm else [range(len(widths))]:
+    for part in _column_groups(widths, table.groups) if table.is_by_algorithm else [range(len(widths))]:
         lines += [r"\begin{table}[htbp]", r"\centering\footnotesize\setlength{\tabcolsep}{4pt}", opening]
         lines += [*_tabular(table, {at: widths[at] for at in part}), r"\end{table}"]
         opening = rf"\addtocounter{{table}}{{-1}}\caption{{{escape(table.title)}, continued.}}"
     return "\n".join(lines) + "\n"
 
 
-def _column_groups(widths: Sequence[int]) -> list[list[int]]:
-    """Split the columns into groups that each fit a page. The first column is repeated in every group."""
+def _column_groups(widths: Sequence[int], groups: Sequence[str]) -> list[list[int]]:
+    """Split the columns into parts that each fit a page. Each repeats the first column, and no group is split."""
     parts = [[0]]
-    for at in range(1, len(widths)):
-        if len(parts[-1]) > 1 and sum(min(widths[each], _LONG_TEXT) + 2 for each in (*parts[-1], at)) > _PAGE_LETTERS:
+    for _, same in groupby(range(1, len(widths)), lambda at: groups[at] if groups else at):
+        more = list(same)
+        if len(parts[-1]) > 1 and sum(min(widths[each], _LONG_TEXT) + 2 for each in parts[-1] + more) > _PAGE_LETTERS:
             parts.append([0])
-        parts[-1].append(at)
+        parts[-1] += more
     return parts
 
 
@@ -87,7 +89,12 @@ def _tabular(table: Table, widths: dict[int, int]) -> Iterator[str]:
         "r" if at >= table.text_columns else wrapped if width > _LONG_TEXT else "l" for at, width in widths.items()
     )
     yield rf"\begin{{tabular}}{{{''.join(kinds)}}}"
-    yield from (r"\toprule", " & ".join(escape(table.header[at]) for at in widths) + r" \\", r"\midrule")
+    yield r"\toprule"
+    if spans := table.spans(widths):
+        yield " & ".join(rf"\multicolumn{{{count}}}{{c}}{{{escape(group)}}}" for group, count in spans) + r" \\"
+        ends = zip(spans, accumulate(count for _, count in spans), strict=True)
+        yield " ".join(rf"\cmidrule(lr){{{end - count + 1}-{end}}}" for (group, count), end in ends if group)
+    yield from (" & ".join(escape(table.header[at]) for at in widths) + r" \\", r"\midrule")
     for row in range(len(table.rows)):
         if row == len(table.rows) - table.total_rows:
             yield r"\midrule"
@@ -113,9 +120,10 @@ def write_table_csv(table: Table, path: Path) -> None:
     def cell(at: int, text: str) -> object:
         if at < table.text_columns:
             return inert(text)
-        return "" if text == MISSING else text.replace(",", "") if _NUMBER.fullmatch(text) else inert(text)
+        return "" if text == MISSING else text.replace(",", "").lstrip("+") if _NUMBER.fullmatch(text) else inert(text)
 
-    _write_csv(path, [map(inert, table.header), *([cell(*each) for each in enumerate(row)] for row in table.rows)])
+    header = (inert(f"{group} {own}".strip()) for group, own in zip_longest(table.groups, table.header, fillvalue=""))
+    _write_csv(path, [header, *([cell(*each) for each in enumerate(row)] for row in table.rows)])
 
 
 def write_summary_csv(results: StoredStudy, path: Path) -> None:

@@ -10,6 +10,7 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
 
+from suppliersel.analysis.indicators import Indicator
 from suppliersel.analysis.summary import Summary
 from suppliersel.errors import printable
 from suppliersel.harness.run import Run
@@ -21,7 +22,7 @@ from suppliersel.report.sections.indicator_tables import front_note, indicator_t
 from suppliersel.report.sections.outcomes import fresh_tables, outcome_blocks, scenario_sentences
 from suppliersel.report.sections.result_tables import budget_sentence, costs_table, orders_table, summary_table
 from suppliersel.report.sections.trade_off import dominance_sentence, front_sentence, measures_tables, trade_off_tables
-from suppliersel.report.table import Goal, Table, percent, seconds, share
+from suppliersel.report.table import Table, percent, seconds, share
 from suppliersel.study.store.results import StoredStudy
 from suppliersel.study.store.tunings import Tuning
 
@@ -72,7 +73,7 @@ def show_study(results: StoredStudy, summaries: dict[str, list[Summary]]) -> Non
         show(summary_table(f"{label}, rules {rules}", of_instance))
         for table in indicator_tables("Indicators", of_instance):
             show(replace(table, note=table.note.removesuffix(front_note(of_instance))))
-        for table in fresh_tables("On fresh scenarios", of_instance, Goal.of(results.instance(label))):
+        for table in fresh_tables("On fresh scenarios", of_instance):
             show(table)
     say(budget_sentence(results, {s.kind for of_instance in summaries.values() for s in of_instance}))
     for sentence in results.notes:
@@ -111,17 +112,17 @@ def show_run(model: Model, run: Run, plan: Evaluation | None) -> None:
     instance, spent = model.instance, f"{seconds(run.seconds)} s and {run.evaluations:,} evaluations"
     say(f"{run.algorithm}: {run.status}, after {spent} (seed {run.seed})")
     if run.bound is not None and run.status != "optimal" and not run.front:
-        goal, distance = Goal.of(instance), ""
+        goal, distance = Indicator.of(instance), ""
         if run.profit is not None:
             distance = (
                 f"; this plan is at most {percent((run.bound - run.profit) / (abs(run.bound) or 1))} {goal.worse} it"
             )
-        say(f"Bound on {goal.word}: {goal.amount(run.bound)}{distance}")
+        say(f"Bound on {goal.name}: {goal.amount(run.bound)}{distance}")
     say()
     if plan is None:
         return say(why_no_plan(run))
     if run.front:
-        say(f"Plan 1 of the front, the best in {Goal.of(instance).word}:\n")
+        say(f"Plan 1 of the front, the best in {Indicator.of(instance).name}:\n")
     show(orders_table(instance, plan, _MOST_ROWS))
     _show_totals(model, plan)
     if run.front:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from suppliersel.analysis.indicators import Indicator
 from suppliersel.analysis.study_analysis import Analysis
 from suppliersel.problem.costing.front import Front
 from suppliersel.report.document import Picture
@@ -38,7 +39,7 @@ def further_pictures(analysis: Analysis, label: str, palette: Palette) -> Iterat
 def _scene(analysis: Analysis, label: str, palette: Palette) -> figures.Scene:
     best = analysis.results._best_front(label)
     assert best
-    return figures.Scene(best.front, best.bound, analysis.results.instance(label).sells, palette)
+    return figures.Scene(best.front, best.bound, Indicator.of(analysis.results.instance(label)), palette)
 
 
 def _median_fronts(analysis: Analysis, label: str) -> dict[str, Front]:

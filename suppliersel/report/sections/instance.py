@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 
+from suppliersel.analysis.indicators import Indicator
 from suppliersel.analysis.league import League
 from suppliersel.analysis.significance import (
     ALPHA,
@@ -16,9 +17,10 @@ from suppliersel.analysis.significance import (
 from suppliersel.analysis.study_analysis import Analysis
 from suppliersel.analysis.summary import HIT, in_order
 from suppliersel.problem.costing.evaluation import Evaluation, evaluate_plan
+from suppliersel.problem.data.instance import Instance
 from suppliersel.problem.model.model import Model
 from suppliersel.report.advice.appraisal import USUAL_SECONDS, appraised
-from suppliersel.report.document import Picture, Section
+from suppliersel.report.document import Block, Picture, Section, folded
 from suppliersel.report.figures import instance as figures
 from suppliersel.report.figures.style import Palette
 from suppliersel.report.sections.fronts import fronts_picture, further_pictures
@@ -26,74 +28,94 @@ from suppliersel.report.sections.indicator_tables import indicator_tables
 from suppliersel.report.sections.outcomes import fresh_tables, outcome_blocks, scenario_sentences
 from suppliersel.report.sections.result_tables import costs_table, orders_table, summary_table
 from suppliersel.report.sections.trade_off import front_sentence, measures_tables, trade_off_tables
-from suppliersel.report.table import MISSING, Goal, Table, counted, money, p_value, seconds
+from suppliersel.report.table import MISSING, Table, counted, p_value, seconds
 
 _TARGETS = {0.5: "50%", 0.2: "20%", 0.1: "10%", 0.01: "1%", 0.001: "0.1%", HIT: "0%"}
 _MOST_ORDERS = 400
 
 
-def instance_section(
-    analysis: Analysis, label: str, palette: Palette, has_led: bool = False, may_solve: bool = False
-) -> Section:
-    """With `has_led`, the figure of its fronts has been shown already. `may_solve` allows an appraisal by `highs`."""
+def instance_section(analysis: Analysis, label: str, palette: Palette, has_led: bool, may_solve: bool) -> Section:
+    """With `has_led`, its `main_picture` has been shown already. `may_solve` allows an appraisal by `highs`."""
     instance, summaries = analysis.results.instance(label), analysis.summaries[label]
-    few = len(analysis.summaries) <= 3  # with more instances, a manuscript has no room for all their figures
+    few, model = _is_one_of_few(analysis), Model.compile(instance)
     size = " x ".join(map(counted, instance.shape, ("item", "supplier", "period")))
     fields = [*instance.extras, *(["price_breaks"] if instance.price_breaks else [])]
-    has_fronts, model, goal = bool(summaries[0].of_fronts), Model.compile(instance), Goal.of(instance)
-    blocks: list[str | Table | Picture | Section] = [
+    blocks: list[Block] = [
         f"{size}, under rules {instance.rules.describe()}." + (f" It has {', '.join(fields)}." if fields else ""),
         *scenario_sentences(model),
-        *([fronts_picture(analysis, label, palette)] if has_fronts and not has_led else []),
+        *([] if has_led else main_picture(analysis, label, palette)),
         summary_table(f"{label}: results under rules {instance.rules}", summaries, hits=True),
         *indicator_tables(f"{label}: indicators", summaries),
-        *fresh_tables(f"{label}: on fresh scenarios", summaries, goal),
-        *(further_pictures(analysis, label, palette) if has_fronts else []),
+        *fresh_tables(f"{label}: on fresh scenarios", summaries),
+        folded("More on the fronts", _fronts(analysis, label, palette) if summaries[0].of_fronts else ()),
+        folded("Significance", (b for each in analysis.leagues for b in _tests(each, label))),
+        folded("Convergence", _anytime(analysis, label, palette)),
+        folded("Exploration and exploitation", _balance(analysis, label, palette)),
     ]
-    for run in [run for run in analysis.results.runs(label, plans=False) if run.front and run.front_bound][:1]:
-        assert run.front
-        on_its_scale = "" if run.status == "optimal" else " That is on its own scale, unlike the gaps above."
-        blocks += [f"By {run.algorithm}: {front_sentence(run)}{on_its_scale}", *trade_off_tables(instance, run.front)]
-    if any(s.profits for s in summaries):
-        caption = "Each feasible run, with the median and the quartiles. In brackets: feasible runs of all runs."
-        draw = partial(figures.spread_of_runs, summaries, palette)
-        blocks.append(Picture("Hypervolumes" if has_fronts else "Profits", caption, draw, few))
-    for league in analysis.leagues:
-        if label in league.summaries and len(league.algorithms) > 1:
-            blocks += _tests(league, label)
-    if label in analysis.anytime and any(s.profits for s in summaries):
-        blocks += _anytime(analysis, label, palette)
-    blocks += _balance(analysis, label, palette)
-
     if best := analysis.best_run(label):
         assert best.orders is not None
         plan = appraised(model, evaluate_plan(model, best.orders), USUAL_SECONDS if may_solve and few else None)
-        which = "most profitable" if has_fronts else "best"
-        caption = f"The {which} plan, by {best.algorithm} with seed {best.seed}: profit {money(best.profit, None)}."
-        blocks.append(Picture("Best plan", caption, partial(figures.stock_and_storage, instance, plan), few))
-        blocks += _outcomes(model, plan, few)
-        tables = [
-            costs_table(instance, plan),
-            *measures_tables(instance, plan),
-            orders_table(instance, plan, _MOST_ORDERS),
-        ]
-        blocks.append(Section("Its costs and orders", tables, folded=True))
+        goal = Indicator.of(instance)
+        caption = (
+            f"The best plan in {goal.name}, by {best.algorithm} with seed {best.seed}: {goal.amount(plan.profit)}."
+        )
+        picture = Picture("Best plan", caption, partial(figures.stock_and_storage, instance, plan), few)
+        tables = Section("Its costs and orders", plan_tables(instance, plan), folded=True)
+        blocks += [folded("The best plan across the scenarios", _outcomes(model, plan, few))]
+        blocks += [folded("The best plan", [picture, tables])]
     else:
         first = next(analysis.results.runs(label, plans=False))
         blocks += ["No run found a feasible plan.", *first.notes.get("infeasible", [])]
-    return Section(label, blocks, folded=not few, aside=str(summaries[0].reference))
+    return Section(label, blocks, folded=not has_led, aside="" if summaries[0].of_fronts else summaries[0].against)
+
+
+def main_picture(analysis: Analysis, label: str, palette: Palette) -> Iterator[Picture]:
+    """Each algorithm against the reference: its runs, or with several objectives its front."""
+    if analysis.summaries[label][0].of_fronts:
+        yield fronts_picture(analysis, label, palette)
+    elif any(s.profits for s in analysis.summaries[label]):
+        yield _spread(analysis, label, palette)
+
+
+def plan_tables(instance: Instance, plan: Evaluation) -> list[Table]:
+    return [costs_table(instance, plan), *measures_tables(instance, plan), orders_table(instance, plan, _MOST_ORDERS)]
+
+
+def _is_one_of_few(analysis: Analysis) -> bool:
+    """With more instances, a manuscript has no room for all their figures."""
+    return len(analysis.summaries) <= 3
+
+
+def _spread(analysis: Analysis, label: str, palette: Palette) -> Picture:
+    summaries, indicator = analysis.summaries[label], analysis.summaries[label][0].indicator
+    caption = "Each feasible run, with the median and the quartiles. In brackets: feasible runs of all runs."
+    draw, name = partial(figures.spread_of_runs, summaries, palette), f"{label} {indicator.key}s"
+    return Picture(f"{indicator.name.capitalize()}s", caption, draw, _is_one_of_few(analysis), name=name)
+
+
+def _fronts(analysis: Analysis, label: str, palette: Palette) -> Iterator[Block]:
+    yield from further_pictures(analysis, label, palette)
+    for run in [run for run in analysis.results.runs(label, plans=False) if run.front and run.front_bound][:1]:
+        assert run.front
+        on_its_scale = "" if run.status == "optimal" else " That is on its own scale, unlike the gaps above."
+        yield f"By {run.algorithm}: {front_sentence(run)}{on_its_scale}"
+        yield from trade_off_tables(analysis.results.instance(label), run.front)
+    if any(s.profits for s in analysis.summaries[label]):
+        yield _spread(analysis, label, palette)
 
 
 def _outcomes(model: Model, plan: Evaluation, for_manuscript: bool) -> Iterator[str | Table | Picture]:
     if model.scenarios and (outcomes := plan.outcomes) and len(outcomes.profits) > 1:
         plans = {"best plan": outcomes} | ({"for mean demand": other} if (other := outcomes.for_mean_demand) else {})
-        draw = partial(figures.distribution, plans, Goal.of(model.instance), 1 - model.scenarios.risk_level)
+        draw = partial(figures.distribution, plans, Indicator.of(model.instance), 1 - model.scenarios.risk_level)
         yield Picture("Distribution", "How the best plan fares across the scenarios.", draw, for_manuscript)
         yield from outcome_blocks(model, plan)
 
 
 def _tests(league: League, label: str) -> Iterator[str | Table]:
     """The Kruskal-Wallis test on one instance, and the triangular table of pairwise tests."""
+    if label not in league.summaries or len(league.algorithms) == 1:
+        return
     ranks = ranks_on_instance(league.scores(label))
     names = sorted(ranks, key=ranks.__getitem__)
     scores = {name: league.scores(label)[name] for name in names}
@@ -131,6 +153,8 @@ def _pairwise_entry(pair: Pair) -> str:
 
 def _anytime(analysis: Analysis, label: str, palette: Palette) -> Iterator[Table | Picture]:
     """The convergence figure and the table of times to target."""
+    if label not in analysis.anytime or not any(s.profits for s in analysis.summaries[label]):
+        return
     curves, (value, target) = analysis.anytime[label], analysis.target(label)
     target += " x 100, absolute" if value == 0 else ""
     caption = (

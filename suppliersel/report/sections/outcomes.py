@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 
+from suppliersel.analysis.indicators import Indicator
 from suppliersel.analysis.summary import Summary, in_order
 from suppliersel.problem.costing.contract import Outcomes
 from suppliersel.problem.costing.evaluation import Evaluation
 from suppliersel.problem.model.model import Model
-from suppliersel.report.table import Goal, Table, counted, money, percent, quantity, share
+from suppliersel.report.table import Table, counted, money, percent, quantity, score, share
 
 FOR_THE_SAMPLE = "Proofs and bounds are for the sample of scenarios, not for the distribution that it is drawn from."
 _QUANTILES = {"worst": 0, "1 in 10 is worse than": 0.1, "median": 0.5, "1 in 10 is better than": 0.9, "best": 1}
@@ -16,7 +17,7 @@ def scenario_sentences(model: Model) -> Iterator[str]:
     """What a reader must know of the model's scenarios, to read any result."""
     if not (scenarios := model.scenarios) or len(scenarios.names) == 1:
         return
-    word, weight = Goal.of(model.instance).word, scenarios.risk_weight
+    word, weight = Indicator.of(model.instance).name, scenarios.risk_weight
     goal = f"{quantity(1 - weight)} x the mean + {quantity(weight)} x {_tail(model)}" if weight else "the mean"
     yield f"The {word} is {goal}, over {counted(len(scenarios.names), 'scenario')}."
     if model.instance._is_drawn:
@@ -32,7 +33,7 @@ def outcome_blocks(model: Model, plan: Evaluation) -> Iterator[Table | str]:
     """The plan's distribution beside that of the plan for mean demand, and what that and foresight are worth."""
     if not (outcomes := plan.outcomes) or len(outcomes.profits) == 1:
         return
-    goal, other = Goal.of(model.instance), outcomes.for_mean_demand
+    goal, other = Indicator.of(model.instance), outcomes.for_mean_demand
     plans = {"this plan": outcomes, **({"the plan for mean demand": other} if other else {})}
     rows = [
         ["mean", *(goal.amount(each.mean) for each in plans.values())],
@@ -43,24 +44,24 @@ def outcome_blocks(model: Model, plan: Evaluation) -> Iterator[Table | str]:
     ]
     if any(each.broken for each in plans.values()):
         rows.append(["breaks a limit on stock in", *(share(each.broken) for each in plans.values())])
-    yield Table(f"The {goal.word} across the scenarios", ["", *plans], rows)
+    yield Table(f"The {goal.name} across the scenarios", ["", *plans], rows)
     yield from _worth(plan, outcomes, goal)
     if fresh := outcomes.out_of_sample:
-        ends = " to ".join(goal.amount(fresh[end]) for end in ("low", "high")[:: goal.sign])
+        ends = " to ".join(goal.amount(fresh[end]) for end in ("low", "high")[:: goal.shown])
         broken = (
             f" In {share(fresh['broken'])} of them it breaks a limit on stock, at no cost." if fresh["broken"] else ""
         )
         yield (
-            f"On {fresh['scenarios']:,} fresh scenarios its {goal.word} is {goal.amount(fresh['profit'])} (95% "
+            f"On {fresh['scenarios']:,} fresh scenarios its {goal.name} is {goal.amount(fresh['profit'])} (95% "
             f"interval: {ends}), and its fill rate {percent(fresh['fill_rate'])}.{broken}"
         )
 
 
-def _worth(plan: Evaluation, outcomes: Outcomes, goal: Goal) -> Iterator[str]:
+def _worth(plan: Evaluation, outcomes: Outcomes, goal: Indicator) -> Iterator[str]:
     if outcomes.gain is not None:
-        way = "higher" if goal.sign * outcomes.gain > 0 else "lower"
+        way = "higher" if goal.shown * outcomes.gain > 0 else "lower"
         yield (
-            f"Its {goal.word} is {money(abs(outcomes.gain), plan.profit)} {way} than that of the plan for mean demand, "
+            f"Its {goal.name} is {money(abs(outcomes.gain), plan.profit)} {way} than that of the plan for mean demand, "
             f"{goal.amount(plan.profit - outcomes.gain)} (the value of the stochastic solution)."
         )
     elif outcomes.for_mean_demand:
@@ -75,23 +76,23 @@ def _worth(plan: Evaluation, outcomes: Outcomes, goal: Goal) -> Iterator[str]:
         yield f"Perfect foresight would improve this plan by {amount} (the expected value of perfect information)."
 
 
-def fresh_tables(title: str, summaries: Sequence[Summary], goal: Goal) -> list[Table]:
+def fresh_tables(title: str, summaries: Sequence[Summary]) -> list[Table]:
     """A row for each algorithm on one instance, if its scenarios are drawn."""
     if not (tested := [s for s in in_order(summaries) if s.out_of_sample]):
         return []
-    is_broken = any(s.fresh("broken") for s in tested)
+    goal, is_broken = tested[0].indicator, any(s.fresh("broken") for s in tested)
     rows = [
         [
-            *(s.algorithm, goal.amount(s.mean), goal.amount(s.fresh("profit"))),
+            *(s.algorithm, score(s.mean, goal), goal.amount(s.fresh("profit"))),
             f"\u00b1 {money(s.fresh('high') - s.fresh('profit'), s.mean)}",
             *(goal.amount(s.fresh("tail")), percent(s.fresh("fill_rate"))),
             *([share(s.fresh("broken"))] if is_broken else []),
         ]
         for s in tested
     ]
-    header = ["algorithm", f"{goal.word} in sample", "fresh", "95% interval", "mean of the worst", "fill rate"]
+    header = ["algorithm", f"{goal.name} in sample", "fresh", "95% interval", "mean of the worst", "fill rate"]
     note = (
-        f"The {goal.word} of each run's plan on the same {tested[0].fresh('scenarios'):,.0f} fresh scenarios, as a "
+        f"The {goal.name} of each run's plan on the same {tested[0].fresh('scenarios'):,.0f} fresh scenarios, as a "
         f"mean over the runs. The interval is for one plan; a difference is known more closely. {FOR_THE_SAMPLE}"
     )
     return [Table(title, header + (["breaks a limit"] if is_broken else []), rows, note)]

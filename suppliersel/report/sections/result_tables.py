@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from suppliersel.analysis.indicators import PROFIT
 from suppliersel.analysis.summary import Summary, in_order
 from suppliersel.instances.tables.plan_writer import statement
 from suppliersel.plugin.encoding import ORDERS
@@ -35,7 +36,8 @@ def summary_table(title: str, summaries: Sequence[Summary], *, hits: bool = Fals
         [
             *(s.algorithm, s.kind, *([s.encoding or MISSING] if encoded else [])),
             *(f"{s.runs:,}", share(s.share_feasible)),
-            *(score(value, s.indicator, largest) for value in (s.best, s.mean, s.median, s.worst, s.deviation)),
+            *(score(value, s.indicator, largest) for value in (s.best, s.mean, s.median, s.worst)),
+            score(s.deviation, s.indicator._replace(shown=1), largest),
             gap(s.gap, s.reference),
             *([gap_to_best(s.gap_to_best, s.reference)] if is_open else []),
             seconds(s.seconds),
@@ -44,13 +46,16 @@ def summary_table(title: str, summaries: Sequence[Summary], *, hits: bool = Fals
         ]
         for s in in_order(summaries)
     ]
-    note = f"{'Hypervolumes' if has_fronts else 'Profits'} are those of the feasible runs. "
+    note = f"{summaries[0].indicator.name.capitalize() if summaries else 'Profit'}s are those of the feasible runs. "
     if summaries and summaries[0].reference.value is not None:
-        note += f"The gap is from their mean to the {summaries[0].reference}."
+        note += f"The gap is from their mean to the {summaries[0].against}."
     else:
         note += f"There is no gap: {summaries[0].reference if summaries else 'no runs'}."
     if is_open and not has_fronts:
-        note += f" The best known plan earns {money(summaries[0].reference.best, None)}."
+        goal = summaries[0].indicator
+        note += (
+            f" The best known plan {'earns' if goal is PROFIT else 'costs'} {score(summaries[0].reference.best, goal)}."
+        )
     note += front_note(summaries)
     for s in summaries:
         if s.failures:

@@ -3,6 +3,7 @@
 import json
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 from suppliersel.analysis.anytime import TARGETS
@@ -11,15 +12,15 @@ from suppliersel.analysis.significance import ALPHA, Untestable
 from suppliersel.analysis.study_analysis import Analysis
 from suppliersel.errors import error_line
 from suppliersel.harness.run import OUT_OF_SAMPLE
-from suppliersel.report.document import Code, Picture, Section
+from suppliersel.report.document import Block, Code, Picture, Section, folded
 from suppliersel.report.figures import study as figures
 from suppliersel.report.figures.style import Palette
-from suppliersel.report.sections.answer import answer
+from suppliersel.report.sections.answer import answer, remarks
+from suppliersel.report.sections.by_size import by_size_table
 from suppliersel.report.sections.encodings import encoding_blocks
 from suppliersel.report.sections.focus import focus_of
-from suppliersel.report.sections.fronts import fronts_picture
 from suppliersel.report.sections.indicator_tables import front_note
-from suppliersel.report.sections.instance import instance_section
+from suppliersel.report.sections.instance import instance_section, main_picture
 from suppliersel.report.sections.result_tables import budget_sentence
 from suppliersel.report.sections.versus_table import versus_tables
 from suppliersel.report.table import MISSING, Table, counted, gap, gap_to_best, p_value, percent, score, share
@@ -39,34 +40,46 @@ def study_sections(results: StoredStudy, *, may_solve: bool = True) -> list[Sect
     """Unless it `may_solve`, it leaves out what takes further runs of `highs`."""
     analysis = Analysis(results)
     palette = Palette(analysis.kinds)
-    first = [label for label in analysis.summaries if results.best_front(label)][:1]
-    sections = [
-        Section("The answer", [*answer(analysis), *(fronts_picture(analysis, label, palette) for label in first)]),
-        Section("Overview", overview(analysis, palette, focus_of(results))),
-        Section(
-            "Instances",
-            [instance_section(analysis, each, palette, each in first, may_solve) for each in analysis.summaries],
-        ),
+    labels = list(analysis.summaries)
+    instances = [instance_section(analysis, each, palette, len(labels) == 1, may_solve) for each in labels]
+    return [
+        Section("The answer", [*answer(analysis), *_first_picture(analysis, palette), *remarks(analysis)]),
+        *([Section("Overview", overview(analysis, palette, focus_of(results)))] if len(labels) > 1 else []),
+        Section("Instances" if len(labels) > 1 else "Results", instances),
+        *([Section("More", overview(analysis, palette, focus_of(results)))] if len(labels) == 1 else []),
         *record(results),
     ]
-    return [section for section in sections if section.blocks]
 
 
-def overview(analysis: Analysis, palette: Palette, focus: str | None = None) -> list[str | Table | Picture]:
-    """What holds across instances: rankings, comparisons with rivals and with random search, gaps and the ECDF."""
-    blocks: list[str | Table | Picture] = []
-    for league in analysis.leagues:
-        if len(league.algorithms) > 1:
-            blocks += [*_ranking(league, palette), *versus_tables(league, focus)]
-            blocks += [table for other in league.second_opinions for table in versus_tables(other, focus)]
-    blocks += encoding_blocks(analysis)
-    if len(analysis.summaries) > 1:
+def _first_picture(analysis: Analysis, palette: Palette) -> Iterator[Picture]:
+    """Each algorithm against the reference."""
+    if len(analysis.summaries) == 1:
+        yield from main_picture(analysis, next(iter(analysis.summaries)), palette)
+    elif any(s.gap_to_best is not None for found in analysis.summaries.values() for s in found):
+        caption = (
+            "Each dot is the mean on one instance, with the median and the quartiles. In brackets: the instances with "
+            "a feasible run. Without a reference, the gap is to the best known plan."
+        )
+        yield Picture("Gaps", caption, partial(figures.gaps, analysis, palette))
+
+
+def overview(analysis: Analysis, palette: Palette, focus: str | None = None) -> list[Block]:
+    """What holds across instances. A single one has its ranks and gaps in its own table, so the browser omits them."""
+    is_several = len(analysis.summaries) > 1
+    blocks: list[Block] = [replace(by_size_table(analysis), for_browser=is_several)] if analysis.summaries else []
+    for league in (league for league in analysis.leagues if len(league.algorithms) > 1):
+        blocks += _ranking(league, palette)
+        versus = [table for each in (league, *league.second_opinions) for table in versus_tables(each, focus)]
+        blocks.append(folded(f"One against each rival, {league.kinds}", versus))
+    blocks.append(folded("Encodings", encoding_blocks(analysis)))
+    if is_several:
         is_open = any(found[0].reference._is_open for found in analysis.summaries.values())
-        blocks += [_gaps(analysis, to_best=to_best) for to_best in ((False, True) if is_open else (False,))]
+        blocks.append(folded("Gaps", (_gaps(analysis, to_best=each) for each in (False, True)[: 1 + is_open])))
     if analysis.anytime:
         targets = ", ".join(f"{100 * target:g}%" for target in TARGETS[:-1])
         caption = f"The share of all runs and targets that are reached. The targets are gaps of {targets} and 0."
-        blocks.append(Picture("Targets reached (ECDF)", caption, partial(figures.ecdf, analysis, palette)))
+        ecdf = Picture("Targets reached (ECDF)", caption, partial(figures.ecdf, analysis, palette))
+        blocks.append(folded("Targets reached", [ecdf]))
     return blocks
 
 
@@ -103,21 +116,24 @@ def record(results: StoredStudy) -> list[Section]:
         for name, (kind, parameters, notes) in settings.items()
     ]
     budgets = budget_sentence(results, {kind for kind, _, _ in settings.values()})
-    repeat: list[str | Code | Table] = [
+    repeat: list[Block] = [
         Code(results.settings.get("command", "")),
         f"{budgets} Study seed: {results.settings['seed']}.",
+    ]
+    tables = [
         Table("Algorithms", ["algorithm", "kind", "parameters", "notes"], rows, text_columns=4),
         Table(
             "Versions", ["package", "version"], [[p, ", ".join(sorted(v))] for p, v in versions.items()], text_columns=2
         ),
     ]
-    return [Section("Failures", failed or ["No run failed."]), Section("Command and versions", repeat)]
+    return [Section("Failures", failed), Section("Command and versions", [*repeat, folded("Settings", tables)])]
 
 
 def _ranking(league: League, palette: Palette) -> Iterator[str | Table | Picture]:
     """A league's table of mean ranks, and its critical difference diagram if Friedman's test can be made."""
     is_open = any(s.reference._is_open for found in league.summaries.values() for s in found.values())
-    gaps = {False: "mean gap", **({True: "to best known"} if is_open else {})} if len(league.by_indicator) == 1 else {}
+    gaps = {False: "mean gap", **({True: "to best known"} if is_open else {})}
+    gaps = gaps if len({s.indicator.key for s in league.everyone}) == 1 else {}
     doubted = set(filter(league.is_doubted, league.algorithms))
     rows = [
         [
@@ -137,12 +153,14 @@ def _ranking(league: League, palette: Palette) -> Iterator[str | Table | Picture
     ranks = [f"by {each.ranked_by}" for each in (league, *league.second_opinions)]
     header = ["algorithm", *(ranks if league.second_opinions else ["mean rank"]), *gaps.values(), "feasible"]
     header += ["warning"] if doubted else []
-    yield Table(f"Ranking, {league.kinds}", header, rows, note + front_note(league.everyone))
+    note += " The variants of one instance count as one." if len(league.families) < len(league.summaries) else ""
+    is_several = len(league.families) > 1
+    yield Table(f"Ranking, {league.kinds}", header, rows, note + front_note(league.everyone), for_browser=is_several)
     if isinstance(test := league.friedman, Untestable):
-        yield f"Friedman's test across instances is not made: {test.reason}."
+        yield from [f"Friedman's test across instances is not made: {test.reason}."] if is_several else []
         return
     caption = (
-        f"Friedman's test over {len(league.summaries)} instances: chi-square = {test.chi_square:.2f}, "
+        f"Friedman's test over {len(league.families)} instances: chi-square = {test.chi_square:.2f}, "
         f"p = {p_value(test.p)}. A bar joins algorithms that it and Nemenyi's test do not tell apart."
     )
     draw = partial(figures.critical_difference, league.mean_ranks, test.critical_difference, test.p < ALPHA, palette)

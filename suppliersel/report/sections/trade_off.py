@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from suppliersel.analysis.indicators import Indicator
 from suppliersel.harness.run import Run
 from suppliersel.problem.costing.evaluation import Evaluation
 from suppliersel.problem.costing.front import Front, certified_gap, spread_evenly, undominated
 from suppliersel.problem.data.instance import Instance
-from suppliersel.report.table import MISSING, Goal, Table, counted, money, percent, quantity
+from suppliersel.report.table import MISSING, Table, counted, money, percent, quantity
 
 _ROWS = 9
 """The most plans that are shown, divided among the objectives beside profit; but at least four for each."""
@@ -19,8 +20,8 @@ def measures_tables(instance: Instance, plan: Evaluation) -> list[Table]:
     if instance.format < 3:
         return []
     plans = {"total": plan} if plan.dominated_by is None else {"this plan": plan, "the better plan": plan.dominated_by}
-    goal = Goal.of(instance)
-    rows = [[goal.word, "", "", *(goal.amount(each.profit) for each in plans.values())]] * (len(plans) > 1)
+    goal = Indicator.of(instance)
+    rows = [[goal.name, "", "", *(goal.amount(each.profit) for each in plans.values())]] * (len(plans) > 1)
     for name, measure in instance.all_measures.items():
         limit = "" if measure.limit is None else quantity(measure.limit)
         if name in (*instance.measures, *instance.objectives) or name != "defects" or instance.defect_rate.any():
@@ -29,7 +30,7 @@ def measures_tables(instance: Instance, plan: Evaluation) -> list[Table]:
 
 
 def dominance_sentence(instance: Instance, plan: Evaluation) -> str:
-    names = " and ".join([Goal.of(instance).word, *instance.objectives])
+    names = " and ".join([Indicator.of(instance).name, *instance.objectives])
     if plan.dominated is None:
         return f"No plan was found that dominates it in {names}. One may exist, beyond --time-limit or by a mere trace."
     if plan.dominated:
@@ -51,7 +52,7 @@ def front_sentence(run: Run) -> str:
 
 def trade_off_tables(instance: Instance, front: Front) -> Iterator[Table]:
     """For each objective beside profit, some plans on the cheapest way from the most profitable to the best in it."""
-    goal, totals = Goal.of(instance), front.totals
+    goal, totals = Indicator.of(instance), front.totals
     for k, name in enumerate(front.names[1:], 1):
         pairs = front.minimised[:, [0, k]]
         path = undominated(pairs)
@@ -66,8 +67,8 @@ def trade_off_tables(instance: Instance, front: Front) -> Iterator[Table]:
             for at, step in zip(path.tolist(), steps, strict=True)
         ]
         way = "less" if front.senses[k] > 0 else "more"
-        header = ["plan", goal.word, *front.names[1:], "the step costs", f"for each unit {way}"]
+        header = ["plan", goal.name, *front.names[1:], "the step costs", f"for each unit {way}"]
         note = (
             f"{len(path)} of the {len(front):,} plans. A step is from the row above." if len(path) < len(front) else ""
         )
-        yield Table(f"From the best {goal.word} to the best {name}", header, rows, note, text_columns=0)
+        yield Table(f"From the best {goal.name} to the best {name}", header, rows, note, text_columns=0)

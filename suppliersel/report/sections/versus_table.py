@@ -1,9 +1,10 @@
 """The table that journals expect: one algorithm against each rival."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import count
 
-from suppliersel.analysis.indicators import PROFIT
+from suppliersel.analysis.indicators import PROFIT, Indicator
 from suppliersel.analysis.league import League
 from suppliersel.analysis.significance import ALPHA, Untestable
 from suppliersel.analysis.summary import Summary
@@ -13,41 +14,57 @@ from suppliersel.report.table import MISSING, Table, p_value, score
 
 _MOST_RIVALS = 3
 """The rivals in one table, so that it fits a page. Further rivals get further tables."""
+_ENOUGH_FOR_WILCOXON = 6
 
 
 def versus_tables(league: League, focus: str | None) -> Iterator[Table]:
-    """The tables of the `focus` against its rivals. If the league lacks it, its first algorithm stands in."""
-    chosen = focus if focus in league.algorithms else league.algorithms[0]
-    found = duels(league, chosen)
-    parts = [list(found)[at : at + _MOST_RIVALS] for at in range(0, len(found), _MOST_RIVALS)]
-    for number, rivals in enumerate(parts, 1):
-        names, rows, bold = [chosen, *rivals], [], set[tuple[int, int]]()
-        for row, (instance, summaries) in enumerate(league.summaries.items()):
-            size = max((abs(s.mean or 0) for s in summaries.values()), default=0)
-            signs = ["", *(found[name].signs[instance] for name in rivals)]
-            rows.append(
-                [instance, *(f"{_mean(summaries[n], size)} {s}".strip() for n, s in zip(names, signs, strict=True))]
-            )
-            best = max(s.standing for s in summaries.values())
-            bold |= {(row, at) for at, name in enumerate(names, 1) if best[0] and summaries[name].standing == best}
-        rows += _totals([found[name] for name in rivals], is_across=len(league.summaries) > 1)
-        title = f"{chosen} against its rivals" + ("" if league.ranked_by == PROFIT.name else f" by {league.ranked_by}")
-        title += f", {number} of {len(parts)}" if len(parts) > 1 else ""
-        note = _note(league, chosen, found) if number == 1 else "As in the first part; bold is the best of all parts."
-        warnings = [
-            f"(!) {name}: {text}"
-            for name in names
-            for text in list(dict.fromkeys(t for each in league.summaries.values() for t in each[name].doubts))[:2]
-        ]
-        yield Table(
-            title,
-            ["instance", *names],
-            rows,
-            note,
-            warnings=warnings,
-            bold=bold,
-            total_rows=len(rows) - len(league.summaries),
+    """The `focus` against its rivals: whole for the browser, and in parts for a manuscript.
+
+    If the league lacks it, its first algorithm stands in. The browser then gets the first that has runs to test, and
+    no table at all if there is one instance, where the pairwise tests say more.
+    """
+    tested = [name for name, summary in next(iter(league.summaries.values())).items() if summary.runs > 1]
+    is_named = focus in league.algorithms
+    chosen = [str(focus)] if is_named else list(dict.fromkeys([*tested[:1], league.algorithms[0]]))
+    for name in chosen:
+        rivals = list(found := duels(league, name))
+        if name == chosen[0] and (is_named or len(league.summaries) >= (2 if tested else _ENOUGH_FOR_WILCOXON)):
+            yield replace(_table(league, name, found, rivals), for_manuscript=False, name=f"whole {name}")
+        parts = [rivals[at : at + _MOST_RIVALS] for at in range(0, len(rivals), _MOST_RIVALS)]
+        for number, some in enumerate(parts, 1):
+            table = _table(league, name, found, some)
+            title = table.title + (f", {number} of {len(parts)}" if len(parts) > 1 else "")
+            note = table.note if number == 1 else "As in the first part; bold is the best of all parts."
+            yield replace(table, title=title, note=note, for_browser=False)
+
+
+def _table(league: League, chosen: str, found: dict[str, Duel], rivals: list[str]) -> Table:
+    names, rows, bold = [chosen, *rivals], [], set[tuple[int, int]]()
+    for row, (instance, summaries) in enumerate(league.summaries.items()):
+        size = max((abs(s.mean or 0) for s in summaries.values()), default=0)
+        signs = ["", *(found[name].signs[instance] for name in rivals)]
+        rows.append(
+            [instance, *(f"{_mean(summaries[n], size)} {s}".strip() for n, s in zip(names, signs, strict=True))]
         )
+        best = max(s.standing for s in summaries.values())
+        bold |= {(row, at) for at, name in enumerate(names, 1) if best[0] and summaries[name].standing == best}
+    totals = list(_totals([found[name] for name in rivals], is_across=len(league.families) > 1))
+    title = f"{chosen} against its rivals"
+    keys = dict.fromkeys(s.indicator.key if s.indicator.is_money else s.indicator.name for s in league.everyone)
+    warnings = [
+        f"(!) {name}: {text}"
+        for name in names
+        for text in list(dict.fromkeys(t for each in league.summaries.values() for t in each[name].doubts))[:2]
+    ]
+    return Table(
+        title if list(keys) == [PROFIT.key] else f"{title} by {' or '.join(keys)}",
+        ["instance", *names],
+        rows + totals,
+        _note(league, chosen, found),
+        warnings=warnings,
+        bold=bold,
+        total_rows=len(totals),
+    )
 
 
 def _mean(summary: Summary, size: float) -> str:
@@ -55,12 +72,13 @@ def _mean(summary: Summary, size: float) -> str:
     if summary.mean is None:
         return "no plan"
 
-    def amount(value: float) -> str:
-        return f"{value:z,.0f}" if size >= 10_000 else score(value, summary.indicator, size)
+    def amount(value: float, indicator: Indicator) -> str:
+        return f"{indicator.shown * value:z,.0f}" if size >= 10_000 else score(value, indicator, size)
 
-    deviation = "" if summary.deviation is None else f" \u00b1 {amount(summary.deviation)}"
+    unsigned = summary.indicator._replace(shown=1)
+    deviation = "" if summary.deviation is None else f" \u00b1 {amount(summary.deviation, unsigned)}"
     feasible = f" ({len(summary.profits)}/{summary.runs})" if summary.share_feasible < 1 else ""
-    return f"{amount(summary.mean)}{deviation}{feasible}{' (!)' if summary.doubts else ''}"
+    return f"{amount(summary.mean, summary.indicator)}{deviation}{feasible}{' (!)' if summary.doubts else ''}"
 
 
 def _totals(found: list[Duel], *, is_across: bool) -> Iterator[list[str]]:
@@ -85,6 +103,6 @@ def _note(league: League, chosen: str, found: dict[str, Duel]) -> str:
     )
     note += f" {UNTESTED} is too few runs to tell." if any(duel.totals[UNTESTED] for duel in found.values()) else ""
     across = f" Wilcoxon's signed-rank test is across instances, on relative differences; R+ favours {chosen}."
-    if len(league.summaries) < (needed := next(n for n in count(1) if 2 * len(found) / 2**n < ALPHA)):
+    if len(league.families) < (needed := next(n for n in count(1) if 2 * len(found) / 2**n < ALPHA)):
         across += f" It takes {needed} instances for any p to be below {ALPHA}."
-    return (note + across if len(league.summaries) > 1 else note) + front_note(league.everyone)
+    return (note + across if len(league.families) > 1 else note) + front_note(league.everyone)

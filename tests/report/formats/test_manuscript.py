@@ -38,7 +38,8 @@ def league(**by_instance):
 
 def test_one_algorithm_against_each_rival():
     cases = {f"i{n}": ([each - n for each in LOW], HIGH, HIGH) for n in range(7)} | {"last": ([], LOW, [19])}
-    (table,) = versus_tables(league(**cases), "B")
+    whole, table = versus_tables(league(**cases), "B")
+    assert whole.rows == table.rows and not whole.for_manuscript and not table.for_browser
     assert table.header == ["instance", "B", "A", "C"]
     assert table.rows[0] == ["i0", "13.00 \u00b1 1.58", "3.00 \u00b1 1.58 +", "13.00 \u00b1 1.58 ="]
     assert table.rows[7][1:] == ["3.00 \u00b1 1.58", "no plan +", "19.00 (1/5) ="]

@@ -12,7 +12,7 @@ from suppliersel.analysis.significance import Untestable
 from suppliersel.analysis.study_analysis import Analysis
 from suppliersel.report.advice.doubts import ResultWarning
 from suppliersel.report.advice.hints import hint_for_run
-from suppliersel.report.sections.answer import answer
+from suppliersel.report.sections.answer import answer, remarks
 from support import CASES, cli, instance, model_of, quantity_case, run_function
 
 
@@ -60,7 +60,7 @@ def test_the_report_says_what_the_algorithm_adds_to_the_encoding():
 )
 def test_the_report_names_the_next_step(algorithm, words):
     results = suppliersel.compare("classic-10x10x12-s1", algorithm, runs=1, evaluations=200, exact=False, report=False)
-    assert words in " ".join(answer(Analysis(results)))
+    assert words in " ".join(remarks(Analysis(results)))
 
 
 @pytest.mark.parametrize(("point", "is_hinted"), [([10, 20, 0, 0], False), ([0, 0, 10, 20], True), ([0] * 4, True)])
@@ -73,7 +73,7 @@ def test_a_run_without_a_reference_is_held_against_a_simple_plan(point, is_hinte
 def compared(cases, encoding):
     options = {"runs": 2, "evaluations": 1500, "report": False, "plugins": [CASES / "quantities" / "terms.py"]}
     results = suppliersel.compare(cases, ["de", "igwo", "random"], settings={"encoding": encoding}, **options)
-    return " ".join(answer(Analysis(results)))
+    return " ".join([*answer(Analysis(results)), *remarks(Analysis(results))])
 
 
 @pytest.mark.parametrize(
