@@ -11,6 +11,7 @@ from .api import save_plan as save_plan
 from .api import solve as solve
 from .api import terms as terms
 from .api import tune as tune
+from .api import vary as vary
 from .api import write_report as write_report
 from .bridges.from_pymoo import from_pymoo as from_pymoo
 from .bridges.problem import SupplierProblem as SupplierProblem

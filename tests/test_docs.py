@@ -77,6 +77,13 @@ def test_the_walk_from_a_spread_to_a_comparison():
     )
 
 
+def test_the_walk_through_what_if():
+    page = (ROOT / "docs" / "what-if.md").read_text("utf-8")
+    done = [cli(*shlex.split(command)) for command in re.findall(r"^    suppliersel (.*)", page, re.MULTILINE)]
+    assert [(each.returncode, "warning" in each.stderr) for each in done] == [(0, False)] * 6
+    assert set(re.findall(r"```text\n(.*?)```", page, re.DOTALL)[0].splitlines()) <= set(done[0].stdout.splitlines())
+
+
 @pytest.mark.long
 def test_the_walk_from_a_constraint_to_a_comparison():
     page = (ROOT / "docs" / "terms.md").read_text("utf-8")
@@ -85,7 +92,7 @@ def test_the_walk_from_a_constraint_to_a_comparison():
     commands = re.findall(r"^    suppliersel (.*carbon\.py.*)", page, re.MULTILINE)
     assert [cli(*shlex.split(command)).returncode for command in commands] == [0] * 3
     (cost,) = re.findall(r"costs ([\d,]+) with the cap", page)
-    assert f"-{cost}" in Path("results/report.html").read_text()
+    assert f"proved optimum {cost}" in Path("results/report.html").read_text()
 
 
 def test_the_tutorial():

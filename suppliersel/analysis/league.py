@@ -8,7 +8,7 @@ from statistics import fmean
 from scipy.stats import rankdata
 
 from suppliersel.analysis import significance
-from suppliersel.analysis.indicators import SECOND_OPINIONS, Indicator
+from suppliersel.analysis.indicators import SECOND_OPINIONS
 from suppliersel.analysis.significance import Friedman, Scores, Untestable
 from suppliersel.analysis.summary import Summary
 
@@ -39,9 +39,9 @@ class League:
     @property
     def by_indicator(self) -> list["League"]:
         """The league on its instances with one objective, and on those with several. Their gaps cannot be averaged."""
-        parts: dict[Indicator, dict[str, dict[str, Summary]]] = {}
+        parts: dict[str, dict[str, dict[str, Summary]]] = {}
         for label, found in self.summaries.items():
-            parts.setdefault(next(iter(found.values())).indicator, {})[label] = found
+            parts.setdefault(next(iter(found.values())).indicator.key, {})[label] = found
         return [replace(self, summaries=part) for part in parts.values()]
 
     @cached_property

@@ -2,7 +2,7 @@
 
 from suppliersel.api.extensions import algorithms, check_plugin, encodings, new_plugin, terms
 from suppliersel.api.runs import evaluate, save_plan, solve
-from suppliersel.api.studies import compare, merge, reproduce, tune, write_report
+from suppliersel.api.studies import compare, merge, reproduce, tune, vary, write_report
 
 __all__ = [
     "algorithms",
@@ -17,5 +17,6 @@ __all__ = [
     "solve",
     "terms",
     "tune",
+    "vary",
     "write_report",
 ]

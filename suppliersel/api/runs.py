@@ -3,11 +3,13 @@
 import os
 import sys
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
 from numpy.typing import ArrayLike
 
+from suppliersel.analysis.difference import Difference
 from suppliersel.compiling import NOTICE, stopwatch
 from suppliersel.errors import InputError
 from suppliersel.files import PathLike
@@ -65,23 +67,37 @@ def _tell_a_person_to_wait() -> None:
 def evaluate(
     instance: Source,
     plan: PathLike | ArrayLike,
+    other: PathLike | ArrayLike | None = None,
     *,
     rules: str | None = None,
     plugins: Iterable[Plugin] = (),
     objectives: Names = None,
     time_limit: float | None = None,
 ) -> Evaluation:
-    """Cost a plan, given as a file or as orders by item, supplier and period.
+    """Cost a plan, given as a file or as orders by item, supplier and period; and how an `other` differs from it.
 
     With a `time_limit`, `highs` looks for so long for a plan that dominates it, under several objectives; and under
     scenarios, for the `gain` and `foresight` of its `outcomes`.
     """
-    loaded = load(instance, rules, plugins=plugins, objectives=objectives)
-    orders = read_plan(Path(plan), loaded) if isinstance(plan, str | os.PathLike) else as_orders(plan, loaded)
-    evaluation = evaluate_plan(model := Model.compile(loaded), orders)
-    warn_of_plan(model, evaluation)
-    evaluation = appraised(model, evaluation, time_limit)
-    return evaluation if time_limit is None else with_dominance(model, evaluation, time_limit)
+    model = Model.compile(load(instance, rules, plugins=plugins, objectives=objectives))
+    return evaluate_on(model, plan, other, time_limit)
+
+
+def evaluate_on(
+    model: Model, plan: PathLike | ArrayLike, other: PathLike | ArrayLike | None, time_limit: float | None
+) -> Evaluation:
+    def costed(given: PathLike | ArrayLike) -> Evaluation:
+        if isinstance(given, str | os.PathLike):
+            return evaluate_plan(model, read_plan(Path(given), model.instance))
+        return evaluate_plan(model, as_orders(given, model.instance))
+
+    plans = [costed(plan)] if other is None else [costed(plan), costed(other)]
+    for each in plans:
+        warn_of_plan(model, each)
+    first, *second = plans if time_limit is None else [with_dominance(model, each, time_limit) for each in plans]
+    if not second:
+        return appraised(model, first, time_limit)
+    return replace(first, other=second[0], difference=Difference.of(model.instance, first, second[0])._asdict())
 
 
 def save_plan(

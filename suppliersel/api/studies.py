@@ -1,24 +1,28 @@
-"""The calls that work on a result folder: `compare`, `reproduce`, `write_report`, `merge` and `tune`."""
+"""The calls that work on a result folder: `compare`, `vary`, `reproduce`, `write_report`, `merge` and `tune`."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from suppliersel.analysis.indicators import Indicator
 from suppliersel.files import PathLike
 from suppliersel.harness.budget import whole_number
-from suppliersel.instances.catalog import Names, Source, is_data
+from suppliersel.instances.catalog import Names, Source, is_data, load
+from suppliersel.instances.changes import Editor
 from suppliersel.plugin import sources
 from suppliersel.plugin.registry import Given, Registry
 from suppliersel.plugin.sources import Plugin
+from suppliersel.problem.data.vocabulary import Vocabulary
 from suppliersel.report.advice.doubts import warn_of_study
 from suppliersel.report.advice.rules_hint import warn_of_default_rules_in
 from suppliersel.report.formats.progress import progress_bar
 from suppliersel.report.results import Results
 from suppliersel.report.sections.focus import find_focus, remember_focus
 from suppliersel.study.design.planning import plan_study
-from suppliersel.study.design.study import DEFAULT_RUNS, Study
+from suppliersel.study.design.study import DEFAULT_RUNS, REFERENCE, Study
 from suppliersel.study.design.study_file import read_study_file
+from suppliersel.study.design.variation import Levels, variants_of
 from suppliersel.study.running.execute import execute
 from suppliersel.study.store.merge import check_sources, merge_into
 from suppliersel.study.store.results import write_csv
@@ -92,6 +96,54 @@ def compare(
         results = _execute(planned, Path(out), jobs, scheduler, command, progress)
         remember_focus(results.folder, focus)
         warn_of_default_rules_in(results, [model.instance for model in planned.models])
+        if report:
+            _write_report(results, export=False)
+    return results
+
+
+def vary(
+    instance: Source,
+    *,
+    scale: Levels | None = None,
+    level: Levels | None = None,
+    without: str | Iterable[str] = (),
+    one_at_a_time: bool = False,
+    algorithms: Given | Iterable[Given] | None = None,
+    out: PathLike = "results",
+    rules: str | None = None,
+    runs: int = 1,
+    seed: int = 0,
+    evaluations: int | None = None,
+    time_limit: float | None = None,
+    plugins: Iterable[Plugin] = (),
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    report: bool = True,
+    progress: bool = True,
+    command: str | None = None,
+) -> Results:
+    """Solve variants of an instance, with `highs` unless `algorithms` are given. The result has them as `variants`.
+
+    `scale={"demand": [1, 1.25]}` multiplies a field, `level={"capacity[Acme]": [200, None]}` sets it, and `without`
+    takes out each supplier that it names in turn, or "each". All are crossed, unless `one_at_a_time`.
+    """
+    registry, specs = Registry.with_given(_listed(algorithms) or [REFERENCE], sources.given(plugins))
+    loaded = load(instance, rules, plugins=registry)
+    goal = Indicator.of(loaded).name
+    notes = [
+        f"Variants are compared by {goal}, and not by {name}. To weigh that, vary {name}_limit."
+        for name in loaded.objectives
+    ]
+    editor = Editor(loaded.with_objectives(()), Vocabulary(registry))
+    design, variants = variants_of(editor, scale or {}, level or {}, without or (), one_at_a_time=one_at_a_time)
+    planned = plan_study(registry, variants, specs, None, None, runs, seed, evaluations, time_limit, exact=False)
+    planned = replace(planned, design=design, left_out=(*notes, *planned.left_out))
+    _check_jobs(jobs)
+    given = f"{scale=}, {level=}, {without=}, {one_at_a_time=}, algorithms={specs}, {runs=}"
+    with holding(Path(out)):
+        command = command or f"suppliersel.vary({loaded.name!r}, {given})"
+        results = _execute(planned, Path(out), jobs, scheduler, command, progress)
+        warn_of_default_rules_in(results, [editor.instance])
         if report:
             _write_report(results, export=False)
     return results
@@ -208,13 +260,12 @@ def _execute(study: Study, out: Path, jobs: int | None, scheduler: str | None, c
 
 def _write_report(results: Results, *, export: bool) -> Path:
     from suppliersel.report.formats import write
-    from suppliersel.report.sections import study as sections
 
     if results.settings.get("kind") == "reproduction":
         from suppliersel.reproduction.sections import TITLE, reproduction_sections
 
         return write.write_report(results, TITLE, reproduction_sections(results), export=export)
-    return write.write_report(results, sections.study_title(results), sections.study_sections(results), export=export)
+    return write.write_report(results, *results._document(may_solve=True), export=export)
 
 
 def _shown(value: Any) -> str:

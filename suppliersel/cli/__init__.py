@@ -21,6 +21,7 @@ from suppliersel.cli import (
     solve,
     template,
     tune,
+    vary,
 )
 from suppliersel.errors import InputError, printable
 
@@ -35,6 +36,7 @@ app = typer.Typer(
 app.command()(compare.compare)
 app.command()(solve.solve)
 app.command()(evaluate.evaluate)
+app.command()(vary.vary)
 app.command()(report.report)
 app.command()(tune.tune)
 app.command()(merge.merge)

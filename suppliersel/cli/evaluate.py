@@ -11,6 +11,7 @@ from suppliersel.cli import options
 def evaluate(
     instance: options.Instance,
     plan: Annotated[Path, Argument(metavar="PLAN", help="A .json, .csv or .xlsx file, as solve --out writes.")],
+    other: Annotated[Path | None, Argument(metavar="[OTHER]", help="A second plan, to see how they differ.")] = None,
     rules: options.Rules = None,
     objective: options.Objectives = None,
     time_limit: Annotated[
@@ -23,23 +24,17 @@ def evaluate(
     plugin: options.Plugins = None,
     as_json: options.Json = False,
 ) -> None:
-    """Cost a plan, and name each constraint that it breaks, or a plan that dominates it."""
+    """Cost a plan, and name each constraint that it breaks, or a plan that dominates it; or compare two plans."""
+    from suppliersel.api.runs import evaluate_on
     from suppliersel.instances.catalog import load
-    from suppliersel.instances.plans import read_plan
-    from suppliersel.problem.costing.evaluation import evaluate_plan
     from suppliersel.problem.model.model import Model
-    from suppliersel.report.advice.appraisal import appraised
-    from suppliersel.report.advice.dominance import with_dominance
-    from suppliersel.report.advice.doubts import warn_of_plan
     from suppliersel.report.formats import terminal
     from suppliersel.report.formats.plan_data import evaluation_data
 
     model = Model.compile(load(instance, rules, plugins=plugin or (), objectives=objective or None))
-    evaluation = with_dominance(model, evaluate_plan(model, read_plan(plan, model.instance)), time_limit)
-    evaluation = appraised(model, evaluation, time_limit)
+    evaluation = evaluate_on(model, plan, other, time_limit)
     if as_json:
         options.print_json(evaluation_data(model.instance, evaluation))
     else:
         terminal.show_evaluation(model, evaluation)
-    warn_of_plan(model, evaluation)
-    raise Exit(0 if evaluation.feasible else 1)
+    raise Exit(0 if evaluation.feasible and (evaluation.other or evaluation).feasible else 1)

@@ -6,14 +6,18 @@ from html import escape
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
+from suppliersel.analysis.study_analysis import Analysis
 from suppliersel.analysis.summary import summarise
+from suppliersel.analysis.variation import Variation
 from suppliersel.errors import InputError, suggest
+from suppliersel.report.formats.plan_data import variation_data
 from suppliersel.report.sections.result_tables import summary_table
+from suppliersel.report.sections.variant_tables import effects_tables, variant_tables
 from suppliersel.report.table import Table
 from suppliersel.study.store.results import StoredStudy
 
 if TYPE_CHECKING:
-    from suppliersel.report.document import Picture
+    from suppliersel.report.document import Picture, Section
 
 _MOST_TABLES = 10
 
@@ -32,6 +36,11 @@ class Results(StoredStudy):
         """The names of the report's figures, as `plot` takes them."""
         return list(self._pictures)
 
+    @property
+    def variants(self) -> list[dict[str, Any]]:
+        """After `vary`, each variant's `changes`, `status`, `profit` and the rest, as `vary --json` has them."""
+        return variation_data(self._variation)["variants"] if self._variation else []
+
     def plot(self, name: str, axes: Any = None, *, panel: int = 0) -> Any:
         """Draw one of `figures`, named whole or by a part that no other has. Returns the Matplotlib figure.
 
@@ -46,17 +55,28 @@ class Results(StoredStudy):
         return draw_on(self._pictures[found[0]], axes, panel)
 
     @cached_property
+    def _variation(self) -> Variation | None:
+        return Variation(Analysis(self), design) if (design := self._design) else None
+
+    def _document(self, *, may_solve: bool) -> tuple[str, list["Section"]]:
+        """The report's title and sections."""
+        from suppliersel.report.sections.study import study_sections, study_title
+        from suppliersel.report.sections.variation import variation_sections, variation_title
+
+        if self._variation:
+            return variation_title(self._variation), variation_sections(self._variation)
+        return study_title(self), study_sections(self, may_solve=may_solve)
+
+    @cached_property
     def _pictures(self) -> dict[str, "Picture"]:
         from suppliersel.report.document import Picture, named_blocks
-        from suppliersel.report.sections.study import study_sections
 
-        return {
-            name: block
-            for name, block in named_blocks(study_sections(self, may_solve=False))
-            if isinstance(block, Picture)
-        }
+        blocks = named_blocks(self._document(may_solve=False)[1])
+        return {name: block for name, block in blocks if isinstance(block, Picture)}
 
     def _repr_html_(self) -> str:
+        if self._variation:
+            return "".join(map(_html, [*variant_tables(self._variation), *effects_tables(self._variation)]))
         summaries = list(summarise(self).items())
         tables = [
             summary_table(f"{label}, rules {self.rules(label)}", each) for label, each in summaries[:_MOST_TABLES]

@@ -58,6 +58,11 @@ def quantity(value: float) -> str:
     return f"{value:.3g}" if 0 < abs(value) < 0.01 else f"{value:z,.3f}".rstrip("0").rstrip(".")
 
 
+def signed(number: str) -> str:
+    """A formatted change, with a plus if it is above 0."""
+    return number if number.startswith("-") or not number.strip("0.%") else f"+{number}"
+
+
 def percent(share: float | None, digits: int = 2) -> str:
     return MISSING if share is None else f"{share:z,.{digits}%}"
 

@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from suppliersel.instances import paper
+from suppliersel.report.figures import variation
 from suppliersel.report.figures.style import NUMBER_FORMAT, Palette, legend_beside, panels
 from suppliersel.reproduction.experiment import LINGO, NAMES, PUBLISHED, SEVEN, UNBOXED, spec
 from suppliersel.reproduction.findings import Findings, main_effects, triple
@@ -37,18 +38,12 @@ def best_profits(findings: Findings, palette: Palette) -> Figure:
 
 def effects(sides: Mapping[str, Mapping[str, float]], measure: str, palette: Palette) -> Figure:
     """Figures 2 and 3: main effects. `sides` has each line's values by scenario, the paper's first and ours second."""
-    figure, axes = panels(3, width=2.5, height=2.6, sharey=True)
     styles = [{"color": "#777777", "linestyle": "--"}, {"color": palette.colour(spec("igwo"))}, {"color": "black"}]
-    entries = []
-    for (side, values), style in zip(sides.items(), styles, strict=False):
-        for panel, (factor, means) in zip(axes, main_effects(values).items(), strict=True):
-            (line,) = panel.plot([1, 2, 3], means, marker="o", markersize=4, **style)
-            panel.set(xticks=[1, 2, 3], xlabel=f"case of {factor}")
-        entries.append((side, line))
-    axes[0].set_ylabel(measure)
-    axes[0].yaxis.set_major_formatter(NUMBER_FORMAT)
-    legend_beside(axes[-1], entries)
-    return figure
+    means = (
+        {f"case of {factor}": dict(zip("123", its, strict=True)) for factor, its in main_effects(values).items()}
+        for values in sides.values()
+    )
+    return variation.main_effects(dict(zip(sides, zip(means, styles, strict=False), strict=True)), measure)
 
 
 def balance(findings: Findings, palette: Palette) -> Figure:

@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping
 from functools import cached_property
-from statistics import fmean
 
 from numpy.typing import ArrayLike
 
 from suppliersel.analysis.diversity import Balance
+from suppliersel.analysis.effects import main_effect
 from suppliersel.analysis.significance import KruskalWallis, Pair, Untestable, kruskal_wallis, pairwise
 from suppliersel.analysis.study_analysis import Analysis
 from suppliersel.analysis.summary import Summary
@@ -102,11 +102,9 @@ def recost(scenario: str, rules: str, orders: ArrayLike) -> Evaluation:
 
 
 def main_effects(values: Mapping[str, float]) -> dict[str, list[float]]:
-    """For each factor, the mean at each of its three cases; NaN where no scenario has a value."""
-    return {
-        factor: [fmean([v for n, v in values.items() if n.split("-")[at] == case] or [float("nan")]) for case in "123"]
-        for at, factor in enumerate(FACTORS, 1)
-    }
+    """For each factor, the mean at each of its three cases. `values` are by scenario."""
+    results = {tuple(name.split("-")[1:]): values.get(name) for name in paper.NAMES}
+    return {factor: list(main_effect(results, at).values()) for at, factor in enumerate(FACTORS)}
 
 
 def constraint_count(items: int, suppliers: int, periods: int) -> int:

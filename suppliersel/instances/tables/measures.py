@@ -15,13 +15,12 @@ from suppliersel.errors import InputError
 from suppliersel.instances.tables.spelling.words import with_note, word
 from suppliersel.problem.data.fields import AXES, FIELDS, PURCHASING, Declaration, Field
 from suppliersel.problem.data.instance import Instance
-from suppliersel.problem.data.measures import BUILT_IN, OF_SCENARIOS, RATES
+from suppliersel.problem.data.measures import BUILT_IN, OF_SCENARIOS, RATES, SUFFIXES
 from suppliersel.problem.data.vocabulary import RESERVED, Vocabulary
 from suppliersel.typing import Array
 
 OF_A_MEASURE = "measure "
 """How the dimension of a measure's field begins."""
-_SUFFIXES = {"unit": "per_unit", "delivery": "per_delivery", "stock": "in_stock", "limit": "limit"}
 _OBJECTIVES = {"minimise": "lower", "minimize": "lower", "maximise": "higher", "maximize": "higher"}
 _OTHERS = {"measure": "lower", "measure_higher": "higher"}
 SETTINGS = _OBJECTIVES | _OTHERS
@@ -49,7 +48,7 @@ class WithMeasures(Vocabulary):
         if word(name) in ("profit", "cost"):
             raise InputError("cost or profit is always the first objective. Leave this setting out.")
         self._named[name], stem = (setting, where), _stem(name)
-        spellings = {f"{each}_{suffix}": key for key, suffix in _SUFFIXES.items() for each in (word(name), stem)}
+        spellings = {f"{each}_{suffix}": key for key, suffix in SUFFIXES.items() for each in (word(name), stem)}
         for field, key in {word(name): "unit", f"{word(name)}_cap": "limit", **spellings}.items():
             if field not in RESERVED and not self._others.get(field):
                 dimension = OF_A_MEASURE + stem + ("/unit" if key in ("unit", "stock") else "")
@@ -97,7 +96,7 @@ def measure_settings(instance: Instance) -> Iterator[tuple[str, Any]]:
 def measure_fields(instance: Instance) -> Iterator[tuple[str, tuple[str, ...], Array]]:
     """The name, axes and values of each field of the instance's measures."""
     for name, measure in instance.measures.items():
-        yield from ((f"{_stem(name)}_{_SUFFIXES[key]}", RATES[key].axes, rate) for key, rate in measure.rates.items())
+        yield from ((f"{_stem(name)}_{SUFFIXES[key]}", RATES[key].axes, rate) for key, rate in measure.rates.items())
 
 
 def _stem(name: str) -> str:

@@ -66,6 +66,10 @@ class Evaluation:
     """Such a plan."""
     outcomes: Outcomes | None = None
     """With scenarios, how it fares in them. `costs` and `stock` are then means, and `space_used` is the most."""
+    other: "Evaluation | None" = None
+    """A second plan, if `evaluate` was given one."""
+    difference: dict[str, Any] | None = None
+    """That plan less this one, in `profit`, `costs` and `measures`; and `suppliers_added` and `suppliers_dropped`."""
 
 
 class Batch:

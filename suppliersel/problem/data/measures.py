@@ -20,6 +20,8 @@ RATES = {
     "stock": Declaration(("items", "periods")),
 }
 """What a measure counts for each unit ordered, each period in which a supplier delivers, and each unit in stock."""
+SUFFIXES = {"unit": "per_unit", "delivery": "per_delivery", "stock": "in_stock", "limit": "limit"}
+"""What names each rate, and the limit, as a field of its own, such as `co2_limit`."""
 BUILT_IN = ("defects", "suppliers")
 """The measures of every instance: the defective units that are ordered, and the suppliers that are used at all."""
 OF_SCENARIOS = ("risk", "shortage")

@@ -41,7 +41,7 @@ def warn_of_run(run: Run) -> None:
 def warn_of_plan(model: Model, plan: Evaluation) -> None:
     """Warn if a term's limit or cost depends on orders of a tiny quantity."""
     if doubt := doubt_from_traces(model, plan.orders):
-        warnings.warn(doubt, ResultWarning, stacklevel=3)
+        warnings.warn(doubt, ResultWarning, stacklevel=4)
 
 
 def warn_of_study(results: StoredStudy) -> None:

@@ -12,6 +12,7 @@ from rich.text import Text
 
 from suppliersel.analysis.indicators import Indicator
 from suppliersel.analysis.summary import Summary
+from suppliersel.analysis.variation import Variation
 from suppliersel.errors import printable
 from suppliersel.harness.run import Run
 from suppliersel.problem.costing.evaluation import Evaluation
@@ -22,6 +23,8 @@ from suppliersel.report.sections.indicator_tables import front_note, indicator_t
 from suppliersel.report.sections.outcomes import fresh_tables, outcome_blocks, scenario_sentences
 from suppliersel.report.sections.result_tables import budget_sentence, costs_table, orders_table, summary_table
 from suppliersel.report.sections.trade_off import dominance_sentence, front_sentence, measures_tables, trade_off_tables
+from suppliersel.report.sections.two_plans import difference_blocks
+from suppliersel.report.sections.variant_tables import effects_tables, variant_tables, variation_answer
 from suppliersel.report.table import Table, percent, seconds, share
 from suppliersel.study.store.results import StoredStudy
 from suppliersel.study.store.tunings import Tuning
@@ -143,8 +146,20 @@ def why_no_plan(run: Run) -> str:
 
 def show_evaluation(model: Model, plan: Evaluation) -> None:
     _heading(model)
+    if plan.other:
+        _show_verdict(model, plan, "The first plan")
+        _show_verdict(model, plan.other, "The second plan")
+        return show_all(difference_blocks(model.instance, plan, plan.other, _MOST_ROWS))
+    _show_verdict(model, plan, "The plan")
+    say()
+    _show_totals(model, plan)
+    if plan.dominated_by:
+        show(replace(orders_table(model.instance, plan.dominated_by, _MOST_ROWS), title="Orders of the better plan"))
+
+
+def _show_verdict(model: Model, plan: Evaluation, name: str) -> None:
     count = len(plan.violations)
-    say("The plan is feasible." if plan.feasible else f"The plan is NOT FEASIBLE. Broken constraints: {count:,}")
+    say(f"{name} is feasible." if plan.feasible else f"{name} is NOT FEASIBLE. Broken constraints: {count:,}")
     if count and plan.outcomes and plan.outcomes.broken:
         say("A limit on stock is shown in the scenario where it is broken the most.")
     for violation in plan.violations[:_MOST_ROWS]:
@@ -153,10 +168,12 @@ def show_evaluation(model: Model, plan: Evaluation) -> None:
         say("... --json lists them all.")
     if model.objectives and plan.feasible:
         say(dominance_sentence(model.instance, plan))
-    say()
-    _show_totals(model, plan)
-    if plan.dominated_by:
-        show(replace(orders_table(model.instance, plan.dominated_by, _MOST_ROWS), title="Orders of the better plan"))
+
+
+def show_variation(variation: Variation) -> None:
+    show_all([*variant_tables(variation), *effects_tables(variation), *variation_answer(variation)])
+    say(budget_sentence(variation.analysis.results, set(variation.analysis.kinds.values())))
+    show_all(filter(None, [hint_for_study(variation.analysis.results, variation.analysis.summaries)]))
 
 
 def _heading(model: Model) -> None:

@@ -11,6 +11,7 @@ from suppliersel.report.advice.hints import hint_for_study
 from suppliersel.report.sections.encodings import encoding_sentences
 from suppliersel.report.sections.outcomes import FOR_THE_SAMPLE
 from suppliersel.report.table import counted, gap, gap_to_best, listed, p_value, percent, score, share
+from suppliersel.study.store.reference import Reference
 
 
 def answer(analysis: Analysis) -> list[str]:
@@ -20,9 +21,10 @@ def answer(analysis: Analysis) -> list[str]:
 
 def remarks(analysis: Analysis) -> list[str]:
     """How sure the answer is, and what to try next."""
-    tests = ((league.kinds, _significance_sentence(league)) for league in analysis.leagues)
     sentences = [
-        f"{kinds.capitalize()}: {text}" if len(analysis.leagues) > 1 else text for kinds, text in tests if text
+        f"Among the {league.kinds} algorithms, {text[0].lower()}{text[1:]}" if len(analysis.leagues) > 1 else text
+        for league in analysis.leagues
+        if (text := _significance_sentence(league))
     ]
     sentences += encoding_sentences(analysis)
     sentences += filter(None, [hint_for_study(analysis.results, analysis.summaries)])
@@ -70,7 +72,7 @@ def _best_sentence(league: League) -> str:
 
 def _gap_clause(league: League, algorithm: str) -> str:
     summaries = [of_instance[algorithm] for of_instance in league.summaries.values()]
-    worse = summaries[0].indicator.worse
+    worse = summaries[0].indicator.worse if len({s.indicator for s in summaries}) == 1 else "off"
     if len(summaries) == 1:
         (only,) = summaries
         if only.of_fronts:
@@ -87,7 +89,7 @@ def _gap_clause(league: League, algorithm: str) -> str:
         return f"mean {league.ranked_by} is on average {to_best} below the best known"
     if mean is None:
         return "gap is unknown, for want of a reference"
-    names = " or ".join(sorted({s.reference.name for s in summaries if s.gap is not None}))
+    names = " or ".join(sorted({Reference(s.reference.kind).name for s in summaries if s.gap is not None}))
     where = "" if count == len(summaries) else f" (on the {counted(count, 'instance')} where it has a gap)"
     if any(s.reference.kind == "bound" for s in summaries):
         where += f" and {percent(league.mean_gap(algorithm, to_best=True)[0])} {worse} the best known "
@@ -116,6 +118,8 @@ def _significance_sentence(league: League) -> str:
         close = [n for n in others if league.mean_ranks[n] - league.mean_ranks[best] <= test.critical_difference]
         return _lead_sentence(best, others, close, f"Friedman, p = {p_value(test.p)}, then Nemenyi at {ALPHA:.0%}")
 
+    if sum(summary.runs > 1 for summary in next(iter(league.summaries.values())).values()) == 1:
+        return ""  # the others are deterministic, so more runs would not help
     if reason := too_few_for_holm(league.scores(next(iter(league.summaries)))):
         return f"Significance is not tested: there are {reason}."
     tests = [pairwise(league.scores(instance)) for instance in league.summaries]
@@ -147,6 +151,7 @@ def _reference_sentence(analysis: Analysis) -> str:
         )
         return f"Reference for {instance}, under rules {analysis.results.rules(instance)}: {against}."
     rules = listed(sorted(set(map(analysis.results.rules, references))))
-    counts = Counter(reference.name for reference in references.values())
+    counts = Counter(Reference(reference.kind).name for reference in references.values())
     kinds = listed([f"{name} on {counted(count, 'instance')}" for name, count in counts.items()])
-    return f"References, under rules {rules}: {kinds}."
+    shipped = sum(reference.shipped for reference in references.values())
+    return f"References, under rules {rules}: {kinds}" + (f"; {shipped} of them shipped." if shipped else ".")

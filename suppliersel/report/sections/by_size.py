@@ -22,9 +22,10 @@ def by_size_table(analysis: Analysis) -> Table:
     axes = "items x suppliers x periods" + (" x scenarios" if any(len(size) > 3 for size in sizes.values()) else "")
     note = (
         f"The size is {axes}. Each algorithm has the mean {' or '.join(values)} of its feasible runs, with the best in "
-        "bold; the gap from that to the optimum, or else to the best bound; and its mean seconds. * Some runs found no "
-        f"feasible plan.{front_note(everyone)}"
+        "bold; the gap from that to the optimum, or else to the best bound; and its mean seconds."
     )
+    note += " * Some runs found no feasible plan." * any(0 < s.share_feasible < 1 for s in everyone)
+    note += front_note(everyone)
     header = ["instance", "size", *[values[0] if len(values) == 1 else "value", "gap", "time"] * len(names)]
     groups = ["", "", *(name for name in names for _ in range(3))]
     return Table("Instances by size", header, rows, note, 2, bold=bold, is_by_algorithm=True, groups=groups)

@@ -15,17 +15,23 @@ _ROWS = 9
 """The most plans that are shown, divided among the objectives beside profit; but at least four for each."""
 
 
+def shown_measures(instance: Instance) -> list[str]:
+    """None unless the instance uses any. `defects` are left out where there are none, unless they are asked for."""
+    is_idle = not instance.defect_rate.any() and "defects" not in (*instance.measures, *instance.objectives)
+    return [name for name in instance.all_measures if instance.format >= 3 and not (name == "defects" and is_idle)]
+
+
 def measures_tables(instance: Instance, plan: Evaluation) -> list[Table]:
     """The plan's measures, if the instance uses any; beside those of a plan that dominates it, if one is known."""
-    if instance.format < 3:
+    if not (names := shown_measures(instance)):
         return []
     plans = {"total": plan} if plan.dominated_by is None else {"this plan": plan, "the better plan": plan.dominated_by}
     goal = Indicator.of(instance)
     rows = [[goal.name, "", "", *(goal.amount(each.profit) for each in plans.values())]] * (len(plans) > 1)
-    for name, measure in instance.all_measures.items():
+    for name in names:
+        measure = instance.all_measures[name]
         limit = "" if measure.limit is None else quantity(measure.limit)
-        if name in (*instance.measures, *instance.objectives) or name != "defects" or instance.defect_rate.any():
-            rows.append([name, measure.better, limit, *(quantity(each.measures[name]) for each in plans.values())])
+        rows.append([name, measure.better, limit, *(quantity(each.measures[name]) for each in plans.values())])
     return [Table("Measures", ["measure", "better", "limit", *plans], rows, text_columns=2)]
 
 

@@ -13,6 +13,7 @@ from suppliersel.problem.data.instance import Instance
 from suppliersel.problem.model.diagnosis import why_infeasible
 from suppliersel.problem.model.model import Model
 from suppliersel.study.design.job import STALL_LIMIT, Job, identity
+from suppliersel.study.design.variation import Design
 
 REFERENCE = "highs"
 DEFAULT_ALGORITHMS = (
@@ -54,11 +55,13 @@ class Study:
     seed: int = 0
     stall_limit: float = STALL_LIMIT
     kind: str = "comparison"
-    """`comparison`; `reproduction`, which has a report of its own; or `tuning`, whose trials all get the same seeds."""
+    """`comparison`, `reproduction` or `tuning`."""
     left_out: tuple[str, ...] = ()
     """Why some algorithms do not run on some instances."""
     versions: dict[str, str] = field(default_factory=dict)
     """The versions of the software that chose the runs, such as Optuna. They are stored with each run."""
+    design: Design | None = None
+    """That of a sensitivity analysis. The first model is then its base case."""
 
     def __post_init__(self) -> None:
         whole_number("seed", self.seed, 0)
@@ -83,9 +86,7 @@ class Study:
             model, spec = cell.model, fitted(cell.spec, cell.model, self.registry)
             budget = self.budget.for_kind(spec.kind)
             diversity = cell.diversity and spec.kind == "black-box"
-            # Seeds ignore the budget and the source, so that an edited plugin gets the same seeds again.
-            owner = self.kind if self.kind == "tuning" else spec.canonical
-            first_seed = int(identity(int(self.seed), model.instance.name, model.digest, owner), 16)
+            first_seed = self._first_seed(cell)
             limits = budget.evaluations, budget.seconds, budget.is_default and spec.kind != "black-box"
             shared = identity(model.digest, spec.name, spec.identity, spec.entry.fingerprint, limits, diversity)
             problem_id = identity(model.digest, model.instance.name, str(model.instance.rules))
@@ -103,6 +104,15 @@ class Study:
                     stall_limit=self.stall_limit,
                 )
                 yield cell, number + 1, job
+
+    def _first_seed(self, cell: Cell) -> int:
+        """The trials of a tuning share their seeds, and the variants of an instance have those of the base case.
+
+        Seeds ignore the budget and the source, so that an edited plugin gets the same seeds again.
+        """
+        model = self.cells[0].model if self.design else cell.model
+        owner = self.kind if self.kind == "tuning" else fitted(cell.spec, model, self.registry).canonical
+        return int(identity(int(self.seed), model.instance.name, model.digest, owner), 16)
 
 
 def refuse_too_many(runs: int) -> None:

@@ -5,7 +5,7 @@ import threading
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 
 from suppliersel.errors import InputError
@@ -30,7 +30,7 @@ def execute(
     study: Study, folder: Path, *, jobs: int | None, scheduler: str | None, command: str, progress: Progress
 ) -> None:
     """Make the study the folder's latest, and make the runs that it lacks. The caller is `holding` the folder."""
-    for model in study.models:
+    for model in () if study.design else study.models:  # an infeasible variant is a result
         for reason in why_infeasible(model):
             warnings.warn(f"{model.instance.name} is infeasible: {reason}", stacklevel=2)
     for sentence in study.left_out:
@@ -47,6 +47,9 @@ def execute(
                 "left_out": study.left_out,
                 "specs": {cell.spec.label: cell.spec.text for cell in study.cells},
             }
+            if study.design:
+                families = {model.instance.name: study.design.base for model in study.models}
+                settings |= {"design": asdict(study.design), "families": families}
             with changing_study(folder, store.db):
                 outline, to_do = store.register(study)
                 make_latest(store.db, replace(outline, settings=settings))

@@ -32,6 +32,10 @@ def joined(db: Connection, studies: Sequence[Outline]) -> Outline:
         "left_out": list(dict.fromkeys(union.left_out)),
         "specs": union.specs,
     }
+    if families := {name: base for study in studies for name, base in study.settings.get("families", {}).items()}:
+        settings["families"] = families
+    if any(study.settings.get("design") != settings.get("design") for study in studies):
+        settings.pop("design", None)
     counts, members = Counter[tuple[int, str]](), []
     for problem, algorithm, _, key in sorted(union.members.values(), key=lambda member: member.problem):
         counts[problem, algorithm] += 1

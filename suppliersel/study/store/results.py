@@ -19,6 +19,7 @@ from suppliersel.problem.costing.front import Front
 from suppliersel.problem.data.instance import Instance
 from suppliersel.problem.model.model import Model
 from suppliersel.settings import join_settings, split_settings
+from suppliersel.study.design.variation import Design
 from suppliersel.study.store import outline, schema
 from suppliersel.study.store.best_front import INDICATORS, BestFront
 from suppliersel.study.store.comparable import joined
@@ -161,6 +162,10 @@ class StoredStudy:
     def _families(self) -> dict[str, str]:
         """For each instance that `vary` made, the name of its base case."""
         return dict(self.settings.get("families", {}))
+
+    @property
+    def _design(self) -> Design | None:
+        return Design.from_dict(self.settings["design"]) if "design" in self.settings else None
 
     @cached_property
     def _tunings(self) -> dict[str, list[Tuning]]:

@@ -1,0 +1,50 @@
+"""How two plans for one instance differ."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from suppliersel.analysis.difference import Difference
+from suppliersel.analysis.indicators import Indicator
+from suppliersel.instances.tables.plan_writer import statement
+from suppliersel.problem.costing.evaluation import Evaluation
+from suppliersel.problem.data.instance import Instance
+from suppliersel.report.sections.trade_off import shown_measures
+from suppliersel.report.table import Table, listed, money, percent, quantity, signed
+
+_COLUMNS = ("first", "second", "change")
+
+
+def difference_blocks(instance: Instance, first: Evaluation, second: Evaluation, most: int) -> Iterator[str | Table]:
+    """A sentence, the cost lines and the measures side by side, and the first `most` orders that differ."""
+    moved = np.argwhere((first.orders != second.orders).T)
+    if not len(moved):
+        yield "The two plans have the same orders."
+        return
+    goal, difference = Indicator.of(instance), Difference.of(instance, first, second)
+    change, size = goal.shown * difference.profit, max(map(abs, first.costs.values()))
+    share = f" ({signed(percent(change / abs(first.profit)))})" if first.profit else ""
+    yield f"From the first to the second, the {goal.name} changes by {signed(money(change, size))}{share}."
+    for verb, names in (("adds", difference.suppliers_added), ("drops", difference.suppliers_dropped)):
+        yield from [f"The second {verb} the supplier{'s' * (len(names) > 1)} {listed(names)}."] if names else []
+    yield ""
+    lines = zip(statement(instance, first), statement(instance, second), strict=True)
+    rows = [[line, money(a, size), money(b, size), signed(money(b - a, size))] for (line, a), (_, b) in lines]
+    yield Table("Costs", ["line", *_COLUMNS], rows)
+    if names := shown_measures(instance):
+        rows = [[name, *_side_by_side(first.measures[name], second.measures[name])] for name in names]
+        yield Table("Measures", ["measure", *_COLUMNS], rows)
+    rows = [
+        [
+            *(instance.periods[t], instance.suppliers[j], instance.items[i]),
+            *_side_by_side(first.orders[i, j, t], second.orders[i, j, t]),
+        ]
+        for t, j, i in moved[:most]
+    ]
+    note = f"The first {most:,} of {len(moved):,}." if len(moved) > most else ""
+    period = "arrives in" if "lead_time" in instance.extras else "period"
+    yield Table("Orders that differ", [period, "supplier", "item", *_COLUMNS], rows, note, text_columns=3)
+
+
+def _side_by_side(first: float, second: float) -> list[str]:
+    return [quantity(first), quantity(second), signed(quantity(second - first))]
