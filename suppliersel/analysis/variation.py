@@ -9,13 +9,13 @@ from typing import NamedTuple
 from suppliersel.analysis.difference import Difference
 from suppliersel.analysis.effects import main_effect
 from suppliersel.analysis.indicators import COST, PROFIT
-from suppliersel.analysis.study_analysis import Analysis
 from suppliersel.errors import error_line
-from suppliersel.harness.run import closes
+from suppliersel.harness.run import Run, closes
 from suppliersel.problem.costing.evaluation import Evaluation, evaluate_plan
 from suppliersel.problem.data.instance import Instance
 from suppliersel.problem.model.model import Model
 from suppliersel.study.design.variation import Design, Factor, Level
+from suppliersel.study.store.results import StoredStudy
 
 _NOT_RUN = "not_run"
 
@@ -61,8 +61,10 @@ class Effect(NamedTuple):
 
 
 class Variation:
-    def __init__(self, analysis: Analysis, design: Design) -> None:
-        self.analysis, self.design = analysis, design
+    """A study that `vary` made."""
+
+    def __init__(self, results: StoredStudy, design: Design) -> None:
+        self.results, self.design = results, design
         self.base = self._best({}, design.base)
         self.variants = [
             self._against_base(replace(self.base, changes=levels) if name == design.base else self._best(levels, name))
@@ -97,21 +99,19 @@ class Variation:
         return main_effect(results, factors.index(factor))
 
     def _best(self, changes: dict[str, Level], name: str) -> Variant:
-        results = self.analysis.results
-        instance, reference = results.instance(name), results.reference(name)
-        if name not in self.analysis.summaries:
-            return Variant(changes, instance, _NOT_RUN, reason="its runs are still to be made")
-        if (best := self.analysis.best_run(name)) and best.orders is not None:
-            plan, bound = evaluate_plan(Model.compile(instance), best.orders), reference.value
+        instance, bound = self.results.instance(name), self.results.reference(name).value
+        if not (run := max(self.results.runs(name), key=_merit, default=None)):
+            return Variant(changes, instance, _NOT_RUN, reason="its runs are still to be made.")
+        if run.orders is not None:
+            plan = evaluate_plan(Model.compile(instance), run.orders)
             status = "optimal" if bound is not None and closes(bound, plan.profit) else "feasible"
             return Variant(changes, instance, status, plan, bound)
-        run = min(results.runs(name, plans=False), key=lambda run: (run.status != "infeasible", run.failed))
         reasons = {
             "infeasible": "\n".join(run.notes.get("infeasible", ["no plan meets every constraint."])),
             "no_solution": "no plan was found within the budget, although one may exist.",
         }
         reason = reasons.get(run.status) or error_line(run.error or "it hung.")
-        return Variant(changes, instance, run.status, bound=reference.value, reason=reason)
+        return Variant(changes, instance, run.status, bound=bound, reason=reason)
 
     def _against_base(self, variant: Variant) -> Variant:
         if not (self.base.plan and variant.plan):
@@ -119,3 +119,8 @@ class Variation:
         difference = Difference.of(variant.instance, self.base.plan, variant.plan)
         gaps = 0 if variant.plan is self.base.plan else (self.base.open_gap or 0) + (variant.open_gap or 0)
         return replace(variant, difference=difference, is_unproved=abs(difference.profit) < gaps)
+
+
+def _merit(run: Run) -> tuple[float, bool, bool]:
+    """A plan comes before a proof that there is none, and that before a search in vain. Failures come last."""
+    return -math.inf if run.profit is None else run.profit, run.status == "infeasible", not run.failed

@@ -6,7 +6,6 @@ from html import escape
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
-from suppliersel.analysis.study_analysis import Analysis
 from suppliersel.analysis.summary import summarise
 from suppliersel.analysis.variation import Variation
 from suppliersel.errors import InputError, suggest
@@ -56,7 +55,7 @@ class Results(StoredStudy):
 
     @cached_property
     def _variation(self) -> Variation | None:
-        return Variation(Analysis(self), design) if (design := self._design) else None
+        return Variation(self, design) if (design := self._design) else None
 
     def _document(self, *, may_solve: bool) -> tuple[str, list["Section"]]:
         """The report's title and sections."""

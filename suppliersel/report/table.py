@@ -58,6 +58,15 @@ def quantity(value: float) -> str:
     return f"{value:.3g}" if 0 < abs(value) < 0.01 else f"{value:z,.3f}".rstrip("0").rstrip(".")
 
 
+def quantities(values: Iterable[float]) -> list[str]:
+    """A column of them, all with the same decimals."""
+    numbers = list(values)
+    if any(0 < abs(value) < 0.01 for value in numbers):
+        return list(map(quantity, numbers))
+    decimals = max(len(quantity(value).partition(".")[2]) for value in numbers)
+    return [f"{value:z,.{decimals}f}" for value in numbers]
+
+
 def signed(number: str) -> str:
     """A formatted change, with a plus if it is above 0."""
     return number if number.startswith("-") or not number.strip("0.%") else f"+{number}"

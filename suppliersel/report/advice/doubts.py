@@ -10,7 +10,7 @@ from suppliersel.problem.costing.evaluation import Evaluation
 from suppliersel.problem.costing.traces import doubt_from_traces
 from suppliersel.problem.model.model import Model
 from suppliersel.report.advice.fairness import unfair_conditions
-from suppliersel.report.table import counted
+from suppliersel.report.table import counted, listed
 from suppliersel.study.store.results import StoredStudy
 
 _MOST_SHOWN = 20
@@ -45,7 +45,7 @@ def warn_of_plan(model: Model, plan: Evaluation) -> None:
 
 
 def warn_of_study(results: StoredStudy) -> None:
-    """Warn of failed runs, unfair conditions and each doubt. A doubt is given once for all its instances."""
+    """Warn of failed runs, unfair conditions and each doubt. A doubt is given once for all whom it concerns alike."""
     places, summaries = defaultdict(list), summarise(results)
     if any(summary.failures for found in summaries.values() for summary in found):
         warnings.warn("\n".join(failures(results)), FailureWarning, stacklevel=4)
@@ -55,8 +55,11 @@ def warn_of_study(results: StoredStudy) -> None:
         for summary in found:
             for text in summary.doubts:
                 places[summary.algorithm, text].append(instance)
-    for (algorithm, text), instances in list(places.items())[:_MOST_SHOWN]:
-        where = instances[0] if len(instances) == 1 else counted(len(instances), "instance")
-        warnings.warn(f"{algorithm} on {where}: {text}", ResultWarning, stacklevel=4)
-    if len(places) > _MOST_SHOWN:
-        warnings.warn(f"and {len(places) - _MOST_SHOWN:,} more, each beside its result.", ResultWarning, stacklevel=4)
+    doubts = defaultdict(list)
+    for (algorithm, text), instances in places.items():
+        doubts[tuple(instances), text].append(algorithm)
+    for (where, text), algorithms in list(doubts.items())[:_MOST_SHOWN]:
+        place = where[0] if len(where) == 1 else counted(len(where), "instance")
+        warnings.warn(f"{listed(algorithms)} on {place}: {text}", ResultWarning, stacklevel=4)
+    if len(doubts) > _MOST_SHOWN:
+        warnings.warn(f"and {len(doubts) - _MOST_SHOWN:,} more, each beside its result.", ResultWarning, stacklevel=4)

@@ -11,7 +11,7 @@ from rich.table import Table as RichTable
 from rich.text import Text
 
 from suppliersel.analysis.indicators import Indicator
-from suppliersel.analysis.summary import Summary
+from suppliersel.analysis.summary import Summary, summarise
 from suppliersel.analysis.variation import Variation
 from suppliersel.errors import printable
 from suppliersel.harness.run import Run
@@ -78,6 +78,10 @@ def show_study(results: StoredStudy, summaries: dict[str, list[Summary]]) -> Non
             show(replace(table, note=table.note.removesuffix(front_note(of_instance))))
         for table in fresh_tables("On fresh scenarios", of_instance):
             show(table)
+    _show_conditions(results, summaries)
+
+
+def _show_conditions(results: StoredStudy, summaries: dict[str, list[Summary]]) -> None:
     say(budget_sentence(results, {s.kind for of_instance in summaries.values() for s in of_instance}))
     for sentence in results.notes:
         say(sentence)
@@ -172,8 +176,7 @@ def _show_verdict(model: Model, plan: Evaluation, name: str) -> None:
 
 def show_variation(variation: Variation) -> None:
     show_all([*variant_tables(variation), *effects_tables(variation), *variation_answer(variation)])
-    say(budget_sentence(variation.analysis.results, set(variation.analysis.kinds.values())))
-    show_all(filter(None, [hint_for_study(variation.analysis.results, variation.analysis.summaries)]))
+    _show_conditions(variation.results, summarise(variation.results))
 
 
 def _heading(model: Model) -> None:

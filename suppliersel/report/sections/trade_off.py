@@ -9,7 +9,7 @@ from suppliersel.harness.run import Run
 from suppliersel.problem.costing.evaluation import Evaluation
 from suppliersel.problem.costing.front import Front, certified_gap, spread_evenly, undominated
 from suppliersel.problem.data.instance import Instance
-from suppliersel.report.table import MISSING, Table, counted, money, percent, quantity
+from suppliersel.report.table import MISSING, Table, counted, money, percent, quantities, quantity
 
 _ROWS = 9
 """The most plans that are shown, divided among the objectives beside profit; but at least four for each."""
@@ -64,14 +64,10 @@ def trade_off_tables(instance: Instance, front: Front) -> Iterator[Table]:
         path = undominated(pairs)
         path = path[spread_evenly(pairs[path], max(4, _ROWS // (len(front.names) - 1)))]
         costs, gains = np.diff(pairs[path], axis=0).T * [[1], [-1]]
-        steps = [
-            [MISSING] * 2,
-            *([money(cost, None), money(cost / gain, None)] for cost, gain in zip(costs, gains, strict=True)),
-        ]
-        rows = [
-            [str(at + 1), goal.amount(totals[at, 0]), *map(quantity, totals[at, 1:]), *step]
-            for at, step in zip(path.tolist(), steps, strict=True)
-        ]
+        steps = [[MISSING, *(money(value, None) for value in column)] for column in (costs, costs / gains)]
+        amounts = [goal.amount(total) for total in totals[path, 0]]
+        columns = [[str(at + 1) for at in path], amounts, *map(quantities, totals[path, 1:].T), *steps]
+        rows = list(zip(*columns, strict=True))
         way = "less" if front.senses[k] > 0 else "more"
         header = ["plan", goal.name, *front.names[1:], "the step costs", f"for each unit {way}"]
         note = (

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
+from suppliersel.analysis.study_analysis import Analysis
 from suppliersel.analysis.variation import Variation
 from suppliersel.report.document import Block, Picture, Section, folded
 from suppliersel.report.figures import variation as figures
@@ -25,7 +26,7 @@ def variation_title(variation: Variation) -> str:
 
 
 def variation_sections(variation: Variation) -> list[Section]:
-    analysis = variation.analysis
+    analysis = Analysis(variation.results)
     doubts = caveats(analysis)
     methods: list[Block] = [by_size_table(analysis)] if analysis.summaries else []
     if analysis.leagues:

@@ -3,9 +3,8 @@
 import csv
 import warnings
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from dataclasses import dataclass, replace
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -14,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 from suppliersel.errors import InputError, error_line, suggest
 from suppliersel.files import inert, replacing
-from suppliersel.harness.run import OUT_OF_SAMPLE, Run, contradicts
+from suppliersel.harness.run import OUT_OF_SAMPLE, Run
 from suppliersel.problem.costing.front import Front
 from suppliersel.problem.data.instance import Instance
 from suppliersel.problem.model.model import Model
@@ -22,8 +21,9 @@ from suppliersel.settings import join_settings, split_settings
 from suppliersel.study.design.variation import Design
 from suppliersel.study.store import outline, schema
 from suppliersel.study.store.best_front import INDICATORS, BestFront
+from suppliersel.study.store.claims import Problem, failed_if_refuted, reference_of
 from suppliersel.study.store.comparable import joined
-from suppliersel.study.store.outline import Member, Outline, StoredProblem, stored
+from suppliersel.study.store.outline import Outline, stored
 from suppliersel.study.store.reference import Reference
 from suppliersel.study.store.tunings import Tuning, doubts_from_tuning, tunings_of
 
@@ -39,18 +39,6 @@ FRONT_COLUMNS = (*INDICATORS, "hypervolume_gap")
 FRESH_COLUMNS = {f"out_of_sample_{key}": key for key in ("profit", "low", "high", "broken")}
 """Those of one with drawn scenarios, each with its key in `Run.out_of_sample`."""
 ALL, STUDIES = "all", "studies"
-
-
-@dataclass(frozen=True)
-class Problem:
-    """An instance of the study, under its rules."""
-
-    posed: StoredProblem
-    label: str
-    """Its name, with the rules too where the study has it under several."""
-    members: list[Member]
-    reference: Reference
-    has_fronts: bool
 
 
 class StoredStudy:
@@ -76,7 +64,7 @@ class StoredStudy:
                     each,
                     each.name + (f" ({each.rules})" if uses[each.name] > 1 else ""),
                     members[at],
-                    _reference(db, each, members[at]),
+                    reference_of(db, each, members[at]),
                     any(row["objectives"] for _, row in stored(db, "objectives", members[at])),
                 )
                 for at, each in enumerate(self._outline.problems)
@@ -226,7 +214,7 @@ class StoredStudy:
         best = self._best_front(problem.label) if problem.has_fronts else None
         for number, run in self._as_stored(problem, algorithm, shape):
             doubts = self._doubts.get((problem.posed.instance_id, run.algorithm), [])
-            yield number, _failed_if_refuted(run._with_warnings(doubts), problem, best)
+            yield number, failed_if_refuted(run._with_warnings(doubts), problem, best)
 
     def _as_stored(
         self, problem: Problem, algorithm: str | None, shape: tuple[int, ...] | None
@@ -282,44 +270,3 @@ def _chosen(db: Connection, study: int | str) -> Outline:
     known = sorted((each.number, each.settings.get("command", "")) for each in studies)
     listed = "".join(f"\n  {number}: {command}" for number, command in known)
     raise InputError(f"the folder has no study {study!r}. Choose {ALL}, or one of these:{listed}")
-
-
-def _reference(db: Connection, posed: StoredProblem, members: Sequence[Member]) -> Reference:
-    """An instance's reference, from the study's runs and the shipped values.
-
-    A bound that a known plan refutes is ignored. A proved optimum comes first, and then the lowest bound. The study's
-    own is preferred to a shipped one that is as good.
-    """
-    claims = {(row["status"], row["profit"], row["bound"]) for _, row in stored(db, "status, profit, bound", members)}
-    best = max(
-        (each for each in (posed.shipped_profit, *(claim[1] for claim in claims)) if each is not None), default=None
-    )
-    if best is None and any(claim[0] == "infeasible" for claim in claims):
-        return Reference("infeasible")
-    references = [
-        Reference.from_bound(bound, best, shipped=shipped)
-        for bound, shipped in (*((claim[2], False) for claim in claims), (posed.shipped_bound, True))
-        if bound is not None and (best is None or not contradicts(bound, best, posed.tolerance_worth))
-    ]
-    return min(
-        references,
-        key=lambda r: (r.kind != "optimum", r.kind == "bound" and r.value, r.shipped, r.value),
-        default=Reference("none", best=best),
-    )
-
-
-def _failed_if_refuted(run: Run, problem: Problem, best_front: BestFront | None) -> Run:
-    """The run, turned into an error if a known plan refutes one of its bounds or its claim that no plan exists."""
-    best, but = problem.reference.best, "but a feasible plan of the same instance"
-    if best is not None and run.status == "infeasible":
-        error = f"it declared the instance infeasible, {but} is worth {best:,.6f}"
-    elif best is not None and run.bound is not None and contradicts(run.bound, best, problem.posed.tolerance_worth):
-        error = f"its bound is {run.bound:,.6f}, {but} is worth {best:,.6f}"
-    elif best_front and run.front_bound and (beyond := best_front.refutes(run.front_bound)):
-        error = f"it gave a bound on the front, {but} lies beyond that: {beyond}"
-    else:
-        return run
-    unknown: dict[str, Any] = dict.fromkeys(
-        ("profit", "bound", "orders", "costs", "front", "front_bound", "front_trace")
-    )
-    return replace(run, status="error", error=error, trace=run.trace[:0], bound_trace=run.bound_trace[:0], **unknown)
