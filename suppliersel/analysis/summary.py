@@ -263,7 +263,8 @@ def summarise(results: StoredStudy) -> dict[str, list[Summary]]:
         of_each = (
             Summary.of(results.runs(instance, a, plans=False), reference, results.spec(a), best) for a in algorithms
         )
-        family, goal = results._families.get(instance, instance), Indicator.of(results.instance(instance))
+        data = results.instance(instance)
+        family, goal = results._families.get(data.name, instance), Indicator.of(data)
         summaries = [replace(s, family=family, indicator=s.indicator if best else goal) for s in of_each if s]
         found[instance] = [_with_decoder_marked(summary, summaries) for summary in summaries]
     return found

@@ -77,7 +77,7 @@ def evaluate(
     """Cost a plan, given as a file or as orders by item, supplier and period; and how an `other` differs from it.
 
     With a `time_limit`, `highs` looks for so long for a plan that dominates it, under several objectives; and under
-    scenarios, for the `gain` and `foresight` of its `outcomes`.
+    scenarios, for the `gain` and `foresight` in the `outcomes` of a single plan.
     """
     model = Model.compile(load(instance, rules, plugins=plugins, objectives=objectives))
     return evaluate_on(model, plan, other, time_limit)
@@ -94,10 +94,12 @@ def evaluate_on(
     plans = [costed(plan)] if other is None else [costed(plan), costed(other)]
     for each in plans:
         warn_of_plan(model, each)
-    first, *second = plans if time_limit is None else [with_dominance(model, each, time_limit) for each in plans]
-    if not second:
-        return appraised(model, first, time_limit)
-    return replace(first, other=second[0], difference=Difference.of(model.instance, first, second[0])._asdict())
+    if time_limit is not None:
+        plans = [with_dominance(model, each, time_limit) for each in plans]
+    if other is None:
+        return appraised(model, plans[0], time_limit)
+    first, second = (appraised(model, each, None) for each in plans)
+    return replace(first, other=second, difference=Difference.of(model.instance, first, second)._asdict())
 
 
 def save_plan(

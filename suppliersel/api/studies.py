@@ -111,6 +111,7 @@ def vary(
     algorithms: Given | Iterable[Given] | None = None,
     out: PathLike = "results",
     rules: str | None = None,
+    settings: Mapping[str, object] | None = None,
     runs: int = 1,
     seed: int = 0,
     evaluations: int | None = None,
@@ -136,7 +137,7 @@ def vary(
     ]
     editor = Editor(loaded.with_objectives(()), Vocabulary(registry))
     design, variants = variants_of(editor, scale or {}, level or {}, without or (), one_at_a_time=one_at_a_time)
-    planned = plan_study(registry, variants, specs, None, None, runs, seed, evaluations, time_limit, exact=False)
+    planned = plan_study(registry, variants, specs, None, settings, runs, seed, evaluations, time_limit, exact=False)
     planned = replace(planned, design=design, left_out=(*notes, *planned.left_out))
     _check_jobs(jobs)
     given = f"{scale=}, {level=}, {without=}, {one_at_a_time=}, algorithms={specs}, {runs=}"

@@ -28,14 +28,7 @@ def compare(
             help="name or name:parameter=value,... May be repeated. Default: the usual ones and the baselines.",
         ),
     ] = None,
-    setting: Annotated[
-        list[str] | None,
-        Option(
-            "--set",
-            metavar="KEY=VALUE",
-            help="A setting for every black-box algorithm, such as encoding=pairs. Repeat a key to run each value.",
-        ),
-    ] = None,
+    setting: options.Settings = None,
     runs: Annotated[int | None, Option(help="Runs of each algorithm on each instance. Default: 10.")] = None,
     out: options.Out = Path("results"),
     study: Annotated[Path | None, Option(metavar="FILE", help="A TOML study file. Options override it.")] = None,
@@ -66,7 +59,7 @@ def compare(
             out=out,
             rules=rules,
             objectives=objective or None,
-            settings=_settings(setting) if setting else None,
+            settings=options.settings(setting),
             runs=runs,
             seed=seed,
             evaluations=evaluations,
@@ -84,21 +77,6 @@ def compare(
     terminal.show_study(results, summarise(results))
     terminal.show_files(results, report=not no_report)
     exit_on_failures(results)
-
-
-def _settings(texts: list[str]) -> dict[str, list[str]]:
-    """The values that the --set options give each key."""
-    from suppliersel.errors import InputError
-    from suppliersel.settings import split_settings
-
-    found: dict[str, list[str]] = {}
-    for text in texts:
-        try:
-            for key, value in split_settings(f":{text}")[1].items():
-                found.setdefault(key, []).append(value)
-        except InputError:
-            raise InputError(f"cannot read --set {text}. Write --set KEY=VALUE, once for each value.") from None
-    return found
 
 
 @contextmanager

@@ -52,7 +52,30 @@ Focus = Annotated[
     str | None,
     Option(metavar="NAME", help="The algorithm that the report holds against each rival. Default: the first."),
 ]
+Settings = Annotated[
+    list[str] | None,
+    Option(
+        "--set",
+        metavar="KEY=VALUE",
+        help="A setting for every black-box algorithm, such as encoding=pairs. Repeat a key to run each value.",
+    ),
+]
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
+
+
+def settings(texts: list[str] | None) -> dict[str, list[str]] | None:
+    """The values that the --set options give each key."""
+    from suppliersel.errors import InputError
+    from suppliersel.settings import split_settings
+
+    found: dict[str, list[str]] = {}
+    for text in texts or ():
+        try:
+            for key, value in split_settings(f":{text}")[1].items():
+                found.setdefault(key, []).append(value)
+        except InputError:
+            raise InputError(f"cannot read --set {text}. Write --set KEY=VALUE, once for each value.") from None
+    return found or None
 
 
 def print_json(data: object) -> None:

@@ -2,6 +2,7 @@
 
 import math
 import re
+import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain
@@ -92,7 +93,7 @@ class Editor:
             if others:
                 raise InputError(f"'{name}' is an item and a supplier. Write 'item {name}' or 'supplier {name}'.")
             chosen.setdefault(axis, []).append(at)
-        return Part(field, chosen)
+        return Part(field, {axis: at for axis, at in chosen.items() if len({*at}) < len(getattr(self.instance, axis))})
 
     def check(self, part: Part, *, is_factor: bool) -> None:
         """Refuse a part that no change of this kind can affect."""
@@ -101,6 +102,20 @@ class Editor:
             raise InputError(f"the instance has no {part.field.partition('.')[0]} there. Add that to it first.")
         if is_factor and not (np.isfinite(values) & (values != 0)).any():
             raise InputError("it is 0 or not set, so no factor changes it. Give it levels instead.")
+        listed = self._entries(part._replace(field=_LISTED_DEMAND)) if self._followers(part.field, False) else values
+        if not is_factor and not np.array_equal(listed, np.resize(values, listed.shape), equal_nan=True):
+            raise InputError("its scenarios have demands of their own, which a level would erase. Scale it instead.")
+        discounts = Part(_BREAK_PRICE, {axis: at for axis, at in part.chosen.items() if axis != "periods"})
+        if part.field == "price" and self._entries(discounts).size and (not is_factor or "periods" in part.chosen):
+            warnings.warn(
+                "discounted prices follow only a factor on all periods, so here they stay as they are. "
+                f"Vary {_BREAK_PRICE} to change them.",
+                stacklevel=6,
+            )
+
+    def overlap(self, first: Part, second: Part) -> bool:
+        numbers = self._numbers[first.field]
+        return first.field == second.field and bool((first.within(numbers) & second.within(numbers)).any())
 
     def level_of(self, part: Part) -> float | str | None:
         """The level that leaves the part as it is: its one value, None if that is unlimited, or the word `base`."""
@@ -142,7 +157,7 @@ class Editor:
         in_tables = {f"{name}_{SUFFIXES[key]}": field for field, (name, key) in self._of_measures.items()}
         spellings = in_tables | {field: field for field in self._numbers}
         known = {name_key(spelling): field for spelling, field in spellings.items()}
-        if field := spellings.get(text) or known.get(name_key(text)):
+        if field := spellings.get(text) or known.get(name_key(text)) or known.get(name_key(text.replace(" ", "_"))):
             return field
         shown = [each for each in spellings if each not in self._of_measures]
         of_it = [each for each in shown if name_key(text) == name_key(spellings[each].partition(".")[0])]
@@ -179,7 +194,7 @@ class Editor:
         data = dict(self._data)
         for field, values in arrays.items():
             if field in self._vocabulary.fields:
-                data[field] = None if np.isnan(values).all() and field != "price" else values
+                data[field] = values
             elif field in self._of_measures:
                 name, key = self._of_measures[field]
                 measures = data.get("measures", {})
@@ -187,13 +202,31 @@ class Editor:
             elif field not in (_BREAK_FROM, _BREAK_PRICE):
                 key = field.removeprefix("scenarios.")
                 data["scenarios"] = [{**each, key: its} for each, its in zip(data["scenarios"], values, strict=True)]
+        data["price_breaks"] = list(self._breaks(arrays))
+        return data | dict.fromkeys(self._switched_off(arrays))
+
+    def _breaks(self, arrays: Mapping[str, Array]) -> Iterator[dict[str, Any]]:
+        """The records of the discounts that are left. One goes with its offer, or once the price is always as low."""
         price, starts, prices = (arrays.get(f, self._numbers[f].values) for f in ("price", _BREAK_FROM, _BREAK_PRICE))
-        data["price_breaks"] = [
-            each._replace(quantity=start, price=lower).record(self.instance.items, self.instance.suppliers)
-            for each, start, lower in zip(self.instance.price_breaks, starts, prices, strict=True)
-            if not np.isnan(start + lower + price[each.item, each.supplier]).all()
-        ]
-        return data
+        for each, start, lower in zip(self.instance.price_breaks, starts, prices, strict=True):
+            if not np.isnan(start) and (lower < price[each.item, each.supplier]).any():
+                yield each._replace(quantity=start, price=lower).record(self.instance.items, self.instance.suppliers)
+
+    def _switched_off(self, arrays: Mapping[str, Array]) -> set[str]:
+        """The fields to leave out: those without a default that are `none`, and all that only their terms read."""
+        fields = self._vocabulary.fields
+        gone = {name for name in arrays if name in fields and name != "price" and np.isnan(arrays[name]).any()}
+        if partly := [name for name in gone if not np.isnan(arrays[name]).all()]:
+            raise InputError(f"{partly[0]} has no default, so it needs a number everywhere. Give all of it a level.")
+        given, terms = (
+            self.instance.extras.keys() | arrays.keys(),
+            [cls.fields for cls in self._vocabulary.terms.values()],
+        )
+        needs = [{name for name, field in its.items() if field.default is None} for its in terms]
+        idle = {name for its, needed in zip(terms, needs, strict=True) if needed & gone for name in its}
+        return gone | idle.difference(
+            *(its for its, needed in zip(terms, needs, strict=True) if needed <= given - gone)
+        )
 
 
 def _scaled(values: Array, factor: float | None) -> Array:

@@ -86,7 +86,10 @@ class Results(StoredStudy):
         return "".join(map(_html, tables)) + more
 
 
-def _html(table: Table) -> str:
+def _html(table: Table | str) -> str:
+    if isinstance(table, str):
+        return f'<p class="tex2jax_ignore mathjax_ignore">{escape(table)}</p>'
+
     def line(tag: str, cells: Sequence[str]) -> str:
         return f"<tr>{''.join(f'<{tag}>{escape(cell)}</{tag}>' for cell in cells)}</tr>"
 

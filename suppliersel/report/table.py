@@ -27,8 +27,8 @@ class Table:
     """The (row, column) of each entry that is set in bold."""
     total_rows: int = 0
     """How many rows at the end are totals, set apart by a horizontal line."""
-    is_by_algorithm: bool = False
-    """Whether each algorithm has a column, so that the table may be too wide for a page."""
+    may_continue: bool = False
+    """Whether columns that do not fit a page continue in a further part, which repeats the first column."""
     groups: Sequence[str] = ()
     """For each column, a heading above its own that it shares with its neighbours, or an empty one."""
     for_browser: bool = True
@@ -51,6 +51,11 @@ def score(value: float | None, indicator: Indicator, beside: float | None = None
     if value is None or indicator.is_money:
         return money(value and indicator.shown * value, beside)
     return percent(value) if indicator is HYPERVOLUME else f"{value:z,.4f}"
+
+
+def short_score(value: float, indicator: Indicator, beside: float) -> str:
+    """For a wide table: as `score`, but without decimals `beside` a large amount."""
+    return f"{indicator.shown * value:z,.0f}" if abs(beside) >= 10_000 else score(value, indicator, beside)
 
 
 def quantity(value: float) -> str:

@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from suppliersel.instances import paper
-from suppliersel.report.figures import variation
 from suppliersel.report.figures.style import NUMBER_FORMAT, Palette, legend_beside, panels
+from suppliersel.report.figures.variation import effect_panels
 from suppliersel.reproduction.experiment import LINGO, NAMES, PUBLISHED, SEVEN, UNBOXED, spec
 from suppliersel.reproduction.findings import Findings, main_effects, triple
 
@@ -39,11 +39,11 @@ def best_profits(findings: Findings, palette: Palette) -> Figure:
 def effects(sides: Mapping[str, Mapping[str, float]], measure: str, palette: Palette) -> Figure:
     """Figures 2 and 3: main effects. `sides` has each line's values by scenario, the paper's first and ours second."""
     styles = [{"color": "#777777", "linestyle": "--"}, {"color": palette.colour(spec("igwo"))}, {"color": "black"}]
-    means = (
-        {f"case of {factor}": dict(zip("123", its, strict=True)) for factor, its in main_effects(values).items()}
-        for values in sides.values()
-    )
-    return variation.main_effects(dict(zip(sides, zip(means, styles, strict=False), strict=True)), measure)
+    lines = {}
+    for (side, values), style in zip(sides.items(), styles, strict=False):
+        means = {f"case of {name}": dict(zip("123", its, strict=True)) for name, its in main_effects(values).items()}
+        lines[side] = means, style
+    return effect_panels(lines, measure)
 
 
 def balance(findings: Findings, palette: Palette) -> Figure:

@@ -85,6 +85,16 @@ def test_the_papers_nine_scenarios():
             {"scale": {"price[Far, Inc.,period 1]": 2}},
             {"price": [[3, [4, 2], 9], [4, None, 9]]},
         ),
+        (
+            {"price_breaks": [BREAK]},
+            {"scale": {"price[Far, Inc.,period 1,period 2]": 2}},
+            {"price": [[3, 4, 9], [4, None, 9]], "price_breaks": [BREAK | {"price": 3}]},
+        ),
+        (
+            {"price_breaks": [BREAK]},
+            {"level": {"price[Far, Inc.]": 1.5}},
+            {"price": [[3, 1.5, 9], [4, None, 9]], "price_breaks": []},
+        ),
         ({"price_breaks": [BREAK]}, {"level": {"price_breaks.from": 9}}, {"price_breaks": [BREAK | {"from": 9}]}),
         ({"price_breaks": [BREAK]}, {"level": {"price_breaks.price": None}}, {"price_breaks": []}),
         (
@@ -133,6 +143,7 @@ def test_a_variant_is_the_file_that_one_would_edit(fields, change, edited):
         (["--level", "defects=1"], "defects_limit"),
         (["--level", "defect_rate=3"], "defect_rate = 3: defect_rate, item Bolt"),
         (["--scale", "demand=2", "--level", "demand=3"], "scaled too"),
+        (["--level", "capacity=9", "--level", "capacity[Near]=none,9"], "do not overlap"),
         (["--without", "Naer"], "Did you mean 'Near'"),
         ([f"--scale={f}=1,2,3,4,5,6,7" for f in ("demand", "price", "order_cost", "holding_cost")], "--one-at-a-time"),
     ],
@@ -142,6 +153,22 @@ def test_bad_input_is_refused_before_anything_is_written(arguments, words):
     done = cli("vary", "shop.json", *arguments)
     assert done.returncode == 2 and words in done.stderr
     assert not Path("results").exists()
+
+
+def test_what_a_change_cannot_reach_is_said():
+    with pytest.raises(suppliersel.InputError, match="Scale it instead"):
+        made(SCENARIOS, level={"demand[Bolt]": 5})
+    with pytest.warns(UserWarning, match="discounted prices .* stay"):
+        made({"price_breaks": [BREAK]}, scale={"price[period 2]": 2})
+
+
+def test_one_design_under_two_rules_merges_as_one_instance():
+    for rules in ("classic", "printed"):
+        vary(scale={"demand": [1, 2, 3]}, rules=rules, algorithms=["de", "random"], evaluations=100, out=rules)
+    merged = suppliersel.merge(["classic", "printed"], out="both", report=False)
+    assert (len(merged.instances), merged.variants, len(Analysis(merged).leagues[0].families)) == (6, [], 1)
+    vary(scale={"demand": [1, 2, 3]}, algorithms="lot-for-lot", out="more")
+    assert len(suppliersel.merge(["classic", "more"], out="same", report=False).variants) == 3
 
 
 def test_a_number_that_names_an_item_and_a_supplier_needs_its_axis():
@@ -165,7 +192,7 @@ def test_suppliers_come_and_go_and_an_infeasible_variant_is_a_result():
     assert near["difference"]["profit"] == pytest.approx(2 * lines["revenue"] - sum(lines.values()))
     assert neither["difference"]["profit"] == 0
     assert (both["status"], both["profit"]) == ("infeasible", None) and "Nut, M8" in both["reason"]
-    assert "+A+B, -Near" in done.stdout and "140.00" in done.stdout and "-140" not in done.stdout
+    assert "+A+B; -Near" in done.stdout and "140.00" in done.stdout and "-140" not in done.stdout
     assert "profit" not in done.stdout and both["reason"].splitlines()[0] in done.stdout
 
     assert cli("report", "results").returncode == 0
@@ -217,12 +244,15 @@ def test_a_users_term_is_varied_and_switched_off():
     Path("cap.py").write_text(
         "import suppliersel\n"
         "class Cap:\n"
-        "    fields = {'most': suppliersel.Field()}\n"
-        "    def define(self, plan, data): plan.require('most', plan.orders <= data.most)\n"
+        "    fields = {'most': suppliersel.Field(), 'size': suppliersel.Field('periods')}\n"
+        "    def define(self, plan, data): plan.require('most', data.size * plan.orders <= data.most)\n"
         "@suppliersel.hookimpl\n"
         "def suppliersel_terms(): return {'cap': Cap}\n"
     )
-    results = vary(instance(), level={"most": [None, 15, 14]}, plugins=["cap.py"])
+    case = instance().to_dict() | {"most": 99, "size": 1}
+    with pytest.raises(suppliersel.InputError, match="needs a number everywhere"):
+        vary(case, level={"size[2]": None}, plugins=["cap.py"])
+    results = vary(case, level={"most": [None, 15, 14]}, plugins=["cap.py"])
     assert [each["profit"] for each in results.variants] == [-40, pytest.approx(-45), None]
 
 
@@ -231,6 +261,13 @@ def test_a_limit_on_an_objective_is_varied_for_profit_alone():
     with pytest.warns(UserWarning, match="vary suppliers_limit"):
         results = vary(case, level={"suppliers_limit": [2, 1]})
     assert [each["profit"] for each in results.variants] == pytest.approx([-132, -140])
+
+
+def test_a_measure_that_stays_at_its_limit_shows_no_change():
+    case = SHOP | {"measures": {"co2": {"unit": [[1.1, 3.7, 0.3], [1.3, 0, 0.7]], "limit": 91.7}}, "order_cost": 0}
+    results = vary(case, scale={"demand": [1, 1.03, 1.07, 1.13]})
+    assert [each["measures"]["co2"] for each in results.variants] == pytest.approx([91.7] * 4)
+    assert [each["difference"]["measures"]["co2"] for each in results.variants] == [0] * 4
 
 
 def test_a_main_effect_is_over_the_same_combinations_at_each_level():
@@ -254,4 +291,6 @@ def test_two_plans_side_by_side():
     assert done.returncode == 1 and json.loads(done.stdout)["difference"] == found.difference
     text = " ".join(cli("evaluate", "shop.json", "near.json", "far.json").stdout.split())
     assert "The second plan is NOT FEASIBLE" in text and "1 Far, Inc. Bolt 0 30 +30" in text
+    drawn = suppliersel.evaluate(SHOP | {"demand_cv": 0.2, "shortage_cost": 9, "sample_size": 5}, near, far)
+    assert drawn.outcomes.out_of_sample["profit"] != drawn.other.outcomes.out_of_sample["profit"]
     assert "the same orders" in cli("evaluate", "shop.json", "near.json", "near.json").stdout

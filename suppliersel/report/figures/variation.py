@@ -1,6 +1,7 @@
 """The figures of a sensitivity analysis."""
 
 import math
+import textwrap
 from collections.abc import Mapping
 from typing import Any
 
@@ -18,7 +19,7 @@ Means = Mapping[str, Mapping[str, float]]
 _BETTER, _WORSE = "#0072B2", "#D55E00"
 
 
-def main_effects(
+def effect_panels(
     lines: Mapping[str, tuple[Means, Mapping[str, Any]]], measure: str, base: float | None = None
 ) -> Figure:
     """A panel for each factor, as in the paper's Figure 2. Each of the `lines` has its means and its style."""
@@ -63,20 +64,24 @@ def effects_on_plans(variation: Variation) -> Figure:
     }
     is_mean = len(variation.effects) > 1 and not variation.design.one_at_a_time
     name = "optimum" if all(not each.open_gap for each in variation.variants) else "best plan found"
-    return main_effects({name: (means, {"color": _BETTER})}, "mean " * is_mean + goal.name, base and goal.shown * base)
+    line = (
+        None if is_mean or base is None else goal.shown * base
+    )  # a mean over other variants is not to be held against it
+    return effect_panels({name: (means, {"color": _BETTER})}, "mean " * is_mean + goal.name, line)
 
 
 def changes(variation: Variation, most: int) -> Figure:
     """A bar for each of the `most` variants that differ most from the base case."""
     found = [(each.difference.profit, each) for each in variation.with_base[1:] if each.difference]
     found = sorted(sorted(found, key=lambda pair: -abs(pair[0]))[:most], key=lambda pair: pair[0])
-    figure, (axes,) = panels(1, height=0.7 + 0.24 * len(found), width=5)
+    labels = [textwrap.wrap(variation.design.describe(each.changes), 48) for _, each in found]
+    figure, (axes,) = panels(1, height=0.7 + (0.07 + 0.17 * max(map(len, labels))) * len(found), width=5)
     for at, (change, variant) in enumerate(found):
         colour = _BETTER if change > 0 else _WORSE
         axes.barh(
             at, variation.goal.shown * change, 0.7, edgecolor=colour, color="white" if variant.is_unproved else colour
         )
-    axes.set_yticks(range(len(found)), [shortened(variation.design.describe(each.changes)) for _, each in found])
+    axes.set_yticks(range(len(found)), ["\n".join(lines) for lines in labels])
     axes.axvline(0, color="black", linewidth=0.8)
     axes.set_xlabel(f"change in {variation.goal.name} from the base case")
     axes.xaxis.set_major_formatter(NUMBER_FORMAT)

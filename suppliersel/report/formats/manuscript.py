@@ -3,7 +3,7 @@
 import csv
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import accumulate, groupby, zip_longest
+from itertools import accumulate, groupby, product, zip_longest
 from pathlib import Path
 from statistics import fmean
 
@@ -36,6 +36,7 @@ _LATEX = str.maketrans(
 _NUMBER = re.compile(r"[-+]?[\d,]+(\.\d+)?%?")
 _LONG_TEXT, _PAGE_LETTERS = 40, 110
 """In characters: the width above which a column of text wraps, and the width of a page."""
+_PAGE_ROWS = 45
 _STATISTICS = (
     *("runs", "failures", "share_feasible", "best", "mean", "median", "worst", "deviation", "gap", "hits", "seconds"),
 )
@@ -54,14 +55,16 @@ def _number(cell: str) -> str:
 def latex(table: Table, name: str) -> str:
     """A table as LaTeX, which needs no package but booktabs.
 
-    Where each algorithm has a column, those that do not fit the page continue in a table with the same number.
+    Rows and columns that do not fit the page continue in a table with the same number.
     """
     widths = [max(map(len, column)) for column in zip(table.header, *table.rows, strict=True)]
     caption = " ".join([f"{table.title}.", table.note, *table.warnings]).strip()
     opening, lines = rf"\caption{{{escape(caption)}}}\label{{tab:{name}}}", []
-    for part in _column_groups(widths, table.groups) if table.is_by_algorithm else [range(len(widths))]:
+    pages = [range(len(table.rows))[at : at + _PAGE_ROWS] for at in range(0, len(table.rows) or 1, _PAGE_ROWS)]
+    parts = _column_groups(widths, table.groups) if table.may_continue else [list(range(len(widths)))]
+    for part, rows in product(parts, pages):
         lines += [r"\begin{table}[htbp]", r"\centering\footnotesize\setlength{\tabcolsep}{4pt}", opening]
-        lines += [*_tabular(table, {at: widths[at] for at in part}), r"\end{table}"]
+        lines += [*_tabular(table, {at: widths[at] for at in part}, rows), r"\end{table}"]
         opening = rf"\addtocounter{{table}}{{-1}}\caption{{{escape(table.title)}, continued.}}"
     return "\n".join(lines) + "\n"
 
@@ -77,7 +80,7 @@ def _column_groups(widths: Sequence[int], groups: Sequence[str]) -> list[list[in
     return parts
 
 
-def _tabular(table: Table, widths: dict[int, int]) -> Iterator[str]:
+def _tabular(table: Table, widths: dict[int, int], rows: range) -> Iterator[str]:
     """The lines of one tabular environment. `widths` maps each column to be set to its width in characters."""
 
     def cell(row: int, at: int) -> str:
@@ -95,7 +98,7 @@ def _tabular(table: Table, widths: dict[int, int]) -> Iterator[str]:
         ends = zip(spans, accumulate(count for _, count in spans), strict=True)
         yield " ".join(rf"\cmidrule(lr){{{end - count + 1}-{end}}}" for (group, count), end in ends if group)
     yield from (" & ".join(escape(table.header[at]) for at in widths) + r" \\", r"\midrule")
-    for row in range(len(table.rows)):
+    for row in rows:
         if row == len(table.rows) - table.total_rows:
             yield r"\midrule"
         yield " & ".join(cell(row, at) for at in widths) + r" \\"

@@ -11,6 +11,7 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
 
 from suppliersel.compiling import NOTICE
+from suppliersel.report.table import counted
 from suppliersel.study.running import execute
 
 _SECONDS_BETWEEN_LINES = 10
@@ -35,7 +36,7 @@ def progress_bar(*, show: bool) -> Iterator[execute.Progress]:
         now = time.monotonic()
         if not since:
             since = last_line = now
-            console.print(f"{total:,} runs to make" + (f", {reused:,} reused" if reused else ""))
+            console.print(f"{counted(total, 'run')} to make" + (f", {reused:,} reused" if reused else ""))
             if is_live and total:
                 bar.start()
         if is_compiling:  # the estimate rests on the runs after that

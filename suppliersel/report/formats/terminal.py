@@ -66,8 +66,15 @@ def show(table: Table) -> None:
 
 
 def show_all(blocks: Iterable[Table | str]) -> None:
+    """A blank line parts a table from the sentences before it."""
+    follows_text = False
     for block in blocks:
-        show(block) if isinstance(block, Table) else say(block)
+        if isinstance(block, str):
+            say(block)
+        else:
+            print(end="\n" * follows_text)
+            show(block)
+        follows_text = isinstance(block, str)
 
 
 def show_study(results: StoredStudy, summaries: dict[str, list[Summary]]) -> None:
@@ -153,7 +160,7 @@ def show_evaluation(model: Model, plan: Evaluation) -> None:
     if plan.other:
         _show_verdict(model, plan, "The first plan")
         _show_verdict(model, plan.other, "The second plan")
-        return show_all(difference_blocks(model.instance, plan, plan.other, _MOST_ROWS))
+        return show_all(difference_blocks(model, plan, plan.other, _MOST_ROWS))
     _show_verdict(model, plan, "The plan")
     say()
     _show_totals(model, plan)

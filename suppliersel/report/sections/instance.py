@@ -143,7 +143,7 @@ def _tests(league: League, label: str) -> Iterator[str | Table]:
         f"Mann-Whitney p with Holm's correction; * is below {ALPHA}. Runs without a feasible plan rank last."
     )
     header = ["algorithm", *map(str, range(2, len(names) + 1))]
-    yield Table(f"Pairwise tests, {league.kinds}", header, rows, note, is_by_algorithm=True)
+    yield Table(f"Pairwise tests, {league.kinds}", header, rows, note, may_continue=True)
 
 
 def _pairwise_entry(pair: Pair) -> str:

@@ -1,6 +1,6 @@
 """A plan under scenarios, in words and tables: how its profit is spread, and how much of it holds on a fresh sample."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from suppliersel.analysis.indicators import Indicator
 from suppliersel.analysis.summary import Summary, in_order
@@ -34,7 +34,14 @@ def outcome_blocks(model: Model, plan: Evaluation) -> Iterator[Table | str]:
     if not (outcomes := plan.outcomes) or len(outcomes.profits) == 1:
         return
     goal, other = Indicator.of(model.instance), outcomes.for_mean_demand
-    plans = {"this plan": outcomes, **({"the plan for mean demand": other} if other else {})}
+    yield outcomes_table(model, {"this plan": outcomes, **({"the plan for mean demand": other} if other else {})})
+    yield from _worth(plan, outcomes, goal)
+    if outcomes.out_of_sample:
+        yield fresh_sentence(goal, outcomes.out_of_sample, "its")
+
+
+def outcomes_table(model: Model, plans: Mapping[str, Outcomes]) -> Table:
+    goal = Indicator.of(model.instance)
     rows = [
         ["mean", *(goal.amount(each.mean) for each in plans.values())],
         ["standard deviation", *(money(each.deviation, each.mean) for each in plans.values())],
@@ -44,17 +51,16 @@ def outcome_blocks(model: Model, plan: Evaluation) -> Iterator[Table | str]:
     ]
     if any(each.broken for each in plans.values()):
         rows.append(["breaks a limit on stock in", *(share(each.broken) for each in plans.values())])
-    yield Table(f"The {goal.name} across the scenarios", ["", *plans], rows)
-    yield from _worth(plan, outcomes, goal)
-    if fresh := outcomes.out_of_sample:
-        ends = " to ".join(goal.amount(fresh[end]) for end in ("low", "high")[:: goal.shown])
-        broken = (
-            f" In {share(fresh['broken'])} of them it breaks a limit on stock, at no cost." if fresh["broken"] else ""
-        )
-        yield (
-            f"On {fresh['scenarios']:,} fresh scenarios its {goal.name} is {goal.amount(fresh['profit'])} (95% "
-            f"interval: {ends}), and its fill rate {percent(fresh['fill_rate'])}.{broken}"
-        )
+    return Table(f"The {goal.name} across the scenarios", ["", *plans], rows)
+
+
+def fresh_sentence(goal: Indicator, fresh: Mapping[str, float], whose: str) -> str:
+    ends = " to ".join(goal.amount(fresh[end]) for end in ("low", "high")[:: goal.shown])
+    broken = f" In {share(fresh['broken'])} of them it breaks a limit on stock, at no cost." if fresh["broken"] else ""
+    return (
+        f"On {fresh['scenarios']:,} fresh scenarios {whose} {goal.name} is {goal.amount(fresh['profit'])} (95% "
+        f"interval: {ends}), and its fill rate {percent(fresh['fill_rate'])}.{broken}"
+    )
 
 
 def _worth(plan: Evaluation, outcomes: Outcomes, goal: Indicator) -> Iterator[str]:

@@ -188,7 +188,7 @@ def _gaps(analysis: Analysis, *, to_best: bool) -> Table:
     )
     best = "front" if all(s.of_fronts for s in everyone) else "plan"
     title = f"Gap to the best known {best}" if to_best else "Gap by instance"
-    return Table(title, ["instance", "reference", "value", *headings], rows, note, text_columns=2, is_by_algorithm=True)
+    return Table(title, ["instance", "reference", "value", *headings], rows, note, text_columns=2, may_continue=True)
 
 
 def _short_names(algorithms: list[str], results: StoredStudy) -> list[str]:

@@ -26,13 +26,14 @@ def variation_answer(variation: Variation) -> list[str]:
     ends = (
         {"Of the others, the best is": ranked[:1], "The worst is": ranked[-1:]}
         if ranked[1:]
-        else {"Beside it is": ranked}
+        else {"The one other with a plan is": ranked}
     )
     findings = [f"{words} {_outcome(variation, each)}." for words, found in ends.items() for each in found]
     if lost := [each for each in others if not each.plan]:
         lack = "is infeasible" if len(lost) == 1 else "are infeasible"
         lack = lack if all(each.status == "infeasible" for each in lost) else "ended without a plan"
-        findings.append(f"{counted(len(lost), 'variant')} {lack}.")
+        named = f": {'; '.join(variation.design.describe(each.changes) for each in lost)}" * (len(lost) <= 3)
+        findings.append(f"{counted(len(lost), 'variant')} {lack}{named}.")
     sentences += [" ".join(findings)] if findings else []
     effects = [each for each in variation.effects if not math.isnan(each.span)]
     if len(effects) > 1 and (largest := max(effects, key=lambda each: each.span)).span:
@@ -63,8 +64,8 @@ def _change(variation: Variation, variant: Variant) -> tuple[str, str]:
     return amount, signed(percent(change / base if base else None))
 
 
-def variant_tables(variation: Variation) -> Iterator[Table]:
-    """Each variant's change from the base case; then that of each cost line, and of each measure."""
+def variant_tables(variation: Variation) -> Iterator[Table | str]:
+    """Each variant's change from the base case, or why it has no plan; then those of its cost lines and measures."""
     goal, variants, name = variation.goal, variation.with_base, variation.design.describe
     is_open = any(0 < (each.open_gap or 0) < math.inf for each in variants)
     header = ["variant", "status", "suppliers", goal.name, "change", "change, %", *["open gap"] * is_open]
@@ -77,12 +78,14 @@ def variant_tables(variation: Variation) -> Iterator[Table]:
         ]
         for each in variants
     ]
-    note = "Suppliers are those that join (+) or leave (-) the plan of the base case. " * bool(variation.base.plan)
+    note = "Suppliers join (+) or leave (-) the base case's plan. " * any(each.difference for each in variants[1:])
     note += _UNPROVED if any(each.is_unproved for each in variants) else ""
     reasons = [f"{name(each.changes)}: {_first_cause(each)}" for each in variants if each.reason]
-    more = [f"--json has the other {len(reasons) - _MOST_REASONS:,} reasons."] * (len(reasons) > _MOST_REASONS)
     title = f"Variants of {variation.design.base}, under rules {variation.base.instance.rules}"
-    yield Table(title, header, rows, note.strip(), 3, warnings=reasons[:_MOST_REASONS] + more, name="variants")
+    yield Table(title, header, rows, note.strip(), text_columns=3, may_continue=True, name="variants")
+    yield from reasons[:_MOST_REASONS]
+    if len(reasons) > _MOST_REASONS:
+        yield f"--json has the other {len(reasons) - _MOST_REASONS:,} reasons."
     yield from _lines_and_measures(variation)
 
 
@@ -102,16 +105,17 @@ def _lines_and_measures(variation: Variation) -> Iterator[Table]:
         totals.append([name(each.changes), *(map(signed, found) if change else found)])
     note = "The amounts of the base case, and each variant's change from them." if variation.base.plan else ""
     if lines:
-        yield Table("Cost lines", ["variant", *lines], costs, note, is_by_algorithm=True)
+        yield Table("Cost lines", ["variant", *lines], costs, note, may_continue=True)
     if measures:
-        yield Table("Measures", ["variant", *measures], totals, note, is_by_algorithm=True)
+        yield Table("Measures", ["variant", *measures], totals, note, may_continue=True)
 
 
 def _suppliers(variant: Variant, is_base: bool) -> str:
+    comma = "; " if any("," in name for name in variant.instance.suppliers) else ", "
     if variant.difference and not is_base:
         comes, goes = variant.difference.suppliers_added, variant.difference.suppliers_dropped
-        return ", ".join([*(f"+{name}" for name in comes), *(f"-{name}" for name in goes)]) or "the same"
-    return (", ".join(suppliers_of(variant.instance, variant.plan)) or "none") if variant.plan else MISSING
+        return comma.join([*(f"+{name}" for name in comes), *(f"-{name}" for name in goes)]) or "the same"
+    return (comma.join(suppliers_of(variant.instance, variant.plan)) or "none") if variant.plan else MISSING
 
 
 def effects_note(variation: Variation) -> str:
@@ -119,10 +123,9 @@ def effects_note(variation: Variation) -> str:
         return f"The {variation.goal.name} at each level, with all else as in the base case."
     if len(variation.effects) == 1:
         return f"The {variation.goal.name} at each level."
-    note = f"The mean {variation.goal.name} at each level of a factor"
-    if all(each.plan for each in variation.variants):
-        return f"{note}, over all levels of the others."
-    return f"{note}, over those combinations of the others that have a plan at every level that has any."
+    note = f"The mean {variation.goal.name} at each level of a factor, over the combinations of the others."
+    is_whole = all(each.plan for each in variation.variants)
+    return note if is_whole else f"{note} Those that lack a plan at some of its levels are left out."
 
 
 def effects_tables(variation: Variation) -> list[Table]:
@@ -130,10 +133,10 @@ def effects_tables(variation: Variation) -> list[Table]:
     goal, rows = variation.goal, list[list[str]]()
     size = max(abs(each.profit or 0) for each in variation.variants)
     for factor, means, span, is_unproved in variation.effects:
-        first = len(rows)
+        name, extent = factor.name, money(None if math.isnan(span) else span, size) + " ?" * is_unproved
         for level, mean in means.items():
-            rows.append(["", factor.word(level), "no plan" if math.isnan(mean) else goal.amount(mean, size), ""])
-        rows[first][::3] = factor.name, money(None if math.isnan(span) else span, size) + " ?" * is_unproved
+            rows.append([name, factor.word(level), "no plan" if math.isnan(mean) else goal.amount(mean, size), extent])
+            name = extent = ""
     note = f"{effects_note(variation)} The range is from the lowest to the highest."
     note += f" {_UNPROVED}" if any(each.is_unproved for each in variation.effects) else ""
     table = Table("Main effects by level", ["factor", "level", goal.name, "range"], rows, note, text_columns=2)

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import count
 
-from suppliersel.analysis.indicators import PROFIT, Indicator
+from suppliersel.analysis.indicators import PROFIT
 from suppliersel.analysis.league import League
 from suppliersel.analysis.significance import ALPHA, Untestable
 from suppliersel.analysis.summary import Summary
 from suppliersel.analysis.versus import UNTESTED, Duel, duels
 from suppliersel.report.sections.indicator_tables import front_note
-from suppliersel.report.table import MISSING, Table, p_value, score
+from suppliersel.report.table import MISSING, Table, p_value, short_score
 
 _MOST_RIVALS = 3
 """The rivals in one table, so that it fits a page. Further rivals get further tables."""
@@ -71,14 +71,12 @@ def _mean(summary: Summary, size: float) -> str:
     """The mean and standard deviation as a table entry. `size`, the row's largest mean, sets the decimals."""
     if summary.mean is None:
         return "no plan"
-
-    def amount(value: float, indicator: Indicator) -> str:
-        return f"{indicator.shown * value:z,.0f}" if size >= 10_000 else score(value, indicator, size)
-
     unsigned = summary.indicator._replace(shown=1)
-    deviation = "" if summary.deviation is None else f" \u00b1 {amount(summary.deviation, unsigned)}"
+    deviation = "" if summary.deviation is None else f" \u00b1 {short_score(summary.deviation, unsigned, size)}"
     feasible = f" ({len(summary.profits)}/{summary.runs})" if summary.share_feasible < 1 else ""
-    return f"{amount(summary.mean, summary.indicator)}{deviation}{feasible}{' (!)' if summary.doubts else ''}"
+    return (
+        f"{short_score(summary.mean, summary.indicator, size)}{deviation}{feasible}{' (!)' if summary.doubts else ''}"
+    )
 
 
 def _totals(found: list[Duel], *, is_across: bool) -> Iterator[list[str]]:

@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from itertools import product
+from itertools import combinations, product
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -18,6 +18,8 @@ SCALE, LEVEL, WITHOUT = "scale", "level", "without"
 Level = float | str | None
 """A factor, a value, or the suppliers that are taken out. None is a field's default, or nobody."""
 Levels = Mapping[str, float | Iterable[float | None] | None]
+_Changes = dict[Level, Change]
+"""What each level of a factor does."""
 _MOST_VARIANTS, _MOST_ORDERS = 2_000, 20_000_000
 
 
@@ -70,23 +72,32 @@ def variants_of(
     editor: Editor, scale: Levels, level: Levels, without: str | Iterable[str], *, one_at_a_time: bool
 ) -> tuple[Design, list[Instance]]:
     """The design, and its instances, of which the first is the base case."""
-    changes: dict[str, dict[Level, Change]] = {}
-    factors = [
-        *(_numeric(editor, SCALE, name, values, changes) for name, values in _by_field(SCALE, scale)),
-        *(_numeric(editor, LEVEL, name, values, changes) for name, values in _by_field(LEVEL, level)),
-        *_without(editor.instance, without, changes),
+    found = [
+        *(_numeric(editor, SCALE, name, values) for name, values in _by_field(SCALE, scale)),
+        *(_numeric(editor, LEVEL, name, values) for name, values in _by_field(LEVEL, level)),
+        *_without(editor.instance, without),
     ]
-    if not factors:
+    if not found:
         raise InputError("there is nothing to vary. Give --scale FIELD=1,1.1, --level FIELD=200,400 or --without each.")
+    for (first, its), (second, theirs) in combinations(found, 2):
+        if first.name == second.name:
+            raise InputError(f"{first.name} has levels, and is scaled too. Keep one of the two.")
+        if first.kind == second.kind == LEVEL and editor.overlap(
+            its[first.levels[0]].part, theirs[second.levels[0]].part
+        ):
+            raise InputError(
+                f"{first.name} and {second.name} would set the same numbers. Name parts that do not overlap."
+            )
+    factors, changes = [factor for factor, _ in found], {factor.name: its for factor, its in found}
     base = editor.instance
     design, instances, doubts = Design(base.name, factors, [], one_at_a_time), [base], set(doubts_about(base))
     for levels in _combinations(factors, base, one_at_a_time=one_at_a_time):
         # A factor applies to what a level has set.
-        its = sorted(
+        made = sorted(
             (changes[name][at] for name, at in levels.items() if at in changes[name]), key=lambda c: c.is_factor
         )
         with _within(words := design.describe(levels)):
-            instances.append(variant := editor.changed(its, f"{base.name}: {words}"))
+            instances.append(variant := editor.changed(made, f"{base.name}: {words}"))
         design.variants.append((levels, variant.name))
         for doubt in sorted(set(doubts_about(variant)) - doubts):
             warnings.warn(f"{words}: {doubt}", stacklevel=3)
@@ -114,20 +125,16 @@ def _by_field(kind: str, given: Levels) -> Iterator[tuple[str, list[Any]]]:
         yield str(name), list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
 
 
-def _numeric(
-    editor: Editor, kind: str, name: str, values: list[Any], changes: dict[str, dict[Level, Change]]
-) -> Factor:
-    """A factor that scales or sets a field. What each of its levels does goes into `changes`."""
+def _numeric(editor: Editor, kind: str, name: str, values: list[Any]) -> tuple[Factor, _Changes]:
+    """A factor that scales or sets a field."""
     with _within(f"{kind} {name}"):
         part, is_factor = editor.part(name), kind == SCALE
         editor.check(part, is_factor=is_factor)
         levels = list(dict.fromkeys(_number(value, is_factor) for value in values))
         if not levels:
             raise InputError("it has no levels. Give one or more.")
-        if name in changes or name == WITHOUT:
-            raise InputError("it is scaled too. Keep one of the two.")
-    changes[name] = {level: Change(part, level, is_factor) for level in levels}
-    return Factor(name, kind, [*levels], 1 if is_factor else editor.level_of(part))
+    factor = Factor(name, kind, [*levels], 1 if is_factor else editor.level_of(part))
+    return factor, {level: Change(part, level, is_factor) for level in levels}
 
 
 def _number(value: Any, is_factor: bool) -> float | None:
@@ -141,7 +148,7 @@ def _number(value: Any, is_factor: bool) -> float | None:
     return int(float(value)) if value % 1 == 0 and abs(float(value)) < 1e15 else float(value)
 
 
-def _without(instance: Instance, given: str | Iterable[str], changes: dict[str, dict[Level, Change]]) -> list[Factor]:
+def _without(instance: Instance, given: str | Iterable[str]) -> list[tuple[Factor, _Changes]]:
     """The factor that takes suppliers out, if any are named. One of its levels keeps them all.
 
     A supplier that is taken out offers nothing. It keeps its place, so that plans and drawn scenarios keep their shape.
@@ -150,14 +157,12 @@ def _without(instance: Instance, given: str | Iterable[str], changes: dict[str, 
     for text in given if isinstance(given, Iterable) and not isinstance(given, str) else [given]:
         for group in split_names(str(text), suppliers):
             groups += [[name] for name in suppliers] if group == ["each"] and "each" not in suppliers else [group]
-    for name in (name for group in groups for name in group if name not in suppliers):
-        raise InputError(f"without: no supplier is called '{name}'. {suggest(name, [*suppliers, 'each'])}")
-    indices = [sorted(set(map(suppliers.index, group))) for group in groups]
-    changes[WITHOUT] = {
-        "+".join(suppliers[j] for j in each): Change(Part("price", {"suppliers": each}), None, False)
-        for each in indices
-    }
-    return [Factor(WITHOUT, WITHOUT, [None, *changes[WITHOUT]], None)] if groups else []
+    if unknown := [name for group in groups for name in group if name not in suppliers]:
+        raise InputError(f"without: no supplier is called '{unknown[0]}'. {suggest(unknown[0], [*suppliers, 'each'])}")
+    changes: _Changes = {}
+    for indices in (sorted(set(map(suppliers.index, group))) for group in groups):
+        changes["+".join(suppliers[j] for j in indices)] = Change(Part("price", {"suppliers": indices}), None, False)
+    return [(Factor(WITHOUT, WITHOUT, [None, *changes], None), changes)] if changes else []
 
 
 @contextmanager

@@ -34,7 +34,7 @@ def joined(db: Connection, studies: Sequence[Outline]) -> Outline:
     }
     if families := {name: base for study in studies for name, base in study.settings.get("families", {}).items()}:
         settings["families"] = families
-    if any(study.settings.get("design") != settings.get("design") for study in studies):
+    if any((s.settings.get("design"), s.problems) != (settings.get("design"), studies[0].problems) for s in studies):
         settings.pop("design", None)
     counts, members = Counter[tuple[int, str]](), []
     for problem, algorithm, _, key in sorted(union.members.values(), key=lambda member: member.problem):

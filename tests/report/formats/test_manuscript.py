@@ -52,10 +52,16 @@ def test_one_algorithm_against_each_rival():
 
 def test_a_table_with_a_column_for_each_of_many_algorithms_continues_and_loses_no_cell():
     header, cells = ["instance", *(f"algorithm {n}" for n in range(20))], [f"{n}.25" for n in range(20)]
-    text = latex(Table("Gaps", header, [["mine", *cells]], is_by_algorithm=True), "x")
+    text = latex(Table("Gaps", header, [["mine", *cells]], may_continue=True), "x")
     rows = [line.removesuffix(r" \\").split(" & ") for line in text.splitlines() if line.startswith("mine")]
     assert [cell for row in rows for cell in row[1:]] == cells
     assert (len(rows), text.count("Gaps, continued"), text.count(r"\label")) == (3, 2, 1)
+
+
+def test_a_long_table_continues_and_loses_no_row():
+    text = latex(Table("Many", ["name", "n"], [["mine", str(n)] for n in range(100)]), "x")
+    assert [line.split()[2] for line in text.splitlines() if line.startswith("mine")] == list(map(str, range(100)))
+    assert (text.count("Many, continued"), text.count(r"\label")) == (2, 1)
 
 
 @pytest.fixture(scope="module")
