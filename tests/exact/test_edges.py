@@ -45,7 +45,11 @@ def with_oracle(seed):
     return compiled(data).instance, case, None if plan is None else case.profit(plan)
 
 
-@pytest.mark.parametrize("seeds", some_long([range(at, at + 50) for at in range(0, 1000, 50)], quick=[0]), ids=str)
+STEEP_COST, LAST_PACK_OF_300_MILLION = 279, 774
+SEEDS = [[STEEP_COST, LAST_PACK_OF_300_MILLION], *(range(at, at + 50) for at in range(0, 1000, 50))]
+
+
+@pytest.mark.parametrize("seeds", some_long(SEEDS, quick=[0, 1]), ids=str)
 def test_no_plan_around_an_edge_beats_the_proof(seeds):
     for seed in seeds:
         made, case, best = with_oracle(seed)

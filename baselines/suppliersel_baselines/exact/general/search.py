@@ -8,7 +8,7 @@ and can be solved to the unit.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cache
@@ -21,7 +21,7 @@ from suppliersel_baselines.exact.general.facility import GeneralFacilityLocation
 from suppliersel_baselines.exact.general.milp import GeneralMilp
 from suppliersel_baselines.exact.proof import Proof
 from suppliersel_baselines.exact.solvers import find_solver
-from suppliersel_baselines.exact.solvers.contract import Outcome, Settings, Solver, SolverFailure
+from suppliersel_baselines.exact.solvers.contract import LARGE, Outcome, Settings, Solver, SolverFailure
 from suppliersel_baselines.exact.solvers.driver import maximise
 
 _TOLERANCE_SHARES = (0.0, 0.5, 0.98)
@@ -132,7 +132,8 @@ class GeneralSearch:
     def _settle(self, values: Array, clock: Clock, bound: float = -math.inf) -> None:
         """Submit the best plan that keeps the solver's integer columns.
 
-        If the solver's `bound` is above that plan, find what the tolerance could add to it.
+        If the solver's `bound` is above that plan, find what the tolerance could add to it. Where that is too much to
+        neglect, as under a steep cost, the plan has to use the tolerance.
         """
         proof = self._proof
         for whole in self._made_whole(values[: len(self._loose.gain)], clock):
@@ -140,6 +141,8 @@ class GeneralSearch:
                 continue
             if not proof.is_reached(bound) and profit >= proof.profit - proof.model.tolerance_worth:
                 outcome = self._with_fixed(1.0, whole, self._loose.form.whole, clock)
+                if outcome.finished and outcome.bound > proof.profit + proof.model.tolerance_worth:
+                    self._submit(whole, clock, _TOLERANCE_SHARES[-1:])
                 if outcome.finished and outcome.bound <= proof.profit + proof.model.tolerance_worth:
                     proof.reach = max(proof.reach, outcome.bound)
                     proof.add_bound(proof.bound)
@@ -155,7 +158,7 @@ class GeneralSearch:
                 return
             yield found
 
-    def _submit(self, values: Array, clock: Clock) -> float | None:
+    def _submit(self, values: Array, clock: Clock, shares: Sequence[float] = _TOLERANCE_SHARES) -> float | None:
         """Submit the plan that keeps all these integer columns, with its continuous quantities solved again.
 
         Returns its profit, or None if no feasible plan was found.
@@ -163,17 +166,23 @@ class GeneralSearch:
         loose = self._loose
         if loose.form.whole[loose.form.columns["units"]].all():
             return self._proof.submit(loose.orders(values))
-        for share in _TOLERANCE_SHARES:
+        for share in shares:
             found = self._with_fixed(share, values, loose.form.whole, clock).values
             if found is not None and (profit := self._proof.submit(self._milp_at(share).orders(found))) is not None:
                 return profit
         return None
 
     def _with_fixed(self, share: float, values: Array, is_fixed: Mask, clock: Clock) -> Outcome:
-        """Fix the columns `is_fixed` at their `values`, and solve the rest with that `share` of the tolerance."""
+        """Fix the columns `is_fixed` at their `values`, and solve the rest with that `share` of the tolerance.
+
+        Large whole numbers stay near their values. From a far bound, HiGHS derives cuts whose rounding error is above
+        the strict tolerance, and which take the last unit off the best plan.
+        """
         milp = self._milp_at(share)
         origin = np.where(milp.form.whole, values.round(), values)
-        program = milp.zoomed(*(np.where(is_fixed, origin, ends) for ends in (milp.lower, milp.upper)))
+        near = np.where(milp.is_large, LARGE, np.inf)
+        lower, upper = np.maximum(milp.lower, origin - near), np.minimum(milp.upper, origin + near)
+        program = milp.zoomed(np.where(is_fixed, origin, lower), np.where(is_fixed, origin, upper))
         with suppress(SolverFailure):
             return maximise(program, find_solver("highs"), self._strict, clock.part(0.2), origin=origin)
         return Outcome(False, None, math.inf)
