@@ -108,7 +108,8 @@ def state_terms(plan: OnNumbers | OnScip, data: dict[str, Any]) -> None:
         plan.pay(plan.positive(twos - 2) - twos - d["rebate"] * plan.above(by_supplier, d["rebate_from"]))
         plan.pay(-len(twos) * plan.positive(by_supplier[0] - 2) / 4)
     if "min_suppliers" in d:
-        plan.at_most(d["min_suppliers"], plan.above(by_supplier, 0, 1e-3).sum(axis=0))
+        is_used = plan.above(by_supplier, 0, 1e-9 / tolerance(0))  # by the manual, any order above 1e-9 counts
+        plan.at_most(d["min_suppliers"], is_used.sum(axis=0))
     if "commitment" in d:
         plan.pay(1.5 * plan.positive(d["commitment"] - plan.spend.sum(axis=(0, 2))))
         plan.at_most(d["closing_total"], plan.stock[:, -1].sum(axis=0))

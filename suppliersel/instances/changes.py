@@ -14,7 +14,7 @@ from suppliersel.errors import InputError, suggest
 from suppliersel.problem.data.fields import AXES, DELIVERED, FIELDS, Declaration
 from suppliersel.problem.data.instance import Instance, as_lists
 from suppliersel.problem.data.measures import RATES, SUFFIXES
-from suppliersel.problem.data.names import name_key
+from suppliersel.problem.data.names import name_key, split_names
 from suppliersel.problem.data.vocabulary import Vocabulary, advice_on
 from suppliersel.typing import Array, Indices, Mask
 
@@ -218,15 +218,13 @@ class Editor:
         gone = {name for name in arrays if name in fields and name != "price" and np.isnan(arrays[name]).any()}
         if partly := [name for name in gone if not np.isnan(arrays[name]).all()]:
             raise InputError(f"{partly[0]} has no default, so it needs a number everywhere. Give all of it a level.")
-        given, terms = (
-            self.instance.extras.keys() | arrays.keys(),
-            [cls.fields for cls in self._vocabulary.terms.values()],
-        )
-        needs = [{name for name, field in its.items() if field.default is None} for its in terms]
-        idle = {name for its, needed in zip(terms, needs, strict=True) if needed & gone for name in its}
-        return gone | idle.difference(
-            *(its for its, needed in zip(terms, needs, strict=True) if needed <= given - gone)
-        )
+        left = (self.instance.extras.keys() | arrays.keys()) - gone
+        idle, in_use = set[str](), set[str]()
+        for term in self._vocabulary.terms.values():
+            needed = {name for name, field in term.fields.items() if field.default is None}
+            idle.update(term.fields if needed & gone else ())
+            in_use.update(term.fields if needed <= left else ())
+        return gone | (idle - in_use)
 
 
 def _scaled(values: Array, factor: float | None) -> Array:
@@ -236,16 +234,3 @@ def _scaled(values: Array, factor: float | None) -> Array:
     product = np.where(np.isfinite(values), values, 0) * factor
     near = product.round(9)
     return np.where(np.isfinite(values), np.where(abs(near - product) <= 4e-16 * abs(product), near, product), values)
-
-
-def split_names(text: str, known: Iterable[str]) -> list[list[str]]:
-    """The names in `A,B+C` as [[A], [B, C]], spelt as the `known` ones are, which may hold those signs themselves."""
-    spellings = {name_key(name): name for name in known}
-    pieces, groups = re.split("([,+])", f",{text}")[1:], list[list[str]]()  # a sign, a word, a sign, ...
-    while pieces:
-        end = next((n for n in range(len(pieces), 0, -2) if name_key("".join(pieces[1:n])) in spellings), 2)
-        name = "".join(pieces[1:end]).strip()
-        groups += [[]] if pieces[0] == "," else []
-        groups[-1].append(spellings.get(name_key(name), name))
-        del pieces[:end]
-    return groups

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections import Counter
+from collections.abc import Iterable
 from functools import lru_cache
 from typing import Any
 
@@ -39,3 +40,16 @@ def read_names(axis: str, given: Any, size: int, problems: list[str]) -> tuple[s
     if given is not None:
         problems.append(f'{axis}: expected a list of names, none empty, such as ["A", "B"].')
     return tuple(str(number + 1) for number in range(size))
+
+
+def split_names(text: str, known: Iterable[str]) -> list[list[str]]:
+    """The names in `A,B+C` as [[A], [B, C]], spelt as the `known` ones are, which may hold those signs themselves."""
+    spellings = {name_key(name): name for name in known}
+    pieces, groups = re.split("([,+])", f",{text}")[1:], list[list[str]]()  # a sign, a word, a sign, ...
+    while pieces:
+        end = next((n for n in range(len(pieces), 0, -2) if name_key("".join(pieces[1:n])) in spellings), 2)
+        name = "".join(pieces[1:end]).strip()
+        groups += [[]] if pieces[0] == "," else []
+        groups[-1].append(spellings.get(name_key(name), name))
+        del pieces[:end]
+    return groups

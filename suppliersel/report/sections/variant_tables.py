@@ -23,12 +23,9 @@ def variation_answer(variation: Variation) -> list[str]:
     else:
         sentences = [f"{opening} has no plan: {_first_cause(base)}"]
     ranked = sorted((each for each in others if each.plan), key=lambda each: -(each.profit or 0))
-    ends = (
-        {"Of the others, the best is": ranked[:1], "The worst is": ranked[-1:]}
-        if ranked[1:]
-        else {"The one other with a plan is": ranked}
-    )
-    findings = [f"{words} {_outcome(variation, each)}." for words, found in ends.items() for each in found]
+    openings = ["Of the others, the best is", "The worst is"] if ranked[1:] else ["The one other with a plan is"]
+    ends = zip(openings, ranked[:1] + ranked[-1:], strict=False)
+    findings = [f"{words} {_outcome(variation, each)}." for words, each in ends]
     if lost := [each for each in others if not each.plan]:
         lack = "is infeasible" if len(lost) == 1 else "are infeasible"
         lack = lack if all(each.status == "infeasible" for each in lost) else "ended without a plan"

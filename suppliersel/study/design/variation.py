@@ -10,9 +10,10 @@ from numbers import Real
 from typing import Any, NamedTuple
 
 from suppliersel.errors import InputError, suggest
-from suppliersel.instances.changes import Change, Editor, Part, split_names
+from suppliersel.instances.changes import Change, Editor, Part
 from suppliersel.instances.doubts import doubts_about
 from suppliersel.problem.data.instance import Instance
+from suppliersel.problem.data.names import split_names
 
 SCALE, LEVEL, WITHOUT = "scale", "level", "without"
 Level = float | str | None
