@@ -5,12 +5,15 @@ accepts it, but its bound only where the numbers are of a kind that solvers get 
 """
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 import suppliersel
+from suppliersel.typing import Array
+from suppliersel_baselines.exact.clock import Clock
 from suppliersel_baselines.exact.solvers.contract import Settings, SolverFailure
 
 _LARGEST, _SMALLEST, _DECIMALS = 1e6, 1e-5, 5
@@ -67,17 +70,17 @@ class PyomoHighs:
                 milp = suppliersel.pyomo_model(task.model, seconds_to_solve)
             milp.profit.expr, milp.profit.sense = -milp.profit.expr, "minimize"  # CBC misreports a maximum's bound
             answer = minimise(milp, self.solver, _SETTINGS, seconds_to_solve())
-            profit = _submit(task, milp) if answer.has_values else None
+            orders = _plan(task, milp) if answer.has_values else None
         except TimeoutError:
             return None
         except SolverFailure as failure:
             return task.warn(f"{self.solver} failed: {failure}. {_CURE}")
 
-        bound = -answer.bound
-        if answer.finished and answer.has_values:
+        bound, profit = -answer.bound, None if orders is None else task.submit(orders)
+        if answer.finished and orders is not None:
             noise = min(task.model.tolerance_worth, 1e-4)
             if profit is not None and math.isclose(profit, bound, rel_tol=1e-9, abs_tol=noise):
-                bound = profit
+                bound, doubt = profit, doubt or _doubt_from_tolerance(task.model, orders, profit)
             else:
                 doubt = doubt or "the solver's values are only nearly a plan, and the evaluator costs them otherwise"
         if doubt:
@@ -90,8 +93,8 @@ class PyomoHighs:
             raise KeyboardInterrupt
 
 
-def _submit(task: suppliersel.Task, milp: Any) -> float | None:
-    """Submit the variables' values as a plan, and return its profit; None if it is infeasible.
+def _plan(task: suppliersel.Task, milp: Any) -> Array:
+    """The variables' values as orders.
 
     Orders that are only the solver's rounding error are dropped, since each would be charged an order cost.
     """
@@ -106,7 +109,25 @@ def _submit(task: suppliersel.Task, milp: Any) -> float | None:
                 variable.fix(round(variable.value or 0))
         minimise(milp, "highs", _SETTINGS, seconds)
     orders = np.reshape([order.value or 0.0 for order in milp.X.values()], task.model.shape)
-    return task.submit(orders.round() if task.model.integer else np.where(orders > 5e-7, orders, 0))
+    return orders.round() if task.model.integer else np.where(orders > 5e-7, orders, 0)
+
+
+def _doubt_from_tolerance(model: suppliersel.Model, orders: Array, profit: float) -> str | None:
+    """The MILP has no tolerance. Under a term's steep cost, a plan that uses it could gain more than a proof allows."""
+    from suppliersel_baselines.exact.general.milp import GeneralMilp
+    from suppliersel_baselines.exact.solvers import find_solver
+    from suppliersel_baselines.exact.solvers.driver import maximise
+
+    if model.integer or not model.terms.costs:
+        return None
+    loose = GeneralMilp(model, 1.0)
+    values = loose.values(orders)
+    fixed = loose.zoomed(*(np.where(loose.form.whole, values, ends) for ends in (loose.lower, loose.upper)))
+    with suppress(SolverFailure):
+        outcome = maximise(fixed, find_solver("highs"), Settings(1e-9, presolve=False), Clock(1), origin=values)
+        if outcome.finished and outcome.bound > profit + model.tolerance_worth:
+            return f"a plan could gain {outcome.bound - profit:.2g} within the tolerance"
+    return None
 
 
 def _doubt_from_numbers(model: suppliersel.Model) -> str | None:

@@ -63,6 +63,11 @@ def test_no_plan_around_an_edge_beats_the_proof(seeds):
                 assert run.feasible and run.profit >= best - allowed, place
 
 
+def test_a_solver_without_the_tolerance_claims_no_proof_under_a_steep_cost():
+    run = suppliersel.solve(with_oracle(STEEP_COST)[0], "pyomo-highs")
+    assert (run.status, run.bound) == ("feasible", None) and "within the tolerance" in run.warnings[0]
+
+
 def edge(kind, at, scale=1, **fields):
     term = {"edge_kind": KINDS.index(kind), "edge_of": 0, "edge_at": at, "edge_scale": scale, "edge_amount": 5000}
     return compiled({**instance(demand=[[24_000]], holding_cost=0, **fields).to_dict(), **term})
