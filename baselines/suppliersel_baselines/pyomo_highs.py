@@ -5,7 +5,6 @@ accepts it, but its bound only where the numbers are of a kind that solvers get 
 """
 
 import math
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -115,18 +114,14 @@ def _plan(task: suppliersel.Task, milp: Any) -> Array:
 def _doubt_from_tolerance(model: suppliersel.Model, orders: Array, profit: float) -> str | None:
     """The MILP has no tolerance. Under a term's steep cost, a plan that uses it could gain more than a proof allows."""
     from suppliersel_baselines.exact.general.milp import GeneralMilp
-    from suppliersel_baselines.exact.solvers import find_solver
-    from suppliersel_baselines.exact.solvers.driver import maximise
+    from suppliersel_baselines.exact.general.search import solve_the_rest
 
     if model.integer or not model.terms.costs:
         return None
     loose = GeneralMilp(model, 1.0)
-    values = loose.values(orders)
-    fixed = loose.zoomed(*(np.where(loose.form.whole, values, ends) for ends in (loose.lower, loose.upper)))
-    with suppress(SolverFailure):
-        outcome = maximise(fixed, find_solver("highs"), Settings(1e-9, presolve=False), Clock(1), origin=values)
-        if outcome.finished and outcome.bound > profit + model.tolerance_worth:
-            return f"a plan could gain {outcome.bound - profit:.2g} within the tolerance"
+    outcome = solve_the_rest(loose, loose.values(orders), loose.form.whole, Settings(1e-9, presolve=False), Clock(1))
+    if outcome.finished and outcome.bound > profit + model.tolerance_worth:
+        return f"a plan could gain {outcome.bound - profit:.2g} within the tolerance"
     return None
 
 

@@ -8,7 +8,7 @@ from suppliersel.analysis.study_analysis import Analysis
 from suppliersel.instances import paper
 from suppliersel.report.document import Picture, Section
 from suppliersel.report.figures.style import Palette
-from suppliersel.report.sections.answer import answer, remarks
+from suppliersel.report.sections.answer import answer, caveats, remarks
 from suppliersel.report.sections.study import overview, record
 from suppliersel.report.table import Table
 from suppliersel.reproduction import figures, tables
@@ -31,7 +31,7 @@ def reproduction_sections(results: StoredStudy) -> list[Section]:
         f"the last section lists them. Each metaheuristic ran {findings.summary(SEVEN[0], 'igwo').runs} times on "
         f"each scenario, under the rules {BOXED} with a penalty of 100. The LINGO column is solved under lingo, "
         f"by {next(results.runs(label(SEVEN[0], LINGO), plans=False)).algorithm}.",
-        *(sentence.replace(spec(""), "") for sentence in (*answer(eight), *remarks(eight))),
+        *(sentence.replace(spec(""), "") for sentence in (*answer(eight), *remarks(eight), *caveats(eight))),
     ]
     caption = "The paper's best iGWO plans and ours, below the proved optima of their own model."
     added: list[Picture | Table] = [

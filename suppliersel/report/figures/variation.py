@@ -64,9 +64,8 @@ def effects_on_plans(variation: Variation) -> Figure:
     }
     is_mean = len(variation.effects) > 1 and not variation.design.one_at_a_time
     name = "optimum" if all(not each.open_gap for each in variation.variants) else "best plan found"
-    line = (
-        None if is_mean or base is None else goal.shown * base
-    )  # a mean over other variants is not to be held against it
+    # A mean over other variants cannot be held against the base case.
+    line = None if is_mean or base is None else goal.shown * base
     return effect_panels({name: (means, {"color": _BETTER})}, "mean " * is_mean + goal.name, line)
 
 

@@ -28,7 +28,7 @@ def remarks(analysis: Analysis) -> list[str]:
     ]
     sentences += encoding_sentences(analysis)
     sentences += filter(None, [hint_for_study(analysis.results, analysis.summaries)])
-    return sentences + caveats(analysis)
+    return sentences
 
 
 def caveats(analysis: Analysis) -> list[str]:

@@ -15,7 +15,7 @@ from suppliersel.harness.run import OUT_OF_SAMPLE
 from suppliersel.report.document import Block, Code, Picture, Section, folded
 from suppliersel.report.figures import study as figures
 from suppliersel.report.figures.style import Palette
-from suppliersel.report.sections.answer import answer, remarks
+from suppliersel.report.sections.answer import answer, caveats, remarks
 from suppliersel.report.sections.by_size import by_size_table
 from suppliersel.report.sections.encodings import encoding_blocks
 from suppliersel.report.sections.focus import focus_of
@@ -42,8 +42,9 @@ def study_sections(results: StoredStudy, *, may_solve: bool = True) -> list[Sect
     palette = Palette(analysis.kinds)
     labels = list(analysis.summaries)
     instances = [instance_section(analysis, each, palette, len(labels) == 1, may_solve) for each in labels]
+    opening: list[Block] = [*answer(analysis), *_first_picture(analysis, palette)]
     return [
-        Section("The answer", [*answer(analysis), *_first_picture(analysis, palette), *remarks(analysis)]),
+        Section("The answer", [*opening, *remarks(analysis), *caveats(analysis)]),
         *([Section("Overview", overview(analysis, palette, focus_of(results)))] if len(labels) > 1 else []),
         Section("Instances" if len(labels) > 1 else "Results", instances),
         *([Section("More", overview(analysis, palette, focus_of(results)))] if len(labels) == 1 else []),
@@ -132,8 +133,7 @@ def record(results: StoredStudy) -> list[Section]:
 def _ranking(league: League, palette: Palette) -> Iterator[str | Table | Picture]:
     """A league's table of mean ranks, and its critical difference diagram if Friedman's test can be made."""
     is_open = any(s.reference._is_open for found in league.summaries.values() for s in found.values())
-    gaps = {False: "mean gap", **({True: "to best known"} if is_open else {})}
-    gaps = gaps if len({s.indicator.key for s in league.everyone}) == 1 else {}
+    gaps = {False: "mean gap", **({True: "to best known"} if is_open else {})} if len(league.by_indicator) == 1 else {}
     doubted = set(filter(league.is_doubted, league.algorithms))
     rows = [
         [

@@ -7,6 +7,7 @@ from suppliersel.analysis.difference import suppliers_of
 from suppliersel.analysis.variation import Variant, Variation
 from suppliersel.report.sections.trade_off import shown_measures
 from suppliersel.report.table import MISSING, Table, counted, money, percent, quantity, signed
+from suppliersel.study.design.variation import WITHOUT
 
 _UNPROVED = "A ? marks what is unproved: it is smaller than the open gaps, or there is no bound."
 _MOST_REASONS = 30
@@ -34,7 +35,7 @@ def variation_answer(variation: Variation) -> list[str]:
     sentences += [" ".join(findings)] if findings else []
     effects = [each for each in variation.effects if not math.isnan(each.span)]
     if len(effects) > 1 and (largest := max(effects, key=lambda each: each.span)).span:
-        name = "taking suppliers out" if largest.factor.kind == "without" else largest.factor.name
+        name = "taking suppliers out" if largest.factor.kind == WITHOUT else largest.factor.name
         doubt = ", which is unproved" if largest.is_unproved else ""
         sentences.append(f"The largest effect is that of {name}: a range of {money(largest.span, None)}{doubt}.")
     return sentences

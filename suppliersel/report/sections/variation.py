@@ -27,14 +27,15 @@ def variation_title(variation: Variation) -> str:
 
 def variation_sections(variation: Variation) -> list[Section]:
     analysis = Analysis(variation.results)
-    doubts = caveats(analysis)
-    methods: list[Block] = [by_size_table(analysis)] if analysis.summaries else []
+    methods: list[Block] = []
     if analysis.leagues:
-        methods = [sentence for sentence in (*answer(analysis), *remarks(analysis)) if sentence not in doubts]
+        methods += [*answer(analysis), *remarks(analysis)]
         methods += overview(analysis, Palette(analysis.kinds), focus_of(analysis.results))
+    elif analysis.summaries:
+        methods.append(by_size_table(analysis))
     pictures = list(_pictures(variation))
     return [
-        Section("The answer", [*variation_answer(variation), *pictures[:1], *doubts]),
+        Section("The answer", [*variation_answer(variation), *pictures[:1], *caveats(analysis)]),
         Section("Variants", [*variant_tables(variation), *pictures[1:], *effects_tables(variation)]),
         Section("Plans", list(_plans(variation))),
         Section("Algorithms", [folded("How each did", methods)]),

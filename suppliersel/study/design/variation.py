@@ -123,7 +123,11 @@ def _by_field(kind: str, given: Levels) -> Iterator[tuple[str, list[Any]]]:
     if not isinstance(given, Mapping):
         raise InputError(f'{kind}: expected the levels by field, such as {{"demand": [1, 1.25]}}.')
     for name, values in given.items():
-        yield str(name), list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
+        yield str(name), _one_or_many(values)
+
+
+def _one_or_many(given: Any) -> list[Any]:
+    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
 
 
 def _numeric(editor: Editor, kind: str, name: str, values: list[Any]) -> tuple[Factor, _Changes]:
@@ -155,7 +159,7 @@ def _without(instance: Instance, given: str | Iterable[str]) -> list[tuple[Facto
     A supplier that is taken out offers nothing. It keeps its place, so that plans and drawn scenarios keep their shape.
     """
     suppliers, groups = instance.suppliers, list[list[str]]()
-    for text in given if isinstance(given, Iterable) and not isinstance(given, str) else [given]:
+    for text in _one_or_many(given):
         for group in split_names(str(text), suppliers):
             groups += [[name] for name in suppliers] if group == ["each"] and "each" not in suppliers else [group]
     if unknown := [name for group in groups for name in group if name not in suppliers]:

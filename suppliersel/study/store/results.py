@@ -146,7 +146,7 @@ class StoredStudy:
         """Each algorithm's SPEC, by its label."""
         return {label: self.spec(label) for label in dict.fromkeys(each.algorithm for each in self._outline.members)}
 
-    @property
+    @cached_property
     def _families(self) -> dict[str, str]:
         """For each instance that `vary` made, the name of its base case."""
         return dict(self.settings.get("families", {}))

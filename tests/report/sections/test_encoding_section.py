@@ -12,7 +12,7 @@ from suppliersel.analysis.significance import Untestable
 from suppliersel.analysis.study_analysis import Analysis
 from suppliersel.report.advice.doubts import ResultWarning
 from suppliersel.report.advice.hints import hint_for_run
-from suppliersel.report.sections.answer import answer, remarks
+from suppliersel.report.sections.answer import answer, caveats, remarks
 from support import CASES, cli, instance, model_of, quantity_case, run_function
 
 
@@ -73,7 +73,7 @@ def test_a_run_without_a_reference_is_held_against_a_simple_plan(point, is_hinte
 def compared(cases, encoding):
     options = {"runs": 2, "evaluations": 1500, "report": False, "plugins": [CASES / "quantities" / "terms.py"]}
     results = suppliersel.compare(cases, ["de", "igwo", "random"], settings={"encoding": encoding}, **options)
-    return " ".join([*answer(Analysis(results)), *remarks(Analysis(results))])
+    return " ".join(sentence for part in (answer, remarks, caveats) for sentence in part(Analysis(results)))
 
 
 @pytest.mark.parametrize(
@@ -83,7 +83,7 @@ def compared(cases, encoding):
 def test_a_decoder_that_decides_the_result_is_named_with_the_cure(name, finding, opening):
     with pytest.warns(ResultWarning, match=f"{finding}.*Try encoding=lots"):
         text = compared(quantity_case(name), "pairs")
-    assert opening in text and "tie for best" not in text and "Its lead" not in text
+    assert opening in text and "tie for best" not in text and "lead of" not in text
 
 
 def test_a_tie_at_the_optimum_is_a_tie(recwarn):

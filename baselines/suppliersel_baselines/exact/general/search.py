@@ -173,23 +173,27 @@ class GeneralSearch:
         return None
 
     def _with_fixed(self, share: float, values: Array, is_fixed: Mask, clock: Clock) -> Outcome:
-        """Fix the columns `is_fixed` at their `values`, and solve the rest with that `share` of the tolerance.
-
-        Large whole numbers stay near their values. From a far bound, HiGHS derives cuts whose rounding error is above
-        the strict tolerance, and which take the last unit off the best plan.
-        """
-        milp = self._milp_at(share)
-        origin = np.where(milp.form.whole, values.round(), values)
-        near = np.where(milp.is_large, LARGE, np.inf)
-        lower, upper = np.maximum(milp.lower, origin - near), np.minimum(milp.upper, origin + near)
-        program = milp.zoomed(np.where(is_fixed, origin, lower), np.where(is_fixed, origin, upper))
-        with suppress(SolverFailure):
-            return maximise(program, find_solver("highs"), self._strict, clock.part(0.2), origin=origin)
-        return Outcome(False, None, math.inf)
+        """`solve_the_rest`, with that `share` of the tolerance."""
+        return solve_the_rest(self._milp_at(share), values, is_fixed, self._strict, clock.part(0.2))
 
     @property
     def _strict(self) -> Settings:
         return Settings(1e-9, presolve=False, gap=self._proof.slack / 10)
+
+
+def solve_the_rest(milp: GeneralMilp, values: Array, is_fixed: Mask, settings: Settings, clock: Clock) -> Outcome:
+    """Fix the columns `is_fixed` at their `values`, and have HiGHS solve for the others.
+
+    Large whole numbers stay near their values. From a far bound, HiGHS derives cuts whose rounding error is above a
+    strict tolerance, and which take the last unit off the best plan.
+    """
+    origin = np.where(milp.form.whole, values.round(), values)
+    near = np.where(milp.is_large, LARGE, np.inf)
+    lower, upper = np.maximum(milp.lower, origin - near), np.minimum(milp.upper, origin + near)
+    program = milp.zoomed(np.where(is_fixed, origin, lower), np.where(is_fixed, origin, upper))
+    with suppress(SolverFailure):
+        return maximise(program, find_solver("highs"), settings, clock, origin=origin)
+    return Outcome(False, None, math.inf)
 
 
 def _column_bounds(program: GeneralMilp, part: _Part) -> tuple[Array, Array]:
