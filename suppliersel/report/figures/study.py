@@ -9,6 +9,7 @@ from suppliersel.analysis.study_analysis import Analysis
 from suppliersel.plugin.hooks import KINDS
 from suppliersel.report.figures.instance import strips
 from suppliersel.report.figures.style import NUMBER_FORMAT, Palette, legend_beside, log_x, panels, shortened
+from suppliersel.study.store.reference import Reference
 
 
 def gaps(analysis: Analysis, palette: Palette) -> Figure:
@@ -25,8 +26,8 @@ def gaps(analysis: Analysis, palette: Palette) -> Figure:
     )
     figure, (axes,) = panels(1, height=0.7 + 0.25 * len(names), width=6.5)
     strips(axes, {name: samples[name] for name in names}, [len(found[name]) for name in names], palette)
-    references = dict.fromkeys(its[0].reference.name.removesuffix(" (shipped)") for its in analysis.summaries.values())
-    line = " or ".join(name for name in references if name in ("proved optimum", "best bound")) or "best known"
+    kinds = dict.fromkeys(its[0].reference.kind for its in analysis.summaries.values())
+    line = " or ".join(Reference(kind).name for kind in kinds if kind in ("optimum", "bound")) or "best known"
     legend_beside(axes, [(line, axes.axvline(0, color="black", linestyle=":"))])
     axes.set_xscale("symlog", linthresh=0.1, linscale=0.5)
     axes.set(
