@@ -14,8 +14,8 @@ _CASES = ("paper-1-1-1", "paper-2-3-2", "quality-4x4x4-s1", "classic-5x5x12-s1",
 def by_the_general_driver(name: str, seconds: float) -> suppliersel.Run:
     usual = Proof.__init__
 
-    def as_general(proof: Proof, task: suppliersel.Task) -> None:
-        usual(proof, task)
+    def as_general(proof: Proof, task: suppliersel.Task, enough: float = 0.0) -> None:
+        usual(proof, task, enough)
         proof.is_paper = False
 
     with mock.patch.object(Proof, "__init__", as_general):
