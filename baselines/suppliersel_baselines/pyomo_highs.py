@@ -79,7 +79,7 @@ class PyomoHighs:
         if answer.finished and orders is not None:
             noise = min(task.model.tolerance_worth, 1e-4)
             if profit is not None and math.isclose(profit, bound, rel_tol=1e-9, abs_tol=noise):
-                bound, doubt = profit, doubt or _doubt_from_tolerance(task.model, orders, profit)
+                bound, doubt = profit, doubt or _doubt_from_tolerance(task, orders, profit)
             else:
                 doubt = doubt or "the solver's values are only nearly a plan, and the evaluator costs them otherwise"
         if doubt:
@@ -111,16 +111,19 @@ def _plan(task: suppliersel.Task, milp: Any) -> Array:
     return orders.round() if task.model.integer else np.where(orders > 5e-7, orders, 0)
 
 
-def _doubt_from_tolerance(model: suppliersel.Model, orders: Array, profit: float) -> str | None:
+def _doubt_from_tolerance(task: suppliersel.Task, orders: Array, profit: float) -> str | None:
     """The MILP has no tolerance. Under a term's steep cost, a plan that uses it could gain more than a proof allows."""
     from suppliersel_baselines.exact.general.milp import GeneralMilp
     from suppliersel_baselines.exact.general.search import solve_the_rest
 
+    model = task.model
     if model.integer or not model.terms.costs:
         return None
-    loose = GeneralMilp(model, 1.0)
-    outcome = solve_the_rest(loose, loose.values(orders), loose.form.whole, Settings(1e-9, presolve=False), Clock(1))
-    if outcome.finished and outcome.bound > profit + model.tolerance_worth:
+    loose, clock = GeneralMilp(model, 1.0), Clock(max(1, task.seconds_left or 0))
+    outcome = solve_the_rest(loose, loose.values(orders), loose.form.whole, Settings(1e-9, presolve=False), clock)
+    if not outcome.finished or outcome.values is None:
+        return "it could not check what a plan gains within the tolerance"
+    if outcome.bound > profit + model.tolerance_worth:
         return f"a plan could gain {outcome.bound - profit:.2g} within the tolerance"
     return None
 

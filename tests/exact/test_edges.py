@@ -12,6 +12,7 @@ from independent_edges import EdgeCase
 
 import suppliersel
 from suppliersel.problem.model import model as model_module
+from suppliersel_baselines.exact.solvers.contract import INFEASIBLE, Outcome
 from support import DATA, cli, instance, model_of, some_long
 from with_terms import compiled
 
@@ -66,6 +67,13 @@ def test_no_plan_around_an_edge_beats_the_proof(seeds):
 def test_a_solver_without_the_tolerance_claims_no_proof_under_a_steep_cost():
     run = suppliersel.solve(with_oracle(STEEP_COST)[0], "pyomo-highs")
     assert (run.status, run.bound) == ("feasible", None) and "within the tolerance" in run.warnings[0]
+
+
+@pytest.mark.parametrize("unsolved", [Outcome(False, None, np.inf), Outcome(False, np.zeros(1), -np.inf), INFEASIBLE])
+def test_a_check_of_the_tolerance_that_is_not_solved_confirms_no_proof(unsolved, monkeypatch):
+    monkeypatch.setattr("suppliersel_baselines.exact.general.search.solve_the_rest", lambda *_: unsolved)
+    run = suppliersel.solve(with_oracle(STEEP_COST)[0], "pyomo-highs")
+    assert (run.status, run.bound) == ("feasible", None) and "could not check" in run.warnings[0]
 
 
 def edge(kind, at, scale=1, **fields):
