@@ -1,4 +1,4 @@
-"""Time 100,000 evaluations in one peer library. `speed.py` runs this in the peers' own environment.
+"""Time 100,000 evaluations in one peer library. `speed.py` runs this in that peer's own environment.
 
 The model's arrays come as JSON on standard input. Each peer gets the function that its user would write:
 NumPy with a static penalty, for one point at a time or, where the peer allows it, for a whole batch.

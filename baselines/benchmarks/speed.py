@@ -26,21 +26,22 @@ def seconds(*algorithms: str) -> list[float]:
     return [median(times) for times in zip(*turns, strict=True)]
 
 
-def peers_python(environment: Path) -> Path:
-    """mealpy pins an old NumPy, so the peers have an environment of their own."""
+def python_with(peer: str, folder: Path) -> Path:
+    """Each peer has an environment of its own: mealpy pins an old NumPy, which would hold the others back."""
+    environment = folder / peer
     python = environment / "bin" / "python"
     if not python.exists():
         subprocess.run([sys.executable, "-m", "venv", environment], check=True)
-    subprocess.run([python, "-m", "pip", "install", "--quiet", *{peer for peer, _ in PEERS}], check=True)
+    subprocess.run([python, "-m", "pip", "install", "--quiet", "--upgrade", peer], check=True)
     return python
 
 
-def against_peers(python: Path) -> None:
+def against_peers(folder: Path) -> None:
     model = suppliersel.Model.compile(suppliersel.load("paper-1-1-1"))
     arrays = json.dumps({name: getattr(model, name) for name in ARRAYS}, default=lambda array: array.tolist())
     common.header("library", "algorithm", "evaluations", "seconds", "ours, seconds", "times ours")
     for peer, algorithm in PEERS:
-        command = [str(python), str(Path(__file__).with_name("peers.py")), peer, algorithm]
+        command = [str(python_with(peer, folder)), str(Path(__file__).with_name("peers.py")), peer, algorithm]
         output = subprocess.run(command, input=arrays, text=True, capture_output=True, check=True).stdout
         (version, calls, theirs), (ours,) = json.loads(output.splitlines()[-1]), seconds(algorithm.lower())
         common.row(f"{peer} {version}", algorithm, f"{calls:,}", f"{theirs:.2f}", f"{ours:.3f}", f"{theirs / ours:.1f}")
@@ -107,8 +108,8 @@ def with_terms() -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--peers", type=Path, default=common.ROOT / ".venv-peers", help="the peers' environment")
-    against_peers(peers_python(parser.parse_args().peers))
+    parser.add_argument("--peers", type=Path, default=common.ROOT / ".venv-peers", help="where to install the peers")
+    against_peers(parser.parse_args().peers)
     one_point()
     with_repair()
     with_terms()
