@@ -37,11 +37,12 @@ def python_with(peer: str, folder: Path) -> Path:
 
 
 def against_peers(folder: Path) -> None:
+    pythons = {peer: python_with(peer, folder) for peer in {peer for peer, _ in PEERS}}
     model = suppliersel.Model.compile(suppliersel.load("paper-1-1-1"))
     arrays = json.dumps({name: getattr(model, name) for name in ARRAYS}, default=lambda array: array.tolist())
     common.header("library", "algorithm", "evaluations", "seconds", "ours, seconds", "times ours")
     for peer, algorithm in PEERS:
-        command = [str(python_with(peer, folder)), str(Path(__file__).with_name("peers.py")), peer, algorithm]
+        command = [str(pythons[peer]), str(Path(__file__).with_name("peers.py")), peer, algorithm]
         output = subprocess.run(command, input=arrays, text=True, capture_output=True, check=True).stdout
         (version, calls, theirs), (ours,) = json.loads(output.splitlines()[-1]), seconds(algorithm.lower())
         common.row(f"{peer} {version}", algorithm, f"{calls:,}", f"{theirs:.2f}", f"{ours:.3f}", f"{theirs / ours:.1f}")
